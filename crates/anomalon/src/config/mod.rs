@@ -1,0 +1,136 @@
+//! Every parameter of the pipeline.
+
+mod text;
+mod train;
+
+use anomalon_core::ParamError;
+use serde::{Deserialize, Serialize};
+
+use crate::{fcm_ecdf, narx, scapa, seasonal};
+pub use text::ConfigError;
+pub use train::Train;
+
+/// How anomalies are found.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    /// Forecast each row, and run SCAPA on the residuals.
+    #[default]
+    NarxScapa,
+    /// Run SCAPA on the values themselves, and report its segments as they are.
+    Scapa,
+}
+
+/// A paper's method and settings, exactly.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Preset {
+    /// He, Leslie and Grant (2024), on BT's network traffic at one row a minute.
+    Bt,
+}
+
+/// What [`Method::NarxScapa`] forecasts with.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ForecastKind {
+    /// A seasonal baseline that follows drift, and a NARX network for what it leaves over.
+    #[default]
+    SeasonalNarx,
+    /// A NARX network on the values and the time of day, trained once, as published.
+    Narx,
+}
+
+/// How a segmenter's segments become events.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct EventParams {
+    /// Whether neighbouring segments are joined into one event, fading tails are followed to their
+    /// end, and lasting changes are adopted. If not, each segment is an event. Default: true.
+    pub join: bool,
+    /// The most normal rows between two segments of one event. Short segments must be closer than
+    /// this: within half their length. Default: 30.
+    pub join_gap: usize,
+    /// An event that lasts this many rows is a level shift, and becomes the new normal. `None`,
+    /// the default, is one and a half times SCAPA's `max_len`, or four weeks if that is shorter.
+    #[serde(with = "anomalon_core::auto")]
+    pub shift_after: Option<usize>,
+}
+
+impl Default for EventParams {
+    fn default() -> Self {
+        Self { join: true, join_gap: 30, shift_after: None }
+    }
+}
+
+/// The settings of a [`Pipeline`](crate::Pipeline). The default needs no tuning.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Config {
+    /// How anomalies are found.
+    pub method: Method,
+    /// What to forecast with.
+    pub forecast: ForecastKind,
+    /// The opening stretch to learn from.
+    pub train: Train,
+    /// The seasonal baseline.
+    pub seasonal: seasonal::Params,
+    /// The NARX network.
+    pub narx: narx::Params,
+    /// The segmenter.
+    pub scapa: scapa::Params,
+    /// How segments become events.
+    pub events: EventParams,
+    /// How events are described for clustering.
+    pub description: fcm_ecdf::Description,
+    /// How they are clustered.
+    pub clusters: fcm_ecdf::Params,
+}
+
+impl Config {
+    /// The settings of a paper.
+    pub fn preset(preset: Preset) -> Self {
+        match preset {
+            Preset::Bt => {
+                let mut scapa = scapa::Params::default();
+                scapa.collective_penalty = 75.0.into();
+                scapa.point_penalty = 25.0;
+                (scapa.min_len, scapa.max_len) = (30, 250);
+                scapa.calibrate = false;
+                Self {
+                    method: Method::NarxScapa,
+                    forecast: ForecastKind::Narx,
+                    train: Train::Rows(5 * 1440),
+                    seasonal: seasonal::Params::default(),
+                    narx: narx::Params::published(),
+                    scapa,
+                    events: EventParams { join: false, ..EventParams::default() },
+                    description: fcm_ecdf::Description::published(),
+                    clusters: fcm_ecdf::Params::published(),
+                }
+            }
+        }
+    }
+
+    /// Says which parameter is impossible, if one is.
+    pub fn check(&self) -> Result<(), ParamError> {
+        let shift_after = self.events.shift_after.unwrap_or(SOONEST_SHIFT);
+        let sections = [
+            ("seasonal", self.seasonal.check()),
+            ("narx", self.narx.check()),
+            ("scapa", self.scapa.check()),
+            ("events", ParamError::within("join_gap", self.events.join_gap, 0..=100_000)),
+            ("events", ParamError::within("shift_after", shift_after, SOONEST_SHIFT..=10_000_000)),
+            ("description", self.description.check()),
+            ("clusters", self.clusters.check()),
+        ];
+        sections.into_iter().try_for_each(|(name, result)| result.map_err(|e| e.in_section(name)))
+    }
+}
+
+/// The new normal is learned from the rows of a level shift, so there must be this many.
+pub(crate) const SOONEST_SHIFT: usize = 30;

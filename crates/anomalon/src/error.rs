@@ -1,0 +1,66 @@
+use anomalon_core::{InputError, ParamError, StageError};
+
+/// Why a pipeline cannot be built, or cannot go on.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A parameter is impossible.
+    #[error(transparent)]
+    Param(#[from] ParamError),
+    /// A row does not fit its series. It was not taken.
+    #[error(transparent)]
+    Input(#[from] InputError),
+    /// A row is earlier than the one before it. It was not taken.
+    #[error("row {row} is earlier than the row before it")]
+    OutOfOrder {
+        /// The row.
+        row: u64,
+    },
+    /// The series is too short for the method.
+    #[error("too few rows: the method needs at least {needed} with values, but there are {found}")]
+    TooFewRows {
+        /// The least that would do.
+        needed: usize,
+        /// The rows with a value.
+        found: usize,
+    },
+    /// The training stretch that was asked for is too short for the method.
+    #[error(
+        "too few training rows: the method needs at least {needed} with values, but train = \
+         {train} gives {found}"
+    )]
+    TrainingTooShort {
+        /// The stretch asked for.
+        train: crate::Train,
+        /// The least that would do.
+        needed: usize,
+        /// Its rows with a value.
+        found: usize,
+    },
+    /// The training stretch that was asked for leaves no row to judge.
+    #[error(
+        "too few rows: train = {train} needs more than the {found} there are; shorten it, or \
+         leave it to be chosen"
+    )]
+    NothingAfterTraining {
+        /// The stretch asked for.
+        train: crate::Train,
+        /// The rows there are.
+        found: usize,
+    },
+    /// A stage failed, or broke its contract.
+    #[error("the {stage} failed: {cause}")]
+    Stage {
+        /// Which stage: forecaster, scorer, segmenter, describer or clusterer.
+        stage: &'static str,
+        /// What it said.
+        cause: StageError,
+    },
+}
+
+impl Error {
+    /// Blames `stage` for an error.
+    pub(crate) fn of<E: Into<StageError>>(stage: &'static str) -> impl Fn(E) -> Self {
+        move |cause| Self::Stage { stage, cause: cause.into() }
+    }
+}

@@ -1,0 +1,181 @@
+//! Turning episodes and gaps into events.
+
+use anomalon_core::{
+    Event, EventKind, Excerpt, Forecaster, Header, Mark, Observation, Span, Status, robust,
+};
+
+use super::ledger::{Cell, LEAD_IN};
+use super::summary::{self, Traits};
+use super::{Episode, Ledger};
+
+#[derive(Debug)]
+pub(crate) struct Reporter {
+    header: Header,
+    /// The time between rows, if they have times in the calendar.
+    pub step: Option<Span>,
+    /// Whether the segmenter judges window scores.
+    finds_discords: bool,
+}
+
+impl Reporter {
+    pub(crate) fn new(header: Header, step: Option<Span>, finds_discords: bool) -> Self {
+        Self { header, step, finds_discords }
+    }
+
+    pub(crate) fn gap(&self, before: Mark, after: Mark, steps: u64) -> Event {
+        let mut event = self.event(EventKind::Gap, before, after, after);
+        event.channels.clone_from(&self.header.channels);
+        event.summary = format!("no data for {}", self.length(steps));
+        event
+    }
+
+    /// An episode that has just been raised.
+    pub(crate) fn opened(
+        &self,
+        episode: &Episode,
+        ledger: &Ledger,
+        forecaster: Option<&dyn Forecaster>,
+    ) -> Event {
+        let (mut event, _) = self.describe(episode, episode.end(), false, ledger, forecaster);
+        event.status = Status::Open;
+        event
+    }
+
+    /// An episode that is over at row `last`. Its rows in `ledger` are marked as an event's.
+    pub(crate) fn closed(
+        &self,
+        episode: &Episode,
+        last: u64,
+        is_change: bool,
+        ledger: &mut Ledger,
+        forecaster: Option<&dyn Forecaster>,
+    ) -> Event {
+        let (event, expected) = self.describe(episode, last, is_change, ledger, forecaster);
+        // Strength grows with the square of a departure, and scores with the departure itself.
+        let least_score =
+            episode.pieces.iter().map(|piece| piece.strength).fold(1.0, f64::max).sqrt();
+        for (row, entry) in ledger.between_mut(episode.start(), last).enumerate() {
+            entry.anomaly = true;
+            entry.score = entry.score.map(|score| score.max(least_score));
+            entry
+                .cells
+                .iter_mut()
+                .zip(&expected)
+                .for_each(|(cell, expected)| cell.expected = expected[row]);
+        }
+        event
+    }
+
+    /// The event, and what each channel would have been without it.
+    fn describe(
+        &self,
+        episode: &Episode,
+        last: u64,
+        is_change: bool,
+        ledger: &Ledger,
+        forecaster: Option<&dyn Forecaster>,
+    ) -> (Event, Vec<Vec<f64>>) {
+        let (first, affected) = (episode.start(), episode.channels());
+        let entries: Vec<_> = ledger.between(first, last).collect();
+        let mut excerpt = Excerpt::new(Vec::new(), Vec::new());
+        let mut all_expected = Vec::new();
+        for channel in 0..self.header.channels.len() {
+            let during: Vec<&Cell> = entries.iter().map(|entry| &entry.cells[channel]).collect();
+            let lead_in = ledger
+                .between(first.saturating_sub(LEAD_IN), first)
+                .take_while(|e| e.at != entries[0].at);
+            let before: Vec<&Cell> = lead_in.map(|entry| &entry.cells[channel]).collect();
+            let forecaster = forecaster.filter(|_| affected.contains(&channel));
+            let expected = without_anomaly(channel, &before, &during, forecaster);
+            let residuals: Vec<f64> =
+                during.iter().zip(&expected).map(|(cell, e)| cell.seen.value - e).collect();
+            excerpt.scales.push(scale(&before, &during, &residuals));
+            excerpt.residuals.push(residuals);
+            all_expected.push(expected);
+        }
+
+        let kind = match (is_change, self.finds_discords) {
+            (true, _) => EventKind::LevelShift,
+            (_, true) => EventKind::Discord,
+            _ if episode.is_point() => EventKind::Point,
+            _ => EventKind::Collective,
+        };
+        let (start, end) = (entries[0], entries[entries.len() - 1]);
+        let mut event = self.event(kind, start.at, end.at, episode.seen);
+        event.alert = episode.raised;
+        event.channels =
+            affected.iter().map(|&channel| self.header.channels[channel].clone()).collect();
+
+        let (main, traits) = Traits::most_severe(&excerpt, affected.iter().copied());
+        let pairs =
+            entries.iter().map(|entry| entry.cells[main].seen.value).zip(&all_expected[main]);
+        let pairs = pairs.filter(|(observed, expected)| (observed - *expected).is_finite());
+        event.observed = robust::mean(pairs.clone().map(|pair| pair.0));
+        event.expected = robust::mean(pairs.map(|pair| *pair.1));
+        event.summary = traits.sentence(kind, &self.length(end.slot() - start.slot() + 1));
+        let name = &self.header.channels[main];
+        if self.header.channels.len() > 1 {
+            event.summary = summary::with_channels(&event.summary, name, &event.channels);
+        }
+        event.main_channel = Some(name.clone());
+        event.excerpt = Some(excerpt);
+        (event, all_expected)
+    }
+
+    /// An event whose identity is its series and the row at which it was first `seen`.
+    fn event(&self, kind: EventKind, start: Mark, end: Mark, seen: Mark) -> Event {
+        let mut event = Event::new(kind, start, end);
+        event.series.clone_from(&self.header.name);
+        // A time is the same wherever a replay starts and however the rows are ordered.
+        let place = seen.time.map_or(i128::from(seen.row), |time| time.nanos());
+        let identity = format!("{}\0{}\0{place}", self.header.name, kind == EventKind::Gap);
+        event.id = format!("{:016x}", fnv1a(identity.as_bytes()));
+        event
+    }
+
+    fn length(&self, slots: u64) -> String {
+        match self.step {
+            Some(step) => Span::from_nanos(step.nanos().saturating_mul(slots.into())).to_string(),
+            None if slots == 1 => "1 row".to_owned(),
+            None => format!("{slots} rows"),
+        }
+    }
+}
+
+/// Identities are stored by users, so the hash is one that is fixed for good.
+fn fnv1a(bytes: &[u8]) -> u64 {
+    bytes.iter().fold(0xcbf2_9ce4_8422_2325, |hash, &byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    })
+}
+
+fn without_anomaly(
+    channel: usize,
+    before: &[&Cell],
+    during: &[&Cell],
+    forecaster: Option<&dyn Forecaster>,
+) -> Vec<f64> {
+    let seen = |cells: &[&Cell]| cells.iter().map(|cell| cell.seen).collect::<Vec<Observation>>();
+    let counterfactual =
+        forecaster.and_then(|f| f.counterfactual(channel, &seen(before), &seen(during)));
+    match counterfactual.filter(|values| values.len() == during.len()) {
+        Some(values) => values.iter().map(|value| value + during[0].bias()).collect(),
+        None => during.iter().map(|cell| cell.expected).collect(),
+    }
+}
+
+/// The size of ordinary errors as the anomaly began. Where the segmenter cannot say, the rows
+/// before it may. After a flat stretch any departure is as large as any other, and sets the scale.
+fn scale(before: &[&Cell], during: &[&Cell], residuals: &[f64]) -> f64 {
+    const FROM_FLAT: f64 = 8.0;
+    let from_before = || {
+        let errors: Vec<f64> =
+            before.iter().map(|cell| cell.seen.value - cell.seen.forecast.expected).collect();
+        robust::mad_sigma(errors.iter().copied(), robust::median(errors.iter().copied())?)
+            .filter(|sigma| sigma.is_normal() && !during[0].is_flat())
+    };
+    let own = || {
+        robust::mean(residuals.iter().map(|r| r.abs() / FROM_FLAT)).filter(|size| size.is_normal())
+    };
+    during[0].scale().or_else(from_before).or_else(own).unwrap_or(1.0)
+}

@@ -1,0 +1,8 @@
+//! The built-in forecasters: the algorithm crates' single-channel models, as pipeline stages.
+
+mod dynamics;
+mod plain_narx;
+mod seasonal_narx;
+
+pub(crate) use plain_narx::PlainNarx;
+pub(crate) use seasonal_narx::SeasonalNarx;

@@ -1,0 +1,226 @@
+//! The default forecaster: a seasonal baseline that follows slow drift, and a network for the
+//! dynamics that it leaves over.
+//!
+//! The paper trains one network on the raw values, once. That does not hold up when the level
+//! drifts, and it follows a shift one step behind and so erases its shape.
+
+use std::collections::VecDeque;
+
+use anomalon_core::{
+    Fitted, Forecast, ForecastModel, Forecaster, Observation, Sample, Series, StageError,
+};
+
+use super::dynamics::{Dynamics, Guess};
+use crate::narx;
+use crate::seasonal::{self, Baseline, Expectation};
+
+/// The network is trained on at most this many recent leftovers: some thirty for each weight.
+pub(super) const LEFTOVERS_KEPT: usize = 4096;
+/// It is trained again whenever the rows since the last lasting change have doubled, and at least
+/// this often.
+const RETRAIN_EVERY: u64 = 8 * LEFTOVERS_KEPT as u64;
+
+pub(crate) struct SeasonalNarx {
+    pub seasonal: seasonal::Params,
+    pub narx: narx::Params,
+}
+
+struct Running {
+    channels: Vec<Channel>,
+    narx: narx::Params,
+    next_slot: u64,
+}
+
+struct Channel {
+    baseline: Baseline,
+    dynamics: Dynamics,
+    /// The periods that the dynamics were learned under.
+    periods: Vec<f64>,
+    /// Value minus baseline for the latest slots, NaN where flagged.
+    leftovers: VecDeque<f64>,
+    /// The slots since the last lasting change, and how many call for training again.
+    age: u64,
+    retrain_at: u64,
+    /// Scales the spread, so that residuals keep their size when the model gets better.
+    unit: f64,
+    last: Option<(Expectation, Guess)>,
+}
+
+impl ForecastModel for SeasonalNarx {
+    fn rows_needed(&self) -> usize {
+        self.seasonal.rows_needed().max(self.narx.rows_needed())
+    }
+
+    fn fit(&self, training: &Series) -> Result<Fitted, StageError> {
+        let step = training.cadence().map(|cadence| cadence.step());
+        let (width, rows) = (training.channels(), training.len());
+        let mut hindcast = vec![Forecast::NONE; rows * width];
+        let mut channels = Vec::with_capacity(width);
+        for index in 0..width {
+            let values = training.channel(index);
+            let mut baseline = Baseline::fit(&self.seasonal, &values, step)?;
+            let expectations = baseline.hindcast();
+            let leftovers: Vec<f64> =
+                values.iter().zip(&expectations).map(|(v, e)| v - e.value).collect();
+            let periods = baseline.periods().to_vec();
+            let (dynamics, guesses) =
+                Dynamics::fit(&self.narx, &leftovers, 0, periods.first().copied(), None)?;
+            let mut channel = Channel {
+                baseline,
+                // Residuals are then standard, as SCAPA needs them when it does not standardise.
+                unit: if dynamics.sigma > 0.0 { dynamics.sigma } else { 1.0 },
+                dynamics,
+                periods,
+                leftovers: VecDeque::new(),
+                age: 0,
+                retrain_at: 0,
+                last: None,
+            };
+            channel.start_afresh(&leftovers);
+            let forecasts =
+                expectations.into_iter().zip(guesses).map(|pair| channel.forecast(pair));
+            hindcast
+                .iter_mut()
+                .skip(index)
+                .step_by(width)
+                .zip(forecasts)
+                .for_each(|(to, f)| *to = f);
+            channels.push(channel);
+        }
+        Ok(Fitted::new(
+            Running { channels, narx: self.narx.clone(), next_slot: rows as u64 },
+            hindcast,
+        ))
+    }
+}
+
+impl Forecaster for Running {
+    fn predict(&mut self, sample: Sample<'_>, forecasts: &mut [Forecast]) {
+        let skipped = sample.slot.saturating_sub(self.next_slot);
+        self.next_slot = sample.slot + 1;
+        for (channel, forecast) in self.channels.iter_mut().zip(forecasts) {
+            if skipped > 0 {
+                channel.baseline.skip(skipped);
+                (0..skipped.min(LEFTOVERS_KEPT as u64)).for_each(|_| channel.keep(f64::NAN));
+            }
+            let pair = (channel.baseline.predict(), channel.dynamics.predict(sample.slot));
+            channel.last = Some(pair);
+            *forecast = channel.forecast(pair);
+        }
+    }
+
+    fn learn(&mut self, sample: Sample<'_>, flagged: &[bool]) {
+        for ((channel, &value), &flagged) in
+            self.channels.iter_mut().zip(sample.values).zip(flagged)
+        {
+            let Some((expectation, guess)) = channel.last.take() else { continue };
+            let leftover = value - expectation.value;
+            channel.dynamics.learn(sample.slot, leftover, guess, flagged);
+            channel.keep(if flagged { f64::NAN } else { leftover });
+            channel.baseline.observe(value, flagged);
+            channel.age += u64::from(value.is_finite());
+            if !flagged && value.is_finite() {
+                channel.retrain_if_due(&self.narx, self.next_slot);
+            }
+        }
+    }
+
+    fn counterfactual(
+        &self,
+        channel: usize,
+        before: &[Observation],
+        anomaly: &[Observation],
+    ) -> Option<Vec<f64>> {
+        let before = before.iter().map(|seen| (seen.slot, seen.value - seen.forecast.baseline));
+        let slots = anomaly.iter().map(|seen| seen.slot);
+        let leftovers = self.channels.get(channel)?.dynamics.free_run(before, slots);
+        Some(
+            anomaly
+                .iter()
+                .zip(leftovers)
+                .map(|(seen, leftover)| seen.forecast.baseline + leftover)
+                .collect(),
+        )
+    }
+
+    fn adopt(&mut self, channel: usize, change: &[Observation]) -> Option<Vec<Forecast>> {
+        let channel = self.channels.get_mut(channel)?;
+        let expectations =
+            channel.baseline.adopt(self.next_slot.checked_sub(change.first()?.slot)? as usize);
+        let first = self.next_slot - expectations.len() as u64;
+        let place = |seen: &Observation| Some(seen.slot.checked_sub(first)? as usize);
+        let mut leftovers = vec![f64::NAN; expectations.len()];
+        for (seen, place) in change.iter().rev().filter_map(|seen| Some((seen, place(seen)?))) {
+            *leftovers.get_mut(place)? = seen.value - expectations[place].value;
+        }
+        let (period, cycle) = (channel.periods.first().copied(), channel.dynamics.cycle.clone());
+        let (dynamics, guesses) =
+            Dynamics::fit(&self.narx, &leftovers, first, period, Some(cycle)).ok()?;
+        channel.dynamics = dynamics;
+        channel.start_afresh(&leftovers);
+        let forecast = |place: usize| channel.forecast((expectations[place], guesses[place]));
+        Some(change.iter().map(|seen| place(seen).map_or(Forecast::NONE, forecast)).collect())
+    }
+
+    fn periods(&self) -> Vec<f64> {
+        let mut periods: Vec<f64> = self.channels.iter().flat_map(|c| c.periods.clone()).collect();
+        periods.sort_by(f64::total_cmp);
+        periods.dedup_by(|a, b| *a < 1.01 * *b);
+        periods
+    }
+}
+
+impl Channel {
+    fn forecast(&self, (expectation, guess): (Expectation, Guess)) -> Forecast {
+        Forecast::new(expectation.value + guess.leftover)
+            .with_baseline(expectation.value)
+            .with_spread(self.unit * guess.spread * (1.0 + expectation.doubt.powi(2)).sqrt())
+    }
+
+    fn keep(&mut self, leftover: f64) {
+        if self.leftovers.len() == LEFTOVERS_KEPT {
+            self.leftovers.pop_front();
+        }
+        self.leftovers.push_back(leftover);
+    }
+
+    /// Makes `leftovers`, which the dynamics have just been fitted to, all that is remembered.
+    fn start_afresh(&mut self, leftovers: &[f64]) {
+        self.leftovers.clear();
+        leftovers.iter().for_each(|&leftover| self.keep(leftover));
+        self.age = leftovers.iter().filter(|leftover| leftover.is_finite()).count() as u64;
+        self.schedule();
+    }
+
+    fn schedule(&mut self) {
+        self.retrain_at = self.age + self.age.clamp(1, RETRAIN_EVERY);
+    }
+
+    fn retrain_if_due(&mut self, params: &narx::Params, next_slot: u64) {
+        let periods = self.baseline.periods();
+        let alike = |(a, b): (&f64, &f64)| (a / b - 1.0).abs() < 0.01;
+        let same_season =
+            periods.len() == self.periods.len() && periods.iter().zip(&self.periods).all(alike);
+        if same_season && self.age < self.retrain_at {
+            return;
+        }
+        self.periods = periods.to_vec();
+        let (leftovers, cycle) = if same_season {
+            (self.leftovers.iter().copied().collect(), Some(self.dynamics.cycle.clone()))
+        } else {
+            (self.baseline.leftovers(), None)
+        };
+        let first = next_slot - leftovers.len() as u64;
+        // These parameters trained a network before, so nothing but a lack of rows can stop them.
+        if let Ok((mut dynamics, _)) =
+            Dynamics::fit(params, &leftovers, first, self.periods.first().copied(), cycle)
+        {
+            let change = dynamics.recent_sigma() / self.dynamics.recent_sigma();
+            if change.is_normal() {
+                self.unit *= change;
+            }
+            self.dynamics = dynamics;
+        }
+        if same_season { self.schedule() } else { self.start_afresh(&leftovers) }
+    }
+}

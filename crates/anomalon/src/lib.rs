@@ -1,0 +1,29 @@
+#![doc = include_str!("../README.md")]
+
+mod config;
+mod detect;
+mod error;
+mod events;
+mod forecasters;
+mod kinds;
+mod pipeline;
+mod sink;
+mod stream;
+
+pub use anomalon_core::{
+    Assignment, Cadence, Clock, Clusterer, Describer, Event, EventKind, Excerpt, Findings, Fitted,
+    Forecast, ForecastModel, Forecaster, Header, Input, InputError, Mark, Noise, Observation,
+    ParamError, Reading, Row, Sample, ScoreModel, Scorer, Segment, SegmentKind, SegmentModel,
+    Segmenter, Series, Span, StageError, Status, Time,
+};
+pub use anomalon_fcm_ecdf as fcm_ecdf;
+pub use anomalon_narx as narx;
+pub use anomalon_scapa as scapa;
+pub use anomalon_seasonal as seasonal;
+pub use anomalon_simulate as simulate;
+pub use config::{Config, ConfigError, EventParams, ForecastKind, Method, Preset, Train};
+pub use detect::Detection;
+pub use error::Error;
+pub use pipeline::Pipeline;
+pub use sink::{Note, Sink};
+pub use stream::Stream;

@@ -1,0 +1,118 @@
+use std::sync::Arc;
+
+use anomalon_core::{Clusterer, Describer, ForecastModel, Header, ScoreModel, SegmentModel};
+
+use crate::fcm_ecdf::FuzzyCMeans;
+use crate::forecasters::{PlainNarx, SeasonalNarx};
+use crate::{Config, Error, EventParams, ForecastKind, Method, Stream, Train};
+
+/// What a stream needs of a pipeline.
+#[derive(Clone)]
+pub(crate) struct Stages {
+    pub forecaster: Option<Arc<dyn ForecastModel>>,
+    pub scorer: Option<Arc<dyn ScoreModel>>,
+    pub segmenter: Arc<dyn SegmentModel>,
+    pub train: Train,
+    pub events: EventParams,
+    /// The longest segment, by which a lasting change is told from a long anomaly.
+    pub max_len: usize,
+}
+
+impl Stages {
+    pub(crate) fn rows_needed(&self) -> usize {
+        let forecaster = self.forecaster.as_ref().map_or(0, |model| model.rows_needed());
+        let scorer = self.scorer.as_ref().map_or(0, |model| model.rows_needed());
+        // The segmenter learns from what the others make of the rows, once they have begun.
+        forecaster.max(scorer) + self.segmenter.rows_needed()
+    }
+}
+
+/// The stages that find, describe and cluster anomalies, ready for any number of series.
+///
+/// ```text
+/// rows → time grid → forecaster → residuals ─┬→ segmenter → events → describer → clusterer
+///                  └→ scorer, if any → scores ┘
+/// ```
+pub struct Pipeline {
+    pub(crate) stages: Stages,
+    pub(crate) describer: Box<dyn Describer>,
+    pub(crate) clusterer: Box<dyn Clusterer>,
+    pub(crate) keeps_rows: bool,
+}
+
+impl Pipeline {
+    /// The pipeline that `config` describes.
+    pub fn new(config: &Config) -> Result<Self, Error> {
+        config.check()?;
+        let narx = config.narx.clone();
+        let forecaster: Option<Arc<dyn ForecastModel>> = match (config.method, config.forecast) {
+            (Method::Scapa, _) => None,
+            (_, ForecastKind::Narx) => Some(Arc::new(PlainNarx(narx))),
+            (_, ForecastKind::SeasonalNarx) => {
+                Some(Arc::new(SeasonalNarx { seasonal: config.seasonal.clone(), narx }))
+            }
+        };
+        let join = config.events.join && config.method != Method::Scapa;
+        Ok(Self {
+            stages: Stages {
+                forecaster,
+                scorer: None,
+                segmenter: Arc::new(config.scapa.clone()),
+                train: config.train,
+                events: EventParams { join, ..config.events.clone() },
+                max_len: config.scapa.max_len,
+            },
+            describer: Box::new(config.description.clone()),
+            clusterer: Box::new(FuzzyCMeans::new(config.clusters.clone())),
+            keeps_rows: true,
+        })
+    }
+
+    /// Forecasts with `model` instead.
+    #[must_use]
+    pub fn with_forecaster(mut self, model: impl ForecastModel + 'static) -> Self {
+        self.stages.forecaster = Some(Arc::new(model));
+        self
+    }
+
+    /// Gives the segmenter the scores of `model` in place of residuals. Events are then discords,
+    /// and reach back over the scorer's window.
+    #[must_use]
+    pub fn with_scorer(mut self, model: impl ScoreModel + 'static) -> Self {
+        self.stages.scorer = Some(Arc::new(model));
+        self
+    }
+
+    /// Finds anomalous rows with `model` instead of SCAPA.
+    #[must_use]
+    pub fn with_segmenter(mut self, model: impl SegmentModel + 'static) -> Self {
+        self.stages.segmenter = Arc::new(model);
+        self
+    }
+
+    /// Describes events with `describer` instead.
+    #[must_use]
+    pub fn with_describer(mut self, describer: impl Describer + 'static) -> Self {
+        self.describer = Box::new(describer);
+        self
+    }
+
+    /// Groups events with `clusterer` instead.
+    #[must_use]
+    pub fn with_clusterer(mut self, clusterer: impl Clusterer + 'static) -> Self {
+        self.clusterer = Box::new(clusterer);
+        self
+    }
+
+    /// Leaves [`Detection::rows`](crate::Detection::rows) empty, which saves most of the memory.
+    #[must_use]
+    pub fn without_rows(mut self) -> Self {
+        self.keeps_rows = false;
+        self
+    }
+
+    /// Starts on a series whose rows are still to come.
+    pub fn start(&self, header: Header) -> Result<Stream, Error> {
+        Stream::new(self.stages.clone(), header)
+    }
+}

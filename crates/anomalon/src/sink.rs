@@ -1,0 +1,90 @@
+use std::fmt;
+
+use anomalon_core::{Event, Row, Span};
+
+/// Where a [`Stream`](crate::Stream) puts its results, as soon as it has them.
+pub trait Sink {
+    /// An event has opened or closed. A closed event has the `id` that it opened with. If later
+    /// rows show that several open events were one, only the first is closed, over them all.
+    fn event(&mut self, event: Event);
+
+    /// A row's result is final. Every row taken comes here once, in order.
+    fn row(&mut self, _row: Row) {}
+
+    /// Something that the user should know about how the series was treated.
+    fn note(&mut self, _note: Note) {}
+}
+
+/// Keeps the events, open and closed.
+impl Sink for Vec<Event> {
+    fn event(&mut self, event: Event) {
+        self.push(event);
+    }
+}
+
+/// How a series was treated. It prints as a sentence.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Note {
+    /// The warm-up is over.
+    #[non_exhaustive]
+    Trained {
+        /// The rows learned from.
+        rows: usize,
+        /// The time between rows, if they have times in the calendar.
+        step: Option<Span>,
+        /// Whether those rows were then searched for anomalies too.
+        looked_back: bool,
+    },
+    /// The seasonal periods in use, given at the end of the series.
+    #[non_exhaustive]
+    Periods {
+        /// In rows, shortest first.
+        periods: Vec<f64>,
+        /// The time between rows, if they have times in the calendar.
+        step: Option<Span>,
+    },
+    /// This many rows fell on the same step of the time grid as the row before.
+    SharedSteps(u64),
+    /// This many rows were earlier than the row before, so the series was sorted.
+    Sorted(u64),
+    /// These rows have times so far from the rest that they were not judged.
+    StrayTimes(Vec<u64>),
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let rows =
+            |count: u64| if count == 1 { "1 row".to_owned() } else { format!("{count} rows") };
+        match self {
+            Self::Trained { rows, step, looked_back } => {
+                write!(f, "learned from the first {rows} rows")?;
+                if let Some(step) = step {
+                    write!(f, ", {step} apart")?;
+                }
+                f.write_str(if *looked_back { ", then searched them too" } else { "" })
+            }
+            Self::Periods { periods, step } => {
+                let name = |&period: &f64| match step {
+                    Some(step) => step.times(period).to_string(),
+                    None => format!("{} rows", (period * 10.0).round() / 10.0),
+                };
+                let names: Vec<String> = periods.iter().map(name).collect();
+                write!(f, "repeats every {}", names.join(" and every "))
+            }
+            Self::SharedSteps(count) => write!(
+                f,
+                "{} fell on the same time step as the row before; each was judged against that \
+                 step's forecast, and only the first was learned from",
+                rows(*count)
+            ),
+            Self::Sorted(count) => write!(f, "sorted by time: {} out of order", rows(*count)),
+            Self::StrayTimes(strays) => write!(
+                f,
+                "set aside {} with a time far from all the others, the first being row {}",
+                rows(strays.len() as u64),
+                strays.iter().min().unwrap_or(&0)
+            ),
+        }
+    }
+}

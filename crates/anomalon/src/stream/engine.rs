@@ -1,0 +1,233 @@
+//! A series after its warm-up: each row goes through the stages, and comes out once it is final.
+
+use anomalon_core::{Findings, Header, Mark, SegmentKind, Segmenter, Span};
+
+use super::evidence::Evidence;
+use super::gaps::Gaps;
+use super::grid::Grid;
+use crate::config::SOONEST_SHIFT;
+use crate::events::{Alerts, Entry, Episode, Episodes, Ledger, Reporter, fade};
+use crate::pipeline::Stages;
+use crate::{Error, Note, Sink};
+
+/// A change has lasted once it is this many times longer than the longest segment, or at coarse
+/// steps once it has gone on for this many days.
+const SHIFT_MAX_LENS: f64 = 1.5;
+const SHIFT_DAYS: f64 = 28.0;
+
+/// What is done with the training rows once the stages have been fitted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Opening {
+    /// The user chose them to learn from, and they are not judged.
+    Trusted,
+    /// They are searched for anomalies, in hindsight.
+    Searched,
+}
+
+pub(super) struct Engine {
+    grid: Option<Grid>,
+    evidence: Evidence,
+    segmenter: Box<dyn Segmenter>,
+    gaps: Gaps,
+    ledger: Ledger,
+    episodes: Episodes,
+    alerts: Alerts,
+    reporter: Reporter,
+    /// The rows after which an episode is a lasting change, if such are adopted at all.
+    shift_after: Option<u64>,
+    /// While the training rows are searched, the last of them: nothing was known any sooner.
+    hindsight: Option<Mark>,
+    flagged: Vec<bool>,
+    shared_steps: u64,
+}
+
+impl Engine {
+    pub(super) fn new(
+        stages: &Stages,
+        header: Header,
+        grid: Option<Grid>,
+        evidence: Evidence,
+        segmenter: Box<dyn Segmenter>,
+    ) -> Self {
+        let step = grid.map(|grid| grid.step);
+        let in_calendar = step.filter(|_| header.clock.has_calendar());
+        let by_calendar =
+            in_calendar.map_or(f64::INFINITY, |step| SHIFT_DAYS * Span::DAY.ratio(step));
+        let automatic = (SHIFT_MAX_LENS * stages.max_len as f64).min(by_calendar) as usize;
+        let shift_after = stages.events.shift_after.unwrap_or(automatic.max(SOONEST_SHIFT));
+        Self {
+            grid,
+            segmenter,
+            gaps: Gaps::default(),
+            ledger: Ledger::default(),
+            episodes: Episodes::new(&stages.events, evidence.window()),
+            alerts: Alerts::default(),
+            flagged: vec![false; header.channels.len()],
+            reporter: Reporter::new(header, in_calendar, evidence.window().is_some()),
+            evidence,
+            shift_after: stages.events.join.then_some(shift_after as u64),
+            hindsight: None,
+            shared_steps: 0,
+        }
+    }
+
+    /// Takes the training rows through the segmenter.
+    pub(super) fn replay(
+        &mut self,
+        past: Vec<Entry>,
+        opening: Opening,
+        sink: &mut dyn Sink,
+    ) -> Result<(), Error> {
+        let slots: Vec<u64> =
+            past.iter().filter(|entry| entry.has_value()).map(Entry::slot).collect();
+        self.gaps = Gaps::knowing(&slots);
+        self.hindsight = past.last().map(|entry| entry.at);
+        for entry in past {
+            if opening == Opening::Searched {
+                self.judge(entry, sink)?;
+                self.close_settled(sink);
+                continue;
+            }
+            self.segmenter.push(&entry.inputs()).map_err(Error::of("segmenter"))?;
+            if entry.has_value() {
+                self.gaps.arrive(entry.at, entry.slot());
+            }
+            self.enter(entry);
+        }
+        if opening == Opening::Trusted {
+            self.segmenter.flush();
+            self.episodes.settle_all(self.ledger.end());
+            self.close_settled(sink);
+        }
+        self.hindsight = None;
+        Ok(())
+    }
+
+    pub(super) fn push(
+        &mut self,
+        at: Mark,
+        values: &[f64],
+        sink: &mut dyn Sink,
+    ) -> Result<(), Error> {
+        let on_grid = self.grid.zip(at.time).map(|(grid, time)| grid.slot(time));
+        let entry = self.evidence.weigh(at, on_grid.unwrap_or(self.evidence.next_slot()), values);
+        self.judge(entry, sink)?;
+        self.evidence.learn(&self.flagged);
+        if self.shift_after.is_some_and(|rows| self.episodes.running_for(self.ledger.end()) >= rows)
+        {
+            self.flush(true, sink)?;
+        }
+        self.close_settled(sink);
+        Ok(())
+    }
+
+    pub(super) fn finish(mut self, sink: &mut dyn Sink) -> Result<(), Error> {
+        self.flush(false, sink)?;
+        let last = self.ledger.newest().filter(|entry| !entry.has_value());
+        if let Some(gap) = last.and_then(|entry| self.gaps.until(entry.at, entry.slot() + 1)) {
+            sink.event(self.reporter.gap(gap.before, gap.after, gap.steps));
+        }
+        let periods = self.evidence.forecaster().map(|forecaster| forecaster.periods());
+        if let Some(periods) = periods.filter(|periods| !periods.is_empty()) {
+            sink.note(Note::Periods { periods, step: self.reporter.step });
+        }
+        if self.shared_steps > 0 {
+            sink.note(Note::SharedSteps(self.shared_steps));
+        }
+        Ok(())
+    }
+
+    fn enter(&mut self, entry: Entry) {
+        let is_shared = self.ledger.newest().is_some_and(|last| last.slot() == entry.slot());
+        self.shared_steps += u64::from(is_shared);
+        self.ledger.push(entry);
+    }
+
+    /// Gives a row to the segmenter, and raises whatever it finds.
+    fn judge(&mut self, mut entry: Entry, sink: &mut dyn Sink) -> Result<(), Error> {
+        if entry.has_value()
+            && let Some(gap) = self.gaps.arrive(entry.at, entry.slot())
+        {
+            self.flush(false, sink)?;
+            let mut event = self.reporter.gap(gap.before, gap.after, gap.steps);
+            event.alert = self.hindsight.unwrap_or(event.alert);
+            sink.event(event);
+            entry.alert = if self.hindsight.is_none() { Alerts::GAP } else { 0.0 };
+        }
+        let on_residuals = self.evidence.window().is_none();
+        for (channel, cell) in entry.cells.iter_mut().enumerate() {
+            cell.judge(self.segmenter.noise(channel).filter(|_| on_residuals));
+        }
+
+        let index = self.ledger.end();
+        let findings = self.segmenter.push(&entry.inputs()).map_err(Error::of("segmenter"))?;
+        self.episodes.check(findings, index + 1, self.flagged.len())?;
+        entry.score = findings.score;
+        self.flagged.fill(false);
+        let mut raised = None;
+        if let Some(segment) = &findings.open {
+            segment.channels.iter().for_each(|&channel| self.flagged[channel] = true);
+            let (episode, is_new) = self.episodes.open(segment, entry.at, self.hindsight);
+            let has_yardstick =
+                segment.channels.iter().any(|&channel| !entry.cells[channel].is_flat());
+            let alert = self.alerts.rate(is_new, segment.strength, has_yardstick);
+            if self.hindsight.is_none() {
+                entry.alert = entry.alert.max(alert);
+            }
+            raised = is_new.then(|| episode.preview(segment));
+        }
+        self.episodes.take_closed(findings);
+        self.enter(entry);
+        if let Some(episode) = raised {
+            sink.event(self.reporter.opened(&episode, &self.ledger, self.evidence.forecaster()));
+        }
+        Ok(())
+    }
+
+    /// Closes every episode. With `adopt`, the newest is a lasting change and becomes normal.
+    fn flush(&mut self, adopt: bool, sink: &mut dyn Sink) -> Result<(), Error> {
+        let findings: &Findings = self.segmenter.flush();
+        self.episodes.check(findings, self.ledger.end(), self.flagged.len())?;
+        self.episodes.take_closed(findings);
+        self.episodes.settle_all(self.ledger.end());
+        while let Some(episode) = self.episodes.pop() {
+            let is_change = adopt && self.episodes.is_empty();
+            self.close(&episode, is_change, sink);
+            for channel in episode.channels().into_iter().filter(|_| is_change) {
+                let rows = || {
+                    self.ledger
+                        .between(episode.start(), self.ledger.end() - 1)
+                        .map(|e| &e.cells[channel])
+                };
+                let change: Vec<_> = rows().map(|cell| cell.seen).collect();
+                let inputs = self.evidence.adopt(channel, &change);
+                self.segmenter.adopt(
+                    channel,
+                    &inputs.unwrap_or_else(|| rows().map(|cell| cell.input).collect()),
+                );
+            }
+        }
+        self.ledger.release(self.ledger.end(), sink);
+        Ok(())
+    }
+
+    /// Closes the episodes that nothing can change any more, and gives out the rows before them.
+    fn close_settled(&mut self, sink: &mut dyn Sink) {
+        while let Some(episode) = self.episodes.pop_settled() {
+            self.close(&episode, false, sink);
+        }
+        self.ledger.release(self.episodes.final_rows(), sink);
+    }
+
+    fn close(&mut self, episode: &Episode, is_change: bool, sink: &mut dyn Sink) {
+        let (first, mut last) = (episode.start(), episode.end());
+        // In hindsight nothing is adopted: the forecaster has already seen how the change went on.
+        let is_change = is_change || self.shift_after.is_some_and(|rows| last - first + 1 >= rows);
+        let has_run = episode.pieces.iter().any(|piece| piece.kind == SegmentKind::Collective);
+        if self.shift_after.is_some() && has_run && !is_change {
+            last = fade::end(&self.ledger, episode, self.episodes.final_rows());
+        }
+        let forecaster = self.evidence.forecaster();
+        sink.event(self.reporter.closed(episode, last, is_change, &mut self.ledger, forecaster));
+    }
+}

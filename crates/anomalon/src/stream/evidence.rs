@@ -1,0 +1,161 @@
+//! What the segmenter judges each row by: a forecaster's residuals, or a scorer's scores.
+
+use anomalon_core::{Forecast, Forecaster, Mark, Observation, Sample, Scorer, Series, robust};
+
+use super::tamed;
+use crate::Error;
+use crate::events::{Cell, Entry};
+use crate::pipeline::Stages;
+
+/// A hole reaches the stages as at most this many missing rows. By then their lags hold nothing of
+/// what came before, and a hole of any length costs a bounded time.
+const MOST_FILLED: u64 = 64;
+/// A residual below this share of the training rows' range, or this many roundings of the value,
+/// is zero. On a series with no noise, such residuals are all there is, and would set the scale.
+const NEGLIGIBLE_SHARE: f64 = 1e-7;
+const NEGLIGIBLE_ROUNDINGS: f64 = 32.0;
+
+pub(super) struct Evidence {
+    forecaster: Option<Box<dyn Forecaster>>,
+    scorer: Option<Box<dyn Scorer>>,
+    negligible: Vec<f64>,
+    /// The first slot that the stages have not had.
+    next_slot: u64,
+    /// The values, forecasts and scores of the slot before it.
+    values: Vec<f64>,
+    forecasts: Vec<Forecast>,
+    scores: Vec<f64>,
+    /// Whether the forecaster has predicted that slot and not yet learned from it.
+    is_waiting: bool,
+}
+
+impl Evidence {
+    /// Fits the stages to `training`, and returns the entries of `rows`, each with its slot there.
+    pub(super) fn fit<'a>(
+        stages: &Stages,
+        training: &Series,
+        rows: impl Iterator<Item = (u64, (Mark, &'a [f64]))>,
+    ) -> Result<(Self, Vec<Entry>), Error> {
+        let channels = training.channels();
+        let cells = training.len() * channels;
+        let fitted = stages.forecaster.as_ref().map(|model| model.fit(training));
+        let (forecaster, hindcast) = match fitted.transpose().map_err(Error::of("forecaster"))? {
+            Some(fitted) => (Some(fitted.forecaster), fitted.hindcast),
+            None => (None, vec![Forecast::new(0.0); cells]),
+        };
+        if hindcast.len() != cells {
+            let found = hindcast.len();
+            return Err(Error::of("forecaster")(format!(
+                "its hindcast has {found} forecasts for {cells} values"
+            )));
+        }
+        let scorer = stages.scorer.as_ref().map(|model| model.fit(training));
+        let mut scorer = scorer.transpose().map_err(Error::of("scorer"))?;
+        let mut scores = vec![f64::NAN; cells];
+        if let Some(scorer) = &mut scorer {
+            training
+                .samples()
+                .zip(scores.chunks_exact_mut(channels))
+                .for_each(|(row, to)| scorer.score(row, to));
+        }
+
+        let range = |channel: usize| {
+            let [low, high] = [0.05, 0.95].map(|p| robust::quantile(training.channel(channel), p));
+            high.zip(low).map_or(0.0, |(high, low)| high - low)
+        };
+        let mut evidence = Self {
+            forecaster,
+            scorer,
+            negligible: (0..channels).map(|channel| NEGLIGIBLE_SHARE * range(channel)).collect(),
+            next_slot: training.len() as u64,
+            values: vec![f64::NAN; channels],
+            forecasts: vec![Forecast::new(0.0); channels],
+            scores: vec![f64::NAN; channels],
+            is_waiting: false,
+        };
+        let entry = |(slot, (at, values)): (u64, (Mark, &[f64]))| {
+            let place = slot as usize * channels..(slot as usize + 1) * channels;
+            evidence.forecasts.copy_from_slice(&hindcast[place.clone()]);
+            evidence.scores.copy_from_slice(&scores[place]);
+            evidence.entry(at, slot, values)
+        };
+        let entries = rows.map(entry).collect();
+        Ok((evidence, entries))
+    }
+
+    pub(super) fn next_slot(&self) -> u64 {
+        self.next_slot
+    }
+
+    pub(super) fn forecaster(&self) -> Option<&dyn Forecaster> {
+        self.forecaster.as_deref()
+    }
+
+    /// The rows that each score covers, or `None` if the evidence is residuals.
+    pub(super) fn window(&self) -> Option<usize> {
+        self.scorer.as_ref().map(|scorer| scorer.window().max(1))
+    }
+
+    /// The entry of a row at `slot`. A second row in a slot is set against the same forecast.
+    pub(super) fn weigh(&mut self, at: Mark, slot: u64, values: &[f64]) -> Entry {
+        if slot >= self.next_slot {
+            for missing in self.next_slot..slot.min(self.next_slot + MOST_FILLED) {
+                self.values.fill(f64::NAN);
+                self.advance(missing);
+                self.learn(&vec![false; values.len()]);
+            }
+            self.values.iter_mut().zip(values).for_each(|(to, &value)| *to = tamed(value));
+            self.advance(slot);
+        }
+        self.entry(at, slot, values)
+    }
+
+    /// Lets the forecaster learn from the row just weighed, if it was the first in its slot.
+    pub(super) fn learn(&mut self, flagged: &[bool]) {
+        if let Some(forecaster) = &mut self.forecaster
+            && std::mem::take(&mut self.is_waiting)
+        {
+            forecaster.learn(Sample::new(self.next_slot - 1, &self.values), flagged);
+        }
+    }
+
+    /// Makes `change` the new normal of `channel`, and returns what the segmenter would then have
+    /// been given for it, if that is any different.
+    pub(super) fn adopt(&mut self, channel: usize, change: &[Observation]) -> Option<Vec<f64>> {
+        let forecasts = self.forecaster.as_mut()?.adopt(channel, change)?;
+        let residual = |(seen, forecast): (&Observation, Forecast)| {
+            self.residual(channel, seen.value, forecast)
+        };
+        self.scorer.is_none().then(|| change.iter().zip(forecasts).map(residual).collect())
+    }
+
+    fn advance(&mut self, slot: u64) {
+        let sample = Sample::new(slot, &self.values);
+        if let Some(forecaster) = &mut self.forecaster {
+            forecaster.predict(sample, &mut self.forecasts);
+        }
+        if let Some(scorer) = &mut self.scorer {
+            scorer.score(sample, &mut self.scores);
+        }
+        self.next_slot = slot + 1;
+        self.is_waiting = true;
+    }
+
+    fn entry(&self, at: Mark, slot: u64, values: &[f64]) -> Entry {
+        let cell = |(channel, &value): (usize, &f64)| {
+            let forecast = self.forecasts[channel];
+            let input = match self.scorer {
+                Some(_) => self.scores[channel],
+                None => self.residual(channel, tamed(value), forecast),
+            };
+            Cell::new(value, Observation::new(slot, tamed(value), forecast), input)
+        };
+        Entry::new(at, values.iter().enumerate().map(cell).collect())
+    }
+
+    fn residual(&self, channel: usize, value: f64, forecast: Forecast) -> f64 {
+        let negligible =
+            self.negligible[channel] + NEGLIGIBLE_ROUNDINGS * f64::EPSILON * value.abs();
+        if (value - forecast.expected).abs() <= negligible { 0.0 } else { forecast.residual(value) }
+    }
+}

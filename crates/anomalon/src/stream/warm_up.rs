@@ -1,0 +1,172 @@
+//! Holding the opening rows, deciding when there are enough, and fitting the stages to them.
+
+use anomalon_core::{Clock, Header, Mark, Series, Span, Time};
+
+use super::engine::{Engine, Opening};
+use super::evidence::Evidence;
+use super::grid::Grid;
+use super::tamed;
+use crate::pipeline::Stages;
+use crate::{Error, Note, Sink, Train};
+
+/// The step is first read from this many rows.
+const STEP_ROWS: usize = 100;
+/// With no calendar, or steps so short that three days would be too long to wait.
+const PLAIN_ROWS: usize = 500;
+const SHORTEST_DAILY_STEP: Span = Span::from_seconds(30);
+/// Three cycles give a majority that one anomaly cannot sway. From this step up the cycle is the
+/// week, though no more rows are waited for than two weeks have at this step.
+const SHORTEST_WEEKLY_STEP: Span = Span::from_seconds(600);
+const FEWEST_ROWS: usize = 200;
+/// An automatic warm-up that has this many rows without enough values gives up.
+const MOST_ROWS: usize = 1 << 20;
+/// Holes may stretch the training rows over this many times as many slots, or this many.
+const SLOTS_PER_ROW: u64 = 4;
+const FEWEST_SLOTS: u64 = 1 << 16;
+
+pub(super) struct WarmUp {
+    stages: Stages,
+    clock: Clock,
+    marks: Vec<Mark>,
+    values: Vec<f64>,
+    with_values: usize,
+    /// The rows with values that an automatic warm-up waits for, once the step is known.
+    wanted: Option<usize>,
+}
+
+impl WarmUp {
+    pub(super) fn new(stages: Stages, clock: Clock) -> Self {
+        Self { stages, clock, marks: Vec::new(), values: Vec::new(), with_values: 0, wanted: None }
+    }
+
+    pub(super) fn hold(&mut self, at: Mark, values: &[f64]) {
+        self.marks.push(at);
+        self.values.extend_from_slice(values);
+        self.with_values += usize::from(values.iter().any(|value| value.is_finite()));
+        if self.marks.len() == STEP_ROWS {
+            self.wanted = Some(self.automatic_rows().max(self.stages.rows_needed()));
+        }
+    }
+
+    /// Whether the row at `next` is the first after the warm-up. It depends on no later row.
+    pub(super) fn ends_before(&self, next: Mark) -> bool {
+        match self.stages.train {
+            // Nothing is learned, but the step has to be known.
+            _ if self.needs_no_training() => self.clock == Clock::Rows || self.wanted.is_some(),
+            Train::Auto => {
+                self.wanted.is_some_and(|rows| self.with_values >= rows)
+                    || self.marks.len() >= MOST_ROWS
+            }
+            Train::Rows(rows) => self.marks.len() >= rows,
+            Train::Duration(span) => {
+                let first = self.marks.first().and_then(|mark| mark.time);
+                first.zip(next.time).is_some_and(|(first, next)| next - first >= span)
+            }
+        }
+    }
+
+    fn needs_no_training(&self) -> bool {
+        matches!(self.stages.train, Train::Auto | Train::Rows(0)) && self.stages.rows_needed() == 0
+    }
+
+    fn grid(&self) -> Option<Grid> {
+        let times: Vec<Time> = self.marks.iter().filter_map(|mark| mark.time).collect();
+        Grid::fit(&times, self.clock)
+    }
+
+    fn automatic_rows(&self) -> usize {
+        let step = self.grid().map(|grid| grid.step).filter(|_| self.clock.has_calendar());
+        let rows = |days: f64, step: Span| (days * Span::DAY.ratio(step)).ceil() as usize;
+        match step {
+            Some(step) if step >= SHORTEST_WEEKLY_STEP => {
+                rows(21.0, step).clamp(FEWEST_ROWS, rows(14.0, SHORTEST_WEEKLY_STEP))
+            }
+            Some(step) if step >= SHORTEST_DAILY_STEP => rows(3.0, step),
+            _ => PLAIN_ROWS,
+        }
+    }
+
+    /// Fits the stages, and runs them over the rows held. `ended` says that no more will come.
+    pub(super) fn start(
+        &self,
+        header: &Header,
+        ended: bool,
+        sink: &mut dyn Sink,
+    ) -> Result<Engine, Error> {
+        let trained = if self.needs_no_training() { 0 } else { self.marks.len() };
+        self.check_length(trained, ended)?;
+        let channels = header.channels.len();
+        let rows = || self.marks.iter().copied().zip(self.values.chunks_exact(channels));
+
+        let (slots, grid) = self.slots(trained);
+        let cadence = grid.and_then(Grid::cadence).filter(|_| self.clock.has_calendar());
+        let mut even = vec![f64::NAN; slots.last().map_or(0, |&last| last as usize + 1) * channels];
+        // Backwards, so that of the rows that share a slot the first is kept.
+        for (&slot, (_, values)) in slots.iter().zip(rows()).rev() {
+            let place = &mut even[slot as usize * channels..][..channels];
+            place.iter_mut().zip(values).for_each(|(to, &value)| *to = tamed(value));
+        }
+        let training = series(channels, even)?.with_cadence(cadence);
+
+        let (evidence, past) =
+            Evidence::fit(&self.stages, &training, slots.iter().copied().zip(rows()))?;
+        let inputs =
+            past.iter().flat_map(|entry| entry.cells.iter().map(|cell| cell.input)).collect();
+        let segmenter = self
+            .stages
+            .segmenter
+            .fit(&series(channels, inputs)?)
+            .map_err(Error::of("segmenter"))?;
+
+        let looked_back = self.stages.train == Train::Auto;
+        if trained > 0 {
+            let step = cadence.map(|cadence| cadence.step());
+            sink.note(Note::Trained { rows: trained, step, looked_back });
+        }
+        let mut engine = Engine::new(&self.stages, header.clone(), grid, evidence, segmenter);
+        let opening = if looked_back { Opening::Searched } else { Opening::Trusted };
+        engine.replay(past, opening, sink)?;
+        for (at, values) in rows().skip(trained) {
+            engine.push(at, values, sink)?;
+        }
+        Ok(engine)
+    }
+
+    fn check_length(&self, trained: usize, ended: bool) -> Result<(), Error> {
+        let (train, needed, found) =
+            (self.stages.train, self.stages.rows_needed(), self.with_values);
+        match train {
+            Train::Auto if found < needed => Err(Error::TooFewRows { needed, found }),
+            Train::Auto => Ok(()),
+            _ if ended && !self.needs_no_training() => {
+                Err(Error::NothingAfterTraining { train, found: trained })
+            }
+            _ if found < needed => Err(Error::TrainingTooShort { train, needed, found }),
+            _ => Ok(()),
+        }
+    }
+
+    /// The slots of the first `rows` rows, and the grid that later rows go on.
+    ///
+    /// The stages get the training rows evenly spaced, so one vast hole would take vast memory.
+    /// Working back from the newest row, holes are cut short once an allowance is spent.
+    fn slots(&self, rows: usize) -> (Vec<u64>, Option<Grid>) {
+        let Some(grid) = self.grid() else { return ((0..rows as u64).collect(), None) };
+        let true_slots: Vec<u64> =
+            self.marks[..rows].iter().filter_map(|m| m.time).map(|t| grid.slot(t)).collect();
+        let mut allowance = (SLOTS_PER_ROW * rows as u64).max(FEWEST_SLOTS);
+        let mut steps = vec![0; rows];
+        for row in (1..rows).rev() {
+            let step = true_slots[row] - true_slots[row - 1];
+            steps[row] = step.min(allowance.max(1));
+            allowance = allowance.saturating_sub(step);
+        }
+        let mut slot = 0;
+        let slots: Vec<u64> = steps.into_iter().map(|step| (slot += step, slot).1).collect();
+        (slots, Some(grid.later_by(true_slots.last().map_or(0, |last| last - slot))))
+    }
+}
+
+fn series(channels: usize, values: Vec<f64>) -> Result<Series, Error> {
+    Series::new(channels, values).ok_or_else(|| Error::of("time grid")("the rows are not whole"))
+}

@@ -1,0 +1,160 @@
+//! The command line as it is typed.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+/// Finds anomalies in time series, and tells which kind each one is.
+#[derive(Debug, Parser)]
+#[command(name = "anomalon", version)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// Find the anomalies in CSV files, and group them by kind
+    #[command(after_help = DETECT_HELP)]
+    Detect(DetectArgs),
+    /// Write traffic with known anomalies, as time,value,type
+    #[command(after_help = SIMULATE_HELP)]
+    Simulate(SimulateArgs),
+}
+
+const DETECT_HELP: &str = "\
+Examples:
+  anomalon detect traffic.csv
+  anomalon detect fleet.csv --by host --value cpu --format jsonl
+  anomalon detect traffic.csv --train 5d --clusters 8 --rows rows.csv
+  anomalon simulate --days 30 | anomalon detect -
+
+Exit status: 0 on success, 1 with --fail-on-anomaly if anything was found, 2 on bad input.";
+
+const SIMULATE_HELP: &str = "\
+Examples:
+  anomalon simulate --days 30 --seed 7 > traffic.csv
+  anomalon simulate --into mine.csv > mine-with-anomalies.csv
+
+The type is 0 on normal rows, 1 to 16 in collective anomalies and 17 to 20 on points.";
+
+#[derive(Debug, Args)]
+pub(crate) struct DetectArgs {
+    /// Tables to read; "-" is standard input
+    #[arg(value_name = "FILE", required_unless_present = "show_config")]
+    pub files: Vec<PathBuf>,
+
+    #[command(flatten)]
+    pub columns: ColumnArgs,
+    /// Split a long table into one series for each name in this column
+    #[arg(long, value_name = "COL", help_heading = "Columns")]
+    pub by: Option<String>,
+
+    #[command(flatten)]
+    pub method: MethodArgs,
+
+    /// How to print the events
+    #[arg(long, value_enum, default_value_t = Format::Table, help_heading = "Output")]
+    pub format: Format,
+    /// Also write each row's expected value, band, alert and score
+    #[arg(long, value_name = "FILE.csv", help_heading = "Output")]
+    pub rows: Option<PathBuf>,
+    /// Exit with status 1 if anything was found
+    #[arg(long, help_heading = "Output")]
+    pub fail_on_anomaly: bool,
+    /// Print every parameter as a configuration file, and stop
+    #[arg(long, help_heading = "Output")]
+    pub show_config: bool,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Columns")]
+pub(crate) struct ColumnArgs {
+    /// The column of times, by name or number [default: guessed]
+    #[arg(long, value_name = "COL")]
+    pub time: Option<String>,
+    /// The columns of values; several are channels of one series [default: guessed]
+    #[arg(long, value_name = "COL[,COL]", value_delimiter = ',')]
+    pub value: Vec<String>,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Method")]
+pub(crate) struct MethodArgs {
+    /// How to find anomalies [default: narx-scapa]
+    #[arg(long, value_enum, conflicts_with = "preset")]
+    pub method: Option<Method>,
+    /// Use a paper's method and settings, exactly
+    #[arg(long, value_enum)]
+    pub preset: Option<Preset>,
+    /// The opening stretch to learn from, such as 7200 or 5d [default: chosen from the data]
+    #[arg(long, value_name = "ROWS|DURATION", allow_negative_numbers = true)]
+    pub train: Option<String>,
+    /// How many kinds of anomaly there are [default: auto]
+    #[arg(long, value_name = "N|auto", allow_negative_numbers = true)]
+    pub clusters: Option<String>,
+    /// Read parameters from a file
+    #[arg(long, value_name = "FILE.toml")]
+    pub config: Option<PathBuf>,
+    /// Set any parameter, such as scapa.max_len=500; --show-config lists them
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+pub(crate) enum Method {
+    /// Forecast each row, and find anomalies in the errors
+    NarxScapa,
+    /// Find anomalies in the values themselves, for series with no trend or season
+    Scapa,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+pub(crate) enum Preset {
+    /// He, Leslie and Grant (2024), for network traffic at one row a minute
+    Bt,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+pub(crate) enum Format {
+    Table,
+    Jsonl,
+    Csv,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct SimulateArgs {
+    /// Days in all, the clean ones included, at one row a minute
+    #[arg(long, value_name = "N", default_value_t = 105, conflicts_with = "into")]
+    pub days: usize,
+    /// The same seed gives the same series
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub seed: u64,
+    /// Opening days with no anomaly
+    #[arg(long, value_name = "N", default_value_t = 5, conflicts_with = "into")]
+    pub clean_days: usize,
+    /// The shape of a day
+    #[arg(long, value_enum, default_value_t = Curve::Residential, conflicts_with = "into")]
+    pub curve: Curve,
+    /// The standard deviation of the noise, which also sizes the anomalies [default: 0.02, or
+    /// measured with --into]
+    #[arg(long, value_name = "SIGMA", allow_negative_numbers = true)]
+    pub noise: Option<f64>,
+    /// One anomaly for every so many rows
+    #[arg(long, value_name = "ROWS", default_value_t = 720)]
+    pub every: usize,
+    /// Put the anomalies into a series of your own, after its first fifth
+    #[arg(long, value_name = "FILE")]
+    pub into: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub columns: ColumnArgs,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+pub(crate) enum Curve {
+    Residential,
+    Office,
+    Commuter,
+    Sine,
+}

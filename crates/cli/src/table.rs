@@ -1,0 +1,133 @@
+//! Events as a table for people, grouped by kind.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use anomalon::{Clock, Event, EventKind};
+use anomalon_core::Rounded;
+
+use crate::detect::Outcome;
+use crate::terminal::inert;
+
+/// Observed and expected get at least this many digits, and more if they would look the same.
+const DIGITS: usize = 3;
+
+/// A column's title, and whether it is set flush right.
+type Column = (&'static str, bool);
+
+pub(crate) fn write(mut out: impl Write, outcomes: &[Outcome]) -> io::Result<()> {
+    let events = || {
+        outcomes.iter().flat_map(|o| o.detection.events.iter().map(|e| (e, o.input.header().clock)))
+    };
+    let start = |(event, clock): (&Event, Clock)| {
+        event.start.time.map(|time| anomalon_io::time_text(time, clock))
+    };
+    let whole_minutes = events().filter_map(start).all(|text| without_seconds(&text).is_some());
+    let columns: [Option<Column>; 6] = [
+        (outcomes.len() > 1).then_some(("series", false)),
+        events().any(|event| start(event).is_some()).then_some(("start", false)),
+        Some(("rows", true)),
+        Some(("observed", true)),
+        Some(("expected", true)),
+        Some(("what happened", false)),
+    ];
+    let shown = |cells: [String; 6]| {
+        cells.into_iter().zip(columns).filter_map(|(cell, c)| c.map(|_| inert(&cell))).collect()
+    };
+
+    // Clusters come first, the most severe leading, and then the other kinds of event.
+    let mut groups: BTreeMap<(bool, std::cmp::Reverse<usize>, EventKind), Vec<Vec<String>>> =
+        BTreeMap::new();
+    for (event, clock) in events() {
+        let time = start((event, clock)).unwrap_or_default();
+        let time = without_seconds(&time).filter(|_| whole_minutes).unwrap_or(time);
+        let (first, last) = (event.start.row, event.end.row);
+        let rows = if first == last { first.to_string() } else { format!("{first}-{last}") };
+        let [observed, expected] = figures(event);
+        let cluster = event.cluster.map_or(0, |assignment| assignment.cluster);
+        let cells =
+            shown([event.series.clone(), time, rows, observed, expected, event.summary.clone()]);
+        groups
+            .entry((cluster == 0, std::cmp::Reverse(cluster), event.kind))
+            .or_default()
+            .push(cells);
+    }
+
+    let columns: Vec<Column> = columns.into_iter().flatten().collect();
+    let titles: Vec<String> = columns.iter().map(|column| column.0.to_owned()).collect();
+    let width = |column: usize| {
+        groups.values().flatten().chain([&titles]).map(|cells| cells[column].chars().count()).max()
+    };
+    let widths: Vec<usize> = (0..columns.len()).filter_map(width).collect();
+    let line = |cells: &[String]| {
+        let pad = |((cell, &width), &(_, right)): ((&String, &usize), &Column)| {
+            if right {
+                format!("  {cell:>0$}", width.min(200))
+            } else {
+                format!("  {cell:<0$}", width.min(200))
+            }
+        };
+        cells.iter().zip(&widths).zip(&columns).map(pad).collect::<String>().trim_end().to_owned()
+    };
+
+    if !groups.is_empty() {
+        writeln!(out, "{}", line(&titles))?;
+    }
+    let kinds =
+        outcomes.iter().map(|outcome| &outcome.detection.kinds).find(|kinds| !kinds.is_empty());
+    for (&(_, std::cmp::Reverse(cluster), kind), lines) in &groups {
+        let words = kinds.and_then(|kinds| kinds.get(cluster.checked_sub(1)?));
+        let title = words.map_or_else(
+            || heading(kind).to_owned(),
+            |words| format!("Cluster {cluster}: {words}"),
+        );
+        writeln!(out, "\n{title} ({})", lines.len())?;
+        lines.iter().try_for_each(|cells| writeln!(out, "{}", line(cells)))?;
+    }
+    let rows: usize = outcomes.iter().map(|outcome| outcome.input.rows().len()).sum();
+    let series =
+        if outcomes.len() > 1 { format!(" of {} series", outcomes.len()) } else { String::new() };
+    let rows = format!("in {} rows{series}", Rounded::new(rows as f64, 17));
+    match events().count() {
+        0 => writeln!(out, "No anomalies {rows}.")?,
+        1 => writeln!(out, "\n1 event {rows}.")?,
+        count => writeln!(out, "\n{count} events {rows}.")?,
+    }
+    out.flush()
+}
+
+fn heading(kind: EventKind) -> &'static str {
+    match kind {
+        EventKind::Point => "Single points",
+        EventKind::LevelShift => "Lasting changes",
+        EventKind::Gap => "Gaps",
+        _ => "Other anomalies",
+    }
+}
+
+/// A time of the calendar without its seconds, if they are zero.
+fn without_seconds(time: &str) -> Option<String> {
+    let (rest, zone) = time.strip_suffix('Z').map_or((time, ""), |rest| (rest, "Z"));
+    rest.strip_suffix(":00").map(|minutes| format!("{}{zone}", minutes.replace('T', " ")))
+}
+
+/// Observed and expected, with enough digits to show how they differ.
+fn figures(event: &Event) -> [String; 2] {
+    let (Some(observed), Some(expected)) = (event.observed, event.expected) else {
+        return [String::new(), String::new()];
+    };
+    // Residuals about a mean of nearly nothing still have a size, which sets the precision.
+    let residuals = event
+        .excerpt
+        .iter()
+        .flat_map(|excerpt| &excerpt.residuals)
+        .filter(|_| event.channels.len() == 1);
+    let largest = residuals.flatten().fold(0.0, |largest, residual| residual.abs().max(largest));
+    let size = observed.abs().max(expected.abs());
+    let ratio = size / (observed - expected).abs().max(largest / 10.0).max(size * 1e-12);
+    let digits = DIGITS.max(ratio.log10() as usize + 2);
+    // Both are rounded at the same place, so that a tiny one does not show as noise.
+    let place = 10_f64.powi(size.log10().floor().max(-300.0) as i32 + 1 - digits as i32);
+    [observed, expected]
+        .map(|value| Rounded::new((value / place).round() * place, digits).to_string())
+}

@@ -1,0 +1,42 @@
+//! For `#[serde(with)]`: spells `None` as `"auto"` in a configuration, since TOML has no null.
+
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+/// A type that a setting can have when it is not automatic.
+pub trait Setting {
+    /// What to call it in an error.
+    const WANTED: &str;
+}
+
+impl Setting for usize {
+    const WANTED: &str = "a whole number";
+}
+
+impl Setting for Vec<f64> {
+    const WANTED: &str = "a list of numbers";
+}
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Spelling<T> {
+    Value(T),
+    Word(String),
+}
+
+pub fn serialize<T: Serialize, S: Serializer>(value: &Option<T>, to: S) -> Result<S::Ok, S::Error> {
+    match value {
+        Some(value) => value.serialize(to),
+        None => to.serialize_str("auto"),
+    }
+}
+
+pub fn deserialize<'de, T: Deserialize<'de> + Setting, D: Deserializer<'de>>(
+    from: D,
+) -> Result<Option<T>, D::Error> {
+    match Spelling::deserialize(from) {
+        Ok(Spelling::Value(value)) => Ok(Some(value)),
+        Ok(Spelling::Word(word)) if word == "auto" => Ok(None),
+        _ => Err(D::Error::custom(format_args!("expected \"auto\" or {}", T::WANTED))),
+    }
+}

@@ -1,0 +1,123 @@
+use crate::{Assignment, Excerpt, Time};
+
+/// What sort of thing an [`Event`] is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum EventKind {
+    /// One row that is out of line.
+    Point,
+    /// A run of rows that are out of line together.
+    Collective,
+    /// A window unlike the others.
+    Discord,
+    /// A change that lasted, and became the new normal.
+    LevelShift,
+    /// A stretch with no data.
+    Gap,
+}
+
+impl EventKind {
+    /// The name used in output, such as `level-shift`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Point => "point",
+            Self::Collective => "collective",
+            Self::Discord => "discord",
+            Self::LevelShift => "level-shift",
+            Self::Gap => "gap",
+        }
+    }
+}
+
+/// Whether an [`Event`] can still change.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// Just raised. Its extent and kind are a first guess.
+    Open,
+    /// Final.
+    Closed,
+}
+
+impl Status {
+    /// The name used in output.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Open => "open",
+            Self::Closed => "closed",
+        }
+    }
+}
+
+/// A place in the input.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mark {
+    /// The data row, counted from 0 in input order.
+    pub row: u64,
+    /// Its time, if the series has times.
+    pub time: Option<Time>,
+}
+
+impl Mark {
+    /// Data row `row`, at `time`.
+    pub fn new(row: u64, time: Option<Time>) -> Self {
+        Self { row, time }
+    }
+}
+
+/// An anomaly, as users are told of it.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Event {
+    /// The same on every replay of the series, and for the open and closed forms of one event.
+    pub id: String,
+    /// The name of the series.
+    pub series: String,
+    /// Open or closed.
+    pub status: Status,
+    /// What sort of event it is.
+    pub kind: EventKind,
+    /// Its first row. For a gap, the last row with data before it.
+    pub start: Mark,
+    /// Its last row, included. For a gap, the first row with data after it.
+    pub end: Mark,
+    /// The row at which it was raised.
+    pub alert: Mark,
+    /// The names of the channels affected, in the series' order.
+    pub channels: Vec<String>,
+    /// The channel most affected, which `expected`, `observed` and `summary` speak of.
+    pub main_channel: Option<String>,
+    /// The mean value that the main channel would have had.
+    pub expected: Option<f64>,
+    /// The mean value that it had.
+    pub observed: Option<f64>,
+    /// The kind of anomaly that it resembles, once collective events have been clustered.
+    pub cluster: Option<Assignment>,
+    /// One plain sentence.
+    pub summary: String,
+    /// Its residuals, for describing and clustering it.
+    pub excerpt: Option<Excerpt>,
+}
+
+impl Event {
+    /// A closed event from `start` to `end`, raised at its end, with every detail left empty.
+    pub fn new(kind: EventKind, start: Mark, end: Mark) -> Self {
+        Self {
+            id: String::new(),
+            series: String::new(),
+            status: Status::Closed,
+            kind,
+            start,
+            end,
+            alert: end,
+            channels: Vec::new(),
+            main_channel: None,
+            expected: None,
+            observed: None,
+            cluster: None,
+            summary: String::new(),
+            excerpt: None,
+        }
+    }
+}

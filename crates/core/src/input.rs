@@ -1,0 +1,109 @@
+use crate::{Clock, Mark};
+
+/// What is known of a series before its first row.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Header {
+    /// The name that its events carry. No stage sees it.
+    pub name: String,
+    /// The name of each channel.
+    pub channels: Vec<String>,
+    /// What its times mean.
+    pub clock: Clock,
+}
+
+/// A row does not fit its series.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum InputError {
+    /// The row has the wrong number of values.
+    #[error("row {row} has {found} values, but the series has {expected} channels")]
+    Channels {
+        /// The row.
+        row: u64,
+        /// The number of channels.
+        expected: usize,
+        /// The number of values.
+        found: usize,
+    },
+    /// The row has a time and the series has none, or the other way round.
+    #[error("row {row} must have a time if, and only if, its series has a clock")]
+    Time {
+        /// The row.
+        row: u64,
+    },
+}
+
+impl Header {
+    /// A series called `name`, with these `channels` and this `clock`.
+    pub fn new(
+        name: impl Into<String>,
+        channels: impl IntoIterator<Item = impl Into<String>>,
+        clock: Clock,
+    ) -> Self {
+        Self { name: name.into(), channels: channels.into_iter().map(Into::into).collect(), clock }
+    }
+
+    /// Says why the row `values` at `at` cannot belong to this series, if it cannot.
+    pub fn admit(&self, at: Mark, values: &[f64]) -> Result<(), InputError> {
+        let (row, expected, found) = (at.row, self.channels.len(), values.len());
+        if found != expected {
+            Err(InputError::Channels { row, expected, found })
+        } else if at.time.is_some() == (self.clock == Clock::Rows) {
+            Err(InputError::Time { row })
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// A whole series as it was read: its rows in any order, evenly spaced or not.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Input {
+    header: Header,
+    marks: Vec<Mark>,
+    values: Vec<f64>,
+}
+
+impl Input {
+    /// A series with no rows yet.
+    pub fn new(header: Header) -> Self {
+        Self { header, marks: Vec::new(), values: Vec::new() }
+    }
+
+    /// One evenly spaced channel with no times. The series and the channel are called `value`.
+    pub fn from_values(values: &[f64]) -> Self {
+        Self {
+            header: Header::new("value", ["value"], Clock::Rows),
+            marks: (0..values.len() as u64).map(|row| Mark::new(row, None)).collect(),
+            values: values.to_vec(),
+        }
+    }
+
+    /// Adds a row: one value per channel, NaN where it is missing.
+    pub fn push(&mut self, at: Mark, values: &[f64]) -> Result<(), InputError> {
+        self.header.admit(at, values)?;
+        self.marks.push(at);
+        self.values.extend_from_slice(values);
+        Ok(())
+    }
+
+    /// The series' name, channels and clock.
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// Gives the series another name.
+    pub fn rename(&mut self, name: impl Into<String>) {
+        self.header.name = name.into();
+    }
+
+    /// The rows in the order they were added.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = (Mark, &[f64])> {
+        let channels = self.header.channels.len();
+        let row = move |(index, &mark): (usize, &Mark)| {
+            (mark, &self.values[index * channels..][..channels])
+        };
+        self.marks.iter().enumerate().map(row)
+    }
+}

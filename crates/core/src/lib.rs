@@ -1,0 +1,29 @@
+#![doc = include_str!("../README.md")]
+
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+pub mod auto;
+mod cluster;
+mod error;
+mod event;
+mod forecast;
+mod input;
+pub mod robust;
+mod rounded;
+mod row;
+mod score;
+mod segment;
+mod series;
+mod time;
+
+pub use cluster::{Assignment, Clusterer, Describer, Excerpt};
+pub use error::{ParamError, StageError};
+pub use event::{Event, EventKind, Mark, Status};
+pub use forecast::{Fitted, Forecast, ForecastModel, Forecaster, Observation};
+pub use input::{Header, Input, InputError};
+pub use rounded::Rounded;
+pub use row::{Reading, Row};
+pub use score::{ScoreModel, Scorer};
+pub use segment::{Findings, Noise, Segment, SegmentKind, SegmentModel, Segmenter};
+pub use series::{Sample, Series};
+pub use time::{Cadence, Clock, Span, Time};

@@ -1,0 +1,25 @@
+use crate::{Sample, Series, StageError};
+
+/// Learns a [`Scorer`] from the opening stretch of a series.
+pub trait ScoreModel: Send + Sync {
+    /// The fewest training rows that [`fit`](Self::fit) can work with.
+    fn rows_needed(&self) -> usize {
+        1
+    }
+
+    /// Learns from `training`. The scorer then gets the series from slot 0, these rows included.
+    fn fit(&self, training: &Series) -> Result<Box<dyn Scorer>, StageError>;
+}
+
+/// Says how strange the latest window of a series is, as a matrix profile or a distance to the
+/// nearest neighbours does. A [`Segmenter`](crate::Segmenter) turns the scores into anomalies.
+///
+/// Slots arrive as they do for a [`Forecaster`](crate::Forecaster).
+pub trait Scorer: Send {
+    /// How many slots each score covers, the newest included.
+    fn window(&self) -> usize;
+
+    /// Fills in, for each channel, the score of the window that ends at `sample`, and then
+    /// learns from it. Higher is stranger. NaN means there is no score, as during warm-up.
+    fn score(&mut self, sample: Sample<'_>, scores: &mut [f64]);
+}

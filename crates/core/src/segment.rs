@@ -1,0 +1,104 @@
+use crate::{Series, StageError};
+
+/// The shape of a [`Segment`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SegmentKind {
+    /// One row that is out of line.
+    Point,
+    /// A run of rows that are out of line together.
+    Collective,
+}
+
+/// An anomalous stretch. Rows count from the first one that the segmenter was given.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Segment {
+    /// Point or collective.
+    pub kind: SegmentKind,
+    /// The first row.
+    pub first: u64,
+    /// The last row, included.
+    pub last: u64,
+    /// The channels affected, in rising order.
+    pub channels: Vec<usize>,
+    /// The weight of the evidence, as a multiple of the least that makes an anomaly.
+    pub strength: f64,
+}
+
+impl Segment {
+    /// An anomaly over `rows` of `channels`.
+    pub fn new(
+        kind: SegmentKind,
+        rows: std::ops::RangeInclusive<u64>,
+        channels: Vec<usize>,
+        strength: f64,
+    ) -> Self {
+        Self { kind, first: *rows.start(), last: *rows.end(), channels, strength }
+    }
+}
+
+/// What a [`Segmenter`] knows after one more row.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Findings {
+    /// The anomaly that the newest row seems to be part of. Later rows may revise it.
+    pub open: Option<Segment>,
+    /// Anomalies that have just become final, in order. Each was `open` at its last row.
+    pub closed: Vec<Segment>,
+    /// How many rows are final: no later segment starts before this row. It never falls, and
+    /// trails the newest row by a bounded number.
+    pub settled: u64,
+    /// How strange the newest row is alone, where 1 is about enough for a point anomaly.
+    pub score: Option<f64>,
+}
+
+/// What ordinary input to a [`Segmenter`] looks like in one channel.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Noise {
+    /// The usual value.
+    pub centre: f64,
+    /// The usual distance from it: a robust standard deviation. Zero if the input is flat.
+    pub scale: f64,
+    /// Values below this are point anomalies.
+    pub lower: f64,
+    /// Values above this are point anomalies.
+    pub upper: f64,
+}
+
+impl Noise {
+    /// Noise of `scale` about `centre`, which is ordinary anywhere in `band`.
+    pub fn new(centre: f64, scale: f64, band: std::ops::RangeInclusive<f64>) -> Self {
+        Self { centre, scale, lower: *band.start(), upper: *band.end() }
+    }
+}
+
+/// Learns a [`Segmenter`] from residuals or scores.
+pub trait SegmentModel: Send + Sync {
+    /// The fewest training rows that [`fit`](Self::fit) can work with. With zero, and no other
+    /// stage that needs any, there is no warm-up.
+    fn rows_needed(&self) -> usize;
+
+    /// Learns what is ordinary from `training`. The segmenter then gets the series from its
+    /// first row, these rows included.
+    fn fit(&self, training: &Series) -> Result<Box<dyn Segmenter>, StageError>;
+}
+
+/// Decides which rows of a stream of residuals or scores are anomalous. SCAPA is one; so are a
+/// control limit and a discord manager.
+pub trait Segmenter: Send {
+    /// Takes one value per channel, NaN where there is none.
+    fn push(&mut self, values: &[f64]) -> Result<&Findings, StageError>;
+
+    /// Makes every row so far final. The stream may go on, but no segment spans this moment.
+    fn flush(&mut self) -> &Findings;
+
+    /// What is ordinary in `channel` just now, if the segmenter has such a notion.
+    fn noise(&self, _channel: usize) -> Option<Noise> {
+        None
+    }
+
+    /// Takes `values` as what is ordinary in `channel` from now on, after a lasting change.
+    fn adopt(&mut self, _channel: usize, _values: &[f64]) {}
+}

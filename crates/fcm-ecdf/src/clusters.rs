@@ -1,0 +1,175 @@
+use anomalon_core::Assignment;
+
+use crate::c_means::{self, Points, nearest, squared_distance};
+use crate::{Error, Params, seeding, silhouette};
+
+/// Beyond this, squared distances could overflow.
+const LARGEST: f64 = 1e100;
+
+/// How a fit went.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct FitReport {
+    /// The objective J_m: squared distances to the centres, weighted by membership to the power m.
+    pub objective: f64,
+    /// Iterations from the start that was kept.
+    pub iterations: usize,
+    /// Whether the objective settled before [`Params::max_iterations`].
+    pub converged: bool,
+    /// How many centres ran into an earlier one, or are nearest to no vector. If any did, lower
+    /// the fuzziness or the count.
+    pub collapsed: usize,
+}
+
+/// Fitted fuzzy clusters, numbered from 0 in the order of their first members.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Clusters {
+    centres: Vec<Vec<f64>>,
+    /// How far from each centre a vector can be and still be of its kind.
+    reaches: Vec<f64>,
+    fuzziness: f64,
+    assignments: Vec<Assignment>,
+    report: FitReport,
+}
+
+impl Clusters {
+    /// Clusters `points`, which are vectors of one length.
+    pub fn fit(params: &Params, points: &[impl AsRef<[f64]>]) -> Result<Self, Error> {
+        params.check()?;
+        let points: Vec<&[f64]> = points.iter().map(AsRef::as_ref).collect();
+        for (index, point) in points.iter().enumerate() {
+            check(index, point, points[0].len())?;
+        }
+        let (clusters, distinct) = (params.count.unwrap_or(1), distinct(&points));
+        if distinct < clusters {
+            return Err(Error::TooFewPoints { clusters, distinct });
+        }
+        let count = params.count.unwrap_or_else(|| silhouette::best_count(&points, params));
+        let run = seeding::best_run(&points, count, params);
+
+        let labels: Vec<usize> =
+            points.iter().map(|point| nearest(point, &run.centres).0).collect();
+        let mut centres: Vec<(usize, Vec<f64>)> = run.centres.into_iter().enumerate().collect();
+        centres.sort_by_cached_key(|(old, _)| {
+            labels.iter().position(|label| label == old).unwrap_or(usize::MAX)
+        });
+        let centres: Vec<Vec<f64>> = centres.into_iter().map(|(_, centre)| centre).collect();
+        let members = Members::of(&points, &centres);
+        Ok(Self {
+            reaches: members.reaches(&centres, params.novelty),
+            fuzziness: params.fuzziness,
+            assignments: points.iter().map(|p| closest(p, &centres, params.fuzziness).0).collect(),
+            report: FitReport {
+                objective: run.objective,
+                iterations: run.iterations,
+                converged: run.converged,
+                collapsed: members.collapsed(&centres),
+            },
+            centres,
+        })
+    }
+
+    /// The number of clusters.
+    pub fn count(&self) -> usize {
+        self.centres.len()
+    }
+
+    /// The centre of each cluster.
+    pub fn centres(&self) -> &[Vec<f64>] {
+        &self.centres
+    }
+
+    /// The nearest cluster of each vector that was fitted.
+    pub fn assignments(&self) -> &[Assignment] {
+        &self.assignments
+    }
+
+    /// How the fit went.
+    pub fn report(&self) -> &FitReport {
+        &self.report
+    }
+
+    /// How much `point` belongs to each cluster. The memberships add up to 1.
+    pub fn memberships(&self, point: &[f64]) -> Result<Vec<f64>, Error> {
+        check(0, point, self.centres[0].len())?;
+        let mut shares = Vec::new();
+        c_means::memberships(point, &self.centres, self.fuzziness, &mut shares);
+        Ok(shares)
+    }
+
+    /// The nearest cluster of a new vector, or `None` if it is unlike anything seen.
+    ///
+    /// Memberships cannot say that: they add up to 1 however far away the vector is.
+    pub fn assign(&self, point: &[f64]) -> Result<Option<Assignment>, Error> {
+        check(0, point, self.centres[0].len())?;
+        let (assignment, distance) = closest(point, &self.centres, self.fuzziness);
+        Ok((distance <= self.reaches[assignment.cluster]).then_some(assignment))
+    }
+}
+
+fn closest(point: &[f64], centres: &[Vec<f64>], m: f64) -> (Assignment, f64) {
+    let (cluster, squared) = nearest(point, centres);
+    let mut shares = Vec::new();
+    c_means::memberships(point, centres, m, &mut shares);
+    (Assignment::new(cluster, shares[cluster]), squared.sqrt())
+}
+
+/// For each cluster, the squared distances of the vectors nearest to it.
+struct Members(Vec<Vec<f64>>);
+
+impl Members {
+    fn of(points: &Points<'_>, centres: &[Vec<f64>]) -> Self {
+        let mut members = vec![Vec::new(); centres.len()];
+        for point in points {
+            let (cluster, squared) = nearest(point, centres);
+            members[cluster].push(squared);
+        }
+        Self(members)
+    }
+
+    /// The typical squared distance of a member from its centre, over all clusters.
+    fn pooled(&self) -> f64 {
+        let freedom: usize = self.0.iter().map(|members| members.len().saturating_sub(1)).sum();
+        self.0.iter().flatten().sum::<f64>() / freedom.max(1) as f64
+    }
+
+    /// A small cluster shows little of its own width, so none counts as tighter than the average,
+    /// or than a tenth of the way to its neighbour.
+    fn reaches(&self, centres: &[Vec<f64>], novelty: f64) -> Vec<f64> {
+        let pooled = self.pooled();
+        let reach = |(members, centre): (&Vec<f64>, &Vec<f64>)| {
+            let own = members.iter().sum::<f64>() / members.len().max(1) as f64;
+            let gaps = centres.iter().map(|other| squared_distance(centre, other));
+            let neighbour = gaps.filter(|&gap| gap > 0.0).reduce(f64::min).unwrap_or(0.0);
+            let furthest = members.iter().copied().fold(0.0, f64::max);
+            (novelty * own.max(pooled).max(neighbour / 100.0).sqrt()).max(furthest.sqrt())
+        };
+        self.0.iter().zip(centres).map(reach).collect()
+    }
+
+    /// Centres count as one when they are a tenth of a typical member's distance apart.
+    fn collapsed(&self, centres: &[Vec<f64>]) -> usize {
+        let limit = self.pooled() / 100.0;
+        let is_collapsed = |&cluster: &usize| {
+            self.0[cluster].is_empty() || nearest(&centres[cluster], &centres[..cluster]).1 <= limit
+        };
+        (0..centres.len()).filter(is_collapsed).count()
+    }
+}
+
+/// How many of `points` are different.
+pub(crate) fn distinct(points: &[impl AsRef<[f64]>]) -> usize {
+    // Adding zero makes the two zeros one.
+    let key = |point: &[f64]| point.iter().map(|x| (x + 0.0).to_bits()).collect::<Vec<u64>>();
+    points.iter().map(|point| key(point.as_ref())).collect::<std::collections::HashSet<_>>().len()
+}
+
+fn check(index: usize, point: &[f64], expected: usize) -> Result<(), Error> {
+    if point.len() != expected {
+        Err(Error::Length { point: index, expected, found: point.len() })
+    } else if point.iter().all(|x| x.abs() <= LARGEST) {
+        Ok(())
+    } else {
+        Err(Error::NotFinite { point: index })
+    }
+}

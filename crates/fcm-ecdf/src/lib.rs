@@ -1,0 +1,17 @@
+#![doc = include_str!("../README.md")]
+
+mod c_means;
+mod clusters;
+mod description;
+mod error;
+mod params;
+mod seeding;
+mod silhouette;
+mod stage;
+
+pub use anomalon_core::Assignment;
+pub use clusters::{Clusters, FitReport};
+pub use description::{Bins, Description, Summary};
+pub use error::Error;
+pub use params::{Params, Start};
+pub use stage::FuzzyCMeans;

@@ -1,0 +1,91 @@
+use anomalon_core::ParamError;
+
+/// Where c-means starts from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
+#[non_exhaustive]
+pub enum Start {
+    /// Centres on vectors that lie far apart (greedy k-means++).
+    Spread,
+    /// Random memberships, as published. Every centre then starts near the overall mean, and the
+    /// result depends much on luck.
+    Random,
+}
+
+/// The settings of [`Clusters`](crate::Clusters).
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
+#[non_exhaustive]
+pub struct Params {
+    /// How many clusters. `None`, the default, takes the number with the best silhouette, up to
+    /// `max_count`.
+    #[cfg_attr(feature = "serde", serde(with = "anomalon_core::auto"))]
+    pub count: Option<usize>,
+    /// The most clusters to try when choosing their number. Default: 20.
+    pub max_count: usize,
+    /// The exponent m, above 1. The nearer to 1, the crisper the clusters. Default: 1.5; with the
+    /// usual 2, centres in many dimensions tend to run together.
+    pub fuzziness: f64,
+    /// Where to start from. Default: spread.
+    pub start: Start,
+    /// How many starts to try, keeping the one with the lowest objective. Default: 20.
+    pub restarts: usize,
+    /// The most iterations from each start. Default: 300.
+    pub max_iterations: usize,
+    /// Iteration stops when the objective falls by less than this share of itself. Default: 1e-7.
+    pub tolerance: f64,
+    /// A new vector is unlike anything seen when it is this many times further from the nearest
+    /// centre than that cluster's members typically are. Default: 3.
+    pub novelty: f64,
+    /// Seeds the starts. Default: 0.
+    pub seed: u64,
+}
+
+impl Default for Params {
+    fn default() -> Self {
+        Self {
+            count: None,
+            fuzziness: 1.5,
+            start: Start::Spread,
+            restarts: 20,
+            ..Self::published()
+        }
+    }
+}
+
+impl Params {
+    /// As in He, Leslie and Grant: 16 clusters, m = 2, and one start from random memberships.
+    pub fn published() -> Self {
+        Self {
+            count: Some(16),
+            max_count: 20,
+            fuzziness: 2.0,
+            start: Start::Random,
+            restarts: 1,
+            max_iterations: 300,
+            tolerance: 1e-7,
+            novelty: 3.0,
+            seed: 0,
+        }
+    }
+
+    /// Says which parameter is impossible, if one is.
+    pub fn check(&self) -> Result<(), ParamError> {
+        ParamError::within("count", self.count.unwrap_or(1), 1..=10_000)?;
+        ParamError::within("max_count", self.max_count, 1..=1000)?;
+        let m = self.fuzziness;
+        ParamError::require(m > 1.0 && m <= 100.0, "fuzziness", m, "above 1 and at most 100")?;
+        ParamError::within("restarts", self.restarts, 1..=10_000)?;
+        ParamError::within("max_iterations", self.max_iterations, 1..=100_000)?;
+        ParamError::within("tolerance", self.tolerance, 0.0..=1.0)?;
+        ParamError::require(self.novelty > 0.0, "novelty", self.novelty, "above 0")
+    }
+}

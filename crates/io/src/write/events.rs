@@ -1,0 +1,109 @@
+use std::io::{self, Write};
+
+use anomalon_core::{Clock, Event, Mark};
+use serde::Serialize;
+
+use super::cells::{number, plain, text, time_text};
+
+const FIELDS: [&str; 17] = [
+    "id",
+    "series",
+    "status",
+    "kind",
+    "start_row",
+    "end_row",
+    "alert_row",
+    "start",
+    "end",
+    "alert",
+    "channels",
+    "main_channel",
+    "expected",
+    "observed",
+    "cluster",
+    "membership",
+    "summary",
+];
+
+/// An event's fields, in the order of [`FIELDS`].
+#[derive(Serialize)]
+struct Line<C, N> {
+    id: String,
+    series: String,
+    status: &'static str,
+    kind: &'static str,
+    start_row: u64,
+    end_row: u64,
+    alert_row: u64,
+    start: Option<String>,
+    end: Option<String>,
+    alert: Option<String>,
+    channels: C,
+    main_channel: Option<String>,
+    expected: N,
+    observed: N,
+    cluster: Option<usize>,
+    membership: N,
+    summary: String,
+}
+
+impl<C, N> Line<C, N> {
+    fn new(
+        event: &Event,
+        clock: Clock,
+        channels: C,
+        text: fn(&str) -> String,
+        number: fn(Option<f64>) -> N,
+    ) -> Self {
+        let time = |mark: Mark| mark.time.map(|time| time_text(time, clock));
+        Self {
+            id: text(&event.id),
+            series: text(&event.series),
+            status: event.status.name(),
+            kind: event.kind.name(),
+            start_row: event.start.row,
+            end_row: event.end.row,
+            alert_row: event.alert.row,
+            start: time(event.start),
+            end: time(event.end),
+            alert: time(event.alert),
+            channels,
+            main_channel: event.main_channel.as_deref().map(text),
+            expected: number(event.expected),
+            observed: number(event.observed),
+            cluster: event.cluster.map(|assignment| assignment.cluster),
+            membership: number(event.cluster.map(|assignment| assignment.membership)),
+            summary: text(&event.summary),
+        }
+    }
+}
+
+/// Writes one JSON object per line. Each event comes with the clock of its series.
+pub fn write_events_jsonl<'a>(
+    mut out: impl Write,
+    events: impl IntoIterator<Item = (&'a Event, Clock)>,
+) -> io::Result<()> {
+    for (event, clock) in events {
+        serde_json::to_writer(
+            &mut out,
+            &Line::new(event, clock, &event.channels, str::to_owned, |n| n),
+        )?;
+        out.write_all(b"\n")?;
+    }
+    out.flush()
+}
+
+/// Writes a header and one line per event, with the same fields as JSON Lines. The channels are
+/// joined by `|`.
+pub fn write_events_csv<'a>(
+    out: impl Write,
+    events: impl IntoIterator<Item = (&'a Event, Clock)>,
+) -> io::Result<()> {
+    let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(out);
+    writer.write_record(FIELDS).map_err(plain)?;
+    for (event, clock) in events {
+        let line = Line::new(event, clock, text(&event.channels.join("|")), text, number);
+        writer.serialize(line).map_err(plain)?;
+    }
+    writer.flush()
+}

@@ -1,0 +1,17 @@
+#![doc = include_str!("../README.md")]
+
+mod error;
+mod examples;
+mod levenberg_marquardt;
+mod model;
+mod network;
+mod params;
+mod predictor;
+mod report;
+mod training;
+
+pub use error::Error;
+pub use model::Narx;
+pub use params::Params;
+pub use predictor::Predictor;
+pub use report::{FitReport, Form, StopReason};

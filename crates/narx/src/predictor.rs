@@ -1,0 +1,127 @@
+use crate::model::widened;
+use crate::{Error, Narx};
+
+/// How far ahead the growth of free-running errors is worked out. Later steps count as this one.
+const HORIZON: usize = 256;
+
+/// A [`Narx`] running on a stream. Each row gets one call of [`predict`](Self::predict), then one
+/// of [`observe`](Self::observe), [`replace`](Self::replace) or [`rejoin`](Self::rejoin).
+#[derive(Debug, Clone, PartialEq)]
+pub struct Predictor {
+    narx: Narx,
+    /// The network's scaled inputs: the target's lags, then each exogenous series', newest first.
+    inputs: Vec<f64>,
+    prediction: f64,
+    rows: usize,
+    /// How many of the newest lags are predictions.
+    replaced: usize,
+    /// The size of errors 1, 2, … steps ahead, as a multiple of the first.
+    growth: Vec<f64>,
+}
+
+impl Predictor {
+    pub(crate) fn new(narx: Narx) -> Self {
+        Self {
+            inputs: vec![0.0; narx.network.inputs],
+            prediction: 0.0,
+            rows: 0,
+            replaced: 0,
+            growth: error_growth(&narx),
+            narx,
+        }
+    }
+
+    /// The network behind it.
+    pub fn narx(&self) -> &Narx {
+        &self.narx
+    }
+
+    /// Whether enough rows have passed to fill the lags.
+    pub fn is_ready(&self) -> bool {
+        self.rows >= self.narx.lags.max(self.narx.exogenous_lags)
+    }
+
+    /// Predicts the next row, given its `exogenous` values. A missing one repeats its last value.
+    pub fn predict(&mut self, exogenous: &[f64]) -> Result<f64, Error> {
+        let scalings = &self.narx.scalings[1..];
+        if exogenous.len() != scalings.len() {
+            return Err(Error::Inputs { expected: scalings.len(), found: exogenous.len() });
+        }
+        let lines = self.inputs[self.narx.lags..].chunks_exact_mut(self.narx.exogenous_lags + 1);
+        for ((line, scaling), &value) in lines.zip(scalings).zip(exogenous) {
+            shift_in(line, scaling.apply(value).unwrap_or(line[0]));
+        }
+        self.prediction = self.narx.network.output(&self.narx.weights, &self.inputs);
+        Ok(self.narx.scalings[0].undo(self.prediction))
+    }
+
+    /// How much larger the error of this prediction is likely to be than that of a prediction
+    /// from true lags: 1, or more after replaced rows.
+    pub fn error_growth(&self) -> f64 {
+        self.growth[self.replaced.min(HORIZON - 1)]
+    }
+
+    /// Takes the value of the row just predicted. A missing one is replaced.
+    pub fn observe(&mut self, value: f64) {
+        match self.narx.scalings[0].apply(value) {
+            Some(scaled) => self.advance(scaled, 0),
+            None => self.replace(),
+        }
+    }
+
+    /// Puts the prediction in place of the row just predicted, as for an anomaly.
+    pub fn replace(&mut self) {
+        // An unstable network must not run away from everything it has seen.
+        let (low, high) = widened(self.narx.range, &self.inputs[..self.narx.lags]);
+        self.advance(self.prediction.max(low).min(high), self.replaced.saturating_add(1));
+    }
+
+    /// Like [`observe`](Self::observe), but first moves the replaced lags toward `value`, by the
+    /// share of its error that had built up while they stood in. Otherwise the step from them to
+    /// it would look like a sudden move of the series.
+    pub fn rejoin(&mut self, value: f64) {
+        if let Some(scaled) = self.narx.scalings[0].apply(value).filter(|_| self.replaced > 0) {
+            let built_up = (scaled - self.prediction) * (1.0 - self.error_growth().powi(-2));
+            let replaced = self.replaced.min(self.narx.lags);
+            self.inputs[..replaced].iter_mut().for_each(|lag| *lag += built_up);
+        }
+        self.observe(value);
+    }
+
+    fn advance(&mut self, lag: f64, replaced: usize) {
+        shift_in(&mut self.inputs[..self.narx.lags], lag);
+        self.replaced = replaced;
+        self.rows = self.rows.saturating_add(1);
+    }
+}
+
+fn shift_in(line: &mut [f64], value: f64) {
+    line.copy_within(..line.len() - 1, 1);
+    line[0] = value;
+}
+
+/// From the impulse response ψ of the network, taken as linear near the middle of its inputs:
+/// the error k steps ahead has variance ψ₀² + … + ψₖ₋₁².
+fn error_growth(narx: &Narx) -> Vec<f64> {
+    const NUDGE: f64 = 0.5;
+    let slope = |lag: usize| {
+        let output = |nudge: f64| {
+            let mut inputs = vec![0.0; narx.network.inputs];
+            inputs[lag] = nudge;
+            narx.network.output(&narx.weights, &inputs)
+        };
+        (output(NUDGE) - output(-NUDGE)) / (2.0 * NUDGE)
+    };
+    let slopes: Vec<f64> = (0..narx.lags).map(slope).collect();
+    let mut responses = vec![0.0; narx.lags];
+    let (mut response, mut variance) = (1.0, 0.0);
+    (1..=HORIZON)
+        .map(|steps| {
+            // No faster than a random walk with momentum, whatever an unstable fit says.
+            variance = f64::min(variance + response * response, (steps as f64).powi(3));
+            shift_in(&mut responses, response);
+            response = slopes.iter().zip(&responses).map(|(slope, past)| slope * past).sum();
+            variance.sqrt()
+        })
+        .collect()
+}

@@ -1,0 +1,130 @@
+use anomalon_core::{Findings, Noise, ParamError};
+
+use crate::programme::Programme;
+use crate::shape::Shape;
+use crate::standardizer::{FEWEST_VALUES, Standardizer};
+use crate::{Error, Params, VectorPath, cleaning};
+
+/// A streaming detector of point and collective anomalies.
+#[derive(Debug, Clone)]
+pub struct Scapa {
+    params: Params,
+    point_threshold: f64,
+    programme: Programme,
+    /// One per channel, or none if the input is standard already.
+    standardizers: Vec<Standardizer>,
+    /// How many of the coming rows were training rows, which must not be learned twice.
+    already_learned: usize,
+    standardised: Vec<f64>,
+}
+
+impl Scapa {
+    /// A detector for `channels` channels that are N(0, 1) already. It never standardises.
+    pub fn new(params: &Params, channels: usize) -> Result<Self, Error> {
+        params.check()?;
+        ParamError::require(channels > 0, "the number of channels", channels, "at least 1")?;
+        Ok(Self {
+            params: params.clone(),
+            point_threshold: params.point_threshold(),
+            programme: Programme::new(params, channels),
+            standardizers: Vec::new(),
+            already_learned: 0,
+            standardised: vec![0.0; channels],
+        })
+    }
+
+    /// A detector that standardises its input, starting from what `training` shows: one slice per
+    /// channel, in which anomalies and missing values are allowed.
+    ///
+    /// Rows count from the first one pushed. A channel with too few training values is left out
+    /// until it has had enough. With [`Params::standardize`] off, this is [`Scapa::new`].
+    pub fn fit(params: &Params, training: &[impl AsRef<[f64]>]) -> Result<Self, Error> {
+        let mut scapa = Self::new(params, training.len())?;
+        if !params.standardize {
+            return Ok(scapa);
+        }
+        let training: Vec<&[f64]> = training.iter().map(AsRef::as_ref).collect();
+        let usable = |values: &&[f64]| values.iter().filter(|value| value.is_finite()).count();
+        let found = training.iter().map(usable).max().unwrap_or(0);
+        if found < FEWEST_VALUES {
+            let needed = FEWEST_VALUES;
+            return Err(Error::TooFewRows { needed, found });
+        }
+        scapa.standardizers = (0..training.len()).map(Standardizer::new).collect();
+        for (channel, values) in training.iter().enumerate() {
+            scapa.adopt(channel, values);
+        }
+        Ok(scapa)
+    }
+
+    /// Runs the inner loop on `path`. The results are the same on all of them.
+    #[must_use]
+    pub fn with_vector_path(mut self, path: VectorPath) -> Self {
+        self.programme.candidates.set_arch(path.arch);
+        self
+    }
+
+    /// Takes the next row: one value per channel. A value that is not finite is missing.
+    pub fn push(&mut self, values: &[f64]) -> Result<&Findings, Error> {
+        if values.len() != self.standardised.len() {
+            return Err(Error::Channels { expected: self.standardised.len(), found: values.len() });
+        }
+        let learned = self.already_learned > 0;
+        self.already_learned -= usize::from(learned);
+        for (channel, (z, &value)) in self.standardised.iter_mut().zip(values).enumerate() {
+            *z = match self.standardizers.get_mut(channel) {
+                None => Shape::STANDARD.apply(value),
+                Some(standardizer) => {
+                    standardizer.hold(if learned { f64::NAN } else { value });
+                    standardizer.standardize(value)
+                }
+            };
+        }
+        self.programme.push(&self.standardised);
+        let largest = self.standardised.iter().map(|z| z.abs()).fold(f64::NAN, f64::max);
+        let score = largest / self.point_threshold.max(1.0);
+        self.programme.findings.score = (!score.is_nan()).then_some(score);
+        Ok(self.learn())
+    }
+
+    /// Closes every anomaly, as at the end of the input. More rows may follow, but no segment
+    /// will reach back before them.
+    pub fn flush(&mut self) -> &Findings {
+        self.programme.flush();
+        self.learn()
+    }
+
+    /// What is ordinary in `channel` just now. `None` if the channel is unknown or not ready.
+    pub fn noise(&self, channel: usize) -> Option<Noise> {
+        let shape = match self.standardizers.get(channel) {
+            Some(standardizer) => standardizer.is_ready().then_some(standardizer.shape),
+            None => (channel < self.standardised.len()).then_some(Shape::STANDARD),
+        };
+        shape.map(|shape| shape.noise(self.point_threshold))
+    }
+
+    /// Forgets what was ordinary in `channel` and learns it from `values`, as after a lasting
+    /// change. It does nothing unless the detector standardises.
+    pub fn adopt(&mut self, channel: usize, values: &[f64]) {
+        let Some(standardizer) = self.standardizers.get_mut(channel) else {
+            return;
+        };
+        cleaning::seed(standardizer, values, &self.params);
+        self.programme.candidates.tune(channel, standardizer.tuning);
+    }
+
+    /// Declares that the next `rows` rows are the ones the detector was fitted on.
+    pub(crate) fn expect_replay(&mut self, rows: usize) {
+        self.already_learned = rows;
+    }
+
+    fn learn(&mut self) -> &Findings {
+        let findings = &self.programme.findings;
+        for (channel, standardizer) in self.standardizers.iter_mut().enumerate() {
+            if standardizer.settle(findings.settled, &findings.closed, &self.params) {
+                self.programme.candidates.tune(channel, standardizer.tuning);
+            }
+        }
+        findings
+    }
+}

@@ -1,0 +1,151 @@
+//! The inner loop: add one value to every candidate segment, and bound each one's cost from below.
+//!
+//! The exact cost needs a logarithm. The bound does not, and it rules out nearly every candidate,
+//! so few exact costs are ever worked out. The moments use no fused multiply-add, which makes them
+//! the same to the bit on every instruction set; the bounds may differ, but decide nothing.
+
+use std::f64::consts::LN_2;
+
+use pulp::bytemuck::cast;
+use pulp::{Arch, Simd, WithSimd};
+
+/// Slices given to the kernel are a multiple of this long, the widest vector there is.
+pub(crate) const LANES: usize = 8;
+
+/// log₂ m ≥ (m − 1) + BOW·(m − 1)(2 − m) on [1, 2]. The largest such constant is 1 − 1/(2 ln 2),
+/// or 0.2787; with this one the bound is never out by more than 0.021.
+const BOW: f64 = 0.278;
+/// Taken off each bound, relative to its size, so that rounding cannot lift it over the true cost.
+const SLACK: f64 = 1e-9;
+
+/// The moments of one channel for every candidate, and what they cost.
+pub(crate) struct Sweep<'a> {
+    /// The new value, or NaN to leave the moments as they are.
+    pub value: f64,
+    pub means: &'a mut [f64],
+    /// Sums of squared deviations from the means.
+    pub squares: &'a mut [f64],
+    /// How many values each candidate has, the new one included.
+    pub counts: &'a [f64],
+    pub reciprocals: &'a [f64],
+    /// Zero where a candidate's length is allowed, infinite elsewhere.
+    pub bars: &'a [f64],
+    /// The least variance that a segment is credited with, or `None` for the mean-only cost.
+    pub variance_floor: Option<f64>,
+    /// The least price of joining a segment, if the channel may also stay out of it. `None` for a
+    /// lone channel, which needs less work.
+    pub price: Option<f64>,
+    /// The cost of each candidate so far.
+    pub before: &'a [f64],
+    /// Receives that cost with this channel's bound added.
+    pub after: &'a mut [f64],
+}
+
+impl Sweep<'_> {
+    /// Runs the sweep, and returns the least of the new bounds.
+    pub(crate) fn run(self, arch: Arch) -> f64 {
+        arch.dispatch(self)
+    }
+
+    #[inline(always)]
+    fn sweep<S: Simd, const VARIANCE: bool, const SHARED: bool>(self, simd: S) -> f64 {
+        let vectors = |slice| S::as_simd_f64s(slice).0;
+        let means = S::as_mut_simd_f64s(self.means).0;
+        let n = means.len();
+        let squares = &mut S::as_mut_simd_f64s(self.squares).0[..n];
+        let after = &mut S::as_mut_simd_f64s(self.after).0[..n];
+        let counts = &vectors(self.counts)[..n];
+        let reciprocals = &vectors(self.reciprocals)[..n];
+        let bars = &vectors(self.bars)[..n];
+        let before = &vectors(self.before)[..n];
+
+        let present = !self.value.is_nan();
+        let value = simd.splat_f64s(self.value);
+        let floor = simd.splat_f64s(self.variance_floor.unwrap_or(0.0));
+        let price = simd.splat_f64s(self.price.unwrap_or(0.0));
+        let shrink = simd.splat_f64s(1.0 - SLACK);
+        let mut least = simd.splat_f64s(f64::INFINITY);
+
+        for i in 0..n {
+            if present {
+                let step = simd.sub_f64s(value, means[i]);
+                means[i] = simd.add_f64s(means[i], simd.mul_f64s(step, reciprocals[i]));
+                let growth = simd.mul_f64s(step, simd.sub_f64s(value, means[i]));
+                squares[i] = simd.add_f64s(squares[i], growth);
+            }
+            let mut cost = if VARIANCE {
+                let variance = simd.max_f64s(simd.mul_f64s(squares[i], reciprocals[i]), floor);
+                simd.mul_add_e_f64s(counts[i], one_plus_ln_bound(simd, variance), bars[i])
+            } else {
+                simd.mul_add_e_f64s(squares[i], shrink, bars[i])
+            };
+            if SHARED {
+                let mean_square = simd.mul_f64s(means[i], means[i]);
+                let typical = simd.mul_add_e_f64s(counts[i], mean_square, squares[i]);
+                cost = simd.min_f64s(simd.add_f64s(cost, price), simd.mul_f64s(typical, shrink));
+            }
+            after[i] = simd.add_f64s(before[i], cost);
+            least = simd.min_f64s(least, after[i]);
+        }
+        simd.reduce_min_f64s(least)
+    }
+}
+
+impl WithSimd for Sweep<'_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> f64 {
+        match (self.variance_floor.is_some(), self.price.is_some()) {
+            (true, false) => self.sweep::<S, true, false>(simd),
+            (true, true) => self.sweep::<S, true, true>(simd),
+            (false, false) => self.sweep::<S, false, false>(simd),
+            (false, true) => self.sweep::<S, false, true>(simd),
+        }
+    }
+}
+
+/// A lower bound on 1 + ln x for positive, normal x, from its exponent and mantissa.
+#[inline(always)]
+fn one_plus_ln_bound<S: Simd>(simd: S, x: S::f64s) -> S::f64s {
+    const MANTISSA: u64 = (1 << 52) - 1;
+    /// Where the exponent lies once it has moved 11 bits down: the top of the mantissa.
+    const MOVED_EXPONENT: u64 = 0x7ff << 41;
+    /// Under this number's exponent, the top 11 mantissa bits count units.
+    const CARRIER: f64 = 2048.0;
+    const BIAS: f64 = 1023.0;
+
+    let bits = |pattern: u64| simd.splat_f64s(f64::from_bits(pattern));
+    let moved = if size_of::<S::f64s>() == size_of::<f64>() {
+        bits(cast::<_, u64>(x) >> 11)
+    } else {
+        // pulp has no 64-bit shift, but the exponent stays within the upper 32 bits.
+        cast(simd.wrapping_dyn_shr_u32s(cast(x), simd.splat_u32s(11)))
+    };
+    let exponent = simd.and_f64s(moved, bits(MOVED_EXPONENT));
+    let exponent = simd.or_f64s(exponent, simd.splat_f64s(CARRIER));
+    let mantissa = simd.or_f64s(simd.and_f64s(x, bits(MANTISSA)), simd.splat_f64s(1.0));
+
+    let constant = 1.0 - SLACK - LN_2 * (CARRIER + BIAS + 1.0 + 2.0 * BOW);
+    let whole = simd.mul_add_e_f64s(exponent, simd.splat_f64s(LN_2), simd.splat_f64s(constant));
+    let slope = simd.mul_add_e_f64s(
+        mantissa,
+        simd.splat_f64s(-BOW * LN_2),
+        simd.splat_f64s((1.0 + 3.0 * BOW) * LN_2),
+    );
+    simd.mul_add_e_f64s(mantissa, slope, whole)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_bound_is_just_below_the_logarithm() {
+        for step in -300_000..300_000 {
+            let x = (f64::from(step) / 1024.0).exp2();
+            let gap = 1.0 + x.ln() - one_plus_ln_bound(pulp::Scalar, x);
+            assert!(gap > 0.0 && gap < 0.021 * LN_2, "{x}: {gap}");
+        }
+    }
+}

@@ -1,0 +1,21 @@
+#![doc = include_str!("../README.md")]
+
+mod calibration;
+mod candidates;
+mod cleaning;
+mod detector;
+mod error;
+mod kernel;
+mod params;
+mod paths;
+mod programme;
+mod shape;
+mod stage;
+mod standardizer;
+mod vector_path;
+
+pub use anomalon_core::{Findings, Noise, Segment, SegmentKind};
+pub use detector::Scapa;
+pub use error::Error;
+pub use params::{Cost, Params, Penalty};
+pub use vector_path::VectorPath;

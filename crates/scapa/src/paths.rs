@@ -1,0 +1,102 @@
+//! How the cheapest explanation of each prefix ends, and how much of the past they all share.
+//!
+//! Node n stands for the first n rows. Its step leads back to an earlier node, so following steps
+//! from any node spells out the best explanation of that prefix.
+
+use std::collections::VecDeque;
+
+use anomalon_core::Segment;
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Paths {
+    /// The node that every path still in play goes through.
+    root: u64,
+    /// For each later node, the anomaly that ends there, or `None` if its last row is typical.
+    steps: VecDeque<Option<Segment>>,
+    /// The newest node whose step is an anomaly.
+    last_anomaly: u64,
+    marks: Vec<bool>,
+}
+
+impl Paths {
+    pub(crate) fn root(&self) -> u64 {
+        self.root
+    }
+
+    pub(crate) fn newest(&self) -> u64 {
+        self.root + self.steps.len() as u64
+    }
+
+    pub(crate) fn push(&mut self, step: Option<Segment>) {
+        if step.is_some() {
+            self.last_anomaly = self.newest() + 1;
+        }
+        self.steps.push_back(step);
+    }
+
+    /// Whether every step after the root is a typical row.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.last_anomaly <= self.root
+    }
+
+    fn index(&self, node: u64) -> usize {
+        (node - self.root - 1) as usize
+    }
+
+    fn parent(&self, node: u64) -> u64 {
+        self.steps[self.index(node)].as_ref().map_or(node - 1, |segment| segment.first)
+    }
+
+    /// The nodes of the best explanation of all rows, newest first, down to the root.
+    pub(crate) fn best(&self) -> impl Iterator<Item = u64> {
+        let back = |&node: &u64| (node > self.root).then(|| self.parent(node));
+        std::iter::successors(Some(self.newest()), back)
+    }
+
+    /// The newest node that the paths of all the `live` nodes go through.
+    pub(crate) fn meeting_point(&mut self, live: impl Iterator<Item = u64>) -> u64 {
+        self.marks.clear();
+        self.marks.resize(self.steps.len() + 1, false);
+        let mut oldest = self.newest();
+        for node in live {
+            self.marks[(node - self.root) as usize] = true;
+            oldest = oldest.min(node);
+        }
+        let mut node = self.newest();
+        while node > oldest {
+            if self.marks[(node - self.root) as usize] {
+                let parent = self.parent(node);
+                self.marks[(parent - self.root) as usize] = true;
+                oldest = oldest.min(parent);
+            }
+            node -= 1;
+        }
+        node
+    }
+
+    /// For `ancestor` and each later node, whether its path goes through `ancestor`.
+    pub(crate) fn descendants(&self, ancestor: u64) -> Vec<bool> {
+        let mut descends = vec![true];
+        for node in ancestor + 1..=self.newest() {
+            let parent = self.parent(node).checked_sub(ancestor);
+            descends.push(parent.is_some_and(|offset| descends[offset as usize]));
+        }
+        descends
+    }
+
+    /// Makes `node` the root, and appends the anomalies on its path to `closed`, in order.
+    pub(crate) fn settle(&mut self, node: u64, closed: &mut Vec<Segment>) {
+        let before = closed.len();
+        let mut at = node;
+        while at > self.root {
+            let (index, parent) = (self.index(at), self.parent(at));
+            closed.extend(self.steps[index].take());
+            at = parent;
+        }
+        closed[before..].reverse();
+        for _ in self.root..node {
+            self.steps.pop_front();
+        }
+        self.root = node;
+    }
+}

@@ -1,0 +1,225 @@
+//! The dynamic programme of Fisch, Bardwell and Eckley, on standardised values.
+//!
+//! C(t), the least cost of the first t rows, is the least of
+//!
+//! - typical: C(t−1) + z²
+//! - point: C(t−1) + 1 + ln(γ + z²) + β_o, with γ = exp(−(1 + β_o))
+//! - collective, for each allowed length L: C(t−L) + L·(1 + ln v) + β_c
+//!
+//! With the mean-only cost a point costs β_o and a segment L·v + β_c. Ties go to the earlier line,
+//! and then to the shorter segment.
+
+use anomalon_core::{Findings, Segment, SegmentKind};
+
+use crate::candidates::{Candidates, Costs};
+use crate::paths::Paths;
+use crate::{Cost, Params};
+
+/// How many times per `max_len` rows to look for agreement while an anomaly is undecided. Each
+/// look walks all the live paths, so this trades a little delay for a constant cost per row.
+const LOOKS_PER_MAX_LEN: usize = 4;
+/// Rows between returns of the running cost to zero, which keeps its precision on endless streams.
+const REBASE_EVERY: u64 = 1024;
+/// Costs this close are a tie. A missing value at the edge of a segment makes exact ties, which
+/// rounding must not decide.
+const TIE: f64 = 1e-9;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Programme {
+    cost: Cost,
+    max_len: usize,
+    max_delay: u64,
+    look_every: u64,
+    point_penalty: f64,
+    /// The price of a segment's first, second, … channel, and the least of them.
+    prices: Vec<f64>,
+    least_price: f64,
+    /// C(t).
+    total: f64,
+    /// The length of the best segment at the last row, a good guess for this one.
+    last_len: Option<usize>,
+    pub candidates: Candidates,
+    paths: Paths,
+    pub findings: Findings,
+    lens: Vec<usize>,
+    ranked: Vec<Costs>,
+}
+
+impl Programme {
+    /// `params` must have been checked, and there must be a channel.
+    pub(crate) fn new(params: &Params, channels: usize) -> Self {
+        let prices = params.collective_penalty.steps(channels);
+        let least_price = prices.iter().copied().fold(f64::INFINITY, f64::min);
+        Self {
+            cost: params.cost,
+            max_len: params.max_len,
+            max_delay: (params.patience * params.max_len) as u64,
+            look_every: params.max_len.div_ceil(LOOKS_PER_MAX_LEN) as u64,
+            point_penalty: params.point_penalty,
+            // A lone channel is always the first, so its whole price is known in advance.
+            least_price: if channels == 1 { 0.0 } else { least_price },
+            prices,
+            total: 0.0,
+            last_len: None,
+            candidates: Candidates::new(params, channels),
+            paths: Paths::default(),
+            findings: Findings::default(),
+            lens: Vec::new(),
+            ranked: Vec::new(),
+        }
+    }
+
+    /// Takes one value per channel, each NaN or small enough to square.
+    pub(crate) fn push(&mut self, values: &[f64]) {
+        let row = self.paths.newest();
+        let least_bound = self.candidates.extend(values, self.total, self.least_price);
+        let (cost, mut open) = self.lone_row(row, values);
+        self.total += cost;
+
+        let best = self.best_segment(least_bound);
+        self.last_len = best.map(|(len, _)| len);
+        if let Some((len, cost)) = best {
+            self.total = cost;
+            open = Some(self.segment(row, len));
+        }
+
+        self.findings.open.clone_from(&open);
+        self.findings.closed.clear();
+        self.paths.push(open);
+        self.close_agreed();
+        if row.is_multiple_of(REBASE_EVERY) {
+            self.candidates.rebase(self.total);
+            self.total = 0.0;
+        }
+    }
+
+    pub(crate) fn flush(&mut self) {
+        self.findings.open = None;
+        self.findings.score = None;
+        self.findings.closed.clear();
+        self.commit(self.paths.newest());
+    }
+
+    /// The cost of a row outside any segment, and its point anomaly if it has one.
+    fn lone_row(&self, row: u64, values: &[f64]) -> (f64, Option<Segment>) {
+        let (mut total, mut saving) = (0.0, 0.0);
+        let mut channels = Vec::new();
+        for (channel, value) in values.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
+            let square = value * value;
+            let mut cost = square;
+            // Below the penalty itself no point can pay, which spares most rows the logarithm.
+            if square > self.point_penalty {
+                let point = match self.cost {
+                    Cost::Mean => 0.0,
+                    Cost::MeanVariance => 1.0 + ((-1.0 - self.point_penalty).exp() + square).ln(),
+                };
+                if point + self.point_penalty < square {
+                    cost = point + self.point_penalty;
+                    saving += square - point;
+                    channels.push(channel);
+                }
+            }
+            total += cost;
+        }
+        let point = (!channels.is_empty()).then(|| {
+            let strength = saving / self.point_penalty.max(1.0);
+            Segment::new(SegmentKind::Point, row..=row, channels, strength)
+        });
+        (total, point)
+    }
+
+    /// The length and total cost of the best segment ending here, if it beats `self.total`.
+    fn best_segment(&mut self, least_bound: f64) -> Option<(usize, f64)> {
+        let unpaid = (self.prices[0] - self.least_price) * self.candidates.least_inflation();
+        if least_bound + unpaid >= self.total {
+            return None;
+        }
+        let guess = self.last_len.map(|len| (len + 1).min(self.max_len));
+        let to_beat = guess.map_or(self.total, |len| self.total.min(self.price(len).0));
+        let mut lens = std::mem::take(&mut self.lens);
+        // The margin covers rounding in the sums, so that the guess itself is never left out.
+        let margin = 1e3 * TIE + 1e-12 * (to_beat.abs() + unpaid);
+        self.candidates.promising(to_beat - unpaid + margin, &mut lens);
+        let mut best = None;
+        for &len in &lens {
+            let (cost, _) = self.price(len);
+            if cost < best.map_or(self.total, |(_, least)| least) - TIE {
+                best = Some((len, cost));
+            }
+        }
+        self.lens = lens;
+        best
+    }
+
+    /// The total cost if the last `len` rows are a segment, and how many channels join it. Those
+    /// are left at the front of `self.ranked`.
+    fn price(&mut self, len: usize) -> (f64, usize) {
+        self.ranked.clear();
+        self.ranked.extend(self.candidates.costs(len));
+        self.ranked.sort_by(|a, b| b.evidence().total_cmp(&a.evidence()));
+
+        // Judged from the weakest channel up, so that a vast saving cannot drown the others.
+        let (mut joined, mut gain) = (self.ranked.len(), 0.0);
+        for rank in (1..self.ranked.len()).rev() {
+            let costs = &self.ranked[rank];
+            gain += costs.typical - costs.anomalous - costs.inflation * self.prices[rank];
+            if gain <= 0.0 {
+                (joined, gain) = (rank, 0.0);
+            }
+        }
+        let (inside, outside) = self.ranked.split_at(joined);
+        let inside: f64 = inside
+            .iter()
+            .zip(&self.prices)
+            .map(|(c, price)| c.anomalous + c.inflation * price)
+            .sum();
+        let outside: f64 = outside.iter().map(|costs| costs.typical).sum();
+        (self.candidates.base(len) + inside + outside, joined)
+    }
+
+    fn segment(&mut self, row: u64, len: usize) -> Segment {
+        let (_, joined) = self.price(len);
+        let inside = &self.ranked[..joined];
+        let saving: f64 = inside.iter().map(Costs::evidence).sum();
+        let mut channels: Vec<usize> = inside.iter().map(|costs| costs.channel).collect();
+        channels.sort_unstable();
+        let strength = saving / self.prices[0].max(1.0);
+        Segment::new(SegmentKind::Collective, row + 1 - len as u64..=row, channels, strength)
+    }
+
+    /// Closes whatever no later row can change, and whatever has waited too long.
+    fn close_agreed(&mut self) {
+        let newest = self.paths.newest();
+        // A later segment can follow on from this node at the earliest.
+        let horizon = (newest + 1).saturating_sub(self.max_len as u64).max(self.paths.root());
+        if self.paths.is_plain() {
+            self.paths.settle(horizon, &mut self.findings.closed);
+        } else if newest.is_multiple_of(self.look_every) {
+            let live = (horizon..newest)
+                .filter(|node| self.candidates.base((newest - node) as usize).is_finite());
+            let agreed = self.paths.meeting_point(live.chain([newest]));
+            self.paths.settle(agreed, &mut self.findings.closed);
+
+            let overdue = (newest + self.look_every).saturating_sub(self.max_delay + 1);
+            if agreed < overdue {
+                let node = self.paths.best().take_while(|&node| node >= overdue).last();
+                self.commit(node.unwrap_or(newest));
+            }
+        }
+        self.findings.settled = self.paths.root();
+    }
+
+    /// Closes the best explanation up to `node`, and drops every path that disagrees with it.
+    fn commit(&mut self, node: u64) {
+        let newest = self.paths.newest();
+        let descends = self.paths.descendants(node);
+        for len in 1..=self.max_len {
+            let offset = newest.checked_sub(node + len as u64);
+            if !offset.is_some_and(|offset| descends[offset as usize]) {
+                self.candidates.forbid(len);
+            }
+        }
+        self.paths.settle(node, &mut self.findings.closed);
+        self.findings.settled = node;
+    }
+}

@@ -1,0 +1,37 @@
+//! SCAPA as a stage of the pipeline.
+
+use anomalon_core::{Findings, Noise, SegmentModel, Segmenter, Series, StageError};
+
+use crate::standardizer::FEWEST_VALUES;
+use crate::{Params, Scapa};
+
+impl SegmentModel for Params {
+    fn rows_needed(&self) -> usize {
+        if self.standardize { FEWEST_VALUES } else { 0 }
+    }
+
+    fn fit(&self, training: &Series) -> Result<Box<dyn Segmenter>, StageError> {
+        let channels: Vec<_> = (0..training.channels()).map(|c| training.channel(c)).collect();
+        let mut scapa = Scapa::fit(self, &channels)?;
+        scapa.expect_replay(training.len());
+        Ok(Box::new(scapa))
+    }
+}
+
+impl Segmenter for Scapa {
+    fn push(&mut self, values: &[f64]) -> Result<&Findings, StageError> {
+        Ok(Scapa::push(self, values)?)
+    }
+
+    fn flush(&mut self) -> &Findings {
+        Scapa::flush(self)
+    }
+
+    fn noise(&self, channel: usize) -> Option<Noise> {
+        Scapa::noise(self, channel)
+    }
+
+    fn adopt(&mut self, channel: usize, values: &[f64]) {
+        Scapa::adopt(self, channel, values);
+    }
+}

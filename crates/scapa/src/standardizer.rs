@@ -1,0 +1,115 @@
+//! Online robust standardisation of one channel, learned from rows that turned out ordinary.
+
+use std::collections::VecDeque;
+
+use anomalon_core::Segment;
+
+use crate::candidates::Tuning;
+use crate::shape::Shape;
+use crate::{Params, SegmentKind, calibration};
+
+/// The fewest values that give a usable centre and scale.
+pub(crate) const FEWEST_VALUES: usize = 20;
+/// How many ordinary values are remembered: enough for 20 in each half-percent tail.
+const MEMORY: usize = 4096;
+/// The estimate is renewed once this share of the memory is new.
+const STALE_SHARE: usize = 8;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Standardizer {
+    channel: usize,
+    /// Values whose rows are not settled yet, and the row of the first.
+    pending: VecDeque<f64>,
+    settled: u64,
+    history: VecDeque<f64>,
+    fresh: usize,
+    pub shape: Shape,
+    pub tuning: Tuning,
+}
+
+impl Standardizer {
+    pub(crate) fn new(channel: usize) -> Self {
+        Self {
+            channel,
+            pending: VecDeque::new(),
+            settled: 0,
+            history: VecDeque::new(),
+            fresh: 0,
+            shape: Shape::STANDARD,
+            tuning: Tuning::BARE,
+        }
+    }
+
+    /// Forgets the history, and takes the latest finite `values` as ordinary.
+    pub(crate) fn seed(&mut self, values: impl IntoIterator<Item = f64>, params: &Params) {
+        self.history.clear();
+        values.into_iter().for_each(|value| self.remember(value));
+        self.estimate(params);
+    }
+
+    /// Whether enough has been seen to standardise by.
+    pub(crate) fn is_ready(&self) -> bool {
+        self.history.len() >= FEWEST_VALUES
+    }
+
+    /// The standardised value, or NaN if it is missing or too little has been seen.
+    pub(crate) fn standardize(&self, value: f64) -> f64 {
+        if self.is_ready() { self.shape.apply(value) } else { f64::NAN }
+    }
+
+    /// Holds the newest row's value until the row is settled.
+    pub(crate) fn hold(&mut self, value: f64) {
+        self.pending.push_back(value);
+    }
+
+    /// Learns from the rows before `settled`, except those in a collective anomaly. Points are
+    /// kept: frequent ones are the tail of the noise, and rare ones move no quantile.
+    ///
+    /// Returns whether the estimate was renewed.
+    pub(crate) fn settle(&mut self, settled: u64, closed: &[Segment], params: &Params) -> bool {
+        for row in self.settled..settled {
+            let value = self.pending.pop_front().unwrap_or(f64::NAN);
+            if !closed.iter().any(|segment| covers(segment, row, self.channel)) {
+                self.remember(value);
+            }
+        }
+        self.settled = settled;
+        let stale = self.fresh > self.history.len() / STALE_SHARE;
+        if stale {
+            self.estimate(params);
+        }
+        stale
+    }
+
+    fn remember(&mut self, value: f64) {
+        if value.is_finite() {
+            if self.history.len() == MEMORY {
+                self.history.pop_front();
+            }
+            self.history.push_back(value);
+            self.fresh += 1;
+        }
+    }
+
+    fn estimate(&mut self, params: &Params) {
+        self.fresh = 0;
+        let history: &[f64] = self.history.make_contiguous();
+        if !params.calibrate {
+            self.shape = Shape::plain(history).unwrap_or(self.shape);
+        } else if let Some(shape) = Shape::with_tails(history) {
+            // Points are priced on their own, and must not pass for unrest.
+            let limit = params.point_threshold().max(3.0);
+            let standardised = history.iter().map(|&value| shape.apply(value));
+            let ordinary: Vec<f64> = standardised.filter(|z| z.abs() <= limit).collect();
+            self.tuning = calibration::tuning(&ordinary, params);
+            self.shape = shape;
+        }
+    }
+}
+
+/// Whether `segment` is a collective anomaly of `channel` at `row`.
+fn covers(segment: &Segment, row: u64, channel: usize) -> bool {
+    segment.kind == SegmentKind::Collective
+        && (segment.first..=segment.last).contains(&row)
+        && segment.channels.contains(&channel)
+}

@@ -1,0 +1,203 @@
+use anomalon_core::{Span, robust};
+
+use crate::history::History;
+use crate::level::Level;
+use crate::profile::Profile;
+use crate::{Error, Params, periods};
+
+/// The calendar's periods, in days.
+const CALENDAR: [f64; 3] = [1.0, 7.0, 365.2425];
+/// The profile is renewed once per shortest period, but no more often than this.
+const RENEW_ROWS: u64 = 256;
+/// The level is anchored on this many times its memory.
+const ANCHOR_MEMORIES: usize = 2;
+/// After this many times its memory under strain, the level gives in and moves.
+const STUBBORN_MEMORIES: usize = 4;
+/// A row's pull on the profile is at most that of a row this many standard deviations out.
+const PULL_SIGMAS: f64 = 3.0;
+
+/// What a [`Baseline`] expects of a row.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Expectation {
+    /// The value expected. NaN if no value has been seen yet.
+    pub value: f64,
+    /// The likely size of the baseline's own error, as a share of the noise's. It grows over holes
+    /// and anomalies, when there is nothing to learn from.
+    pub doubt: f64,
+}
+
+/// A seasonal profile on a drifting level, running on a stream.
+#[derive(Debug, Clone)]
+pub struct Baseline {
+    params: Params,
+    /// Periods that the calendar suggests.
+    hints: Vec<f64>,
+    periods: Vec<f64>,
+    history: History,
+    capacity: usize,
+    profile: Profile,
+    level: Level,
+    next_renewal: u64,
+    next_search: u64,
+}
+
+impl Baseline {
+    /// Learns from `training`, and is then ready for the row after it. A value that is not finite
+    /// is missing. With `step`, the time between rows, days, weeks and years are tried first.
+    pub fn fit(params: &Params, training: &[f64], step: Option<Span>) -> Result<Self, Error> {
+        params.check()?;
+        if training.len() < params.rows_needed() {
+            return Err(Error::TooFewRows { needed: params.rows_needed(), found: training.len() });
+        }
+        let step = step.filter(|step| step.nanos() > 0);
+        let in_rows = |step: Span| CALENDAR.map(|days| Span::DAY.times(days).ratio(step));
+        let mut periods = params.periods.clone().unwrap_or_default();
+        periods.sort_by(f64::total_cmp);
+        let mut baseline = Self {
+            params: params.clone(),
+            hints: step.into_iter().flat_map(in_rows).collect(),
+            periods,
+            history: History::default(),
+            capacity: 0,
+            profile: Profile::default(),
+            level: Level::default(),
+            next_renewal: 0,
+            next_search: 0,
+        };
+        training.iter().for_each(|&value| baseline.history.push(value, false));
+        baseline.renew();
+        Ok(baseline)
+    }
+
+    /// The periods in use, in rows, shortest first.
+    pub fn periods(&self) -> &[f64] {
+        &self.periods
+    }
+
+    /// What to expect of the next row.
+    pub fn predict(&self) -> Expectation {
+        self.level.expect(self.profile.shape(self.history.end()))
+    }
+
+    /// Takes the next row. One that is `flagged` as anomalous barely moves the level, and only
+    /// enters the profile if the same comes back cycle after cycle.
+    ///
+    /// A lasting change that nobody flags is adopted after four times [`Params::memory`].
+    pub fn observe(&mut self, value: f64, flagged: bool) {
+        let row = self.history.end();
+        self.level.step(row, value, flagged, &self.profile);
+        let suspect = flagged || self.level.strain > 0;
+        self.history.push(value, suspect);
+        self.history.trim(self.capacity);
+        if !flagged && self.level.strain > STUBBORN_MEMORIES * self.params.memory {
+            self.adopt(self.level.strain);
+        } else if self.level.tracker.is_none() && value.is_finite() {
+            self.adopt(1);
+        } else if row >= self.next_renewal && !suspect && value.is_finite() {
+            self.renew();
+        }
+    }
+
+    /// Passes over `rows` missing rows at once.
+    pub fn skip(&mut self, rows: u64) {
+        self.history.skip(rows, self.capacity);
+        if let Some(tracker) = &mut self.level.tracker {
+            tracker.advance(rows as f64, self.profile.slope);
+        }
+    }
+
+    /// Accepts the last `rows` rows as the new normal. Returns what would then have been expected
+    /// of them, or of as many as are still held.
+    pub fn adopt(&mut self, rows: usize) -> Vec<Expectation> {
+        self.history.unflag_last(rows);
+        let unchanged = self.predict();
+        let change = self.history.all().last(rows);
+        let Some(level) = Level::anchored(change, &self.profile, self.params.memory) else {
+            return vec![unchanged; change.values.len()];
+        };
+        self.level = level;
+        self.level.run(change, &self.profile)
+    }
+
+    /// What would have been expected of each row that is still held, the newest last, had the
+    /// profile been known without that row. Just after fitting, these are all the training rows.
+    pub fn hindcast(&mut self) -> Vec<Expectation> {
+        let history = self.history.all();
+        let profile = Profile::fit(history, &self.periods, history.values.len() as f64);
+        let memory = self.params.memory;
+        let mut expectations = Vec::with_capacity(history.values.len());
+        let mut level = Level::default();
+        for (done, (row, value, flagged)) in history.rows().enumerate() {
+            let is_lost = level.tracker.is_none() || level.strain > STUBBORN_MEMORIES * memory;
+            if is_lost && value.is_finite() {
+                let around = history.last(history.values.len() - done + level.strain);
+                let before = around.opening(level.strain);
+                level = Level::anchored(around.opening(ANCHOR_MEMORIES * memory), &profile, memory)
+                    .unwrap_or_default();
+                level.run(before, &profile);
+            }
+            expectations.push(level.expect(profile.shape(row)));
+            level.step(row, value, flagged, &profile);
+        }
+
+        // Leaving a row out of an average moves the average away from it by a known share.
+        let errors = history.values.iter().zip(&expectations).map(|(value, e)| value - e.value);
+        let errors: Vec<f64> = errors.collect();
+        let pull = PULL_SIGMAS * robust::sigma(&errors).unwrap_or(0.0);
+        let share = profile.leverage() / (1.0 - profile.leverage());
+        for (expectation, error) in
+            expectations.iter_mut().zip(errors).filter(|(_, e)| e.is_finite())
+        {
+            expectation.value -= share * error.max(-pull).min(pull);
+        }
+        expectations
+    }
+
+    /// Each row that is still held, less its [`hindcast`](Self::hindcast). NaN where it was
+    /// missing or flagged.
+    pub fn leftovers(&mut self) -> Vec<f64> {
+        let hindcast = self.hindcast();
+        let leftover = |((_, value, flagged), expectation): ((u64, f64, bool), Expectation)| {
+            if flagged { f64::NAN } else { value - expectation.value }
+        };
+        self.history.all().rows().zip(hindcast).map(leftover).collect()
+    }
+
+    /// Fits the profile to the history again, and the level to the profile.
+    fn renew(&mut self) {
+        let now = self.history.end();
+        if now >= self.next_search {
+            self.search(now);
+        }
+        let shortest = self.periods.first().map_or(0, |&period| period as u64);
+        self.next_renewal = (now + shortest.max(RENEW_ROWS)).min(self.next_search) - 1;
+
+        let history = self.history.all();
+        let profile = Profile::fit(history, &self.periods, self.params.cycles as f64);
+        let window = (ANCHOR_MEMORIES * self.params.memory).max(shortest as usize);
+        let recent = history.last(window.min((now - self.level.since) as usize));
+        // After a hole or amid anomalies there may be too little to go on. The old fit then stays.
+        let has_enough = 4 * recent.ordinary().count() >= recent.values.len();
+        if (has_enough || self.level.tracker.is_none())
+            && let Some(mut level) = Level::anchored(recent, &profile, self.params.memory)
+        {
+            level.run(recent, &profile);
+            self.level = Level { since: self.level.since, ..level };
+            self.profile = profile;
+        }
+    }
+
+    /// Looks for periods, and says when to look again: once the history has grown by half or been
+    /// replaced, or as soon as it holds another cycle of one of the calendar's.
+    fn search(&mut self, now: u64) {
+        if self.params.periods.is_none() {
+            self.periods = periods::extend(self.history.all().values, &self.hints, &self.periods);
+        }
+        self.capacity = History::capacity(self.hints.iter().chain(&self.periods).copied());
+        let cycles =
+            self.hints.iter().flat_map(|hint| [2.0, 3.0].map(|n| (n * hint).ceil() as u64));
+        let routine = now + (now / 2).clamp(1, self.capacity as u64);
+        self.next_search = cycles.filter(|&row| row > now).fold(routine, u64::min);
+    }
+}

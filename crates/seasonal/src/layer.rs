@@ -1,0 +1,112 @@
+//! The part of a profile that repeats with one period.
+
+use anomalon_core::robust;
+
+use crate::denoise::denoise;
+use crate::history::Stretch;
+
+/// A cycle's value is left out of the average when it is this many standard deviations from the
+/// others' median.
+const TRIM_SIGMAS: f64 = 3.5;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Layer {
+    pub period: f64,
+    /// Values at even steps through the cycle, the first at row 0.
+    bins: Vec<f64>,
+    /// How much of a row's own value went into the layer at that row.
+    pub leverage: f64,
+}
+
+impl Layer {
+    /// A robust, smoothed average of the cycles in `stretch`, which has no trend.
+    pub(crate) fn fit(stretch: Stretch<'_>, period: f64) -> Self {
+        let count = period.ceil() as usize;
+        let lag = period.round() as usize;
+        let steps = stretch.values.iter().zip(stretch.values.iter().skip(lag)).map(|(a, b)| b - a);
+        let sigma = robust::sigma(&steps.collect::<Vec<_>>()).unwrap_or(0.0) / 2.0_f64.sqrt();
+
+        let (mut means, mut noise) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        let (mut cycles, mut sorted, mut used) = (Vec::new(), Vec::new(), 0);
+        for bin in 0..count {
+            at_phase(stretch, period, bin as f64 * period / count as f64, &mut cycles);
+            let middle = middle(&cycles, sigma, &mut sorted);
+            cycles.retain(|(value, _)| (value - middle).abs() <= TRIM_SIGMAS * sigma);
+            means.push(robust::mean(cycles.iter().map(|cycle| cycle.0)).unwrap_or(middle));
+            noise.push(noise_of_mean(&cycles));
+            used += cycles.len();
+        }
+        fill_holes(&mut means);
+        let (bins, freedom) = denoise(&means, &noise);
+        let cycles = used as f64 / count as f64;
+        Self { period, bins, leverage: freedom / cycles.max(2.0) }
+    }
+
+    pub(crate) fn at(&self, row: u64) -> f64 {
+        let count = self.bins.len();
+        if count as f64 == self.period {
+            return self.bins[(row % count as u64) as usize];
+        }
+        let position = row as f64 % self.period * count as f64 / self.period;
+        let [from, to] = [0, 1].map(|step| self.bins[(position as usize + step) % count]);
+        from + position.fract() * (to - from)
+    }
+}
+
+/// Collects each cycle's value and flag at `phase`. Flagged ones are left out unless they are the
+/// majority: what comes back every cycle is no anomaly.
+fn at_phase(stretch: Stretch<'_>, period: f64, phase: f64, cycles: &mut Vec<(f64, bool)>) {
+    let Stretch { first, values, flags } = stretch;
+    cycles.clear();
+    let mut position = (phase - first as f64).rem_euclid(period);
+    while (position.ceil() as usize) < values.len() {
+        let (before, after) = (position as usize, position.ceil() as usize);
+        let value = values[before] + position.fract() * (values[after] - values[before]);
+        if value.is_finite() {
+            cycles.push((value, flags[before] || flags[after]));
+        }
+        position += period;
+    }
+    let flagged = cycles.iter().filter(|cycle| cycle.1).count();
+    if flagged < 2 || 2 * flagged <= cycles.len() {
+        cycles.retain(|cycle| !cycle.1);
+    }
+}
+
+/// The median, or NaN. When two middle values disagree there is no majority, and the less
+/// remarkable one is taken, so that a lone anomaly has no echo.
+fn middle(cycles: &[(f64, bool)], sigma: f64, sorted: &mut Vec<f64>) -> f64 {
+    sorted.clear();
+    sorted.extend(cycles.iter().map(|cycle| cycle.0));
+    sorted.sort_unstable_by(f64::total_cmp);
+    let Some(&high) = sorted.get(sorted.len() / 2) else { return f64::NAN };
+    let low = sorted[(sorted.len() - 1) / 2];
+    if high - low <= 2.0 * TRIM_SIGMAS * sigma {
+        (low + high) / 2.0
+    } else if low.abs() < high.abs() {
+        low
+    } else {
+        high
+    }
+}
+
+/// Adding and subtracting the cycles in turn cancels the profile, and leaves noise of the size
+/// and colour of that in their mean.
+fn noise_of_mean(cycles: &[(f64, bool)]) -> f64 {
+    let (pairs, _) = cycles.as_chunks::<2>();
+    let sum: f64 = pairs.iter().map(|[a, b]| a.0 - b.0).sum();
+    sum / ((2 * pairs.len() * cycles.len()).max(1) as f64).sqrt()
+}
+
+/// Draws straight lines across the phases that no cycle has, round the end if need be.
+fn fill_holes(bins: &mut [f64]) {
+    let count = bins.len();
+    let known: Vec<usize> = (0..count).filter(|&bin| bins[bin].is_finite()).collect();
+    let Some(&first) = known.first() else { return bins.fill(0.0) };
+    for (&from, to) in known.iter().zip(known[1..].iter().copied().chain([first + count])) {
+        for bin in from + 1..to {
+            let share = (bin - from) as f64 / (to - from) as f64;
+            bins[bin % count] = bins[from] + share * (bins[to % count] - bins[from]);
+        }
+    }
+}

@@ -1,0 +1,21 @@
+#![doc = include_str!("../README.md")]
+
+mod baseline;
+mod denoise;
+mod error;
+mod fourier;
+mod history;
+mod layer;
+mod level;
+mod noise_cycle;
+mod params;
+mod periods;
+mod profile;
+mod tracker;
+mod trend;
+
+pub use baseline::{Baseline, Expectation};
+pub use error::Error;
+pub use noise_cycle::NoiseCycle;
+pub use params::Params;
+pub use periods::find_periods;

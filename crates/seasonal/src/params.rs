@@ -1,0 +1,45 @@
+use anomalon_core::ParamError;
+
+use crate::history::MOST_ROWS;
+
+/// The settings of [`Baseline`](crate::Baseline).
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(default, deny_unknown_fields)
+)]
+#[non_exhaustive]
+pub struct Params {
+    /// The periods, in rows. An empty list means none. `None`, the default, finds them, and goes
+    /// on looking as rows arrive.
+    #[cfg_attr(feature = "serde", serde(with = "anomalon_core::auto"))]
+    pub periods: Option<Vec<f64>>,
+    /// How many recent cycles the profile averages, or more if they are short. Default: 8.
+    pub cycles: usize,
+    /// About how many rows the level takes to follow a small change. Default: 100.
+    pub memory: usize,
+}
+
+impl Default for Params {
+    fn default() -> Self {
+        Self { periods: None, cycles: 8, memory: 100 }
+    }
+}
+
+impl Params {
+    /// Says which parameter is impossible, if one is.
+    pub fn check(&self) -> Result<(), ParamError> {
+        for &period in self.periods.iter().flatten() {
+            ParamError::within("periods", period, 2.0..=(MOST_ROWS / 2) as f64)?;
+        }
+        ParamError::within("cycles", self.cycles, 2..=1000)?;
+        ParamError::within("memory", self.memory, 2..=1_000_000)
+    }
+
+    /// The fewest training rows that [`Baseline::fit`](crate::Baseline::fit) accepts.
+    pub fn rows_needed(&self) -> usize {
+        let two_cycles = self.periods.iter().flatten().map(|period| (2.0 * period).ceil() as usize);
+        two_cycles.max().unwrap_or(1)
+    }
+}

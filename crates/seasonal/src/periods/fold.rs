@@ -1,0 +1,122 @@
+//! Laying a series' cycles over each other: a one-way analysis of variance by phase.
+
+use anomalon_core::robust;
+use statrs::distribution::{ContinuousCDF, FisherSnedecor};
+
+/// Enough bins to line cycles up by, and few enough that their means are steady.
+const COARSE_BINS: usize = 64;
+
+#[derive(Debug)]
+pub(super) struct Fold {
+    /// Each bin's count and sum.
+    bins: Vec<(f64, f64)>,
+    squares: f64,
+}
+
+/// The bin of each row in turn.
+fn phases(period: f64, bins: usize) -> impl Iterator<Item = usize> {
+    let (step, turn) = (bins as f64 / period, bins as f64);
+    let mut position = step / 2.0 % turn;
+    std::iter::repeat_with(move || {
+        let bin = (position as usize).min(bins - 1);
+        position += step;
+        if position >= turn {
+            position -= turn;
+        }
+        bin
+    })
+}
+
+impl Fold {
+    fn new(values: &[f64], period: f64, bins: usize) -> Self {
+        let mut fold = Self { bins: vec![(0.0, 0.0); bins], squares: 0.0 };
+        for (value, bin) in values.iter().zip(phases(period, bins)).filter(|(v, _)| v.is_finite()) {
+            fold.bins[bin].0 += 1.0;
+            fold.bins[bin].1 += value;
+            fold.squares += value * value;
+        }
+        fold
+    }
+
+    /// At least a bin for each row of the cycle.
+    pub(super) fn fine(values: &[f64], period: f64) -> Self {
+        Self::new(values, period, fine_bins(period, values.len()))
+    }
+
+    /// The same number of bins whatever the period, so that close periods can be compared.
+    pub(super) fn coarse(values: &[f64], period: f64) -> Self {
+        Self::new(values, period, COARSE_BINS.min(values.len() / 4).max(1))
+    }
+
+    /// The sums of squares between and within the bins, each with its degrees of freedom.
+    fn variation(&self) -> [(f64, f64); 2] {
+        let used = || self.bins.iter().filter(|bin| bin.0 > 0.0);
+        let (count, sum) = used().fold((0.0, 0.0), |all, bin| (all.0 + bin.0, all.1 + bin.1));
+        let fitted: f64 = used().map(|(count, sum)| sum * sum / count).sum();
+        let bins = used().count() as f64;
+        [(fitted - sum * sum / count, bins - 1.0), ((self.squares - fitted).max(0.0), count - bins)]
+    }
+
+    /// The share of the variance that the phase explains, beyond what any bins would (adjusted R²).
+    pub(super) fn explained(&self) -> f64 {
+        let [between, within] = self.variation();
+        let share = 1.0 - within.0 / within.1 * (between.1 + within.1) / (between.0 + within.0);
+        if share.is_finite() { share } else { 0.0 }
+    }
+}
+
+fn fine_bins(period: f64, rows: usize) -> usize {
+    let finer = if period.fract() == 0.0 { 1 } else { COARSE_BINS.min(rows / 8).max(1) };
+    (period.round() as usize).max(finer)
+}
+
+/// Takes the median of its phase off each value.
+pub(super) fn remove(values: &mut [f64], period: f64) {
+    let mut bins = vec![Vec::new(); fine_bins(period, values.len())];
+    for (&value, bin) in values.iter().zip(phases(period, bins.len())) {
+        bins[bin].push(value);
+    }
+    let medians: Vec<f64> =
+        bins.into_iter().map(|bin| robust::median(bin).unwrap_or(0.0)).collect();
+    for (value, bin) in values.iter_mut().zip(phases(period, medians.len())) {
+        *value -= medians[bin];
+    }
+}
+
+/// The chance that cycles would agree this well in a series with no such period.
+///
+/// The F test wants independent errors, and wandering series would pass it often. So it is run on
+/// the means of blocks, less what each block inherits from the one before. Smooth cycles show best
+/// in long blocks and sharp ones in short blocks, so several lengths are tried.
+pub(super) fn chance(values: &[f64], period: f64) -> f64 {
+    let finest = period as usize;
+    let coarser =
+        std::iter::successors(Some(8), |bins| Some(bins * 4)).take_while(|&b| 2 * b <= finest);
+    let chances: Vec<f64> =
+        coarser.chain([finest]).map(|bins| chance_in_blocks(values, period, bins)).collect();
+    chances.iter().copied().fold(1.0, f64::min) * chances.len() as f64
+}
+
+fn chance_in_blocks(values: &[f64], period: f64, bins: usize) -> f64 {
+    let edge = |block: usize| (block as f64 * period / bins as f64).round() as usize;
+    let mean = |block: usize| robust::mean(values[edge(block)..edge(block + 1)].iter().copied());
+    let blocks = (0..).take_while(|&block| edge(block + 1) <= values.len());
+    let means: Vec<f64> = blocks.map(|block| mean(block).unwrap_or(f64::NAN)).collect();
+
+    let mut errors = means.clone();
+    remove(&mut errors, bins as f64);
+    let sum =
+        |products: &mut dyn Iterator<Item = f64>| products.filter(|p| p.is_finite()).sum::<f64>();
+    let carried =
+        sum(&mut errors.windows(2).map(|e| e[0] * e[1])) / sum(&mut errors.iter().map(|e| e * e));
+    // The estimate falls short by about 3 / n when the errors are close to a random walk.
+    let carried = (carried.max(0.0) + 3.0 / means.len() as f64).min(1.0);
+    let fresh: Vec<f64> = means.windows(2).map(|pair| pair[1] - carried * pair[0]).collect();
+
+    let [between, within] = Fold::new(&fresh, bins as f64, bins).variation();
+    let ratio = (between.0 / between.1) / (within.0 / within.1);
+    match FisherSnedecor::new(between.1, within.1) {
+        Ok(distribution) if ratio > 0.0 => distribution.sf(ratio.min(1e30)),
+        _ => 1.0,
+    }
+}

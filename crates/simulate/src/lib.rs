@@ -1,0 +1,13 @@
+#![doc = include_str!("../README.md")]
+
+mod anomaly_type;
+mod curve;
+mod error;
+mod injection;
+mod traffic;
+
+pub use anomaly_type::{AnomalyType, Effect};
+pub use curve::Curve;
+pub use error::Error;
+pub use injection::{Anomalies, Placed, Simulation};
+pub use traffic::Traffic;
