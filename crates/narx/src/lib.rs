@@ -8,6 +8,7 @@ mod network;
 mod params;
 mod predictor;
 mod report;
+mod sigmoid;
 mod training;
 
 pub use error::Error;

@@ -8,6 +8,8 @@ use faer::{Accum, Mat, MatMut, MatRef, Par};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
+use crate::sigmoid::{activate, sigmoid};
+
 /// The layout of a weight vector: each unit's input weights, the units' biases, their output
 /// weights, the bypass weights if there are any, and last the output bias.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -67,12 +69,12 @@ impl Network {
         matmul(&mut activations, Accum::Replace, inputs, units, 1.0, Par::Seq);
         let mut outputs = vec![parts.bias; inputs.nrows()];
         for unit in 0..self.hidden {
-            for (activation, output) in
-                activations.col_as_slice_mut(unit).iter_mut().zip(&mut outputs)
-            {
-                *activation = sigmoid(*activation + parts.biases[unit]);
-                *output += parts.outputs[unit] * *activation;
-            }
+            let column = activations.col_as_slice_mut(unit);
+            activate(column, parts.biases[unit]);
+            outputs
+                .iter_mut()
+                .zip(column)
+                .for_each(|(output, a)| *output += parts.outputs[unit] * *a);
         }
         for (column, weight) in inputs.col_iter().zip(parts.bypass) {
             outputs.iter_mut().zip(column.iter()).for_each(|(output, x)| *output += weight * x);
@@ -115,10 +117,6 @@ impl Network {
         }
         set(self.weight_count() - 1, emphasis, None);
     }
-}
-
-fn sigmoid(x: f64) -> f64 {
-    1.0 / (1.0 + (-x).exp())
 }
 
 #[cfg(test)]

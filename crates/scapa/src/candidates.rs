@@ -16,12 +16,15 @@ pub(crate) const BARE_FLOOR: f64 = 1e-8;
 pub(crate) struct Tuning {
     /// What the price of a segment is multiplied by, at least 1.
     pub inflation: f64,
+    /// What each value in a segment costs on top.
+    pub row_penalty: f64,
     /// The least variance credited to a segment.
     pub variance_floor: f64,
 }
 
 impl Tuning {
-    pub(crate) const BARE: Self = Self { inflation: 1.0, variance_floor: BARE_FLOOR };
+    pub(crate) const BARE: Self =
+        Self { inflation: 1.0, row_penalty: 0.0, variance_floor: BARE_FLOOR };
 }
 
 /// For each place in the ring: how many values it has, 1 over that, and whether that is allowed.
@@ -174,7 +177,7 @@ impl Candidates {
                 (&self.partial, 0)
             };
             std::mem::swap(&mut self.bounds, &mut self.spare);
-            let Tuning { inflation, variance_floor } = channel.tuning;
+            let Tuning { inflation, row_penalty, variance_floor } = channel.tuning;
             least = Sweep {
                 value,
                 means: &mut channel.means,
@@ -183,6 +186,7 @@ impl Candidates {
                 reciprocals: &lengths.reciprocals[from..from + size],
                 bars: &lengths.bars[from..from + size],
                 variance_floor: (self.cost == Cost::MeanVariance).then_some(variance_floor),
+                row_penalty,
                 price: (!alone).then_some(inflation * price),
                 before: if index == 0 { &self.bases } else { &self.spare },
                 after: &mut self.bounds,
@@ -214,14 +218,19 @@ impl Candidates {
         let place = self.place(len);
         self.channels.iter().enumerate().map(move |(index, channel)| {
             let count = channel.count(place);
-            let Tuning { inflation, variance_floor } = channel.tuning;
+            let Tuning { inflation, row_penalty, variance_floor } = channel.tuning;
             let squares = channel.squares[place];
             let anomalous = match self.cost {
                 _ if count < self.min_len as f64 => f64::INFINITY,
                 Cost::Mean => squares,
                 Cost::MeanVariance => count * (1.0 + (squares / count).max(variance_floor).ln()),
             };
-            Costs { channel: index, typical: channel.typical(place), anomalous, inflation }
+            Costs {
+                channel: index,
+                typical: channel.typical(place),
+                anomalous: anomalous + count * row_penalty,
+                inflation,
+            }
         })
     }
 }

@@ -103,13 +103,15 @@ impl Scapa {
         shape.map(|shape| shape.noise(self.point_threshold))
     }
 
-    /// Forgets what was ordinary in `channel` and learns it from `values`, as after a lasting
-    /// change. It does nothing unless the detector standardises.
+    /// Takes `values` as what is ordinary in `channel` from now on, as after a lasting change.
+    /// It does nothing unless the detector standardises.
     pub fn adopt(&mut self, channel: usize, values: &[f64]) {
         let Some(standardizer) = self.standardizers.get_mut(channel) else {
             return;
         };
-        cleaning::seed(standardizer, values, &self.params);
+        if !standardizer.follow(values, &self.params) {
+            cleaning::seed(standardizer, values, &self.params);
+        }
         self.programme.candidates.tune(channel, standardizer.tuning);
     }
 

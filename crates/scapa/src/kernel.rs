@@ -32,6 +32,8 @@ pub(crate) struct Sweep<'a> {
     pub bars: &'a [f64],
     /// The least variance that a segment is credited with, or `None` for the mean-only cost.
     pub variance_floor: Option<f64>,
+    /// What each value in a segment costs on top.
+    pub row_penalty: f64,
     /// The least price of joining a segment, if the channel may also stay out of it. `None` for a
     /// lone channel, which needs less work.
     pub price: Option<f64>,
@@ -63,6 +65,7 @@ impl Sweep<'_> {
         let value = simd.splat_f64s(self.value);
         let floor = simd.splat_f64s(self.variance_floor.unwrap_or(0.0));
         let price = simd.splat_f64s(self.price.unwrap_or(0.0));
+        let row_penalty = simd.splat_f64s(self.row_penalty);
         let shrink = simd.splat_f64s(1.0 - SLACK);
         let mut least = simd.splat_f64s(f64::INFINITY);
 
@@ -75,9 +78,14 @@ impl Sweep<'_> {
             }
             let mut cost = if VARIANCE {
                 let variance = simd.max_f64s(simd.mul_f64s(squares[i], reciprocals[i]), floor);
-                simd.mul_add_e_f64s(counts[i], one_plus_ln_bound(simd, variance), bars[i])
+                simd.mul_add_e_f64s(
+                    counts[i],
+                    ln_bound(simd, variance, 1.0 + self.row_penalty),
+                    bars[i],
+                )
             } else {
-                simd.mul_add_e_f64s(squares[i], shrink, bars[i])
+                let own = simd.mul_add_e_f64s(counts[i], row_penalty, squares[i]);
+                simd.mul_add_e_f64s(own, shrink, bars[i])
             };
             if SHARED {
                 let mean_square = simd.mul_f64s(means[i], means[i]);
@@ -105,9 +113,9 @@ impl WithSimd for Sweep<'_> {
     }
 }
 
-/// A lower bound on 1 + ln x for positive, normal x, from its exponent and mantissa.
+/// A lower bound on ln x + `offset`, for positive, normal x, from its exponent and mantissa.
 #[inline(always)]
-fn one_plus_ln_bound<S: Simd>(simd: S, x: S::f64s) -> S::f64s {
+fn ln_bound<S: Simd>(simd: S, x: S::f64s, offset: f64) -> S::f64s {
     const MANTISSA: u64 = (1 << 52) - 1;
     /// Where the exponent lies once it has moved 11 bits down: the top of the mantissa.
     const MOVED_EXPONENT: u64 = 0x7ff << 41;
@@ -126,7 +134,7 @@ fn one_plus_ln_bound<S: Simd>(simd: S, x: S::f64s) -> S::f64s {
     let exponent = simd.or_f64s(exponent, simd.splat_f64s(CARRIER));
     let mantissa = simd.or_f64s(simd.and_f64s(x, bits(MANTISSA)), simd.splat_f64s(1.0));
 
-    let constant = 1.0 - SLACK - LN_2 * (CARRIER + BIAS + 1.0 + 2.0 * BOW);
+    let constant = offset - SLACK - LN_2 * (CARRIER + BIAS + 1.0 + 2.0 * BOW);
     let whole = simd.mul_add_e_f64s(exponent, simd.splat_f64s(LN_2), simd.splat_f64s(constant));
     let slope = simd.mul_add_e_f64s(
         mantissa,
@@ -144,7 +152,7 @@ mod tests {
     fn the_bound_is_just_below_the_logarithm() {
         for step in -300_000..300_000 {
             let x = (f64::from(step) / 1024.0).exp2();
-            let gap = 1.0 + x.ln() - one_plus_ln_bound(pulp::Scalar, x);
+            let gap = x.ln() - ln_bound(pulp::Scalar, x, 0.0);
             assert!(gap > 0.0 && gap < 0.021 * LN_2, "{x}: {gap}");
         }
     }

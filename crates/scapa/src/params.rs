@@ -80,6 +80,10 @@ pub struct Params {
     /// as the channel's own history has them. The penalties then mean what they would for
     /// independent Gaussian noise. Default: true.
     pub calibrate: bool,
+    /// When calibrating, what each row of a segment must save besides. A shift of less than its
+    /// square root, in standard deviations, is then no anomaly however long it lasts: no forecast
+    /// is that exact. Default: 0.5.
+    pub row_penalty: f64,
 }
 
 impl Default for Params {
@@ -93,6 +97,7 @@ impl Default for Params {
             patience: 4,
             standardize: true,
             calibrate: true,
+            row_penalty: 0.5,
         }
     }
 }
@@ -110,6 +115,7 @@ impl Params {
             ParamError::within(name, step, 0.0..=LARGEST_PENALTY)?;
         }
         ParamError::within("point_penalty", self.point_penalty, 0.0..=LARGEST_PENALTY)?;
+        ParamError::within("row_penalty", self.row_penalty, 0.0..=1000.0)?;
         // One value has no variance.
         let shortest = if self.cost == Cost::Mean { 1 } else { 2 };
         ParamError::within("min_len", self.min_len, shortest..=LONGEST_SEGMENT)?;

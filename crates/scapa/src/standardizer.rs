@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use anomalon_core::Segment;
+use anomalon_core::{Segment, robust};
 
 use crate::candidates::Tuning;
 use crate::shape::Shape;
@@ -14,6 +14,8 @@ pub(crate) const FEWEST_VALUES: usize = 20;
 const MEMORY: usize = 4096;
 /// The estimate is renewed once this share of the memory is new.
 const STALE_SHARE: usize = 8;
+/// Noise that has changed by a factor in this range is no anomaly, and is learned by and by.
+const ALIKE: std::ops::Range<f64> = 0.65..1.35;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Standardizer {
@@ -45,6 +47,23 @@ impl Standardizer {
         self.history.clear();
         values.into_iter().for_each(|value| self.remember(value));
         self.estimate(params);
+    }
+
+    /// Moves the history to the level of `values`, if their noise is about as large as its own.
+    /// A long history knows the tails far better than a few new values do.
+    pub(crate) fn follow(&mut self, values: &[f64], params: &Params) -> bool {
+        let summary = |values: &[f64]| {
+            let centre = robust::median(values.iter().copied())?;
+            Some((centre, robust::sigma(&values.iter().map(|v| v - centre).collect::<Vec<_>>())?))
+        };
+        match (summary(self.history.make_contiguous()), summary(values)) {
+            (Some(old), Some(new)) if self.is_ready() && ALIKE.contains(&(new.1 / old.1)) => {
+                self.history.iter_mut().for_each(|value| *value += new.0 - old.0);
+                self.estimate(params);
+                true
+            }
+            _ => false,
+        }
     }
 
     /// Whether enough has been seen to standardise by.

@@ -13,6 +13,9 @@ const RENEW_ROWS: u64 = 256;
 const ANCHOR_MEMORIES: usize = 2;
 /// After this many times its memory under strain, the level gives in and moves.
 const STUBBORN_MEMORIES: usize = 4;
+/// The rows after an anomaly, up to this share of its length, are treated as part of it. A fading
+/// one is let go before its end, and its tail would drag the level along.
+const AFTERMATH: f64 = 0.4;
 /// A row's pull on the profile is at most that of a row this many standard deviations out.
 const PULL_SIGMAS: f64 = 3.0;
 
@@ -38,6 +41,8 @@ pub struct Baseline {
     capacity: usize,
     profile: Profile,
     level: Level,
+    /// For how many more rows the last anomaly may still be fading.
+    aftermath: f64,
     next_renewal: u64,
     next_search: u64,
 }
@@ -62,6 +67,7 @@ impl Baseline {
             capacity: 0,
             profile: Profile::default(),
             level: Level::default(),
+            aftermath: 0.0,
             next_renewal: 0,
             next_search: 0,
         };
@@ -86,8 +92,11 @@ impl Baseline {
     /// A lasting change that nobody flags is adopted after four times [`Params::memory`].
     pub fn observe(&mut self, value: f64, flagged: bool) {
         let row = self.history.end();
-        self.level.step(row, value, flagged, &self.profile);
-        let suspect = flagged || self.level.strain > 0;
+        let is_wary = flagged || self.aftermath >= 1.0;
+        let change = if flagged { AFTERMATH } else { -1.0 };
+        self.aftermath = (self.aftermath + change).clamp(0.0, self.params.memory as f64);
+        self.level.step(row, value, is_wary, &self.profile);
+        let suspect = is_wary || self.level.strain > 0;
         self.history.push(value, suspect);
         self.history.trim(self.capacity);
         if !flagged && self.level.strain > STUBBORN_MEMORIES * self.params.memory {
@@ -110,6 +119,7 @@ impl Baseline {
     /// Accepts the last `rows` rows as the new normal. Returns what would then have been expected
     /// of them, or of as many as are still held.
     pub fn adopt(&mut self, rows: usize) -> Vec<Expectation> {
+        self.aftermath = 0.0;
         self.history.unflag_last(rows);
         let unchanged = self.predict();
         let change = self.history.all().last(rows);

@@ -8,6 +8,10 @@ use crate::history::Stretch;
 /// A cycle's value is left out of the average when it is this many standard deviations from the
 /// others' median.
 const TRIM_SIGMAS: f64 = 3.5;
+/// What a flagged value counts for in the median: two outvote one that is not flagged, since what
+/// comes back cycle after cycle is no anomaly. In the average it counts only if little else does.
+const FLAGGED_VOTE: f64 = 0.55;
+const FLAGGED_WEIGHT: f64 = 0.1;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Layer {
@@ -32,7 +36,7 @@ impl Layer {
             at_phase(stretch, period, bin as f64 * period / count as f64, &mut cycles);
             let middle = middle(&cycles, sigma, &mut sorted);
             cycles.retain(|(value, _)| (value - middle).abs() <= TRIM_SIGMAS * sigma);
-            means.push(robust::mean(cycles.iter().map(|cycle| cycle.0)).unwrap_or(middle));
+            means.push(middle + weighted_offset(&cycles, middle));
             noise.push(noise_of_mean(&cycles));
             used += cycles.len();
         }
@@ -53,8 +57,7 @@ impl Layer {
     }
 }
 
-/// Collects each cycle's value and flag at `phase`. Flagged ones are left out unless they are the
-/// majority: what comes back every cycle is no anomaly.
+/// Collects each cycle's value and flag at `phase`.
 fn at_phase(stretch: Stretch<'_>, period: f64, phase: f64, cycles: &mut Vec<(f64, bool)>) {
     let Stretch { first, values, flags } = stretch;
     cycles.clear();
@@ -67,20 +70,25 @@ fn at_phase(stretch: Stretch<'_>, period: f64, phase: f64, cycles: &mut Vec<(f64
         }
         position += period;
     }
-    let flagged = cycles.iter().filter(|cycle| cycle.1).count();
-    if flagged < 2 || 2 * flagged <= cycles.len() {
-        cycles.retain(|cycle| !cycle.1);
-    }
 }
 
-/// The median, or NaN. When two middle values disagree there is no majority, and the less
+/// The weighted median, or NaN. When two middle values disagree there is no majority, and the less
 /// remarkable one is taken, so that a lone anomaly has no echo.
-fn middle(cycles: &[(f64, bool)], sigma: f64, sorted: &mut Vec<f64>) -> f64 {
+fn middle(cycles: &[(f64, bool)], sigma: f64, sorted: &mut Vec<(f64, f64)>) -> f64 {
     sorted.clear();
-    sorted.extend(cycles.iter().map(|cycle| cycle.0));
-    sorted.sort_unstable_by(f64::total_cmp);
-    let Some(&high) = sorted.get(sorted.len() / 2) else { return f64::NAN };
-    let low = sorted[(sorted.len() - 1) / 2];
+    sorted
+        .extend(cycles.iter().map(|&(value, flag)| (value, if flag { FLAGGED_VOTE } else { 1.0 })));
+    sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let half = sorted.iter().map(|cycle| cycle.1).sum::<f64>() / 2.0 - 1e-9;
+    let halfway = |cycles: &mut dyn Iterator<Item = &(f64, f64)>| {
+        let mut votes = 0.0;
+        let mut reached = cycles.filter(|cycle| {
+            votes += cycle.1;
+            votes >= half
+        });
+        reached.next().map_or(f64::NAN, |cycle| cycle.0)
+    };
+    let (low, high) = (halfway(&mut sorted.iter()), halfway(&mut sorted.iter().rev()));
     if high - low <= 2.0 * TRIM_SIGMAS * sigma {
         (low + high) / 2.0
     } else if low.abs() < high.abs() {
@@ -88,6 +96,13 @@ fn middle(cycles: &[(f64, bool)], sigma: f64, sorted: &mut Vec<f64>) -> f64 {
     } else {
         high
     }
+}
+
+/// How far the weighted mean of `cycles` lies from `middle`.
+fn weighted_offset(cycles: &[(f64, bool)], middle: f64) -> f64 {
+    let weight = |flagged: bool| if flagged { FLAGGED_WEIGHT } else { 1.0 };
+    let sum: f64 = cycles.iter().map(|&(value, flagged)| weight(flagged) * (value - middle)).sum();
+    sum / cycles.iter().map(|cycle| weight(cycle.1)).sum::<f64>().max(FLAGGED_WEIGHT)
 }
 
 /// Adding and subtracting the cycles in turn cancels the profile, and leaves noise of the size

@@ -45,10 +45,11 @@ impl Tracker {
         // The profile may hold, or be gone, as when a sensor sticks: start from the better guess.
         let guess = |height: f64| {
             let level = robust::median(errors(0.0, height))?;
-            Some((level, height, robust::sigma(&errors(level, height))?))
+            Some((level, height, robust::mean(errors(level, height).iter().map(|e| e.abs()))?))
         };
         let (held, gone) = (guess(profile.amplitude)?, guess(0.0)?);
-        let (mut level, mut height, mut sigma) = if gone.2 < held.2 { gone } else { held };
+        let (mut level, mut height, _) = if gone.2 < held.2 { gone } else { held };
+        let mut sigma = robust::sigma(&errors(level, height))?;
 
         let mut doubt = [1.0 / memory, 1.0 / memory, 0.0];
         for _ in 0..ANCHOR_ROUNDS {

@@ -20,6 +20,9 @@ const MASK: f64 = 5.0;
 /// The size of errors is read from this many recent rows, and renewed this often.
 const RECENT: usize = 512;
 const RENEW_EVERY: u64 = 128;
+/// After a lasting change the network is kept if its errors are within this factor of what they
+/// were. It has learned from far more rows than the change has.
+const ALIKE: f64 = 1.5;
 
 #[derive(Debug, Clone)]
 pub(super) struct Dynamics {
@@ -77,13 +80,33 @@ impl Dynamics {
             (first..).zip(errors).map(|(slot, e)| e / fresh.cycle.at(slot)).collect();
         fresh.sigma = robust::sigma(&even).unwrap_or(0.0);
 
+        let guesses = fresh.run(leftovers, first);
+        Ok((fresh, guesses))
+    }
+
+    /// These dynamics run afresh over `leftovers`, which start at slot `first`, and their guesses.
+    /// `None` if their errors there are not about the size they were.
+    pub(super) fn carried_over(&self, leftovers: &[f64], first: u64) -> Option<(Self, Vec<Guess>)> {
+        let mut copy = self.restarted();
+        copy.errors.clear();
+        let guesses = copy.run(leftovers, first);
+        let change = copy.recent_sigma() / self.sigma;
+        (1.0 / ALIKE..ALIKE).contains(&change).then_some((copy, guesses))
+    }
+
+    /// A copy with nothing in its lags.
+    fn restarted(&self) -> Self {
+        let predictor = self.predictor.as_ref().map(|predictor| predictor.narx().predictor());
+        Self { predictor, ..self.clone() }
+    }
+
+    fn run(&mut self, leftovers: &[f64], first: u64) -> Vec<Guess> {
         let step = |(slot, &leftover): (u64, &f64)| {
-            let guess = fresh.predict(slot);
-            fresh.feed(leftover, guess, false);
+            let guess = self.predict(slot);
+            self.feed(leftover, guess, false);
             guess
         };
-        let guesses = (first..).zip(leftovers).map(step).collect();
-        Ok((fresh, guesses))
+        (first..).zip(leftovers).map(step).collect()
     }
 
     pub(super) fn predict(&mut self, slot: u64) -> Guess {
@@ -135,8 +158,7 @@ impl Dynamics {
         before: impl Iterator<Item = (u64, f64)>,
         slots: impl Iterator<Item = u64>,
     ) -> Vec<f64> {
-        let mut copy = self.clone();
-        copy.predictor = self.predictor.as_ref().map(|predictor| predictor.narx().predictor());
+        let mut copy = self.restarted();
         for (slot, leftover) in before {
             copy.predict(slot);
             copy.predictor.iter_mut().for_each(|predictor| predictor.observe(leftover));

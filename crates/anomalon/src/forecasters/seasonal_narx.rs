@@ -153,11 +153,16 @@ impl Forecaster for Running {
         for (seen, place) in change.iter().rev().filter_map(|seen| Some((seen, place(seen)?))) {
             *leftovers.get_mut(place)? = seen.value - expectations[place].value;
         }
-        let (period, cycle) = (channel.periods.first().copied(), channel.dynamics.cycle.clone());
-        let (dynamics, guesses) =
-            Dynamics::fit(&self.narx, &leftovers, first, period, Some(cycle)).ok()?;
-        channel.dynamics = dynamics;
-        channel.start_afresh(&leftovers);
+        let guesses;
+        (channel.dynamics, guesses) = match channel.dynamics.carried_over(&leftovers, first) {
+            Some(kept) => kept,
+            None => {
+                channel.start_afresh(&leftovers);
+                let (period, cycle) =
+                    (channel.periods.first().copied(), channel.dynamics.cycle.clone());
+                Dynamics::fit(&self.narx, &leftovers, first, period, Some(cycle)).ok()?
+            }
+        };
         let forecast = |place: usize| channel.forecast((expectations[place], guesses[place]));
         Some(change.iter().map(|seen| place(seen).map_or(Forecast::NONE, forecast)).collect())
     }

@@ -193,12 +193,12 @@ impl Engine {
         while let Some(episode) = self.episodes.pop() {
             let is_change = adopt && self.episodes.is_empty();
             self.close(&episode, is_change, sink);
+            // A change may take a while to settle, so the new normal is its second half.
+            let newest = self.ledger.end() - 1;
+            let middle =
+                episode.start().midpoint(newest).min(newest.saturating_sub(SOONEST_SHIFT as u64));
             for channel in episode.channels().into_iter().filter(|_| is_change) {
-                let rows = || {
-                    self.ledger
-                        .between(episode.start(), self.ledger.end() - 1)
-                        .map(|e| &e.cells[channel])
-                };
+                let rows = || self.ledger.between(middle, newest).map(|e| &e.cells[channel]);
                 let change: Vec<_> = rows().map(|cell| cell.seen).collect();
                 let inputs = self.evidence.adopt(channel, &change);
                 self.segmenter.adopt(
