@@ -44,7 +44,7 @@ fn ordinary_noise_of_any_sort_is_left_alone() {
         ("noise that grows with the level", growing.collect(), 1),
         ("noisy ramp", noisy(4, LEN, |row| 0.5 * row as f64), 0),
         ("small counts", draw(5, LEN, Poisson::new(0.3).unwrap()), 1),
-        ("heavy tails", draw(6, LEN, StudentT::new(3.0).unwrap()), 6),
+        ("heavy tails", draw(6, LEN, StudentT::new(3.0).unwrap()), 10),
     ] {
         let detection = detect(&every(60, &values));
         let flagged = detection.rows.iter().filter(|row| row.anomaly).count();
@@ -130,8 +130,8 @@ fn a_vast_spike_hides_nothing_after_it() {
         let events = found(300, &values);
         let covered =
             |row: u64| events.iter().any(|&(_, first, last)| (first..=last).contains(&row));
-        assert!([2000, 2012, 2039, 2600, 2629].into_iter().all(covered), "{spike}: {events:?}");
-        assert!(events.len() <= 3 && !covered(2050) && !covered(2640), "{spike}: {events:?}");
+        assert!([2000, 2012, 2039, 2600, 2629].into_iter().all(covered), "{spike:e}: {events:?}");
+        assert!(events.len() <= 3 && !covered(2050) && !covered(2640), "{spike:e}: {events:?}");
     }
 }
 

@@ -125,7 +125,7 @@ proptest! {
         let mut log = Log::default();
         for (at, values) in input.rows() {
             stream.push(at, values, &mut log).unwrap();
-            prop_assert!(log.rows == 0 || at.row as usize - log.rows < 8 * config.scapa.max_len + 100);
+            prop_assert!(log.rows == 0 || at.row as usize + 1 - log.rows < 8 * config.scapa.max_len + 100);
         }
         stream.finish(&mut log).unwrap();
 

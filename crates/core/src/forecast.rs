@@ -10,6 +10,8 @@ pub struct Forecast {
     pub baseline: f64,
     /// How large errors are here. Only its changes matter: a segmenter learns the overall size.
     pub spread: f64,
+    /// The finest error that means anything. A smaller one counts as none.
+    pub resolution: f64,
 }
 
 impl Forecast {
@@ -18,7 +20,7 @@ impl Forecast {
 
     /// A forecast whose errors are the same size everywhere.
     pub const fn new(expected: f64) -> Self {
-        Self { expected, baseline: expected, spread: 1.0 }
+        Self { expected, baseline: expected, spread: 1.0, resolution: 0.0 }
     }
 
     /// Sets [`baseline`](Self::baseline).
@@ -35,9 +37,17 @@ impl Forecast {
         self
     }
 
+    /// Sets [`resolution`](Self::resolution).
+    #[must_use]
+    pub const fn with_resolution(mut self, resolution: f64) -> Self {
+        self.resolution = resolution;
+        self
+    }
+
     /// Observed minus expected, in units of the spread.
     pub fn residual(&self, observed: f64) -> f64 {
-        (observed - self.expected) / self.spread
+        let error = observed - self.expected;
+        if error.abs() <= self.resolution { 0.0 } else { error / self.spread }
     }
 }
 

@@ -15,6 +15,8 @@ pub struct Predictor {
     rows: usize,
     /// How many of the newest lags are predictions.
     replaced: usize,
+    /// The growth of errors when true values last came back, and how many lags are older than that.
+    lingering: (f64, usize),
     /// The size of errors 1, 2, … steps ahead, as a multiple of the first.
     growth: Vec<f64>,
 }
@@ -25,7 +27,9 @@ impl Predictor {
             inputs: vec![0.0; narx.network.inputs],
             prediction: 0.0,
             rows: 0,
-            replaced: 0,
+            // The starting lags know as little as a long free run does.
+            replaced: HORIZON,
+            lingering: (1.0, 0),
             growth: error_growth(&narx),
             narx,
         }
@@ -56,8 +60,14 @@ impl Predictor {
     }
 
     /// How much larger the error of this prediction is likely to be than that of a prediction
-    /// from true lags: 1, or more after replaced rows.
+    /// from true lags: 1, or more while any lag has been replaced.
     pub fn error_growth(&self) -> f64 {
+        let (growth, lags) = self.lingering;
+        let lingering = 1.0 + (growth - 1.0) * lags as f64 / self.narx.lags as f64;
+        self.free_growth().max(lingering)
+    }
+
+    fn free_growth(&self) -> f64 {
         self.growth[self.replaced.min(HORIZON - 1)]
     }
 
@@ -81,7 +91,7 @@ impl Predictor {
     /// it would look like a sudden move of the series.
     pub fn rejoin(&mut self, value: f64) {
         if let Some(scaled) = self.narx.scalings[0].apply(value).filter(|_| self.replaced > 0) {
-            let built_up = (scaled - self.prediction) * (1.0 - self.error_growth().powi(-2));
+            let built_up = (scaled - self.prediction) * (1.0 - self.free_growth().powi(-2));
             let replaced = self.replaced.min(self.narx.lags);
             self.inputs[..replaced].iter_mut().for_each(|lag| *lag += built_up);
         }
@@ -90,6 +100,10 @@ impl Predictor {
 
     fn advance(&mut self, lag: f64, replaced: usize) {
         shift_in(&mut self.inputs[..self.narx.lags], lag);
+        if replaced == 0 && self.replaced > 0 {
+            self.lingering = (self.error_growth(), self.narx.lags);
+        }
+        self.lingering.1 = self.lingering.1.saturating_sub(1);
         self.replaced = replaced;
         self.rows = self.rows.saturating_add(1);
     }

@@ -6,7 +6,7 @@
 
 use anomalon_core::robust;
 
-use crate::candidates::Tuning;
+use crate::candidates::{Tuning, gaussian_cost};
 use crate::{Cost, Params};
 
 /// The lengths of block that show short and long spells.
@@ -30,7 +30,7 @@ pub(crate) fn tuning(history: &[f64], params: &Params) -> Tuning {
     let saving = |(count, mean, variance): (f64, f64, f64)| match params.cost {
         Cost::Mean => count * mean * mean,
         Cost::MeanVariance => {
-            count * (mean * mean + variance - 1.0 - variance.max(variance_floor).ln())
+            count * (mean * mean + variance - gaussian_cost(variance, variance_floor))
         }
     };
     let usual_saving = |len: usize| {

@@ -11,6 +11,12 @@ use crate::{Cost, Params};
 /// The least variance credited to a segment of uncalibrated input. It only keeps ln v finite.
 pub(crate) const BARE_FLOOR: f64 = 1e-8;
 
+/// The cost per value of a segment with this `variance`: 1 + ln v, or the least that a Gaussian no
+/// narrower than `floor` can make of it.
+pub(crate) fn gaussian_cost(variance: f64, floor: f64) -> f64 {
+    variance.max(floor).ln() + (variance / floor).min(1.0)
+}
+
 /// How one channel's evidence is weighed.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Tuning {
@@ -223,7 +229,7 @@ impl Candidates {
             let anomalous = match self.cost {
                 _ if count < self.min_len as f64 => f64::INFINITY,
                 Cost::Mean => squares,
-                Cost::MeanVariance => count * (1.0 + (squares / count).max(variance_floor).ln()),
+                Cost::MeanVariance => count * gaussian_cost(squares / count, variance_floor),
             };
             Costs {
                 channel: index,

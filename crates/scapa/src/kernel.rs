@@ -64,6 +64,8 @@ impl Sweep<'_> {
         let present = !self.value.is_nan();
         let value = simd.splat_f64s(self.value);
         let floor = simd.splat_f64s(self.variance_floor.unwrap_or(0.0));
+        let over_floor = simd.splat_f64s(self.variance_floor.map_or(0.0, f64::recip));
+        let one = simd.splat_f64s(1.0);
         let price = simd.splat_f64s(self.price.unwrap_or(0.0));
         let row_penalty = simd.splat_f64s(self.row_penalty);
         let shrink = simd.splat_f64s(1.0 - SLACK);
@@ -77,12 +79,10 @@ impl Sweep<'_> {
                 squares[i] = simd.add_f64s(squares[i], growth);
             }
             let mut cost = if VARIANCE {
-                let variance = simd.max_f64s(simd.mul_f64s(squares[i], reciprocals[i]), floor);
-                simd.mul_add_e_f64s(
-                    counts[i],
-                    ln_bound(simd, variance, 1.0 + self.row_penalty),
-                    bars[i],
-                )
+                let variance = simd.mul_f64s(squares[i], reciprocals[i]);
+                let log = ln_bound(simd, simd.max_f64s(variance, floor), self.row_penalty);
+                let fit = simd.min_f64s(simd.mul_f64s(variance, over_floor), one);
+                simd.mul_add_e_f64s(counts[i], simd.add_f64s(log, fit), bars[i])
             } else {
                 let own = simd.mul_add_e_f64s(counts[i], row_penalty, squares[i]);
                 simd.mul_add_e_f64s(own, shrink, bars[i])

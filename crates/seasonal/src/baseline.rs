@@ -16,6 +16,9 @@ const STUBBORN_MEMORIES: usize = 4;
 /// The rows after an anomaly, up to this share of its length, are treated as part of it. A fading
 /// one is let go before its end, and its tail would drag the level along.
 const AFTERMATH: f64 = 0.4;
+/// As a share of the profile's root mean square: what straight lines between rows miss of a sine
+/// with 25 rows to the cycle.
+const INTERPOLATION_ERROR: f64 = 0.01;
 /// A row's pull on the profile is at most that of a row this many standard deviations out.
 const PULL_SIGMAS: f64 = 3.0;
 
@@ -79,6 +82,13 @@ impl Baseline {
     /// The periods in use, in rows, shortest first.
     pub fn periods(&self) -> &[f64] {
         &self.periods
+    }
+
+    /// How far the baseline may be out on a series with no noise at all. It is zero unless a period
+    /// is not a whole number of rows, when the profile is interpolated and the period inexact.
+    pub fn resolution(&self) -> f64 {
+        let is_exact = self.periods.iter().all(|period| period.fract() == 0.0);
+        if is_exact { 0.0 } else { INTERPOLATION_ERROR * self.profile.amplitude }
     }
 
     /// What to expect of the next row.
@@ -188,7 +198,9 @@ impl Baseline {
         let window = (ANCHOR_MEMORIES * self.params.memory).max(shortest as usize);
         let recent = history.last(window.min((now - self.level.since) as usize));
         // After a hole or amid anomalies there may be too little to go on. The old fit then stays.
-        let has_enough = 4 * recent.ordinary().count() >= recent.values.len();
+        let two_cycles = 2 * self.periods.last().map_or(0, |&period| period as usize);
+        let has_enough = 4 * recent.ordinary().count() >= recent.values.len()
+            && profile.support >= two_cycles.min(self.profile.support);
         if (has_enough || self.level.tracker.is_none())
             && let Some(mut level) = Level::anchored(recent, &profile, self.params.memory)
         {

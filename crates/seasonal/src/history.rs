@@ -35,6 +35,12 @@ impl<'a> Stretch<'a> {
         }
     }
 
+    /// The shortest ending that has `rows` values, so that a hole costs none of them.
+    pub(crate) fn last_present(self, rows: usize) -> Self {
+        let mut present = self.values.iter().rev().zip(1..).filter(|(value, _)| value.is_finite());
+        present.nth(rows.saturating_sub(1)).map_or(self, |(_, len)| self.last(len))
+    }
+
     /// The first `rows` rows, or all there are.
     pub(crate) fn opening(self, rows: usize) -> Self {
         let rows = rows.min(self.values.len());

@@ -14,6 +14,10 @@ const MOST_EXTRA_CYCLES: f64 = 4.0;
 const SHORTEST_BLOCK: f64 = 32.0;
 /// With no period, the trend has about this many blocks.
 const PLAIN_BLOCKS: usize = 16;
+/// A cycle's own height is only measured when its upper and lower halves lie this many standard
+/// deviations apart, and only believed within this factor of the usual.
+const CLEAR_SIGMAS: f64 = 4.0;
+const HEIGHT_RANGE: f64 = 3.0;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Profile {
@@ -22,6 +26,8 @@ pub(crate) struct Profile {
     pub amplitude: f64,
     /// The steady change of level per row, if there is one.
     pub slope: f64,
+    /// How many values it was fitted to.
+    pub support: usize,
 }
 
 impl Profile {
@@ -36,22 +42,39 @@ impl Profile {
             (cycles.floor() * period).ceil() as usize
         };
         let block = |period: f64| ((SHORTEST_BLOCK / period).ceil() * period).round() as usize;
-        let history = history.last(rows(longest));
+        let history = history.last_present(rows(longest));
+        let fit_layers = |mut rest: Vec<f64>| {
+            let layer = |&period: &f64| {
+                let layer = Layer::fit(
+                    Stretch { values: &rest, ..history }.last_present(rows(period)),
+                    period,
+                );
+                (history.first..).zip(&mut rest).for_each(|(row, value)| *value -= layer.at(row));
+                layer
+            };
+            Self { layers: periods.iter().map(layer).collect(), ..Self::default() }
+        };
 
         // Only blocks of the longest period are free of season at first. Once the season is
-        // roughly known, shorter ones can follow the level more closely.
-        let mut profile = Self::default();
-        for block in [block(longest), block(shortest)] {
-            let trend = Trend::fit(&profile.removed_from(history), block);
-            let mut rest = trend.removed_from(history.values);
-            profile = Self { slope: trend.slope(), ..Self::default() };
-            for &period in periods {
-                let layer =
-                    Layer::fit(Stretch { values: &rest, ..history }.last(rows(period)), period);
-                (history.first..).zip(&mut rest).for_each(|(row, value)| *value -= layer.at(row));
-                profile.layers.push(layer);
-            }
-        }
+        // roughly known, shorter ones can follow the level and the height more closely.
+        let rough = fit_layers(
+            Trend::across_cycles(history.values, block(longest)).removed_from(history.values),
+        );
+        let season: Vec<f64> = history.rows().map(|(row, ..)| rough.at(row)).collect();
+        let heights = heights(history.values, &season, block(shortest));
+        let pairs = || season.iter().zip(&heights);
+        let level: Vec<f64> =
+            history.values.iter().zip(pairs()).map(|(v, (s, height))| v - height * s).collect();
+        let trend = Trend::fit(&level, block(shortest));
+        let rest = trend
+            .removed_from(&level)
+            .into_iter()
+            .zip(pairs())
+            .map(|(rest, (s, height))| s + rest / height);
+
+        let mut profile = fit_layers(rest.collect());
+        profile.slope = trend.slope();
+        profile.support = history.values.iter().filter(|value| value.is_finite()).count();
         let squares = (0..longest as u64).map(|row| profile.at(row).powi(2));
         profile.amplitude = robust::mean(squares).unwrap_or(0.0).sqrt();
         profile
@@ -71,8 +94,28 @@ impl Profile {
         let left: f64 = self.layers.iter().map(|layer| 1.0 - layer.leverage).product();
         (1.0 - left).min(0.5)
     }
+}
 
-    fn removed_from(&self, stretch: Stretch<'_>) -> Vec<f64> {
-        stretch.rows().map(|(row, value, _)| value - self.at(row)).collect()
-    }
+/// For each row, how many times `season` its block of `values` is. Cycles from before and after a
+/// change of scale would otherwise disagree at every phase.
+fn heights(values: &[f64], season: &[f64], block: usize) -> Vec<f64> {
+    let height = |(values, season): (&[f64], &[f64])| {
+        let middle = robust::median(season.iter().copied())?;
+        let half = |upper: bool| {
+            let rows =
+                values.iter().zip(season).filter(|(v, s)| v.is_finite() && (**s > middle) == upper);
+            Some((
+                robust::median(rows.clone().map(|(v, s)| v - s))?,
+                robust::median(rows.map(|(_, s)| *s))?,
+            ))
+        };
+        let (upper, lower) = (half(true)?, half(false)?);
+        let height = 1.0 + (upper.0 - lower.0) / (upper.1 - lower.1);
+        let errors = || values.iter().zip(season).map(|(value, season)| value - height * season);
+        let sigma = robust::mad_sigma(errors(), robust::median(errors())?)?;
+        let is_clear = upper.1 - lower.1 > CLEAR_SIGMAS * sigma && values.len() == block;
+        (is_clear && (1.0 / HEIGHT_RANGE..HEIGHT_RANGE).contains(&height)).then_some(height)
+    };
+    let blocks = values.rchunks(block).zip(season.rchunks(block)).rev();
+    blocks.flat_map(|pair| std::iter::repeat_n(height(pair).unwrap_or(1.0), pair.0.len())).collect()
 }

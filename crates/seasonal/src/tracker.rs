@@ -86,11 +86,12 @@ impl Tracker {
     /// Learns from a row, and returns whether it was within the gate.
     pub(crate) fn update(&mut self, value: f64, shape: f64, flagged: bool) -> bool {
         let [level, height, both] = self.doubt;
-        let error = value - (self.level + self.height * shape);
+        let expected = self.level + self.height * shape;
+        let error = value - expected;
         let lean = [level + both * shape, both + height * shape];
         let doubt = (lean[0] + lean[1] * shape).max(0.0);
         // Rounding alone must never shut the gate on a series with no noise.
-        let rounding = (16.0 * f64::EPSILON * value).powi(2);
+        let rounding = (16.0 * f64::EPSILON * expected).powi(2);
         let variance = self.noise * (1.0 + doubt) + rounding;
         let inside = weight(error, variance);
         let trust = if flagged { inside * FLAGGED_WEIGHT } else { inside };

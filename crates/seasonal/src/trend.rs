@@ -27,6 +27,26 @@ impl Trend {
         Self { knots: firsts.filter_map(knot).collect() }
     }
 
+    /// The trend of a seasonal series, from blocks of whole cycles.
+    ///
+    /// An outage at the peak of a cycle moves that block's median a long way. It does not move the
+    /// median of the differences from the block before, so those are added up instead.
+    pub(crate) fn across_cycles(values: &[f64], block: usize) -> Self {
+        let block = block.clamp(1, values.len().max(1));
+        let mut knots: Vec<(f64, f64)> = Vec::new();
+        let mut earlier: &[f64] = &[];
+        for first in (values.len() % block..values.len()).step_by(block) {
+            let rows = &values[first..first + block];
+            let rise = robust::median(rows.iter().zip(earlier).map(|(now, then)| now - then));
+            let level = knots.last().zip(rise).map(|(knot, rise)| knot.1 + rise);
+            if let Some(level) = level.or_else(|| robust::median(rows.iter().copied())) {
+                knots.push((first as f64 + (block - 1) as f64 / 2.0, level));
+                earlier = rows;
+            }
+        }
+        Self { knots }
+    }
+
     /// `values` with the trend taken off.
     pub(crate) fn removed_from(&self, values: &[f64]) -> Vec<f64> {
         let mut next = 1;

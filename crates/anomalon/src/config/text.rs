@@ -113,5 +113,8 @@ fn nearest(key: &str, known: Table) -> String {
             + strsim::jaro_winkler(&name(key), &name(known))
     };
     let known = flattened(known).into_iter().map(|(key, _)| key);
-    known.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).unwrap_or_default()
+    let in_section = known.clone().find(|known| known.starts_with(&format!("{key}.")));
+    in_section
+        .or_else(|| known.max_by(|a, b| likeness(a).total_cmp(&likeness(b))))
+        .unwrap_or_default()
 }

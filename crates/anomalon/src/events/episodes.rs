@@ -11,14 +11,22 @@ use crate::{Error, EventParams};
 /// Segments this close are one episode however short they are.
 const ALWAYS_JOINED: u64 = 2;
 
+/// When an episode came to light.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Raise {
+    /// The row at which it was first seen, and how many earlier rows had that row's time.
+    pub seen: Mark,
+    pub repeat: u64,
+    /// The row at which it was raised: the same, unless it was found in hindsight.
+    pub raised: Mark,
+}
+
 /// An event in the making. Its rows are indices in the ledger.
 #[derive(Debug, Clone)]
 pub(crate) struct Episode {
-    /// The row at which it was first seen, and its index.
-    pub seen: Mark,
+    pub raise: Raise,
+    /// The index of the row at which it was first seen.
     seen_index: u64,
-    /// The row at which it was raised: the same, unless it was found in hindsight.
-    pub raised: Mark,
     /// The first and last rows that have at some time seemed to be part of it.
     first: u64,
     reach: u64,
@@ -119,14 +127,9 @@ impl Episodes {
         Ok(())
     }
 
-    /// Takes the segment that the newest row, `at`, is in. Returns its episode, and whether that
+    /// Takes the segment that the newest row is in. Returns its episode, and whether that
     /// is new.
-    pub(crate) fn open(
-        &mut self,
-        segment: &Segment,
-        at: Mark,
-        hindsight: Option<Mark>,
-    ) -> (&mut Episode, bool) {
+    pub(crate) fn open(&mut self, segment: &Segment, raise: Raise) -> (&Episode, bool) {
         let first = self.widened(segment.first);
         let goes_on = |episode: &Episode| match self.join_gap {
             Some(gap) => are_neighbours((episode.first, episode.reach), (first, segment.last), gap),
@@ -134,11 +137,10 @@ impl Episodes {
         };
         let is_new = !self.pending.back().is_some_and(goes_on);
         if is_new {
-            let (seen_index, raised) = (segment.last, hindsight.unwrap_or(at));
+            let seen_index = segment.last;
             self.pending.push_back(Episode {
-                seen: at,
+                raise,
                 seen_index,
-                raised,
                 first,
                 reach: first,
                 pieces: Vec::new(),

@@ -85,8 +85,8 @@ pub(crate) struct Ledger {
     entries: VecDeque<Entry>,
     first: u64,
     released: u64,
-    /// For each channel, whether it has had a negative value, and a positive one.
-    signs: Vec<(bool, bool)>,
+    /// For each channel, whether it has had a negative value.
+    is_signed: Vec<bool>,
 }
 
 impl Ledger {
@@ -100,6 +100,11 @@ impl Ledger {
     }
 
     pub(crate) fn push(&mut self, entry: Entry) {
+        self.is_signed.resize(entry.cells.len(), false);
+        self.is_signed
+            .iter_mut()
+            .zip(&entry.cells)
+            .for_each(|(is, cell)| *is |= cell.seen.value < 0.0);
         self.entries.push_back(entry);
     }
 
@@ -133,16 +138,15 @@ impl Ledger {
         }
     }
 
-    fn row(&mut self, place: usize) -> Row {
+    fn row(&self, place: usize) -> Row {
         let entry = &self.entries[place];
         let mut row = Row::unjudged(entry.at, entry.cells.iter().map(|cell| cell.raw));
         (row.alert, row.score, row.anomaly) = (entry.alert, entry.score, entry.anomaly);
-        self.signs.resize(entry.cells.len(), (false, false));
-        for ((reading, cell), signs) in
-            row.readings.iter_mut().zip(&entry.cells).zip(&mut self.signs)
+        for ((reading, cell), &is_signed) in
+            row.readings.iter_mut().zip(&entry.cells).zip(&self.is_signed)
         {
             // A series that has never been negative, such as a count, is not expected to be.
-            let floor = if *signs == (false, true) { 0.0 } else { f64::NEG_INFINITY };
+            let floor = if is_signed { f64::NEG_INFINITY } else { 0.0 };
             let figure = |value: f64| value.is_finite().then(|| value.max(floor));
             reading.expected = figure(cell.expected);
             if let Some(noise) = cell.noise {
@@ -151,7 +155,6 @@ impl Ledger {
                 (reading.lower, reading.upper) =
                     (figure(edge(noise.lower)), figure(edge(noise.upper)));
             }
-            *signs = (signs.0 || cell.raw < 0.0, signs.1 || cell.raw >= 0.0);
         }
         row
     }

@@ -8,7 +8,7 @@ mod reporter;
 mod summary;
 
 pub(crate) use alerts::Alerts;
-pub(crate) use episodes::{Episode, Episodes};
+pub(crate) use episodes::{Episode, Episodes, Raise};
 pub(crate) use ledger::{Cell, Entry, Ledger};
 pub(crate) use reporter::Reporter;
 pub(crate) use summary::Traits;

@@ -6,7 +6,7 @@ use anomalon_core::{
 
 use super::ledger::{Cell, LEAD_IN};
 use super::summary::{self, Traits};
-use super::{Episode, Ledger};
+use super::{Episode, Ledger, Raise};
 
 #[derive(Debug)]
 pub(crate) struct Reporter {
@@ -22,8 +22,9 @@ impl Reporter {
         Self { header, step, finds_discords }
     }
 
-    pub(crate) fn gap(&self, before: Mark, after: Mark, steps: u64) -> Event {
-        let mut event = self.event(EventKind::Gap, before, after, after);
+    /// A gap of `steps` slots, from the row `before` it to the one at which it was seen.
+    pub(crate) fn gap(&self, before: Mark, steps: u64, raise: Raise) -> Event {
+        let mut event = self.event(EventKind::Gap, before, raise.seen, raise);
         event.channels.clone_from(&self.header.channels);
         event.summary = format!("no data for {}", self.length(steps));
         event
@@ -101,8 +102,7 @@ impl Reporter {
             _ => EventKind::Collective,
         };
         let (start, end) = (entries[0], entries[entries.len() - 1]);
-        let mut event = self.event(kind, start.at, end.at, episode.seen);
-        event.alert = episode.raised;
+        let mut event = self.event(kind, start.at, end.at, episode.raise);
         event.channels =
             affected.iter().map(|&channel| self.header.channels[channel].clone()).collect();
 
@@ -122,13 +122,16 @@ impl Reporter {
         (event, all_expected)
     }
 
-    /// An event whose identity is its series and the row at which it was first `seen`.
-    fn event(&self, kind: EventKind, start: Mark, end: Mark, seen: Mark) -> Event {
+    /// An event whose identity is its series and the row at which it was first seen.
+    fn event(&self, kind: EventKind, start: Mark, end: Mark, raise: Raise) -> Event {
         let mut event = Event::new(kind, start, end);
+        let Raise { seen, repeat, raised } = raise;
+        event.alert = raised;
         event.series.clone_from(&self.header.name);
         // A time is the same wherever a replay starts and however the rows are ordered.
         let place = seen.time.map_or(i128::from(seen.row), |time| time.nanos());
-        let identity = format!("{}\0{}\0{place}", self.header.name, kind == EventKind::Gap);
+        let identity =
+            format!("{}\0{}\0{place}\0{repeat}", self.header.name, kind == EventKind::Gap);
         event.id = format!("{:016x}", fnv1a(identity.as_bytes()));
         event
     }

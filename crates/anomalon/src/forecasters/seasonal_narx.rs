@@ -179,6 +179,7 @@ impl Channel {
     fn forecast(&self, (expectation, guess): (Expectation, Guess)) -> Forecast {
         Forecast::new(expectation.value + guess.leftover)
             .with_baseline(expectation.value)
+            .with_resolution(self.baseline.resolution())
             .with_spread(self.unit * guess.spread * (1.0 + expectation.doubt.powi(2)).sqrt())
     }
 
@@ -206,7 +207,8 @@ impl Channel {
         let alike = |(a, b): (&f64, &f64)| (a / b - 1.0).abs() < 0.01;
         let same_season =
             periods.len() == self.periods.len() && periods.iter().zip(&self.periods).all(alike);
-        if same_season && self.age < self.retrain_at {
+        // While the series is flat there is nothing to improve on.
+        if (same_season && self.age < self.retrain_at) || self.dynamics.sigma == 0.0 {
             return;
         }
         self.periods = periods.to_vec();

@@ -6,7 +6,7 @@ use super::evidence::Evidence;
 use super::gaps::Gaps;
 use super::grid::Grid;
 use crate::config::SOONEST_SHIFT;
-use crate::events::{Alerts, Entry, Episode, Episodes, Ledger, Reporter, fade};
+use crate::events::{Alerts, Entry, Episode, Episodes, Ledger, Raise, Reporter, fade};
 use crate::pipeline::Stages;
 use crate::{Error, Note, Sink};
 
@@ -38,6 +38,8 @@ pub(super) struct Engine {
     /// While the training rows are searched, the last of them: nothing was known any sooner.
     hindsight: Option<Mark>,
     flagged: Vec<bool>,
+    /// How many earlier rows had the newest row's time.
+    repeat: u64,
     shared_steps: u64,
 }
 
@@ -67,6 +69,7 @@ impl Engine {
             evidence,
             shift_after: stages.events.join.then_some(shift_after as u64),
             hindsight: None,
+            repeat: 0,
             shared_steps: 0,
         }
     }
@@ -124,8 +127,10 @@ impl Engine {
     pub(super) fn finish(mut self, sink: &mut dyn Sink) -> Result<(), Error> {
         self.flush(false, sink)?;
         let last = self.ledger.newest().filter(|entry| !entry.has_value());
-        if let Some(gap) = last.and_then(|entry| self.gaps.until(entry.at, entry.slot() + 1)) {
-            sink.event(self.reporter.gap(gap.before, gap.after, gap.steps));
+        if let Some((gap, raise)) =
+            last.and_then(|entry| Some((self.gaps.until(entry.slot() + 1)?, self.raise(entry.at))))
+        {
+            sink.event(self.reporter.gap(gap.before, gap.steps, raise));
         }
         let periods = self.evidence.forecaster().map(|forecaster| forecaster.periods());
         if let Some(periods) = periods.filter(|periods| !periods.is_empty()) {
@@ -137,6 +142,10 @@ impl Engine {
         Ok(())
     }
 
+    fn raise(&self, seen: Mark) -> Raise {
+        Raise { seen, repeat: self.repeat, raised: self.hindsight.unwrap_or(seen) }
+    }
+
     fn enter(&mut self, entry: Entry) {
         let is_shared = self.ledger.newest().is_some_and(|last| last.slot() == entry.slot());
         self.shared_steps += u64::from(is_shared);
@@ -145,13 +154,14 @@ impl Engine {
 
     /// Gives a row to the segmenter, and raises whatever it finds.
     fn judge(&mut self, mut entry: Entry, sink: &mut dyn Sink) -> Result<(), Error> {
+        let is_repeat = self.ledger.newest().is_some_and(|last| last.at.time == entry.at.time);
+        self.repeat = if is_repeat && entry.at.time.is_some() { self.repeat + 1 } else { 0 };
+        let raise = self.raise(entry.at);
         if entry.has_value()
             && let Some(gap) = self.gaps.arrive(entry.at, entry.slot())
         {
             self.flush(false, sink)?;
-            let mut event = self.reporter.gap(gap.before, gap.after, gap.steps);
-            event.alert = self.hindsight.unwrap_or(event.alert);
-            sink.event(event);
+            sink.event(self.reporter.gap(gap.before, gap.steps, raise));
             entry.alert = if self.hindsight.is_none() { Alerts::GAP } else { 0.0 };
         }
         let on_residuals = self.evidence.window().is_none();
@@ -167,7 +177,7 @@ impl Engine {
         let mut raised = None;
         if let Some(segment) = &findings.open {
             segment.channels.iter().for_each(|&channel| self.flagged[channel] = true);
-            let (episode, is_new) = self.episodes.open(segment, entry.at, self.hindsight);
+            let (episode, is_new) = self.episodes.open(segment, raise);
             let has_yardstick =
                 segment.channels.iter().any(|&channel| !entry.cells[channel].is_flat());
             let alert = self.alerts.rate(is_new, segment.strength, has_yardstick);

@@ -13,11 +13,10 @@ const BEYOND_HABIT: u64 = 3;
 /// Holes count as recent for this many rows.
 const MEMORY: u64 = 2048;
 
-/// The rows on each side of a gap, and how many steps are missing between them.
+/// The last row before a gap, and how many steps are missing after it.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Gap {
     pub before: Mark,
-    pub after: Mark,
     pub steps: u64,
 }
 
@@ -46,7 +45,7 @@ impl Gaps {
 
     /// Takes a row that has a value, and returns the gap that it ends, if any.
     pub(super) fn arrive(&mut self, at: Mark, slot: u64) -> Option<Gap> {
-        let gap = self.until(at, slot);
+        let gap = self.until(slot);
         let steps = self.last.map_or(0, |(_, last)| missing(last, slot));
         if self.rows >= self.known_ahead && matters(steps) {
             self.holes.push_back((self.rows, steps));
@@ -60,14 +59,14 @@ impl Gaps {
     }
 
     /// The gap between the last value and `slot`, if it is one.
-    pub(super) fn until(&self, after: Mark, slot: u64) -> Option<Gap> {
+    pub(super) fn until(&self, slot: u64) -> Option<Gap> {
         let (before, last) = self.last?;
         let steps = missing(last, slot);
         let rivals = self
             .holes
             .iter()
             .filter(|&&(rows, hole)| rows != self.rows && hole > steps / BEYOND_HABIT);
-        (steps >= SHORTEST && rivals.count() < HABIT).then_some(Gap { before, after, steps })
+        (steps >= SHORTEST && rivals.count() < HABIT).then_some(Gap { before, steps })
     }
 }
 

@@ -63,7 +63,10 @@ fn segment(rows: &[Vec<f64>], settings: &Settings) -> (f64, Vec<usize>) {
             let squares: f64 = values().map(|z| (z - mean).powi(2)).sum();
             let anomalous = match settings.variance {
                 _ if count < settings.min_len as f64 => f64::INFINITY,
-                true => count * (1.0 + (squares / count).max(1e-8).ln()),
+                true => {
+                    let variance = (squares / count).max(1e-8);
+                    count * variance.ln() + squares / variance
+                }
                 false => squares,
             };
             (values().map(|z| z * z).sum(), anomalous)

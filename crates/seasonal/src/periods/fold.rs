@@ -38,14 +38,15 @@ impl Fold {
         fold
     }
 
-    /// At least a bin for each row of the cycle.
+    /// A bin for each whole row of the cycle. With more, a period of 24.5 could pass for one of 49,
+    /// as its odd and even cycles would fall in different bins.
     pub(super) fn fine(values: &[f64], period: f64) -> Self {
-        Self::new(values, period, fine_bins(period, values.len()))
+        Self::new(values, period, (period as usize).max(1))
     }
 
-    /// The same number of bins whatever the period, so that close periods can be compared.
-    pub(super) fn coarse(values: &[f64], period: f64) -> Self {
-        Self::new(values, period, COARSE_BINS.min(values.len() / 4).max(1))
+    /// The same number of bins for every period near `rough`, so that they can be compared.
+    pub(super) fn coarse(values: &[f64], period: f64, rough: f64) -> Self {
+        Self::new(values, period, COARSE_BINS.min(rough as usize).max(1))
     }
 
     /// The sums of squares between and within the bins, each with its degrees of freedom.
@@ -65,14 +66,11 @@ impl Fold {
     }
 }
 
-fn fine_bins(period: f64, rows: usize) -> usize {
-    let finer = if period.fract() == 0.0 { 1 } else { COARSE_BINS.min(rows / 8).max(1) };
-    (period.round() as usize).max(finer)
-}
-
 /// Takes the median of its phase off each value.
 pub(super) fn remove(values: &mut [f64], period: f64) {
-    let mut bins = vec![Vec::new(); fine_bins(period, values.len())];
+    // A fractional period has rows at every phase, and coarse bins would leave a ripple behind.
+    let finer = if period.fract() == 0.0 { 1 } else { COARSE_BINS.min(values.len() / 8).max(1) };
+    let mut bins = vec![Vec::new(); (period.round() as usize).max(finer)];
     for (&value, bin) in values.iter().zip(phases(period, bins.len())) {
         bins[bin].push(value);
     }
@@ -113,7 +111,12 @@ fn chance_in_blocks(values: &[f64], period: f64, bins: usize) -> f64 {
     let carried = (carried.max(0.0) + 3.0 / means.len() as f64).min(1.0);
     let fresh: Vec<f64> = means.windows(2).map(|pair| pair[1] - carried * pair[0]).collect();
 
-    let [between, within] = Fold::new(&fresh, bins as f64, bins).variation();
+    // In ranks, the two edges of an outage cannot outweigh every cycle.
+    2.0 * f_test(&fresh, bins).min(f_test(&super::ranks(&fresh), bins))
+}
+
+fn f_test(values: &[f64], bins: usize) -> f64 {
+    let [between, within] = Fold::new(values, bins as f64, bins).variation();
     let ratio = (between.0 / between.1) / (within.0 / within.1);
     match FisherSnedecor::new(between.1, within.1) {
         Ok(distribution) if ratio > 0.0 => distribution.sf(ratio.min(1e30)),

@@ -3,12 +3,13 @@
 
 mod fold;
 mod proposals;
+mod sharpen;
 
 use anomalon_core::robust;
 
 use crate::history::MOST_ROWS;
-use crate::trend::Trend;
 use fold::Fold;
+use sharpen::Anchors;
 
 const SHORTEST: f64 = 3.0;
 const MOST_PERIODS: usize = 3;
@@ -19,11 +20,13 @@ const SEARCHED: (f64, f64) = (3.0, 1e-8);
 /// A period must explain this share of the variance that is left, and this share of all of it.
 const LEAST_OF_REST: f64 = 0.02;
 const LEAST_OF_ALL: f64 = 1e-3;
-/// A multiple of a period explains all that it does. So the first choice is a hint, or else the
-/// shortest, among those that explain this share of the most that any does.
+/// A multiple of a period explains all that it does. A hint, or a much shorter period that fits into
+/// the best one, is taken first if it explains this share as much.
 const CONTENDER: f64 = 0.3;
+/// Multiples of a period are tried up to this many times it, as it may be only a harmonic.
+const MOST_MULTIPLE: u8 = 7;
 /// One period will do in place of another if it explains this share as much.
-const AS_GOOD: f64 = 0.97;
+const AS_GOOD: f64 = 0.9;
 /// A period is kept beside a multiple of itself only if that is this many times longer, as a week
 /// is than a day. It then has far more cycles to learn from; otherwise it is just a harmonic.
 const OWN_LAYER: f64 = 4.5;
@@ -42,16 +45,18 @@ pub fn find_periods(values: &[f64], hints: &[f64]) -> Vec<f64> {
 pub(crate) fn extend(values: &[f64], hints: &[f64], known: &[f64]) -> Vec<f64> {
     let magnitude = robust::median(values.iter().map(|value| value.abs())).unwrap_or(0.0);
     let rounding = (16.0 * f64::EPSILON * magnitude).powi(2);
-    let mut rest = Trend::fit(values, values.len() / 2).removed_from(values);
+    let likely = known.iter().chain(hints).copied().filter(|p| 2.0 * p <= values.len() as f64);
+    let mut rest = levelled(values, likely.reduce(f64::max));
     let least = (LEAST_OF_ALL * variance(&rest, CLIP)).max(rounding);
 
     let mut periods = known.to_vec();
     for period in &mut periods {
         if !hints.contains(period) && SEARCHED.0 * *period <= rest.len() as f64 {
-            *period = sharpened(&ranks(&rest), *period, hints, known);
+            *period = Anchors { hints, known: &[] }.exact(&ranks(&rest), *period);
         }
         fold::remove(&mut rest, *period);
     }
+    periods.iter().rev().skip(1).for_each(|&earlier| fold::remove(&mut rest, earlier));
     for _ in 0..=MOST_PERIODS {
         // In ranks, no outage can drown a period or pass for one. A nightly spike all but
         // vanishes there, so the hints are also tried on the values themselves.
@@ -59,8 +64,15 @@ pub(crate) fn extend(values: &[f64], hints: &[f64], known: &[f64]) -> Vec<f64> {
         let needed = |clip: f64| LEAST_OF_REST.max(least / variance(&rest, clip));
         let found = next_period(&ranks, needed(CLIP), hints, &proposals::propose(&ranks), &periods)
             .or_else(|| next_period(&rest, needed(0.0), hints, &[], &periods));
-        let Some(period) = found else { break };
+        let Some(mut period) = found else { break };
+        if !hints.contains(&period) {
+            // Now that the cycles are known, the slope can be told from them exactly.
+            rest = levelled(&rest, Some(period));
+            period = Anchors { hints, known: &periods }.exact(&self::ranks(&rest), period);
+        }
         fold::remove(&mut rest, period);
+        // The earlier ones were taken out while this one still blurred them.
+        periods.iter().for_each(|&earlier| fold::remove(&mut rest, earlier));
         periods.retain(|&own| !divides(own, period) || period / own >= OWN_LAYER);
         periods.push(period);
     }
@@ -77,12 +89,7 @@ fn next_period(
     proposals: &[f64],
     known: &[f64],
 ) -> Option<f64> {
-    // What a known period leaves behind when its cycles vary lies close to it, or to a harmonic.
-    let is_new = |period: f64| {
-        known
-            .iter()
-            .all(|&own| period > 1.5 * own || (period < own / 1.5 && !near_harmonic(period, own)))
-    };
+    let is_new = |period: f64| known.iter().all(|&own| !is_echo(period, own));
     let judge = |period: f64| {
         let (cycles, chance) = if hints.contains(&period) { HINTED } else { SEARCHED };
         let fits = (SHORTEST..=(MOST_ROWS / 2) as f64).contains(&period)
@@ -93,53 +100,35 @@ fn next_period(
         let explained = Fold::fine(rest, period).explained();
         (explained >= needed && fold::chance(rest, period) <= chance).then_some((period, explained))
     };
-    let mut searched: Vec<f64> = proposals
-        .iter()
-        .filter(|&&p| is_new(p))
-        .map(|&p| sharpened(rest, p, hints, known))
-        .collect();
-    searched.sort_by(f64::total_cmp);
-    searched.dedup();
-    let passed: Vec<(f64, f64)> = hints.iter().chain(&searched).filter_map(|&p| judge(p)).collect();
-
-    let most = passed.iter().map(|passed| passed.1).reduce(f64::max)?;
-    let &(choice, explained) = passed.iter().find(|passed| passed.1 >= CONTENDER * most)?;
-    let stands_in =
-        |&&(period, own): &&(f64, f64)| divides(period, choice) && own >= AS_GOOD * explained;
-    Some(passed.iter().filter(stands_in).map(|passed| passed.0).fold(choice, f64::min))
-}
-
-/// The period near `rough` whose cycles line up best, made a hint, a multiple of a `known`
-/// period or a whole number if it can be.
-fn sharpened(values: &[f64], rough: f64, hints: &[f64], known: &[f64]) -> f64 {
-    let quality = |period: f64| Fold::coarse(values, period).explained();
-    // An error of this size puts the last cycle half a cycle out.
-    let reach = rough * rough / values.len() as f64 / 2.0;
-    let mut best = (rough, quality(rough));
-    let mut step = reach / 2.0;
-    // Until the last cycle is out by a small part of a bin.
-    while step > reach / 256.0 {
-        for period in [best.0 - step, best.0 + step] {
-            let own = quality(period);
-            if own > best.1 {
-                best = (period, own);
-            }
-        }
-        step /= 2.0;
+    let anchors = Anchors { hints, known };
+    let searched = proposals.iter().filter(|&&p| is_new(p)).map(|&p| anchors.close(rest, p));
+    let mut passed: Vec<(f64, f64)> =
+        hints.iter().copied().chain(searched).filter_map(judge).collect();
+    if !proposals.is_empty() {
+        let shortest = passed.iter().map(|passed| passed.0).reduce(f64::min);
+        let strongest = passed.iter().max_by(|a, b| a.1.total_cmp(&b.1)).map(|passed| passed.0);
+        let bases = known.iter().copied().chain(shortest).chain(strongest);
+        let multiples =
+            bases.flat_map(|base| (2..=MOST_MULTIPLE).map(move |n| base * f64::from(n)));
+        passed.extend(multiples.filter_map(judge));
     }
-    let best = best.0;
-    let multiples =
-        known.iter().map(|own| own * (best / own).round()).filter(|p| !known.contains(p));
-    if let Some(obvious) =
-        hints.iter().copied().chain(multiples).find(|p| (p - best).abs() <= reach / 4.0)
-    {
-        return obvious;
-    }
-    // Judged by what is left unexplained, as a small error matters much when there is little noise.
-    let left = |period: f64| 1.0 - Fold::fine(values, period).explained();
-    let bar = left(best) / AS_GOOD;
-    let will_do = |&period: &f64| (period - best).abs() <= reach && left(period) <= bar;
-    hints.iter().copied().chain([rough.round(), best.round()]).find(will_do).unwrap_or(best)
+
+    let simplest = |(long, explained): (f64, f64)| {
+        let stands_in =
+            |&(short, own): &(f64, f64)| divides(short, long) && own >= AS_GOOD * explained;
+        passed
+            .iter()
+            .copied()
+            .filter(stands_in)
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .unwrap_or((long, explained))
+    };
+    let best = simplest(*passed.iter().max_by(|a, b| a.1.total_cmp(&b.1))?);
+    let contenders = || passed.iter().copied().filter(|passed| passed.1 >= CONTENDER * best.1);
+    let hint = contenders().find(|passed| hints.contains(&passed.0));
+    let inner =
+        contenders().filter(|passed| divides(passed.0, best.0) && best.0 / passed.0 >= OWN_LAYER);
+    Some(simplest(hint.or_else(|| inner.max_by(|a, b| a.1.total_cmp(&b.1))).unwrap_or(best)).0)
 }
 
 fn divides(short: f64, long: f64) -> bool {
@@ -147,9 +136,29 @@ fn divides(short: f64, long: f64) -> bool {
     ratio > 1.5 && (ratio - ratio.round()).abs() < 0.02 * ratio.sqrt()
 }
 
-fn near_harmonic(short: f64, long: f64) -> bool {
-    let ratio = long / short;
-    (ratio - ratio.round()).abs() < 0.2
+/// What a `known` period leaves behind when its cycles vary lies close to it, to a harmonic, or to
+/// a small multiple. An exact multiple is no echo: it is the true period.
+fn is_echo(period: f64, known: f64) -> bool {
+    let ratio = (period / known).max(known / period);
+    let off = (ratio - ratio.round()).abs();
+    ratio < 1.5 || (off < 0.2 && (period < known || (off > 1e-9 && ratio < OWN_LAYER)))
+}
+
+/// `values` about zero, less the straight line that they rise by over half their length. That is
+/// cut to whole cycles of any `period`, which would otherwise tilt the line.
+fn levelled(values: &[f64], period: Option<f64>) -> Vec<f64> {
+    let half = values.len() as f64 / 2.0;
+    let lag =
+        period.map_or(half, |period| (half / period).floor().max(1.0) * period).round().max(1.0);
+    let rises =
+        values.iter().skip(lag as usize).zip(values).map(|(later, earlier)| later - earlier);
+    let slope = robust::median(rises).unwrap_or(0.0) / lag;
+    let centre = robust::median(values.iter().copied()).unwrap_or(0.0);
+    values
+        .iter()
+        .enumerate()
+        .map(|(row, value)| (value - centre) - slope * (row as f64 - half))
+        .collect()
 }
 
 /// Each value's rank about the middle one, ties sharing theirs. Missing values stay missing.
