@@ -3,6 +3,7 @@
 mod args;
 mod detect;
 mod files;
+mod places;
 mod settings;
 mod simulate;
 mod table;

@@ -7,10 +7,8 @@ use anomalon::{Clock, Event, EventKind};
 use anomalon_core::Rounded;
 
 use crate::detect::Outcome;
+use crate::places::Places;
 use crate::terminal::inert;
-
-/// Observed and expected get at least this many digits, and more if they would look the same.
-const DIGITS: usize = 3;
 
 /// A column's title, and whether it is set flush right.
 type Column = (&'static str, bool);
@@ -35,6 +33,8 @@ pub(crate) fn write(mut out: impl Write, outcomes: &[Outcome]) -> io::Result<()>
         cells.into_iter().zip(columns).filter_map(|(cell, c)| c.map(|_| inert(&cell))).collect()
     };
 
+    let places = Places::of(events().map(|(event, _)| event));
+
     // Clusters come first, the most severe leading, and then the other kinds of event.
     let mut groups: BTreeMap<(bool, std::cmp::Reverse<usize>, EventKind), Vec<Vec<String>>> =
         BTreeMap::new();
@@ -43,7 +43,8 @@ pub(crate) fn write(mut out: impl Write, outcomes: &[Outcome]) -> io::Result<()>
         let time = without_seconds(&time).filter(|_| whole_minutes).unwrap_or(time);
         let (first, last) = (event.start.row, event.end.row);
         let rows = if first == last { first.to_string() } else { format!("{first}-{last}") };
-        let [observed, expected] = figures(event);
+        let [observed, expected] =
+            [event.observed, event.expected].map(|value| places.show(event, value));
         let cluster = event.cluster.map_or(0, |assignment| assignment.cluster);
         let cells =
             shown([event.series.clone(), time, rows, observed, expected, event.summary.clone()]);
@@ -109,25 +110,4 @@ fn heading(kind: EventKind) -> &'static str {
 fn without_seconds(time: &str) -> Option<String> {
     let (rest, zone) = time.strip_suffix('Z').map_or((time, ""), |rest| (rest, "Z"));
     rest.strip_suffix(":00").map(|minutes| format!("{}{zone}", minutes.replace('T', " ")))
-}
-
-/// Observed and expected, with enough digits to show how they differ.
-fn figures(event: &Event) -> [String; 2] {
-    let (Some(observed), Some(expected)) = (event.observed, event.expected) else {
-        return [String::new(), String::new()];
-    };
-    // Residuals about a mean of nearly nothing still have a size, which sets the precision.
-    let residuals = event
-        .excerpt
-        .iter()
-        .flat_map(|excerpt| &excerpt.residuals)
-        .filter(|_| event.channels.len() == 1);
-    let largest = residuals.flatten().fold(0.0, |largest, residual| residual.abs().max(largest));
-    let size = observed.abs().max(expected.abs());
-    let ratio = size / (observed - expected).abs().max(largest / 10.0).max(size * 1e-12);
-    let digits = DIGITS.max(ratio.log10() as usize + 2);
-    // Both are rounded at the same place, so that a tiny one does not show as noise.
-    let place = 10_f64.powi(size.log10().floor().max(-300.0) as i32 + 1 - digits as i32);
-    [observed, expected]
-        .map(|value| Rounded::new((value / place).round() * place, digits).to_string())
 }

@@ -36,7 +36,7 @@ fn events_have_the_promised_fields_in_every_format() {
             && summary.ends_with(" above expected")
     );
     let promised = json!({
-        "id": "ID", "series": "value", "status": "closed", "kind": "point",
+        "id": "79b76318013fcdd8", "series": "value", "status": "closed", "kind": "point",
         "start_row": 1200, "end_row": 1200, "alert_row": 1200, "start": null, "end": null, "alert": null,
         "channels": ["value"], "main_channel": "value", "expected": expected, "observed": observed,
         "cluster": null, "membership": null, "summary": summary,

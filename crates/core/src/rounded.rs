@@ -9,6 +9,9 @@ use std::fmt;
 /// assert_eq!(Rounded::new(-15137.6, 3).to_string(), "-15,100");
 /// assert_eq!(Rounded::new(999.96, 3).to_string(), "1,000");
 /// assert_eq!(Rounded::new(2.5e-9, 2).to_string(), "2.5e-9");
+///
+/// // A precision pads with zeros, so that a column lines up.
+/// assert_eq!(format!("{:.3}", Rounded::new(1234.5, 6)), "1,234.500");
 /// ```
 #[derive(Debug, Clone, Copy)]
 pub struct Rounded {
@@ -27,19 +30,19 @@ impl fmt::Display for Rounded {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let scientific = format!("{:.*e}", self.digits - 1, self.value);
         let rounded: f64 = scientific.parse().unwrap_or(self.value);
-        if rounded == 0.0 {
-            return f.pad("0");
+        // Adding zero drops the sign from a negative zero.
+        let rounded = rounded + 0.0;
+        if rounded != 0.0 && !(1e-5..1e15).contains(&rounded.abs()) {
+            return write!(f, "{rounded:e}");
         }
-        if !(1e-5..1e15).contains(&rounded.abs()) {
-            return f.pad(&format!("{rounded:e}"));
-        }
-        let mut text = rounded.to_string();
+        let mut text =
+            f.precision().map_or(rounded.to_string(), |places| format!("{rounded:.places$}"));
         let first_digit = usize::from(rounded < 0.0);
         let mut cut = text.find('.').unwrap_or(text.len());
         while cut > first_digit + 3 {
             cut -= 3;
             text.insert(cut, ',');
         }
-        f.pad(&text)
+        f.write_str(&text)
     }
 }

@@ -1,7 +1,7 @@
 use anomalon_core::Assignment;
 
 use crate::c_means::{self, Points, nearest, squared_distance};
-use crate::{Error, Params, seeding, silhouette};
+use crate::{Error, Params, count, seeding};
 
 /// Beyond this, squared distances could overflow.
 const LARGEST: f64 = 1e100;
@@ -44,7 +44,7 @@ impl Clusters {
         if distinct < clusters {
             return Err(Error::TooFewPoints { clusters, distinct });
         }
-        let count = params.count.unwrap_or_else(|| silhouette::best_count(&points, params));
+        let count = params.count.unwrap_or_else(|| count::best(&points, params));
         let run = seeding::best_run(&points, count, params);
 
         let labels: Vec<usize> =

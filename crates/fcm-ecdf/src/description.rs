@@ -9,6 +9,8 @@ const REACH: f64 = 64.0;
 /// then about as telling as a shift of one standard deviation. Chosen on simulated traffic.
 const LENGTH_WEIGHT: f64 = 0.5;
 const FADE_WEIGHT: f64 = 0.5;
+/// In fewer rows than this, fading is only chance.
+const FADE_ROWS: usize = 9;
 
 /// What is recorded for each bin.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -98,7 +100,8 @@ impl Description {
                 robust::mean(part.map(|residual| residual.abs())).unwrap_or(0.0).max(0.8)
             };
             vector.push(LENGTH_WEIGHT * (len as f64).ln());
-            vector.push(FADE_WEIGHT * (size(0) / size(len - third)).ln());
+            let fade = if len < FADE_ROWS { 0.0 } else { (size(0) / size(len - third)).ln() };
+vector.push(FADE_WEIGHT * fade);
         }
         vector
     }

@@ -2,11 +2,11 @@
 
 mod c_means;
 mod clusters;
+mod count;
 mod description;
 mod error;
 mod params;
 mod seeding;
-mod silhouette;
 mod stage;
 
 pub use anomalon_core::Assignment;

@@ -25,12 +25,15 @@ pub enum Start {
 )]
 #[non_exhaustive]
 pub struct Params {
-    /// How many clusters. `None`, the default, takes the number with the best silhouette, up to
-    /// `max_count`.
+    /// How many clusters. `None`, the default, chooses the number, up to `max_count`.
     #[cfg_attr(feature = "serde", serde(with = "anomalon_core::auto"))]
     pub count: Option<usize>,
     /// The most clusters to try when choosing their number. Default: 20.
     pub max_count: usize,
+    /// When choosing their number, no two clusters may have centres closer than this. Default:
+    /// 0.45, about two thirds of a standard deviation of shift in the default [`Description`](crate::Description).
+    /// For vectors of another scale, set it to match, or to 0.
+    pub resolution: f64,
     /// The exponent m, above 1. The nearer to 1, the crisper the clusters. Default: 1.5; with the
     /// usual 2, centres in many dimensions tend to run together.
     pub fuzziness: f64,
@@ -66,7 +69,7 @@ impl Params {
     pub fn published() -> Self {
         Self {
             count: Some(16),
-            max_count: 20,
+            max_count: 20, resolution: 0.45,
             fuzziness: 2.0,
             start: Start::Random,
             restarts: 1,
@@ -81,6 +84,7 @@ impl Params {
     pub fn check(&self) -> Result<(), ParamError> {
         ParamError::within("count", self.count.unwrap_or(1), 1..=10_000)?;
         ParamError::within("max_count", self.max_count, 1..=1000)?;
+        ParamError::within("resolution", self.resolution, 0.0..=1e12)?;
         let m = self.fuzziness;
         ParamError::require(m > 1.0 && m <= 100.0, "fuzziness", m, "above 1 and at most 100")?;
         ParamError::within("restarts", self.restarts, 1..=10_000)?;

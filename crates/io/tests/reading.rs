@@ -115,7 +115,7 @@ fn what_cannot_be_read_names_its_cause_and_place() {
         ("time,value\n", "a header but no rows"),
         ("time,value\n1,2\n\n2,oops\n3,4\n", "line 4, column \"value\": \"oops\" is not a number"),
         ("time,value\n1,oops\n2,3\n3,4\n", "line 2, column \"value\""),
-        ("time,value\n1,a\n2,b\n", "column \"value\" has \"a\" on line 2"),
+        ("time,load\n1,a\n2,b\n", "column \"load\" has \"a\" on line 2"),
         ("time,a,value\n1,1,a\n2,2,b\n", "column \"value\": \"a\" is not a number"),
         ("time,value\n1,\"1,234\"\n2,\"5,678\"\n", "thousands separators"),
         ("time;value\n1;1,5\n2;2,5\n3;1.250\n", "line 4"),

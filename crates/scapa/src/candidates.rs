@@ -1,8 +1,10 @@
 //! The segments that could end at the newest row, one for each recent start.
 //!
 //! A start keeps its place in a ring until it is too old, and has its own running moments. So no
-//! sum ever has a value taken out of it, and a huge value leaves no trace once it has passed.
+//! sum ever has a value taken out of it, and a huge value leaves no trace once it has passed. The
+//! rings are aligned to the cache line, so that no vector straddles two.
 
+use aligned_vec::{AVec, avec};
 use pulp::Arch;
 
 use crate::kernel::{LANES, Sweep};
@@ -55,8 +57,8 @@ impl Lengths {
 
 #[derive(Debug, Clone)]
 struct Channel {
-    means: Vec<f64>,
-    squares: Vec<f64>,
+    means: AVec<f64>,
+    squares: AVec<f64>,
     /// How many values the channel has had, and how many it had had before each start.
     seen: u64,
     seen_before: Vec<u64>,
@@ -90,9 +92,9 @@ pub(crate) struct Candidates {
     /// The place of the newest start.
     head: usize,
     /// The cost of everything before each start; infinite if the start is not available.
-    bases: Vec<f64>,
-    bounds: Vec<f64>,
-    spare: Vec<f64>,
+    bases: AVec<f64>,
+    bounds: AVec<f64>,
+    spare: AVec<f64>,
     channels: Vec<Channel>,
     /// Two turns of the ring with nothing missing. A window onto it serves any `head`.
     full: Lengths,
@@ -106,8 +108,8 @@ impl Candidates {
         let mut full = Lengths::default();
         full.fill((0..2 * size).map(|i| (i % size + 1) as u64), params.min_len);
         let channel = Channel {
-            means: vec![0.0; size],
-            squares: vec![0.0; size],
+            means: avec![0.0; size],
+            squares: avec![0.0; size],
             seen: 0,
             seen_before: vec![0; size],
             unbroken: size,
@@ -119,9 +121,9 @@ impl Candidates {
             min_len: params.min_len,
             max_len: params.max_len,
             head: 0,
-            bases: vec![f64::INFINITY; size],
-            bounds: vec![0.0; size],
-            spare: vec![0.0; size],
+            bases: avec![f64::INFINITY; size],
+            bounds: avec![0.0; size],
+            spare: avec![0.0; size],
             channels: vec![channel; channels],
             full,
             partial: Lengths::default(),
@@ -165,7 +167,8 @@ impl Candidates {
     /// Starts a segment at a new row, after rows that cost `base`, and adds the row to them all.
     ///
     /// Returns the least bound: with `price` for each channel that joins, no segment costs less.
-    pub(crate) fn extend(&mut self, values: &[f64], base: f64, price: f64) -> f64 {
+    /// `rough` asks for quicker, looser bounds.
+    pub(crate) fn extend(&mut self, values: &[f64], base: f64, price: f64, rough: bool) -> f64 {
         let size = self.bases.len();
         self.forbid(self.max_len);
         self.head = self.head.checked_sub(1).unwrap_or(size - 1);
@@ -193,7 +196,8 @@ impl Candidates {
                 bars: &lengths.bars[from..from + size],
                 variance_floor: (self.cost == Cost::MeanVariance).then_some(variance_floor),
                 row_penalty,
-                price: (!alone).then_some(inflation * price),
+                rough,
+price: (!alone).then_some(inflation * price),
                 before: if index == 0 { &self.bases } else { &self.spare },
                 after: &mut self.bounds,
             }

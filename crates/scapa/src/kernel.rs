@@ -18,6 +18,15 @@ const BOW: f64 = 0.278;
 /// Taken off each bound, relative to its size, so that rounding cannot lift it over the true cost.
 const SLACK: f64 = 1e-9;
 
+/// The bounds that a sweep can work out: for the mean-only cost, and two for mean and variance.
+const MEAN: u8 = 0;
+const ROUGH: u8 = 1;
+const TIGHT: u8 = 2;
+
+/// Under this number's exponent, the top 11 mantissa bits count units.
+const CARRIER: f64 = 2048.0;
+const EXPONENT_BIAS: f64 = 1023.0;
+
 /// The moments of one channel for every candidate, and what they cost.
 pub(crate) struct Sweep<'a> {
     /// The new value, or NaN to leave the moments as they are.
@@ -37,6 +46,8 @@ pub(crate) struct Sweep<'a> {
     /// The least price of joining a segment, if the channel may also stay out of it. `None` for a
     /// lone channel, which needs less work.
     pub price: Option<f64>,
+    /// Whether a rougher, quicker bound will do. It does for a lone channel while all is calm.
+    pub rough: bool,
     /// The cost of each candidate so far.
     pub before: &'a [f64],
     /// Receives that cost with this channel's bound added.
@@ -50,7 +61,7 @@ impl Sweep<'_> {
     }
 
     #[inline(always)]
-    fn sweep<S: Simd, const VARIANCE: bool, const SHARED: bool>(self, simd: S) -> f64 {
+    fn sweep<S: Simd, const BOUND: u8, const SHARED: bool>(self, simd: S) -> f64 {
         let vectors = |slice| S::as_simd_f64s(slice).0;
         let means = S::as_mut_simd_f64s(self.means).0;
         let n = means.len();
@@ -78,7 +89,11 @@ impl Sweep<'_> {
                 let growth = simd.mul_f64s(step, simd.sub_f64s(value, means[i]));
                 squares[i] = simd.add_f64s(squares[i], growth);
             }
-            let mut cost = if VARIANCE {
+            let mut cost = if BOUND == ROUGH {
+                // A floor on the variance can only raise the cost, so it may be left out.
+                let variance = simd.mul_f64s(squares[i], reciprocals[i]);
+                simd.mul_add_e_f64s(counts[i], rough_ln_bound(simd, variance, 1.0 + self.row_penalty), bars[i])
+            } else if BOUND == TIGHT {
                 let variance = simd.mul_f64s(squares[i], reciprocals[i]);
                 let log = ln_bound(simd, simd.max_f64s(variance, floor), self.row_penalty);
                 let fit = simd.min_f64s(simd.mul_f64s(variance, over_floor), one);
@@ -105,36 +120,46 @@ impl WithSimd for Sweep<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> f64 {
         match (self.variance_floor.is_some(), self.price.is_some()) {
-            (true, false) => self.sweep::<S, true, false>(simd),
-            (true, true) => self.sweep::<S, true, true>(simd),
-            (false, false) => self.sweep::<S, false, false>(simd),
-            (false, true) => self.sweep::<S, false, true>(simd),
+            (true, false) if self.rough => self.sweep::<S, ROUGH, false>(simd),
+            (true, false) => self.sweep::<S, TIGHT, false>(simd),
+            (true, true) => self.sweep::<S, TIGHT, true>(simd),
+            (false, false) => self.sweep::<S, MEAN, false>(simd),
+            (false, true) => self.sweep::<S, MEAN, true>(simd),
         }
     }
 }
 
-/// A lower bound on ln x + `offset`, for positive, normal x, from its exponent and mantissa.
+/// The bits of x under `mask`, moved 11 places down and read as a number: [`CARRIER`] plus its
+/// biased exponent, with any mantissa bits as the fraction. `mask` must lie in the top 21 bits.
+#[inline(always)]
+fn exponent<S: Simd>(simd: S, x: S::f64s, mask: u64) -> S::f64s {
+    let moved = if size_of::<S::f64s>() == size_of::<f64>() {
+        cast(cast::<_, u64>(x) >> 11)
+    } else {
+        // pulp has no 64-bit shift, but these bits stay within the upper half.
+        cast(simd.wrapping_dyn_shr_u32s(cast(x), simd.splat_u32s(11)))
+    };
+    let kept = simd.and_f64s(moved, simd.splat_f64s(f64::from_bits(mask >> 11)));
+    simd.or_f64s(kept, simd.splat_f64s(CARRIER))
+}
+
+/// A lower bound on ln x + `offset`, out by up to 0.062: the chord between powers of two.
+#[inline(always)]
+fn rough_ln_bound<S: Simd>(simd: S, x: S::f64s, offset: f64) -> S::f64s {
+    const EXPONENT_AND_NINE_BITS: u64 = 0xf_ffff << 43;
+    let constant = simd.splat_f64s(offset - SLACK - LN_2 * (CARRIER + EXPONENT_BIAS));
+    simd.mul_add_e_f64s(exponent(simd, x, EXPONENT_AND_NINE_BITS), simd.splat_f64s(LN_2), constant)
+}
+
+/// A lower bound on ln x + `offset` for positive, normal x, out by up to 0.015.
 #[inline(always)]
 fn ln_bound<S: Simd>(simd: S, x: S::f64s, offset: f64) -> S::f64s {
     const MANTISSA: u64 = (1 << 52) - 1;
-    /// Where the exponent lies once it has moved 11 bits down: the top of the mantissa.
-    const MOVED_EXPONENT: u64 = 0x7ff << 41;
-    /// Under this number's exponent, the top 11 mantissa bits count units.
-    const CARRIER: f64 = 2048.0;
-    const BIAS: f64 = 1023.0;
+    let exponent = exponent(simd, x, 0x7ff << 52);
+    let mantissa = simd.and_f64s(x, simd.splat_f64s(f64::from_bits(MANTISSA)));
+    let mantissa = simd.or_f64s(mantissa, simd.splat_f64s(1.0));
 
-    let bits = |pattern: u64| simd.splat_f64s(f64::from_bits(pattern));
-    let moved = if size_of::<S::f64s>() == size_of::<f64>() {
-        bits(cast::<_, u64>(x) >> 11)
-    } else {
-        // pulp has no 64-bit shift, but the exponent stays within the upper 32 bits.
-        cast(simd.wrapping_dyn_shr_u32s(cast(x), simd.splat_u32s(11)))
-    };
-    let exponent = simd.and_f64s(moved, bits(MOVED_EXPONENT));
-    let exponent = simd.or_f64s(exponent, simd.splat_f64s(CARRIER));
-    let mantissa = simd.or_f64s(simd.and_f64s(x, bits(MANTISSA)), simd.splat_f64s(1.0));
-
-    let constant = offset - SLACK - LN_2 * (CARRIER + BIAS + 1.0 + 2.0 * BOW);
+    let constant = offset - SLACK - LN_2 * (CARRIER + EXPONENT_BIAS + 1.0 + 2.0 * BOW);
     let whole = simd.mul_add_e_f64s(exponent, simd.splat_f64s(LN_2), simd.splat_f64s(constant));
     let slope = simd.mul_add_e_f64s(
         mantissa,
@@ -149,11 +174,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_bound_is_just_below_the_logarithm() {
+    fn the_bounds_are_just_below_the_logarithm() {
         for step in -300_000..300_000 {
             let x = (f64::from(step) / 1024.0).exp2();
             let gap = x.ln() - ln_bound(pulp::Scalar, x, 0.0);
-            assert!(gap > 0.0 && gap < 0.021 * LN_2, "{x}: {gap}");
+            assert!(gap > 0.0 && gap < 0.015, "{x}: {gap}");
+            let gap = x.ln() - rough_ln_bound(pulp::Scalar, x, 0.0);
+            assert!(gap > 0.0 && gap < 0.062, "{x}: {gap}");
         }
     }
 }

@@ -20,6 +20,8 @@ use crate::{Cost, Params};
 const LOOKS_PER_MAX_LEN: usize = 4;
 /// Rows between returns of the running cost to zero, which keeps its precision on endless streams.
 const REBASE_EVERY: u64 = 1024;
+/// After this many rows with no segment in contention, rough bounds are tried.
+const CALM_ROWS: u32 = 16;
 /// Costs this close are a tie. A missing value at the edge of a segment makes exact ties, which
 /// rounding must not decide.
 const TIE: f64 = 1e-9;
@@ -38,6 +40,8 @@ pub(crate) struct Programme {
     total: f64,
     /// The length of the best segment at the last row, a good guess for this one.
     last_len: Option<usize>,
+    /// For how many rows the bounds alone have ruled out every segment.
+    calm: u32,
     pub candidates: Candidates,
     paths: Paths,
     pub findings: Findings,
@@ -60,7 +64,7 @@ impl Programme {
             least_price: if channels == 1 { 0.0 } else { least_price },
             prices,
             total: 0.0,
-            last_len: None,
+            last_len: None, calm: 0,
             candidates: Candidates::new(params, channels),
             paths: Paths::default(),
             findings: Findings::default(),
@@ -72,7 +76,7 @@ impl Programme {
     /// Takes one value per channel, each NaN or small enough to square.
     pub(crate) fn push(&mut self, values: &[f64]) {
         let row = self.paths.newest();
-        let least_bound = self.candidates.extend(values, self.total, self.least_price);
+        let least_bound = self.candidates.extend(values, self.total, self.least_price, self.calm >= CALM_ROWS);
         let (cost, mut open) = self.lone_row(row, values);
         self.total += cost;
 
@@ -132,8 +136,10 @@ impl Programme {
     fn best_segment(&mut self, least_bound: f64) -> Option<(usize, f64)> {
         let unpaid = (self.prices[0] - self.least_price) * self.candidates.least_inflation();
         if least_bound + unpaid >= self.total {
+            self.calm = self.calm.saturating_add(1);
             return None;
         }
+        self.calm = 0;
         let guess = self.last_len.map(|len| (len + 1).min(self.max_len));
         let to_beat = guess.map_or(self.total, |len| self.total.min(self.price(len).0));
         let mut lens = std::mem::take(&mut self.lens);

@@ -139,7 +139,8 @@ fn is_data(cell: &str) -> bool {
 
 fn starts_with_data(line: &str, separator: Separator) -> bool {
     let mut cells = Vec::new();
-    split(line, separator, &mut cells).is_some() && cells.iter().all(|cell| is_data(cell))
+    split(line, separator, &mut cells).is_some()
+        && cells.iter().all(|cell| !cell.is_empty() && is_data(cell))
 }
 
 /// Whether `first` has text only where the last sampled line has too, and so is a row like it.

@@ -230,8 +230,14 @@ fn guess_values(records: &Records<'_>, free: &[usize]) -> Result<Vec<usize>, Rea
             && (is_called(records, c, &INDEX_NAMES) || (c == 0 && !records.is_named[c]))
             && is_steady(records, c)
     };
-    let values: Vec<usize> =
-        free.iter().copied().filter(|&c| is_numeric(records, c) && !is_index(c)).collect();
+    // Text in a column of this name is a fault to report, not a reason to look elsewhere.
+    let is_promised =
+        |c: usize| is_called(records, c, &["value"]) && filled(records, c).next().is_some();
+    let values: Vec<usize> = free
+        .iter()
+        .copied()
+        .filter(|&c| (is_numeric(records, c) || is_promised(c)) && !is_index(c))
+        .collect();
     let mut names = HashSet::new();
     if let Some(&column) = values.iter().find(|&&column| !names.insert(&records.names[column])) {
         return Err(ReadError::Repeated { name: records.names[column].clone() });

@@ -20,6 +20,9 @@ const SEARCHED: (f64, f64) = (3.0, 1e-8);
 /// A period must explain this share of the variance that is left, and this share of all of it.
 const LEAST_OF_REST: f64 = 0.02;
 const LEAST_OF_ALL: f64 = 1e-3;
+/// One found by searching must explain this share, and a second such period this share. When a
+/// cycle's height wanders, what is left over looks faintly periodic for a while.
+const LEAST_IF_SEARCHED: [f64; 2] = [0.05, 0.25];
 /// A multiple of a period explains all that it does. A hint, or a much shorter period that fits into
 /// the best one, is taken first if it explains this share as much.
 const CONTENDER: f64 = 0.3;
@@ -91,7 +94,11 @@ fn next_period(
 ) -> Option<f64> {
     let is_new = |period: f64| known.iter().all(|&own| !is_echo(period, own));
     let judge = |period: f64| {
-        let (cycles, chance) = if hints.contains(&period) { HINTED } else { SEARCHED };
+        let ((cycles, chance), needed) = if hints.contains(&period) {
+            (HINTED, needed)
+        } else {
+            (SEARCHED, needed.max(LEAST_IF_SEARCHED[known.len().min(1)]))
+        };
         let fits = (SHORTEST..=(MOST_ROWS / 2) as f64).contains(&period)
             && (cycles * period).floor() <= rest.len() as f64;
         if !fits || !is_new(period) {

@@ -1,4 +1,9 @@
-//! Choosing the number of clusters by Rousseeuw's silhouette.
+//! Choosing the number of clusters.
+//!
+//! Caliński and Harabasz's ratio picks the number. Rousseeuw's silhouette only says whether there
+//! are clusters at all: left to pick, it splits a few anomalies into "up" and "down" and stops.
+
+use anomalon_core::robust;
 
 use crate::c_means::{Points, nearest, squared_distance};
 use crate::clusters::distinct;
@@ -11,7 +16,7 @@ const RESTARTS: usize = 3;
 /// Kaufman and Rousseeuw read a mean silhouette at or below this as no structure at all.
 const NO_STRUCTURE: f64 = 0.25;
 
-pub(crate) fn best_count(points: &Points<'_>, params: &Params) -> usize {
+pub(crate) fn best(points: &Points<'_>, params: &Params) -> usize {
     let taken = points.len().min(SAMPLE);
     // Steps of the golden ratio never fall in with a repeating order of kinds.
     let pick = |i: usize| (i as f64 * 0.618_033_988_749_895).fract() * points.len() as f64;
@@ -21,17 +26,37 @@ pub(crate) fn best_count(points: &Points<'_>, params: &Params) -> usize {
         (0..taken).map(|i| points[pick(i) as usize]).collect()
     };
     let params = Params { restarts: params.restarts.min(RESTARTS), ..params.clone() };
-    let most = params.max_count.min(distinct(&sample)).min(taken - 1);
-    let mut best = (1, NO_STRUCTURE);
-    for count in 2..=most {
+    let different = distinct(&sample);
+    let are_apart = |centres: &[Vec<f64>]| {
+        (1..centres.len()).all(|c| nearest(&centres[c], &centres[..c]).1 >= params.resolution.powi(2))
+    };
+    if taken <= 2 {
+        // Two points say nothing of how wide a cluster is.
+        let centres: Vec<Vec<f64>> = sample.iter().map(|point| point.to_vec()).collect();
+        return if are_apart(&centres) { different.min(params.max_count) } else { 1 };
+    }
+    let mut best = (1, 0.0);
+    for count in 2..=params.max_count.min(different).min(taken.div_ceil(2)) {
         let centres = seeding::best_run(&sample, count, &params).centres;
-        let labels: Vec<usize> = sample.iter().map(|point| nearest(point, &centres).0).collect();
-        let score = silhouette(&sample, &labels, count);
-        if score > best.1 {
-            best = (count, score);
+        let (labels, squares): (Vec<usize>, Vec<f64>) =
+            sample.iter().map(|point| nearest(point, &centres)).unzip();
+        let within: f64 = squares.iter().sum();
+        let ratio =
+            (scatter(&sample) - within) / (count - 1) as f64 / (within / (taken - count) as f64);
+        if ratio > best.1 && are_apart(&centres) && silhouette(&sample, &labels, count) > NO_STRUCTURE {
+            best = (count, ratio);
         }
     }
     best.0
+}
+
+/// The sum of squared distances from the mean.
+fn scatter(points: &Points<'_>) -> f64 {
+    let along = |axis: usize| {
+        let mean = robust::mean(points.iter().map(|point| point[axis])).unwrap_or(0.0);
+        points.iter().map(|point| (point[axis] - mean).powi(2)).sum::<f64>()
+    };
+    (0..points[0].len()).map(along).sum()
 }
 
 /// The mean silhouette of the points that have company in their cluster, with each lone point
