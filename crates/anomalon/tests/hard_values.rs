@@ -9,7 +9,9 @@ use support::{add, cycle, detect, draw, every, found, noisy, outline};
 
 #[test]
 fn series_with_no_noise_have_no_events() {
-    let shapes: [(&str, fn(usize) -> f64); 6] = [
+    type Shape = fn(usize) -> f64;
+    let shapes: [(&str, Shape); 7] = [
+        ("pulses", |row| if row % 100 < 2 { 20.0 } else { 0.0 }),
         ("constant", |_| 7.3),
         ("ramp", |row| row as f64),
         ("fractional ramp", |row| 1e6 - 0.1 * row as f64),
@@ -112,6 +114,15 @@ fn a_lasting_step_is_one_level_shift_and_later_anomalies_still_show() {
             assert!(expected, "period {period}, step {which}: {events:?}");
         }
     }
+}
+
+#[test]
+fn an_anomaly_on_top_of_a_step_is_not_learned_with_it() {
+    let mut values = noisy(2, 6000, |row| cycle(row, 288) + if row < 3000 { 0.0 } else { 10.0 });
+    values[3300..3450].iter_mut().step_by(2).for_each(|value| *value += 15.0);
+    values[4000] += 8.0;
+    let events = found(300, &values);
+    assert!(matches!(events[..], [(LevelShift, 3000, _), (Point, 4000, 4000)]), "{events:?}");
 }
 
 #[test]

@@ -28,7 +28,8 @@ pub(crate) fn best(points: &Points<'_>, params: &Params) -> usize {
     let params = Params { restarts: params.restarts.min(RESTARTS), ..params.clone() };
     let different = distinct(&sample);
     let are_apart = |centres: &[Vec<f64>]| {
-        (1..centres.len()).all(|c| nearest(&centres[c], &centres[..c]).1 >= params.resolution.powi(2))
+        (1..centres.len())
+            .all(|c| nearest(&centres[c], &centres[..c]).1 >= params.resolution.powi(2))
     };
     if taken <= 2 {
         // Two points say nothing of how wide a cluster is.
@@ -43,7 +44,10 @@ pub(crate) fn best(points: &Points<'_>, params: &Params) -> usize {
         let within: f64 = squares.iter().sum();
         let ratio =
             (scatter(&sample) - within) / (count - 1) as f64 / (within / (taken - count) as f64);
-        if ratio > best.1 && are_apart(&centres) && silhouette(&sample, &labels, count) > NO_STRUCTURE {
+        if ratio > best.1
+            && are_apart(&centres)
+            && silhouette(&sample, &labels, count) > NO_STRUCTURE
+        {
             best = (count, ratio);
         }
     }

@@ -101,7 +101,7 @@ impl Description {
             };
             vector.push(LENGTH_WEIGHT * (len as f64).ln());
             let fade = if len < FADE_ROWS { 0.0 } else { (size(0) / size(len - third)).ln() };
-vector.push(FADE_WEIGHT * fade);
+            vector.push(FADE_WEIGHT * fade);
         }
         vector
     }

@@ -69,7 +69,8 @@ impl Params {
     pub fn published() -> Self {
         Self {
             count: Some(16),
-            max_count: 20, resolution: 0.45,
+            max_count: 20,
+            resolution: 0.45,
             fuzziness: 2.0,
             start: Start::Random,
             restarts: 1,

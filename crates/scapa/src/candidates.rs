@@ -197,7 +197,7 @@ impl Candidates {
                 variance_floor: (self.cost == Cost::MeanVariance).then_some(variance_floor),
                 row_penalty,
                 rough,
-price: (!alone).then_some(inflation * price),
+                price: (!alone).then_some(inflation * price),
                 before: if index == 0 { &self.bases } else { &self.spare },
                 after: &mut self.bounds,
             }

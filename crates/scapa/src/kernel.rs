@@ -92,7 +92,11 @@ impl Sweep<'_> {
             let mut cost = if BOUND == ROUGH {
                 // A floor on the variance can only raise the cost, so it may be left out.
                 let variance = simd.mul_f64s(squares[i], reciprocals[i]);
-                simd.mul_add_e_f64s(counts[i], rough_ln_bound(simd, variance, 1.0 + self.row_penalty), bars[i])
+                simd.mul_add_e_f64s(
+                    counts[i],
+                    rough_ln_bound(simd, variance, 1.0 + self.row_penalty),
+                    bars[i],
+                )
             } else if BOUND == TIGHT {
                 let variance = simd.mul_f64s(squares[i], reciprocals[i]);
                 let log = ln_bound(simd, simd.max_f64s(variance, floor), self.row_penalty);

@@ -64,7 +64,8 @@ impl Programme {
             least_price: if channels == 1 { 0.0 } else { least_price },
             prices,
             total: 0.0,
-            last_len: None, calm: 0,
+            last_len: None,
+            calm: 0,
             candidates: Candidates::new(params, channels),
             paths: Paths::default(),
             findings: Findings::default(),
@@ -76,7 +77,8 @@ impl Programme {
     /// Takes one value per channel, each NaN or small enough to square.
     pub(crate) fn push(&mut self, values: &[f64]) {
         let row = self.paths.newest();
-        let least_bound = self.candidates.extend(values, self.total, self.least_price, self.calm >= CALM_ROWS);
+        let least_bound =
+            self.candidates.extend(values, self.total, self.least_price, self.calm >= CALM_ROWS);
         let (cost, mut open) = self.lone_row(row, values);
         self.total += cost;
 

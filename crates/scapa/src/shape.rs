@@ -2,16 +2,18 @@
 
 use anomalon_core::{Noise, robust};
 
-/// Nine in ten Gaussian values are within this many standard deviations, and 99 in 100 within the
-/// next. Up to the first, the knee, the map is a straight line.
+/// Nine in ten Gaussian values are within this many standard deviations, the knee, up to which
+/// the map is a straight line. One in a hundred lies beyond the tail on each side.
 const KNEE: f64 = 1.644_853_626_951_472;
-const TAIL: f64 = 2.575_829_303_548_9;
+const TAIL: f64 = 2.326_347_874_040_841;
 /// Tails may reach this many times as far as the knee; Student's t with 3 degrees of freedom
-/// reaches 2.5. Past that the scale grows instead, or no value could ever be an outlier.
-const LONGEST_TAIL: f64 = 3.0;
+/// reaches 1.9. Past that the scale grows instead, or no value could ever be an outlier.
+const LONGEST_TAIL: f64 = 2.2;
 /// The standard error of ln(tail / knee) for n Gaussian values is about this over √n. So much is
 /// put down to chance, and Gaussian noise keeps its straight line.
 const TAIL_ERROR: f64 = 2.0;
+/// So many of the most extreme values on each side are not taken for the tail: they may be anomalies.
+const SPARED: f64 = 5.0;
 /// On flat input, a size of departure is ordinary once it has been seen this many times.
 const HABIT: usize = 4;
 /// What any departure from a perfectly flat history counts as, in standard deviations: plainly an
@@ -52,8 +54,7 @@ impl Shape {
         let centre = robust::median(history.iter().copied())?;
         let deviations = || history.iter().map(|value| value - centre);
         let count = history.len() as f64;
-        // The few most extreme values are never taken for the tail: they may be anomalies.
-        let share = (2.0 / count).clamp(0.005, 0.05);
+        let share = (SPARED / count).clamp(0.01, 0.05);
         let mut tails =
             [-robust::quantile(deviations(), share)?, robust::quantile(deviations(), 1.0 - share)?];
         if tails == [0.0; 2] {

@@ -10,7 +10,7 @@ use crate::{Params, SegmentKind, calibration};
 
 /// The fewest values that give a usable centre and scale.
 pub(crate) const FEWEST_VALUES: usize = 20;
-/// How many ordinary values are remembered: enough for 20 in each half-percent tail.
+/// How many ordinary values are remembered: enough for 40 in each one-percent tail.
 const MEMORY: usize = 4096;
 /// The estimate is renewed once this share of the memory is new.
 const STALE_SHARE: usize = 8;

@@ -48,7 +48,11 @@ impl Tracker {
             Some((level, height, robust::mean(errors(level, height).iter().map(|e| e.abs()))?))
         };
         let (held, gone) = (guess(profile.amplitude)?, guess(0.0)?);
-        let (mut level, mut height, _) = if gone.2 < held.2 { gone } else { held };
+        // On a plateau the profile's own ripple would pass for evidence that it is gone.
+        let middle = robust::mean(shapes.iter().copied())?;
+        let relief = profile.amplitude * robust::mean(shapes.iter().map(|u| (u - middle).abs()))?;
+        let shows_height = relief > held.2.min(gone.2) / 2.0;
+        let (mut level, mut height, _) = if shows_height && gone.2 < held.2 { gone } else { held };
         let mut sigma = robust::sigma(&errors(level, height))?;
 
         let mut doubt = [1.0 / memory, 1.0 / memory, 0.0];
@@ -60,7 +64,7 @@ impl Tracker {
             let (mut normal, mut pull) =
                 ([0.0, prior, 0.0], [0.0, prior * (profile.amplitude - height)]);
             for (error, u) in errors(level, height).into_iter().zip(&shapes) {
-                let w = weight(error, sigma * sigma);
+                let (w, u) = (weight(error, sigma * sigma), if shows_height { *u } else { middle });
                 normal = [normal[0] + w, normal[1] + w * u * u, normal[2] + w * u];
                 pull = [pull[0] + w * error, pull[1] + w * error * u];
             }

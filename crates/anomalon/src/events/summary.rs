@@ -7,6 +7,8 @@ const MOVED: f64 = 0.45;
 /// Noise is worth a mention when it is this many times the usual, or less than this share of it.
 const NOISIER: f64 = 1.8;
 const QUIETER: f64 = 0.4;
+/// Past this many times the usual noise, the number says nothing more.
+const COUNTLESS: f64 = 1e6;
 /// An anomaly fades when its first third is this many times the size of its last.
 const FADES: f64 = 2.0;
 /// Noise and fading are judged on no fewer rows than this.
@@ -91,6 +93,7 @@ impl Traits {
         let amount = |value: f64| Rounded::new(value.abs(), 2);
         let level = format!("{} {}", amount(self.mean), self.side());
         let noise = match self.noise {
+            Some(noise) if noise > COUNTLESS => Some("far noisier than usual".to_owned()),
             Some(noise) if self.is_noisier() => {
                 Some(format!("{} times noisier than usual", amount(noise.round())))
             }

@@ -1,19 +1,14 @@
 //! A series after its warm-up: each row goes through the stages, and comes out once it is final.
 
-use anomalon_core::{Findings, Header, Mark, SegmentKind, Segmenter, Span};
+use anomalon_core::{Findings, Header, Mark, SegmentKind, Segmenter};
 
 use super::evidence::Evidence;
 use super::gaps::Gaps;
 use super::grid::Grid;
-use crate::config::SOONEST_SHIFT;
+use super::lasting_change;
 use crate::events::{Alerts, Entry, Episode, Episodes, Ledger, Raise, Reporter, fade};
 use crate::pipeline::Stages;
 use crate::{Error, Note, Sink};
-
-/// A change has lasted once it is this many times longer than the longest segment, or at coarse
-/// steps once it has gone on for this many days.
-const SHIFT_MAX_LENS: f64 = 1.5;
-const SHIFT_DAYS: f64 = 28.0;
 
 /// What is done with the training rows once the stages have been fitted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -53,10 +48,6 @@ impl Engine {
     ) -> Self {
         let step = grid.map(|grid| grid.step);
         let in_calendar = step.filter(|_| header.clock.has_calendar());
-        let by_calendar =
-            in_calendar.map_or(f64::INFINITY, |step| SHIFT_DAYS * Span::DAY.ratio(step));
-        let automatic = (SHIFT_MAX_LENS * stages.max_len as f64).min(by_calendar) as usize;
-        let shift_after = stages.events.shift_after.unwrap_or(automatic.max(SOONEST_SHIFT));
         Self {
             grid,
             segmenter,
@@ -67,7 +58,7 @@ impl Engine {
             flagged: vec![false; header.channels.len()],
             reporter: Reporter::new(header, in_calendar, evidence.window().is_some()),
             evidence,
-            shift_after: stages.events.join.then_some(shift_after as u64),
+            shift_after: stages.events.join.then(|| lasting_change::rows(stages, in_calendar)),
             hindsight: None,
             repeat: 0,
             shared_steps: 0,
@@ -116,8 +107,10 @@ impl Engine {
         let entry = self.evidence.weigh(at, on_grid.unwrap_or(self.evidence.next_slot()), values);
         self.judge(entry, sink)?;
         self.evidence.learn(&self.flagged);
-        if self.shift_after.is_some_and(|rows| self.episodes.running_for(self.ledger.end()) >= rows)
-        {
+        let running_for = self.episodes.running_for(self.ledger.end());
+        if self.shift_after.is_some_and(|rows| {
+            lasting_change::is_due(&self.ledger, running_for, rows, &self.flagged)
+        }) {
             self.flush(true, sink)?;
         }
         self.close_settled(sink);
@@ -203,12 +196,10 @@ impl Engine {
         while let Some(episode) = self.episodes.pop() {
             let is_change = adopt && self.episodes.is_empty();
             self.close(&episode, is_change, sink);
-            // A change may take a while to settle, so the new normal is its second half.
-            let newest = self.ledger.end() - 1;
-            let middle =
-                episode.start().midpoint(newest).min(newest.saturating_sub(SOONEST_SHIFT as u64));
+            let (from, newest) =
+                lasting_change::new_normal(&self.ledger, self.shift_after.unwrap_or(0));
             for channel in episode.channels().into_iter().filter(|_| is_change) {
-                let rows = || self.ledger.between(middle, newest).map(|e| &e.cells[channel]);
+                let rows = || self.ledger.between(from, newest).map(|e| &e.cells[channel]);
                 let change: Vec<_> = rows().map(|cell| cell.seen).collect();
                 let inputs = self.evidence.adopt(channel, &change);
                 self.segmenter.adopt(

@@ -59,9 +59,14 @@ impl Evidence {
                 .for_each(|(row, to)| scorer.score(row, to));
         }
 
+        // The middle nine tenths, unless those are all the same.
         let range = |channel: usize| {
-            let [low, high] = [0.05, 0.95].map(|p| robust::quantile(training.channel(channel), p));
-            high.zip(low).map_or(0.0, |(high, low)| high - low)
+            let at = |p: f64| robust::quantile(training.channel(channel), p).unwrap_or(0.0);
+            [0.05, 0.001]
+                .map(|p| at(1.0 - p) - at(p))
+                .into_iter()
+                .find(|&range| range > 0.0)
+                .unwrap_or(0.0)
         };
         let mut evidence = Self {
             forecaster,

@@ -4,6 +4,7 @@ mod engine;
 mod evidence;
 mod gaps;
 mod grid;
+mod lasting_change;
 mod warm_up;
 
 use anomalon_core::{Clock, Header, Mark, ParamError, Time};

@@ -4,7 +4,10 @@ use super::error::excerpt;
 use super::{ReadError, records::Records};
 
 /// Spellings of "no value", in any case. Infinities are missing too.
-const MISSING: [&str; 10] = ["", "nan", "na", "n/a", "#n/a", "<na>", "null", "none", "-", "\\n"];
+const MISSING: [&str; 13] = [
+    "", "#div/0!", "#value!", "#num!", "nan", "na", "n/a", "#n/a", "<na>", "null", "none", "-",
+    "\\n",
+];
 
 pub(super) fn is_missing(cell: &str) -> bool {
     MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word))

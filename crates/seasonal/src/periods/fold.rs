@@ -58,6 +58,11 @@ impl Fold {
         [(fitted - sum * sum / count, bins - 1.0), ((self.squares - fitted).max(0.0), count - bins)]
     }
 
+    /// How many values each phase has, of the phases that have any.
+    pub(super) fn depth(&self) -> f64 {
+        robust::mean(self.bins.iter().map(|bin| bin.0).filter(|&count| count > 0.0)).unwrap_or(0.0)
+    }
+
     /// The share of the variance that the phase explains, beyond what any bins would (adjusted R²).
     pub(super) fn explained(&self) -> f64 {
         let [between, within] = self.variation();

@@ -17,6 +17,8 @@ const MOST_PERIODS: usize = 3;
 /// suggested in advance and for one that was picked from many by its looks.
 const HINTED: (f64, f64) = (2.0, 1e-4);
 const SEARCHED: (f64, f64) = (3.0, 1e-8);
+/// The share of those cycles' values that must be present.
+const PRESENT: f64 = 0.85;
 /// A period must explain this share of the variance that is left, and this share of all of it.
 const LEAST_OF_REST: f64 = 0.02;
 const LEAST_OF_ALL: f64 = 1e-3;
@@ -104,8 +106,12 @@ fn next_period(
         if !fits || !is_new(period) {
             return None;
         }
-        let explained = Fold::fine(rest, period).explained();
-        (explained >= needed && fold::chance(rest, period) <= chance).then_some((period, explained))
+        let fold = Fold::fine(rest, period);
+        let explained = fold.explained();
+        (fold.depth() >= PRESENT * cycles
+            && explained >= needed
+            && fold::chance(rest, period) <= chance)
+            .then_some((period, explained))
     };
     let anchors = Anchors { hints, known };
     let searched = proposals.iter().filter(|&&p| is_new(p)).map(|&p| anchors.close(rest, p));

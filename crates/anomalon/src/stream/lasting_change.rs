@@ -1,0 +1,51 @@
+//! When an anomaly has gone on so long that it is the new normal. SCAPA assumes a return to normal,
+//! and would flag a lasting change for ever.
+
+use anomalon_core::{Span, robust};
+
+use crate::config::SOONEST_SHIFT;
+use crate::events::Ledger;
+use crate::pipeline::Stages;
+
+/// A change has lasted once it is this many times longer than the longest segment, or at coarse
+/// steps once it has gone on for this many days.
+const MAX_LENS: f64 = 1.5;
+const DAYS: f64 = 28.0;
+/// A change is steady when its noise, in this many parts, differs by less than this factor.
+const PARTS: usize = 6;
+const STEADY: f64 = 2.0;
+
+/// The rows after which an episode is a lasting change.
+pub(super) fn rows(stages: &Stages, step: Option<Span>) -> u64 {
+    let by_calendar = step.map_or(f64::INFINITY, |step| DAYS * Span::DAY.ratio(step));
+    let automatic = (MAX_LENS * stages.max_len as f64).min(by_calendar) as usize;
+    stages.events.shift_after.unwrap_or(automatic.max(SOONEST_SHIFT)) as u64
+}
+
+/// The first and last rows to learn from, when a change is adopted. It may take a while to
+/// settle, so these are the newest half of `shift_after` rows.
+pub(super) fn new_normal(ledger: &Ledger, shift_after: u64) -> (u64, u64) {
+    (ledger.end().saturating_sub((shift_after / 2).max(SOONEST_SHIFT as u64)), ledger.end() - 1)
+}
+
+/// Whether to adopt an episode that has run for the newest `rows` rows in the `flagged` channels.
+///
+/// A passing anomaly on top of the change must not be learned with it, so adoption waits for
+/// steady noise, up to as long again.
+pub(super) fn is_due(ledger: &Ledger, rows: u64, shift_after: u64, flagged: &[bool]) -> bool {
+    if rows < shift_after {
+        return false;
+    }
+    let (first, last) = (ledger.end() - shift_after, ledger.end() - 1);
+    let is_steady = |channel: usize| {
+        let values: Vec<f64> =
+            ledger.between(first, last).map(|e| e.cells[channel].seen.value).collect();
+        // Second differences, so that the slope of a cycle does not count as noise.
+        let noise = |part: &[f64]| {
+            robust::mean(part.windows(3).map(|v| ((v[2] - v[1]) - (v[1] - v[0])).abs()))
+        };
+        let noises = || values.chunks(values.len().div_ceil(PARTS)).filter_map(noise);
+        noises().fold(0.0, f64::max) <= STEADY * noises().fold(f64::INFINITY, f64::min)
+    };
+    rows >= 2 * shift_after || (0..flagged.len()).filter(|&channel| flagged[channel]).all(is_steady)
+}
