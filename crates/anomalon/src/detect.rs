@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use anomalon_core::{Event, Input, Mark, Row, Status};
+use anomalon_core::{Detector, Event, Input, Mark, Row, StageError, Status, Verdict};
 use rayon::prelude::*;
 
-use crate::{Error, Note, Pipeline, Sink};
+use crate::pipeline::Stages;
+use crate::{Error, Note, Pipeline, Sink, Stream, Train};
 
 /// A time is a stray when it lies this many times further out than the other rows span. At most
 /// one row in so many, at each end, can be one.
@@ -53,7 +54,7 @@ impl Sink for Collector {
 impl Pipeline {
     /// Finds the anomalies in `input`, and clusters them.
     pub fn detect(&mut self, input: &Input) -> Result<Detection, Error> {
-        let mut detection = self.replay(input)?;
+        let mut detection = replay(&self.stages, input, self.keeps_rows)?;
         self.finish(vec![&mut detection])?;
         Ok(detection)
     }
@@ -61,38 +62,10 @@ impl Pipeline {
     /// Finds the anomalies in each of `inputs`, in parallel, and clusters them all together. One
     /// series' failure does not stop the others; the outer error is a failure of the clustering.
     pub fn detect_all(&mut self, inputs: &[Input]) -> Result<Vec<Result<Detection, Error>>, Error> {
-        let mut results: Vec<_> = inputs.par_iter().map(|input| self.replay(input)).collect();
+        let mut results: Vec<_> =
+            inputs.par_iter().map(|input| replay(&self.stages, input, self.keeps_rows)).collect();
         self.finish(results.iter_mut().flatten().collect())?;
         Ok(results)
-    }
-
-    fn replay(&self, input: &Input) -> Result<Detection, Error> {
-        let mut sink = Collector { detection: Detection::default(), keeps_rows: self.keeps_rows };
-        let mut rows: Vec<(Mark, &[f64])> = input.rows().collect();
-        let late = rows.windows(2).filter(|pair| pair[1].0.time < pair[0].0.time).count();
-        if late > 0 {
-            // A file that runs backwards has its repeated times backwards too.
-            if 2 * late > rows.len() {
-                rows.reverse();
-            }
-            rows.sort_by_key(|(mark, _)| mark.time);
-            sink.note(Note::Sorted(late as u64));
-        }
-
-        let kept = without_strays(&rows);
-        let mut stream = self.start(input.header().clone())?;
-        for &(at, values) in &rows[kept.clone()] {
-            stream.push(at, values, &mut sink)?;
-        }
-        stream.finish(&mut sink)?;
-
-        let strays = || rows[..kept.start].iter().chain(&rows[kept.end..]);
-        strays().for_each(|&(at, values)| sink.row(Row::unjudged(at, values.iter().copied())));
-        if kept.len() < rows.len() {
-            sink.note(Note::StrayTimes(strays().map(|(at, _)| at.row).collect()));
-        }
-        sink.detection.events.sort_by_key(|event| (event.start.time, event.start.row));
-        Ok(sink.detection)
     }
 
     fn finish(&mut self, mut detections: Vec<&mut Detection>) -> Result<(), Error> {
@@ -104,6 +77,45 @@ impl Pipeline {
         }
         Ok(())
     }
+}
+
+/// For benchmarks. A `train` above zero takes the place of the configured training stretch.
+impl Detector for Pipeline {
+    fn judge(&self, input: &Input, train: usize) -> Result<Vec<Verdict>, StageError> {
+        let train = if train > 0 { Train::Rows(train) } else { self.stages.train };
+        let mut rows = replay(&Stages { train, ..self.stages.clone() }, input, true)?.rows;
+        rows.sort_by_key(|row| row.at.row);
+        Ok(rows.iter().map(Verdict::from).collect())
+    }
+}
+
+fn replay(stages: &Stages, input: &Input, keeps_rows: bool) -> Result<Detection, Error> {
+    let mut sink = Collector { detection: Detection::default(), keeps_rows };
+    let mut rows: Vec<(Mark, &[f64])> = input.rows().collect();
+    let late = rows.windows(2).filter(|pair| pair[1].0.time < pair[0].0.time).count();
+    if late > 0 {
+        // A file that runs backwards has its repeated times backwards too.
+        if 2 * late > rows.len() {
+            rows.reverse();
+        }
+        rows.sort_by_key(|(mark, _)| mark.time);
+        sink.note(Note::Sorted(late as u64));
+    }
+
+    let kept = without_strays(&rows);
+    let mut stream = Stream::new(stages.clone(), input.header().clone())?;
+    for &(at, values) in &rows[kept.clone()] {
+        stream.push(at, values, &mut sink)?;
+    }
+    stream.finish(&mut sink)?;
+
+    let strays = || rows[..kept.start].iter().chain(&rows[kept.end..]);
+    strays().for_each(|&(at, values)| sink.row(Row::unjudged(at, values.iter().copied())));
+    if kept.len() < rows.len() {
+        sink.note(Note::StrayTimes(strays().map(|(at, _)| at.row).collect()));
+    }
+    sink.detection.events.sort_by_key(|event| (event.start.time, event.start.row));
+    Ok(sink.detection)
 }
 
 /// Copies each event's cluster to its rows, which are still in time order.

@@ -11,10 +11,10 @@ mod sink;
 mod stream;
 
 pub use anomalon_core::{
-    Assignment, Cadence, Clock, Clusterer, Describer, Event, EventKind, Excerpt, Findings, Fitted,
-    Forecast, ForecastModel, Forecaster, Header, Input, InputError, Mark, Noise, Observation,
-    ParamError, Reading, Row, Sample, ScoreModel, Scorer, Segment, SegmentKind, SegmentModel,
-    Segmenter, Series, Span, StageError, Status, Time,
+    Assignment, Cadence, Clock, Clusterer, Describer, Detector, Event, EventKind, Excerpt,
+    Findings, Fitted, Forecast, ForecastModel, Forecaster, Header, Input, InputError, Mark, Noise,
+    Observation, ParamError, Reading, Row, Sample, ScoreModel, Scorer, Segment, SegmentKind,
+    SegmentModel, Segmenter, Series, Span, StageError, Status, Time, Verdict,
 };
 pub use anomalon_fcm_ecdf as fcm_ecdf;
 pub use anomalon_narx as narx;

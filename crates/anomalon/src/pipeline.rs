@@ -47,7 +47,10 @@ impl Pipeline {
         let narx = config.narx.clone();
         let forecaster: Option<Arc<dyn ForecastModel>> = match (config.method, config.forecast) {
             (Method::Scapa, _) => None,
-            (_, ForecastKind::Narx) => Some(Arc::new(PlainNarx(narx))),
+            (_, ForecastKind::Narx) => Some(Arc::new(PlainNarx { narx, across_channels: false })),
+            (_, ForecastKind::NarxAcrossChannels) => {
+                Some(Arc::new(PlainNarx { narx, across_channels: true }))
+            }
             (_, ForecastKind::SeasonalNarx) => {
                 Some(Arc::new(SeasonalNarx { seasonal: config.seasonal.clone(), narx }))
             }

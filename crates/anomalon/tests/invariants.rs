@@ -45,11 +45,15 @@ fn wild(seed: u64, len: usize, channels: usize) -> Input {
 }
 
 fn configs() -> impl Strategy<Value = Config> {
-    (0..3, any::<bool>(), 30..120usize).prop_map(|(method, chosen, max_len)| {
-        let mut config = if method == 2 { Config::preset(Preset::Bt) } else { Config::default() };
+    (0..4, any::<bool>(), 30..120usize).prop_map(|(method, chosen, max_len)| {
+        let mut config = match method {
+            2 => Config::preset(Preset::Bt),
+            3 => Config::preset(Preset::Skab),
+            _ => Config::default(),
+        };
         config.method = if method == 1 { Method::Scapa } else { Method::NarxScapa };
         config.train = if chosen { Train::Rows(300) } else { Train::Auto };
-        config.scapa.max_len = max_len;
+        (config.scapa.min_len, config.scapa.max_len) = (config.scapa.min_len.min(30), max_len);
         (config.narx.hidden, config.narx.max_iterations) = (2, 5);
         config
     })

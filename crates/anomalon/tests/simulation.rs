@@ -1,10 +1,8 @@
 //! The paper's experiment: 105 days of simulated traffic, on ten seeds and four daily curves.
-//!
-//! With `-- --nocapture --include-ignored` it prints the table in `docs/narx-scapa.md`.
 
 use anomalon::simulate::{Curve, Traffic};
-use anomalon::{Clock, Config, Header, Input, Mark, Pipeline, Preset, Time, Train};
-use pathfinding::prelude::{Matrix, kuhn_munkres};
+use anomalon::{Clock, Config, Header, Input, Mark, Pipeline, Time, Train};
+use anomalon_eval::Agreement;
 use rayon::prelude::*;
 
 const TRAIN: usize = 7200;
@@ -27,28 +25,10 @@ fn figures(config: &Config, curve: &Curve, seed: u64) -> [f64; 4] {
         let of_types = || judged().filter(|(_, number)| types.contains(number));
         of_types().filter(|(row, _)| row.anomaly).count() as f64 / of_types().count() as f64
     };
-    // The share of clustered rows whose cluster is their type's, under the best one-to-one match.
-    // Normal rows in a cluster count as wrong.
-    let mut counts = Matrix::new(COLLECTIVE_TYPES, COLLECTIVE_TYPES, 0_i64);
-    for (row, number) in judged().filter(|(_, number)| (1..=COLLECTIVE_TYPES).contains(number)) {
-        if let Some(cluster) = row.cluster {
-            counts[(cluster - 1, number - 1)] += 1;
-        }
-    }
-    let clustered = judged().filter(|(row, _)| row.cluster.is_some()).count();
-    let accuracy = kuhn_munkres(&counts).0 as f64 / clustered as f64;
+    let kind = |number: usize| (1..=COLLECTIVE_TYPES).contains(&number).then_some(number);
+    let clustered = judged().filter_map(|(row, number)| Some((kind(number), row.cluster?)));
+    let accuracy = Agreement::of(clustered).accuracy().unwrap();
     [100.0 * flagged(1..=16), 100.0 * flagged(0..=0), 40.0 * flagged(17..=20), accuracy]
-}
-
-fn mean_figures(name: &str, config: &Config, curve: &Curve) -> [f64; 4] {
-    let runs: Vec<[f64; 4]> =
-        (1..=10).into_par_iter().map(|seed| figures(config, curve, seed)).collect();
-    let mean = [0, 1, 2, 3].map(|figure| runs.iter().map(|run| run[figure]).sum::<f64>() / 10.0);
-    println!(
-        "| {name}, {curve:?} | {:.1}% | {:.2}% | {:.1} | {:.2} |",
-        mean[0], mean[1], mean[2], mean[3]
-    );
-    mean
 }
 
 #[test]
@@ -57,15 +37,14 @@ fn our_version_meets_its_targets_on_every_curve() {
     config.train = Train::Rows(TRAIN);
     config.clusters.count = Some(COLLECTIVE_TYPES);
     for curve in [Curve::Residential, Curve::Office, Curve::Commuter, Curve::Sine] {
-        let [collective, normal, points, accuracy] = mean_figures("narx-scapa", &config, &curve);
-        assert!(collective >= 93.0 && normal <= 0.3 && points >= 32.0 && accuracy >= 0.85);
+        let runs: Vec<[f64; 4]> =
+            (1..=10).into_par_iter().map(|seed| figures(&config, &curve, seed)).collect();
+        let mean =
+            [0, 1, 2, 3].map(|figure| runs.iter().map(|run| run[figure]).sum::<f64>() / 10.0);
+        let [collective, normal, points, accuracy] = mean;
+        assert!(
+            collective >= 93.0 && normal <= 0.3 && points >= 32.0 && accuracy >= 0.85,
+            "{curve:?}: {mean:?}"
+        );
     }
-}
-
-#[test]
-#[ignore = "trains ten networks to the end"]
-fn the_preset_finds_what_the_paper_did() {
-    let [collective, _, points, _] =
-        mean_figures("bt", &Config::preset(Preset::Bt), &Curve::Residential);
-    assert!(collective >= 83.1 && points >= 30.0);
 }

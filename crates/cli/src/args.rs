@@ -20,6 +20,9 @@ pub(crate) enum Command {
     /// Write traffic with known anomalies, as time,value,type
     #[command(after_help = SIMULATE_HELP)]
     Simulate(SimulateArgs),
+    /// Score a --rows file against labels
+    #[command(after_help = EVAL_HELP)]
+    Eval(EvalArgs),
 }
 
 const DETECT_HELP: &str = "\
@@ -37,6 +40,44 @@ Examples:
   anomalon simulate --into mine.csv > mine-with-anomalies.csv
 
 The type is 0 on normal rows, 1 to 16 in collective anomalies and 17 to 20 on points.";
+
+const EVAL_HELP: &str = "\
+Examples:
+  anomalon detect traffic.csv --rows rows.csv
+  anomalon eval rows.csv --labels traffic.csv
+  anomalon eval rows.csv --labels outages.csv --format json
+
+The rows file needs a score, alert or anomaly column, and may come from any detector. The labels
+are a column with a cell for each row, or a list of start_row,end_row or of start,end times.";
+
+#[derive(Debug, Args)]
+pub(crate) struct EvalArgs {
+    /// A detector's result for each row; "-" is standard input
+    #[arg(value_name = "ROWS.csv")]
+    pub rows: PathBuf,
+    /// The truth
+    #[arg(long, value_name = "FILE")]
+    pub labels: PathBuf,
+    /// The column of labels: 0, false, normal or empty for a normal row, and otherwise its type
+    /// [default: guessed]
+    #[arg(long, value_name = "COL")]
+    pub label: Option<String>,
+    /// The widest buffer for VUS, in rows
+    #[arg(long, value_name = "ROWS", default_value_t = 100)]
+    pub window: usize,
+    /// The least alert that counts for NAB's fixed-threshold score
+    #[arg(long, value_name = "ALERT", default_value_t = 0.5)]
+    pub threshold: f64,
+    /// How to print the figures
+    #[arg(long, value_enum, default_value_t = EvalFormat::Table)]
+    pub format: EvalFormat,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+pub(crate) enum EvalFormat {
+    Table,
+    Json,
+}
 
 #[derive(Debug, Args)]
 pub(crate) struct DetectArgs {
@@ -113,6 +154,8 @@ pub(crate) enum Method {
 pub(crate) enum Preset {
     /// He, Leslie and Grant (2024), for network traffic at one row a minute
     Bt,
+    /// The same paper, for pump sensors: each channel is predicted from the others
+    Skab,
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]

@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use anomalon_io::{Columns, Table};
+use anomalon_io::{Columns, Sheet, Table};
 use anyhow::{Context, Result};
 
 use crate::args::ColumnArgs;
@@ -13,18 +13,25 @@ pub(crate) fn label(path: &Path) -> String {
     if path == Path::new("-") { "standard input".to_owned() } else { path.display().to_string() }
 }
 
-pub(crate) fn read(path: &Path, asked: &ColumnArgs, by: Option<&String>) -> Result<Table> {
+fn bytes(path: &Path) -> Result<Vec<u8>> {
     let bytes = if path == Path::new("-") {
         let mut bytes = Vec::new();
         std::io::stdin().read_to_end(&mut bytes).map(|_| bytes)
     } else {
         std::fs::read(path)
     };
-    let bytes = bytes.with_context(|| format!("cannot read {}", label(path)))?;
+    bytes.with_context(|| format!("cannot read {}", label(path)))
+}
+
+pub(crate) fn read_sheet(path: &Path) -> Result<Sheet> {
+    Sheet::read(&bytes(path)?).with_context(|| label(path))
+}
+
+pub(crate) fn read(path: &Path, asked: &ColumnArgs, by: Option<&String>) -> Result<Table> {
     let mut columns = Columns::default();
     (columns.time, columns.values, columns.by) =
         (asked.time.clone(), asked.value.clone(), by.cloned());
-    anomalon_io::read(&bytes, &columns).with_context(|| label(path))
+    anomalon_io::read(&bytes(path)?, &columns).with_context(|| label(path))
 }
 
 /// Whether writing to `output` would destroy the file `input`.

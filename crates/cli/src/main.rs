@@ -2,7 +2,9 @@
 
 mod args;
 mod detect;
+mod eval;
 mod files;
+mod labels;
 mod places;
 mod settings;
 mod simulate;
@@ -21,6 +23,7 @@ const BAD_INPUT: u8 = 2;
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Detect(args) => detect::run(&args),
+        Command::Eval(args) => eval::run(&args).map(|()| ExitCode::SUCCESS),
         Command::Simulate(args) => simulate::run(&args).map(|()| ExitCode::SUCCESS),
     };
     outcome.unwrap_or_else(|error| {

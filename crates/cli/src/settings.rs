@@ -8,6 +8,7 @@ use crate::args::{Method, MethodArgs, Preset};
 pub(crate) fn resolve(args: &MethodArgs) -> Result<Config> {
     let mut config = match args.preset {
         Some(Preset::Bt) => Config::preset(anomalon::Preset::Bt),
+        Some(Preset::Skab) => Config::preset(anomalon::Preset::Skab),
         None => Config::default(),
     };
     if let Some(path) = &args.config {

@@ -4,6 +4,7 @@
 #[doc(hidden)]
 pub mod auto;
 mod cluster;
+mod detector;
 mod error;
 mod event;
 mod forecast;
@@ -17,6 +18,7 @@ mod series;
 mod time;
 
 pub use cluster::{Assignment, Clusterer, Describer, Excerpt};
+pub use detector::{Detector, Verdict};
 pub use error::{ParamError, StageError};
 pub use event::{Event, EventKind, Mark, Status};
 pub use forecast::{Fitted, Forecast, ForecastModel, Forecaster, Observation};

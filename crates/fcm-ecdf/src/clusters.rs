@@ -1,6 +1,6 @@
 use anomalon_core::Assignment;
 
-use crate::c_means::{self, Points, nearest, squared_distance};
+use crate::c_means::{self, Points, Run, nearest, squared_distance};
 use crate::{Error, Params, count, seeding};
 
 /// Beyond this, squared distances could overflow.
@@ -35,18 +35,34 @@ pub struct Clusters {
 impl Clusters {
     /// Clusters `points`, which are vectors of one length.
     pub fn fit(params: &Params, points: &[impl AsRef<[f64]>]) -> Result<Self, Error> {
-        params.check()?;
-        let points: Vec<&[f64]> = points.iter().map(AsRef::as_ref).collect();
-        for (index, point) in points.iter().enumerate() {
-            check(index, point, points[0].len())?;
-        }
+        let points = checked(params, points)?;
         let (clusters, distinct) = (params.count.unwrap_or(1), distinct(&points));
         if distinct < clusters {
             return Err(Error::TooFewPoints { clusters, distinct });
         }
         let count = params.count.unwrap_or_else(|| count::best(&points, params));
-        let run = seeding::best_run(&points, count, params);
+        Ok(Self::from_run(params, &points, seeding::best_run(&points, count, params)))
+    }
 
+    /// Clusters `points` from the given starting `centres`, as when kinds that are known already
+    /// are brought up to date.
+    pub fn fit_from(
+        params: &Params,
+        points: &[impl AsRef<[f64]>],
+        centres: &[Vec<f64>],
+    ) -> Result<Self, Error> {
+        let points = checked(params, points)?;
+        let (clusters, distinct) = (centres.len(), distinct(&points));
+        if clusters == 0 || distinct < clusters {
+            return Err(Error::TooFewPoints { clusters, distinct });
+        }
+        for (index, centre) in centres.iter().enumerate() {
+            check(index, centre, points[0].len())?;
+        }
+        Ok(Self::from_run(params, &points, c_means::run(&points, centres.to_vec(), params)))
+    }
+
+    fn from_run(params: &Params, points: &Points<'_>, run: Run) -> Self {
         let labels: Vec<usize> =
             points.iter().map(|point| nearest(point, &run.centres).0).collect();
         let mut centres: Vec<(usize, Vec<f64>)> = run.centres.into_iter().enumerate().collect();
@@ -54,9 +70,9 @@ impl Clusters {
             labels.iter().position(|label| label == old).unwrap_or(usize::MAX)
         });
         let centres: Vec<Vec<f64>> = centres.into_iter().map(|(_, centre)| centre).collect();
-        let members = Members::of(&points, &centres);
-        Ok(Self {
-            reaches: members.reaches(&centres, params.novelty),
+        let members = Members::of(points, &centres);
+        Self {
+            reaches: members.reaches(&centres, params),
             fuzziness: params.fuzziness,
             assignments: points.iter().map(|p| closest(p, &centres, params.fuzziness).0).collect(),
             report: FitReport {
@@ -66,7 +82,7 @@ impl Clusters {
                 collapsed: members.collapsed(&centres),
             },
             centres,
-        })
+        }
     }
 
     /// The number of clusters.
@@ -134,15 +150,16 @@ impl Members {
     }
 
     /// A small cluster shows little of its own width, so none counts as tighter than the average,
-    /// or than a tenth of the way to its neighbour.
-    fn reaches(&self, centres: &[Vec<f64>], novelty: f64) -> Vec<f64> {
+    /// or than a tenth of the way to its neighbour. Nothing within the resolution is a new kind.
+    fn reaches(&self, centres: &[Vec<f64>], params: &Params) -> Vec<f64> {
         let pooled = self.pooled();
         let reach = |(members, centre): (&Vec<f64>, &Vec<f64>)| {
             let own = members.iter().sum::<f64>() / members.len().max(1) as f64;
             let gaps = centres.iter().map(|other| squared_distance(centre, other));
             let neighbour = gaps.filter(|&gap| gap > 0.0).reduce(f64::min).unwrap_or(0.0);
             let furthest = members.iter().copied().fold(0.0, f64::max);
-            (novelty * own.max(pooled).max(neighbour / 100.0).sqrt()).max(furthest.sqrt())
+            let radius = own.max(pooled).max(neighbour / 100.0).sqrt();
+            (params.novelty * radius).max(furthest.sqrt()).max(params.resolution)
         };
         self.0.iter().zip(centres).map(reach).collect()
     }
@@ -162,6 +179,15 @@ pub(crate) fn distinct(points: &[impl AsRef<[f64]>]) -> usize {
     // Adding zero makes the two zeros one.
     let key = |point: &[f64]| point.iter().map(|x| (x + 0.0).to_bits()).collect::<Vec<u64>>();
     points.iter().map(|point| key(point.as_ref())).collect::<std::collections::HashSet<_>>().len()
+}
+
+fn checked<'a>(params: &Params, points: &'a [impl AsRef<[f64]>]) -> Result<Vec<&'a [f64]>, Error> {
+    params.check()?;
+    let points: Vec<&[f64]> = points.iter().map(AsRef::as_ref).collect();
+    for (index, point) in points.iter().enumerate() {
+        check(index, point, points[0].len())?;
+    }
+    Ok(points)
 }
 
 fn check(index: usize, point: &[f64], expected: usize) -> Result<(), Error> {

@@ -30,7 +30,8 @@ pub struct Params {
     pub count: Option<usize>,
     /// The most clusters to try when choosing their number. Default: 20.
     pub max_count: usize,
-    /// When choosing their number, no two clusters may have centres closer than this. Default:
+    /// Vectors closer than this are of one kind, when choosing the number of clusters and when
+    /// telling whether a new vector is unlike anything seen. Default:
     /// 0.45, about two thirds of a standard deviation of shift in the default [`Description`](crate::Description).
     /// For vectors of another scale, set it to match, or to 0.
     pub resolution: f64,

@@ -22,6 +22,32 @@ fn with_count(count: usize) -> Params {
 }
 
 #[test]
+fn agrees_with_scikit_fuzzy_from_the_same_start() {
+    let reference: serde_json::Value =
+        serde_json::from_str(include_str!("reference/c_means.json")).unwrap();
+    let table =
+        |value: &serde_json::Value| serde_json::from_value::<Vec<Vec<f64>>>(value.clone()).unwrap();
+    let points = table(&reference["points"]);
+    for case in reference["cases"].as_array().unwrap() {
+        let mut params = Params::default();
+        (params.fuzziness, params.tolerance, params.max_iterations) =
+            (case["fuzziness"].as_f64().unwrap(), 0.0, 10_000);
+        let clusters = Clusters::fit_from(&params, &points, &table(&case["start"])).unwrap();
+        assert!(
+            (clusters.report().objective / case["objective"].as_f64().unwrap() - 1.0).abs() < 1e-9
+        );
+        for (theirs, centre) in table(&case["centres"]).iter().enumerate() {
+            let is_same =
+                |own: &Vec<f64>| own.iter().zip(centre).all(|(a, b)| (a - b).abs() < 1e-6);
+            let ours = clusters.centres().iter().position(is_same).unwrap();
+            for (point, shares) in points.iter().zip(table(&case["memberships"])) {
+                assert!((clusters.memberships(point).unwrap()[ours] - shares[theirs]).abs() < 1e-6);
+            }
+        }
+    }
+}
+
+#[test]
 fn separates_25_blobs_and_numbers_them_in_order() {
     let clusters = Clusters::fit(&with_count(25), &blobs(25, 20)).unwrap();
     assert_eq!(clusters.report().collapsed, 0);

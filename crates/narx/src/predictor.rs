@@ -98,6 +98,14 @@ impl Predictor {
         self.observe(value);
     }
 
+    /// Adds `offset` to every lag, as when the level that the series is measured from has moved.
+    pub fn shift_lags(&mut self, offset: f64) {
+        let offset = offset / self.narx.scalings[0].scale;
+        if offset.is_finite() {
+            self.inputs[..self.narx.lags].iter_mut().for_each(|lag| *lag += offset);
+        }
+    }
+
     fn advance(&mut self, lag: f64, replaced: usize) {
         shift_in(&mut self.inputs[..self.narx.lags], lag);
         if replaced == 0 && self.replaced > 0 {

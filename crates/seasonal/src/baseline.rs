@@ -9,10 +9,13 @@ use crate::{Error, Params, periods};
 const CALENDAR: [f64; 3] = [1.0, 7.0, 365.2425];
 /// The profile is renewed once per shortest period, but no more often than this.
 const RENEW_ROWS: u64 = 256;
+/// The level's memory in rows, with a profile and without. Chosen on simulated traffic and on pumps.
+const SEASONAL_MEMORY: usize = 100;
+const PLAIN_MEMORY: usize = 400;
 /// The level is anchored on this many times its memory.
 const ANCHOR_MEMORIES: usize = 2;
-/// After this many times its memory under strain, the level gives in and moves.
-const STUBBORN_MEMORIES: usize = 4;
+/// After this many rows under strain, the level gives in and moves.
+const STUBBORN_ROWS: usize = 600;
 /// The rows after an anomaly, up to this share of its length, are treated as part of it. A fading
 /// one is let go before its end, and its tail would drag the level along.
 const AFTERMATH: f64 = 0.4;
@@ -46,6 +49,7 @@ pub struct Baseline {
     level: Level,
     /// For how many more rows the last anomaly may still be fading.
     aftermath: f64,
+    jump: f64,
     next_renewal: u64,
     next_search: u64,
 }
@@ -71,6 +75,7 @@ impl Baseline {
             profile: Profile::default(),
             level: Level::default(),
             aftermath: 0.0,
+            jump: 0.0,
             next_renewal: 0,
             next_search: 0,
         };
@@ -96,30 +101,40 @@ impl Baseline {
         self.level.expect(self.profile.shape(self.history.end()))
     }
 
+    /// How far [`predict`](Self::predict) has jumped from the course of the last expectations given
+    /// out, because the baseline was fitted afresh. It is usually zero. A model of the leftovers
+    /// should take it off their past values, or it will see a step that the series never made.
+    pub fn jump(&self) -> f64 {
+        if self.jump.is_finite() { self.jump } else { 0.0 }
+    }
+
     /// Takes the next row. One that is `flagged` as anomalous barely moves the level, and only
     /// enters the profile if the same comes back cycle after cycle.
     ///
-    /// A lasting change that nobody flags is adopted after four times [`Params::memory`].
+    /// A lasting change that nobody flags is adopted after 600 rows.
     pub fn observe(&mut self, value: f64, flagged: bool) {
         let row = self.history.end();
         let is_wary = flagged || self.aftermath >= 1.0;
         let change = if flagged { AFTERMATH } else { -1.0 };
-        self.aftermath = (self.aftermath + change).clamp(0.0, self.params.memory as f64);
+        self.aftermath = (self.aftermath + change).clamp(0.0, self.memory() as f64);
         self.level.step(row, value, is_wary, &self.profile);
         let suspect = is_wary || self.level.strain > 0;
         self.history.push(value, suspect);
         self.history.trim(self.capacity);
-        if !flagged && self.level.strain > STUBBORN_MEMORIES * self.params.memory {
+        let on_course = self.predict().value;
+        if !flagged && self.level.strain > STUBBORN_ROWS {
             self.adopt(self.level.strain);
         } else if self.level.tracker.is_none() && value.is_finite() {
             self.adopt(1);
         } else if row >= self.next_renewal && !suspect && value.is_finite() {
             self.renew();
         }
+        self.jump = self.predict().value - on_course;
     }
 
     /// Passes over `rows` missing rows at once.
     pub fn skip(&mut self, rows: u64) {
+        self.jump = 0.0;
         self.history.skip(rows, self.capacity);
         if let Some(tracker) = &mut self.level.tracker {
             tracker.advance(rows as f64, self.profile.slope);
@@ -129,11 +144,11 @@ impl Baseline {
     /// Accepts the last `rows` rows as the new normal. Returns what would then have been expected
     /// of them, or of as many as are still held.
     pub fn adopt(&mut self, rows: usize) -> Vec<Expectation> {
-        self.aftermath = 0.0;
+        (self.aftermath, self.jump) = (0.0, 0.0);
         self.history.unflag_last(rows);
-        let unchanged = self.predict();
+        let (unchanged, memory) = (self.predict(), self.memory());
         let change = self.history.all().last(rows);
-        let Some(level) = Level::anchored(change, &self.profile, self.params.memory) else {
+        let Some(level) = Level::anchored(change, &self.profile, memory) else {
             return vec![unchanged; change.values.len()];
         };
         self.level = level;
@@ -143,13 +158,14 @@ impl Baseline {
     /// What would have been expected of each row that is still held, the newest last, had the
     /// profile been known without that row. Just after fitting, these are all the training rows.
     pub fn hindcast(&mut self) -> Vec<Expectation> {
+        let memory = self.memory();
+        let (next, expected) = (self.history.end(), self.predict().value);
         let history = self.history.all();
         let profile = Profile::fit(history, &self.periods, history.values.len() as f64);
-        let memory = self.params.memory;
         let mut expectations = Vec::with_capacity(history.values.len());
         let mut level = Level::default();
         for (done, (row, value, flagged)) in history.rows().enumerate() {
-            let is_lost = level.tracker.is_none() || level.strain > STUBBORN_MEMORIES * memory;
+            let is_lost = level.tracker.is_none() || level.strain > STUBBORN_ROWS;
             if is_lost && value.is_finite() {
                 let around = history.last(history.values.len() - done + level.strain);
                 let before = around.opening(level.strain);
@@ -160,6 +176,8 @@ impl Baseline {
             expectations.push(level.expect(profile.shape(row)));
             level.step(row, value, flagged, &profile);
         }
+
+        self.jump = expected - level.expect(profile.shape(next)).value;
 
         // Leaving a row out of an average moves the average away from it by a known share.
         let errors = history.values.iter().zip(&expectations).map(|(value, e)| value - e.value);
@@ -184,6 +202,14 @@ impl Baseline {
         self.history.all().rows().zip(hindcast).map(leftover).collect()
     }
 
+    fn memory(&self) -> usize {
+        self.params.memory.unwrap_or(if self.periods.is_empty() {
+            PLAIN_MEMORY
+        } else {
+            SEASONAL_MEMORY
+        })
+    }
+
     /// Fits the profile to the history again, and the level to the profile.
     fn renew(&mut self) {
         let now = self.history.end();
@@ -193,16 +219,17 @@ impl Baseline {
         let shortest = self.periods.first().map_or(0, |&period| period as u64);
         self.next_renewal = (now + shortest.max(RENEW_ROWS)).min(self.next_search) - 1;
 
+        let memory = self.memory();
         let history = self.history.all();
         let profile = Profile::fit(history, &self.periods, self.params.cycles as f64);
-        let window = (ANCHOR_MEMORIES * self.params.memory).max(shortest as usize);
+        let window = (ANCHOR_MEMORIES * memory).max(shortest as usize);
         let recent = history.last(window.min((now - self.level.since) as usize));
         // After a hole or amid anomalies there may be too little to go on. The old fit then stays.
         let two_cycles = 2 * self.periods.last().map_or(0, |&period| period as usize);
         let has_enough = 4 * recent.ordinary().count() >= recent.values.len()
             && profile.support >= two_cycles.min(self.profile.support);
         if (has_enough || self.level.tracker.is_none())
-            && let Some(mut level) = Level::anchored(recent, &profile, self.params.memory)
+            && let Some(mut level) = Level::anchored(recent, &profile, memory)
         {
             level.run(recent, &profile);
             self.level = Level { since: self.level.since, ..level };

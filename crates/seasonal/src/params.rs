@@ -17,13 +17,15 @@ pub struct Params {
     pub periods: Option<Vec<f64>>,
     /// How many recent cycles the profile averages, or more if they are short. Default: 8.
     pub cycles: usize,
-    /// About how many rows the level takes to follow a small change. Default: 100.
-    pub memory: usize,
+    /// About how many rows the level takes to follow a small change. `None`, the default, is 100
+    /// if there is a period, since no two cycles are quite alike, and 400 if not.
+    #[cfg_attr(feature = "serde", serde(with = "anomalon_core::auto"))]
+    pub memory: Option<usize>,
 }
 
 impl Default for Params {
     fn default() -> Self {
-        Self { periods: None, cycles: 8, memory: 100 }
+        Self { periods: None, cycles: 8, memory: None }
     }
 }
 
@@ -34,7 +36,7 @@ impl Params {
             ParamError::within("periods", period, 2.0..=(MOST_ROWS / 2) as f64)?;
         }
         ParamError::within("cycles", self.cycles, 2..=1000)?;
-        ParamError::within("memory", self.memory, 2..=1_000_000)
+        ParamError::within("memory", self.memory.unwrap_or(2), 2..=1_000_000)
     }
 
     /// The fewest training rows that [`Baseline::fit`](crate::Baseline::fit) accepts.

@@ -124,7 +124,7 @@ fn learns_the_week_once_two_have_passed() {
 #[test]
 fn gives_in_to_a_lasting_change() {
     let truth = |row: f64| (50.0 + 20.0 * wave(row, 288.0)) * if row < 3000.0 { 1.0 } else { 1.35 };
-    let miss = miss(&noisy(1, 8000, truth), 1440, 3600, 300, truth);
+    let miss = miss(&noisy(1, 8000, truth), 1440, 3700, 300, truth);
     assert!(miss < 0.5, "{miss}");
 }
 

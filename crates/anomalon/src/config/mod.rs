@@ -29,6 +29,8 @@ pub enum Method {
 pub enum Preset {
     /// He, Leslie and Grant (2024), on BT's network traffic at one row a minute.
     Bt,
+    /// The same paper, on the pump sensors of the Skoltech Anomaly Benchmark.
+    Skab,
 }
 
 /// What [`Method::NarxScapa`] forecasts with.
@@ -41,6 +43,8 @@ pub enum ForecastKind {
     SeasonalNarx,
     /// A NARX network on the values and the time of day, trained once, as published.
     Narx,
+    /// The same, but each channel has the other channels in place of the time of day.
+    NarxAcrossChannels,
 }
 
 /// How a segmenter's segments become events.
@@ -55,7 +59,7 @@ pub struct EventParams {
     /// this: within half their length. Default: 30.
     pub join_gap: usize,
     /// An event that lasts this many rows is a level shift, and becomes the new normal. `None`,
-    /// the default, is one and a half times SCAPA's `max_len`, or four weeks if that is shorter.
+    /// the default, is twice SCAPA's `max_len`, or four weeks if that is shorter.
     #[serde(with = "anomalon_core::auto")]
     pub shift_after: Option<usize>,
 }
@@ -112,6 +116,18 @@ impl Config {
                     description: fcm_ecdf::Description::published(),
                     clusters: fcm_ecdf::Params::published(),
                 }
+            }
+            Preset::Skab => {
+                let mut config = Self::preset(Preset::Bt);
+                config.forecast = ForecastKind::NarxAcrossChannels;
+                // The paper trains on a run of its own. Within one file, this is SKAB's own rule.
+                config.train = Train::Rows(400);
+                // The paper runs SCAPA on each channel alone, so each pays in full.
+                config.scapa.collective_penalty = scapa::Penalty::PerChannel(vec![75.0]);
+                config.scapa.point_penalty = 2.5;
+                (config.scapa.min_len, config.scapa.max_len) = (100, 500);
+                config.clusters.count = Some(3);
+                config
             }
         }
     }

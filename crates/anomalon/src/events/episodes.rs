@@ -1,7 +1,7 @@
 //! Joining segments into episodes. A long anomaly comes from the segmenter in pieces, and is
 //! raised when the first of them shows, long before any is final.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 use anomalon_core::{Findings, Mark, Segment, SegmentKind};
 
@@ -28,8 +28,10 @@ pub(crate) struct Episode {
     /// The index of the row at which it was first seen.
     seen_index: u64,
     /// The first and last rows that have at some time seemed to be part of it.
-    first: u64,
+    pub first: u64,
     reach: u64,
+    /// For each channel that has been in it, the row from which it has.
+    pub joined: BTreeMap<usize, u64>,
     /// Its final segments, in order.
     pub pieces: Vec<Segment>,
 }
@@ -65,6 +67,10 @@ impl Episode {
     fn absorb(&mut self, later: Self) {
         self.first = self.first.min(later.first);
         self.reach = later.reach;
+        later
+            .joined
+            .into_iter()
+            .for_each(|(channel, since)| _ = self.joined.entry(channel).or_insert(since));
         self.pieces.extend(later.pieces);
     }
 }
@@ -143,12 +149,19 @@ impl Episodes {
                 seen_index,
                 first,
                 reach: first,
+                joined: BTreeMap::new(),
                 pieces: Vec::new(),
             });
         }
         let newest = self.pending.len() - 1;
         let episode = &mut self.pending[newest];
         (episode.first, episode.reach) = (episode.first.min(first), segment.last);
+        // A channel that joins late has not been anomalous since the segment's start.
+        let since = if is_new { first } else { segment.last };
+        segment
+            .channels
+            .iter()
+            .for_each(|&channel| _ = episode.joined.entry(channel).or_insert(since));
         (episode, is_new)
     }
 
@@ -184,12 +197,9 @@ impl Episodes {
         (self.settled, self.floor) = (rows, rows);
     }
 
-    /// For how many rows an episode has run, if the newest of the first `rows` rows is in one.
-    pub(crate) fn running_for(&self, rows: u64) -> u64 {
-        self.pending
-            .back()
-            .filter(|e| e.reach + 1 == rows)
-            .map_or(0, |episode| rows - episode.first)
+    /// The episode that the newest of the first `rows` rows is in.
+    pub(crate) fn running(&self, rows: u64) -> Option<&Episode> {
+        self.pending.back().filter(|episode| episode.reach + 1 == rows)
     }
 
     /// The rows before this index are in no episode that is still pending or still to come.

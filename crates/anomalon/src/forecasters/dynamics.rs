@@ -1,22 +1,21 @@
-//! What the baseline leaves over in one channel: predicted by a NARX network, with errors whose
-//! size follows the cycle.
+//! What the baseline leaves over in one channel: predicted by a network that is kept from following
+//! anomalies, with errors whose size follows the cycle.
 
 use std::collections::VecDeque;
-use std::f64::consts::TAU;
 
 use anomalon_core::robust;
 
-use crate::narx::{self, Narx, Predictor};
+use super::follower::Follower;
+use crate::narx;
 use crate::seasonal::NoiseCycle;
 
-/// A value this many standard deviations from its prediction is replaced in the lags. Otherwise
-/// the network would follow a shift and hide it, and echo a spike.
+/// A value that leaps this many standard deviations from its prediction is replaced in the lags.
+/// Otherwise the network would follow a shift and hide it, and echo a spike. One that creeps that
+/// far is not: a wandering series would be left behind for good.
 ///
 /// The paper replaces every flagged row. Running free, errors are larger and correlated, so rows
 /// then stay flagged long after the anomaly. Here a row is let back in once it is near enough.
 const GATE: f64 = 4.0;
-/// Leftovers this many standard deviations out are not trained on.
-const MASK: f64 = 5.0;
 /// The size of errors is read from this many recent rows, and renewed this often.
 const RECENT: usize = 512;
 const RENEW_EVERY: u64 = 128;
@@ -26,14 +25,13 @@ const ALIKE: f64 = 1.5;
 
 #[derive(Debug, Clone)]
 pub(super) struct Dynamics {
-    /// `None` if there were too few rows, or nothing was left over.
-    predictor: Option<Predictor>,
-    /// The period whose phase is the network's exogenous input.
-    period: Option<f64>,
+    pub follower: Option<Follower>,
     pub cycle: NoiseCycle,
     /// Recent errors, each divided by its expected relative size, and their standard deviation.
     errors: VecDeque<f64>,
     pub sigma: f64,
+    /// The last error, or `None` if that row was replaced.
+    last_error: Option<f64>,
 }
 
 /// A prediction of the leftover, and how large its error is likely to be beside the average.
@@ -41,13 +39,6 @@ pub(super) struct Dynamics {
 pub(super) struct Guess {
     pub leftover: f64,
     pub spread: f64,
-}
-
-/// The phase as sine and cosine, so that the end of a cycle meets its start.
-fn phase(period: Option<f64>, slot: u64) -> ([f64; 2], usize) {
-    period.map_or(([0.0; 2], 0), |period| {
-        ((TAU * (slot as f64 % period) / period).sin_cos().into(), 2)
-    })
 }
 
 impl Dynamics {
@@ -61,59 +52,53 @@ impl Dynamics {
         cycle: Option<NoiseCycle>,
     ) -> Result<(Self, Vec<Guess>), narx::Error> {
         let mut fresh = Self {
-            predictor: train(params, leftovers, first, period)?.map(|narx| narx.predictor()),
-            period,
+            follower: Follower::fit(params, leftovers, first, period)?,
             cycle: NoiseCycle::fit(&[], first, None),
             errors: VecDeque::new(),
             sigma: f64::INFINITY,
+            last_error: None,
         };
-        // A first pass, with nothing replaced, shows how large the errors are.
-        let mut trial = fresh.clone();
-        let error = |(slot, &leftover): (u64, &f64)| {
-            let guess = trial.predict(slot);
-            trial.predictor.iter_mut().for_each(|predictor| predictor.observe(leftover));
-            (leftover - guess.leftover) / guess.spread
-        };
-        let errors: Vec<f64> = (first..).zip(leftovers).map(error).collect();
+        // A first pass, with no gate, shows how large the errors are.
+        let (_, guesses) = fresh.rerun(leftovers, first);
+        let errors: Vec<f64> = leftovers
+            .iter()
+            .zip(guesses)
+            .map(|(own, guess)| (own - guess.leftover) / guess.spread)
+            .collect();
         fresh.cycle = cycle.unwrap_or_else(|| NoiseCycle::fit(&errors, first, period));
         let even: Vec<f64> =
             (first..).zip(errors).map(|(slot, e)| e / fresh.cycle.at(slot)).collect();
         fresh.sigma = robust::sigma(&even).unwrap_or(0.0);
-
-        let guesses = fresh.run(leftovers, first);
-        Ok((fresh, guesses))
+        Ok(fresh.rerun(leftovers, first))
     }
 
     /// These dynamics run afresh over `leftovers`, which start at slot `first`, and their guesses.
     /// `None` if their errors there are not about the size they were.
     pub(super) fn carried_over(&self, leftovers: &[f64], first: u64) -> Option<(Self, Vec<Guess>)> {
-        let mut copy = self.restarted();
-        copy.errors.clear();
-        let guesses = copy.run(leftovers, first);
+        let (mut copy, guesses) = self.rerun(leftovers, first);
         let change = copy.recent_sigma() / self.sigma;
         (1.0 / ALIKE..ALIKE).contains(&change).then_some((copy, guesses))
     }
 
-    /// A copy with nothing in its lags.
-    fn restarted(&self) -> Self {
-        let predictor = self.predictor.as_ref().map(|predictor| predictor.narx().predictor());
-        Self { predictor, ..self.clone() }
-    }
-
-    fn run(&mut self, leftovers: &[f64], first: u64) -> Vec<Guess> {
+    fn rerun(&self, leftovers: &[f64], first: u64) -> (Self, Vec<Guess>) {
+        let mut copy = Self {
+            follower: self.follower.as_ref().map(Follower::restarted),
+            cycle: self.cycle.clone(),
+            errors: VecDeque::new(),
+            sigma: self.sigma,
+            last_error: None,
+        };
         let step = |(slot, &leftover): (u64, &f64)| {
-            let guess = self.predict(slot);
-            self.feed(leftover, guess, false);
+            let guess = copy.predict(slot);
+            copy.feed(leftover, guess, false);
             guess
         };
-        (first..).zip(leftovers).map(step).collect()
+        let guesses = (first..).zip(leftovers).map(step).collect();
+        (copy, guesses)
     }
 
     pub(super) fn predict(&mut self, slot: u64) -> Guess {
-        let (inputs, count) = phase(self.period, slot);
-        let (leftover, growth) = self.predictor.as_mut().map_or((0.0, 1.0), |predictor| {
-            (predictor.predict(&inputs[..count]).unwrap_or(0.0), predictor.error_growth())
-        });
+        let (leftover, growth) = self.follower.as_mut().map_or((0.0, 1.0), |f| f.predict(slot));
         Guess { leftover, spread: growth * self.cycle.at(slot) }
     }
 
@@ -136,12 +121,11 @@ impl Dynamics {
     /// Moves the lags on, and returns the error in units of its spread.
     fn feed(&mut self, leftover: f64, guess: Guess, flagged: bool) -> f64 {
         let error = (leftover - guess.leftover) / guess.spread;
-        if let Some(predictor) = &mut self.predictor {
-            if error.abs() > GATE * self.sigma {
-                predictor.replace()
-            } else {
-                predictor.rejoin(leftover)
-            }
+        let is_far = |size: f64| size.abs() > GATE * self.sigma;
+        let is_replaced = is_far(error) && self.last_error.is_none_or(|last| is_far(error - last));
+        self.last_error = (error.is_finite() && !is_replaced).then_some(error);
+        if let Some(follower) = &mut self.follower {
+            follower.observe(if is_replaced { f64::NAN } else { leftover });
         }
         if error.is_finite() && !flagged {
             if self.errors.len() == RECENT {
@@ -155,43 +139,17 @@ impl Dynamics {
     /// The leftovers at `slots`, running free from the slots and leftovers `before` them.
     pub(super) fn free_run(
         &self,
-        before: impl Iterator<Item = (u64, f64)>,
+        before: &[(u64, f64)],
         slots: impl Iterator<Item = u64>,
     ) -> Vec<f64> {
-        let mut copy = self.restarted();
-        for (slot, leftover) in before {
-            copy.predict(slot);
-            copy.predictor.iter_mut().for_each(|predictor| predictor.observe(leftover));
-        }
-        let step = |slot: u64| {
-            let guess = copy.predict(slot);
-            copy.predictor.iter_mut().for_each(Predictor::replace);
-            guess.leftover
+        let Some(follower) = &self.follower else { return slots.map(|_| 0.0).collect() };
+        let mut copy = follower.restarted();
+        let mut step = |(slot, leftover): (u64, f64)| {
+            let (guess, _) = copy.predict(slot);
+            copy.observe(leftover);
+            guess
         };
-        slots.map(step).collect()
-    }
-}
-
-fn train(
-    params: &narx::Params,
-    leftovers: &[f64],
-    first: u64,
-    period: Option<f64>,
-) -> Result<Option<Narx>, narx::Error> {
-    let limit = MASK * robust::sigma(leftovers).unwrap_or(0.0);
-    if limit == 0.0 {
-        return Ok(None);
-    }
-    let skipped = leftovers.len().saturating_sub(super::seasonal_narx::LEFTOVERS_KEPT);
-    let mask = |&leftover: &f64| if leftover.abs() <= limit { leftover } else { f64::NAN };
-    let target: Vec<f64> = leftovers[skipped..].iter().map(mask).collect();
-    let slots = || (first + skipped as u64..).take(target.len());
-    let inputs =
-        [0, 1].map(|input| slots().map(|slot| phase(period, slot).0[input]).collect::<Vec<_>>());
-    let inputs = [inputs[0].as_slice(), inputs[1].as_slice()];
-    match Narx::fit(params, &target, &inputs[..phase(period, 0).1]) {
-        Ok(narx) => Ok(Some(narx)),
-        Err(narx::Error::TooFewRows { .. }) => Ok(None),
-        Err(error) => Err(error),
+        let rows = before.iter().copied().chain(slots.map(|slot| (slot, f64::NAN)));
+        rows.map(&mut step).collect::<Vec<_>>().split_off(before.len())
     }
 }

@@ -1,6 +1,7 @@
 //! The built-in forecasters: the algorithm crates' single-channel models, as pipeline stages.
 
 mod dynamics;
+mod follower;
 mod plain_narx;
 mod seasonal_narx;
 

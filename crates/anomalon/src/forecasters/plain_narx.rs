@@ -1,50 +1,80 @@
-//! The forecaster of He, Leslie and Grant: for each channel, one network on its own lags and the
-//! time of day, trained once.
+//! The forecaster of He, Leslie and Grant: for each channel, one network on its own lags and either
+//! the time of day or the other channels, trained once.
 
 use anomalon_core::{
     Cadence, Fitted, Forecast, ForecastModel, Forecaster, Sample, Series, StageError,
 };
+use rayon::prelude::*;
 
 use crate::narx::{Narx, Params, Predictor};
 
 const MINUTES_PER_DAY: u64 = 1440;
 
-pub(crate) struct PlainNarx(pub Params);
+pub(crate) struct PlainNarx {
+    pub narx: Params,
+    pub across_channels: bool,
+}
 
 struct Running {
     predictors: Vec<Predictor>,
-    cadence: Option<Cadence>,
+    exogenous: Exogenous,
 }
 
-/// The minute of the day, from 1. With no calendar, rows are taken as minutes from midnight.
-fn minute(cadence: Option<Cadence>, slot: u64) -> f64 {
-    let by_calendar = |cadence: Cadence| cadence.day_fraction(slot) * MINUTES_PER_DAY as f64;
-    1.0 + cadence.map_or((slot % MINUTES_PER_DAY) as f64, by_calendar)
+#[derive(Clone, Copy)]
+enum Exogenous {
+    /// The minute of the day, from 1. With no calendar, rows are taken as minutes from midnight.
+    Minute(Option<Cadence>),
+    OtherChannels,
+}
+
+impl Exogenous {
+    fn of(self, sample: Sample<'_>, channel: usize) -> Vec<f64> {
+        match self {
+            Self::Minute(Some(cadence)) => {
+                vec![1.0 + cadence.day_fraction(sample.slot) * MINUTES_PER_DAY as f64]
+            }
+            Self::Minute(None) => vec![1.0 + (sample.slot % MINUTES_PER_DAY) as f64],
+            Self::OtherChannels => {
+                [&sample.values[..channel], &sample.values[channel + 1..]].concat()
+            }
+        }
+    }
 }
 
 impl ForecastModel for PlainNarx {
     fn rows_needed(&self) -> usize {
-        self.0.rows_needed()
+        self.narx.rows_needed()
     }
 
     fn fit(&self, training: &Series) -> Result<Fitted, StageError> {
-        let cadence = training.cadence();
-        let minutes: Vec<f64> =
-            training.samples().map(|sample| minute(cadence, sample.slot)).collect();
-        let predictors = (0..training.channels())
-            .map(|channel| {
-                Ok(Narx::fit(&self.0, &training.channel(channel), &[&minutes])?.predictor())
-            })
-            .collect::<Result<_, StageError>>()?;
-        Ok(Fitted::replay(Running { predictors, cadence }, training))
+        let exogenous = if self.across_channels {
+            Exogenous::OtherChannels
+        } else {
+            Exogenous::Minute(training.cadence())
+        };
+        let train = |channel: usize| {
+            let rows: Vec<Vec<f64>> =
+                training.samples().map(|sample| exogenous.of(sample, channel)).collect();
+            let column = |input: usize| rows.iter().map(|row| row[input]).collect();
+            let inputs: Vec<Vec<f64>> = (0..rows.first().map_or(0, Vec::len)).map(column).collect();
+            let inputs: Vec<&[f64]> = inputs.iter().map(Vec::as_slice).collect();
+            Narx::fit(&self.narx, &training.channel(channel), &inputs).map(|narx| narx.predictor())
+        };
+        let predictors =
+            (0..training.channels()).into_par_iter().map(train).collect::<Result<_, _>>()?;
+        Ok(Fitted::replay(Running { predictors, exogenous }, training))
     }
 }
 
 impl Forecaster for Running {
     fn predict(&mut self, sample: Sample<'_>, forecasts: &mut [Forecast]) {
-        let minute = minute(self.cadence, sample.slot);
-        for (predictor, forecast) in self.predictors.iter_mut().zip(forecasts) {
-            let expected = predictor.predict(&[minute]).ok().filter(|_| predictor.is_ready());
+        for (channel, (predictor, forecast)) in
+            self.predictors.iter_mut().zip(forecasts).enumerate()
+        {
+            let expected = predictor
+                .predict(&self.exogenous.of(sample, channel))
+                .ok()
+                .filter(|_| predictor.is_ready());
             *forecast = expected.map_or(Forecast::NONE, Forecast::new);
         }
     }

@@ -11,12 +11,12 @@ use anomalon_core::{
 };
 
 use super::dynamics::{Dynamics, Guess};
+use super::follower::LEFTOVERS_KEPT;
 use crate::narx;
 use crate::seasonal::{self, Baseline, Expectation};
 
-/// The network is trained on at most this many recent leftovers: some thirty for each weight.
-pub(super) const LEFTOVERS_KEPT: usize = 4096;
-/// It is trained again whenever the rows since the last lasting change have doubled, and at least
+/// The network is trained again whenever the rows since the last lasting change have quadrupled,
+/// and at least
 /// this often.
 const RETRAIN_EVERY: u64 = 8 * LEFTOVERS_KEPT as u64;
 
@@ -103,6 +103,7 @@ impl Forecaster for Running {
                 channel.baseline.skip(skipped);
                 (0..skipped.min(LEFTOVERS_KEPT as u64)).for_each(|_| channel.keep(f64::NAN));
             }
+            channel.dynamics.follower.iter_mut().for_each(|f| f.rebase(channel.baseline.jump()));
             let pair = (channel.baseline.predict(), channel.dynamics.predict(sample.slot));
             channel.last = Some(pair);
             *forecast = channel.forecast(pair);
@@ -131,9 +132,10 @@ impl Forecaster for Running {
         before: &[Observation],
         anomaly: &[Observation],
     ) -> Option<Vec<f64>> {
-        let before = before.iter().map(|seen| (seen.slot, seen.value - seen.forecast.baseline));
+        let before: Vec<_> =
+            before.iter().map(|seen| (seen.slot, seen.value - seen.forecast.baseline)).collect();
         let slots = anomaly.iter().map(|seen| seen.slot);
-        let leftovers = self.channels.get(channel)?.dynamics.free_run(before, slots);
+        let leftovers = self.channels.get(channel)?.dynamics.free_run(&before, slots);
         Some(
             anomaly
                 .iter()
@@ -199,7 +201,7 @@ impl Channel {
     }
 
     fn schedule(&mut self) {
-        self.retrain_at = self.age + self.age.clamp(1, RETRAIN_EVERY);
+        self.retrain_at = self.age + (3 * self.age).clamp(1, RETRAIN_EVERY);
     }
 
     fn retrain_if_due(&mut self, params: &narx::Params, next_slot: u64) {

@@ -107,11 +107,14 @@ impl Engine {
         let entry = self.evidence.weigh(at, on_grid.unwrap_or(self.evidence.next_slot()), values);
         self.judge(entry, sink)?;
         self.evidence.learn(&self.flagged);
-        let running_for = self.episodes.running_for(self.ledger.end());
-        if self.shift_after.is_some_and(|rows| {
-            lasting_change::is_due(&self.ledger, running_for, rows, &self.flagged)
-        }) {
-            self.flush(true, sink)?;
+        if let Some((rows, episode)) =
+            self.shift_after.zip(self.episodes.running(self.ledger.end()))
+        {
+            let changed = lasting_change::due(&self.ledger, episode, rows, &self.flagged);
+            if !changed.is_empty() {
+                self.flush(true, sink)?;
+                changed.into_iter().for_each(|channel| self.adopt(channel, rows));
+            }
         }
         self.close_settled(sink);
         Ok(())
@@ -119,6 +122,7 @@ impl Engine {
 
     pub(super) fn finish(mut self, sink: &mut dyn Sink) -> Result<(), Error> {
         self.flush(false, sink)?;
+        self.close_settled(sink);
         let last = self.ledger.newest().filter(|entry| !entry.has_value());
         if let Some((gap, raise)) =
             last.and_then(|entry| Some((self.gaps.until(entry.slot() + 1)?, self.raise(entry.at))))
@@ -187,29 +191,26 @@ impl Engine {
         Ok(())
     }
 
-    /// Closes every episode. With `adopt`, the newest is a lasting change and becomes normal.
-    fn flush(&mut self, adopt: bool, sink: &mut dyn Sink) -> Result<(), Error> {
+    /// Closes every episode, the newest as a level shift if it `has_lasted`.
+    fn flush(&mut self, has_lasted: bool, sink: &mut dyn Sink) -> Result<(), Error> {
         let findings: &Findings = self.segmenter.flush();
         self.episodes.check(findings, self.ledger.end(), self.flagged.len())?;
         self.episodes.take_closed(findings);
         self.episodes.settle_all(self.ledger.end());
         while let Some(episode) = self.episodes.pop() {
-            let is_change = adopt && self.episodes.is_empty();
-            self.close(&episode, is_change, sink);
-            let (from, newest) =
-                lasting_change::new_normal(&self.ledger, self.shift_after.unwrap_or(0));
-            for channel in episode.channels().into_iter().filter(|_| is_change) {
-                let rows = || self.ledger.between(from, newest).map(|e| &e.cells[channel]);
-                let change: Vec<_> = rows().map(|cell| cell.seen).collect();
-                let inputs = self.evidence.adopt(channel, &change);
-                self.segmenter.adopt(
-                    channel,
-                    &inputs.unwrap_or_else(|| rows().map(|cell| cell.input).collect()),
-                );
-            }
+            self.close(&episode, has_lasted && self.episodes.is_empty(), sink);
         }
-        self.ledger.release(self.ledger.end(), sink);
         Ok(())
+    }
+
+    /// Makes the latest rows of `channel` its new normal.
+    fn adopt(&mut self, channel: usize, shift_after: u64) {
+        let (first, last) = lasting_change::new_normal(&self.ledger, shift_after);
+        let cells = || self.ledger.between(first, last).map(|entry| &entry.cells[channel]);
+        let change: Vec<_> = cells().map(|cell| cell.seen).collect();
+        let inputs = self.evidence.adopt(channel, &change);
+        self.segmenter
+            .adopt(channel, &inputs.unwrap_or_else(|| cells().map(|cell| cell.input).collect()));
     }
 
     /// Closes the episodes that nothing can change any more, and gives out the rows before them.
@@ -223,7 +224,9 @@ impl Engine {
     fn close(&mut self, episode: &Episode, is_change: bool, sink: &mut dyn Sink) {
         let (first, mut last) = (episode.start(), episode.end());
         // In hindsight nothing is adopted: the forecaster has already seen how the change went on.
-        let is_change = is_change || self.shift_after.is_some_and(|rows| last - first + 1 >= rows);
+        let was_past = episode.raise.seen != episode.raise.raised;
+        let is_change = is_change
+            || (was_past && self.shift_after.is_some_and(|rows| last - first + 1 >= rows));
         let has_run = episode.pieces.iter().any(|piece| piece.kind == SegmentKind::Collective);
         if self.shift_after.is_some() && has_run && !is_change {
             last = fade::end(&self.ledger, episode, self.episodes.final_rows());

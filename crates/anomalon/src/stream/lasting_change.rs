@@ -4,12 +4,12 @@
 use anomalon_core::{Span, robust};
 
 use crate::config::SOONEST_SHIFT;
-use crate::events::Ledger;
+use crate::events::{Episode, Ledger};
 use crate::pipeline::Stages;
 
 /// A change has lasted once it is this many times longer than the longest segment, or at coarse
 /// steps once it has gone on for this many days.
-const MAX_LENS: f64 = 1.5;
+const MAX_LENS: f64 = 2.0;
 const DAYS: f64 = 28.0;
 /// A change is steady when its noise, in this many parts, differs by less than this factor.
 const PARTS: usize = 6;
@@ -28,13 +28,20 @@ pub(super) fn new_normal(ledger: &Ledger, shift_after: u64) -> (u64, u64) {
     (ledger.end().saturating_sub((shift_after / 2).max(SOONEST_SHIFT as u64)), ledger.end() - 1)
 }
 
-/// Whether to adopt an episode that has run for the newest `rows` rows in the `flagged` channels.
+/// The channels of the running `episode` whose change is to be adopted now: those that are
+/// `flagged`, and have been in it for `shift_after` rows.
 ///
 /// A passing anomaly on top of the change must not be learned with it, so adoption waits for
-/// steady noise, up to as long again.
-pub(super) fn is_due(ledger: &Ledger, rows: u64, shift_after: u64, flagged: &[bool]) -> bool {
+/// steady noise. After as long again it waits no more, which bounds the length of an episode.
+pub(super) fn due(
+    ledger: &Ledger,
+    episode: &Episode,
+    shift_after: u64,
+    flagged: &[bool],
+) -> Vec<usize> {
+    let rows = ledger.end() - episode.first;
     if rows < shift_after {
-        return false;
+        return Vec::new();
     }
     let (first, last) = (ledger.end() - shift_after, ledger.end() - 1);
     let is_steady = |channel: usize| {
@@ -47,5 +54,10 @@ pub(super) fn is_due(ledger: &Ledger, rows: u64, shift_after: u64, flagged: &[bo
         let noises = || values.chunks(values.len().div_ceil(PARTS)).filter_map(noise);
         noises().fold(0.0, f64::max) <= STEADY * noises().fold(f64::INFINITY, f64::min)
     };
-    rows >= 2 * shift_after || (0..flagged.len()).filter(|&channel| flagged[channel]).all(is_steady)
+    let has_lasted =
+        |channel: usize, since: u64| ledger.end() - since >= shift_after && is_steady(channel);
+    let is_due = |&(&channel, &since): &(&usize, &u64)| {
+        flagged[channel] && (rows >= 2 * shift_after || has_lasted(channel, since))
+    };
+    episode.joined.iter().filter(is_due).map(|(&channel, _)| channel).collect()
 }

@@ -149,15 +149,21 @@ impl WarmUp {
     /// The slots of the first `rows` rows, and the grid that later rows go on.
     ///
     /// The stages get the training rows evenly spaced, so one vast hole would take vast memory.
-    /// Working back from the newest row, holes are cut short once an allowance is spent.
+    /// A hole of many weeks loses whole ones, which keeps the phase of days and weeks. Working back
+    /// from the newest row, holes are then cut short once an allowance is spent.
     fn slots(&self, rows: usize) -> (Vec<u64>, Option<Grid>) {
         let Some(grid) = self.grid() else { return ((0..rows as u64).collect(), None) };
         let true_slots: Vec<u64> =
             self.marks[..rows].iter().filter_map(|m| m.time).map(|t| grid.slot(t)).collect();
         let mut allowance = (SLOTS_PER_ROW * rows as u64).max(FEWEST_SLOTS);
+        let week = 7.0 * Span::DAY.ratio(grid.step);
+        // At coarser steps a year may be a period, and a hole of years is few slots anyway.
+        let week = (self.clock.has_calendar() && grid.step < Span::DAY && week.fract() == 0.0)
+            .then_some(week as u64);
         let mut steps = vec![0; rows];
         for row in (1..rows).rev() {
             let step = true_slots[row] - true_slots[row - 1];
+            let step = week.filter(|&week| step > 2 * week).map_or(step, |week| week + step % week);
             steps[row] = step.min(allowance.max(1));
             allowance = allowance.saturating_sub(step);
         }

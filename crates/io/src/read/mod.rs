@@ -5,6 +5,7 @@ mod error;
 mod numbers;
 mod records;
 mod roles;
+mod sheet;
 mod times;
 
 use std::collections::HashMap;
@@ -14,6 +15,7 @@ use anomalon_core::{Clock, Header, Input, Mark};
 pub use error::ReadError;
 use records::Records;
 use roles::Roles;
+pub use sheet::Sheet;
 
 /// Which columns to use, each by its name or by its number from 1. What is left out is guessed.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]

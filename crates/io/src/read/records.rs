@@ -116,6 +116,11 @@ impl<'a> Records<'a> {
         Ok(())
     }
 
+    pub(super) fn into_owned(self) -> Records<'static> {
+        let cells = self.cells.into_iter().map(|cell| Cow::Owned(cell.into_owned())).collect();
+        Records { names: self.names, is_named: self.is_named, lines: self.lines, cells }
+    }
+
     pub(super) fn column(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
         self.cells.iter().skip(column).step_by(self.names.len()).map(AsRef::as_ref)
     }

@@ -124,7 +124,7 @@ impl Roles {
 }
 
 /// The column called `name`, or failing that the one with that number, from 1.
-fn position(records: &Records<'_>, name: &str) -> Result<usize, ReadError> {
+pub(super) fn position(records: &Records<'_>, name: &str) -> Result<usize, ReadError> {
     let names = || records.names.iter().enumerate();
     let mut exact = names().filter(|(_, own)| *own == name.trim()).map(|(column, _)| column);
     let numbered =

@@ -1,0 +1,19 @@
+#![doc = include_str!("../README.md")]
+
+mod ep_means;
+mod error;
+mod hd_outliers;
+mod hierarchical;
+mod k_means;
+mod spectral_merger;
+mod super_smoother;
+mod ts_outliers;
+mod vectors;
+
+pub use ep_means::EpMeans;
+pub use error::Error;
+pub use hd_outliers::HdOutliers;
+pub use hierarchical::{Distance, Hierarchical};
+pub use k_means::KMeans;
+pub use spectral_merger::{SpectralMerger, Spectrum};
+pub use ts_outliers::TsOutliers;

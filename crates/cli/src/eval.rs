@@ -1,0 +1,242 @@
+//! `anomalon eval`.
+
+use std::collections::BTreeMap;
+use std::io::{BufWriter, Write};
+
+use anomalon_core::robust;
+use anomalon_eval::{Agreement, Areas, Confusion, Events, Nab, Profile, flagged_by_type, runs};
+use anomalon_io::Sheet;
+use anyhow::{Context, Result, bail};
+
+use crate::args::{EvalArgs, EvalFormat};
+use crate::labels::{self, find};
+use crate::terminal::{inert, say};
+use crate::{allow_closed_pipe, files};
+
+/// A group's title and JSON key, and each of its figures' names. JSON keys have `_` for spaces.
+type Group = (&'static str, &'static str, Vec<(String, Option<f64>)>);
+
+/// A detector's results. A column that the file lacks is `None`.
+struct Results {
+    scores: Option<Vec<f64>>,
+    alerts: Option<Vec<f64>>,
+    flags: Option<Vec<bool>>,
+    clusters: Option<Vec<f64>>,
+    /// The rows of each series.
+    series: Vec<Vec<usize>>,
+}
+
+pub(crate) fn run(args: &EvalArgs) -> Result<()> {
+    anomalon::ParamError::require(
+        args.threshold.is_finite(),
+        "--threshold",
+        args.threshold,
+        "a number",
+    )?;
+    let (rows, labels) = (files::read_sheet(&args.rows)?, files::read_sheet(&args.labels)?);
+    let results = Results::of(&rows).with_context(|| files::label(&args.rows))?;
+    let types = labels::read(&labels, args.label.as_deref(), &rows)
+        .with_context(|| files::label(&args.labels))?;
+    let mut groups = results.by_row(&types)?;
+    groups.extend(results.by_series(&types, args)?);
+
+    let mut out = BufWriter::new(std::io::stdout().lock());
+    let written = match args.format {
+        EvalFormat::Table => write_table(&mut out, &groups),
+        EvalFormat::Json => write_json(&mut out, &groups),
+    };
+    allow_closed_pipe(written.and_then(|()| out.flush()))
+}
+
+fn picked<T: Clone>(values: &[T], rows: &[usize]) -> Vec<T> {
+    rows.iter().map(|&row| values[row].clone()).collect()
+}
+
+fn named<const N: usize>(figures: [(&str, Option<f64>); N]) -> Vec<(String, Option<f64>)> {
+    figures.map(|(name, value)| (name.to_owned(), value)).into()
+}
+
+impl Results {
+    fn of(rows: &Sheet) -> Result<Self> {
+        let column = |name| find(rows, name).map(|name| rows.numbers(name)).transpose();
+        let (scores, alerts, flags) = (column("score")?, column("alert")?, column("anomaly")?);
+        if scores.is_none() && alerts.is_none() && flags.is_none() {
+            bail!("there is no score, alert or anomaly column; make the file with detect --rows");
+        }
+        let names = find(rows, "series").map(|name| rows.text(name)).transpose()?;
+        let mut series: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
+        for row in 0..rows.lines().len() {
+            series.entry(names.as_ref().map_or("", |names| names[row])).or_default().push(row);
+        }
+        let mut series: Vec<Vec<usize>> = series.into_values().collect();
+        // The file is in input order, which need not be that of time.
+        if let Ok((times, _)) = rows.times("time") {
+            series.iter_mut().for_each(|rows| rows.sort_by_key(|&row| times[row]));
+        }
+        let flags = flags.map(|flags| flags.iter().map(|&flag| flag > 0.0).collect());
+        Ok(Self { scores, alerts, flags, clusters: column("cluster")?, series })
+    }
+
+    /// The `rows` of a series after its warm-up, which is all before its first score.
+    fn judged<'a>(&self, rows: &'a [usize]) -> &'a [usize] {
+        let has_score =
+            |&row: &usize| self.scores.as_ref().is_none_or(|scores| !scores[row].is_nan());
+        &rows[rows.iter().position(has_score).unwrap_or(0)..]
+    }
+
+    /// The figures that pool the rows of all the series.
+    fn by_row(&self, types: &[Option<String>]) -> Result<Vec<Group>> {
+        let rows: Vec<usize> =
+            self.series.iter().flat_map(|rows| self.judged(rows)).copied().collect();
+        if rows.len() < types.len() {
+            say(
+                "note",
+                format_args!(
+                    "{} warm-up rows count only for VUS and NAB",
+                    types.len() - rows.len()
+                ),
+            );
+        }
+        let types = picked(types, &rows);
+        let labels: Vec<bool> = types.iter().map(Option::is_some).collect();
+        let anomalous = labels.iter().filter(|&&label| label).count();
+        let mut figures =
+            named([("scored", Some(rows.len() as f64)), ("anomalous", Some(anomalous as f64))]);
+        let mut groups = Vec::new();
+        if let Some(flags) = self.flags.as_ref().map(|flags| picked(flags, &rows)) {
+            let counts = Confusion::of(&labels, &flags)?;
+            figures.extend(named([
+                ("recall", counts.recall()),
+                ("false alarm rate", counts.false_alarm_rate()),
+                ("precision", counts.precision()),
+                ("F1", counts.f1()),
+            ]));
+            let by_type = flagged_by_type(&types, &flags)?.into_iter();
+            let mut by_type: Vec<_> =
+                by_type.filter_map(|(kind, share)| Some((kind?, Some(share)))).collect();
+            by_type.sort_by_key(|(kind, _)| kind.parse::<i64>().ok());
+            groups.extend((by_type.len() > 1).then_some((
+                "Recall by type",
+                "recall_by_type",
+                by_type,
+            )));
+        }
+        if let Some(scores) = &self.scores {
+            let areas = Areas::of(&labels, &picked(scores, &rows))?;
+            figures.extend(named([
+                ("ROC area", areas.map(|a| a.roc)),
+                ("PR area", areas.map(|a| a.pr)),
+            ]));
+        }
+        let clusters = self.clusters.iter().flat_map(|clusters| picked(clusters, &rows));
+        let clustered = types.iter().zip(clusters).filter(|(_, cluster)| !cluster.is_nan());
+        let agreement = Agreement::of(
+            clustered.map(|(kind, cluster)| (kind.as_ref(), cluster as i64 as usize)),
+        );
+        if agreement.types().len() > 1 {
+            let figures = [
+                ("accuracy", agreement.accuracy()),
+                ("Rand", agreement.rand()),
+                ("adjusted Rand", agreement.adjusted_rand()),
+            ];
+            groups.push(("Clusters", "clusters", named(figures)));
+        }
+        groups.insert(0, ("Rows", "rows", figures));
+        Ok(groups)
+    }
+
+    /// The figures that depend on the order of each series' rows.
+    fn by_series(&self, types: &[Option<String>], args: &EvalArgs) -> Result<Vec<Group>> {
+        let labels: Vec<bool> = types.iter().map(Option::is_some).collect();
+        let mut groups = Vec::new();
+        if let Some(flags) = &self.flags {
+            let raised = self
+                .alerts
+                .as_ref()
+                .map(|alerts| alerts.iter().map(|&alert| alert > 0.0).collect::<Vec<_>>());
+            let of = |rows: &[usize]| {
+                Events::of(
+                    &picked(&labels, rows),
+                    &picked(flags, rows),
+                    &picked(raised.as_ref().unwrap_or(flags), rows),
+                )
+            };
+            let events: Events =
+                self.series.iter().map(|rows| of(self.judged(rows))).sum::<Result<_, _>>()?;
+            let figures = named([
+                ("labelled", Some(events.anomalies as f64)),
+                ("raised", Some(events.events as f64)),
+                ("recall", events.recall()),
+                ("precision", events.precision()),
+                ("median delay rows", events.median_delay()),
+            ]);
+            groups.push(("Events", "events", figures));
+        }
+        if let Some(scores) = &self.scores {
+            let of = |rows: &Vec<usize>| {
+                Areas::vus(&picked(&labels, rows), &picked(scores, rows), args.window)
+            };
+            let each: Vec<Option<Areas>> = self.series.iter().map(of).collect::<Result<_, _>>()?;
+            let mean = |part: fn(&Areas) -> f64| robust::mean(each.iter().flatten().map(part));
+            groups.push((
+                "Volume under the surface",
+                "vus",
+                named([("ROC", mean(|a| a.roc)), ("PR", mean(|a| a.pr))]),
+            ));
+        }
+        if let Some(alerts) = &self.alerts {
+            let mut nab = Nab::default();
+            for rows in &self.series {
+                nab.add(&runs(&picked(&labels, rows)), &picked(alerts, rows))?;
+            }
+            let each = |figure: &dyn Fn(Profile) -> Option<f64>| {
+                Profile::ALL.map(|p| (p.name().to_owned(), figure(p))).into()
+            };
+            groups.push((
+                "NAB score at the fixed threshold",
+                "nab_fixed",
+                each(&|p| nab.score(p, args.threshold)),
+            ));
+            groups.push((
+                "NAB score at the best threshold",
+                "nab_best",
+                each(&|p| Some(nab.best(p)?.1)),
+            ));
+        }
+        Ok(groups)
+    }
+}
+
+fn write_table(out: &mut impl Write, groups: &[Group]) -> std::io::Result<()> {
+    for (title, _, figures) in groups {
+        writeln!(out, "{title}")?;
+        for (name, value) in figures {
+            let shown = |value: f64| {
+                if value.fract() == 0.0 { format!("{value}     ") } else { format!("{value:.4}") }
+            };
+            writeln!(
+                out,
+                "{}",
+                format!("  {:<20}{:>13}", inert(name), value.map_or("none".into(), shown))
+                    .trim_end()
+            )?;
+        }
+    }
+    Ok(())
+}
+
+fn write_json(out: &mut impl Write, groups: &[Group]) -> std::io::Result<()> {
+    let group = |(_, key, figures): &Group| {
+        // The names of types are the user's own.
+        let name = |name: &String| {
+            if *key == "recall_by_type" {
+                name.clone()
+            } else {
+                name.to_lowercase().replace(' ', "_")
+            }
+        };
+        (*key, figures.iter().map(|(own, value)| (name(own), *value)).collect::<BTreeMap<_, _>>())
+    };
+    serde_json::to_writer(&mut *out, &groups.iter().map(group).collect::<BTreeMap<_, _>>())?;
+    writeln!(out)
+}

@@ -1,0 +1,18 @@
+#![doc = include_str!("../README.md")]
+
+mod agreement;
+mod areas;
+mod confusion;
+mod error;
+mod events;
+mod nab;
+mod runs;
+mod vus;
+
+pub use agreement::Agreement;
+pub use areas::Areas;
+pub use confusion::{Confusion, flagged_by_type};
+pub use error::Error;
+pub use events::Events;
+pub use nab::{Nab, Profile};
+pub use runs::runs;

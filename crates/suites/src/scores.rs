@@ -1,0 +1,107 @@
+use std::fmt;
+
+use anomalon_core::{Detector, StageError, Verdict, robust};
+use anomalon_eval::{Areas, Confusion, Events, Nab, Profile, runs};
+use rayon::prelude::*;
+
+use crate::{Case, Error, Suite};
+
+/// The threshold for NAB's fixed score: what anomalon calls worth waking someone.
+const FIXED_THRESHOLD: f64 = 0.5;
+
+/// How a detector did on a suite. It prints as a short table.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Scores {
+    /// The rows after training, pooled over the series.
+    pub rows: Confusion,
+    /// The events after training, pooled.
+    pub events: Events,
+    /// The VUS of each series that has a window for it, over all its rows.
+    pub vus: Vec<Areas>,
+    /// For NAB, its alerts.
+    pub nab: Option<Nab>,
+}
+
+impl Suite {
+    /// Runs `detector` on each of `cases`, in parallel, and scores it by this suite's protocol.
+    pub fn score(self, cases: &[Case], detector: &dyn Detector) -> Result<Scores, Error> {
+        let blame = |case: &Case, cause| Error::Detector { case: case.name.clone(), cause };
+        let judge = |case: &Case| {
+            detector.judge(&case.input, case.train).map_err(|cause| blame(case, cause))
+        };
+        let verdicts: Vec<Vec<Verdict>> = cases.par_iter().map(judge).collect::<Result<_, _>>()?;
+        let nab = (self == Self::Nab).then(Nab::default);
+        let mut scores =
+            Scores { rows: Confusion::default(), events: Events::default(), vus: Vec::new(), nab };
+        for (case, verdicts) in cases.iter().zip(verdicts) {
+            scores.add(case, &verdicts).map_err(|cause| blame(case, cause))?;
+        }
+        Ok(scores)
+    }
+}
+
+impl Scores {
+    /// The mean over the series of VUS-ROC and of VUS-PR.
+    pub fn mean_vus(&self) -> Option<(f64, f64)> {
+        robust::mean(self.vus.iter().map(|areas| areas.roc))
+            .zip(robust::mean(self.vus.iter().map(|areas| areas.pr)))
+    }
+
+    fn add(&mut self, case: &Case, verdicts: &[Verdict]) -> Result<(), StageError> {
+        let labels = case.labels();
+        if verdicts.len() != labels.len() {
+            return Err(
+                format!("it gave {} verdicts for {} rows", verdicts.len(), labels.len()).into()
+            );
+        }
+        if let Some(window) = case.vus_window {
+            let scores: Vec<f64> =
+                verdicts.iter().map(|verdict| verdict.score.unwrap_or(f64::NAN)).collect();
+            self.vus.extend(Areas::vus(&labels, &scores, window)?);
+        }
+        if let Some(nab) = &mut self.nab {
+            nab.add(
+                &runs(&labels),
+                &verdicts.iter().map(|verdict| verdict.alert).collect::<Vec<_>>(),
+            )?;
+        }
+        let labels = &labels[case.train.min(labels.len())..];
+        let (flags, alerts): (Vec<bool>, Vec<bool>) =
+            verdicts.iter().skip(case.train).map(|v| (v.anomaly, v.alert > 0.0)).unzip();
+        self.rows = [self.rows, Confusion::of(labels, &flags)?].into_iter().sum();
+        self.events = [std::mem::take(&mut self.events), Events::of(labels, &flags, &alerts)?]
+            .into_iter()
+            .sum();
+        Ok(())
+    }
+}
+
+impl fmt::Display for Scores {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut line = |name: &str, value: Option<f64>| {
+            value.map_or(Ok(()), |value| writeln!(f, "{name:<36}{value:>8.3}"))
+        };
+        line("recall", self.rows.recall())?;
+        line("false alarm rate", self.rows.false_alarm_rate())?;
+        line("F1", self.rows.f1())?;
+        line("event recall", self.events.recall())?;
+        line("event precision", self.events.precision())?;
+        line("median delay in rows", self.events.median_delay())?;
+        line("VUS-ROC", self.mean_vus().map(|vus| vus.0))?;
+        line("VUS-PR", self.mean_vus().map(|vus| vus.1))?;
+        for (nab, profile) in
+            self.nab.iter().flat_map(|nab| Profile::ALL.map(|profile| (nab, profile)))
+        {
+            line(
+                &format!("NAB {} at {FIXED_THRESHOLD}", profile.name()),
+                nab.score(profile, FIXED_THRESHOLD),
+            )?;
+            line(
+                &format!("NAB {} at its best threshold", profile.name()),
+                nab.best(profile).map(|best| best.1),
+            )?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,50 @@
+use std::str::FromStr;
+
+use crate::Error;
+
+/// A benchmark.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Suite {
+    /// The simulated traffic of He, Leslie and Grant, on seeds 1 to 10.
+    Simulation,
+    /// The Numenta Anomaly Benchmark.
+    Nab,
+    /// The Skoltech Anomaly Benchmark.
+    Skab,
+    /// Its experiments with valves, which He, Leslie and Grant used.
+    SkabValves,
+    /// Series from the tuning split of TSB-AD-U.
+    TsbAd,
+    /// Web-service metrics.
+    Kpi,
+}
+
+impl Suite {
+    /// Every suite.
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Simulation, Self::Nab, Self::Skab, Self::SkabValves, Self::TsbAd, Self::Kpi];
+
+    /// The name that it parses from.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Simulation => "simulation",
+            Self::Nab => "nab",
+            Self::Skab => "skab",
+            Self::SkabValves => "skab-valves",
+            Self::TsbAd => "tsb-ad",
+            Self::Kpi => "kpi",
+        }
+    }
+}
+
+impl FromStr for Suite {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        Self::ALL
+            .into_iter()
+            .find(|suite| suite.name() == name)
+            .ok_or_else(|| Error::UnknownSuite(name.into()))
+    }
+}

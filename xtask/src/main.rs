@@ -1,0 +1,44 @@
+//! `cargo xtask`: fetches the data and regenerates every result.
+
+mod datasets;
+mod reproduce;
+mod simulate;
+mod whole_file;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Fetches the data and regenerates every result.
+#[derive(Debug, Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Fetch the public datasets into datasets/public
+    Datasets(datasets::Args),
+    /// Write the simulated series that the experiments use
+    Simulate(simulate::Args),
+    /// Run the experiments, and write their tables and figures under docs/results
+    Reproduce(reproduce::Args),
+}
+
+/// `path` within the repository.
+fn in_repository(path: &str) -> PathBuf {
+    let xtask = Path::new(env!("CARGO_MANIFEST_DIR"));
+    xtask.parent().unwrap_or(xtask).join(path)
+}
+
+fn main() -> ExitCode {
+    let outcome = match Task::parse() {
+        Task::Datasets(args) => datasets::run(&args),
+        Task::Simulate(args) => simulate::run(&args),
+        Task::Reproduce(args) => reproduce::run(&args),
+    };
+    outcome.map_or_else(
+        |error| {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

@@ -1,0 +1,112 @@
+//! The default detector on the public benchmarks.
+
+use anomalon::{Config, EventKind, Pipeline};
+use anomalon_eval::{Profile, runs};
+use anomalon_suites::{Case, Suite};
+use anyhow::{Context, Result};
+
+use super::lab::Lab;
+use super::page::Page;
+use super::plots::{self, Trace};
+use super::text::Text;
+
+/// How far a share, and a NAB score, may move on another processor: about one event in a hundred.
+const SHARE_TOLERANCE: f64 = 0.01;
+const NAB_TOLERANCE: f64 = 1.0;
+
+pub(super) fn run(lab: &Lab) -> Result<Page> {
+    let mut pipeline = Pipeline::new(&Config::default())?;
+    let mut page = Page::new("Public benchmarks");
+    page.say(
+        "The default detector, with one configuration throughout, by [each benchmark's protocol](../../crates/suites/README.md). \
+         Its defaults were chosen on the simulation and on NAB, the web metrics and SKAB's valve files. The data and their \
+         labels are the work of those credited in [the manifest](../../datasets/manifest.toml).",
+    );
+    let share = |share: Option<f64>| Text::number(share, 3, SHARE_TOLERANCE);
+    let (mut rows, mut headlines) = (Vec::new(), Vec::new());
+    for suite in [Suite::Nab, Suite::Skab, Suite::TsbAd, Suite::Kpi] {
+        let scores = suite.score(&suite.load(&lab.data)?, &pipeline)?;
+        let (counts, events) = (scores.rows, &scores.events);
+        let mut row = vec![suite.name().into()];
+        row.extend(
+            [
+                counts.recall(),
+                counts.false_alarm_rate(),
+                counts.f1(),
+                events.recall(),
+                events.precision(),
+            ]
+            .map(share),
+        );
+        rows.push(row);
+        let mut headline = |name: &str, ours: Text, published: &str| {
+            headlines.push(vec![name.into(), ours, published.into()])
+        };
+        if let Some(nab) = &scores.nab {
+            let score = |score| Text::number(score, 1, NAB_TOLERANCE);
+            headline(
+                "NAB, standard profile, best threshold",
+                score(nab.best(Profile::Standard).map(|best| best.1)),
+                "ARTime 74.9; HTM 70.5",
+            );
+            headline(
+                "NAB, standard profile, at 0.5",
+                score(nab.score(Profile::Standard, 0.5)),
+                "–",
+            );
+        }
+        if let Some((_, pr)) = scores.mean_vus() {
+            headline("TSB-AD tuning series, mean VUS-PR", share(Some(pr)), "–");
+        }
+        if suite == Suite::Skab {
+            headline("SKAB, F1", share(counts.f1()), "0.78 at 13.55% false alarms");
+        }
+    }
+    page.table(&["benchmark", "ours", "published"], headlines);
+    page.table(
+        &["suite", "row recall", "false alarm rate", "F1", "event recall", "event precision"],
+        rows,
+    );
+    page.say(
+        "This method is well behind the leaders on NAB and TSB-AD. It judges values against \
+         forecasts, so it misses changes of shape, and it takes frequent spikes for noise. Its F1 \
+         on SKAB comes with about twice the record's false alarms, and flagging every row scores \
+         0.70 there.",
+    );
+
+    let cases = Suite::Nab.load(&lab.data)?;
+    let taxi = cases
+        .iter()
+        .find(|case| case.name.ends_with("nyc_taxi.csv"))
+        .context("NAB has no nyc_taxi.csv")?;
+    show_taxi(&mut page, taxi, &mut pipeline)?;
+    Ok(page)
+}
+
+fn show_taxi(page: &mut Page, taxi: &Case, pipeline: &mut Pipeline) -> Result<()> {
+    let (detection, labels) = (pipeline.detect(&taxi.input)?, taxi.labels());
+    let found = runs(&labels)
+        .into_iter()
+        .filter(|rows| detection.rows[rows.clone()].iter().any(|row| row.anomaly))
+        .count();
+    let events = detection.events.iter().filter(|event| event.kind != EventKind::Gap);
+    let others = events
+        .filter(|e| !labels[e.start.row as usize..=e.end.row as usize].contains(&true))
+        .count();
+    let figures = Text::from(format!(
+        "With no options it finds {found} of the 5 labelled events, and raises "
+    ))
+    .then(Text::number(Some(others as f64), 0, 0.0))
+    .then(" outside their windows.");
+    page.heading("New York taxi demand");
+    page.say(figures.clone());
+    let trace = Trace {
+        title: "Passengers each half hour, from late October".to_owned(),
+        detection: &detection,
+        channel: 0,
+        rows: 5700..labels.len(),
+        labels,
+    };
+    page.picture("taxi", "Taxi demand and its events", &plots::traces(&[trace])?, figures);
+    Ok(())
+}

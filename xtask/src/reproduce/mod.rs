@@ -1,0 +1,111 @@
+//! `cargo xtask reproduce`. To add an experiment, write a module that makes a [`Page`] and list it
+//! in [`EXPERIMENTS`].
+
+mod benchmarks;
+mod clustering;
+mod detection;
+mod lab;
+mod online;
+mod page;
+mod plots;
+mod skab;
+mod text;
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail};
+
+use crate::{datasets, in_repository, whole_file};
+use lab::Lab;
+pub(crate) use lab::SEEDS;
+use page::Page;
+use text::Text;
+
+struct Experiment {
+    name: &'static str,
+    about: &'static str,
+    run: fn(&Lab) -> Result<Page>,
+}
+
+const EXPERIMENTS: [Experiment; 5] = [
+    Experiment {
+        name: "detection",
+        about: "Tables 1 to 3 of He, Leslie and Grant, and other daily curves",
+        run: detection::run,
+    },
+    Experiment {
+        name: "clustering",
+        about: "Their Table 4, confusion matrices, nine clusters, and a maximum length of 60",
+        run: clustering::run,
+    },
+    Experiment {
+        name: "online",
+        about: "Their online assignment against offline clustering",
+        run: online::run,
+    },
+    Experiment { name: "skab", about: "Their section 7, on pump sensors", run: skab::run },
+    Experiment {
+        name: "benchmarks",
+        about: "The default detector on NAB, SKAB, TSB-AD and web metrics",
+        run: benchmarks::run,
+    },
+];
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {
+    /// One experiment [default: all]
+    #[arg(value_parser = EXPERIMENTS.map(|experiment| experiment.name))]
+    name: Option<String>,
+    /// Write nothing, and fail if the results that are there are stale
+    #[arg(long)]
+    check: bool,
+    /// Where the public data is [default: datasets/public]
+    #[arg(long, value_name = "DIR")]
+    data: Option<PathBuf>,
+    /// Where the results are [default: docs/results]
+    #[arg(long, value_name = "DIR")]
+    to: Option<PathBuf>,
+}
+
+pub(crate) fn run(args: &Args) -> Result<()> {
+    let lab = Lab::new(args.data.clone().unwrap_or_else(|| in_repository(datasets::FOLDER)));
+    let folder = args.to.clone().unwrap_or_else(|| in_repository("docs/results"));
+    let mut stale = 0;
+    let mut deliver = |name: &str, text: &Text| -> Result<()> {
+        let path = folder.join(name);
+        if !args.check {
+            return whole_file::write(&path, text.to_string().as_bytes());
+        }
+        let committed = std::fs::read_to_string(&path).map_err(|error| error.to_string());
+        if let Err(difference) = committed.and_then(|committed| text.agrees_with(&committed)) {
+            eprintln!("  {}: {difference}", path.display());
+            stale += 1;
+        }
+        Ok(())
+    };
+
+    deliver("README.md", &index())?;
+    for experiment in
+        EXPERIMENTS.iter().filter(|e| args.name.as_ref().is_none_or(|name| name == e.name))
+    {
+        eprintln!("{}: {}", experiment.name, experiment.about);
+        let page = (experiment.run)(&lab).context(experiment.name)?;
+        deliver(&format!("{}.md", experiment.name), &page.text)?;
+        page.pictures.iter().try_for_each(|(name, picture)| deliver(name, picture))?;
+    }
+    if stale > 0 {
+        bail!("{stale} of the results are stale; run `cargo xtask reproduce` and commit them");
+    }
+    Ok(())
+}
+
+fn index() -> Text {
+    let mut page = Page::new("Results");
+    page.say(
+        "`cargo xtask reproduce` writes these pages, so do not edit them. Simulated results are the mean ± \
+         the standard deviation over seeds 1 to 10. See [reproducing the results](../reproducing.md).",
+    );
+    let row = |e: &Experiment| vec![format!("[{0}]({0}.md)", e.name).into(), e.about.into()];
+    page.table(&["page", "what it holds"], EXPERIMENTS.iter().map(row));
+    page.text
+}

@@ -1,0 +1,139 @@
+//! The pictures, as SVG.
+
+use std::ops::Range;
+
+use anomalon::Detection;
+use anyhow::Result;
+use plotters::prelude::*;
+
+const WIDTH: u32 = 1000;
+const FONT: &str = "sans-serif";
+/// Okabe and Ito's colours, which colour-blind readers can tell apart, and two more.
+const COLOURS: [RGBColor; 9] = [
+    RGBColor(0, 158, 115),
+    RGBColor(230, 159, 0),
+    RGBColor(213, 94, 0),
+    RGBColor(86, 180, 233),
+    RGBColor(204, 121, 167),
+    RGBColor(240, 228, 66),
+    RGBColor(0, 114, 178),
+    RGBColor(120, 120, 120),
+    RGBColor(102, 51, 153),
+];
+
+/// Some rows of one channel.
+pub(super) struct Trace<'a> {
+    pub title: String,
+    pub detection: &'a Detection,
+    pub channel: usize,
+    pub rows: Range<usize>,
+    /// Whether each row is labelled anomalous.
+    pub labels: Vec<bool>,
+}
+
+/// One panel for each trace: values in grey, what was expected in blue, events shaded by cluster
+/// and numbered, and the labelled rows as a black bar along the bottom.
+pub(super) fn traces(traces: &[Trace<'_>]) -> Result<String> {
+    let mut svg = String::new();
+    {
+        let root = SVGBackend::with_string(&mut svg, (WIDTH, 220 * traces.len() as u32))
+            .into_drawing_area();
+        root.fill(&WHITE)?;
+        for (area, trace) in root.split_evenly((traces.len(), 1)).iter().zip(traces) {
+            let rows = &trace.detection.rows[trace.rows.clone()];
+            let readings =
+                || rows.iter().map(|row| (row.at.row as usize, row.readings[trace.channel]));
+            let values = || readings().filter_map(|(row, reading)| Some((row, reading.value?)));
+            let (low, high) = values()
+                .fold((f64::MAX, f64::MIN), |(low, high), (_, v)| (low.min(v), high.max(v)));
+            let (low, high, bar) =
+                (low - 0.08 * (high - low), high + 0.12 * (high - low), low - 0.05 * (high - low));
+            let mut chart = ChartBuilder::on(area)
+                .caption(&trace.title, (FONT, 16))
+                .margin(8)
+                .x_label_area_size(24)
+                .y_label_area_size(50)
+                .build_cartesian_2d(trace.rows.clone(), low..high)?;
+            chart
+                .configure_mesh()
+                .disable_mesh()
+                .y_labels(5)
+                .y_label_formatter(&|&value| anomalon_core::Rounded::new(value, 5).to_string())
+                .label_style((FONT, 13))
+                .draw()?;
+
+            let shown = |row: usize| row.clamp(trace.rows.start, trace.rows.end);
+            for event in &trace.detection.events {
+                let (from, to) =
+                    (shown(event.start.row as usize), shown(event.end.row as usize + 1));
+                if let Some(cluster) =
+                    event.cluster.map(|assignment| assignment.cluster).filter(|_| from < to)
+                {
+                    let colour = COLOURS[(cluster - 1) % COLOURS.len()].mix(0.35);
+                    chart.draw_series([Rectangle::new(
+                        [(from, low), (to, high)],
+                        colour.filled(),
+                    )])?;
+                    chart.draw_series([Text::new(
+                        cluster.to_string(),
+                        (from, high),
+                        (FONT, 13),
+                    )])?;
+                }
+            }
+            let labelled = anomalon_eval::runs(&trace.labels)
+                .into_iter()
+                .map(|run| (shown(*run.start()), shown(run.end() + 1)));
+            let bars =
+                labelled.filter(|(from, to)| from < to).map(|(from, to)| [(from, low), (to, bar)]);
+            chart.draw_series(bars.map(|corners| Rectangle::new(corners, BLACK.filled())))?;
+            chart.draw_series(LineSeries::new(values(), RGBColor(90, 90, 90)))?;
+            let expected = readings()
+                .filter_map(|(row, reading)| Some((row, reading.expected?.clamp(low, high))));
+            chart.draw_series(LineSeries::new(expected, COLOURS[6]))?;
+        }
+        root.present()?;
+    }
+    Ok(svg)
+}
+
+/// Square matrices of shares from 0 to 1, three abreast: row 1 at the top, darker for more.
+pub(super) fn matrices(panels: &[(String, Vec<Vec<f64>>)]) -> Result<String> {
+    const CELL: i32 = 17;
+    let lines = panels.len().div_ceil(3);
+    let mut svg = String::new();
+    {
+        let root =
+            SVGBackend::with_string(&mut svg, (WIDTH, 335 * lines as u32)).into_drawing_area();
+        root.fill(&WHITE)?;
+        for (area, (title, shares)) in root.split_evenly((lines, 3)).iter().zip(panels) {
+            let corner =
+                |row: usize, column: usize| (34 + CELL * column as i32, 32 + CELL * row as i32);
+            area.draw(&Text::new(title.as_str(), (34, 10), (FONT, 17)))?;
+            for (row, shares) in shares.iter().enumerate() {
+                area.draw(&Text::new(
+                    (row + 1).to_string(),
+                    (14, corner(row, 0).1 + 4),
+                    (FONT, 12),
+                ))?;
+                area.draw(&Text::new(
+                    (row + 1).to_string(),
+                    (corner(0, row).0 + 3, corner(shares.len(), 0).1 + 5),
+                    (FONT, 12),
+                ))?;
+                for (column, &share) in
+                    shares.iter().enumerate().filter(|(_, share)| **share >= 0.01)
+                {
+                    let colour = COLOURS[6].mix((share * 100.0).round() / 100.0).filled();
+                    area.draw(&Rectangle::new(
+                        [corner(row, column), corner(row + 1, column + 1)],
+                        colour,
+                    ))?;
+                }
+            }
+            area.draw(&Rectangle::new([corner(0, 0), corner(shares.len(), shares.len())], BLACK))?;
+        }
+        root.present()?;
+    }
+    Ok(svg)
+}
