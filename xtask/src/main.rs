@@ -1,5 +1,6 @@
 //! `cargo xtask`: fetches the data and regenerates every result.
 
+mod bench;
 mod datasets;
 mod reproduce;
 mod simulate;
@@ -20,6 +21,8 @@ enum Task {
     Simulate(simulate::Args),
     /// Run the experiments, and write their tables and figures under docs/results
     Reproduce(reproduce::Args),
+    /// Time our kernels beside other tools, and write docs/speed.md
+    Bench,
 }
 
 /// `path` within the repository.
@@ -32,6 +35,7 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Datasets(args) => datasets::run(&args),
         Task::Simulate(args) => simulate::run(&args),
+        Task::Bench => bench::run(),
         Task::Reproduce(args) => reproduce::run(&args),
     };
     outcome.map_or_else(

@@ -9,6 +9,7 @@ mod kinds;
 mod pipeline;
 mod sink;
 mod stream;
+mod threshold;
 
 pub use anomalon_core::{
     Assignment, Cadence, Clock, Clusterer, Describer, Detector, Event, EventKind, Excerpt,
@@ -17,6 +18,7 @@ pub use anomalon_core::{
     SegmentModel, Segmenter, Series, Span, StageError, Status, Time, Verdict,
 };
 pub use anomalon_fcm_ecdf as fcm_ecdf;
+pub use anomalon_mpstream as mpstream;
 pub use anomalon_narx as narx;
 pub use anomalon_scapa as scapa;
 pub use anomalon_seasonal as seasonal;

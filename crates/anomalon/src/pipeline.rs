@@ -4,7 +4,12 @@ use anomalon_core::{Clusterer, Describer, ForecastModel, Header, ScoreModel, Seg
 
 use crate::fcm_ecdf::FuzzyCMeans;
 use crate::forecasters::{PlainNarx, SeasonalNarx};
+use crate::mpstream::Manager;
+use crate::threshold::Threshold;
 use crate::{Config, Error, EventParams, ForecastKind, Method, Stream, Train};
+
+/// Branco's managers raise an alarm or do not. At this strength each is worth waking someone.
+const UNGRADED_STRENGTH: f64 = 4.0;
 
 /// What a stream needs of a pipeline.
 #[derive(Clone)]
@@ -56,11 +61,23 @@ impl Pipeline {
             }
         };
         let join = config.events.join && config.method != Method::Scapa;
+        let (scorer, segmenter): (Option<Arc<dyn ScoreModel>>, Arc<dyn SegmentModel>) =
+            match config.method {
+                Method::Mpstream => {
+                    let is_graded = config.mpstream.manager == Manager::Limit;
+                    let strength = if is_graded { 1.0 } else { UNGRADED_STRENGTH };
+                    (
+                        Some(Arc::new(config.mpstream.clone())),
+                        Arc::new(Threshold::new(config.mpstream.threshold(), strength)),
+                    )
+                }
+                _ => (None, Arc::new(config.scapa.clone())),
+            };
         Ok(Self {
             stages: Stages {
                 forecaster,
-                scorer: None,
-                segmenter: Arc::new(config.scapa.clone()),
+                scorer,
+                segmenter,
                 train: config.train,
                 events: EventParams { join, ..config.events.clone() },
                 max_len: config.scapa.max_len,

@@ -65,7 +65,7 @@ fn a_bad_file_is_refused_whole() {
         ("train = 5\n[scapa", "line 2"),
         ("train = 5\nscapa.min_len = -1", "scapa.min_len cannot be -1"),
         ("train = 'soon'", "a duration such as"),
-        ("preset = 'b'", "`bt` or `skab`"),
+        ("preset = 'b'", "`bt`, `skab`, `taxi`"),
         ("clusters.count = 2.5", "\"auto\" or a whole number"),
     ] {
         let mut config = Config::default();

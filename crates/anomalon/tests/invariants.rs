@@ -45,13 +45,21 @@ fn wild(seed: u64, len: usize, channels: usize) -> Input {
 }
 
 fn configs() -> impl Strategy<Value = Config> {
-    (0..4, any::<bool>(), 30..120usize).prop_map(|(method, chosen, max_len)| {
+    (0..6, any::<bool>(), 30..120usize).prop_map(|(method, chosen, max_len)| {
         let mut config = match method {
             2 => Config::preset(Preset::Bt),
             3 => Config::preset(Preset::Skab),
+            4 => Config::preset(Preset::Taxi),
             _ => Config::default(),
         };
-        config.method = if method == 1 { Method::Scapa } else { Method::NarxScapa };
+        config.method = match method {
+            1 => Method::Scapa,
+            5 => Method::Mpstream,
+            _ => config.method,
+        };
+        if method == 4 {
+            (config.mpstream.window, config.mpstream.history) = (Some(12), Some(100));
+        }
         config.train = if chosen { Train::Rows(300) } else { Train::Auto };
         (config.scapa.min_len, config.scapa.max_len) = (config.scapa.min_len.min(30), max_len);
         (config.narx.hidden, config.narx.max_iterations) = (2, 5);
@@ -98,7 +106,7 @@ proptest! {
         for event in detection.events.iter().filter(|event| event.kind != EventKind::Gap) {
             prop_assert!(event.start.row <= event.end.row && event.start.row <= event.alert.row, "{event:?}");
             prop_assert!(event.expected.is_some() && !event.summary.contains("NaN"), "{event:?}");
-            prop_assert_eq!(event.cluster.is_some(), event.kind == EventKind::Collective);
+            prop_assert_eq!(event.cluster.is_some(), matches!(event.kind, EventKind::Collective | EventKind::Discord));
             for row in &mut expected[event.start.row as usize..=event.end.row as usize] {
                 prop_assert!(!row.0, "events overlap");
                 *row = (true, event.cluster.map(|assignment| assignment.cluster));

@@ -148,6 +148,8 @@ pub(crate) enum Method {
     NarxScapa,
     /// Find anomalies in the values themselves, for series with no trend or season
     Scapa,
+    /// Find stretches unlike any before them, by a streaming matrix profile
+    Mpstream,
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
@@ -156,6 +158,8 @@ pub(crate) enum Preset {
     Bt,
     /// The same paper, for pump sensors: each channel is predicted from the others
     Skab,
+    /// Branco's discord management, for New York's taxi demand
+    Taxi,
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]

@@ -9,6 +9,7 @@ pub(crate) fn resolve(args: &MethodArgs) -> Result<Config> {
     let mut config = match args.preset {
         Some(Preset::Bt) => Config::preset(anomalon::Preset::Bt),
         Some(Preset::Skab) => Config::preset(anomalon::Preset::Skab),
+        Some(Preset::Taxi) => Config::preset(anomalon::Preset::Taxi),
         None => Config::default(),
     };
     if let Some(path) = &args.config {
@@ -19,6 +20,7 @@ pub(crate) fn resolve(args: &MethodArgs) -> Result<Config> {
     match args.method {
         Some(Method::NarxScapa) => config.method = anomalon::Method::NarxScapa,
         Some(Method::Scapa) => config.method = anomalon::Method::Scapa,
+        Some(Method::Mpstream) => config.method = anomalon::Method::Mpstream,
         None => {}
     }
     if let Some(train) = &args.train {

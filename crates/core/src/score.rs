@@ -19,6 +19,11 @@ pub trait Scorer: Send {
     /// How many slots each score covers, the newest included.
     fn window(&self) -> usize;
 
+    /// How many slots it takes to give a first score. A shorter series is an error.
+    fn rows_needed(&self) -> usize {
+ self.window()
+}
+
     /// Fills in, for each channel, the score of the window that ends at `sample`, and then
     /// learns from it. Higher is stranger. NaN means there is no score, as during warm-up.
     fn score(&mut self, sample: Sample<'_>, scores: &mut [f64]);

@@ -4,6 +4,7 @@
 mod benchmarks;
 mod clustering;
 mod detection;
+mod discords;
 mod lab;
 mod online;
 mod page;
@@ -27,7 +28,7 @@ struct Experiment {
     run: fn(&Lab) -> Result<Page>,
 }
 
-const EXPERIMENTS: [Experiment; 5] = [
+const EXPERIMENTS: [Experiment; 6] = [
     Experiment {
         name: "detection",
         about: "Tables 1 to 3 of He, Leslie and Grant, and other daily curves",
@@ -44,6 +45,11 @@ const EXPERIMENTS: [Experiment; 5] = [
         run: online::run,
     },
     Experiment { name: "skab", about: "Their section 7, on pump sensors", run: skab::run },
+    Experiment {
+        name: "discords",
+        about: "Branco's discord management, on taxi demand and on all of NAB",
+        run: discords::run,
+    },
     Experiment {
         name: "benchmarks",
         about: "The default detector on NAB, SKAB, TSB-AD and web metrics",

@@ -137,3 +137,59 @@ pub(super) fn matrices(panels: &[(String, Vec<Vec<f64>>)]) -> Result<String> {
     }
     Ok(svg)
 }
+
+/// Some named curves on one pair of axes, whose y runs from 0 to 100.
+pub(super) struct Sweep {
+    pub title: String,
+    pub x_label: &'static str,
+    pub curves: Vec<(String, Vec<(f64, f64)>)>,
+}
+
+/// One panel for each sweep, two abreast, each with its legend on its right.
+pub(super) fn sweeps(sweeps: &[Sweep]) -> Result<String> {
+    let lines = sweeps.len().div_ceil(2);
+    let mut svg = String::new();
+    {
+        let root =
+            SVGBackend::with_string(&mut svg, (WIDTH, 290 * lines as u32)).into_drawing_area();
+        root.fill(&WHITE)?;
+        for (area, sweep) in root.split_evenly((lines, 2)).iter().zip(sweeps) {
+            let xs = || sweep.curves.iter().flat_map(|(_, points)| points).map(|point| point.0);
+            let (plot, legend) = area.split_horizontally(WIDTH / 2 - 85);
+            let mut chart = ChartBuilder::on(&plot)
+                .caption(&sweep.title, (FONT, 16))
+                .margin(8)
+                .x_label_area_size(36)
+                .y_label_area_size(44)
+                .build_cartesian_2d(
+                    xs().fold(f64::MAX, f64::min)..xs().fold(f64::MIN, f64::max),
+                    0.0..100.0,
+                )?;
+            let plain = |value: &f64| format!("{value:.0}");
+            chart
+                .configure_mesh()
+                .disable_mesh()
+                .x_labels(6)
+                .y_labels(6)
+                .x_label_formatter(&plain)
+                .y_label_formatter(&plain)
+                .x_desc(sweep.x_label)
+                .y_desc("NAB score")
+                .label_style((FONT, 13))
+                .draw()?;
+            for (index, (name, points)) in sweep.curves.iter().enumerate() {
+                // Yellow is for shading, and too faint for a line.
+                let (colour, y) =
+                    (COLOURS[[6, 1, 0, 2, 4, 3, 7, 8][index % 8]], 44 + 18 * index as i32);
+                chart.draw_series(LineSeries::new(
+                    points.iter().map(|&(x, y)| (x, y.max(0.0))),
+                    colour.stroke_width(2),
+                ))?;
+                legend.draw(&Rectangle::new([(0, y + 3), (14, y + 7)], colour.filled()))?;
+                legend.draw(&Text::new(name.as_str(), (19, y), (FONT, 13)))?;
+            }
+        }
+        root.present()?;
+    }
+    Ok(svg)
+}

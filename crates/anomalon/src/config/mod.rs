@@ -6,7 +6,7 @@ mod train;
 use anomalon_core::ParamError;
 use serde::{Deserialize, Serialize};
 
-use crate::{fcm_ecdf, narx, scapa, seasonal};
+use crate::{fcm_ecdf, mpstream, narx, scapa, seasonal};
 pub use text::ConfigError;
 pub use train::Train;
 
@@ -20,6 +20,8 @@ pub enum Method {
     NarxScapa,
     /// Run SCAPA on the values themselves, and report its segments as they are.
     Scapa,
+    /// Look for windows unlike any before them, by a streaming matrix profile.
+    Mpstream,
 }
 
 /// A paper's method and settings, exactly.
@@ -31,9 +33,11 @@ pub enum Preset {
     Bt,
     /// The same paper, on the pump sensors of the Skoltech Anomaly Benchmark.
     Skab,
+    /// Branco's discord management, on New York's taxi demand at one row each half hour.
+    Taxi,
 }
 
-/// What [`Method::NarxScapa`] forecasts with.
+/// What to forecast with. [`Method::Mpstream`] uses forecasts only to describe its events.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -87,6 +91,8 @@ pub struct Config {
     pub narx: narx::Params,
     /// The segmenter.
     pub scapa: scapa::Params,
+    /// The matrix profile.
+    pub mpstream: mpstream::Params,
     /// How segments become events.
     pub events: EventParams,
     /// How events are described for clustering.
@@ -112,11 +118,20 @@ impl Config {
                     seasonal: seasonal::Params::default(),
                     narx: narx::Params::published(),
                     scapa,
+                    mpstream: mpstream::Params::default(),
                     events: EventParams { join: false, ..EventParams::default() },
                     description: fcm_ecdf::Description::published(),
                     clusters: fcm_ecdf::Params::published(),
                 }
             }
+            Preset::Taxi => Self {
+                method: Method::Mpstream,
+                // The paper's first score is on the row that fills the history.
+                train: Train::Rows(9 * 96 - 1),
+                mpstream: mpstream::Params::published(),
+                events: EventParams { join: false, ..EventParams::default() },
+                ..Self::default()
+            },
             Preset::Skab => {
                 let mut config = Self::preset(Preset::Bt);
                 config.forecast = ForecastKind::NarxAcrossChannels;
@@ -139,6 +154,7 @@ impl Config {
             ("seasonal", self.seasonal.check()),
             ("narx", self.narx.check()),
             ("scapa", self.scapa.check()),
+            ("mpstream", self.mpstream.check()),
             ("events", ParamError::within("join_gap", self.events.join_gap, 0..=100_000)),
             ("events", ParamError::within("shift_after", shift_after, SOONEST_SHIFT..=10_000_000)),
             ("description", self.description.check()),

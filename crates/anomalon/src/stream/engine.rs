@@ -57,8 +57,11 @@ impl Engine {
             alerts: Alerts::default(),
             flagged: vec![false; header.channels.len()],
             reporter: Reporter::new(header, in_calendar, evidence.window().is_some()),
+            shift_after: stages
+                .events
+                .join
+                .then(|| lasting_change::rows(stages, in_calendar, evidence.window())),
             evidence,
-            shift_after: stages.events.join.then(|| lasting_change::rows(stages, in_calendar)),
             hindsight: None,
             repeat: 0,
             shared_steps: 0,
@@ -123,6 +126,7 @@ impl Engine {
     pub(super) fn finish(mut self, sink: &mut dyn Sink) -> Result<(), Error> {
         self.flush(false, sink)?;
         self.close_settled(sink);
+        self.evidence.check_length()?;
         let last = self.ledger.newest().filter(|entry| !entry.has_value());
         if let Some((gap, raise)) =
             last.and_then(|entry| Some((self.gaps.until(entry.slot() + 1)?, self.raise(entry.at))))

@@ -15,11 +15,13 @@ const DAYS: f64 = 28.0;
 const PARTS: usize = 6;
 const STEADY: f64 = 2.0;
 
-/// The rows after which an episode is a lasting change.
-pub(super) fn rows(stages: &Stages, step: Option<Span>) -> u64 {
+/// The rows after which an episode is a lasting change. Scores of a `window` stretch every episode
+/// by that much at each end.
+pub(super) fn rows(stages: &Stages, step: Option<Span>, window: Option<usize>) -> u64 {
     let by_calendar = step.map_or(f64::INFINITY, |step| DAYS * Span::DAY.ratio(step));
     let automatic = (MAX_LENS * stages.max_len as f64).min(by_calendar) as usize;
-    stages.events.shift_after.unwrap_or(automatic.max(SOONEST_SHIFT)) as u64
+    stages.events.shift_after.unwrap_or(automatic.max(SOONEST_SHIFT) + 2 * window.unwrap_or(0))
+        as u64
 }
 
 /// The first and last rows to learn from, when a change is adopted. It may take a while to

@@ -1,0 +1,180 @@
+//! The matrix profile of a whole series.
+
+mod side;
+mod tile;
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use pulp::Arch;
+use rayon::prelude::*;
+
+use crate::neighbour::peaks;
+use crate::window::{self, exclusion};
+use crate::{Distance, Error, Match, Neighbour, dispatch};
+use side::{Best, Describe, Side};
+use tile::Tile;
+
+/// A tile's windows stay in the second-level cache. Its covariances start afresh, which is little
+/// work beside this many rows, or this many window lengths.
+const TILE_ROWS: usize = 8192;
+const TILE_WINDOWS: usize = 16;
+const TILE_DIAGONALS: usize = 256;
+
+/// The nearest neighbour of every window of a series.
+///
+/// It is worked out on rayon's threads, and does not depend on how many there are.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Profile {
+    window: usize,
+    is_self_join: bool,
+    neighbours: Vec<Option<Neighbour>>,
+}
+
+impl Profile {
+    /// Matches each window of `values` with the others.
+    pub fn self_join(values: &[f64], window: usize, distance: Distance) -> Result<Self, Error> {
+        let arch = dispatch::arch();
+        let side = describe(arch, values, window, distance)?;
+        let nearest = exclusion(window) + 1;
+        let (by_row, by_column) = join(arch, (&side, &side), distance, nearest);
+        Ok(Self::new(by_row.merged(&by_column), (&side, &side), distance, nearest))
+    }
+
+    /// Matches each window of `values` with those of `reference`, where the neighbours then start.
+    pub fn ab_join(
+        values: &[f64],
+        reference: &[f64],
+        window: usize,
+        distance: Distance,
+    ) -> Result<Self, Error> {
+        let arch = dispatch::arch();
+        let (own, other) = (
+            describe(arch, values, window, distance)?,
+            describe(arch, reference, window, distance)?,
+        );
+        let (above, _) = join(arch, (&own, &other), distance, 0);
+        let (_, below) = join(arch, (&other, &own), distance, 1);
+        Ok(Self::new(above.merged(&below), (&own, &other), distance, 0))
+    }
+
+    /// The nearest neighbour of the window at each row.
+    pub fn neighbours(&self) -> &[Option<Neighbour>] {
+        &self.neighbours
+    }
+
+    /// Up to `count` windows furthest from their neighbours, furthest first, none overlapping.
+    pub fn discords(&self, count: usize) -> Vec<Match> {
+        peaks(self.distances().collect(), count, self.window - 1)
+            .into_iter()
+            .filter_map(|start| self.at(start))
+            .collect()
+    }
+
+    /// Up to `count` windows nearest to their neighbours, nearest first. None overlaps an earlier
+    /// one, nor in a self-join an earlier one's neighbour, and nor does its own neighbour.
+    pub fn motifs(&self, count: usize) -> Vec<Match> {
+        let mut candidates: Vec<Match> =
+            (0..self.neighbours.len()).filter_map(|start| self.at(start)).collect();
+        candidates.sort_by(|a, b| a.neighbour.distance.total_cmp(&b.neighbour.distance));
+        let mut taken = vec![false; self.neighbours.len()];
+        let is_new = |motif: &Match| {
+            let starts =
+                [motif.start, if self.is_self_join { motif.neighbour.start } else { motif.start }];
+            let is_new = starts.iter().all(|&start| !taken[start as usize]);
+            for start in starts.into_iter().filter(|_| is_new).map(|start| start as usize) {
+                taken[start.saturating_sub(self.window - 1)
+                    ..self.neighbours.len().min(start + self.window)]
+                    .fill(true);
+            }
+            is_new
+        };
+        candidates.into_iter().filter(is_new).take(count).collect()
+    }
+
+    fn distances(&self) -> impl Iterator<Item = f64> {
+        self.neighbours.iter().map(|neighbour| neighbour.map_or(f64::NAN, |n| n.distance))
+    }
+
+    fn at(&self, start: usize) -> Option<Match> {
+        Some(Match { start: start as u64, neighbour: self.neighbours[start]? })
+    }
+
+    /// From the `best` matches of windows at least `nearest` rows apart, and the flat windows.
+    fn new(
+        mut best: Best,
+        (own, other): (&Side, &Side),
+        distance: Distance,
+        nearest: usize,
+    ) -> Self {
+        let shaped: Vec<usize> =
+            (0..other.len).filter(|&start| !other.weights[start].is_nan()).collect();
+        for start in 0..own.len {
+            // Any of `starts` is as good as another, and the first or the last is far enough.
+            let any = |starts: &[usize]| {
+                starts
+                    .first()
+                    .into_iter()
+                    .chain(starts.last())
+                    .copied()
+                    .find(|s| s.abs_diff(start) >= nearest)
+            };
+            // As correlations: 1 for two flat windows, and ½ for one, which is a distance of √window.
+            let offers =
+                match (own.flats.binary_search(&start).is_ok(), own.weights[start].is_nan()) {
+                    (true, _) => [(any(&other.flats), 1.0), (any(&shaped), 0.5)],
+                    (false, false) => [(any(&other.flats), 0.5), (None, 0.0)],
+                    (false, true) => continue,
+                };
+            offers.into_iter().for_each(|(other, gain)| {
+                other.into_iter().for_each(|other| best.offer(start, other, gain))
+            });
+        }
+        let neighbour = |(&start, &gain): (&usize, &f64)| {
+            let square = if distance == Distance::Euclidean {
+                -gain
+            } else {
+                2.0 * own.window as f64 * (1.0 - gain)
+            };
+            Neighbour::from_square(start as u64, square)
+        };
+        let neighbours = best.starts.iter().zip(&best.gains).take(own.len).map(neighbour).collect();
+        Self { window: own.window, is_self_join: nearest > 0, neighbours }
+    }
+}
+
+fn describe(arch: Arch, values: &[f64], window: usize, distance: Distance) -> Result<Side, Error> {
+    window::check(window)?;
+    if values.len() < window {
+        return Err(Error::TooFewRows { window, found: values.len() });
+    }
+    Ok(arch.dispatch(Describe { values, window, distance }))
+}
+
+/// The best matches by row and by column, over the diagonals from `first` on.
+fn join(arch: Arch, sides: (&Side, &Side), distance: Distance, first: usize) -> (Best, Best) {
+    let (down, across) = sides;
+    let height = TILE_ROWS.max(TILE_WINDOWS * down.window);
+    let mut diagonals: Vec<usize> = (first..across.len).step_by(TILE_DIAGONALS).collect();
+    // In a scattered order, good matches turn up early and few later pairs take the slow path.
+    diagonals.sort_by_key(|diagonal| ((diagonal - first) / TILE_DIAGONALS).reverse_bits());
+    let with_rows = |diagonal: usize| {
+        (0..down.len.min(across.len - diagonal)).step_by(height).map(move |row| (row, diagonal))
+    };
+    let tiles: Vec<(usize, usize)> = diagonals.into_iter().flat_map(with_rows).collect();
+
+    let next = AtomicUsize::new(0);
+    let work = |_| {
+        let mut best = (Best::new(down), Best::new(across));
+        while let Some(&(row, diagonal)) = tiles.get(next.fetch_add(1, Ordering::Relaxed)) {
+            let (rows, diagonals) = (
+                row..down.len.min(row + height),
+                diagonal..across.len.min(diagonal + TILE_DIAGONALS),
+            );
+            arch.dispatch(Tile { sides, best: &mut best, distance, rows, diagonals });
+        }
+        best
+    };
+    let merge = |a: (Best, Best), b: (Best, Best)| (a.0.merged(&b.0), a.1.merged(&b.1));
+    let workers = (0..rayon::current_num_threads().min(tiles.len())).into_par_iter();
+    workers.map(work).reduce_with(merge).unwrap_or_else(|| (Best::new(down), Best::new(across)))
+}

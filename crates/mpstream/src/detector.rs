@@ -1,0 +1,85 @@
+use anomalon_core::Span;
+
+use crate::managers::Managing;
+use crate::sliding::LONGEST_HISTORY;
+use crate::{Error, Params, Sliding, Streams, window_length};
+
+/// The automatic history holds this many windows, and at least this many rows: two weeks of days,
+/// so that each day of the week has been seen.
+const HISTORY_WINDOWS: usize = 16;
+const SHORTEST_HISTORY: usize = 4096;
+
+/// Scores a stream by its matrix profile. A score of [`Params::threshold`] or more is an alarm.
+#[derive(Debug, Clone)]
+pub struct DiscordDetector {
+    raw: Option<(Sliding, Managing)>,
+    differenced: Option<(Sliding, Managing)>,
+    last: Option<f64>,
+}
+
+impl DiscordDetector {
+    /// A detector that has seen nothing yet. `sample` is only for choosing the window, if `params`
+    /// leave that open, and may be empty. With `step`, the time between rows, a day is tried first.
+    pub fn new(params: &Params, sample: &[f64], step: Option<Span>) -> Result<Self, Error> {
+        params.check()?;
+        let day: Vec<f64> = step
+            .filter(|step| step.nanos() > 0)
+            .map(|step| Span::DAY.ratio(step))
+            .into_iter()
+            .collect();
+        let own_window = params.window.unwrap_or_else(|| window_length::automatic(sample, &day));
+        let part = |window: Option<usize>, history: Option<usize>, similarity: f64| {
+            let window =
+                window.unwrap_or(history.map_or(own_window, |history| own_window.min(history / 2)));
+            let history = history
+                .unwrap_or((HISTORY_WINDOWS * window).clamp(SHORTEST_HISTORY, LONGEST_HISTORY));
+            Ok::<_, Error>((
+                Sliding::new(window, history, params.distance)?,
+                Managing::new(params, history, similarity),
+            ))
+        };
+        let raw = || part(params.window, params.history, params.similarity);
+        let differenced = || {
+            let history = params.differenced_history.or(params.history);
+            part(
+                params.differenced_window.or(params.window),
+                history,
+                params.differenced_similarity,
+            )
+        };
+        Ok(Self {
+            raw: (params.streams != Streams::Differenced).then(raw).transpose()?,
+            differenced: (params.streams != Streams::Raw).then(differenced).transpose()?,
+            last: None,
+        })
+    }
+
+    /// The most rows that a score speaks of.
+    pub fn window(&self) -> usize {
+        let rows = |part: &Option<(Sliding, Managing)>, extra: usize| {
+            part.as_ref().map_or(0, |part| part.0.window() + extra)
+        };
+        rows(&self.raw, 0).max(rows(&self.differenced, 1))
+    }
+
+    /// How many values it takes to give a first score, if none is missing.
+    pub fn rows_needed(&self) -> usize {
+        let rows = |(part, extra): (&Option<(Sliding, Managing)>, usize)| part.as_ref().map(|(sliding, manager)| manager.rows_needed(sliding) + extra);
+        [(&self.raw, 0), (&self.differenced, 1)].into_iter().filter_map(rows).min().unwrap_or(0)
+    }
+
+    /// Takes the next value, and scores it. There is no score during warm-up, nor by the limit
+    /// while the window holds a missing value.
+    pub fn push(&mut self, value: f64) -> Option<f64> {
+        let step = self.last.replace(value).map(|last| value - last);
+        let score = |(part, value): (&mut Option<(Sliding, Managing)>, Option<f64>)| {
+            let (sliding, manager) = part.as_mut()?;
+            sliding.push(value?);
+            manager.score(sliding)
+        };
+        [(&mut self.raw, Some(value)), (&mut self.differenced, step)]
+            .into_iter()
+            .filter_map(score)
+            .reduce(f64::max)
+    }
+}

@@ -1,0 +1,24 @@
+#![doc = include_str!("../README.md")]
+
+mod batch;
+mod detector;
+mod dispatch;
+mod error;
+mod managers;
+mod neighbour;
+mod params;
+mod sliding;
+mod stage;
+mod window;
+mod window_length;
+
+pub use batch::Profile;
+pub use detector::DiscordDetector;
+pub use error::Error;
+pub use neighbour::{Distance, Match, Neighbour};
+pub use params::{Manager, Params, Streams};
+pub use sliding::Sliding;
+pub use window_length::fourier_window;
+
+#[cfg(test)]
+mod exactness;

@@ -1,0 +1,81 @@
+//! A limit on the distance to the nearest earlier window, learned from the ordinary distances.
+//!
+//! It needs no rule for a lasting change: once that has filled a window, it is its own neighbour.
+
+use std::collections::VecDeque;
+
+use anomalon_core::robust;
+
+use crate::Sliding;
+
+const MEMORY: usize = 4096;
+/// The limit is renewed this often, and first set once this many distances, and two windows' worth,
+/// have been seen.
+const RENEW_EVERY: usize = 64;
+/// The limit lies this many times further above the median than this quantile does, and at least
+/// this many times the quantile itself.
+const QUANTILE: f64 = 0.95;
+const REACH: f64 = 3.5;
+const LEAST_RATIO: f64 = 1.3;
+/// A distance below this share of the window's own size is rounding, and counts as zero.
+const ROUNDING: f64 = 1e-4;
+/// The score of any departure when all the ordinary distances are zero: an alarm, but a weak one.
+const FROM_ZERO: f64 = 1.0;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Limit {
+    neighbour: usize,
+    ordinary: VecDeque<f64>,
+    fresh: usize,
+    limit: Option<f64>,
+}
+
+impl Limit {
+    pub(super) fn new(neighbour: usize) -> Self {
+        Self { neighbour, ordinary: VecDeque::new(), fresh: 0, limit: None }
+    }
+
+    /// The rows until there are enough whole windows before the newest for any to be like it.
+    fn first_distance(&self, sliding: &Sliding) -> usize {
+        sliding.history().min((self.neighbour + 2) * sliding.window())
+    }
+
+    pub(super) fn rows_needed(&self, sliding: &Sliding) -> usize {
+        self.first_distance(sliding) + (2 * sliding.window()).clamp(RENEW_EVERY, MEMORY)
+    }
+
+    pub(super) fn score(&mut self, sliding: &Sliding) -> Option<f64> {
+        let has_choice = sliding.starts().end as usize + sliding.window() > self.first_distance(sliding);
+        let neighbour = match self.neighbour {
+            1 => sliding.nearest_earlier(),
+            rank => sliding.earlier_neighbours(rank).get(rank - 1).copied(),
+        };
+        let distance = neighbour.filter(|_| has_choice)?.distance;
+        let distance = if distance > ROUNDING * sliding.newest_size() { distance } else { 0.0 };
+        let score = self.limit.map(|limit| {
+            if limit > 0.0 { distance / limit } else { FROM_ZERO * f64::from(distance > 0.0) }
+        });
+        // An anomaly enters at the limit, so that it hides no later one, but frequent ones raise it.
+        self.learn(
+            self.limit.filter(|&limit| limit > 0.0).map_or(distance, |limit| distance.min(limit)),
+            sliding.window(),
+        );
+        score
+    }
+
+    fn learn(&mut self, distance: f64, window: usize) {
+        if self.ordinary.len() == MEMORY {
+            self.ordinary.pop_front();
+        }
+        self.ordinary.push_back(distance);
+        self.fresh += 1;
+        if self.fresh >= RENEW_EVERY && self.ordinary.len() >= (2 * window).min(MEMORY) {
+            self.fresh = 0;
+            let [middle, high] =
+                [0.5, QUANTILE].map(|p| robust::quantile(self.ordinary.iter().copied(), p));
+            self.limit = middle
+                .zip(high)
+                .map(|(middle, high)| (middle + REACH * (high - middle)).max(LEAST_RATIO * high));
+        }
+    }
+}

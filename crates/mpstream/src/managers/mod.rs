@@ -1,0 +1,81 @@
+//! From a sliding profile to a score for each row.
+
+mod confidence;
+mod limit;
+mod similarity;
+
+use crate::{Manager, Match, Params, Sliding};
+use confidence::Confidence;
+use limit::Limit;
+use similarity::Store;
+
+#[derive(Debug, Clone)]
+pub(crate) enum Managing {
+    Limit(Limit),
+    Similarity(Filter, Store),
+    Confidence(Filter, Confidence),
+}
+
+impl Managing {
+    pub(crate) fn new(params: &Params, history: usize, similarity: f64) -> Self {
+        let filter = Filter { count: params.discords, floor: None };
+        match params.manager {
+            Manager::Limit => Self::Limit(Limit::new(params.neighbour)),
+            Manager::Similarity => {
+                Self::Similarity(filter, Store::new(params.store, history, similarity))
+            }
+            Manager::Confidence => Self::Confidence(filter, Confidence::new(params.confidence)),
+        }
+    }
+
+    pub(crate) fn rows_needed(&self, sliding: &Sliding) -> usize {
+ match self {
+ Self::Limit(limit) => limit.rows_needed(sliding),
+ _ => sliding.history(),
+}
+}
+
+    /// The score of the row just pushed to `sliding`, if there is one yet.
+    pub(crate) fn score(&mut self, sliding: &Sliding) -> Option<f64> {
+        match self {
+            Self::Limit(limit) => limit.score(sliding),
+            Self::Similarity(filter, store) => {
+                let discords = filter.discords(sliding)?;
+                Some(f64::from(
+                    store
+                        .offer(discords.iter().filter_map(|discord| sliding.values(discord.start))),
+                ))
+            }
+            Self::Confidence(filter, confidence) => {
+                let distances: Vec<f64> =
+                    filter.discords(sliding)?.iter().map(|d| d.neighbour.distance).collect();
+                Some(confidence.score(&distances))
+            }
+        }
+    }
+}
+
+/// Branco's first step: the top discords that are further out than the very first one was. Much
+/// depends on the luck of that one, which is why it is not the default.
+#[derive(Debug, Clone)]
+pub(crate) struct Filter {
+    count: usize,
+    floor: Option<f64>,
+}
+
+impl Filter {
+    /// Distances within this share of a window's size of the floor are the floor, but for rounding.
+    const ROUNDING: f64 = 1e-6;
+
+    fn discords(&mut self, sliding: &Sliding) -> Option<Vec<Match>> {
+        let mut discords = sliding.is_full().then(|| sliding.discords(self.count))?;
+        let first = || {
+            Some(discords.first()?.neighbour.distance + Self::ROUNDING * sliding.newest_size())
+                .filter(|d| d.is_finite())
+        };
+        self.floor = self.floor.or_else(first);
+        let floor = self.floor?;
+        discords.retain(|discord| discord.neighbour.distance > floor);
+        Some(discords)
+    }
+}

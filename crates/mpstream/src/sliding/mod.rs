@@ -1,0 +1,219 @@
+//! The matrix profile of a sliding history.
+
+mod columns;
+mod earlier;
+
+use std::collections::VecDeque;
+
+use anomalon_core::ParamError;
+use pulp::{Arch, Simd, WithSimd};
+
+use crate::neighbour::peaks;
+use crate::window::{self, Describer, covariance, exclusion};
+use crate::{Distance, Error, Match, Neighbour, dispatch};
+use columns::Columns;
+use earlier::Earlier;
+
+pub(crate) const LONGEST_HISTORY: usize = 10_000_000;
+/// A window restarts once in this many window lengths whatever its size, so that rounding cannot
+/// build up over an endless stream. It adds about a twentieth to the work.
+const RESTART_EVERY: u64 = 64;
+
+/// The exact matrix profile of the latest values of a stream. Each value costs time in proportion
+/// to the history, on average.
+///
+/// Rows count from the first value pushed, and a window goes by the row at which it starts.
+#[derive(Debug, Clone)]
+pub struct Sliding {
+    arch: Arch,
+    distance: Distance,
+    window: usize,
+    /// How many windows a full history has.
+    capacity: usize,
+    describer: Describer,
+    /// The row of the first entry of `values` and `columns`, and of the oldest window in play.
+    stored_from: u64,
+    oldest: u64,
+    values: Vec<f64>,
+    columns: Columns,
+    earlier: Earlier,
+    /// The rows of the windows in play that are restarts.
+    restarts: VecDeque<u64>,
+    /// The newest window's covariance with the window at each lag, the longest lag first.
+    covariances: Vec<f64>,
+    /// Its squared distance to each window from the oldest, up to the exclusion zone.
+    squares: Vec<f64>,
+}
+
+impl Sliding {
+    /// For windows of `window` values within the last `history`, which must hold two of them.
+    pub fn new(window: usize, history: usize, distance: Distance) -> Result<Self, Error> {
+        window::check(window)?;
+        let wanted = format_args!("from twice the window ({}) to {LONGEST_HISTORY}", 2 * window);
+        ParamError::require(
+            (2 * window..=LONGEST_HISTORY).contains(&history),
+            "history",
+            history,
+            wanted,
+        )?;
+        let capacity = history - window + 1;
+        Ok(Self {
+            arch: dispatch::arch(),
+            distance,
+            window,
+            capacity,
+            describer: Describer::default(),
+            stored_from: 0,
+            oldest: 0,
+            values: Vec::new(),
+            columns: Columns::default(),
+            earlier: Earlier::default(),
+            restarts: VecDeque::new(),
+            covariances: vec![0.0; capacity - 1 - exclusion(window)],
+            squares: Vec::new(),
+        })
+    }
+
+    /// Takes the next value. One that is not finite is missing.
+    pub fn push(&mut self, value: f64) {
+        self.values.push(self.describer.admit(value));
+        if self.values.len() >= self.window {
+            self.arch.dispatch(Advance(self));
+        }
+    }
+
+    /// The length of a window.
+    pub fn window(&self) -> usize {
+        self.window
+    }
+
+    /// How many values a full history has.
+    pub fn history(&self) -> usize {
+ self.capacity + self.window - 1
+}
+
+    /// The rows at which the windows in the history start.
+    pub fn starts(&self) -> std::ops::Range<u64> {
+        self.oldest..self.stored_from + self.columns.f.len() as u64
+    }
+
+    /// Whether the history has filled.
+    pub fn is_full(&self) -> bool {
+        self.columns.f.len() - self.place(self.oldest) == self.capacity
+    }
+
+    /// The values of the window at `start`, if it is in the history and has none missing.
+    pub fn values(&self, start: u64) -> Option<&[f64]> {
+        let place = self.starts().contains(&start).then(|| self.place(start))?;
+        self.columns.bases[place].is_finite().then(|| &self.values[place..][..self.window])
+    }
+
+    /// The nearest neighbour within the history of each window, from the oldest.
+    pub fn profile(&self) -> impl ExactSizeIterator<Item = Option<Neighbour>> {
+        self.nearest().map(|(start, square)| Neighbour::from_square(start, square))
+    }
+
+    /// The nearest window before the newest. Its distance says how new the latest values are.
+    pub fn nearest_earlier(&self) -> Option<Neighbour> {
+        self.earlier
+            .nearest()
+            .next_back()
+            .and_then(|(start, square)| Neighbour::from_square(start, square))
+    }
+
+    /// Up to `count` windows nearest to the newest, nearest first, none overlapping another by more
+    /// than half. An anomaly that has happened once before is near its first neighbour, but not its
+    /// second.
+    pub fn earlier_neighbours(&self, count: usize) -> Vec<Neighbour> {
+        let places =
+            peaks(self.squares.iter().map(|square| -square).collect(), count, self.window / 2);
+        let neighbour =
+            |place: usize| Neighbour::from_square(self.oldest + place as u64, self.squares[place]);
+        places.into_iter().filter_map(neighbour).collect()
+    }
+
+    /// Up to `count` windows furthest from their neighbours, furthest first, each outside the
+    /// exclusion zones of those before it.
+    pub fn discords(&self, count: usize) -> Vec<Match> {
+        let (starts, squares): (Vec<u64>, Vec<f64>) = self.nearest().unzip();
+        let discord = |place: usize| {
+            let neighbour = Neighbour::from_square(starts[place], squares[place])?;
+            Some(Match { start: self.oldest + place as u64, neighbour })
+        };
+        peaks(squares.clone(), count, exclusion(self.window))
+            .into_iter()
+            .filter_map(discord)
+            .collect()
+    }
+
+    /// The size of the newest window in the units of the distance, which rounding is relative to.
+    pub(crate) fn newest_size(&self) -> f64 {
+        self.columns.bases.last().map_or(0.0, |base| base.sqrt())
+    }
+
+    fn nearest(&self) -> impl ExactSizeIterator<Item = (u64, f64)> {
+        let from = self.place(self.oldest);
+        let later =
+            self.columns.later_starts[from..].iter().zip(&self.columns.later_squares[from..]);
+        self.earlier.nearest().zip(later).map(|(earlier, (&start, &square))| {
+            if square < earlier.1 { (start, square) } else { earlier }
+        })
+    }
+
+    fn place(&self, start: u64) -> usize {
+        (start - self.stored_from) as usize
+    }
+
+    fn let_oldest_go(&mut self) {
+        self.earlier.pop();
+        self.restarts.pop_front_if(|start| *start == self.oldest);
+        self.oldest += 1;
+        let gone = self.place(self.oldest);
+        if 2 * gone >= self.capacity {
+            self.columns.drop_oldest(gone);
+            self.values.drain(..gone);
+            self.stored_from = self.oldest;
+        }
+    }
+}
+
+/// Adds the window that the newest value ends.
+struct Advance<'a>(&'a mut Sliding);
+
+impl WithSimd for Advance<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let sliding = self.0;
+        if sliding.is_full() {
+            sliding.let_oldest_go();
+        }
+        let (len, start) = (sliding.window, sliding.starts().end);
+        let (from, place) = (sliding.place(sliding.oldest), sliding.place(start));
+        let values = &sliding.values[place..];
+        let newest = sliding.describer.describe(
+            simd,
+            values,
+            start.is_multiple_of(RESTART_EVERY * len as u64),
+        );
+        sliding.columns.push(&newest, newest.base_and_scale(len, sliding.distance));
+
+        let count = (place - from).saturating_sub(exclusion(len));
+        let unused = sliding.covariances.len() - count;
+        let covariances = &mut sliding.covariances[unused..];
+        let restarts = sliding.restarts.iter().map(|start| (start - sliding.oldest) as usize);
+        let all = 0..if newest.restarts { count } else { 0 };
+        for index in all.chain(restarts.take_while(|&index| index < count)) {
+            let other =
+                (&sliding.values[from + index..][..len], sliding.columns.offsets[from + index]);
+            covariances[index] = covariance(simd, other, (values, newest.offset));
+        }
+        sliding.restarts.extend(newest.restarts.then_some(start));
+
+        sliding.squares.resize(count, 0.0);
+        let with_means = if sliding.distance == Distance::Euclidean { len as f64 } else { 0.0 };
+        sliding.columns.sweep(from, start, with_means, covariances, &mut sliding.squares);
+        sliding.earlier.push(&sliding.squares);
+    }
+}

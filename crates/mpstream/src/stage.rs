@@ -1,0 +1,32 @@
+//! The discord detector as a stage of the pipeline, with one profile for each channel.
+
+use anomalon_core::{Sample, ScoreModel, Scorer, Series, StageError};
+
+use crate::{DiscordDetector, Params};
+
+struct Channels(Vec<DiscordDetector>);
+
+impl ScoreModel for Params {
+    fn fit(&self, training: &Series) -> Result<Box<dyn Scorer>, StageError> {
+        let step = training.cadence().map(|cadence| cadence.step());
+        let detector =
+            |channel: usize| DiscordDetector::new(self, &training.channel(channel), step);
+        Ok(Box::new(Channels((0..training.channels()).map(detector).collect::<Result<_, _>>()?)))
+    }
+}
+
+impl Scorer for Channels {
+    fn window(&self) -> usize {
+        self.0.iter().map(DiscordDetector::window).max().unwrap_or(1)
+    }
+
+    fn rows_needed(&self) -> usize {
+ self.0.iter().map(DiscordDetector::rows_needed).min().unwrap_or(1)
+}
+
+    fn score(&mut self, sample: Sample<'_>, scores: &mut [f64]) {
+        for ((detector, &value), score) in self.0.iter_mut().zip(sample.values).zip(scores) {
+            *score = detector.push(value).unwrap_or(f64::NAN);
+        }
+    }
+}

@@ -1,0 +1,31 @@
+//! Choosing a window from the opening rows.
+
+use anomalon_core::robust;
+use rustfft::FftPlannerScalar;
+use rustfft::num_complex::Complex64;
+
+/// Shorter windows are all noise. Longer ones blur a short anomaly, and take long to fill.
+const SHORTEST: usize = 8;
+const LONGEST: usize = 512;
+/// With no period: long enough to have a shape.
+const PLAIN: usize = 32;
+
+/// The period with the most power in the Fourier transform of `values`, to the nearest row, as
+/// Branco chooses the window. It is at most half their length. `None` if they are flat or too few.
+pub fn fourier_window(values: &[f64]) -> Option<usize> {
+    let mean = robust::mean(values.iter().copied())?;
+    let centred = |value: &f64| Complex64::from(if value.is_finite() { value - mean } else { 0.0 });
+    let mut spectrum: Vec<Complex64> = values.iter().map(centred).collect();
+    FftPlannerScalar::new().plan_fft_forward(spectrum.len()).process(&mut spectrum);
+    let powers = (2..=values.len() / 2).map(|cycles| (cycles, spectrum[cycles].norm_sqr()));
+    let (cycles, _) =
+        powers.filter(|(_, power)| *power > 0.0).max_by(|a, b| a.1.total_cmp(&b.1))?;
+    Some((values.len() as f64 / cycles as f64).round() as usize)
+}
+
+/// The shortest period that `values` truly have. The strongest frequency always gives an answer,
+/// which for noise or a trend means nothing.
+pub(crate) fn automatic(values: &[f64], hints: &[f64]) -> usize {
+    let periods = anomalon_seasonal::find_periods(values, hints);
+    periods.first().map_or(PLAIN, |period| (period.round() as usize).clamp(SHORTEST, LONGEST))
+}
