@@ -5,6 +5,7 @@ mod detect;
 mod error;
 mod events;
 mod forecasters;
+mod fuzzy_monitors;
 mod kinds;
 mod pipeline;
 mod sink;
@@ -18,6 +19,7 @@ pub use anomalon_core::{
     SegmentModel, Segmenter, Series, Span, StageError, Status, Time, Verdict,
 };
 pub use anomalon_fcm_ecdf as fcm_ecdf;
+pub use anomalon_fuzzy_spc as fuzzy_spc;
 pub use anomalon_mpstream as mpstream;
 pub use anomalon_narx as narx;
 pub use anomalon_scapa as scapa;

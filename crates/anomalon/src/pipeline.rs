@@ -4,6 +4,7 @@ use anomalon_core::{Clusterer, Describer, ForecastModel, Header, ScoreModel, Seg
 
 use crate::fcm_ecdf::FuzzyCMeans;
 use crate::forecasters::{PlainNarx, SeasonalNarx};
+use crate::fuzzy_monitors::FuzzyMonitors;
 use crate::mpstream::Manager;
 use crate::threshold::Threshold;
 use crate::{Config, Error, EventParams, ForecastKind, Method, Stream, Train};
@@ -71,6 +72,10 @@ impl Pipeline {
                         Arc::new(Threshold::new(config.mpstream.threshold(), strength)),
                     )
                 }
+                Method::FuzzySpc => (
+                    Some(Arc::new(FuzzyMonitors(config.fuzzy_spc.clone()))),
+                    Arc::new(Threshold::new(1.0, 1.0)),
+                ),
                 _ => (None, Arc::new(config.scapa.clone())),
             };
         Ok(Self {

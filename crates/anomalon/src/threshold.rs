@@ -1,6 +1,6 @@
 //! A segmenter for scores that already say where the limit is.
 
-use anomalon_core::{Findings, Segment, SegmentKind, SegmentModel, Segmenter, Series, StageError};
+use anomalon_core::{Findings, SegmentModel, Segmenter, Series, StageError};
 
 /// Flags each row in which a channel's score reaches `level`.
 #[derive(Debug, Clone)]
@@ -29,22 +29,14 @@ impl SegmentModel for Threshold {
 
 impl Segmenter for Threshold {
     fn push(&mut self, scores: &[f64]) -> Result<&Findings, StageError> {
-        let (row, findings) = (self.findings.settled, &mut self.findings);
         let highest = scores.iter().copied().fold(f64::NAN, f64::max) / self.level;
-        let channels: Vec<usize> =
-            (0..scores.len()).filter(|&channel| scores[channel] >= self.level).collect();
-        let strength = self.strength * highest * highest;
-        findings.open = (!channels.is_empty())
-            .then(|| Segment::new(SegmentKind::Point, row..=row, channels, strength));
-        findings.closed = findings.open.iter().cloned().collect();
-        findings.score = highest.is_finite().then_some(highest);
-        findings.settled += 1;
-        Ok(findings)
+        let channels = (0..scores.len()).filter(|&channel| scores[channel] >= self.level).collect();
+        self.findings.decide_row(channels, highest, self.strength);
+        Ok(&self.findings)
     }
 
     fn flush(&mut self) -> &Findings {
-        (self.findings.open, self.findings.score) = (None, None);
-        self.findings.closed.clear();
+        self.findings.clear();
         &self.findings
     }
 }

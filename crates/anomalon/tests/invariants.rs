@@ -45,7 +45,7 @@ fn wild(seed: u64, len: usize, channels: usize) -> Input {
 }
 
 fn configs() -> impl Strategy<Value = Config> {
-    (0..6, any::<bool>(), 30..120usize).prop_map(|(method, chosen, max_len)| {
+    (0..7, any::<bool>(), 30..120usize).prop_map(|(method, chosen, max_len)| {
         let mut config = match method {
             2 => Config::preset(Preset::Bt),
             3 => Config::preset(Preset::Skab),
@@ -55,6 +55,7 @@ fn configs() -> impl Strategy<Value = Config> {
         config.method = match method {
             1 => Method::Scapa,
             5 => Method::Mpstream,
+            6 => Method::FuzzySpc,
             _ => config.method,
         };
         if method == 4 {

@@ -100,6 +100,20 @@ fn a_scorer_and_a_threshold_find_discords_over_their_windows() {
 }
 
 #[test]
+fn the_fuzzy_threshold_serves_any_scorer() {
+    let limit = anomalon::fuzzy_spc::Limit::new(anomalon::fuzzy_spc::Form::Cautious, 0);
+    let detection = pipeline()
+        .with_scorer(MovingMean::default())
+        .with_segmenter(limit)
+        .detect(&three_shifts())
+        .unwrap();
+    assert_eq!(
+        outline(&detection).iter().map(|event| event.1).collect::<Vec<_>>(),
+        [993, 1493, 1993]
+    );
+}
+
+#[test]
 fn a_describer_and_a_clusterer_decide_the_kinds() {
     let detection =
         pipeline().with_describer(Length).with_clusterer(Length).detect(&three_shifts()).unwrap();

@@ -8,6 +8,7 @@ mod k_means;
 mod spectral_merger;
 mod super_smoother;
 mod ts_outliers;
+mod vector_outliers;
 mod vectors;
 
 pub use ep_means::EpMeans;
@@ -17,3 +18,4 @@ pub use hierarchical::{Distance, Hierarchical};
 pub use k_means::KMeans;
 pub use spectral_merger::{SpectralMerger, Spectrum};
 pub use ts_outliers::TsOutliers;
+pub use vector_outliers::VectorOutliers;

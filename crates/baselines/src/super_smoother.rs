@@ -14,7 +14,7 @@ pub(crate) fn smooth(values: &[f64]) -> Vec<f64> {
     };
     let (spans, _) = running_lines(&(0..values.len()).map(best).collect::<Vec<_>>(), SPANS[1]);
     let blend = |(row, span): (usize, &f64)| {
-        let span = span.max(SPANS[0]).min(SPANS[2]);
+        let span = if span.is_nan() { SPANS[0] } else { span.clamp(SPANS[0], SPANS[2]) };
         let other = if span >= SPANS[1] { 2 } else { 0 };
         let share = (span - SPANS[1]) / (SPANS[other] - SPANS[1]);
         (1.0 - share) * fits[1].0[row] + share * fits[other].0[row]

@@ -2,6 +2,7 @@
 
 use anomalon_baselines::{
     Distance, EpMeans, HdOutliers, Hierarchical, KMeans, SpectralMerger, Spectrum, TsOutliers,
+    VectorOutliers,
 };
 use anomalon_core::{Clusterer, Describer, Detector, Excerpt, Input};
 use rand::rngs::ChaCha8Rng;
@@ -97,4 +98,39 @@ fn the_spectral_merger_tells_rhythms_apart_whatever_their_size() {
     };
     let descriptions = Spectrum::default().describe(&(0..18).map(excerpt).collect::<Vec<_>>());
     assert!(finds_three(&mut SpectralMerger::new(3), &descriptions));
+}
+
+#[test]
+fn the_local_outlier_factor_matches_scikit_learn() {
+    let reference: serde_json::Value =
+        serde_json::from_str(include_str!("reference/lof.json")).unwrap();
+    let vectors: Vec<Vec<f64>> = serde_json::from_value(reference["vectors"].clone()).unwrap();
+    let ours = VectorOutliers::LocalOutlierFactor(6).scores(&vectors).unwrap();
+    let theirs = reference["factors"].as_array().unwrap();
+    assert!(
+        ours.len() == theirs.len()
+            && ours.iter().zip(theirs).all(|(a, b)| (a - b.as_f64().unwrap()).abs() < 1e-9)
+    );
+}
+
+#[test]
+fn vector_scores_rank_an_odd_one_first_even_among_duplicates() {
+    use VectorOutliers::{BruteForce, KDistance, LocalOutlierFactor, RandomWalk};
+    let mut vectors = vec![vec![1.0, 0.1]; 12];
+    vectors[5] = vec![0.1, 1.0];
+    for method in
+        [LocalOutlierFactor(1), LocalOutlierFactor(6), KDistance(3), BruteForce, RandomWalk]
+    {
+        let scores = method.scores(&vectors).unwrap();
+        assert!(
+            scores
+                .iter()
+                .enumerate()
+                .all(|(item, score)| score.is_finite() && (item == 5 || *score < scores[5]))
+        );
+        assert!(method.scores(&[vec![1.0], vec![f64::NAN]]).is_err());
+    }
+    assert!(
+        KDistance(12).scores(&vectors).is_err() && LocalOutlierFactor(0).scores(&vectors).is_err()
+    );
 }

@@ -150,6 +150,8 @@ pub(crate) enum Method {
     Scapa,
     /// Find stretches unlike any before them, by a streaming matrix profile
     Mpstream,
+    /// Find stretches far from their nearest earlier ones, by a fuzzy control limit
+    FuzzySpc,
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]

@@ -21,6 +21,7 @@ pub(crate) fn resolve(args: &MethodArgs) -> Result<Config> {
         Some(Method::NarxScapa) => config.method = anomalon::Method::NarxScapa,
         Some(Method::Scapa) => config.method = anomalon::Method::Scapa,
         Some(Method::Mpstream) => config.method = anomalon::Method::Mpstream,
+        Some(Method::FuzzySpc) => config.method = anomalon::Method::FuzzySpc,
         None => {}
     }
     if let Some(train) = &args.train {

@@ -144,8 +144,16 @@ fn bad_input_or_usage_names_its_cause_and_exits_with_2() {
         (&["-"], "", "standard input: the input is empty"),
         (&["-"], "value\n1\n2\nthree\n", "line 4, column \"value\": \"three\" is not a number"),
         (&["-"], "value\n1\n2\n", "needs at least 50 with values, but there are 2"),
-(&["-", "--method", "mpstream", "--set", "mpstream.window=400"], &good, "needs at least 2000 with values, but there are 1500"),
-(&["-", "--set", "mpstream.window=400", "--set", "mpstream.history=500"], &good, "mpstream.history is 500"),
+        (
+            &["-", "--method", "mpstream", "--set", "mpstream.window=400"],
+            &good,
+            "needs at least 2000 with values, but there are 1500",
+        ),
+        (
+            &["-", "--set", "mpstream.window=400", "--set", "mpstream.history=500"],
+            &good,
+            "mpstream.history is 500",
+        ),
         (&["-", "--train", "2000"], &good, "train = 2000 needs more than the 1500 there are"),
         (&["-", "--train", "10"], &good, "needs at least 50 with values, but train = 10 gives 10"),
         (&["-", "--train", "2d"], &good, "the series has no times"),

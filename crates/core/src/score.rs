@@ -21,8 +21,8 @@ pub trait Scorer: Send {
 
     /// How many slots it takes to give a first score. A shorter series is an error.
     fn rows_needed(&self) -> usize {
- self.window()
-}
+        self.window()
+    }
 
     /// Fills in, for each channel, the score of the window that ends at `sample`, and then
     /// learns from it. Higher is stranger. NaN means there is no score, as during warm-up.

@@ -53,6 +53,26 @@ pub struct Findings {
     pub score: Option<f64>,
 }
 
+impl Findings {
+    /// For a segmenter that judges each row alone and for good: the next row has this `score`, NaN
+    /// for none, and is a point anomaly in `channels` if there are any. Its strength is `weight`
+    /// times the square of the score.
+    pub fn decide_row(&mut self, channels: Vec<usize>, score: f64, weight: f64) {
+        let row = self.settled;
+        let strength = weight * score * score;
+        self.open = (!channels.is_empty())
+            .then(|| Segment::new(SegmentKind::Point, row..=row, channels, strength));
+        self.closed = self.open.iter().cloned().collect();
+        self.score = score.is_finite().then_some(score);
+        self.settled += 1;
+    }
+
+    /// Forgets the last row's findings, and keeps the count of settled rows.
+    pub fn clear(&mut self) {
+        *self = Self { settled: self.settled, ..Self::default() };
+    }
+}
+
 /// What ordinary input to a [`Segmenter`] looks like in one channel.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]

@@ -22,12 +22,8 @@ impl DiscordDetector {
     /// leave that open, and may be empty. With `step`, the time between rows, a day is tried first.
     pub fn new(params: &Params, sample: &[f64], step: Option<Span>) -> Result<Self, Error> {
         params.check()?;
-        let day: Vec<f64> = step
-            .filter(|step| step.nanos() > 0)
-            .map(|step| Span::DAY.ratio(step))
-            .into_iter()
-            .collect();
-        let own_window = params.window.unwrap_or_else(|| window_length::automatic(sample, &day));
+        let own_window =
+            params.window.unwrap_or_else(|| window_length::automatic_window(sample, step));
         let part = |window: Option<usize>, history: Option<usize>, similarity: f64| {
             let window =
                 window.unwrap_or(history.map_or(own_window, |history| own_window.min(history / 2)));
@@ -64,7 +60,9 @@ impl DiscordDetector {
 
     /// How many values it takes to give a first score, if none is missing.
     pub fn rows_needed(&self) -> usize {
-        let rows = |(part, extra): (&Option<(Sliding, Managing)>, usize)| part.as_ref().map(|(sliding, manager)| manager.rows_needed(sliding) + extra);
+        let rows = |(part, extra): (&Option<(Sliding, Managing)>, usize)| {
+            part.as_ref().map(|(sliding, manager)| manager.rows_needed(sliding) + extra)
+        };
         [(&self.raw, 0), (&self.differenced, 1)].into_iter().filter_map(rows).min().unwrap_or(0)
     }
 

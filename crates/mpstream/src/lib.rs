@@ -18,7 +18,7 @@ pub use error::Error;
 pub use neighbour::{Distance, Match, Neighbour};
 pub use params::{Manager, Params, Streams};
 pub use sliding::Sliding;
-pub use window_length::fourier_window;
+pub use window_length::{automatic_window, fourier_window};
 
 #[cfg(test)]
 mod exactness;

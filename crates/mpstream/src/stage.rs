@@ -21,12 +21,13 @@ impl Scorer for Channels {
     }
 
     fn rows_needed(&self) -> usize {
- self.0.iter().map(DiscordDetector::rows_needed).min().unwrap_or(1)
-}
+        self.0.iter().map(DiscordDetector::rows_needed).min().unwrap_or(1)
+    }
 
     fn score(&mut self, sample: Sample<'_>, scores: &mut [f64]) {
         for ((detector, &value), score) in self.0.iter_mut().zip(sample.values).zip(scores) {
-            *score = detector.push(value).unwrap_or(f64::NAN);
+            // Branco's managers can alarm on an older window, but a row with no value is not judged.
+            *score = detector.push(value).filter(|_| value.is_finite()).unwrap_or(f64::NAN);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Choosing a window from the opening rows.
 
-use anomalon_core::robust;
+use anomalon_core::{Span, robust};
 use rustfft::FftPlannerScalar;
 use rustfft::num_complex::Complex64;
 
@@ -9,6 +9,9 @@ const SHORTEST: usize = 8;
 const LONGEST: usize = 512;
 /// With no period: long enough to have a shape.
 const PLAIN: usize = 32;
+/// The limit needs this many windows before its first score. A window is kept short enough for
+/// that to come by the end of the rows that it was chosen from.
+const WINDOWS_TO_START: usize = 5;
 
 /// The period with the most power in the Fourier transform of `values`, to the nearest row, as
 /// Branco chooses the window. It is at most half their length. `None` if they are flat or too few.
@@ -24,8 +27,13 @@ pub fn fourier_window(values: &[f64]) -> Option<usize> {
 }
 
 /// The shortest period that `values` truly have. The strongest frequency always gives an answer,
-/// which for noise or a trend means nothing.
-pub(crate) fn automatic(values: &[f64], hints: &[f64]) -> usize {
-    let periods = anomalon_seasonal::find_periods(values, hints);
-    periods.first().map_or(PLAIN, |period| (period.round() as usize).clamp(SHORTEST, LONGEST))
+/// which for noise or a trend means nothing. With `step`, the time between rows, a day is tried first.
+///
+/// It is 32 if there is no period, and from 8 to 512 but no more than a fifth of `values`.
+pub fn automatic_window(values: &[f64], step: Option<Span>) -> usize {
+    let day = step.filter(|step| step.nanos() > 0).map(|step| Span::DAY.ratio(step));
+    let periods = anomalon_seasonal::find_periods(values, day.as_slice());
+    let period = periods.first().map_or(PLAIN, |period| period.round() as usize);
+    let affordable = if values.is_empty() { PLAIN } else { values.len() / WINDOWS_TO_START };
+    period.min(affordable).clamp(SHORTEST, LONGEST)
 }

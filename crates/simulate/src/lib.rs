@@ -4,10 +4,12 @@ mod anomaly_type;
 mod curve;
 mod error;
 mod injection;
+mod synthetic;
 mod traffic;
 
 pub use anomaly_type::{AnomalyType, Effect};
 pub use curve::Curve;
 pub use error::Error;
 pub use injection::{Anomalies, Placed, Simulation};
+pub use synthetic::{pseudo_periodic, shifted_sine};
 pub use traffic::Traffic;

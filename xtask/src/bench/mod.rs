@@ -1,5 +1,6 @@
 //! `cargo xtask bench`: our kernels beside other tools, on the same data and threads in one run.
 
+mod neighbours;
 mod peers;
 
 use std::hint::black_box;
@@ -30,19 +31,21 @@ struct Line {
 }
 
 pub(crate) fn run() -> Result<()> {
+    // First, while this process has held nothing else.
+    let megabytes = neighbours::peak_megabytes()?;
     let peers = Peers::install()?;
     let values = Traffic::default().generate(1)?.values;
     let mut lines = Vec::new();
     let mut add = |work: String, peer, ours: &Timed, theirs: Timed, target| {
         let close = ours
-            .profile
+            .distances
             .iter()
-            .zip(&theirs.profile)
+            .zip(&theirs.distances)
             .filter(|(a, b)| (*a - *b).abs() < AGREEMENT)
             .count();
         // The peers' exclusion zones differ from ours by a row, which changes the odd neighbour.
         ensure!(
-            100 * close >= 99 * ours.profile.len(),
+            100 * close >= 99 * ours.distances.len(),
             "{work}: only {close} distances agree with {peer}'s"
         );
         eprintln!("{work}: {:.1} times as fast as {peer}", theirs.seconds / ours.seconds);
@@ -52,24 +55,36 @@ pub(crate) fn run() -> Result<()> {
 
     for (history, window, target) in STREAMS {
         let values = &values[..history + UPDATES];
-        let theirs = peers.matrix_profile("stumpi", values, &[1, window, history])?;
+        let theirs = peers.run("stumpi", values, &[1, window, history])?;
         let work = format!("One update, history {history}, window {window}");
         add(work, "stumpy.stumpi", &stream(values, window, history)?, theirs, target)?;
     }
     let (rows, window, target) = JOIN;
     for threads in 1..=std::thread::available_parallelism()?.get().min(2) {
         let ours = join(&values[..rows], window, threads)?;
+        let on_threads = format!("{threads} thread{}", if threads > 1 { "s" } else { "" });
         for peer in ["pyscamp", "quickmp"] {
-            let theirs = peers.matrix_profile(peer, &values[..rows], &[threads, window])?;
-            let work = format!(
-                "Self-join of {rows}, window {window}, {threads} thread{}",
-                if threads > 1 { "s" } else { "" }
-            );
-            add(work, peer, &ours, theirs, target)?;
+            let theirs = peers.run(peer, &values[..rows], &[threads, window])?;
+            add(
+                format!("Self-join of {rows}, window {window}, {on_threads}"),
+                peer,
+                &ours,
+                theirs,
+                target,
+            )?;
         }
+        let (work, ours, theirs) = neighbours::beside_scikit_learn(&peers, threads)?;
+        add(format!("{work}, {on_threads}"), "scikit-learn", &ours, theirs, neighbours::TARGET)?;
     }
 
-    whole_file::write(&in_repository("docs/speed.md"), page(&lines).as_bytes())?;
+    whole_file::write(
+        &in_repository("docs/speed.md"),
+        (page(&lines) + &neighbours::section(megabytes)?).as_bytes(),
+    )?;
+    ensure!(
+        megabytes.is_none_or(|own| own < neighbours::MOST_MEGABYTES),
+        "the neighbour search took too much memory"
+    );
     let missed = lines.iter().filter(|line| line.theirs / line.ours < line.target).count();
     ensure!(missed == 0, "{missed} of the ratios in docs/speed.md are below their targets");
     Ok(())
@@ -89,7 +104,7 @@ fn stream(values: &[f64], window: usize, history: usize) -> Result<Timed> {
         let seconds = start.elapsed().as_secs_f64() / (values.len() - history) as f64;
         Ok(Timed {
             seconds,
-            profile: vec![sliding.nearest_earlier().context("no neighbour")?.distance],
+            distances: vec![sliding.nearest_earlier().context("no neighbour")?.distance],
         })
     })
 }
@@ -102,7 +117,7 @@ fn join(values: &[f64], window: usize, threads: usize) -> Result<Timed> {
         let seconds = start.elapsed().as_secs_f64();
         Ok(Timed {
             seconds,
-            profile: profile
+            distances: profile
                 .neighbours()
                 .iter()
                 .map(|own| own.map_or(f64::NAN, |n| n.distance))
@@ -119,7 +134,7 @@ fn page(lines: &[Line]) -> String {
         anomalon::scapa::VectorPath::available().last().map_or("portable", |path| path.name());
     let mut text = format!(
         "# Speed\n\n`cargo xtask bench` writes this page. It installs [the other tools](../benches/peers/requirements.txt) \
-         from PyPI, which needs cmake and a C++ compiler. It runs each beside ours on the same simulated traffic and \
+         from PyPI, which needs cmake and a C++ compiler. It runs each beside ours on the same simulated data and \
          threads, checks that the answers agree, and takes the best of {RUNS} runs with compiling left out.\n\n\
          Processor: {}, {vectors}.\n\n| work | against | theirs | ours | times as fast | target |\n|---|---|---|---|---|---|\n",
         processor.map_or(std::env::consts::ARCH, str::trim)

@@ -12,7 +12,7 @@ use crate::in_repository;
 #[derive(Debug, Deserialize)]
 pub(super) struct Timed {
     pub seconds: f64,
-    pub profile: Vec<f64>,
+    pub distances: Vec<f64>,
 }
 
 pub(super) struct Peers {
@@ -44,20 +44,15 @@ impl Peers {
         Ok(Self { python })
     }
 
-    /// Runs `tool` on `values`. `numbers` are the threads, the window, and any history.
-    pub(super) fn matrix_profile(
-        &self,
-        tool: &str,
-        values: &[f64],
-        numbers: &[usize],
-    ) -> Result<Timed> {
+    /// Runs `tool` on `values`. `numbers` are the threads, then what `benches/peers/run.py` says.
+    pub(super) fn run(&self, tool: &str, values: &[f64], numbers: &[usize]) -> Result<Timed> {
         let file = tempfile::NamedTempFile::new()?;
         std::fs::write(
             &file,
             values.iter().flat_map(|value| value.to_ne_bytes()).collect::<Vec<u8>>(),
         )?;
         let mut command = Command::new(&self.python);
-        command.arg(in_repository("benches/peers/matrix_profile.py")).arg(tool).arg(file.path());
+        command.arg(in_repository("benches/peers/run.py")).arg(tool).arg(file.path());
         serde_json::from_slice(&output(command.args(numbers.iter().map(usize::to_string)))?)
             .context(tool.to_owned())
     }

@@ -142,8 +142,9 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
         let [right, wrong] = [true, false].map(|label| {
             raised(&mut (taxi.train..labels.len()).filter(|&row| labels[row] == label))
         });
-        let everywhere =
-            Suite::Nab.score(&cases, detector)?.nab.and_then(|nab| nab.best(Profile::Standard));
+        let everywhere = Suite::Nab.score(&cases, detector)?.nab.context("no NAB score")?;
+        let at_half = everywhere.score(Profile::Standard, 0.5);
+        let at_half = Text::number(at_half, 0, TOLERANCE + at_half.unwrap_or(0.0).abs() / 20.0);
         let count = |count: usize| Text::number(Some(count as f64), 0, 0.0);
         let score = |score| Text::number(score, 1, TOLERANCE);
         Ok(vec![
@@ -153,7 +154,8 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
             found.to_string().into(),
             count(right),
             count(wrong),
-            score(everywhere.map(|best| best.1)),
+            score(everywhere.best(Profile::Standard).map(|best| best.1)),
+            at_half,
         ])
     };
 
@@ -170,11 +172,15 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
         "true alarms",
         "false alarms",
         "all 58 files",
+        "the same, at 0.5",
     ];
     page.table(&titles, detectors.into_iter().map(row).collect::<Result<Vec<_>>>()?);
     page.say("The chosen ensemble keeps the paper's raw stream, and takes the differenced stream that adds most to it on `nyc_taxi` itself, from the paper's grid. Its score there is therefore no estimate of how it does elsewhere:");
     page.say(format!("```sh\nanomalon detect nyc_taxi.csv --preset taxi --set mpstream.streams=both \\\n  {chosen}\n```"));
-    page.say("@@mp");
+    page.say("The Fourier window falls short of the paper by one event; the paper gives neither the number of top \
+         discords nor the size of the store, and we took 2 and 50. On all of NAB, none of the paper's detectors does \
+         much better than silence: their settings suit this one file. `--method mpstream` has one configuration for \
+         all the files, chosen with them in view.");
     sweeps(&mut page, taxi)?;
     Ok(page)
 }

@@ -3,6 +3,7 @@
 
 mod benchmarks;
 mod clustering;
+mod demonstrations;
 mod detection;
 mod discords;
 mod lab;
@@ -11,6 +12,7 @@ mod page;
 mod plots;
 mod skab;
 mod text;
+mod ucr;
 
 use std::path::PathBuf;
 
@@ -28,7 +30,7 @@ struct Experiment {
     run: fn(&Lab) -> Result<Page>,
 }
 
-const EXPERIMENTS: [Experiment; 6] = [
+const EXPERIMENTS: [Experiment; 8] = [
     Experiment {
         name: "detection",
         about: "Tables 1 to 3 of He, Leslie and Grant, and other daily curves",
@@ -49,6 +51,16 @@ const EXPERIMENTS: [Experiment; 6] = [
         name: "discords",
         about: "Branco's discord management, on taxi demand and on all of NAB",
         run: discords::run,
+    },
+    Experiment {
+        name: "ucr",
+        about: "Tables 2 to 4 of Zheng, Li and Zhao, on 20 UCR sets",
+        run: ucr::run,
+    },
+    Experiment {
+        name: "demonstrations",
+        about: "Their four demonstrations, on single series",
+        run: demonstrations::run,
     },
     Experiment {
         name: "benchmarks",

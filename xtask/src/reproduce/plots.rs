@@ -4,9 +4,12 @@ use std::ops::Range;
 
 use anomalon::Detection;
 use anyhow::Result;
+use plotters::coord::Shift;
+use plotters::coord::types::{RangedCoordf64, RangedCoordusize};
 use plotters::prelude::*;
 
 const WIDTH: u32 = 1000;
+const GREY: RGBColor = RGBColor(90, 90, 90);
 const FONT: &str = "sans-serif";
 /// Okabe and Ito's colours, which colour-blind readers can tell apart, and two more.
 const COLOURS: [RGBColor; 9] = [
@@ -44,23 +47,12 @@ pub(super) fn traces(traces: &[Trace<'_>]) -> Result<String> {
             let readings =
                 || rows.iter().map(|row| (row.at.row as usize, row.readings[trace.channel]));
             let values = || readings().filter_map(|(row, reading)| Some((row, reading.value?)));
-            let (low, high) = values()
-                .fold((f64::MAX, f64::MIN), |(low, high), (_, v)| (low.min(v), high.max(v)));
-            let (low, high, bar) =
-                (low - 0.08 * (high - low), high + 0.12 * (high - low), low - 0.05 * (high - low));
-            let mut chart = ChartBuilder::on(area)
-                .caption(&trace.title, (FONT, 16))
-                .margin(8)
-                .x_label_area_size(24)
-                .y_label_area_size(50)
-                .build_cartesian_2d(trace.rows.clone(), low..high)?;
-            chart
-                .configure_mesh()
-                .disable_mesh()
-                .y_labels(5)
-                .y_label_formatter(&|&value| anomalon_core::Rounded::new(value, 5).to_string())
-                .label_style((FONT, 13))
-                .draw()?;
+            let (mut chart, [low, bar, high]) = series_chart(
+                area,
+                &trace.title,
+                trace.rows.clone(),
+                values().map(|(_, value)| value),
+            )?;
 
             let shown = |row: usize| row.clamp(trace.rows.start, trace.rows.end);
             for event in &trace.detection.events {
@@ -87,7 +79,7 @@ pub(super) fn traces(traces: &[Trace<'_>]) -> Result<String> {
             let bars =
                 labelled.filter(|(from, to)| from < to).map(|(from, to)| [(from, low), (to, bar)]);
             chart.draw_series(bars.map(|corners| Rectangle::new(corners, BLACK.filled())))?;
-            chart.draw_series(LineSeries::new(values(), RGBColor(90, 90, 90)))?;
+            chart.draw_series(LineSeries::new(values(), GREY))?;
             let expected = readings()
                 .filter_map(|(row, reading)| Some((row, reading.expected?.clamp(low, high))));
             chart.draw_series(LineSeries::new(expected, COLOURS[6]))?;
@@ -159,6 +151,7 @@ pub(super) fn sweeps(sweeps: &[Sweep]) -> Result<String> {
             let mut chart = ChartBuilder::on(&plot)
                 .caption(&sweep.title, (FONT, 16))
                 .margin(8)
+                .margin_right(24)
                 .x_label_area_size(36)
                 .y_label_area_size(44)
                 .build_cartesian_2d(
@@ -192,4 +185,68 @@ pub(super) fn sweeps(sweeps: &[Sweep]) -> Result<String> {
         root.present()?;
     }
     Ok(svg)
+}
+
+/// A series, its labelled anomaly, and the window that was found strangest.
+pub(super) struct Marked {
+    pub title: String,
+    pub values: Vec<f64>,
+    pub labelled: Range<usize>,
+    pub found: Range<usize>,
+}
+
+/// One panel for each series, with the window shaded and the label as a black bar.
+pub(super) fn marked(all: &[Marked]) -> Result<String> {
+    let mut svg = String::new();
+    {
+        let root =
+            SVGBackend::with_string(&mut svg, (WIDTH, 190 * all.len() as u32)).into_drawing_area();
+        root.fill(&WHITE)?;
+        for (area, Marked { title, values, labelled, found }) in
+            root.split_evenly((all.len(), 1)).iter().zip(all)
+        {
+            let (mut chart, [low, bar, high]) =
+                series_chart(area, title, 0..values.len(), values.iter().copied())?;
+            chart.draw_series([
+                Rectangle::new(
+                    [(found.start, low), (found.end, high)],
+                    COLOURS[2].mix(0.35).filled(),
+                ),
+                Rectangle::new([(labelled.start, low), (labelled.end, bar)], BLACK.filled()),
+            ])?;
+            chart.draw_series(LineSeries::new(values.iter().copied().enumerate(), GREY))?;
+        }
+        root.present()?;
+    }
+    Ok(svg)
+}
+
+type SeriesChart<'a, 'b> =
+    ChartContext<'a, SVGBackend<'b>, Cartesian2d<RangedCoordusize, RangedCoordf64>>;
+
+/// Axes that fit `values`, and the heights of their bottom, of the top of a label's bar, and of their top.
+fn series_chart<'a, 'b>(
+    area: &'a DrawingArea<SVGBackend<'b>, Shift>,
+    title: &str,
+    rows: Range<usize>,
+    values: impl Iterator<Item = f64>,
+) -> Result<(SeriesChart<'a, 'b>, [f64; 3])> {
+    let (least, most) = values
+        .fold((f64::MAX, f64::MIN), |(least, most), value| (least.min(value), most.max(value)));
+    let heights = [-0.08, -0.05, 1.12].map(|share| least + share * (most - least));
+    let mut chart = ChartBuilder::on(area)
+        .caption(title, (FONT, 16))
+        .margin(8)
+        .margin_right(24)
+        .x_label_area_size(24)
+        .y_label_area_size(50)
+        .build_cartesian_2d(rows, heights[0]..heights[2])?;
+    chart
+        .configure_mesh()
+        .disable_mesh()
+        .y_labels(5)
+        .y_label_formatter(&|&value| anomalon_core::Rounded::new(value, 5).to_string())
+        .label_style((FONT, 13))
+        .draw()?;
+    Ok((chart, heights))
 }

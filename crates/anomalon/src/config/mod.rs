@@ -6,7 +6,7 @@ mod train;
 use anomalon_core::ParamError;
 use serde::{Deserialize, Serialize};
 
-use crate::{fcm_ecdf, mpstream, narx, scapa, seasonal};
+use crate::{fcm_ecdf, fuzzy_spc, mpstream, narx, scapa, seasonal};
 pub use text::ConfigError;
 pub use train::Train;
 
@@ -22,6 +22,8 @@ pub enum Method {
     Scapa,
     /// Look for windows unlike any before them, by a streaming matrix profile.
     Mpstream,
+    /// Look for windows far from their nearest earlier ones, by a fuzzy control limit.
+    FuzzySpc,
 }
 
 /// A paper's method and settings, exactly.
@@ -37,7 +39,7 @@ pub enum Preset {
     Taxi,
 }
 
-/// What to forecast with. [`Method::Mpstream`] uses forecasts only to describe its events.
+/// What to forecast with. The methods that score windows use it only to describe their events.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -93,6 +95,8 @@ pub struct Config {
     pub scapa: scapa::Params,
     /// The matrix profile.
     pub mpstream: mpstream::Params,
+    /// Fuzzy process control.
+    pub fuzzy_spc: fuzzy_spc::Params,
     /// How segments become events.
     pub events: EventParams,
     /// How events are described for clustering.
@@ -119,6 +123,7 @@ impl Config {
                     narx: narx::Params::published(),
                     scapa,
                     mpstream: mpstream::Params::default(),
+                    fuzzy_spc: fuzzy_spc::Params::default(),
                     events: EventParams { join: false, ..EventParams::default() },
                     description: fcm_ecdf::Description::published(),
                     clusters: fcm_ecdf::Params::published(),
@@ -155,6 +160,7 @@ impl Config {
             ("narx", self.narx.check()),
             ("scapa", self.scapa.check()),
             ("mpstream", self.mpstream.check()),
+            ("fuzzy_spc", self.fuzzy_spc.check()),
             ("events", ParamError::within("join_gap", self.events.join_gap, 0..=100_000)),
             ("events", ParamError::within("shift_after", shift_after, SOONEST_SHIFT..=10_000_000)),
             ("description", self.description.check()),

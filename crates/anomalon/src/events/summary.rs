@@ -143,8 +143,8 @@ pub(super) fn with_channels(sentence: &str, main: &str, affected: &[String]) -> 
     let others: Vec<&str> =
         affected.iter().map(String::as_str).filter(|&name| name != main).collect();
     match others.len() {
-        0 => format!("{main} {sentence}"),
-        1..=NAMED_CHANNELS => format!("{main} {sentence}; also {}", others.join(" and ")),
-        count => format!("{main} {sentence}; also {count} other channels"),
+        0 => format!("{main}: {sentence}"),
+        1..=NAMED_CHANNELS => format!("{main}: {sentence}; also {}", others.join(" and ")),
+        count => format!("{main}: {sentence}; also {count} other channels"),
     }
 }

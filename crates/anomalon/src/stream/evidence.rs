@@ -103,9 +103,12 @@ impl Evidence {
 
     /// Fails if the series so far is too short for the scorer to have said anything.
     pub(super) fn check_length(&self) -> Result<(), Error> {
- let (needed, found) = (self.scorer.as_ref().map_or(0, |scorer| scorer.rows_needed()), self.next_slot as usize);
- if found < needed { Err(Error::TooFewRows { needed, found }) } else { Ok(()) }
-}
+        let (needed, found) = (
+            self.scorer.as_ref().map_or(0, |scorer| scorer.rows_needed()),
+            self.next_slot as usize,
+        );
+        if found < needed { Err(Error::TooFewRows { needed, found }) } else { Ok(()) }
+    }
 
     /// The entry of a row at `slot`. A second row in a slot is set against the same forecast.
     pub(super) fn weigh(&mut self, at: Mark, slot: u64, values: &[f64]) -> Entry {

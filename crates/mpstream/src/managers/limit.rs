@@ -15,7 +15,7 @@ const RENEW_EVERY: usize = 64;
 /// The limit lies this many times further above the median than this quantile does, and at least
 /// this many times the quantile itself.
 const QUANTILE: f64 = 0.95;
-const REACH: f64 = 3.5;
+const REACH: f64 = 2.5;
 const LEAST_RATIO: f64 = 1.3;
 /// A distance below this share of the window's own size is rounding, and counts as zero.
 const ROUNDING: f64 = 1e-4;
@@ -45,7 +45,8 @@ impl Limit {
     }
 
     pub(super) fn score(&mut self, sliding: &Sliding) -> Option<f64> {
-        let has_choice = sliding.starts().end as usize + sliding.window() > self.first_distance(sliding);
+        let has_choice =
+            sliding.starts().end as usize + sliding.window() > self.first_distance(sliding);
         let neighbour = match self.neighbour {
             1 => sliding.nearest_earlier(),
             rank => sliding.earlier_neighbours(rank).get(rank - 1).copied(),

@@ -29,11 +29,11 @@ impl Managing {
     }
 
     pub(crate) fn rows_needed(&self, sliding: &Sliding) -> usize {
- match self {
- Self::Limit(limit) => limit.rows_needed(sliding),
- _ => sliding.history(),
-}
-}
+        match self {
+            Self::Limit(limit) => limit.rows_needed(sliding),
+            _ => sliding.history(),
+        }
+    }
 
     /// The score of the row just pushed to `sliding`, if there is one yet.
     pub(crate) fn score(&mut self, sliding: &Sliding) -> Option<f64> {

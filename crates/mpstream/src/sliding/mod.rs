@@ -89,8 +89,8 @@ impl Sliding {
 
     /// How many values a full history has.
     pub fn history(&self) -> usize {
- self.capacity + self.window - 1
-}
+        self.capacity + self.window - 1
+    }
 
     /// The rows at which the windows in the history start.
     pub fn starts(&self) -> std::ops::Range<u64> {

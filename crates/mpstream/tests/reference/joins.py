@@ -9,7 +9,10 @@ import stumpy
 
 
 def listed(values: "np.typing.ArrayLike") -> list[float | None]:
-    return [round(v, 9) if math.isfinite(v) else None for v in np.asarray(values, float).tolist()]
+    return [
+        round(v, 9) if math.isfinite(v) else None
+        for v in np.asarray(values, float).tolist()
+    ]
 
 
 def main() -> None:
@@ -21,7 +24,9 @@ def main() -> None:
     for window in (8, 25):
         for normalize in (True, False):
             for other in (None, b):
-                profile = stumpy.stump(a, window, other, other is None, normalize=normalize)
+                profile = stumpy.stump(
+                    a, window, other, other is None, normalize=normalize
+                )
                 cases.append(
                     {
                         "window": window,
@@ -30,7 +35,12 @@ def main() -> None:
                         "distances": listed(profile[:, 0]),
                     }
                 )
-    result = {"stumpy": stumpy.__version__, "a": listed(a), "b": listed(b), "cases": cases}
+    result = {
+        "stumpy": stumpy.__version__,
+        "a": listed(a),
+        "b": listed(b),
+        "cases": cases,
+    }
     Path(__file__).with_suffix(".json").write_text(json.dumps(result) + "\n")
 
 

@@ -1,8 +1,10 @@
-"""Times one other tool's matrix profile, for `cargo xtask bench`.
+"""Times one other tool, for `cargo xtask bench`.
 
-Usage: matrix_profile.py TOOL VALUES THREADS WINDOW [HISTORY]
+Usage: run.py pyscamp|quickmp VALUES THREADS WINDOW
+       run.py stumpi VALUES THREADS WINDOW HISTORY
+       run.py scikit-learn VALUES THREADS WIDTH K
 
-VALUES holds raw 64-bit floats. Prints the best time of a few runs in seconds, and the profile, as
+VALUES holds raw 64-bit floats. Prints the best time of a few runs in seconds, and the distances, as
 JSON. Compiling is done beforehand and not counted.
 """
 
@@ -46,17 +48,26 @@ def stream(values: Any, window: int, history: int) -> tuple[float, Any]:
 
 def main() -> None:
     tool, path = sys.argv[1:3]
-    threads, window, *history = (int(number) for number in sys.argv[3:])
+    threads, window, *more = (int(number) for number in sys.argv[3:])
     # The tools read these as they load, so they are imported only afterwards.
     for name in ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ[name] = str(threads)
+    # Some machines pin OpenBLAS to an old kernel, which would slow the other tools unfairly.
+    for name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):
+        os.environ.pop(name, None)
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:threads])
     import numpy as np
 
     values = np.fromfile(path)
     if tool == "stumpi":
-        seconds, profile = stream(values, window, history[0])
+        seconds, profile = stream(values, window, more[0])
+    elif tool == "scikit-learn":
+        from sklearn.neighbors import NearestNeighbors
+
+        search = NearestNeighbors(n_neighbors=more[0], algorithm="brute")
+        vectors = values.reshape(-1, window)
+        seconds, profile = best_of(lambda: search.fit(vectors).kneighbors()[0][:, -1])
     elif tool == "pyscamp":
         import pyscamp
 
@@ -68,7 +79,7 @@ def main() -> None:
 
         quickmp.initialize()
         seconds, profile = best_of(lambda: quickmp.selfjoin(values, window))
-    json.dump({"seconds": seconds, "profile": profile.tolist()}, sys.stdout)
+    json.dump({"seconds": seconds, "distances": profile.tolist()}, sys.stdout)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,69 @@
+//! The two methods that score windows, with their defaults.
+
+mod support;
+
+use anomalon::{Config, Detection, EventKind, Input, Method, Pipeline};
+use support::{cycle, every, noisy, outline};
+
+const METHODS: [Method; 2] = [Method::Mpstream, Method::FuzzySpc];
+
+fn detect(method: Method, input: &Input) -> Detection {
+    let mut config = Config::default();
+    config.method = method;
+    Pipeline::new(&config).unwrap().detect(input).unwrap()
+}
+
+#[test]
+fn under_one_percent_of_a_clean_noisy_sine_is_flagged() {
+    for method in METHODS {
+        for (seed, period, len) in
+            [(1, 25, 2000), (2, 40, 10_000), (3, 100, 5000), (4, 288, 10_000), (5, 700, 10_000)]
+        {
+            let detection = detect(
+                method,
+                &Input::from_values(&noisy(seed, len, |row| cycle(row, period) / 3.0)),
+            );
+            let flagged = detection.rows.iter().filter(|row| row.anomaly).count();
+            assert!(100 * flagged < len, "{method:?}, period {period}: {:?}", outline(&detection));
+        }
+    }
+}
+
+#[test]
+fn a_change_of_shape_is_one_discord_in_any_units() {
+    let mut values = noisy(1, 4000, |row| cycle(row, 48));
+    values[3010..3030].reverse();
+    values[2000] = f64::NAN;
+    for method in METHODS {
+        let events = outline(&detect(method, &every(1800, &values)));
+        assert!(
+            matches!(events[..], [(EventKind::Discord, 2960..=3010, 3029..=3080)]),
+            "{method:?}: {events:?}"
+        );
+        for (scale, offset) in [(1e-6, 0.0), (1e6, 0.0), (1.0, 1e9)] {
+            let moved: Vec<f64> = values.iter().map(|value| value * scale + offset).collect();
+            assert_eq!(outline(&detect(method, &every(1800, &moved))), events, "{method:?}");
+        }
+    }
+}
+
+#[test]
+fn series_with_no_noise_have_only_their_faults() {
+    for method in METHODS {
+        let shapes: [fn(usize) -> f64; 4] =
+            [|_| 7.3, |row| 0.1 * row as f64, |row| cycle(row, 48), |row| f64::from(row % 48 < 9)];
+        for (which, shape) in shapes.into_iter().enumerate() {
+            assert_eq!(
+                outline(&detect(method, &every(1800, &(0..3000).map(shape).collect::<Vec<_>>()))),
+                [],
+                "{method:?} {which}"
+            );
+        }
+        let mut zeros = vec![0.0; 5000];
+        zeros[4900] = 10.0;
+        assert_eq!(
+            outline(&detect(method, &every(60, &zeros))),
+            [(EventKind::Discord, 4869, 4931)]
+        );
+    }
+}

@@ -1,0 +1,98 @@
+//! The fuzzy threshold as a stage of the pipeline.
+
+use std::collections::VecDeque;
+
+use anomalon_core::{Findings, SegmentModel, Segmenter, Series, StageError, robust};
+
+use crate::{Form, FuzzyThreshold};
+
+/// A limit is fitted to at least and at most so many recent scores, and renewed this often.
+pub(crate) const FEWEST_SCORES: usize = 64;
+pub(crate) const MEMORY: usize = 4096;
+pub(crate) const RENEW_EVERY: usize = 128;
+
+/// Flags the rows in which any scorer's scores are above a fuzzy limit, which each channel learns
+/// from its own recent scores.
+#[derive(Debug, Clone)]
+pub struct Limit {
+    form: Form,
+    seed: u64,
+}
+
+impl Limit {
+    /// A limit of this fuzzy `form`.
+    pub fn new(form: Form, seed: u64) -> Self {
+        Self { form, seed }
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+struct Channel {
+    scores: VecDeque<f64>,
+    fresh: usize,
+    /// The median score, and the limit.
+    levels: Option<(f64, f64)>,
+}
+
+struct Running {
+    limit: Limit,
+    channels: Vec<Channel>,
+    findings: Findings,
+}
+
+impl SegmentModel for Limit {
+    fn rows_needed(&self) -> usize {
+        FEWEST_SCORES
+    }
+
+    fn fit(&self, training: &Series) -> Result<Box<dyn Segmenter>, StageError> {
+        // A form that cannot serve is refused now, and not at the first renewal.
+        FuzzyThreshold::fit(&[0.0], self.form, self.seed)?;
+        let channels = vec![Channel::default(); training.channels()];
+        Ok(Box::new(Running { limit: self.clone(), channels, findings: Findings::default() }))
+    }
+}
+
+impl Channel {
+    /// How far `score` is from the median toward the limit: above 1 is beyond it.
+    fn judge(&mut self, score: f64, limit: &Limit) -> Option<f64> {
+        let score = Some(score).filter(|score| score.is_finite())?;
+        let reach = self.levels.map(|(middle, limit)| {
+            if limit > middle {
+                (score - middle) / (limit - middle)
+            } else {
+                1.5 * f64::from(score > limit)
+            }
+        });
+        if self.scores.len() == MEMORY {
+            self.scores.pop_front();
+        }
+        self.scores.push_back(score);
+        self.fresh += 1;
+        if self.fresh >= if self.levels.is_some() { RENEW_EVERY } else { FEWEST_SCORES } {
+            self.fresh = 0;
+            let threshold =
+                FuzzyThreshold::fit(self.scores.make_contiguous(), limit.form, limit.seed).ok();
+            self.levels =
+                robust::median(self.scores.iter().copied()).zip(threshold.map(|own| own.limit()));
+        }
+        reach
+    }
+}
+
+impl Segmenter for Running {
+    fn push(&mut self, scores: &[f64]) -> Result<&Findings, StageError> {
+        let judge = |(channel, &score): (&mut Channel, &f64)| {
+            channel.judge(score, &self.limit).unwrap_or(f64::NAN)
+        };
+        let reaches: Vec<f64> = self.channels.iter_mut().zip(scores).map(judge).collect();
+        let beyond = (0..reaches.len()).filter(|&channel| reaches[channel] > 1.0).collect();
+        self.findings.decide_row(beyond, reaches.into_iter().fold(f64::NAN, f64::max), 1.0);
+        Ok(&self.findings)
+    }
+
+    fn flush(&mut self) -> &Findings {
+        self.findings.clear();
+        &self.findings
+    }
+}

@@ -1,0 +1,84 @@
+//! Exact K-nearest-neighbour search.
+
+mod nearest;
+mod tiles;
+
+use anomalon_core::ParamError;
+
+use crate::Error;
+pub(crate) use nearest::{Nearest, squared_distance};
+
+/// Values beyond this count as missing, as their squares would overflow.
+pub(crate) const LARGEST: f64 = 1e100;
+
+/// An item near another.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Neighbour {
+    /// Its position among the vectors, or the row at which its window starts.
+    pub index: usize,
+    /// The Euclidean distance to it.
+    pub distance: f64,
+}
+
+/// The K nearest neighbours of each item, nearest first, with ties going to the earlier.
+///
+/// An item with a missing value has none, and is none. The search runs on rayon's threads, and its
+/// result does not depend on how many there are.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Neighbours {
+    lists: Vec<Vec<Neighbour>>,
+}
+
+impl Neighbours {
+    /// For `vectors` of one length, of which there must be more than `k`.
+    pub fn of_vectors(vectors: &[impl AsRef<[f64]>], k: usize) -> Result<Self, Error> {
+        let items: Vec<&[f64]> = vectors.iter().map(AsRef::as_ref).collect();
+        if let Some(vector) = items.iter().position(|item| item.len() != items[0].len()) {
+            return Err(Error::Length {
+                vector,
+                expected: items[0].len(),
+                found: items[vector].len(),
+            });
+        }
+        Self::search(&items, k, 1, ("vectors", k.saturating_add(1), items.len()))
+    }
+
+    /// For every window of `window` rows in `values`. Windows that overlap are not neighbours.
+    pub fn of_windows(values: &[f64], window: usize, k: usize) -> Result<Self, Error> {
+        ParamError::require(window > 0, "window", window, "at least 1")?;
+        // Enough for a window in the middle to have k that do not overlap it.
+        let needed = window.saturating_mul(3).saturating_add(k) - 2;
+        Self::search(
+            &values.windows(window).collect::<Vec<_>>(),
+            k,
+            window,
+            ("values", needed, values.len()),
+        )
+    }
+
+    fn search(
+        items: &[&[f64]],
+        k: usize,
+        apart: usize,
+        (what, needed, found): (&'static str, usize, usize),
+    ) -> Result<Self, Error> {
+        ParamError::require(k > 0, "k", k, "at least 1")?;
+        if found < needed {
+            return Err(Error::TooFew { what, needed, found });
+        }
+        let list =
+            |nearest: Nearest| if nearest.is_full() { nearest.neighbours() } else { Vec::new() };
+        Ok(Self { lists: tiles::search(items, k, apart).into_iter().map(list).collect() })
+    }
+
+    /// Each item's neighbours: K of them, or none if it or too many others have missing values.
+    pub fn lists(&self) -> impl ExactSizeIterator<Item = &[Neighbour]> {
+        self.lists.iter().map(Vec::as_slice)
+    }
+
+    /// Only the nearest `k` of each, as if no more had been asked for.
+    pub(crate) fn nearest(&self, k: usize) -> Self {
+        Self { lists: self.lists().map(|list| list[..k.min(list.len())].to_vec()).collect() }
+    }
+}
