@@ -2,7 +2,7 @@
 
 mod support;
 
-use anomalon::{Config, Detection, EventKind, Input, Method, Pipeline};
+use anomalon::{Config, Detection, Error, EventKind, Input, Method, Pipeline};
 use support::{cycle, every, noisy, outline};
 
 const METHODS: [Method; 2] = [Method::Mpstream, Method::FuzzySpc];
@@ -65,5 +65,32 @@ fn series_with_no_noise_have_only_their_faults() {
             outline(&detect(method, &every(60, &zeros))),
             [(EventKind::Discord, 4869, 4931)]
         );
+    }
+}
+
+#[test]
+fn a_lasting_step_is_one_event_and_hides_no_later_one() {
+    let mut values = noisy(1, 6000, |row| cycle(row, 100));
+    values[3000..].iter_mut().for_each(|value| *value += 8.0);
+    values[5200..5230].iter_mut().for_each(|value| *value += 8.0);
+    for method in METHODS {
+        let events = outline(&detect(method, &Input::from_values(&values)));
+        assert!(
+            matches!(events[..], [(_, 2900..=3000, _), (EventKind::Discord, 5100..=5200, _)]),
+            "{method:?}: {events:?}"
+        );
+    }
+}
+
+#[test]
+fn the_rows_that_an_error_asks_for_are_enough() {
+    let values = noisy(1, 200, |row| cycle(row, 24));
+    for method in METHODS {
+        let mut config = Config::default();
+        config.method = method;
+        let run = |len| Pipeline::new(&config).unwrap().detect(&every(1800, &values[..len]));
+        let Err(Error::TooFewRows { needed, .. }) = run(10) else { panic!("{method:?}") };
+        assert!(run(needed - 1).is_err(), "{method:?}");
+        assert!((needed..200).all(|len| run(len).is_ok()), "{method:?}");
     }
 }

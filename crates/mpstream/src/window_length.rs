@@ -9,9 +9,9 @@ const SHORTEST: usize = 8;
 const LONGEST: usize = 512;
 /// With no period: long enough to have a shape.
 const PLAIN: usize = 32;
-/// The limit needs this many windows before its first score. A window is kept short enough for
-/// that to come by the end of the rows that it was chosen from.
-const WINDOWS_TO_START: usize = 5;
+/// Before its first score, the limit needs each of these many windows and rows. A window is kept
+/// short enough for that to come by the end of the rows that it was chosen from.
+const TO_START: [(usize, usize); 2] = [(5, 0), (3, 64)];
 
 /// The period with the most power in the Fourier transform of `values`, to the nearest row, as
 /// Branco chooses the window. It is at most half their length. `None` if they are flat or too few.
@@ -34,6 +34,7 @@ pub fn automatic_window(values: &[f64], step: Option<Span>) -> usize {
     let day = step.filter(|step| step.nanos() > 0).map(|step| Span::DAY.ratio(step));
     let periods = anomalon_seasonal::find_periods(values, day.as_slice());
     let period = periods.first().map_or(PLAIN, |period| period.round() as usize);
-    let affordable = if values.is_empty() { PLAIN } else { values.len() / WINDOWS_TO_START };
+    let [long, short] = TO_START.map(|(windows, rows)| values.len().saturating_sub(rows) / windows);
+    let affordable = if values.is_empty() { PLAIN } else { long.min(short) };
     period.min(affordable).clamp(SHORTEST, LONGEST)
 }

@@ -201,9 +201,8 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
     };
     page.table(&["K = 6", "TPR", "FPR", "AUC"], methods.map(summary));
     page.say(
-        "SFP is the balanced form, whose range for the limit was chosen on these sets. A sixth of \
-         each set is abnormal, which is far from a stream, and the cautious default flags almost \
-         none of it. The paper's own objective is [degenerate](../fuzzy-spc.md#the-limit).\n\n\
+        "A sixth of each set is abnormal, which is far from a stream, and the cautious default \
+         flags almost none of it. The paper's own objective is [degenerate](../fuzzy-spc.md#the-limit).\n\n\
          Where we fall short of the paper: SP and SO raise more false alarms, because it does not \
          give their limit and we take the mean score. Choosing K adds little, because some TRAIN \
          sets have a single abnormal row. The rivals have no setting but K, so their differences \

@@ -140,8 +140,14 @@ impl Traits {
 
 /// `sentence` about the channel `main`, with a word on the rest of those `affected`.
 pub(super) fn with_channels(sentence: &str, main: &str, affected: &[String]) -> String {
-    let others: Vec<&str> =
-        affected.iter().map(String::as_str).filter(|&name| name != main).collect();
+    // A table with no header has numbers for names, which would read as figures.
+    let spoken = |name: &str| match name.parse::<u32>() {
+        Ok(_) => format!("channel {name}"),
+        Err(_) => name.to_owned(),
+    };
+    let others: Vec<String> =
+        affected.iter().filter(|&name| name != main).map(|name| spoken(name)).collect();
+    let main = spoken(main);
     match others.len() {
         0 => format!("{main}: {sentence}"),
         1..=NAMED_CHANNELS => format!("{main}: {sentence}; also {}", others.join(" and ")),

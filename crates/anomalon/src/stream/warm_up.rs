@@ -94,8 +94,8 @@ impl WarmUp {
         sink: &mut dyn Sink,
     ) -> Result<Engine, Error> {
         let trained = if self.needs_no_training() { 0 } else { self.marks.len() };
-        self.check_length(trained, ended)?;
         let channels = header.channels.len();
+        self.check_length(channels, trained, ended)?;
         let rows = || self.marks.iter().copied().zip(self.values.chunks_exact(channels));
 
         let (slots, grid) = self.slots(trained);
@@ -132,11 +132,13 @@ impl WarmUp {
         Ok(engine)
     }
 
-    fn check_length(&self, trained: usize, ended: bool) -> Result<(), Error> {
+    fn check_length(&self, channels: usize, trained: usize, ended: bool) -> Result<(), Error> {
         let (train, needed, found) =
             (self.stages.train, self.stages.rows_needed(), self.with_values);
         match train {
-            Train::Auto if found < needed => Err(Error::TooFewRows { needed, found }),
+            Train::Auto if found < needed => {
+                Err(Error::TooFewRows { needed: needed.max(self.rows_to_score(channels)), found })
+            }
             Train::Auto => Ok(()),
             _ if ended && !self.needs_no_training() => {
                 Err(Error::NothingAfterTraining { train, found: trained })
@@ -144,6 +146,13 @@ impl WarmUp {
             _ if found < needed => Err(Error::TrainingTooShort { train, needed, found }),
             _ => Ok(()),
         }
+    }
+
+    /// What the scorer would need, so that an error asks for enough rows the first time.
+    fn rows_to_score(&self, channels: usize) -> usize {
+        let held = series(channels, self.values.iter().copied().map(tamed).collect()).ok();
+        let fitted = self.stages.scorer.as_ref().zip(held).and_then(|(s, held)| s.fit(&held).ok());
+        fitted.map_or(0, |scorer| scorer.rows_needed())
     }
 
     /// The slots of the first `rows` rows, and the grid that later rows go on.
