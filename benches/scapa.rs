@@ -1,6 +1,6 @@
 //! Streaming SCAPA against the plain dynamic programme, at the paper's settings.
 //!
-//!     cargo bench --bench scapa
+//!     cargo bench -p anomalon-benches
 //!
 //! The plain programme here is the one a careful person would write, with prefix sums and one
 //! logarithm per candidate. The tests' twin is slower still, and would flatter the ratio.
