@@ -1,7 +1,7 @@
 use anomalon_core::{Assignment, Clusterer, StageError};
 
 use crate::KMeans;
-use crate::vectors::{checked_count, manhattan};
+use crate::vectors::{check, manhattan};
 
 const LEVELS: usize = 100;
 
@@ -22,7 +22,7 @@ impl EpMeans {
 
 impl Clusterer for EpMeans {
     fn cluster(&mut self, descriptions: &[Vec<f64>]) -> Result<Vec<Assignment>, StageError> {
-        checked_count(descriptions, 1)?;
+        check(descriptions)?;
         let quantiles: Vec<Vec<f64>> = descriptions.iter().map(|ecdf| inverted(ecdf)).collect();
         self.0.by(&quantiles, manhattan)
     }

@@ -5,7 +5,7 @@
 use anomalon_core::ParamError;
 
 use crate::Error;
-use crate::vectors::{checked_count, euclidean};
+use crate::vectors::{check, euclidean};
 
 /// The chance that OutRank's walker jumps anywhere, as Moonesinghe and Tan set it. Each step
 /// shrinks the error by this share, so after this many it is below 1e-9.
@@ -32,7 +32,7 @@ pub enum VectorOutliers {
 impl VectorOutliers {
     /// The score of each of `vectors`, of which there must be more than K.
     pub fn scores(self, vectors: &[Vec<f64>]) -> Result<Vec<f64>, Error> {
-        checked_count(vectors, 1)?;
+        check(vectors)?;
         Ok(match self {
             Self::LocalOutlierFactor(k) => local_outlier_factors(&neighbours(vectors, k)?),
             Self::KDistance(k) => {

@@ -36,14 +36,14 @@ pub(crate) fn best(points: &Points<'_>, params: &Params) -> usize {
         let centres: Vec<Vec<f64>> = sample.iter().map(|point| point.to_vec()).collect();
         return if are_apart(&centres) { different.min(params.max_count) } else { 1 };
     }
+    let total = scatter(&sample);
     let mut best = (1, 0.0);
     for count in 2..=params.max_count.min(different).min(taken.div_ceil(2)) {
         let centres = seeding::best_run(&sample, count, &params).centres;
         let (labels, squares): (Vec<usize>, Vec<f64>) =
             sample.iter().map(|point| nearest(point, &centres)).unzip();
         let within: f64 = squares.iter().sum();
-        let ratio =
-            (scatter(&sample) - within) / (count - 1) as f64 / (within / (taken - count) as f64);
+        let ratio = (total - within) / (count - 1) as f64 / (within / (taken - count) as f64);
         if ratio > best.1
             && are_apart(&centres)
             && silhouette(&sample, &labels, count) > NO_STRUCTURE

@@ -8,6 +8,7 @@ mod limit;
 mod monitor;
 mod neighbours;
 mod params;
+mod recent;
 mod threshold;
 
 pub use chart::{Assessment, assess};

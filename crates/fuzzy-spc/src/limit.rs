@@ -1,15 +1,9 @@
 //! The fuzzy threshold as a stage of the pipeline.
 
-use std::collections::VecDeque;
-
 use anomalon_core::{Findings, SegmentModel, Segmenter, Series, StageError, robust};
 
+use crate::recent::{FEWEST_SCORES, RENEW_EVERY, Recent};
 use crate::{Form, FuzzyThreshold};
-
-/// A limit is fitted to at least and at most so many recent scores, and renewed this often.
-pub(crate) const FEWEST_SCORES: usize = 64;
-pub(crate) const MEMORY: usize = 4096;
-pub(crate) const RENEW_EVERY: usize = 128;
 
 /// Flags the rows in which any scorer's scores are above a fuzzy limit, which each channel learns
 /// from its own recent scores.
@@ -28,8 +22,7 @@ impl Limit {
 
 #[derive(Debug, Clone, Default)]
 struct Channel {
-    scores: VecDeque<f64>,
-    fresh: usize,
+    scores: Recent<f64>,
     /// The median score, and the limit.
     levels: Option<(f64, f64)>,
 }
@@ -64,17 +57,12 @@ impl Channel {
                 1.5 * f64::from(score > limit)
             }
         });
-        if self.scores.len() == MEMORY {
-            self.scores.pop_front();
-        }
-        self.scores.push_back(score);
-        self.fresh += 1;
-        if self.fresh >= if self.levels.is_some() { RENEW_EVERY } else { FEWEST_SCORES } {
-            self.fresh = 0;
-            let threshold =
-                FuzzyThreshold::fit(self.scores.make_contiguous(), limit.form, limit.seed).ok();
+        self.scores.push(score);
+        let fresh = if self.levels.is_some() { RENEW_EVERY } else { FEWEST_SCORES };
+        if let Some(scores) = self.scores.due(FEWEST_SCORES, fresh) {
+            let threshold = FuzzyThreshold::fit(scores, limit.form, limit.seed).ok();
             self.levels =
-                robust::median(self.scores.iter().copied()).zip(threshold.map(|own| own.limit()));
+                robust::median(scores.iter().copied()).zip(threshold.map(|own| own.limit()));
         }
         reach
     }

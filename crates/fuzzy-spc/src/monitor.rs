@@ -1,10 +1,8 @@
 //! The method on a stream.
 
-use std::collections::VecDeque;
-
 use crate::chart::{Chart, Score};
-use crate::limit::{FEWEST_SCORES, MEMORY, RENEW_EVERY};
 use crate::neighbours::{LARGEST, Nearest, squared_distance};
+use crate::recent::{FEWEST_SCORES, MEMORY, RENEW_EVERY, Recent};
 use crate::{Assessment, Error, Params};
 
 const PLAIN_WINDOW: usize = 32;
@@ -22,8 +20,7 @@ pub struct Monitor {
     window: usize,
     /// The reference windows' values and then the newest window's, after some that are too old.
     values: Vec<f64>,
-    scores: VecDeque<Score>,
-    fresh: usize,
+    scores: Recent<Score>,
     chart: Option<Chart>,
 }
 
@@ -36,8 +33,7 @@ impl Monitor {
             params: params.clone(),
             window,
             values: Vec::new(),
-            scores: VecDeque::new(),
-            fresh: 0,
+            scores: Recent::default(),
             chart: None,
         })
     }
@@ -78,17 +74,10 @@ impl Monitor {
         let score = self.score(&self.values[self.values.len().saturating_sub(span)..])?;
         let assessment = self.chart.as_ref().map(|chart| chart.assess(score));
 
-        if self.scores.len() == MEMORY {
-            self.scores.pop_front();
-        }
-        self.scores.push_back(score);
-        self.fresh += 1;
-        if self.scores.len() >= self.scores_needed()
-            && (self.chart.is_none() || self.fresh >= RENEW_EVERY)
-        {
-            self.fresh = 0;
-            self.chart =
-                Chart::fit(self.scores.make_contiguous(), self.params.k, &self.params).ok();
+        self.scores.push(score);
+        let fresh = if self.chart.is_some() { RENEW_EVERY } else { 1 };
+        if let Some(scores) = self.scores.due(self.scores_needed(), fresh) {
+            self.chart = Chart::fit(scores, self.params.k, &self.params).ok();
         }
         assessment
     }

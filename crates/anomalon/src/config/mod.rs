@@ -65,7 +65,8 @@ pub struct EventParams {
     /// this: within half their length. Default: 30.
     pub join_gap: usize,
     /// An event that lasts this many rows is a level shift, and becomes the new normal. `None`,
-    /// the default, is twice SCAPA's `max_len`, or four weeks if that is shorter.
+    /// the default, is twice SCAPA's `max_len`, or four weeks if that is shorter, plus two windows
+    /// if the method has them.
     #[serde(with = "anomalon_core::auto")]
     pub shift_after: Option<usize>,
 }

@@ -16,8 +16,7 @@ use crate::narx;
 use crate::seasonal::{self, Baseline, Expectation};
 
 /// The network is trained again whenever the rows since the last lasting change have quadrupled,
-/// and at least
-/// this often.
+/// and at least this often.
 const RETRAIN_EVERY: u64 = 8 * LEFTOVERS_KEPT as u64;
 
 pub(crate) struct SeasonalNarx {

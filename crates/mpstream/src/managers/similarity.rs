@@ -19,11 +19,14 @@ impl Store {
     pub(super) fn offer<'a>(&mut self, discords: impl Iterator<Item = &'a [f64]>) -> bool {
         let mut any_is_new = false;
         for values in discords {
-            let alike = self
-                .discords
-                .iter_mut()
-                .filter(|(stored, _)| cosine(stored, values) > self.threshold);
-            if alike.map(|(_, life)| *life = self.lifetime).count() > 0 {
+            let mut is_known = false;
+            for (stored, life) in &mut self.discords {
+                if cosine(stored, values) > self.threshold {
+                    *life = self.lifetime;
+                    is_known = true;
+                }
+            }
+            if is_known {
                 continue;
             }
             any_is_new |= !self.discords.is_empty();
