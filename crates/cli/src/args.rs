@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::settings::MethodArgs;
+
 /// Finds anomalies in time series, and tells which kind each one is.
 #[derive(Debug, Parser)]
 #[command(name = "anomalon", version)]
@@ -117,51 +119,6 @@ pub(crate) struct ColumnArgs {
     /// The columns of values; several are channels of one series [default: guessed]
     #[arg(long, value_name = "COL[,COL]", value_delimiter = ',')]
     pub value: Vec<String>,
-}
-
-#[derive(Debug, Args)]
-#[command(next_help_heading = "Method")]
-pub(crate) struct MethodArgs {
-    /// How to find anomalies [default: narx-scapa]
-    #[arg(long, value_enum, conflicts_with = "preset")]
-    pub method: Option<Method>,
-    /// Use a paper's method and settings, exactly
-    #[arg(long, value_enum)]
-    pub preset: Option<Preset>,
-    /// The opening stretch to learn from, such as 7200 or 5d [default: chosen from the data]
-    #[arg(long, value_name = "ROWS|DURATION", allow_negative_numbers = true)]
-    pub train: Option<String>,
-    /// How many kinds of anomaly there are [default: auto]
-    #[arg(long, value_name = "N|auto", allow_negative_numbers = true)]
-    pub clusters: Option<String>,
-    /// Read parameters from a file
-    #[arg(long, value_name = "FILE.toml")]
-    pub config: Option<PathBuf>,
-    /// Set any parameter, such as scapa.max_len=500; --show-config lists them
-    #[arg(long, value_name = "KEY=VALUE")]
-    pub set: Vec<String>,
-}
-
-#[derive(Debug, Clone, Copy, ValueEnum)]
-pub(crate) enum Method {
-    /// Forecast each row, and find anomalies in the errors
-    NarxScapa,
-    /// Find anomalies in the values themselves, for series with no trend or season
-    Scapa,
-    /// Find stretches unlike any before them, by a streaming matrix profile
-    Mpstream,
-    /// Find stretches far from their nearest earlier ones, by a fuzzy control limit
-    FuzzySpc,
-}
-
-#[derive(Debug, Clone, Copy, ValueEnum)]
-pub(crate) enum Preset {
-    /// He, Leslie and Grant (2024), for network traffic at one row a minute
-    Bt,
-    /// The same paper, for pump sensors: each channel is predicted from the others
-    Skab,
-    /// Branco's discord management, for New York's taxi demand
-    Taxi,
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]

@@ -1,9 +1,55 @@
 //! Options into a configuration. Later sources win: the preset, the file, the options, `--set`.
 
+use std::path::PathBuf;
+
 use anomalon::Config;
 use anyhow::{Context, Result, bail};
+use clap::{Args, ValueEnum};
 
-use crate::args::{Method, MethodArgs, Preset};
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Method")]
+pub(crate) struct MethodArgs {
+    /// How to find anomalies [default: narx-scapa]
+    #[arg(long, value_enum, conflicts_with = "preset")]
+    pub method: Option<Method>,
+    /// Use a paper's method and settings, exactly
+    #[arg(long, value_enum)]
+    pub preset: Option<Preset>,
+    /// The opening stretch to learn from, such as 7200 or 5d [default: chosen from the data]
+    #[arg(long, value_name = "ROWS|DURATION", allow_negative_numbers = true)]
+    pub train: Option<String>,
+    /// How many kinds of anomaly there are [default: auto]
+    #[arg(long, value_name = "N|auto", allow_negative_numbers = true)]
+    pub clusters: Option<String>,
+    /// Read parameters from a file
+    #[arg(long, value_name = "FILE.toml")]
+    pub config: Option<PathBuf>,
+    /// Set any parameter, such as scapa.max_len=500; --show-config lists them
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+pub(crate) enum Method {
+    /// Forecast each row, and find anomalies in the errors
+    NarxScapa,
+    /// Find anomalies in the values themselves, for series with no trend or season
+    Scapa,
+    /// Find stretches unlike any before them, by a streaming matrix profile
+    Mpstream,
+    /// Find stretches far from their nearest earlier ones, by a fuzzy control limit
+    FuzzySpc,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+pub(crate) enum Preset {
+    /// He, Leslie and Grant (2024), for network traffic at one row a minute
+    Bt,
+    /// The same paper, for pump sensors: each channel is predicted from the others
+    Skab,
+    /// Branco's discord management, for New York's taxi demand
+    Taxi,
+}
 
 pub(crate) fn resolve(args: &MethodArgs) -> Result<Config> {
     let mut config = match args.preset {
