@@ -9,6 +9,8 @@ mod error;
 mod event;
 mod forecast;
 mod input;
+#[doc(hidden)]
+pub mod packed;
 pub mod robust;
 mod rounded;
 mod row;

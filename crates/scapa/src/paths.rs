@@ -4,15 +4,24 @@
 //! from any node spells out the best explanation of that prefix.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use anomalon_core::Segment;
+
+/// An anomaly that ends at a node. As one grows, each node's differs from the last only in its end
+/// and its strength, so the rest is shared.
+#[derive(Debug, Clone)]
+struct Step {
+    like: Arc<Segment>,
+    strength: f64,
+}
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Paths {
     /// The node that every path still in play goes through.
     root: u64,
     /// For each later node, the anomaly that ends there, or `None` if its last row is typical.
-    steps: VecDeque<Option<Segment>>,
+    steps: VecDeque<Option<Step>>,
     /// The newest node whose step is an anomaly.
     last_anomaly: u64,
     marks: Vec<bool>,
@@ -31,6 +40,14 @@ impl Paths {
         if step.is_some() {
             self.last_anomaly = self.newest() + 1;
         }
+        let last = self.steps.back().and_then(Option::as_ref).map(|step| &step.like);
+        let step = step.map(|own| {
+            let is_like = |last: &&Arc<Segment>| {
+                (last.kind, last.first, &last.channels) == (own.kind, own.first, &own.channels)
+            };
+            let strength = own.strength;
+            Step { like: last.filter(is_like).cloned().unwrap_or_else(|| Arc::new(own)), strength }
+        });
         self.steps.push_back(step);
     }
 
@@ -44,7 +61,7 @@ impl Paths {
     }
 
     fn parent(&self, node: u64) -> u64 {
-        self.steps[self.index(node)].as_ref().map_or(node - 1, |segment| segment.first)
+        self.steps[self.index(node)].as_ref().map_or(node - 1, |step| step.like.first)
     }
 
     /// The nodes of the best explanation of all rows, newest first, down to the root.
@@ -90,7 +107,9 @@ impl Paths {
         let mut at = node;
         while at > self.root {
             let (index, parent) = (self.index(at), self.parent(at));
-            closed.extend(self.steps[index].take());
+            closed.extend(self.steps[index].take().map(|Step { like, strength }| {
+                Segment::new(like.kind, like.first..=at - 1, like.channels.clone(), strength)
+            }));
             at = parent;
         }
         closed[before..].reverse();

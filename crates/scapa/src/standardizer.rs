@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use anomalon_core::packed::{Grain, Packed};
 use anomalon_core::{Segment, robust};
 
 use crate::candidates::Tuning;
@@ -23,7 +24,7 @@ pub(crate) struct Standardizer {
     /// Values whose rows are not settled yet, and the row of the first.
     pending: VecDeque<f64>,
     settled: u64,
-    history: VecDeque<f64>,
+    history: Packed,
     fresh: usize,
     pub shape: Shape,
     pub tuning: Tuning,
@@ -35,7 +36,7 @@ impl Standardizer {
             channel,
             pending: VecDeque::new(),
             settled: 0,
-            history: VecDeque::new(),
+            history: Packed::new(Grain::Fine),
             fresh: 0,
             shape: Shape::STANDARD,
             tuning: Tuning::BARE,
@@ -56,10 +57,10 @@ impl Standardizer {
             let centre = robust::median(values.iter().copied())?;
             Some((centre, robust::sigma(&values.iter().map(|v| v - centre).collect::<Vec<_>>())?))
         };
-        match (summary(self.history.make_contiguous()), summary(values)) {
+        let history = self.history.to_vec();
+        match (summary(&history), summary(values)) {
             (Some(old), Some(new)) if self.is_ready() && ALIKE.contains(&(new.1 / old.1)) => {
-                self.history.iter_mut().for_each(|value| *value += new.0 - old.0);
-                self.estimate(params);
+                self.seed(history.iter().map(|value| value + (new.0 - old.0)), params);
                 true
             }
             _ => false,
@@ -102,17 +103,15 @@ impl Standardizer {
 
     fn remember(&mut self, value: f64) {
         if value.is_finite() {
-            if self.history.len() == MEMORY {
-                self.history.pop_front();
-            }
-            self.history.push_back(value);
+            self.history.push(value);
+            self.history.keep_last(MEMORY);
             self.fresh += 1;
         }
     }
 
     fn estimate(&mut self, params: &Params) {
         self.fresh = 0;
-        let history: &[f64] = self.history.make_contiguous();
+        let history = &self.history.to_vec();
         if !params.calibrate {
             self.shape = Shape::plain(history).unwrap_or(self.shape);
         } else if let Some(shape) = Shape::with_tails(history) {

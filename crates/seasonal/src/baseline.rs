@@ -22,6 +22,8 @@ const AFTERMATH: f64 = 0.4;
 /// As a share of the profile's root mean square: what straight lines between rows miss of a sine
 /// with 25 rows to the cycle.
 const INTERPOLATION_ERROR: f64 = 0.01;
+/// The baseline is out by up to this many times the rounding of the rows that it was fitted to.
+const ROUNDINGS: f64 = 2.0;
 /// A row's pull on the profile is at most that of a row this many standard deviations out.
 const PULL_SIGMAS: f64 = 3.0;
 
@@ -50,6 +52,8 @@ pub struct Baseline {
     /// For how many more rows the last anomaly may still be fading.
     aftermath: f64,
     jump: f64,
+    /// How far the packing of the history and the profile may put the baseline out.
+    rounding: f64,
     next_renewal: u64,
     next_search: u64,
 }
@@ -70,12 +74,13 @@ impl Baseline {
             params: params.clone(),
             hints: step.into_iter().flat_map(in_rows).collect(),
             periods,
-            history: History::default(),
+            history: History::empty(0),
             capacity: 0,
             profile: Profile::default(),
             level: Level::default(),
             aftermath: 0.0,
             jump: 0.0,
+            rounding: 0.0,
             next_renewal: 0,
             next_search: 0,
         };
@@ -89,11 +94,11 @@ impl Baseline {
         &self.periods
     }
 
-    /// How far the baseline may be out on a series with no noise at all. It is zero unless a period
-    /// is not a whole number of rows, when the profile is interpolated and the period inexact.
+    /// How far the baseline may be out on a series with no noise at all. Past rows are kept rounded,
+    /// and a period that is not a whole number of rows is inexact and its profile interpolated.
     pub fn resolution(&self) -> f64 {
         let is_exact = self.periods.iter().all(|period| period.fract() == 0.0);
-        if is_exact { 0.0 } else { INTERPOLATION_ERROR * self.profile.amplitude }
+        self.rounding + if is_exact { 0.0 } else { INTERPOLATION_ERROR * self.profile.amplitude }
     }
 
     /// What to expect of the next row.
@@ -147,7 +152,8 @@ impl Baseline {
         (self.aftermath, self.jump) = (0.0, 0.0);
         self.history.unflag_last(rows);
         let (unchanged, memory) = (self.predict(), self.memory());
-        let change = self.history.all().last(rows);
+        let change = self.history.last(rows);
+        let change = change.stretch();
         let Some(level) = Level::anchored(change, &self.profile, memory) else {
             return vec![unchanged; change.values.len()];
         };
@@ -161,6 +167,7 @@ impl Baseline {
         let memory = self.memory();
         let (next, expected) = (self.history.end(), self.predict().value);
         let history = self.history.all();
+        let history = history.stretch();
         let profile = Profile::fit(history, &self.periods, history.values.len() as f64);
         let mut expectations = Vec::with_capacity(history.values.len());
         let mut level = Level::default();
@@ -199,7 +206,7 @@ impl Baseline {
         let leftover = |((_, value, flagged), expectation): ((u64, f64, bool), Expectation)| {
             if flagged { f64::NAN } else { value - expectation.value }
         };
-        self.history.all().rows().zip(hindcast).map(leftover).collect()
+        self.history.all().stretch().rows().zip(hindcast).map(leftover).collect()
     }
 
     fn memory(&self) -> usize {
@@ -213,14 +220,15 @@ impl Baseline {
     /// Fits the profile to the history again, and the level to the profile.
     fn renew(&mut self) {
         let now = self.history.end();
+        let history = self.history.all();
+        let history = history.stretch();
         if now >= self.next_search {
-            self.search(now);
+            self.search(history.values, now);
         }
         let shortest = self.periods.first().map_or(0, |&period| period as u64);
         self.next_renewal = (now + shortest.max(RENEW_ROWS)).min(self.next_search) - 1;
 
         let memory = self.memory();
-        let history = self.history.all();
         let profile = Profile::fit(history, &self.periods, self.params.cycles as f64);
         let window = (ANCHOR_MEMORIES * memory).max(shortest as usize);
         let recent = history.last(window.min((now - self.level.since) as usize));
@@ -233,15 +241,16 @@ impl Baseline {
         {
             level.run(recent, &profile);
             self.level = Level { since: self.level.since, ..level };
+            self.rounding = ROUNDINGS * self.history.rounding() + profile.rounding();
             self.profile = profile;
         }
     }
 
     /// Looks for periods, and says when to look again: once the history has grown by half or been
     /// replaced, or as soon as it holds another cycle of one of the calendar's.
-    fn search(&mut self, now: u64) {
+    fn search(&mut self, values: &[f64], now: u64) {
         if self.params.periods.is_none() {
-            self.periods = periods::extend(self.history.all().values, &self.hints, &self.periods);
+            self.periods = periods::extend(values, &self.hints, &self.periods);
         }
         self.capacity = History::capacity(self.hints.iter().chain(&self.periods).copied());
         let cycles =

@@ -2,18 +2,34 @@
 
 use std::collections::VecDeque;
 
-/// Half a megabyte of values: six weeks of minutes, or a week of ten-second steps.
+use anomalon_core::packed::{Grain, Packed};
+
+/// Six weeks of minutes, or a week of ten-second steps.
 pub(crate) const MOST_ROWS: usize = 65_536;
 const FEWEST_ROWS: usize = 8192;
 /// Cycles of the longest period to keep: enough for a majority that one anomaly cannot sway.
 const CYCLES_KEPT: f64 = 4.0;
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub(crate) struct History {
-    /// The row number of the oldest value.
+    /// The number of the next row.
+    end: u64,
+    values: Packed,
+    /// A bit for each row. Row numbers that are multiples of 64 start a word.
+    flags: VecDeque<u64>,
+}
+
+/// The latest rows of a [`History`], unpacked.
+pub(crate) struct Unpacked {
     first: u64,
-    values: VecDeque<f64>,
-    flags: VecDeque<bool>,
+    values: Vec<f64>,
+    flags: Vec<bool>,
+}
+
+impl Unpacked {
+    pub(crate) fn stretch(&self) -> Stretch<'_> {
+        Stretch { first: self.first, values: &self.values, flags: &self.flags }
+    }
 }
 
 /// Consecutive rows from row number `first`, NaN where missing.
@@ -59,6 +75,11 @@ impl<'a> Stretch<'a> {
 }
 
 impl History {
+    /// No rows, the next being row `end`.
+    pub(crate) fn empty(end: u64) -> Self {
+        Self { end, values: Packed::new(Grain::Coarse), flags: VecDeque::from([0]) }
+    }
+
     /// The rows worth keeping for these periods, known or suspected.
     pub(crate) fn capacity(periods: impl Iterator<Item = f64>) -> usize {
         let learnable = periods.filter(|period| 2.0 * period <= MOST_ROWS as f64);
@@ -68,40 +89,62 @@ impl History {
 
     /// The number of the next row.
     pub(crate) fn end(&self) -> u64 {
-        self.first + self.values.len() as u64
+        self.end
     }
 
     pub(crate) fn push(&mut self, value: f64, flagged: bool) {
-        self.values.push_back(if value.is_finite() { value } else { f64::NAN });
-        self.flags.push_back(flagged);
+        self.values.push(value);
+        let (word, bit) = self.place(self.end);
+        self.flags[word] |= if flagged { bit } else { 0 };
+        self.end += 1;
+        if self.end.is_multiple_of(64) {
+            self.flags.push_back(0);
+        }
     }
 
     /// Adds `rows` missing rows, of which no more than `capacity` need be held.
     pub(crate) fn skip(&mut self, rows: u64, capacity: usize) {
         if rows >= capacity as u64 {
-            *self = Self { first: self.end().saturating_add(rows), ..Self::default() };
+            *self = Self::empty(self.end.saturating_add(rows));
         } else {
             (0..rows).for_each(|_| self.push(f64::NAN, false));
         }
     }
 
     pub(crate) fn trim(&mut self, capacity: usize) {
-        while self.values.len() > capacity {
-            self.values.pop_front();
+        self.values.keep_last(capacity);
+        while self.flags.len() > capacity / 64 + 2 {
             self.flags.pop_front();
-            self.first += 1;
         }
     }
 
     pub(crate) fn unflag_last(&mut self, rows: usize) {
-        self.flags.iter_mut().rev().take(rows).for_each(|flag| *flag = false);
+        for row in self.end - rows.min(self.values.len()) as u64..self.end {
+            let (word, bit) = self.place(row);
+            self.flags[word] &= !bit;
+        }
     }
 
-    pub(crate) fn all(&mut self) -> Stretch<'_> {
-        Stretch {
-            first: self.first,
-            values: self.values.make_contiguous(),
-            flags: self.flags.make_contiguous(),
-        }
+    /// How far the values held may be from those given.
+    pub(crate) fn rounding(&self) -> f64 {
+        self.values.rounding()
+    }
+
+    /// The last `rows` rows, or all there are.
+    pub(crate) fn last(&self, rows: usize) -> Unpacked {
+        let values = self.values.last(rows);
+        let first = self.end - values.len() as u64;
+        let is_flagged = |(word, bit): (usize, u64)| self.flags[word] & bit != 0;
+        let flags = (first..self.end).map(|row| is_flagged(self.place(row))).collect();
+        Unpacked { first, values, flags }
+    }
+
+    pub(crate) fn all(&self) -> Unpacked {
+        self.last(usize::MAX)
+    }
+
+    /// The word and the bit of `row`'s flag.
+    fn place(&self, row: u64) -> (usize, u64) {
+        (self.flags.len() - 1 - (self.end / 64 - row / 64) as usize, 1 << (row % 64))
     }
 }

@@ -2,6 +2,7 @@
 
 use anomalon_core::robust;
 
+use crate::bins::Bins;
 use crate::denoise::denoise;
 use crate::history::Stretch;
 
@@ -17,7 +18,7 @@ const FLAGGED_WEIGHT: f64 = 0.1;
 pub(crate) struct Layer {
     pub period: f64,
     /// Values at even steps through the cycle, the first at row 0.
-    bins: Vec<f64>,
+    pub bins: Bins,
     /// How much of a row's own value went into the layer at that row.
     pub leverage: f64,
 }
@@ -43,16 +44,16 @@ impl Layer {
         fill_holes(&mut means);
         let (bins, freedom) = denoise(&means, &noise);
         let cycles = used as f64 / count as f64;
-        Self { period, bins, leverage: freedom / cycles.max(2.0) }
+        Self { period, bins: Bins::new(bins), leverage: freedom / cycles.max(2.0) }
     }
 
     pub(crate) fn at(&self, row: u64) -> f64 {
         let count = self.bins.len();
         if count as f64 == self.period {
-            return self.bins[(row % count as u64) as usize];
+            return self.bins.at((row % count as u64) as usize);
         }
         let position = row as f64 % self.period * count as f64 / self.period;
-        let [from, to] = [0, 1].map(|step| self.bins[(position as usize + step) % count]);
+        let [from, to] = [0, 1].map(|step| self.bins.at((position as usize + step) % count));
         from + position.fract() * (to - from)
     }
 }

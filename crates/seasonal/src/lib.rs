@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod baseline;
+mod bins;
 mod denoise;
 mod error;
 mod fourier;

@@ -89,6 +89,11 @@ impl Profile {
         if self.amplitude > 0.0 { self.at(row) / self.amplitude } else { 0.0 }
     }
 
+    /// How far the layers may be from what was fitted.
+    pub(crate) fn rounding(&self) -> f64 {
+        self.layers.iter().map(|layer| layer.bins.rounding()).sum()
+    }
+
     /// How much of a fitted row's own value is in the profile at that row.
     pub(crate) fn leverage(&self) -> f64 {
         let left: f64 = self.layers.iter().map(|layer| 1.0 - layer.leverage).product();

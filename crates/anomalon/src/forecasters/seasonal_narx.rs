@@ -4,8 +4,7 @@
 //! The paper trains one network on the raw values, once. That does not hold up when the level
 //! drifts, and it follows a shift one step behind and so erases its shape.
 
-use std::collections::VecDeque;
-
+use anomalon_core::packed::{Grain, Packed};
 use anomalon_core::{
     Fitted, Forecast, ForecastModel, Forecaster, Observation, Sample, Series, StageError,
 };
@@ -36,7 +35,7 @@ struct Channel {
     /// The periods that the dynamics were learned under.
     periods: Vec<f64>,
     /// Value minus baseline for the latest slots, NaN where flagged.
-    leftovers: VecDeque<f64>,
+    leftovers: Packed,
     /// The slots since the last lasting change, and how many call for training again.
     age: u64,
     retrain_at: u64,
@@ -70,7 +69,7 @@ impl ForecastModel for SeasonalNarx {
                 unit: if dynamics.sigma > 0.0 { dynamics.sigma } else { 1.0 },
                 dynamics,
                 periods,
-                leftovers: VecDeque::new(),
+                leftovers: Packed::new(Grain::Coarse),
                 age: 0,
                 retrain_at: 0,
                 last: None,
@@ -185,10 +184,8 @@ impl Channel {
     }
 
     fn keep(&mut self, leftover: f64) {
-        if self.leftovers.len() == LEFTOVERS_KEPT {
-            self.leftovers.pop_front();
-        }
-        self.leftovers.push_back(leftover);
+        self.leftovers.push(leftover);
+        self.leftovers.keep_last(LEFTOVERS_KEPT);
     }
 
     /// Makes `leftovers`, which the dynamics have just been fitted to, all that is remembered.
@@ -214,7 +211,7 @@ impl Channel {
         }
         self.periods = periods.to_vec();
         let (leftovers, cycle) = if same_season {
-            (self.leftovers.iter().copied().collect(), Some(self.dynamics.cycle.clone()))
+            (self.leftovers.to_vec(), Some(self.dynamics.cycle.clone()))
         } else {
             (self.baseline.leftovers(), None)
         };
