@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod auto;
 mod config;
 mod detect;
 mod error;
@@ -13,7 +14,7 @@ mod stream;
 mod threshold;
 
 pub use anomalon_core::{
-    Assignment, Cadence, Clock, Clusterer, Describer, Detector, Event, EventKind, Excerpt,
+    Assignment, Cadence, Clock, Clusterer, Describer, Detector, Event, EventKind, Evidence, Excerpt,
     Findings, Fitted, Forecast, ForecastModel, Forecaster, Header, Input, InputError, Mark, Noise,
     Observation, ParamError, Reading, Row, Sample, ScoreModel, Scorer, Segment, SegmentKind,
     SegmentModel, Segmenter, Series, Span, StageError, Status, Time, Verdict,
@@ -25,7 +26,8 @@ pub use anomalon_narx as narx;
 pub use anomalon_scapa as scapa;
 pub use anomalon_seasonal as seasonal;
 pub use anomalon_simulate as simulate;
-pub use config::{Config, ConfigError, EventParams, ForecastKind, Method, Preset, Train};
+pub use auto::AutoParams;
+pub use config::{Config, ConfigError, Controls, Direction, EventParams, ForecastKind, Method, Preset, Train};
 pub use detect::Detection;
 pub use error::Error;
 pub use pipeline::Pipeline;

@@ -7,7 +7,7 @@ use crate::forecasters::{PlainNarx, SeasonalNarx};
 use crate::fuzzy_monitors::FuzzyMonitors;
 use crate::mpstream::Manager;
 use crate::threshold::Threshold;
-use crate::{Config, Error, EventParams, ForecastKind, Method, Stream, Train};
+use crate::{AutoParams, Config, Controls, scapa, Error, EventParams, ForecastKind, Method, Stream, Train};
 
 /// Branco's managers raise an alarm or do not. At this strength each is worth waking someone.
 const UNGRADED_STRENGTH: f64 = 4.0;
@@ -18,6 +18,9 @@ pub(crate) struct Stages {
     pub forecaster: Option<Arc<dyn ForecastModel>>,
     pub scorer: Option<Arc<dyn ScoreModel>>,
     pub segmenter: Arc<dyn SegmentModel>,
+    /// The rest of the automatic method, if it is in use.
+    pub auto: Option<AutoParams>,
+    pub controls: Controls,
     pub train: Train,
     pub events: EventParams,
     /// The longest segment, by which a lasting change is told from a long anomaly.
@@ -61,6 +64,9 @@ impl Pipeline {
                 Some(Arc::new(SeasonalNarx { seasonal: config.seasonal.clone(), narx }))
             }
         };
+        let sensitivity = config.controls.sensitivity;
+        // Evidence grows with the square of a score.
+        let threshold = |level: f64, strength| Threshold::new(level / sensitivity.sqrt(), strength);
         let join = config.events.join && config.method != Method::Scapa;
         let (scorer, segmenter): (Option<Arc<dyn ScoreModel>>, Arc<dyn SegmentModel>) =
             match config.method {
@@ -69,20 +75,22 @@ impl Pipeline {
                     let strength = if is_graded { 1.0 } else { UNGRADED_STRENGTH };
                     (
                         Some(Arc::new(config.mpstream.clone())),
-                        Arc::new(Threshold::new(config.mpstream.threshold(), strength)),
+                        Arc::new(threshold(config.mpstream.threshold(), strength)),
                     )
                 }
                 Method::FuzzySpc => (
                     Some(Arc::new(FuzzyMonitors(config.fuzzy_spc.clone()))),
-                    Arc::new(Threshold::new(1.0, 1.0)),
+                    Arc::new(threshold(1.0, 1.0)),
                 ),
-                _ => (None, Arc::new(config.scapa.clone())),
+                _ => (None, Arc::new(sensitised(config.scapa.clone(), sensitivity))),
             };
         Ok(Self {
             stages: Stages {
                 forecaster,
                 scorer,
                 segmenter,
+                auto: (config.method == Method::Auto).then(|| config.auto.clone()),
+                controls: config.controls.clone(),
                 train: config.train,
                 events: EventParams { join, ..config.events.clone() },
                 max_len: config.scapa.max_len,
@@ -101,10 +109,11 @@ impl Pipeline {
     }
 
     /// Gives the segmenter the scores of `model` in place of residuals. Events are then discords,
-    /// and reach back over the scorer's window.
+    /// and reach back over the scorer's window. The automatic method's own windows are not used.
     #[must_use]
     pub fn with_scorer(mut self, model: impl ScoreModel + 'static) -> Self {
         self.stages.scorer = Some(Arc::new(model));
+        self.stages.auto = None;
         self
     }
 
@@ -140,4 +149,16 @@ impl Pipeline {
     pub fn start(&self, header: Header) -> Result<Stream, Error> {
         Stream::new(self.stages.clone(), header)
     }
+}
+
+/// `params` with every penalty divided by `sensitivity`.
+fn sensitised(mut params: scapa::Params, sensitivity: f64) -> scapa::Params {
+    let collective = match &mut params.collective_penalty {
+        scapa::Penalty::Single(penalty) => std::slice::from_mut(penalty),
+        scapa::Penalty::PerChannel(penalties) => penalties,
+        _ => &mut [],
+    };
+    let others = [&mut params.point_penalty, &mut params.row_penalty];
+    collective.iter_mut().chain(others).for_each(|penalty| *penalty /= sensitivity);
+    params
 }

@@ -48,6 +48,11 @@ pub enum Note {
     SharedSteps(u64),
     /// This many rows were earlier than the row before, so the series was sorted.
     Sorted(u64),
+    /// This many rows were neither learned from nor judged: they were excluded, or in an hour that
+    /// a change of the clock repeated.
+    LeftOut(u64),
+    /// A counter fell this many times. The rate is missing on each such row.
+    Restarts(u64),
     /// These rows have times so far from the rest that they were not judged.
     StrayTimes(Vec<u64>),
 }
@@ -78,6 +83,8 @@ impl fmt::Display for Note {
                  step's forecast, and only the first was learned from",
                 rows(*count)
             ),
+            Self::LeftOut(count) => write!(f, "left out {}, excluded or repeated by a change of the clock", rows(*count)),
+            Self::Restarts(count) => write!(f, "the counter restarted on {}, where it has no rate", rows(*count)),
             Self::Sorted(count) => write!(f, "sorted by time: {} out of order", rows(*count)),
             Self::StrayTimes(strays) => write!(
                 f,

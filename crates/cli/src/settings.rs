@@ -9,7 +9,7 @@ use clap::{Args, ValueEnum};
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Method")]
 pub(crate) struct MethodArgs {
-    /// How to find anomalies [default: narx-scapa]
+    /// How to find anomalies [default: auto]
     #[arg(long, value_enum, conflicts_with = "preset")]
     pub method: Option<Method>,
     /// Use a paper's method and settings, exactly
@@ -31,6 +31,8 @@ pub(crate) struct MethodArgs {
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
 pub(crate) enum Method {
+    /// Join the methods below into one that needs no tuning
+    Auto,
     /// Forecast each row, and find anomalies in the errors
     NarxScapa,
     /// Find anomalies in the values themselves, for series with no trend or season
@@ -64,6 +66,7 @@ pub(crate) fn resolve(args: &MethodArgs) -> Result<Config> {
         config.merge_toml(&text).with_context(|| path.display().to_string())?;
     }
     match args.method {
+        Some(Method::Auto) => config.method = anomalon::Method::Auto,
         Some(Method::NarxScapa) => config.method = anomalon::Method::NarxScapa,
         Some(Method::Scapa) => config.method = anomalon::Method::Scapa,
         Some(Method::Mpstream) => config.method = anomalon::Method::Mpstream,

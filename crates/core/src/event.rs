@@ -29,6 +29,32 @@ impl EventKind {
     }
 }
 
+/// What an [`Event`] rests on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Evidence {
+    /// Its rows were too far from what was expected, or too noisy or too steady.
+    Residual,
+    /// A window was unlike the earlier ones.
+    Shape,
+    /// It went about as far as any earlier departure of the series, or further.
+    Record,
+    /// Values were missing.
+    Missing,
+}
+
+impl Evidence {
+    /// The name used in output.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Residual => "residual",
+            Self::Shape => "shape",
+            Self::Record => "record",
+            Self::Missing => "missing",
+        }
+    }
+}
+
 /// Whether an [`Event`] can still change.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -84,6 +110,8 @@ pub struct Event {
     pub end: Mark,
     /// The row at which it was raised.
     pub alert: Mark,
+    /// What raised it, or bore it out afterwards.
+    pub evidence: Vec<Evidence>,
     /// The names of the channels affected, in the series' order.
     pub channels: Vec<String>,
     /// The channel most affected, which `expected`, `observed` and `summary` speak of.
@@ -111,6 +139,7 @@ impl Event {
             start,
             end,
             alert: end,
+            evidence: Vec::new(),
             channels: Vec::new(),
             main_channel: None,
             expected: None,

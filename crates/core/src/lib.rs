@@ -22,7 +22,7 @@ mod time;
 pub use cluster::{Assignment, Clusterer, Describer, Excerpt};
 pub use detector::{Detector, Verdict};
 pub use error::{ParamError, StageError};
-pub use event::{Event, EventKind, Mark, Status};
+pub use event::{Event, EventKind, Evidence, Mark, Status};
 pub use forecast::{Fitted, Forecast, ForecastModel, Forecaster, Observation};
 pub use input::{Header, Input, InputError};
 pub use rounded::Rounded;

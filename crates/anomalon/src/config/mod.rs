@@ -1,12 +1,14 @@
 //! Every parameter of the pipeline.
 
+mod controls;
 mod text;
 mod train;
 
 use anomalon_core::ParamError;
 use serde::{Deserialize, Serialize};
 
-use crate::{fcm_ecdf, fuzzy_spc, mpstream, narx, scapa, seasonal};
+use crate::{AutoParams, fcm_ecdf, fuzzy_spc, mpstream, narx, scapa, seasonal};
+pub use controls::{Controls, Direction};
 pub use text::ConfigError;
 pub use train::Train;
 
@@ -15,8 +17,10 @@ pub use train::Train;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Method {
-    /// Forecast each row, and run SCAPA on the residuals.
+    /// Join a forecast, SCAPA, nearest windows and the series' own records. It needs no tuning.
     #[default]
+    Auto,
+    /// Forecast each row, and run SCAPA on the residuals.
     NarxScapa,
     /// Run SCAPA on the values themselves, and report its segments as they are.
     Scapa,
@@ -88,6 +92,10 @@ pub struct Config {
     pub forecast: ForecastKind,
     /// The opening stretch to learn from.
     pub train: Train,
+    /// What to report, and what is known about the series.
+    pub controls: Controls,
+    /// The parts of the automatic method.
+    pub auto: AutoParams,
     /// The seasonal baseline.
     pub seasonal: seasonal::Params,
     /// The NARX network.
@@ -120,14 +128,12 @@ impl Config {
                     method: Method::NarxScapa,
                     forecast: ForecastKind::Narx,
                     train: Train::Rows(5 * 1440),
-                    seasonal: seasonal::Params::default(),
                     narx: narx::Params::published(),
                     scapa,
-                    mpstream: mpstream::Params::default(),
-                    fuzzy_spc: fuzzy_spc::Params::default(),
                     events: EventParams { join: false, ..EventParams::default() },
                     description: fcm_ecdf::Description::published(),
                     clusters: fcm_ecdf::Params::published(),
+..Self::default()
                 }
             }
             Preset::Taxi => Self {
@@ -157,7 +163,9 @@ impl Config {
     pub fn check(&self) -> Result<(), ParamError> {
         let shift_after = self.events.shift_after.unwrap_or(SOONEST_SHIFT);
         let sections = [
-            ("seasonal", self.seasonal.check()),
+            ("controls", self.controls.check()),
+("auto", self.auto.check()),
+("seasonal", self.seasonal.check()),
             ("narx", self.narx.check()),
             ("scapa", self.scapa.check()),
             ("mpstream", self.mpstream.check()),

@@ -1,79 +1,15 @@
 //! Joining segments into episodes. A long anomaly comes from the segmenter in pieces, and is
 //! raised when the first of them shows, long before any is final.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
-use anomalon_core::{Findings, Mark, Segment, SegmentKind};
+use anomalon_core::{Evidence, Findings, Segment};
 
-use super::fade;
+use super::{Episode, Raise, fade};
 use crate::{Error, EventParams};
 
 /// Segments this close are one episode however short they are.
 const ALWAYS_JOINED: u64 = 2;
-
-/// When an episode came to light.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Raise {
-    /// The row at which it was first seen, and how many earlier rows had that row's time.
-    pub seen: Mark,
-    pub repeat: u64,
-    /// The row at which it was raised: the same, unless it was found in hindsight.
-    pub raised: Mark,
-}
-
-/// An event in the making. Its rows are indices in the ledger.
-#[derive(Debug, Clone)]
-pub(crate) struct Episode {
-    pub raise: Raise,
-    /// The index of the row at which it was first seen.
-    seen_index: u64,
-    /// The first and last rows that have at some time seemed to be part of it.
-    pub first: u64,
-    reach: u64,
-    /// For each channel that has been in it, the row from which it has.
-    pub joined: BTreeMap<usize, u64>,
-    /// Its final segments, in order.
-    pub pieces: Vec<Segment>,
-}
-
-impl Episode {
-    pub(crate) fn start(&self) -> u64 {
-        self.pieces.first().map_or(self.first, |piece| piece.first)
-    }
-
-    pub(crate) fn end(&self) -> u64 {
-        self.pieces.last().map_or(self.reach, |piece| piece.last)
-    }
-
-    /// The episode as it stands when it is raised on `segment`.
-    pub(crate) fn preview(&self, segment: &Segment) -> Self {
-        let mut piece = segment.clone();
-        piece.first = self.first;
-        Self { pieces: vec![piece], ..self.clone() }
-    }
-
-    pub(crate) fn is_point(&self) -> bool {
-        matches!(&self.pieces[..], [only] if only.kind == SegmentKind::Point)
-    }
-
-    pub(crate) fn channels(&self) -> Vec<usize> {
-        let mut channels: Vec<usize> =
-            self.pieces.iter().flat_map(|p| &p.channels).copied().collect();
-        channels.sort_unstable();
-        channels.dedup();
-        channels
-    }
-
-    fn absorb(&mut self, later: Self) {
-        self.first = self.first.min(later.first);
-        self.reach = later.reach;
-        later
-            .joined
-            .into_iter()
-            .for_each(|(channel, since)| _ = self.joined.entry(channel).or_insert(since));
-        self.pieces.extend(later.pieces);
-    }
-}
 
 #[derive(Debug)]
 pub(crate) struct Episodes {
@@ -85,6 +21,10 @@ pub(crate) struct Episodes {
     settled: u64,
     /// No segment may reach back before this row: the one after the last closed segment or flush.
     floor: u64,
+    /// No window may reach back before this row: the one after the last closed episode. Nor may a
+    /// new one reach back before the last flush.
+    free: u64,
+    flushed: u64,
 }
 
 impl Episodes {
@@ -95,6 +35,7 @@ impl Episodes {
             pending: VecDeque::new(),
             settled: 0,
             floor: 0,
+ free: 0, flushed: 0,
         }
     }
 
@@ -133,36 +74,49 @@ impl Episodes {
         Ok(())
     }
 
-    /// Takes the segment that the newest row is in. Returns its episode, and whether that
-    /// is new.
-    pub(crate) fn open(&mut self, segment: &Segment, raise: Raise) -> (&Episode, bool) {
+    /// Takes the segment that the newest row is in.
+    pub(crate) fn open(&mut self, segment: &Segment, evidence: Evidence, raise: Raise) {
         let first = self.widened(segment.first);
-        let goes_on = |episode: &Episode| match self.join_gap {
+        let goes_on = self.pending.back().is_some_and(|episode| match self.join_gap {
             Some(gap) => are_neighbours((episode.first, episode.reach), (first, segment.last), gap),
             None => segment.first <= episode.seen_index,
+        });
+        let episode = self.reaching(goes_on, first, segment, raise);
+        episode.segmented_to = Some(segment.last);
+        episode.evidence.insert(evidence);
+    }
+
+    /// Takes a `window`, up to the newest row, that is strange as a whole.
+    pub(crate) fn sight(&mut self, window: &Segment, evidence: Evidence, raise: Raise) {
+        let first = window.first.max(self.free).max(self.flushed);
+        let last = self.pending.back();
+        let goes_on = last.is_some_and(|episode| first <= episode.reach + 1 + ALWAYS_JOINED);
+        // One that holds a segment bears that out, and must not bridge it to the next.
+        let is_explained = last.is_some_and(|episode| episode.segmented_to >= Some(first));
+        let episode = match self.pending.back_mut().filter(|_| is_explained) {
+            Some(episode) => episode,
+            None => self.reaching(goes_on, first, window, raise),
         };
-        let is_new = !self.pending.back().is_some_and(goes_on);
-        if is_new {
-            let seen_index = segment.last;
-            self.pending.push_back(Episode {
-                raise,
-                seen_index,
-                first,
-                reach: first,
-                joined: BTreeMap::new(),
-                pieces: Vec::new(),
-            });
+        let rows = first..=window.last;
+episode.windows.push(Segment::new(window.kind, rows, window.channels.clone(), window.strength));
+        episode.evidence.insert(evidence);
+    }
+
+    /// The episode of `segment`, taken from row `first`: the last if it `goes_on`, or a new one.
+    fn reaching(&mut self, goes_on: bool, first: u64, segment: &Segment, raise: Raise) -> &mut Episode {
+        if !goes_on {
+            self.pending.push_back(Episode::new(raise, first, segment.last));
         }
         let newest = self.pending.len() - 1;
         let episode = &mut self.pending[newest];
         (episode.first, episode.reach) = (episode.first.min(first), segment.last);
         // A channel that joins late has not been anomalous since the segment's start.
-        let since = if is_new { first } else { segment.last };
-        segment
-            .channels
-            .iter()
-            .for_each(|&channel| _ = episode.joined.entry(channel).or_insert(since));
-        (episode, is_new)
+        episode.join(&segment.channels, if goes_on { segment.last } else { first });
+        episode
+    }
+
+    pub(crate) fn newest_mut(&mut self) -> Option<&mut Episode> {
+        self.pending.back_mut()
     }
 
     /// Takes the segments that have become final.
@@ -195,6 +149,7 @@ impl Episodes {
     /// Declares all of the first `rows` rows final.
     pub(crate) fn settle_all(&mut self, rows: u64) {
         (self.settled, self.floor) = (rows, rows);
+ self.flushed = rows;
     }
 
     /// The episode that the newest of the first `rows` rows is in.
@@ -209,25 +164,38 @@ impl Episodes {
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.pending.iter().all(|episode| episode.pieces.is_empty())
+        self.pending.iter().all(|episode| episode.pieces.is_empty() && episode.windows.is_empty())
     }
 
     /// The oldest episode, settled or not. One that came to nothing is dropped.
     pub(crate) fn pop(&mut self) -> Option<Episode> {
-        std::iter::from_fn(|| self.pending.pop_front()).find(|episode| !episode.pieces.is_empty())
+        std::iter::from_fn(|| self.take_oldest()).find(|episode| !episode.pieces.is_empty())
     }
 
-    /// The oldest episode, if no later segment can join it and its tail can be seen.
-    pub(crate) fn pop_settled(&mut self) -> Option<Episode> {
+    fn take_oldest(&mut self) -> Option<Episode> {
+        let mut oldest = self.pending.pop_front()?;
+        let starts = self.pending.iter().flat_map(|later| [later.first, later.start()]);
+        oldest.take_windows(self.free..starts.fold(self.settled, u64::min));
+        Some(oldest)
+    }
+
+    /// Notes that the episode just popped ends at row `last`.
+    pub(crate) fn closed_at(&mut self, last: u64) {
+        self.free = last + 1;
+    }
+
+    /// The oldest episode, if no later segment or window can join it and its tail can be seen. No
+    /// later window starts before row `past_windows`.
+    pub(crate) fn pop_settled(&mut self, past_windows: u64) -> Option<Episode> {
         loop {
             let oldest = self.pending.front()?;
             let tail = fade::longest_tail(oldest.end() - oldest.start() + 1);
             let wait =
                 self.join_gap.map_or(0, |gap| gap.max(ALWAYS_JOINED).max(tail) + 1 + self.lead);
-            if self.settled <= oldest.reach + wait {
+            if self.settled <= oldest.reach + wait || past_windows <= oldest.reach {
                 return None;
             }
-            if let Some(episode) = self.pending.pop_front().filter(|e| !e.pieces.is_empty()) {
+            if let Some(episode) = self.take_oldest().filter(|e| !e.pieces.is_empty()) {
                 return Some(episode);
             }
         }

@@ -28,9 +28,8 @@ pub(crate) fn end(ledger: &Ledger, episode: &Episode, limit: u64) -> u64 {
         return last;
     }
     let standardised = |channel: usize| -> Vec<f64> {
-        let cells = ledger.between(first, furthest).map(|entry| &entry.cells[channel]);
-        cells
-            .map(|cell| cell.noise.map_or(f64::NAN, |n| (cell.input - n.centre) / n.scale))
+        ledger.cells(channel, first, furthest)
+            .map(|cell| cell.noise.as_ref().map_or(f64::NAN, |n| (cell.input - n.centre) / n.scale))
             .collect()
     };
     let channels: Vec<Vec<f64>> = episode.channels().into_iter().map(standardised).collect();

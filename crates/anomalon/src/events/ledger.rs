@@ -1,129 +1,101 @@
 //! The rows whose results can still change, and a few before them.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
-use anomalon_core::{Mark, Noise, Observation, Row};
+use anomalon_core::{Observation, Row};
 
-use crate::Sink;
+use super::{Cell, Entry, Head};
+use crate::{Sink, auto};
 
 /// Rows kept after they are final, to show what led up to an event.
 pub(super) const LEAD_IN: u64 = 64;
+/// Room is made and given back by this many rows, or an eighth of those held if that is more.
+const ROOM: usize = 32;
 
-/// One channel of a row.
-#[derive(Debug, Clone)]
-pub(crate) struct Cell {
-    /// The value as it was given.
-    raw: f64,
-    pub seen: Observation,
-    /// What the segmenter was given.
-    pub input: f64,
-    /// What the segmenter took as ordinary then.
-    pub noise: Option<Noise>,
-    /// The value to report as expected, NaN if the row was not judged.
-    pub expected: f64,
-}
-
-impl Cell {
-    pub(crate) fn new(raw: f64, seen: Observation, input: f64) -> Self {
-        Self { raw, seen, input, noise: None, expected: f64::NAN }
-    }
-
-    pub(crate) fn judge(&mut self, noise: Option<Noise>) {
-        self.noise = noise;
-        self.expected = self.seen.forecast.expected + self.bias();
-    }
-
-    /// How far ordinary values lie from the forecast. With no forecaster, it is their level.
-    pub(super) fn bias(&self) -> f64 {
-        self.noise.map_or(0.0, |noise| noise.centre * self.seen.forecast.spread)
-    }
-
-    /// The standard deviation of ordinary errors, in the series' unit, if it is known and not zero.
-    pub(super) fn scale(&self) -> Option<f64> {
-        self.noise
-            .map(|noise| noise.scale * self.seen.forecast.spread)
-            .filter(|scale| scale.is_normal())
-    }
-
-    /// Whether the channel had shown no noise at all.
-    pub(crate) fn is_flat(&self) -> bool {
-        self.noise.is_some_and(|noise| noise.scale == 0.0)
-    }
-}
-
-#[derive(Debug, Clone)]
-pub(crate) struct Entry {
-    pub at: Mark,
-    /// Never empty.
-    pub cells: Vec<Cell>,
-    pub score: Option<f64>,
-    pub alert: f64,
-    pub anomaly: bool,
-}
-
-impl Entry {
-    pub(crate) fn new(at: Mark, cells: Vec<Cell>) -> Self {
-        Self { at, cells, score: None, alert: 0.0, anomaly: false }
-    }
-
-    pub(crate) fn slot(&self) -> u64 {
-        self.cells[0].seen.slot
-    }
-
-    pub(crate) fn has_value(&self) -> bool {
-        self.cells.iter().any(|cell| cell.raw.is_finite())
-    }
-
-    pub(crate) fn inputs(&self) -> Vec<f64> {
-        self.cells.iter().map(|cell| cell.input).collect()
-    }
-}
-
-/// Entries by index, which counts rows in the order the segmenter had them.
-#[derive(Debug, Default)]
+/// Rows by index, which counts them in the order the segmenter had them.
+#[derive(Debug)]
 pub(crate) struct Ledger {
-    entries: VecDeque<Entry>,
+    heads: VecDeque<Head>,
+    /// For each channel, a cell for each head.
+    columns: Vec<VecDeque<Cell>>,
     first: u64,
     released: u64,
     /// For each channel, whether it has had a negative value.
     is_signed: Vec<bool>,
+    /// Whether scores are the automatic method's, or just the segmenter's.
+    blends: bool,
 }
 
 impl Ledger {
-    /// The index of the next entry.
+    pub(crate) fn new(channels: usize, blends: bool) -> Self {
+        Self {
+            heads: VecDeque::new(),
+            columns: vec![VecDeque::new(); channels],
+            first: 0,
+            released: 0,
+            is_signed: vec![false; channels], blends,
+        }
+    }
+
+    /// The index of the next row.
     pub(crate) fn end(&self) -> u64 {
-        self.first + self.entries.len() as u64
+        self.first + self.heads.len() as u64
     }
 
-    pub(crate) fn newest(&self) -> Option<&Entry> {
-        self.entries.back()
+    pub(crate) fn newest(&self) -> Option<&Head> {
+        self.heads.back()
     }
 
-    pub(crate) fn push(&mut self, entry: Entry) {
-        self.is_signed.resize(entry.cells.len(), false);
-        self.is_signed
-            .iter_mut()
-            .zip(&entry.cells)
-            .for_each(|(is, cell)| *is |= cell.seen.value < 0.0);
-        self.entries.push_back(entry);
+    pub(crate) fn newest_mut(&mut self) -> Option<&mut Head> {
+        self.heads.back_mut()
     }
 
-    fn places(&self, first: u64, last: u64) -> std::ops::Range<usize> {
+    pub(crate) fn newest_cell(&self, channel: usize) -> Option<&Cell> {
+        self.columns[channel].back()
+    }
+
+    pub(crate) fn push(&mut self, Entry { head, cells }: Entry) {
+        append(&mut self.heads, head);
+        for ((column, is_signed), cell) in self.columns.iter_mut().zip(&mut self.is_signed).zip(cells) {
+            *is_signed |= cell.raw < 0.0 && cell.raw.is_finite();
+            append(column, cell);
+        }
+    }
+
+    fn places(&self, first: u64, last: u64) -> Range<usize> {
         let place = |index: u64| (index.clamp(self.first, self.end()) - self.first) as usize;
         place(first)..place(last.saturating_add(1).max(first))
     }
 
-    /// The entries from `first` to `last`, as far as they are held.
-    pub(crate) fn between(&self, first: u64, last: u64) -> impl Iterator<Item = &Entry> + Clone {
-        self.entries.range(self.places(first, last))
+    /// The rows from `first` to `last`, as far as they are held.
+    pub(crate) fn heads(&self, first: u64, last: u64) -> impl Iterator<Item = &Head> + Clone {
+        self.heads.range(self.places(first, last))
     }
 
-    pub(super) fn between_mut(
-        &mut self,
-        first: u64,
-        last: u64,
-    ) -> impl Iterator<Item = &mut Entry> {
-        self.entries.range_mut(self.places(first, last))
+    pub(super) fn heads_mut(&mut self, first: u64, last: u64) -> impl Iterator<Item = &mut Head> {
+        self.heads.range_mut(self.places(first, last))
+    }
+
+    /// One channel of those rows.
+    pub(crate) fn cells(&self, channel: usize, first: u64, last: u64) -> impl Iterator<Item = &Cell> + Clone {
+        self.columns[channel].range(self.places(first, last))
+    }
+
+    pub(crate) fn cells_mut(&mut self, channel: usize, first: u64, last: u64) -> impl Iterator<Item = &mut Cell> {
+        let places = self.places(first, last);
+        self.columns[channel].range_mut(places)
+    }
+
+    /// The same as the stages saw it.
+    pub(crate) fn seen(&self, channel: usize, first: u64, last: u64) -> impl Iterator<Item = Observation> + Clone {
+        self.cells(channel, first, last).zip(self.heads(first, last)).map(|(c, head)| c.seen(head))
+    }
+
+    /// The least value that `channel` is expected to have. A series that has never been negative,
+    /// such as a count, is not expected to be.
+    pub(super) fn floor(&self, channel: usize) -> f64 {
+        if self.is_signed[channel] { f64::NEG_INFINITY } else { 0.0 }
     }
 
     /// Gives out the rows before index `end`.
@@ -132,30 +104,51 @@ impl Ledger {
             sink.row(self.row((self.released - self.first) as usize));
             self.released += 1;
             if self.released - self.first > LEAD_IN {
-                self.entries.pop_front();
+                drop_oldest(&mut self.heads);
+                self.columns.iter_mut().for_each(drop_oldest);
                 self.first += 1;
             }
         }
     }
 
     fn row(&self, place: usize) -> Row {
-        let entry = &self.entries[place];
-        let mut row = Row::unjudged(entry.at, entry.cells.iter().map(|cell| cell.raw));
-        (row.alert, row.score, row.anomaly) = (entry.alert, entry.score, entry.anomaly);
-        for ((reading, cell), &is_signed) in
-            row.readings.iter_mut().zip(&entry.cells).zip(&self.is_signed)
-        {
-            // A series that has never been negative, such as a count, is not expected to be.
-            let floor = if is_signed { f64::NEG_INFINITY } else { 0.0 };
-            let figure = |value: f64| value.is_finite().then(|| value.max(floor));
-            reading.expected = figure(cell.expected);
-            if let Some(noise) = cell.noise {
-                let edge =
-                    |edge: f64| cell.expected + (edge - noise.centre) * cell.seen.forecast.spread;
-                (reading.lower, reading.upper) =
-                    (figure(edge(noise.lower)), figure(edge(noise.upper)));
+        let head = &self.heads[place];
+        let cells = || self.columns.iter().map(|column| &column[place]);
+        let mut row = Row::unjudged(head.at(), cells().map(|cell| cell.raw));
+        if !head.is_judged {
+            return row;
+        }
+        let strangeness = f64::from(cells().map(|cell| cell.strangeness).fold(0.0, f32::max));
+        let score = if self.blends { auto::blend(head.score, strangeness) } else { head.score };
+        row.score = (!head.score.is_nan()).then_some(score);
+        (row.alert, row.anomaly) = (head.alert(), head.anomaly);
+        for (channel, (reading, cell)) in row.readings.iter_mut().zip(cells()).enumerate() {
+            let figure = |value: f64| value.is_finite().then(|| value.max(self.floor(channel)));
+            reading.expected = figure(cell.ordinary());
+            if let Some(noise) = &cell.noise {
+                let edge = |edge: f64| figure(cell.expected + edge * cell.spread);
+                (reading.lower, reading.upper) = (edge(noise.lower), edge(noise.upper));
             }
         }
         row
+    }
+}
+
+fn room<T>(rows: &VecDeque<T>) -> usize {
+    ROOM.max(rows.len() / 8)
+}
+
+/// Doubling, as a queue does by itself, would double the largest part of a series' state.
+fn append<T>(rows: &mut VecDeque<T>, row: T) {
+    if rows.len() == rows.capacity() {
+        rows.reserve_exact(room(rows));
+    }
+    rows.push_back(row);
+}
+
+fn drop_oldest<T>(rows: &mut VecDeque<T>) {
+    rows.pop_front();
+    if rows.capacity() > rows.len() + 4 * room(rows) {
+        rows.shrink_to(rows.len() + room(rows));
     }
 }

@@ -1,31 +1,30 @@
 //! Turning episodes and gaps into events.
 
 use anomalon_core::{
-    Event, EventKind, Excerpt, Forecaster, Header, Mark, Observation, Span, Status, robust,
+    Event, EventKind, Evidence, Excerpt, Forecaster, Header, Mark, Observation, Span, Status, robust,
 };
 
-use super::ledger::{Cell, LEAD_IN};
+use super::ledger::LEAD_IN;
 use super::summary::{self, Traits};
-use super::{Episode, Ledger, Raise};
+use super::{Cell, Episode, Head, Ledger, Raise};
 
 #[derive(Debug)]
 pub(crate) struct Reporter {
     header: Header,
     /// The time between rows, if they have times in the calendar.
     pub step: Option<Span>,
-    /// Whether the segmenter judges window scores.
-    finds_discords: bool,
 }
 
 impl Reporter {
-    pub(crate) fn new(header: Header, step: Option<Span>, finds_discords: bool) -> Self {
-        Self { header, step, finds_discords }
+    pub(crate) fn new(header: Header, step: Option<Span>) -> Self {
+        Self { header, step }
     }
 
     /// A gap of `steps` slots, from the row `before` it to the one at which it was seen.
     pub(crate) fn gap(&self, before: Mark, steps: u64, raise: Raise) -> Event {
         let mut event = self.event(EventKind::Gap, before, raise.seen, raise);
         event.channels.clone_from(&self.header.channels);
+        event.evidence = vec![Evidence::Missing];
         event.summary = format!("no data for {}", self.length(steps));
         event
     }
@@ -55,14 +54,15 @@ impl Reporter {
         // Strength grows with the square of a departure, and scores with the departure itself.
         let least_score =
             episode.pieces.iter().map(|piece| piece.strength).fold(1.0, f64::max).sqrt();
-        for (row, entry) in ledger.between_mut(episode.start(), last).enumerate() {
-            entry.anomaly = true;
-            entry.score = entry.score.map(|score| score.max(least_score));
-            entry
-                .cells
-                .iter_mut()
-                .zip(&expected)
-                .for_each(|(cell, expected)| cell.expected = expected[row]);
+        for head in ledger.heads_mut(episode.start(), last) {
+            head.anomaly = true;
+            if head.score < least_score {
+                head.score = least_score;
+            }
+        }
+        for (channel, expected) in expected.into_iter().enumerate() {
+            let cells = ledger.cells_mut(channel, episode.start(), last);
+            cells.zip(expected).for_each(|(cell, expected)| cell.expected = expected - cell.bias());
         }
         event
     }
@@ -77,42 +77,44 @@ impl Reporter {
         forecaster: Option<&dyn Forecaster>,
     ) -> (Event, Vec<Vec<f64>>) {
         let (first, affected) = (episode.start(), episode.channels());
-        let entries: Vec<_> = ledger.between(first, last).collect();
+        let heads: Vec<&Head> = ledger.heads(first, last).collect();
         let mut excerpt = Excerpt::new(Vec::new(), Vec::new());
         let mut all_expected = Vec::new();
         for channel in 0..self.header.channels.len() {
-            let during: Vec<&Cell> = entries.iter().map(|entry| &entry.cells[channel]).collect();
-            let lead_in = ledger
-                .between(first.saturating_sub(LEAD_IN), first)
-                .take_while(|e| e.at != entries[0].at);
-            let before: Vec<&Cell> = lead_in.map(|entry| &entry.cells[channel]).collect();
+            let cells: Vec<&Cell> = ledger.cells(channel, first, last).collect();
+            let mut before: Vec<_> = ledger.seen(channel, first.saturating_sub(LEAD_IN), last).collect();
+            let during = before.split_off(before.len() - cells.len());
             let forecaster = forecaster.filter(|_| affected.contains(&channel));
-            let expected = without_anomaly(channel, &before, &during, forecaster);
-            let residuals: Vec<f64> =
-                during.iter().zip(&expected).map(|(cell, e)| cell.seen.value - e).collect();
-            excerpt.scales.push(scale(&before, &during, &residuals));
+            let counterfactual = forecaster.and_then(|f| f.counterfactual(channel, &before, &during));
+            let expected: Vec<f64> = match counterfactual.filter(|v| v.len() == during.len()) {
+                Some(values) => values.iter().map(|value| value + cells[0].bias()).collect(),
+                None => cells.iter().map(|cell| cell.ordinary()).collect(),
+            };
+            let residuals: Vec<f64> = during.iter().zip(&expected).map(|(seen, e)| seen.value - e).collect();
+            excerpt.scales.push(scale(&before, cells[0], &residuals));
             excerpt.residuals.push(residuals);
             all_expected.push(expected);
         }
 
-        let kind = match (is_change, self.finds_discords) {
-            (true, _) => EventKind::LevelShift,
-            (_, true) => EventKind::Discord,
-            _ if episode.is_point() => EventKind::Point,
-            _ => EventKind::Collective,
+        let kind = match () {
+            () if is_change => EventKind::LevelShift,
+            () if episode.is_discord() => EventKind::Discord,
+            () if episode.is_point() => EventKind::Point,
+            () => EventKind::Collective,
         };
-        let (start, end) = (entries[0], entries[entries.len() - 1]);
-        let mut event = self.event(kind, start.at, end.at, episode.raise);
+        let (start, end) = (heads[0], heads[heads.len() - 1]);
+        let mut event = self.event(kind, start.at(), end.at(), episode.raise);
+event.evidence = episode.evidence.iter().copied().collect();
         event.channels =
             affected.iter().map(|&channel| self.header.channels[channel].clone()).collect();
 
         let (main, traits) = Traits::most_severe(&excerpt, affected.iter().copied());
         let pairs =
-            entries.iter().map(|entry| entry.cells[main].seen.value).zip(&all_expected[main]);
+            ledger.seen(main, first, last).map(|seen| seen.value).zip(&all_expected[main]);
         let pairs = pairs.filter(|(observed, expected)| (observed - *expected).is_finite());
         event.observed = robust::mean(pairs.clone().map(|pair| pair.0));
-        event.expected = robust::mean(pairs.map(|pair| *pair.1));
-        event.summary = traits.sentence(kind, &self.length(end.slot() - start.slot() + 1));
+        event.expected = robust::mean(pairs.map(|pair| pair.1.max(ledger.floor(main))));
+        event.summary = traits.sentence(kind, &self.length(end.slot - start.slot + 1));
         let name = &self.header.channels[main];
         if self.header.channels.len() > 1 {
             event.summary = summary::with_channels(&event.summary, name, &event.channels);
@@ -125,7 +127,7 @@ impl Reporter {
     /// An event whose identity is its series and the row at which it was first seen.
     fn event(&self, kind: EventKind, start: Mark, end: Mark, raise: Raise) -> Event {
         let mut event = Event::new(kind, start, end);
-        let Raise { seen, repeat, raised } = raise;
+        let Raise { seen, repeat, raised, .. } = raise;
         event.alert = raised;
         event.series.clone_from(&self.header.name);
         // A time is the same wherever a replay starts and however the rows are ordered.
@@ -152,33 +154,18 @@ fn fnv1a(bytes: &[u8]) -> u64 {
     })
 }
 
-fn without_anomaly(
-    channel: usize,
-    before: &[&Cell],
-    during: &[&Cell],
-    forecaster: Option<&dyn Forecaster>,
-) -> Vec<f64> {
-    let seen = |cells: &[&Cell]| cells.iter().map(|cell| cell.seen).collect::<Vec<Observation>>();
-    let counterfactual =
-        forecaster.and_then(|f| f.counterfactual(channel, &seen(before), &seen(during)));
-    match counterfactual.filter(|values| values.len() == during.len()) {
-        Some(values) => values.iter().map(|value| value + during[0].bias()).collect(),
-        None => during.iter().map(|cell| cell.expected).collect(),
-    }
-}
-
 /// The size of ordinary errors as the anomaly began. Where the segmenter cannot say, the rows
 /// before it may. After a flat stretch any departure is as large as any other, and sets the scale.
-fn scale(before: &[&Cell], during: &[&Cell], residuals: &[f64]) -> f64 {
+fn scale(before: &[Observation], first: &Cell, residuals: &[f64]) -> f64 {
     const FROM_FLAT: f64 = 8.0;
     let from_before = || {
         let errors: Vec<f64> =
-            before.iter().map(|cell| cell.seen.value - cell.seen.forecast.expected).collect();
+            before.iter().map(|seen| seen.value - seen.forecast.expected).collect();
         robust::mad_sigma(errors.iter().copied(), robust::median(errors.iter().copied())?)
-            .filter(|sigma| sigma.is_normal() && !during[0].is_flat())
+            .filter(|sigma| sigma.is_normal() && !first.is_flat())
     };
     let own = || {
         robust::mean(residuals.iter().map(|r| r.abs() / FROM_FLAT)).filter(|size| size.is_normal())
     };
-    during[0].scale().or_else(from_before).or_else(own).unwrap_or(1.0)
+    first.scale().or_else(from_before).or_else(own).unwrap_or(1.0)
 }

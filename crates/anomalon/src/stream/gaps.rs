@@ -20,6 +20,14 @@ pub(super) struct Gap {
     pub steps: u64,
 }
 
+impl Gap {
+    /// The same without `steps` of its steps, if it is still a gap.
+    pub(super) fn less(self, steps: u64) -> Option<Self> {
+        let steps = self.steps.saturating_sub(steps);
+        (steps >= SHORTEST).then_some(Self { steps, ..self })
+    }
+}
+
 #[derive(Debug, Clone, Default)]
 pub(super) struct Gaps {
     /// The last row with a value, and its slot.

@@ -48,7 +48,7 @@ pub(super) fn due(
     let (first, last) = (ledger.end() - shift_after, ledger.end() - 1);
     let is_steady = |channel: usize| {
         let values: Vec<f64> =
-            ledger.between(first, last).map(|e| e.cells[channel].seen.value).collect();
+            ledger.seen(channel, first, last).map(|seen| seen.value).collect();
         // Second differences, so that the slope of a cycle does not count as noise.
         let noise = |part: &[f64]| {
             robust::mean(part.windows(3).map(|v| ((v[2] - v[1]) - (v[1] - v[0])).abs()))
@@ -61,5 +61,7 @@ pub(super) fn due(
     let is_due = |&(&channel, &since): &(&usize, &u64)| {
         flagged[channel] && (rows >= 2 * shift_after || has_lasted(channel, since))
     };
-    episode.joined.iter().filter(is_due).map(|(&channel, _)| channel).collect()
+    let due: Vec<usize> = episode.joined.iter().filter(is_due).map(|(&channel, _)| channel).collect();
+    if crate::auto::k!("alldue", 1.0) > 0.0 && due.len() < flagged.iter().filter(|&&f| f).count() { return Vec::new(); }
+    due
 }

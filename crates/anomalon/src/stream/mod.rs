@@ -1,16 +1,21 @@
 //! One series, one row at a time. This is the only engine: `detect` replays its input through it.
 
+mod calendar;
+mod counter;
 mod engine;
-mod evidence;
+mod exclusion;
 mod gaps;
 mod grid;
+mod inputs;
 mod lasting_change;
 mod warm_up;
 
 use anomalon_core::{Clock, Header, Mark, ParamError, Time};
 
 use crate::pipeline::Stages;
-use crate::{Error, Sink, Train};
+use crate::{Error, Note, Sink, Train};
+pub(crate) use calendar::Calendar;
+use counter::Counter;
 use engine::Engine;
 use warm_up::WarmUp;
 
@@ -21,12 +26,16 @@ const LARGEST: f64 = 1e100;
 /// enough to learn from, and from then on judges each row as it comes.
 pub struct Stream {
     header: Header,
+    calendar: Calendar,
+    counter: Option<Counter>,
+    /// The rows taken, and the latest of their times.
+    rows: i64,
     last_time: Option<Time>,
     phase: Phase,
 }
 
 enum Phase {
-    WarmingUp(WarmUp),
+    WarmingUp(Box<WarmUp>),
     Running(Box<Engine>),
 }
 
@@ -40,18 +49,22 @@ impl Stream {
             "a number of rows, as the series has no times",
         );
         ParamError::require(holds, "train", stages.train, wanted)?;
+        let calendar = Calendar::new(&stages.controls, header.clock).map_err(|e| e.in_section("controls"))?;
         Ok(Self {
-            phase: Phase::WarmingUp(WarmUp::new(stages, header.clock)),
+            counter: stages.controls.counter.then(|| Counter::new(channels)),
+            phase: Phase::WarmingUp(Box::new(WarmUp::new(stages, header.clock, calendar.clone()))),
             header,
+            calendar,
+            rows: 0,
             last_time: None,
         })
     }
 
     /// Takes the next row: one value per channel, NaN where it is missing. Its time must not be
-    /// earlier than the last row's. A row that is refused changes nothing.
+    /// earlier than the last row's, unless the clock of `controls.tz` has gone back. A row that is refused changes nothing.
     pub fn push(&mut self, at: Mark, values: &[f64], sink: &mut dyn Sink) -> Result<(), Error> {
         self.header.admit(at, values)?;
-        if at.time < self.last_time {
+        if self.last_time.zip(at.time).is_some_and(|(last, time)| time < last && !self.calendar.has_gone_back(last, time)) {
             return Err(Error::OutOfOrder { row: at.row });
         }
         if let Phase::WarmingUp(warm_up) = &self.phase
@@ -59,7 +72,12 @@ impl Stream {
         {
             self.phase = Phase::Running(Box::new(warm_up.start(&self.header, false, sink)?));
         }
-        self.last_time = at.time;
+        (self.rows, self.last_time) = (self.rows + 1, self.last_time.max(at.time));
+        let rates = self.counter.as_mut().map(|counter| {
+            let by_row = Some(Time::from_seconds(self.rows));
+            counter.rates(at.time.map_or(by_row, |time| self.calendar.instant(time)), values)
+        });
+        let values = rates.as_deref().unwrap_or(values);
         match &mut self.phase {
             Phase::WarmingUp(warm_up) => warm_up.hold(at, values),
             Phase::Running(engine) => engine.push(at, values, sink)?,
@@ -72,6 +90,9 @@ impl Stream {
     /// If the series ended before an automatic training stretch did, it is all learned from and
     /// then searched.
     pub fn finish(self, sink: &mut dyn Sink) -> Result<(), Error> {
+        if let Some(counter) = self.counter.filter(|counter| counter.restarts > 0) {
+            sink.note(Note::Restarts(counter.restarts));
+        }
         match self.phase {
             Phase::WarmingUp(warm_up) => warm_up.start(&self.header, true, sink)?.finish(sink),
             Phase::Running(engine) => engine.finish(sink),
@@ -80,6 +101,6 @@ impl Stream {
 }
 
 /// `value` as the stages see it.
-fn tamed(value: f64) -> f64 {
+pub(crate) fn tamed(value: f64) -> f64 {
     if value.is_finite() { value.clamp(-LARGEST, LARGEST) } else { f64::NAN }
 }

@@ -3,7 +3,9 @@
 use anomalon_core::{Clock, Header, Mark, Series, Span, Time};
 
 use super::engine::{Engine, Opening};
-use super::evidence::Evidence;
+use super::calendar::{Calendar, Placed};
+use super::inputs::Inputs;
+use crate::events::SmallMark;
 use super::grid::Grid;
 use super::tamed;
 use crate::pipeline::Stages;
@@ -27,7 +29,9 @@ const FEWEST_SLOTS: u64 = 1 << 16;
 pub(super) struct WarmUp {
     stages: Stages,
     clock: Clock,
-    marks: Vec<Mark>,
+    /// As it was before the first row.
+    calendar: Calendar,
+    marks: Vec<SmallMark>,
     values: Vec<f64>,
     with_values: usize,
     /// The rows with values that an automatic warm-up waits for, once the step is known.
@@ -35,14 +39,20 @@ pub(super) struct WarmUp {
 }
 
 impl WarmUp {
-    pub(super) fn new(stages: Stages, clock: Clock) -> Self {
-        Self { stages, clock, marks: Vec::new(), values: Vec::new(), with_values: 0, wanted: None }
+    pub(super) fn new(stages: Stages, clock: Clock, calendar: Calendar) -> Self {
+        Self { stages, clock, calendar, marks: Vec::new(), values: Vec::new(), with_values: 0, wanted: None }
     }
 
     pub(super) fn hold(&mut self, at: Mark, values: &[f64]) {
-        self.marks.push(at);
+        // Doubling would make this the most that a series ever holds.
+        if self.marks.len() == self.marks.capacity() {
+            let rows = STEP_ROWS.max(self.marks.len() / 8);
+            self.marks.reserve_exact(rows);
+            self.values.reserve_exact(rows * values.len());
+        }
+        self.marks.push(at.into());
         self.values.extend_from_slice(values);
-        self.with_values += usize::from(values.iter().any(|value| value.is_finite()));
+        self.with_values += usize::from(values.iter().any(|value| value.is_finite()) && !self.calendar.excludes(at));
         if self.marks.len() == STEP_ROWS {
             self.wanted = Some(self.automatic_rows().max(self.stages.rows_needed()));
         }
@@ -59,7 +69,7 @@ impl WarmUp {
             }
             Train::Rows(rows) => self.marks.len() >= rows,
             Train::Duration(span) => {
-                let first = self.marks.first().and_then(|mark| mark.time);
+                let first = self.marks.first().and_then(|&mark| Mark::from(mark).time);
                 first.zip(next.time).is_some_and(|(first, next)| next - first >= span)
             }
         }
@@ -69,8 +79,14 @@ impl WarmUp {
         matches!(self.stages.train, Train::Auto | Train::Rows(0)) && self.stages.rows_needed() == 0
     }
 
+    /// The places of the first `rows` rows, and the calendar after them.
+    fn placed(&self, rows: usize) -> (Vec<Placed>, Calendar) {
+        let mut calendar = self.calendar.clone();
+        (self.marks[..rows].iter().map(|&at| calendar.place(at.into())).collect(), calendar)
+    }
+
     fn grid(&self) -> Option<Grid> {
-        let times: Vec<Time> = self.marks.iter().filter_map(|mark| mark.time).collect();
+        let times: Vec<Time> = self.placed(self.marks.len()).0.iter().filter_map(|p| p.wall).collect();
         Grid::fit(&times, self.clock)
     }
 
@@ -96,26 +112,30 @@ impl WarmUp {
         let trained = if self.needs_no_training() { 0 } else { self.marks.len() };
         let channels = header.channels.len();
         self.check_length(channels, trained, ended)?;
-        let rows = || self.marks.iter().copied().zip(self.values.chunks_exact(channels));
+        let rows = || self.marks.iter().map(|&at| Mark::from(at)).zip(self.values.chunks_exact(channels));
 
-        let (slots, grid) = self.slots(trained);
+        let (placed, calendar) = self.placed(trained);
+        let (slots, grid) = self.slots(&placed);
+        let past = || {
+            let places = slots.iter().zip(&placed).zip(rows());
+            places.map(|((&slot, placed), (at, values))| (at, slot, placed.is_left_out, values))
+        };
         let cadence = grid.and_then(Grid::cadence).filter(|_| self.clock.has_calendar());
         let mut even = vec![f64::NAN; slots.last().map_or(0, |&last| last as usize + 1) * channels];
         // Backwards, so that of the rows that share a slot the first is kept.
-        for (&slot, (_, values)) in slots.iter().zip(rows()).rev() {
+        for (_, slot, _, values) in past().rev().filter(|&(_, _, is_left_out, _)| !is_left_out) {
             let place = &mut even[slot as usize * channels..][..channels];
             place.iter_mut().zip(values).for_each(|(to, &value)| *to = tamed(value));
         }
         let training = series(channels, even)?.with_cadence(cadence);
 
-        let (evidence, past) =
-            Evidence::fit(&self.stages, &training, slots.iter().copied().zip(rows()))?;
-        let inputs =
+        let (inputs, past) = Inputs::fit(&self.stages, &training, past())?;
+        let given =
             past.iter().flat_map(|entry| entry.cells.iter().map(|cell| cell.input)).collect();
         let segmenter = self
             .stages
             .segmenter
-            .fit(&series(channels, inputs)?)
+            .fit(&series(channels, given)?)
             .map_err(Error::of("segmenter"))?;
 
         let looked_back = self.stages.train == Train::Auto;
@@ -123,7 +143,7 @@ impl WarmUp {
             let step = cadence.map(|cadence| cadence.step());
             sink.note(Note::Trained { rows: trained, step, looked_back });
         }
-        let mut engine = Engine::new(&self.stages, header.clone(), grid, evidence, segmenter);
+        let mut engine = Engine::new(&self.stages, header.clone(), (calendar, grid), inputs, segmenter);
         let opening = if looked_back { Opening::Searched } else { Opening::Trusted };
         engine.replay(past, opening, sink)?;
         for (at, values) in rows().skip(trained) {
@@ -155,15 +175,16 @@ impl WarmUp {
         fitted.map_or(0, |scorer| scorer.rows_needed())
     }
 
-    /// The slots of the first `rows` rows, and the grid that later rows go on.
+    /// The slots of the `placed` rows, and the grid that later rows go on.
     ///
     /// The stages get the training rows evenly spaced, so one vast hole would take vast memory.
     /// A hole of many weeks loses whole ones, which keeps the phase of days and weeks. Working back
     /// from the newest row, holes are then cut short once an allowance is spent.
-    fn slots(&self, rows: usize) -> (Vec<u64>, Option<Grid>) {
+    fn slots(&self, placed: &[Placed]) -> (Vec<u64>, Option<Grid>) {
+let rows = placed.len();
         let Some(grid) = self.grid() else { return ((0..rows as u64).collect(), None) };
         let true_slots: Vec<u64> =
-            self.marks[..rows].iter().filter_map(|m| m.time).map(|t| grid.slot(t)).collect();
+            placed.iter().filter_map(|placed| placed.wall).map(|t| grid.slot(t)).collect();
         let mut allowance = (SLOTS_PER_ROW * rows as u64).max(FEWEST_SLOTS);
         let week = 7.0 * Span::DAY.ratio(grid.step);
         // At coarser steps a year may be a period, and a hole of years is few slots anyway.

@@ -15,7 +15,7 @@ const MOST_FILLED: u64 = 64;
 const NEGLIGIBLE_SHARE: f64 = 1e-7;
 const NEGLIGIBLE_ROUNDINGS: f64 = 32.0;
 
-pub(super) struct Evidence {
+pub(super) struct Inputs {
     forecaster: Option<Box<dyn Forecaster>>,
     scorer: Option<Box<dyn Scorer>>,
     negligible: Vec<f64>,
@@ -29,12 +29,13 @@ pub(super) struct Evidence {
     is_waiting: bool,
 }
 
-impl Evidence {
-    /// Fits the stages to `training`, and returns the entries of `rows`, each with its slot there.
+impl Inputs {
+    /// Fits the stages to `training`, and returns the entries of `rows`, each with its slot there
+    /// and whether it is left out.
     pub(super) fn fit<'a>(
         stages: &Stages,
         training: &Series,
-        rows: impl Iterator<Item = (u64, (Mark, &'a [f64]))>,
+        rows: impl Iterator<Item = (Mark, u64, bool, &'a [f64])>,
     ) -> Result<(Self, Vec<Entry>), Error> {
         let channels = training.channels();
         let cells = training.len() * channels;
@@ -68,7 +69,7 @@ impl Evidence {
                 .find(|&range| range > 0.0)
                 .unwrap_or(0.0)
         };
-        let mut evidence = Self {
+        let mut inputs = Self {
             forecaster,
             scorer,
             negligible: (0..channels).map(|channel| NEGLIGIBLE_SHARE * range(channel)).collect(),
@@ -78,14 +79,14 @@ impl Evidence {
             scores: vec![f64::NAN; channels],
             is_waiting: false,
         };
-        let entry = |(slot, (at, values)): (u64, (Mark, &[f64]))| {
+        let entry = |(at, slot, is_left_out, values): (Mark, u64, bool, &[f64])| {
             let place = slot as usize * channels..(slot as usize + 1) * channels;
-            evidence.forecasts.copy_from_slice(&hindcast[place.clone()]);
-            evidence.scores.copy_from_slice(&scores[place]);
-            evidence.entry(at, slot, values)
+            inputs.forecasts.copy_from_slice(&hindcast[place.clone()]);
+            inputs.scores.copy_from_slice(&scores[place]);
+            inputs.entry(at, slot, is_left_out, values)
         };
         let entries = rows.map(entry).collect();
-        Ok((evidence, entries))
+        Ok((inputs, entries))
     }
 
     pub(super) fn next_slot(&self) -> u64 {
@@ -96,7 +97,7 @@ impl Evidence {
         self.forecaster.as_deref()
     }
 
-    /// The rows that each score covers, or `None` if the evidence is residuals.
+    /// The rows that each score covers, or `None` if they are residuals.
     pub(super) fn window(&self) -> Option<usize> {
         self.scorer.as_ref().map(|scorer| scorer.window().max(1))
     }
@@ -111,17 +112,18 @@ impl Evidence {
     }
 
     /// The entry of a row at `slot`. A second row in a slot is set against the same forecast.
-    pub(super) fn weigh(&mut self, at: Mark, slot: u64, values: &[f64]) -> Entry {
+    pub(super) fn weigh(&mut self, at: Mark, slot: u64, is_left_out: bool, values: &[f64]) -> Entry {
         if slot >= self.next_slot {
             for missing in self.next_slot..slot.min(self.next_slot + MOST_FILLED) {
                 self.values.fill(f64::NAN);
                 self.advance(missing);
                 self.learn(&vec![false; values.len()]);
             }
-            self.values.iter_mut().zip(values).for_each(|(to, &value)| *to = tamed(value));
+            let seen = values.iter().map(|&value| if is_left_out { f64::NAN } else { tamed(value) });
+self.values.iter_mut().zip(seen).for_each(|(to, value)| *to = value);
             self.advance(slot);
         }
-        self.entry(at, slot, values)
+        self.entry(at, slot, is_left_out, values)
     }
 
     /// Lets the forecaster learn from the row just weighed, if it was the first in its slot.
@@ -155,16 +157,17 @@ impl Evidence {
         self.is_waiting = true;
     }
 
-    fn entry(&self, at: Mark, slot: u64, values: &[f64]) -> Entry {
+    fn entry(&self, at: Mark, slot: u64, is_left_out: bool, values: &[f64]) -> Entry {
         let cell = |(channel, &value): (usize, &f64)| {
             let forecast = self.forecasts[channel];
             let input = match self.scorer {
+                _ if is_left_out => f64::NAN,
                 Some(_) => self.scores[channel],
                 None => self.residual(channel, tamed(value), forecast),
             };
-            Cell::new(value, Observation::new(slot, tamed(value), forecast), input)
+            Cell::new(value, forecast, input)
         };
-        Entry::new(at, values.iter().enumerate().map(cell).collect())
+        Entry::new(at, slot, is_left_out, values.iter().enumerate().map(cell).collect())
     }
 
     fn residual(&self, channel: usize, value: f64, forecast: Forecast) -> f64 {

@@ -1,0 +1,63 @@
+//! How loudly the automatic method raises an event: by how far it goes beyond the series' earlier
+//! departures, and once for each upset.
+
+use super::gauges::Novelty;
+use super::k;
+
+/// The alert is one half at the limit, and three quarters at one and a half times it.
+const STEEPNESS: f64 = 2.7;
+/// A record amid calm residuals is still raised this far short of its limit, though not to wake.
+const WORTH_A_NOTE: f64 = 0.2;
+/// An upset is over after this many rows within the limits.
+const QUIET_ROWS: u64 = 100;
+/// It has got markedly worse when its excess has grown by this much, half as large again, over
+/// at least this many rows.
+const WORSE: f64 = 0.4;
+const SOONEST_WORSE: u64 = 32;
+/// The range of alerts for a new event that is no news.
+const FAINT: (f64, f64) = (0.01, 0.25);
+
+/// The last time that there was news.
+#[derive(Debug, Clone, Copy)]
+struct Upset {
+    row: u64,
+    excess: f64,
+    /// The last row at which it was beyond a limit.
+    until: u64,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Pager {
+    upset: Option<Upset>,
+}
+
+impl Pager {
+    /// Moves on to `row`, which has this `novelty`.
+    pub(super) fn pass(&mut self, row: u64, novelty: Novelty) {
+        self.upset.take_if(|upset| row - upset.until > k!("quiet", QUIET_ROWS as f64) as u64);
+        if let Some(upset) = self.upset.as_mut().filter(|_| novelty.excess > 0.0) {
+            upset.until = row;
+        }
+    }
+
+    /// Whether `novelty` at `row` is more than has been said already.
+    pub(super) fn is_news(&self, row: u64, Novelty { excess, calm, .. }: Novelty) -> bool {
+        self.upset.map_or(excess >= -k!("ng", WORTH_A_NOTE) * calm, |upset| {
+            let is_worse = excess > upset.excess + WORSE && row - upset.row >= SOONEST_WORSE;
+            if upset.excess < 0.0 { excess >= 0.0 } else { is_worse }
+        })
+    }
+
+    /// The alert for `row`, which is in an event that `is_new` or not.
+    pub(super) fn rate(&mut self, row: u64, is_new: bool, novelty: Novelty) -> f64 {
+        let alert = 1.0 / (1.0 + (-STEEPNESS * novelty.excess).exp());
+        if self.is_news(row, novelty) {
+            self.upset = Some(Upset { row, excess: novelty.excess, until: row });
+            alert
+        } else if is_new {
+            alert.clamp(FAINT.0, FAINT.1)
+        } else {
+            0.0
+        }
+    }
+}

@@ -1,0 +1,34 @@
+use anomalon_core::ParamError;
+use serde::{Deserialize, Serialize};
+
+/// The parts of the automatic method. They are there to be studied: none needs setting.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct AutoParams {
+    /// Whether a departure beyond the series' earlier ones raises an event, and sets its alert. If
+    /// not, alerts come from SCAPA's evidence alone. Default: true.
+    pub records: bool,
+    /// Whether a window unlike all recent ones raises an event. Default: true.
+    pub discords: bool,
+    /// What the distance to the nearest earlier window counts for in `score`. Default: 1.
+    pub shape_weight: f64,
+    /// What the size of the steps from row to row counts for. Default: 1.
+    pub roughness_weight: f64,
+    /// What the distance from the median counts for, of a row and of a window's mean. Default: 1.
+    pub level_weight: f64,
+}
+
+impl Default for AutoParams {
+    fn default() -> Self {
+        Self { records: true, discords: true, shape_weight: 1.0, roughness_weight: 1.0, level_weight: 1.0 }
+    }
+}
+
+impl AutoParams {
+    pub(crate) fn check(&self) -> Result<(), ParamError> {
+        ParamError::within("shape_weight", self.shape_weight, 0.0..=100.0)?;
+        ParamError::within("roughness_weight", self.roughness_weight, 0.0..=100.0)?;
+        ParamError::within("level_weight", self.level_weight, 0.0..=100.0)
+    }
+}

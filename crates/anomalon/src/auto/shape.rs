@@ -1,0 +1,106 @@
+//! Whether a channel's latest window has a shape that it has not had before, at any level.
+
+use std::collections::VecDeque;
+
+use anomalon_core::robust;
+
+use super::gauges::Departures;
+use super::k;
+use super::usual::{SPAN, Usual};
+use super::windows::{LOOKS, Windows};
+
+/// The window is a cycle if one is within these lengths. A longer one blurs short anomalies.
+const CYCLES: std::ops::RangeInclusive<f64> = 16.0..=300.0;
+const PLAIN_WINDOW: usize = 64;
+/// A window is ordinary up to this many times the median distance.
+const ORDINARY: f64 = 1.5;
+/// It is a discord beyond this many times the median, and this many times as far above it as one
+/// window in twenty is. Both must rest on this many measurements.
+const DISCORD_MEDIANS: f64 = 2.0;
+const DISCORD_TAILS: f64 = 3.0;
+const FEWEST_LOOKS: usize = 6 * LOOKS;
+
+/// The window for a series with these `periods`, shortest first, of which `rows` have been seen.
+pub(super) fn window(periods: &[f64], rows: u64) -> usize {
+    let cycle = periods.iter().find(|period| CYCLES.contains(period));
+    let window = cycle.map_or(PLAIN_WINDOW, |period| period.round() as usize);
+    window.min((rows / 4).max(LOOKS as u64) as usize)
+}
+
+/// One measurement of the latest window.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Look {
+    /// What to add to the score of each of its rows.
+    pub share: f64,
+    /// Its distance over the limit for a discord, or zero if there is no limit yet.
+    pub of_limit: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Shape {
+    windows: Windows,
+    usual: Usual,
+    /// The latest window's departures from the baseline.
+    leftovers: VecDeque<f64>,
+}
+
+impl Shape {
+    pub(super) fn new(window: usize) -> Self {
+        let windows = Windows::new(window);
+        let usual = Usual::new(SPAN / windows.hop());
+        Self { windows, usual, leftovers: VecDeque::with_capacity(window) }
+    }
+
+    pub(super) fn window(&self) -> usize {
+        self.windows.length
+    }
+
+    /// Forgets all but the last `rows` rows, and learns from them afresh with this `window`.
+    pub(super) fn relearn(&mut self, window: usize, rows: usize) {
+        let old = std::mem::replace(self, Self::new(window));
+        for value in old.windows.last(rows) {
+            if let Some(distance) = self.windows.push(value, true, self.ordinary()) {
+                self.usual.observe(distance);
+            }
+        }
+    }
+
+    /// Passes over `rows` missing rows, with a `stand_in` for their values.
+    pub(super) fn skip(&mut self, rows: u64, stand_in: f64) {
+        for _ in 0..rows.min(self.window() as u64) {
+            self.windows.push(stand_in, false, f64::INFINITY);
+        }
+    }
+
+    /// Takes a row, and now and then measures the window that ends with it.
+    pub(super) fn push(&mut self, value: f64, departures: Departures) -> Option<Look> {
+        if self.leftovers.len() == self.window() {
+            self.leftovers.pop_front();
+        }
+        self.leftovers.push_back(departures.from_baseline);
+        let distance = self.windows.push(value, true, self.ordinary())?;
+        let usual = self.usual.quantiles();
+        self.usual.observe(distance);
+        let usual = usual?;
+
+        let tail = usual.median + k!("dhi", DISCORD_TAILS) * (usual.high - usual.median);
+        let limit = tail.max(k!("dlo", DISCORD_MEDIANS) * usual.median) + departures.grain;
+        // The baseline is one more neighbour. It remembers last week, which the windows may not.
+        let distance = distance.min(self.distance_from_baseline());
+        let share = self.windows.hop() as f64 / self.window() as f64;
+        Some(Look {
+            share: share * usual.window_excess(distance, departures.grain),
+            of_limit: if usual.count >= FEWEST_LOOKS && limit > 0.0 { distance / limit } else { 0.0 },
+        })
+    }
+
+    fn ordinary(&self) -> f64 {
+        self.usual.quantiles().map_or(f64::INFINITY, |usual| ORDINARY * usual.median)
+    }
+
+    fn distance_from_baseline(&self) -> f64 {
+        let mean = robust::mean(self.leftovers.iter().copied()).unwrap_or(0.0);
+        let squares = self.leftovers.iter().map(|leftover| (leftover - mean).powi(2));
+        robust::mean(squares).unwrap_or(0.0).sqrt()
+    }
+}

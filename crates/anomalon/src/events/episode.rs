@@ -1,0 +1,137 @@
+//! An event in the making. Its rows are indices in the ledger.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use anomalon_core::{Evidence, Mark, Segment, SegmentKind};
+
+/// When an episode came to light.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Raise {
+    /// The row at which it was first seen, and how many earlier rows had that row's time.
+    pub seen: Mark,
+    pub repeat: u64,
+    /// The row at which it was raised: the same, unless it had yet to grow to the size that the
+    /// user asked for, or it was found in hindsight.
+    pub raised: Mark,
+    pub is_hindsight: bool,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Episode {
+    pub raise: Raise,
+    /// Whether users have been told of it.
+    pub is_announced: bool,
+    /// The index of the row at which it was first seen.
+    pub(super) seen_index: u64,
+    /// The first and last rows that have at some time seemed to be part of it.
+    pub first: u64,
+    pub(super) reach: u64,
+    /// The last row that the segmenter has had in it.
+    pub(super) segmented_to: Option<u64>,
+    /// For each channel that has been in it, the row from which it has.
+    pub joined: BTreeMap<usize, u64>,
+    pub evidence: BTreeSet<Evidence>,
+    /// Its final segments, in order.
+    pub pieces: Vec<Segment>,
+    /// Windows that were strange as a whole.
+    pub(super) windows: Vec<Segment>,
+}
+
+impl Episode {
+    pub(super) fn new(raise: Raise, first: u64, seen_index: u64) -> Self {
+        Self {
+            raise,
+            is_announced: false,
+            seen_index,
+            first,
+            reach: seen_index,
+            segmented_to: None,
+            joined: BTreeMap::new(),
+            evidence: BTreeSet::new(),
+            pieces: Vec::new(),
+            windows: Vec::new(),
+        }
+    }
+
+    pub(crate) fn start(&self) -> u64 {
+        self.pieces.first().map_or(self.first, |piece| piece.first)
+    }
+
+    pub(crate) fn end(&self) -> u64 {
+        self.pieces.last().map_or(self.reach, |piece| piece.last)
+    }
+
+    /// The episode as it stands when it is raised on `segment`.
+    pub(crate) fn preview(&self, segment: &Segment) -> Self {
+        let mut piece = segment.clone();
+        piece.first = self.first;
+        if piece.first < piece.last && self.segmented_to.is_none() {
+            piece.kind = SegmentKind::Collective;
+        }
+        Self { pieces: vec![piece], ..self.clone() }
+    }
+
+    pub(crate) fn is_point(&self) -> bool {
+        matches!(&self.pieces[..], [only] if only.kind == SegmentKind::Point)
+    }
+
+    pub(crate) fn channels(&self) -> Vec<usize> {
+        let channels: BTreeSet<usize> = self.pieces.iter().flat_map(|p| &p.channels).copied().collect();
+        channels.into_iter().collect()
+    }
+
+    /// Notes that `channels` have been in it `since` that row, unless they were already.
+    pub(super) fn join(&mut self, channels: &[usize], since: u64) {
+        channels.iter().for_each(|&channel| _ = self.joined.entry(channel).or_insert(since));
+    }
+
+    pub(super) fn absorb(&mut self, later: Self) {
+        if !self.is_announced && later.is_announced {
+            (self.raise, self.is_announced) = (later.raise, true);
+        }
+        self.first = self.first.min(later.first);
+        self.reach = later.reach;
+        self.segmented_to = self.segmented_to.max(later.segmented_to);
+        later.joined.into_iter().for_each(|(channel, since)| self.join(&[channel], since));
+        self.evidence.extend(later.evidence);
+        self.pieces.extend(later.pieces);
+        self.windows.extend(later.windows);
+    }
+
+    /// Makes pieces of the windows, as far as they lie in the `free` rows.
+    ///
+    /// A window says only that something is wrong somewhere in it. Where a segment says where, the
+    /// window adds no rows.
+    pub(super) fn take_windows(&mut self, free: Range<u64>) {
+        let mut windows = std::mem::take(&mut self.windows);
+        for window in &mut windows {
+            window.first = window.first.max(free.start);
+            window.last = window.last.min(free.end.saturating_sub(1));
+        }
+        let is_apart = |a: &Segment, b: &Segment| a.last < b.first || b.last < a.first;
+        windows.retain(|w| w.first <= w.last && self.pieces.iter().all(|piece| is_apart(w, piece)));
+        windows.sort_by_key(|window| window.first);
+        windows.dedup_by(|later, earlier| {
+            let is_one = !is_apart(later, earlier);
+            if is_one {
+                earlier.kind = SegmentKind::Collective;
+                earlier.last = earlier.last.max(later.last);
+                earlier.strength = earlier.strength.max(later.strength);
+                earlier.channels.append(&mut later.channels);
+            }
+            is_one
+        });
+        if self.pieces.is_empty() {
+            self.segmented_to = None;
+        }
+        self.pieces.append(&mut windows);
+        self.pieces.sort_by_key(|piece| piece.first);
+    }
+
+    /// Whether only the shape of its windows was strange.
+    pub(crate) fn is_discord(&self) -> bool {
+        self.evidence.contains(&Evidence::Shape)
+ && (self.segmented_to.is_none() || !self.evidence.contains(&Evidence::Residual))
+    }
+}
