@@ -14,10 +14,10 @@ mod stream;
 mod threshold;
 
 pub use anomalon_core::{
-    Assignment, Cadence, Clock, Clusterer, Describer, Detector, Event, EventKind, Evidence, Excerpt,
-    Findings, Fitted, Forecast, ForecastModel, Forecaster, Header, Input, InputError, Mark, Noise,
-    Observation, ParamError, Reading, Row, Sample, ScoreModel, Scorer, Segment, SegmentKind,
-    SegmentModel, Segmenter, Series, Span, StageError, Status, Time, Verdict,
+    Assignment, Cadence, Clock, Clusterer, Describer, Detector, Event, EventKind, Evidence,
+    Excerpt, Findings, Fitted, Forecast, ForecastModel, Forecaster, Header, Input, InputError,
+    Mark, Noise, Observation, ParamError, Reading, Row, Sample, ScoreModel, Scorer, Segment,
+    SegmentKind, SegmentModel, Segmenter, Series, Span, StageError, Status, Time, Verdict,
 };
 pub use anomalon_fcm_ecdf as fcm_ecdf;
 pub use anomalon_fuzzy_spc as fuzzy_spc;
@@ -27,7 +27,9 @@ pub use anomalon_scapa as scapa;
 pub use anomalon_seasonal as seasonal;
 pub use anomalon_simulate as simulate;
 pub use auto::AutoParams;
-pub use config::{Config, ConfigError, Controls, Direction, EventParams, ForecastKind, Method, Preset, Train};
+pub use config::{
+    Config, ConfigError, Controls, Direction, EventParams, ForecastKind, Method, Preset, Train,
+};
 pub use detect::Detection;
 pub use error::Error;
 pub use pipeline::Pipeline;

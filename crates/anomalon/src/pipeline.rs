@@ -7,7 +7,9 @@ use crate::forecasters::{PlainNarx, SeasonalNarx};
 use crate::fuzzy_monitors::FuzzyMonitors;
 use crate::mpstream::Manager;
 use crate::threshold::Threshold;
-use crate::{AutoParams, Config, Controls, scapa, Error, EventParams, ForecastKind, Method, Stream, Train};
+use crate::{
+    AutoParams, Config, Controls, Error, EventParams, ForecastKind, Method, Stream, Train, scapa,
+};
 
 /// Branco's managers raise an alarm or do not. At this strength each is worth waking someone.
 const UNGRADED_STRENGTH: f64 = 4.0;

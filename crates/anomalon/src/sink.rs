@@ -83,8 +83,14 @@ impl fmt::Display for Note {
                  step's forecast, and only the first was learned from",
                 rows(*count)
             ),
-            Self::LeftOut(count) => write!(f, "left out {}, excluded or repeated by a change of the clock", rows(*count)),
-            Self::Restarts(count) => write!(f, "the counter restarted on {}, where it has no rate", rows(*count)),
+            Self::LeftOut(count) => write!(
+                f,
+                "left out {}, excluded or repeated by a change of the clock",
+                rows(*count)
+            ),
+            Self::Restarts(count) => {
+                write!(f, "the counter restarted on {}, where it has no rate", rows(*count))
+            }
             Self::Sorted(count) => write!(f, "sorted by time: {} out of order", rows(*count)),
             Self::StrayTimes(strays) => write!(
                 f,

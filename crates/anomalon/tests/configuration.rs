@@ -7,7 +7,9 @@ use anomalon::{Config, ConfigError, Method, Preset, Span, Train};
 fn a_version_1_file_still_opens() {
     let mut config = Config::default();
     config.merge_toml(include_str!("fixtures/config-1.toml")).unwrap();
-    assert_eq!(config, Config::preset(Preset::Bt));
+    let mut written = Config::preset(Preset::Bt);
+    written.events.join_gap = 30;
+    assert_eq!(config, written);
 }
 
 #[test]

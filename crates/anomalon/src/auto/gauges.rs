@@ -3,16 +3,15 @@
 
 use anomalon_core::Observation;
 
-use super::k;
 use super::recent::{Despiked, LENGTHS, LONGEST, Recent};
 use super::record::Record;
 use super::unrest::Unrest;
 use crate::events::Cell;
 
 /// For each length, by how much a gauge must beat its record, as a logarithm. Chosen on NAB.
-const FROM_MEDIAN: [f64; 4] = [0.0, 0.3, 0.3, 0.2];
-const FROM_BASELINE: [f64; 4] = [0.2, 0.4, 0.4, 0.1];
-const FROM_FORECAST: [f64; 4] = [0.2, 0.0, 0.0, 0.1];
+const FROM_MEDIAN: [f64; 4] = [0.0, 0.2, 0.2, 0.2];
+const FROM_BASELINE: [f64; 4] = [0.3, 0.4, 0.4, 0.2];
+const FROM_FORECAST: [f64; 4] = [0.3, 0.1, 0.1, 0.2];
 /// A value, and the mean of the longest window, also have a record on each side. A series with
 /// tall spikes may never have dipped.
 const ONE_SIDE: [f64; 2] = [0.3, 0.0];
@@ -23,7 +22,7 @@ const GAUGES: usize = 3 * LENGTHS.len() + 2 * ONE_SIDE.len();
 const IF_CALM: f64 = 0.5;
 const ONE_SIDE_IF_CALM: f64 = 0.7;
 /// No limit is under the gauge's mean by 1 + this / √length, which Gaussian noise hardly reaches.
-const CHANCE: f64 = 5.0;
+const CHANCE: f64 = 4.0;
 /// The first departure from a flat series has nothing to be measured by, for this many rows. It
 /// may be a fault, or a flicker in the last decimal place.
 const UNMEASURED_ROWS: u64 = 100;
@@ -82,6 +81,7 @@ pub(super) struct Gauges {
     records: [Record; GAUGES],
     rows: u64,
     measured_from: u64,
+    calm_rows: usize,
 }
 
 impl Gauges {
@@ -90,11 +90,17 @@ impl Gauges {
         self.rows >= self.measured_from
     }
 
+    /// For how many rows the residuals have looked like plain noise.
+    pub(super) fn calm_rows(&self) -> usize {
+        self.calm_rows
+    }
+
     /// Reads every gauge at the row that has these `departures` and this `cell`.
     pub(super) fn push(&mut self, departures: Departures, cell: &Cell) -> Novelty {
         let Departures { from_median, from_baseline, grain, .. } = departures;
         let residual = if cell.input.is_nan() { 0.0 } else { cell.input };
         let calm = cell.noise.as_ref().map_or(1.0, |noise| self.unrest.push(residual, noise));
+        self.calm_rows = if calm < 1.0 { 0 } else { self.calm_rows.saturating_add(1) };
         self.from_median.push(from_median);
         self.from_baseline.push(from_baseline);
         self.from_forecast.push(residual);
@@ -115,16 +121,20 @@ impl Gauges {
         for (sizes, grain, margins) in [
             (self.from_median.sizes(), grain, FROM_MEDIAN),
             (self.from_baseline.sizes(), grain, FROM_BASELINE),
-            (self.from_forecast.means(|r| r * r).map(f64::sqrt), grain / cell.spread, FROM_FORECAST),
+            (
+                self.from_forecast.means(|r| r * r).map(f64::sqrt),
+                grain / cell.spread,
+                FROM_FORECAST,
+            ),
         ] {
             for ((size, rows), margin) in sizes.into_iter().zip(LENGTHS).zip(margins) {
-                read(size, rows, k!("c", CHANCE) / (rows as f64).sqrt(), grain, margin + k!("gate", IF_CALM) * calm);
+                read(size, rows, CHANCE / (rows as f64).sqrt(), grain, margin + IF_CALM * calm);
             }
         }
         let levels = [(from_median, 1), (self.from_median.mean(), LONGEST)];
         for ((level, rows), margin) in levels.into_iter().zip(ONE_SIDE) {
             for side in [level, -level] {
-                read(side, rows, k!("c", CHANCE), grain, margin + k!("gv", ONE_SIDE_IF_CALM) * calm);
+                read(side, rows, CHANCE, grain, margin + ONE_SIDE_IF_CALM * calm);
             }
         }
         self.rows += 1;

@@ -17,6 +17,12 @@ const MEDIAN_ROWS: usize = 4096;
 /// than this share.
 const REVIEW_EVERY: u64 = 512;
 const OUT_BY: f64 = 0.1;
+/// A discord must be this many times further out if the forecast saw nothing odd in it. Correlated
+/// noise makes new shapes all the time.
+const DISCORD_IF_CALM: f64 = 1.5;
+/// Each channel is another chance of a false alarm, so limits grow as this power of their number.
+/// That makes up for tails like those of Student's t with 3 degrees of freedom.
+const PER_CHANNEL: f64 = 1.0 / 3.0;
 
 #[derive(Debug, Clone)]
 struct Channel {
@@ -50,7 +56,13 @@ pub(crate) struct Lookout {
 
 impl Lookout {
     /// For a series whose `forecaster` has been fitted to so many `rows`.
-    pub(crate) fn new(params: &AutoParams, sensitivity: f64, channels: usize, forecaster: Option<&dyn Forecaster>, rows: u64) -> Self {
+    pub(crate) fn new(
+        params: &AutoParams,
+        sensitivity: f64,
+        channels: usize,
+        forecaster: Option<&dyn Forecaster>,
+        rows: u64,
+    ) -> Self {
         let channel = Channel {
             values: Usual::new(MEDIAN_ROWS),
             last: f64::NAN,
@@ -60,7 +72,7 @@ impl Lookout {
         };
         Self {
             params: params.clone(),
-            gain: sensitivity.sqrt(),
+            gain: sensitivity.sqrt() / (channels as f64).powf(PER_CHANNEL),
             channels: vec![channel; channels],
             pager: Pager::default(),
             slot: None,
@@ -119,17 +131,22 @@ impl Lookout {
         self.sightings.clear();
         self.novelty = Novelty::NONE;
         for (index, channel) in self.channels.iter_mut().enumerate() {
-            let view = ledger.newest_cell(index).and_then(|c| channel.view(&head, c, slots, &self.params));
+            let view =
+                ledger.newest_cell(index).and_then(|c| channel.view(&head, c, slots, &self.params));
             let Some(View { mut novelty, look, shares }) = view else { continue };
             let shape_share = look.map_or(0.0, |look| self.params.shape_weight * look.share);
             for (rows, share) in [(1, shares.0), (LONGEST, shares.1), (window, shape_share)] {
                 if share > 0.0 {
-                    ledger.cells_mut(index, first(rows), row).for_each(|c| c.strangeness += share as f32);
+                    ledger
+                        .cells_mut(index, first(rows), row)
+                        .for_each(|c| c.strangeness += share as f32);
                 }
             }
-            let of_limit = look.map_or(0.0, |look| self.gain * look.of_limit);
+            let doubt = if channel.gauges.calm_rows() < window { 1.0 } else { DISCORD_IF_CALM };
+            let of_limit = look.map_or(0.0, |look| self.gain * look.of_limit / doubt);
             if self.params.discords && of_limit > 1.0 && channel.gauges.is_measured() {
-                self.sightings.push((sighting(index, window, of_limit * of_limit), Evidence::Shape));
+                self.sightings
+                    .push((sighting(index, window, of_limit * of_limit), Evidence::Shape));
             }
             if self.params.records && !setting_records {
                 novelty.excess += self.gain.ln();
@@ -154,7 +171,8 @@ impl Channel {
         if !has_value {
             return None;
         }
-        let (usual, last) = (self.values.quantiles(), std::mem::replace(&mut self.last, seen.value));
+        let (usual, last) =
+            (self.values.quantiles(), std::mem::replace(&mut self.last, seen.value));
         self.values.observe(seen.value);
         let departures = Departures::of(seen, usual?.median, self.sizes.reach(), last);
         Some(View {

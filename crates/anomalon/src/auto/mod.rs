@@ -22,11 +22,3 @@ mod windows;
 pub(crate) use lookout::Lookout;
 pub use params::AutoParams;
 pub(crate) use score::blend;
-
-macro_rules! k {
-    ($name:literal, $default:expr) => {{
-        static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-        *V.get_or_init(|| std::env::var(concat!("K_", $name)).map_or($default, |v| v.parse().unwrap()))
-    }};
-}
-pub(crate) use k;

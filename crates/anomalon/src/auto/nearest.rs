@@ -81,7 +81,8 @@ mod tests {
         };
         let distance = |(place, window): (usize, &[f32])| {
             let pairs = centred(query).into_iter().zip(centred(window));
-            pairs.map(|(a, b)| (a - b).powi(2)).sum::<f64>() / query.len() as f64 + f64::from(handicap(place))
+            pairs.map(|(a, b)| (a - b).powi(2)).sum::<f64>() / query.len() as f64
+                + f64::from(handicap(place))
         };
         past.windows(query.len()).enumerate().map(distance).fold(f64::INFINITY, f64::min)
     }

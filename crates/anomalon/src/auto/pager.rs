@@ -2,12 +2,11 @@
 //! departures, and once for each upset.
 
 use super::gauges::Novelty;
-use super::k;
 
 /// The alert is one half at the limit, and three quarters at one and a half times it.
 const STEEPNESS: f64 = 2.7;
 /// A record amid calm residuals is still raised this far short of its limit, though not to wake.
-const WORTH_A_NOTE: f64 = 0.2;
+const WORTH_A_NOTE: f64 = 0.25;
 /// An upset is over after this many rows within the limits.
 const QUIET_ROWS: u64 = 100;
 /// It has got markedly worse when its excess has grown by this much, half as large again, over
@@ -34,7 +33,7 @@ pub(super) struct Pager {
 impl Pager {
     /// Moves on to `row`, which has this `novelty`.
     pub(super) fn pass(&mut self, row: u64, novelty: Novelty) {
-        self.upset.take_if(|upset| row - upset.until > k!("quiet", QUIET_ROWS as f64) as u64);
+        self.upset.take_if(|upset| row - upset.until > QUIET_ROWS);
         if let Some(upset) = self.upset.as_mut().filter(|_| novelty.excess > 0.0) {
             upset.until = row;
         }
@@ -42,7 +41,7 @@ impl Pager {
 
     /// Whether `novelty` at `row` is more than has been said already.
     pub(super) fn is_news(&self, row: u64, Novelty { excess, calm, .. }: Novelty) -> bool {
-        self.upset.map_or(excess >= -k!("ng", WORTH_A_NOTE) * calm, |upset| {
+        self.upset.map_or(excess >= -WORTH_A_NOTE * calm, |upset| {
             let is_worse = excess > upset.excess + WORSE && row - upset.row >= SOONEST_WORSE;
             if upset.excess < 0.0 { excess >= 0.0 } else { is_worse }
         })

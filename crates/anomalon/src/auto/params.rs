@@ -21,7 +21,13 @@ pub struct AutoParams {
 
 impl Default for AutoParams {
     fn default() -> Self {
-        Self { records: true, discords: true, shape_weight: 1.0, roughness_weight: 1.0, level_weight: 1.0 }
+        Self {
+            records: true,
+            discords: true,
+            shape_weight: 1.0,
+            roughness_weight: 1.0,
+            level_weight: 1.0,
+        }
     }
 }
 

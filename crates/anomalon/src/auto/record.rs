@@ -1,14 +1,12 @@
 //! The most that a figure has been: a limit that adapts itself to any distribution.
 
-use super::k;
-
 /// Rows count a block or two after they came, so that an anomaly's onset is not its own rival.
 const BLOCK: u64 = 12;
 /// Peaks this many rows apart or less are one.
 const ONE_PEAK: u64 = 100;
 /// The limit is this share of the way down to the second peak. What has happened once is still
 /// unusual the next time.
-const RUNNER_UP: f64 = 0.2;
+const RUNNER_UP: f64 = 0.3;
 /// A peak is forgotten after one or two eras of this many rows: three to six weeks of minutes.
 const ERA: u64 = 32_768;
 /// The mean is of about this many rows, of which none counts for more than so many times it.
@@ -49,7 +47,7 @@ impl Record {
         let size = if is_steady { figure.abs().min(MOST_PULL * self.mean) } else { figure.abs() };
         self.mean += (size - self.mean) / (row + 1).min(MEAN_ROWS) as f64;
         self.pending[0] = self.pending[0].max(figure);
-        if (row + 1).is_multiple_of(k!("block", BLOCK as f64) as u64) {
+        if (row + 1).is_multiple_of(BLOCK) {
             self.enter(Peak { height: self.pending[1], row });
             self.pending = [0.0, self.pending[0]];
         }
@@ -66,6 +64,6 @@ impl Record {
         }
         let ([first, second], [old_first, old_second]) = (self.peaks.map(|p| p.height), self.older);
         let runner_up = first.min(old_first).max(second).max(old_second);
-        self.limit = (1.0 - k!("w2", RUNNER_UP)) * first.max(old_first) + k!("w2", RUNNER_UP) * runner_up;
+        self.limit = (1.0 - RUNNER_UP) * first.max(old_first) + RUNNER_UP * runner_up;
     }
 }

@@ -2,11 +2,11 @@
 //!
 //! A window's figure is shared among its rows, so a row's score settles a window after it.
 
+use super::AutoParams;
 use super::gauges::Departures;
 use super::recent::{LONGEST, Recent};
 use super::usual::{SPAN, Usual};
 use super::windows::LOOKS;
-use super::{AutoParams, k};
 
 /// What each figure counts for beside the distance to the nearest window. Chosen on TSB-AD's
 /// tuning series. A lone row's figures scatter far more than a window's, and count for less.
@@ -18,7 +18,7 @@ const HOP: usize = LONGEST / LOOKS;
 
 /// The score of a row to which the segmenter gave `own`, and the windows `strangeness`.
 pub(crate) fn blend(own: f64, strangeness: f64) -> f64 {
-    k!("seg", SEGMENTER) * own.max(0.0).ln_1p() + strangeness
+    SEGMENTER * own.max(0.0).ln_1p() + strangeness
 }
 
 #[derive(Debug, Clone)]
@@ -54,7 +54,8 @@ impl Sizes {
         self.values.push(from_median);
         self.steps.push(from_last);
         self.rows += 1;
-        let own = self.row_level.quantiles().map_or(0.0, |usual| usual.excess(from_median.abs(), grain));
+        let own =
+            self.row_level.quantiles().map_or(0.0, |usual| usual.excess(from_median.abs(), grain));
         self.row_level.observe(from_median.abs());
         let own = params.level_weight * ROW_LEVEL * own;
         if self.rows < LONGEST || !self.rows.is_multiple_of(HOP) {
@@ -62,12 +63,14 @@ impl Sizes {
         }
         let excess = |usual: &mut Usual, recent: &Recent| {
             let [.., square] = recent.means(|value| value * value);
-            let excess = usual.quantiles().map_or(0.0, |usual| usual.window_excess(square.sqrt(), grain));
+            let excess =
+                usual.quantiles().map_or(0.0, |usual| usual.window_excess(square.sqrt(), grain));
             usual.observe(square.sqrt());
             excess
         };
-        let shared = params.level_weight * WINDOW_LEVEL * excess(&mut self.window_level, &self.values)
-            + params.roughness_weight * ROUGHNESS * excess(&mut self.roughness, &self.steps);
+        let shared =
+            params.level_weight * WINDOW_LEVEL * excess(&mut self.window_level, &self.values)
+                + params.roughness_weight * ROUGHNESS * excess(&mut self.roughness, &self.steps);
         (own, shared / LOOKS as f64)
     }
 }

@@ -5,7 +5,6 @@ use std::collections::VecDeque;
 use anomalon_core::robust;
 
 use super::gauges::Departures;
-use super::k;
 use super::usual::{SPAN, Usual};
 use super::windows::{LOOKS, Windows};
 
@@ -17,7 +16,7 @@ const ORDINARY: f64 = 1.5;
 /// It is a discord beyond this many times the median, and this many times as far above it as one
 /// window in twenty is. Both must rest on this many measurements.
 const DISCORD_MEDIANS: f64 = 2.0;
-const DISCORD_TAILS: f64 = 3.0;
+const DISCORD_TAILS: f64 = 4.0;
 const FEWEST_LOOKS: usize = 6 * LOOKS;
 
 /// The window for a series with these `periods`, shortest first, of which `rows` have been seen.
@@ -83,14 +82,18 @@ impl Shape {
         self.usual.observe(distance);
         let usual = usual?;
 
-        let tail = usual.median + k!("dhi", DISCORD_TAILS) * (usual.high - usual.median);
-        let limit = tail.max(k!("dlo", DISCORD_MEDIANS) * usual.median) + departures.grain;
+        let tail = usual.median + DISCORD_TAILS * (usual.high - usual.median);
+        let limit = tail.max(DISCORD_MEDIANS * usual.median) + departures.grain;
         // The baseline is one more neighbour. It remembers last week, which the windows may not.
         let distance = distance.min(self.distance_from_baseline());
         let share = self.windows.hop() as f64 / self.window() as f64;
         Some(Look {
             share: share * usual.window_excess(distance, departures.grain),
-            of_limit: if usual.count >= FEWEST_LOOKS && limit > 0.0 { distance / limit } else { 0.0 },
+            of_limit: if usual.count >= FEWEST_LOOKS && limit > 0.0 {
+                distance / limit
+            } else {
+                0.0
+            },
         })
     }
 

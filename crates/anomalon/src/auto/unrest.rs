@@ -53,6 +53,10 @@ fn normal_score(residual: f64, noise: &Noise) -> f64 {
     let edge = if deviation > 0.0 { noise.upper } else { noise.lower };
     let edge = (edge - noise.centre).abs() / noise.scale;
     let is_drawn_in = z > KNEE && edge > BAND;
-    let z = if is_drawn_in { KNEE * (z / KNEE).powf((BAND / KNEE).ln() / (edge / KNEE).ln()) } else { z };
+    let z = if is_drawn_in {
+        KNEE * (z / KNEE).powf((BAND / KNEE).ln() / (edge / KNEE).ln())
+    } else {
+        z
+    };
     z.copysign(deviation)
 }

@@ -52,7 +52,15 @@ impl Usual {
     /// Remembers about the last `span` figures.
     pub(super) fn new(span: usize) -> Self {
         let widest = (span / SAMPLE).max(1);
-        Self { sample: Vec::new(), stride: 1, widest, skipped: 0, taken: 0, fresh: 0, quantiles: None }
+        Self {
+            sample: Vec::new(),
+            stride: 1,
+            widest,
+            skipped: 0,
+            taken: 0,
+            fresh: 0,
+            quantiles: None,
+        }
     }
 
     pub(super) fn quantiles(&self) -> Option<Quantiles> {
@@ -78,8 +86,10 @@ impl Usual {
         if count >= FEWEST && self.fresh > count / STALE_SHARE {
             let mut sorted = self.sample.clone();
             sorted.sort_unstable_by(f64::total_cmp);
-            let [median, upper_quartile, high] = [0.5, 0.75, 0.95].map(|p| sorted[(p * (count - 1) as f64) as usize]);
-            (self.fresh, self.quantiles) = (0, Some(Quantiles { median, upper_quartile, high, count }));
+            let [median, upper_quartile, high] =
+                [0.5, 0.75, 0.95].map(|p| sorted[(p * (count - 1) as f64) as usize]);
+            (self.fresh, self.quantiles) =
+                (0, Some(Quantiles { median, upper_quartile, high, count }));
         }
     }
 }

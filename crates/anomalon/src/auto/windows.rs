@@ -51,7 +51,8 @@ impl Windows {
     /// One that is further than `ordinary` is strange.
     pub(super) fn push(&mut self, value: f64, is_real: bool, ordinary: f64) -> Option<f64> {
         self.hold(value);
-        let doubt = if is_real { self.doubt.saturating_sub(1) } else { self.doubt + STAND_IN_SHARE };
+        let doubt =
+            if is_real { self.doubt.saturating_sub(1) } else { self.doubt + STAND_IN_SHARE };
         self.doubt = doubt.min(2 * self.length);
         let hop = self.hop();
         let start = self.values.len().checked_sub(self.length).filter(|s| s.is_multiple_of(hop))?;
@@ -59,7 +60,8 @@ impl Windows {
         let handicap = |place: usize| self.handicaps[(place + hop / 2) / hop];
         let is_measured = is_real && past.len() >= self.length && self.doubt < self.length;
         let square = is_measured.then(|| f64::from(nearest(query, past, handicap)));
-        let excess = square.map_or(0.0, |square| (square - (ordinary / self.unit).powi(2)).max(0.0));
+        let excess =
+            square.map_or(0.0, |square| (square - (ordinary / self.unit).powi(2)).max(0.0));
         self.handicaps.push((PASSED_ON * excess) as f32);
         square.map(|square| self.unit * square.sqrt())
     }

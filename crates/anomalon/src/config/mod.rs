@@ -66,7 +66,7 @@ pub struct EventParams {
     /// end, and lasting changes are adopted. If not, each segment is an event. Default: true.
     pub join: bool,
     /// The most normal rows between two segments of one event. Short segments must be closer than
-    /// this: within half their length. Default: 30.
+    /// this: within half their length. Default: 60.
     pub join_gap: usize,
     /// An event that lasts this many rows is a level shift, and becomes the new normal. `None`,
     /// the default, is twice SCAPA's `max_len`, or four weeks if that is shorter, plus two windows
@@ -77,7 +77,7 @@ pub struct EventParams {
 
 impl Default for EventParams {
     fn default() -> Self {
-        Self { join: true, join_gap: 30, shift_after: None }
+        Self { join: true, join_gap: 60, shift_after: None }
     }
 }
 
@@ -133,7 +133,7 @@ impl Config {
                     events: EventParams { join: false, ..EventParams::default() },
                     description: fcm_ecdf::Description::published(),
                     clusters: fcm_ecdf::Params::published(),
-..Self::default()
+                    ..Self::default()
                 }
             }
             Preset::Taxi => Self {
@@ -164,8 +164,8 @@ impl Config {
         let shift_after = self.events.shift_after.unwrap_or(SOONEST_SHIFT);
         let sections = [
             ("controls", self.controls.check()),
-("auto", self.auto.check()),
-("seasonal", self.seasonal.check()),
+            ("auto", self.auto.check()),
+            ("seasonal", self.seasonal.check()),
             ("narx", self.narx.check()),
             ("scapa", self.scapa.check()),
             ("mpstream", self.mpstream.check()),

@@ -6,26 +6,49 @@
 
 use anomalon_core::{Segment, robust};
 
+use super::ledger::LEAD_IN;
 use super::{Episode, Ledger};
-use crate::auto::k;
 
-/// Drops the pieces at each end of `episode` that are slight beside its weightiest one.
+/// The size of an episode is the most that this many of its rows reach, so that a spike in a long
+/// anomaly does not set it. A shorter episode is left whole.
+const BULK_ROWS: u64 = 100;
+/// A piece is slight when that is this many times its own size. Chosen on SKAB.
+const SLIGHT: f64 = 8.0;
+
+/// Drops the slight pieces at each end of `episode`.
 pub(crate) fn trim(episode: &mut Episode, ledger: &Ledger) {
-    let (start, rows) = (episode.start(), |piece: &Segment| piece.last - piece.first + 1);
-    let size = |piece: &Segment| {
-        let in_channel = |&channel: &usize| {
-            let scale = ledger.cells(channel, start, start).next()?.scale()?;
-            let seen = ledger.seen(channel, piece.first, piece.last);
-            Some(robust::median(seen.map(|s| (s.value - s.forecast.baseline).abs()))? / scale)
-        };
-        piece.channels.iter().filter_map(in_channel).fold(f64::NAN, f64::max)
-    };
-    let sizes: Vec<f64> = episode.pieces.iter().map(size).collect();
-    let long = episode.pieces.iter().zip(&sizes).filter(|(piece, _)| rows(piece) >= k!("blen", 100.0) as u64);
-    let slight = long.map(|(_, &size)| size).fold(0.0, f64::max) / k!("bulk", 8.0);
-    let counts = |size: &f64| size.is_nan() || *size >= slight;
-    if let (Some(first), Some(last)) = (sizes.iter().position(counts), sizes.iter().rposition(counts)) {
-        episode.pieces.truncate(last + 1);
-        episode.pieces.drain(..first * k!("lead", 1.0) as usize);
+    if episode.pieces.len() < 2 || episode.end() - episode.start() < BULK_ROWS {
+        return;
     }
+    let sizes: Vec<f64> =
+        episode.pieces.iter().map(|piece| size(piece, episode.start(), ledger)).collect();
+    let mut ranked: Vec<_> =
+        sizes.iter().zip(&episode.pieces).filter(|(s, _)| !s.is_nan()).collect();
+    ranked.sort_by(|a, b| b.0.total_cmp(a.0));
+    let mut rows = 0;
+    let bulk = ranked.into_iter().find(|(_, piece)| {
+        rows += piece.last - piece.first + 1;
+        rows >= BULK_ROWS
+    });
+    let slight = bulk.map_or(0.0, |(size, _)| size / SLIGHT);
+    let counts = |size: &f64| size.is_nan() || *size >= slight;
+    if let Some((first, last)) = sizes.iter().position(counts).zip(sizes.iter().rposition(counts)) {
+        episode.pieces.truncate(last + 1);
+        episode.pieces.drain(..first);
+    }
+}
+
+/// How far the rows of `piece` are from the baseline in its worst channel, as a multiple of how far
+/// those before row `start` were. NaN if that is not known.
+fn size(piece: &Segment, start: u64, ledger: &Ledger) -> f64 {
+    let in_channel = |&channel: &usize| {
+        let distance = |first: u64, last: u64| {
+            let seen = ledger.seen(channel, first, last);
+            robust::mad_sigma(seen.map(|seen| seen.value - seen.forecast.baseline), 0.0)
+        };
+        let noise = ledger.cells(channel, start, start).next()?.scale()?;
+        let before = distance(start.saturating_sub(LEAD_IN), start.saturating_sub(1));
+        Some(distance(piece.first, piece.last)? / before.unwrap_or(0.0).max(noise))
+    };
+    piece.channels.iter().filter_map(in_channel).fold(f64::NAN, f64::max)
 }

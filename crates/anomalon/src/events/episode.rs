@@ -20,8 +20,8 @@ pub(crate) struct Raise {
 #[derive(Debug, Clone)]
 pub(crate) struct Episode {
     pub raise: Raise,
-    /// Whether users have been told of it.
-    pub is_announced: bool,
+    /// The index of the row at which users were told of it, if they have been.
+    pub raised_index: Option<u64>,
     /// The index of the row at which it was first seen.
     pub(super) seen_index: u64,
     /// The first and last rows that have at some time seemed to be part of it.
@@ -42,7 +42,7 @@ impl Episode {
     pub(super) fn new(raise: Raise, first: u64, seen_index: u64) -> Self {
         Self {
             raise,
-            is_announced: false,
+            raised_index: None,
             seen_index,
             first,
             reach: seen_index,
@@ -72,12 +72,18 @@ impl Episode {
         Self { pieces: vec![piece], ..self.clone() }
     }
 
+    /// Whether it was raised before `row`.
+    pub(super) fn is_raised_before(&self, row: u64) -> bool {
+        self.raised_index.is_some_and(|raised| raised < row) && !self.raise.is_hindsight
+    }
+
     pub(crate) fn is_point(&self) -> bool {
         matches!(&self.pieces[..], [only] if only.kind == SegmentKind::Point)
     }
 
     pub(crate) fn channels(&self) -> Vec<usize> {
-        let channels: BTreeSet<usize> = self.pieces.iter().flat_map(|p| &p.channels).copied().collect();
+        let channels: BTreeSet<usize> =
+            self.pieces.iter().flat_map(|p| &p.channels).copied().collect();
         channels.into_iter().collect()
     }
 
@@ -87,8 +93,8 @@ impl Episode {
     }
 
     pub(super) fn absorb(&mut self, later: Self) {
-        if !self.is_announced && later.is_announced {
-            (self.raise, self.is_announced) = (later.raise, true);
+        if self.raised_index.is_none() && later.raised_index.is_some() {
+            (self.raise, self.raised_index) = (later.raise, later.raised_index);
         }
         self.first = self.first.min(later.first);
         self.reach = later.reach;
@@ -132,6 +138,6 @@ impl Episode {
     /// Whether only the shape of its windows was strange.
     pub(crate) fn is_discord(&self) -> bool {
         self.evidence.contains(&Evidence::Shape)
- && (self.segmented_to.is_none() || !self.evidence.contains(&Evidence::Residual))
+            && (self.segmented_to.is_none() || !self.evidence.contains(&Evidence::Residual))
     }
 }

@@ -35,7 +35,8 @@ impl Episodes {
             pending: VecDeque::new(),
             settled: 0,
             floor: 0,
- free: 0, flushed: 0,
+            free: 0,
+            flushed: 0,
         }
     }
 
@@ -98,12 +99,23 @@ impl Episodes {
             None => self.reaching(goes_on, first, window, raise),
         };
         let rows = first..=window.last;
-episode.windows.push(Segment::new(window.kind, rows, window.channels.clone(), window.strength));
+        episode.windows.push(Segment::new(
+            window.kind,
+            rows,
+            window.channels.clone(),
+            window.strength,
+        ));
         episode.evidence.insert(evidence);
     }
 
     /// The episode of `segment`, taken from row `first`: the last if it `goes_on`, or a new one.
-    fn reaching(&mut self, goes_on: bool, first: u64, segment: &Segment, raise: Raise) -> &mut Episode {
+    fn reaching(
+        &mut self,
+        goes_on: bool,
+        first: u64,
+        segment: &Segment,
+        raise: Raise,
+    ) -> &mut Episode {
         if !goes_on {
             self.pending.push_back(Episode::new(raise, first, segment.last));
         }
@@ -149,7 +161,7 @@ episode.windows.push(Segment::new(window.kind, rows, window.channels.clone(), wi
     /// Declares all of the first `rows` rows final.
     pub(crate) fn settle_all(&mut self, rows: u64) {
         (self.settled, self.floor) = (rows, rows);
- self.flushed = rows;
+        self.flushed = rows;
     }
 
     /// The episode that the newest of the first `rows` rows is in.

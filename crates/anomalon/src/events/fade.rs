@@ -12,12 +12,14 @@ const SHORTEST: u64 = 20;
 const CONVINCING: f64 = 15.0;
 /// Of the ends that fit within this much of the best, a standard error, the earliest is taken.
 const AS_LIKELY: f64 = 1.0;
+/// No more rows are waited for: they are all held meanwhile.
+const LONGEST_TAIL: u64 = 100;
 /// How many ends are tried.
 const TRIALS: usize = 40;
 
 /// The most rows that may be added to an episode of `rows` rows.
 pub(super) fn longest_tail(rows: u64) -> u64 {
-    if rows < SHORTEST { 0 } else { rows / 2 }
+    if rows < SHORTEST { 0 } else { (rows / 2).min(LONGEST_TAIL) }
 }
 
 /// The last row of `episode`, if need be later than its last segment's but before `limit`.
@@ -28,7 +30,8 @@ pub(crate) fn end(ledger: &Ledger, episode: &Episode, limit: u64) -> u64 {
         return last;
     }
     let standardised = |channel: usize| -> Vec<f64> {
-        ledger.cells(channel, first, furthest)
+        ledger
+            .cells(channel, first, furthest)
             .map(|cell| cell.noise.as_ref().map_or(f64::NAN, |n| (cell.input - n.centre) / n.scale))
             .collect()
     };

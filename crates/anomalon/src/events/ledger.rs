@@ -34,7 +34,8 @@ impl Ledger {
             columns: vec![VecDeque::new(); channels],
             first: 0,
             released: 0,
-            is_signed: vec![false; channels], blends,
+            is_signed: vec![false; channels],
+            blends,
         }
     }
 
@@ -57,7 +58,9 @@ impl Ledger {
 
     pub(crate) fn push(&mut self, Entry { head, cells }: Entry) {
         append(&mut self.heads, head);
-        for ((column, is_signed), cell) in self.columns.iter_mut().zip(&mut self.is_signed).zip(cells) {
+        for ((column, is_signed), cell) in
+            self.columns.iter_mut().zip(&mut self.is_signed).zip(cells)
+        {
             *is_signed |= cell.raw < 0.0 && cell.raw.is_finite();
             append(column, cell);
         }
@@ -78,17 +81,32 @@ impl Ledger {
     }
 
     /// One channel of those rows.
-    pub(crate) fn cells(&self, channel: usize, first: u64, last: u64) -> impl Iterator<Item = &Cell> + Clone {
+    pub(crate) fn cells(
+        &self,
+        channel: usize,
+        first: u64,
+        last: u64,
+    ) -> impl Iterator<Item = &Cell> + Clone {
         self.columns[channel].range(self.places(first, last))
     }
 
-    pub(crate) fn cells_mut(&mut self, channel: usize, first: u64, last: u64) -> impl Iterator<Item = &mut Cell> {
+    pub(crate) fn cells_mut(
+        &mut self,
+        channel: usize,
+        first: u64,
+        last: u64,
+    ) -> impl Iterator<Item = &mut Cell> {
         let places = self.places(first, last);
         self.columns[channel].range_mut(places)
     }
 
     /// The same as the stages saw it.
-    pub(crate) fn seen(&self, channel: usize, first: u64, last: u64) -> impl Iterator<Item = Observation> + Clone {
+    pub(crate) fn seen(
+        &self,
+        channel: usize,
+        first: u64,
+        last: u64,
+    ) -> impl Iterator<Item = Observation> + Clone {
         self.cells(channel, first, last).zip(self.heads(first, last)).map(|(c, head)| c.seen(head))
     }
 

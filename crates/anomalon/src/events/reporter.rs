@@ -1,7 +1,8 @@
 //! Turning episodes and gaps into events.
 
 use anomalon_core::{
-    Event, EventKind, Evidence, Excerpt, Forecaster, Header, Mark, Observation, Span, Status, robust,
+    Event, EventKind, Evidence, Excerpt, Forecaster, Header, Mark, Observation, Span, Status,
+    robust,
 };
 
 use super::ledger::LEAD_IN;
@@ -82,15 +83,18 @@ impl Reporter {
         let mut all_expected = Vec::new();
         for channel in 0..self.header.channels.len() {
             let cells: Vec<&Cell> = ledger.cells(channel, first, last).collect();
-            let mut before: Vec<_> = ledger.seen(channel, first.saturating_sub(LEAD_IN), last).collect();
+            let mut before: Vec<_> =
+                ledger.seen(channel, first.saturating_sub(LEAD_IN), last).collect();
             let during = before.split_off(before.len() - cells.len());
             let forecaster = forecaster.filter(|_| affected.contains(&channel));
-            let counterfactual = forecaster.and_then(|f| f.counterfactual(channel, &before, &during));
+            let counterfactual =
+                forecaster.and_then(|f| f.counterfactual(channel, &before, &during));
             let expected: Vec<f64> = match counterfactual.filter(|v| v.len() == during.len()) {
                 Some(values) => values.iter().map(|value| value + cells[0].bias()).collect(),
                 None => cells.iter().map(|cell| cell.ordinary()).collect(),
             };
-            let residuals: Vec<f64> = during.iter().zip(&expected).map(|(seen, e)| seen.value - e).collect();
+            let residuals: Vec<f64> =
+                during.iter().zip(&expected).map(|(seen, e)| seen.value - e).collect();
             excerpt.scales.push(scale(&before, cells[0], &residuals));
             excerpt.residuals.push(residuals);
             all_expected.push(expected);
@@ -104,13 +108,16 @@ impl Reporter {
         };
         let (start, end) = (heads[0], heads[heads.len() - 1]);
         let mut event = self.event(kind, start.at(), end.at(), episode.raise);
-event.evidence = episode.evidence.iter().copied().collect();
+        if episode.is_raised_before(first) {
+            // It was raised on rows that turned out not to be part of it.
+            event.alert = heads.iter().find(|head| head.alert() > 0.0).unwrap_or(&start).at();
+        }
+        event.evidence = episode.evidence.iter().copied().collect();
         event.channels =
             affected.iter().map(|&channel| self.header.channels[channel].clone()).collect();
 
         let (main, traits) = Traits::most_severe(&excerpt, affected.iter().copied());
-        let pairs =
-            ledger.seen(main, first, last).map(|seen| seen.value).zip(&all_expected[main]);
+        let pairs = ledger.seen(main, first, last).map(|seen| seen.value).zip(&all_expected[main]);
         let pairs = pairs.filter(|(observed, expected)| (observed - *expected).is_finite());
         event.observed = robust::mean(pairs.clone().map(|pair| pair.0));
         event.expected = robust::mean(pairs.map(|pair| pair.1.max(ledger.floor(main))));

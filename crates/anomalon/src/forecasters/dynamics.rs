@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use anomalon_core::robust;
 
-use super::follower::Follower;
+use super::follower::{Follower, LEFTOVERS_KEPT};
 use crate::narx;
 use crate::seasonal::NoiseCycle;
 
@@ -22,6 +22,12 @@ const RENEW_EVERY: u64 = 128;
 /// After a lasting change the network is kept if its errors are within this factor of what they
 /// were. It has learned from far more rows than the change has.
 const ALIKE: f64 = 1.5;
+/// Leftovers that are w times the size of their one-step errors take some 4w² rows to forget
+/// where they were. With fewer than this many rows for each w², the network has seen too few
+/// excursions to know that they end, and a slow one is no anomaly. It is then followed over so many
+/// rows.
+const ROWS_PER_WANDER: f64 = 100.0;
+const DRIFT_ROWS: f64 = 10.0;
 
 #[derive(Debug, Clone)]
 pub(super) struct Dynamics {
@@ -32,6 +38,8 @@ pub(super) struct Dynamics {
     pub sigma: f64,
     /// The last error, or `None` if that row was replaced.
     last_error: Option<f64>,
+    /// The recent mean error, if the leftovers wander. It is added to each prediction.
+    drift: Option<f64>,
 }
 
 /// A prediction of the leftover, and how large its error is likely to be beside the average.
@@ -57,6 +65,7 @@ impl Dynamics {
             errors: VecDeque::new(),
             sigma: f64::INFINITY,
             last_error: None,
+            drift: None,
         };
         // A first pass, with no gate, shows how large the errors are.
         let (_, guesses) = fresh.rerun(leftovers, first);
@@ -69,6 +78,9 @@ impl Dynamics {
         let even: Vec<f64> =
             (first..).zip(errors).map(|(slot, e)| e / fresh.cycle.at(slot)).collect();
         fresh.sigma = robust::sigma(&even).unwrap_or(0.0);
+        let wander = robust::sigma(leftovers).unwrap_or(0.0) / fresh.sigma;
+        let rows = leftovers.len().min(LEFTOVERS_KEPT) as f64;
+        fresh.drift = (wander.powi(2) * ROWS_PER_WANDER > rows).then_some(0.0);
         Ok(fresh.rerun(leftovers, first))
     }
 
@@ -86,6 +98,7 @@ impl Dynamics {
             cycle: self.cycle.clone(),
             errors: VecDeque::new(),
             sigma: self.sigma,
+            drift: self.drift.map(|_| 0.0),
             last_error: None,
         };
         let step = |(slot, &leftover): (u64, &f64)| {
@@ -99,7 +112,10 @@ impl Dynamics {
 
     pub(super) fn predict(&mut self, slot: u64) -> Guess {
         let (leftover, growth) = self.follower.as_mut().map_or((0.0, 1.0), |f| f.predict(slot));
-        Guess { leftover, spread: growth * self.cycle.at(slot) }
+        Guess {
+            leftover: leftover + self.drift.unwrap_or(0.0),
+            spread: growth * self.cycle.at(slot),
+        }
     }
 
     /// Takes the `leftover` of the row for which `guess` was made.
@@ -124,6 +140,9 @@ impl Dynamics {
         let is_far = |size: f64| size.abs() > GATE * self.sigma;
         let is_replaced = is_far(error) && self.last_error.is_none_or(|last| is_far(error - last));
         self.last_error = (error.is_finite() && !is_replaced).then_some(error);
+        if let Some(drift) = self.drift.as_mut().filter(|_| self.last_error.is_some()) {
+            *drift += (leftover - guess.leftover) / DRIFT_ROWS;
+        }
         if let Some(follower) = &mut self.follower {
             follower.observe(if is_replaced { f64::NAN } else { leftover });
         }

@@ -30,8 +30,18 @@ impl Calendar {
     pub(crate) fn new(controls: &Controls, clock: Clock) -> Result<Self, ParamError> {
         let (name, is_given) = (format!("{:?}", controls.tz), !controls.tz.is_empty());
         let zone = TimeZone::get(&controls.tz).ok();
-        ParamError::require(!is_given || zone.is_some(), "tz", &name, "a zone such as Europe/Paris or UTC")?;
-        ParamError::require(!is_given || clock.has_calendar(), "tz", &name, "left out, as the series has no dates")?;
+        ParamError::require(
+            !is_given || zone.is_some(),
+            "tz",
+            &name,
+            "a zone such as Europe/Paris or UTC",
+        )?;
+        ParamError::require(
+            !is_given || clock.has_calendar(),
+            "tz",
+            &name,
+            "left out, as the series has no dates",
+        )?;
         let wall = |instant: Time| zone.as_ref().map_or(instant, |zone| on_the_wall(zone, instant));
         let exclusions = controls.exclude.iter().map(|text| Exclusion::parse(text, clock, wall));
         Ok(Self { clock, exclusions: exclusions.collect::<Result<_, _>>()?, zone, latest: None })
@@ -46,7 +56,8 @@ impl Calendar {
     }
 
     pub(super) fn excludes(&self, at: Mark) -> bool {
-        let covers = |exclusion: &Exclusion| exclusion.covers(at.row, at.time.map(|t| self.wall(t)));
+        let covers =
+            |exclusion: &Exclusion| exclusion.covers(at.row, at.time.map(|t| self.wall(t)));
         self.exclusions.iter().any(covers)
     }
 
@@ -62,7 +73,8 @@ impl Calendar {
         let Some((zone, reading)) = zone.zip(reading.ok()) else { return Some(time) };
         match zone.to_ambiguous_timestamp(reading).offset() {
             AmbiguousOffset::Fold { .. } => None,
-            AmbiguousOffset::Unambiguous { offset } | AmbiguousOffset::Gap { before: offset, .. } => {
+            AmbiguousOffset::Unambiguous { offset }
+            | AmbiguousOffset::Gap { before: offset, .. } => {
                 Some(time + Span::from_seconds(-i64::from(offset.seconds())))
             }
         }
@@ -75,7 +87,8 @@ impl Calendar {
 
     /// How far the clock was put forward between two rows.
     pub(super) fn skipped(&self, from: Time, to: Time) -> Option<Span> {
-        let (shown, passed) = (self.wall(to) - self.wall(from), self.instant(to)? - self.instant(from)?);
+        let (shown, passed) =
+            (self.wall(to) - self.wall(from), self.instant(to)? - self.instant(from)?);
         (shown > passed).then(|| Span::from_nanos(shown.nanos() - passed.nanos()))
     }
 }

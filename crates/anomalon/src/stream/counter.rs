@@ -29,7 +29,9 @@ impl Counter {
                 return None;
             }
             // A steady rate must not gain noise as the total grows and its last digits go.
-            if last_rate.is_nan() || (rise - *last_rate * seconds).abs() > ROUNDINGS * f64::EPSILON * total.abs() {
+            if last_rate.is_nan()
+                || (rise - *last_rate * seconds).abs() > ROUNDINGS * f64::EPSILON * total.abs()
+            {
                 *last_rate = rise / seconds;
             }
             Some(*last_rate)

@@ -10,7 +10,9 @@ use super::grid::Grid;
 use super::inputs::Inputs;
 use super::lasting_change;
 use crate::auto::Lookout;
-use crate::events::{Alerts, Cell, Entry, Episode, Episodes, Filter, Ledger, Raise, Reporter, bulk, fade};
+use crate::events::{
+    Alerts, Cell, Entry, Episode, Episodes, Filter, Ledger, Raise, Reporter, bulk, fade,
+};
 use crate::pipeline::Stages;
 use crate::{Error, Note, Sink};
 
@@ -83,7 +85,12 @@ impl Engine {
     }
 
     /// Takes the training rows through the segmenter.
-    pub(super) fn replay(&mut self, past: Vec<Entry>, opening: Opening, sink: &mut dyn Sink) -> Result<(), Error> {
+    pub(super) fn replay(
+        &mut self,
+        past: Vec<Entry>,
+        opening: Opening,
+        sink: &mut dyn Sink,
+    ) -> Result<(), Error> {
         let heads = past.iter().map(|entry| &entry.head).filter(|head| head.has_value);
         self.gaps = Gaps::knowing(&heads.map(|head| head.slot).collect::<Vec<_>>());
         self.hindsight = past.last().map(|entry| entry.head.at());
@@ -108,15 +115,24 @@ impl Engine {
         Ok(())
     }
 
-    pub(super) fn push(&mut self, at: Mark, values: &[f64], sink: &mut dyn Sink) -> Result<(), Error> {
+    pub(super) fn push(
+        &mut self,
+        at: Mark,
+        values: &[f64],
+        sink: &mut dyn Sink,
+    ) -> Result<(), Error> {
         let placed = self.calendar.place(at);
         let on_grid = self.grid.zip(placed.wall).map(|(grid, wall)| grid.slot(wall));
         let slot = on_grid.unwrap_or(self.inputs.next_slot());
         let entry = self.inputs.weigh(at, slot, placed.is_left_out, values);
         self.judge(entry, sink)?;
         self.inputs.learn(&self.flagged);
-if let Some(lookout) = &mut self.lookout { lookout.review(self.inputs.forecaster(), self.ledger.end()); }
-        if let Some((rows, episode)) = self.shift_after.zip(self.episodes.running(self.ledger.end())) {
+        if let Some(lookout) = &mut self.lookout {
+            lookout.review(self.inputs.forecaster(), self.ledger.end());
+        }
+        if let Some((rows, episode)) =
+            self.shift_after.zip(self.episodes.running(self.ledger.end()))
+        {
             let mut astray = self.flagged.clone();
             let sightings = self.lookout.iter().flat_map(Lookout::sightings);
             sightings.flat_map(|(window, _)| &window.channels).for_each(|&c| astray[c] = true);
@@ -135,7 +151,8 @@ if let Some(lookout) = &mut self.lookout { lookout.review(self.inputs.forecaster
         self.ledger.release(self.ledger.end(), sink);
         self.inputs.check_length()?;
         if let Some(last) = self.ledger.newest().filter(|head| !head.has_value)
-            && let Some(gap) = self.gaps.until(last.slot + 1).and_then(|gap| self.real(gap, last.at()))
+            && let Some(gap) =
+                self.gaps.until(last.slot + 1).and_then(|gap| self.real(gap, last.at()))
         {
             sink.event(self.reporter.gap(gap.before, gap.steps, self.raise(last.at())));
         }
@@ -206,7 +223,8 @@ if let Some(lookout) = &mut self.lookout { lookout.review(self.inputs.forecaster
         let mut grounds = findings.open.clone();
         if let Some(segment) = &grounds {
             segment.channels.iter().for_each(|&channel| self.flagged[channel] = true);
-            let evidence = if self.inputs.window().is_some() { Evidence::Shape } else { Evidence::Residual };
+            let evidence =
+                if self.inputs.window().is_some() { Evidence::Shape } else { Evidence::Residual };
             self.episodes.open(segment, evidence, raise);
         }
         self.episodes.take_closed(findings);
@@ -224,12 +242,12 @@ if let Some(lookout) = &mut self.lookout { lookout.review(self.inputs.forecaster
     /// Sets the alert of the newest row, which is in `segment`, and opens its event if that is new.
     fn announce(&mut self, segment: &Segment, raise: Raise, sink: &mut dyn Sink) {
         let Some(episode) = self.episodes.newest_mut() else { return };
-        let is_new = !episode.is_announced;
+        let is_new = episode.raised_index.is_none();
         if is_new {
             if !self.filter.admits(&self.ledger, episode.first, segment) {
                 return;
             }
-            (episode.is_announced, episode.raise.raised) = (true, raise.raised);
+            (episode.raised_index, episode.raise.raised) = (Some(segment.last), raise.raised);
             let preview = episode.preview(segment);
             sink.event(self.reporter.opened(&preview, &self.ledger, self.inputs.forecaster()));
         }
@@ -278,21 +296,30 @@ if let Some(lookout) = &mut self.lookout { lookout.review(self.inputs.forecaster
     }
 
     fn close(&mut self, mut episode: Episode, is_change: bool, sink: &mut dyn Sink) {
-        if self.lookout.is_some() && !is_change {
+        let untrimmed = episode.end();
+        if self.lookout.is_some() {
             bulk::trim(&mut episode, &self.ledger);
         }
+        // What lasted may be only the slight remains of a fault that has passed.
+        let is_change = is_change && episode.end() == untrimmed;
         let (first, mut last) = (episode.start(), episode.end());
         // In hindsight nothing is adopted: the forecaster has already seen how the change went on.
         let has_lasted = self.shift_after.is_some_and(|rows| last - first + 1 >= rows);
         let is_change = is_change || (episode.raise.is_hindsight && has_lasted);
         let has_run = episode.pieces.iter().any(|piece| piece.kind == SegmentKind::Collective);
-        if self.shift_after.is_some() && has_run && !is_change {
+        if self.shift_after.is_some() && has_run && !is_change && last == untrimmed {
             last = fade::end(&self.ledger, &episode, self.episodes.final_rows());
         }
         self.episodes.closed_at(last);
-        if episode.is_announced {
+        if episode.raised_index.is_some() {
             let forecaster = self.inputs.forecaster();
-            sink.event(self.reporter.closed(&episode, last, is_change, &mut self.ledger, forecaster));
+            sink.event(self.reporter.closed(
+                &episode,
+                last,
+                is_change,
+                &mut self.ledger,
+                forecaster,
+            ));
         }
     }
 }

@@ -16,7 +16,11 @@ pub(super) enum Exclusion {
 
 impl Exclusion {
     /// Reads `text`, in which `wall` turns a time with an offset into a reading of the wall clock.
-    pub(super) fn parse(text: &str, clock: Clock, wall: impl Fn(Time) -> Time) -> Result<Self, ParamError> {
+    pub(super) fn parse(
+        text: &str,
+        clock: Clock,
+        wall: impl Fn(Time) -> Time,
+    ) -> Result<Self, ParamError> {
         let (first, last) = text.split_once("..").unwrap_or((text, text));
         let (first, last) = (first.trim(), last.trim());
         let time = |text: &str| match text.parse::<Timestamp>() {
@@ -30,15 +34,26 @@ impl Exclusion {
         let rest_of_day = Span::from_nanos(if has_hour { 0 } else { Span::DAY.nanos() - 1 });
         let exclusion = match (first.parse().ok(), last.parse().ok()) {
             (Some(first), Some(last)) => Some(Self::Rows(first..=last)),
-            (None, None) => time(first).zip(time(last)).map(|(a, b)| Self::Times(a..=b + rest_of_day)),
+            (None, None) => {
+                time(first).zip(time(last)).map(|(a, b)| Self::Times(a..=b + rest_of_day))
+            }
             _ => None,
         };
         let fault = match &exclusion {
-            None => Some("FIRST..LAST, such as 2026-11-27..2026-11-30, 2026-03-02T08:00..2026-03-02T09:30 or 1200..1350"),
-            Some(Self::Times(_)) if !clock.has_calendar() => Some("row numbers, as the series has no dates"),
+            None => Some(
+                "FIRST..LAST, such as 2026-11-27..2026-11-30, 2026-03-02T08:00..2026-03-02T09:30 or 1200..1350",
+            ),
+            Some(Self::Times(_)) if !clock.has_calendar() => {
+                Some("row numbers, as the series has no dates")
+            }
             Some(exclusion) => exclusion.is_empty().then_some("a stretch with its start first"),
         };
-        ParamError::require(fault.is_none(), "exclude", format_args!("{text:?}"), fault.unwrap_or_default())?;
+        ParamError::require(
+            fault.is_none(),
+            "exclude",
+            format_args!("{text:?}"),
+            fault.unwrap_or_default(),
+        )?;
         Ok(exclusion.unwrap_or(Self::Rows(0..=0)))
     }
 

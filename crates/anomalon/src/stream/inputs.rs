@@ -112,15 +112,22 @@ impl Inputs {
     }
 
     /// The entry of a row at `slot`. A second row in a slot is set against the same forecast.
-    pub(super) fn weigh(&mut self, at: Mark, slot: u64, is_left_out: bool, values: &[f64]) -> Entry {
+    pub(super) fn weigh(
+        &mut self,
+        at: Mark,
+        slot: u64,
+        is_left_out: bool,
+        values: &[f64],
+    ) -> Entry {
         if slot >= self.next_slot {
             for missing in self.next_slot..slot.min(self.next_slot + MOST_FILLED) {
                 self.values.fill(f64::NAN);
                 self.advance(missing);
                 self.learn(&vec![false; values.len()]);
             }
-            let seen = values.iter().map(|&value| if is_left_out { f64::NAN } else { tamed(value) });
-self.values.iter_mut().zip(seen).for_each(|(to, value)| *to = value);
+            let seen =
+                values.iter().map(|&value| if is_left_out { f64::NAN } else { tamed(value) });
+            self.values.iter_mut().zip(seen).for_each(|(to, value)| *to = value);
             self.advance(slot);
         }
         self.entry(at, slot, is_left_out, values)

@@ -31,7 +31,7 @@ pub(super) fn new_normal(ledger: &Ledger, shift_after: u64) -> (u64, u64) {
 }
 
 /// The channels of the running `episode` whose change is to be adopted now: those that are
-/// `flagged`, and have been in it for `shift_after` rows.
+/// `flagged`, once each has been in it for `shift_after` rows.
 ///
 /// A passing anomaly on top of the change must not be learned with it, so adoption waits for
 /// steady noise. After as long again it waits no more, which bounds the length of an episode.
@@ -47,8 +47,7 @@ pub(super) fn due(
     }
     let (first, last) = (ledger.end() - shift_after, ledger.end() - 1);
     let is_steady = |channel: usize| {
-        let values: Vec<f64> =
-            ledger.seen(channel, first, last).map(|seen| seen.value).collect();
+        let values: Vec<f64> = ledger.seen(channel, first, last).map(|seen| seen.value).collect();
         // Second differences, so that the slope of a cycle does not count as noise.
         let noise = |part: &[f64]| {
             robust::mean(part.windows(3).map(|v| ((v[2] - v[1]) - (v[1] - v[0])).abs()))
@@ -56,12 +55,10 @@ pub(super) fn due(
         let noises = || values.chunks(values.len().div_ceil(PARTS)).filter_map(noise);
         noises().fold(0.0, f64::max) <= STEADY * noises().fold(f64::INFINITY, f64::min)
     };
-    let has_lasted =
-        |channel: usize, since: u64| ledger.end() - since >= shift_after && is_steady(channel);
-    let is_due = |&(&channel, &since): &(&usize, &u64)| {
-        flagged[channel] && (rows >= 2 * shift_after || has_lasted(channel, since))
+    let is_due = |channel: usize| {
+        let since = episode.joined.get(&channel).copied().unwrap_or(last);
+        rows >= 2 * shift_after || (ledger.end() - since >= shift_after && is_steady(channel))
     };
-    let due: Vec<usize> = episode.joined.iter().filter(is_due).map(|(&channel, _)| channel).collect();
-    if crate::auto::k!("alldue", 1.0) > 0.0 && due.len() < flagged.iter().filter(|&&f| f).count() { return Vec::new(); }
-    due
+    let astray: Vec<usize> = (0..flagged.len()).filter(|&channel| flagged[channel]).collect();
+    if astray.iter().all(|&channel| is_due(channel)) { astray } else { Vec::new() }
 }

@@ -8,6 +8,7 @@ mod gaps;
 mod grid;
 mod inputs;
 mod lasting_change;
+mod opening_length;
 mod warm_up;
 
 use anomalon_core::{Clock, Header, Mark, ParamError, Time};
@@ -49,7 +50,8 @@ impl Stream {
             "a number of rows, as the series has no times",
         );
         ParamError::require(holds, "train", stages.train, wanted)?;
-        let calendar = Calendar::new(&stages.controls, header.clock).map_err(|e| e.in_section("controls"))?;
+        let calendar =
+            Calendar::new(&stages.controls, header.clock).map_err(|e| e.in_section("controls"))?;
         Ok(Self {
             counter: stages.controls.counter.then(|| Counter::new(channels)),
             phase: Phase::WarmingUp(Box::new(WarmUp::new(stages, header.clock, calendar.clone()))),
@@ -64,7 +66,11 @@ impl Stream {
     /// earlier than the last row's, unless the clock of `controls.tz` has gone back. A row that is refused changes nothing.
     pub fn push(&mut self, at: Mark, values: &[f64], sink: &mut dyn Sink) -> Result<(), Error> {
         self.header.admit(at, values)?;
-        if self.last_time.zip(at.time).is_some_and(|(last, time)| time < last && !self.calendar.has_gone_back(last, time)) {
+        if self
+            .last_time
+            .zip(at.time)
+            .is_some_and(|(last, time)| time < last && !self.calendar.has_gone_back(last, time))
+        {
             return Err(Error::OutOfOrder { row: at.row });
         }
         if let Phase::WarmingUp(warm_up) = &self.phase

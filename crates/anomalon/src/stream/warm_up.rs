@@ -2,24 +2,17 @@
 
 use anomalon_core::{Clock, Header, Mark, Series, Span, Time};
 
-use super::engine::{Engine, Opening};
 use super::calendar::{Calendar, Placed};
-use super::inputs::Inputs;
-use crate::events::SmallMark;
+use super::engine::{Engine, Opening};
 use super::grid::Grid;
-use super::tamed;
+use super::inputs::Inputs;
+use super::{opening_length, tamed};
+use crate::events::SmallMark;
 use crate::pipeline::Stages;
 use crate::{Error, Note, Sink, Train};
 
 /// The step is first read from this many rows.
 const STEP_ROWS: usize = 100;
-/// With no calendar, or steps so short that three days would be too long to wait.
-const PLAIN_ROWS: usize = 500;
-const SHORTEST_DAILY_STEP: Span = Span::from_seconds(30);
-/// Three cycles give a majority that one anomaly cannot sway. From this step up the cycle is the
-/// week, though no more rows are waited for than two weeks have at this step.
-const SHORTEST_WEEKLY_STEP: Span = Span::from_seconds(600);
-const FEWEST_ROWS: usize = 200;
 /// An automatic warm-up that has this many rows without enough values gives up.
 const MOST_ROWS: usize = 1 << 20;
 /// Holes may stretch the training rows over this many times as many slots, or this many.
@@ -40,7 +33,15 @@ pub(super) struct WarmUp {
 
 impl WarmUp {
     pub(super) fn new(stages: Stages, clock: Clock, calendar: Calendar) -> Self {
-        Self { stages, clock, calendar, marks: Vec::new(), values: Vec::new(), with_values: 0, wanted: None }
+        Self {
+            stages,
+            clock,
+            calendar,
+            marks: Vec::new(),
+            values: Vec::new(),
+            with_values: 0,
+            wanted: None,
+        }
     }
 
     pub(super) fn hold(&mut self, at: Mark, values: &[f64]) {
@@ -52,9 +53,19 @@ impl WarmUp {
         }
         self.marks.push(at.into());
         self.values.extend_from_slice(values);
-        self.with_values += usize::from(values.iter().any(|value| value.is_finite()) && !self.calendar.excludes(at));
+        self.with_values += usize::from(
+            values.iter().any(|value| value.is_finite()) && !self.calendar.excludes(at),
+        );
         if self.marks.len() == STEP_ROWS {
-            self.wanted = Some(self.automatic_rows().max(self.stages.rows_needed()));
+            self.wanted = Some(opening_length::rows(self.step()).max(self.stages.rows_needed()));
+        }
+        let is_automatic = self.stages.auto.is_some() && self.stages.train == Train::Auto;
+        if is_automatic && self.wanted == Some(self.with_values) {
+            let channel = |index: usize| {
+                self.values[index..].iter().step_by(values.len()).map(|&v| tamed(v)).collect()
+            };
+            let channels: Vec<Vec<f64>> = (0..values.len()).map(channel).collect();
+            self.wanted = Some(opening_length::extended(self.with_values, self.step(), &channels));
         }
     }
 
@@ -86,20 +97,14 @@ impl WarmUp {
     }
 
     fn grid(&self) -> Option<Grid> {
-        let times: Vec<Time> = self.placed(self.marks.len()).0.iter().filter_map(|p| p.wall).collect();
+        let times: Vec<Time> =
+            self.placed(self.marks.len()).0.iter().filter_map(|p| p.wall).collect();
         Grid::fit(&times, self.clock)
     }
 
-    fn automatic_rows(&self) -> usize {
-        let step = self.grid().map(|grid| grid.step).filter(|_| self.clock.has_calendar());
-        let rows = |days: f64, step: Span| (days * Span::DAY.ratio(step)).ceil() as usize;
-        match step {
-            Some(step) if step >= SHORTEST_WEEKLY_STEP => {
-                rows(21.0, step).clamp(FEWEST_ROWS, rows(14.0, SHORTEST_WEEKLY_STEP))
-            }
-            Some(step) if step >= SHORTEST_DAILY_STEP => rows(3.0, step),
-            _ => PLAIN_ROWS,
-        }
+    /// The time between rows, if they have times in the calendar.
+    fn step(&self) -> Option<Span> {
+        self.grid().map(|grid| grid.step).filter(|_| self.clock.has_calendar())
     }
 
     /// Fits the stages, and runs them over the rows held. `ended` says that no more will come.
@@ -112,7 +117,8 @@ impl WarmUp {
         let trained = if self.needs_no_training() { 0 } else { self.marks.len() };
         let channels = header.channels.len();
         self.check_length(channels, trained, ended)?;
-        let rows = || self.marks.iter().map(|&at| Mark::from(at)).zip(self.values.chunks_exact(channels));
+        let rows =
+            || self.marks.iter().map(|&at| Mark::from(at)).zip(self.values.chunks_exact(channels));
 
         let (placed, calendar) = self.placed(trained);
         let (slots, grid) = self.slots(&placed);
@@ -132,18 +138,16 @@ impl WarmUp {
         let (inputs, past) = Inputs::fit(&self.stages, &training, past())?;
         let given =
             past.iter().flat_map(|entry| entry.cells.iter().map(|cell| cell.input)).collect();
-        let segmenter = self
-            .stages
-            .segmenter
-            .fit(&series(channels, given)?)
-            .map_err(Error::of("segmenter"))?;
+        let segmenter =
+            self.stages.segmenter.fit(&series(channels, given)?).map_err(Error::of("segmenter"))?;
 
         let looked_back = self.stages.train == Train::Auto;
         if trained > 0 {
             let step = cadence.map(|cadence| cadence.step());
             sink.note(Note::Trained { rows: trained, step, looked_back });
         }
-        let mut engine = Engine::new(&self.stages, header.clone(), (calendar, grid), inputs, segmenter);
+        let mut engine =
+            Engine::new(&self.stages, header.clone(), (calendar, grid), inputs, segmenter);
         let opening = if looked_back { Opening::Searched } else { Opening::Trusted };
         engine.replay(past, opening, sink)?;
         for (at, values) in rows().skip(trained) {
@@ -181,7 +185,7 @@ impl WarmUp {
     /// A hole of many weeks loses whole ones, which keeps the phase of days and weeks. Working back
     /// from the newest row, holes are then cut short once an allowance is spent.
     fn slots(&self, placed: &[Placed]) -> (Vec<u64>, Option<Grid>) {
-let rows = placed.len();
+        let rows = placed.len();
         let Some(grid) = self.grid() else { return ((0..rows as u64).collect(), None) };
         let true_slots: Vec<u64> =
             placed.iter().filter_map(|placed| placed.wall).map(|t| grid.slot(t)).collect();
