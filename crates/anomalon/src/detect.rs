@@ -1,17 +1,11 @@
 //! Whole series at once: put in order, replayed through a stream, and clustered at the end.
 
-use std::ops::Range;
-
-use anomalon_core::{Detector, Event, Input, Mark, Row, StageError, Status, Verdict};
+use anomalon_core::{Detector, Event, Input, Row, StageError, Verdict};
 use rayon::prelude::*;
 
+use crate::collector::Collector;
 use crate::pipeline::Stages;
-use crate::{Error, Note, Pipeline, Sink, Stream, Train};
-
-/// A time is a stray when it lies this many times further out than the other rows span. At most
-/// one row in so many, at each end, can be one.
-const STRAY_SPANS: f64 = 50.0;
-const STRAY_SHARE: usize = 100;
+use crate::{Error, Note, Pipeline, Train};
 
 /// Everything found in one series.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -24,57 +18,52 @@ pub struct Detection {
     /// How the series was treated.
     pub notes: Vec<Note>,
     /// A few plain words on each cluster, such as "below expected, fading". Clusters count from
-    /// 1, the mildest, so `kinds[0]` is cluster 1. Series detected together share them.
+    /// 1, the mildest, so `kinds[0]` is cluster 1; those of a catalogue come before any new
+    /// ones. Series detected together share them.
     pub kinds: Vec<String>,
 }
 
-struct Collector {
-    detection: Detection,
-    keeps_rows: bool,
-}
-
-impl Sink for Collector {
-    fn event(&mut self, event: Event) {
-        if event.status == Status::Closed {
-            self.detection.events.push(event);
-        }
-    }
-
-    fn row(&mut self, row: Row) {
-        if self.keeps_rows {
-            self.detection.rows.push(row);
-        }
-    }
-
-    fn note(&mut self, note: Note) {
-        self.detection.notes.push(note);
+impl Detection {
+    /// Gives each of `rows` the cluster of its event. They are the series' rows in order of time,
+    /// as a [`Replay`](crate::Replay) hands them out.
+    pub fn clustered(&self, rows: impl IntoIterator<Item = Row>) -> impl Iterator<Item = Row> {
+        let clustered = |event: &Event| Some((event.start, event.end, event.cluster?.cluster));
+        let mut events = self.events.iter().filter_map(clustered).peekable();
+        let mut inside = None;
+        rows.into_iter().map(move |mut row| {
+            inside = events.next_if(|&(start, ..)| start == row.at).or(inside);
+            row.cluster = inside.map(|(.., cluster)| cluster);
+            inside.take_if(|&mut (_, end, _)| end == row.at);
+            row
+        })
     }
 }
 
 impl Pipeline {
     /// Finds the anomalies in `input`, and clusters them.
     pub fn detect(&mut self, input: &Input) -> Result<Detection, Error> {
-        let mut detection = replay(&self.stages, input, self.keeps_rows)?;
-        self.finish(vec![&mut detection])?;
-        Ok(detection)
+        self.detect_all(std::slice::from_ref(input))?.swap_remove(0)
     }
 
     /// Finds the anomalies in each of `inputs`, in parallel, and clusters them all together. One
     /// series' failure does not stop the others; the outer error is a failure of the clustering.
     pub fn detect_all(&mut self, inputs: &[Input]) -> Result<Vec<Result<Detection, Error>>, Error> {
-        let mut results: Vec<_> =
-            inputs.par_iter().map(|input| replay(&self.stages, input, self.keeps_rows)).collect();
-        self.finish(results.iter_mut().flatten().collect())?;
+        let mut results: Vec<_> = inputs
+            .par_iter()
+            .map(|input| with_rows(&self.stages, input, self.keeps_rows))
+            .collect();
+        self.cluster_all(results.iter_mut().flatten().collect())?;
+        for detection in results.iter_mut().flatten() {
+            let rows = std::mem::take(&mut detection.rows);
+            detection.rows = detection.clustered(rows).collect();
+            detection.rows.sort_by_key(|row| row.at.row);
+        }
         Ok(results)
     }
 
-    fn finish(&mut self, mut detections: Vec<&mut Detection>) -> Result<(), Error> {
+    pub(crate) fn cluster_all(&mut self, mut detections: Vec<&mut Detection>) -> Result<(), Error> {
         let kinds = self.cluster(detections.iter_mut().flat_map(|d| &mut d.events))?;
-        for detection in detections {
-            detection.kinds.clone_from(&kinds);
-            label_rows(detection);
-            detection.rows.sort_by_key(|row| row.at.row);
-        }
+        detections.into_iter().for_each(|detection| detection.kinds.clone_from(&kinds));
         Ok(())
     }
 }
@@ -83,65 +72,26 @@ impl Pipeline {
 impl Detector for Pipeline {
     fn judge(&self, input: &Input, train: usize) -> Result<Vec<Verdict>, StageError> {
         let train = if train > 0 { Train::Rows(train) } else { self.stages.train };
-        let mut rows = replay(&Stages { train, ..self.stages.clone() }, input, true)?.rows;
+        let mut rows = with_rows(&Stages { train, ..self.stages.clone() }, input, true)?.rows;
         rows.sort_by_key(|row| row.at.row);
         Ok(rows.iter().map(Verdict::from).collect())
     }
 }
 
-fn replay(stages: &Stages, input: &Input, keeps_rows: bool) -> Result<Detection, Error> {
-    let mut sink = Collector { detection: Detection::default(), keeps_rows };
-    let mut rows: Vec<(Mark, &[f64])> = input.rows().collect();
-    let late = rows.windows(2).filter(|pair| pair[1].0.time < pair[0].0.time).count();
-    if late > 0 {
-        // A file that runs backwards has its repeated times backwards too.
-        if 2 * late > rows.len() {
-            rows.reverse();
-        }
-        rows.sort_by_key(|(mark, _)| mark.time);
-        sink.note(Note::Sorted(late as u64));
-    }
-
-    let kept = without_strays(&rows);
-    let mut stream = Stream::new(stages.clone(), input.header().clone())?;
-    for &(at, values) in &rows[kept.clone()] {
-        stream.push(at, values, &mut sink)?;
-    }
-    stream.finish(&mut sink)?;
-
-    let strays = || rows[..kept.start].iter().chain(&rows[kept.end..]);
-    strays().for_each(|&(at, values)| sink.row(Row::unjudged(at, values.iter().copied())));
-    if kept.len() < rows.len() {
-        sink.note(Note::StrayTimes(strays().map(|(at, _)| at.row).collect()));
-    }
-    sink.detection.events.sort_by_key(|event| (event.start.time, event.start.row));
-    Ok(sink.detection)
+/// What is found in `input`, with its rows in order of time if `keeps_rows`.
+fn with_rows(stages: &Stages, input: &Input, keeps_rows: bool) -> Result<Detection, Error> {
+    let mut collector = Collector::new(Kept(keeps_rows.then(Vec::new)));
+    let detection = collector.replay(stages, input)?;
+    Ok(Detection { rows: collector.rows.0.unwrap_or_default(), ..detection })
 }
 
-/// Copies each event's cluster to its rows, which are still in time order.
-fn label_rows(detection: &mut Detection) {
-    let mut rows = detection.rows.iter_mut();
-    for event in &detection.events {
-        let Some(assignment) = event.cluster else { continue };
-        for row in rows.by_ref().skip_while(|row| row.at != event.start) {
-            row.cluster = Some(assignment.cluster);
-            if row.at == event.end {
-                break;
-            }
-        }
-    }
-}
+/// The rows, if they are wanted.
+struct Kept(Option<Vec<Row>>);
 
-/// The part of the sorted `rows` whose times belong together.
-fn without_strays(rows: &[(Mark, &[f64])]) -> Range<usize> {
-    let edge = rows.len().div_ceil(STRAY_SHARE);
-    let time = |index: usize| rows.get(index).and_then(|(mark, _)| mark.time);
-    match (time(edge), rows.len().checked_sub(edge + 1).and_then(time)) {
-        (Some(first), Some(last)) if first < last => {
-            let reach = (last - first).times(STRAY_SPANS);
-            let start = rows.partition_point(|(at, _)| at.time.is_some_and(|t| first - t > reach));
-            start..rows.partition_point(|(at, _)| at.time.is_some_and(|t| t - last <= reach))
+impl Extend<Row> for Kept {
+    fn extend<I: IntoIterator<Item = Row>>(&mut self, rows: I) {
+        if let Some(kept) = &mut self.0 {
+            kept.extend(rows);
         }
-        _ => 0..rows.len(),
     }
 }

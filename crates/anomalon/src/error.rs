@@ -16,6 +16,18 @@ pub enum Error {
         /// The row.
         row: u64,
     },
+    /// A [`Replay`](crate::Replay) met a series that it cannot judge in pieces.
+    #[error("a series is out of order or has stray times, so it has to be held whole")]
+    NotStreamable,
+    /// The series spans too many of its own steps.
+    #[error("the rows are usually {step} apart but span {span}, and the limit is 10¹² steps")]
+    #[non_exhaustive]
+    GridTooLarge {
+        /// The usual time between rows.
+        step: anomalon_core::Span,
+        /// The time from the first row to the last.
+        span: anomalon_core::Span,
+    },
     /// The series is too short for the method.
     #[error("too few rows: the method needs at least {needed} with values, but there are {found}")]
     TooFewRows {

@@ -5,9 +5,23 @@ use std::collections::BTreeMap;
 use anomalon_core::{Assignment, Event, EventKind, Excerpt, robust};
 
 use crate::events::Traits;
-use crate::{Error, Pipeline};
+use crate::{Catalog, Error, Pipeline};
+
+/// The residuals of `event`, if it is of a sort that has kinds.
+pub(crate) fn excerpt(event: &Event) -> Option<&Excerpt> {
+    let has_kinds = matches!(event.kind, EventKind::Collective | EventKind::Discord);
+    event.excerpt.as_ref().filter(|_| has_kinds)
+}
 
 impl Pipeline {
+    /// Puts events in the kinds of `catalog`. Those like none of them are clustered among
+    /// themselves, and numbered after its last.
+    #[must_use]
+    pub fn with_catalog(mut self, catalog: Catalog) -> Self {
+        self.catalog = Some(catalog);
+        self
+    }
+
     /// Clusters the collective and discord events among `events`, and returns a few plain words
     /// on each cluster. Clusters count from 1, in order of severity.
     ///
@@ -18,15 +32,15 @@ impl Pipeline {
     ) -> Result<Vec<String>, Error> {
         let mut by_width: BTreeMap<usize, (Vec<&mut Event>, Vec<Excerpt>)> = BTreeMap::new();
         for event in events {
-            let has_kinds = matches!(event.kind, EventKind::Collective | EventKind::Discord);
-            if let Some(excerpt) = event.excerpt.clone().filter(|_| has_kinds) {
+            let is_known = self.catalog.as_ref().is_some_and(|catalog| catalog.recognise(event));
+            if let Some(excerpt) = excerpt(event).filter(|_| !is_known).cloned() {
                 let (events, excerpts) = by_width.entry(excerpt.residuals.len()).or_default();
                 events.push(event);
                 excerpts.push(excerpt);
             }
         }
 
-        let mut kinds = Vec::new();
+        let mut kinds = self.catalog.as_ref().map(Catalog::words).unwrap_or_default();
         for (mut events, excerpts) in by_width.into_values() {
             let descriptions = self.describer.describe(&excerpts);
             one_each("describer", descriptions.len(), events.len())?;

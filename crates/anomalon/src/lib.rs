@@ -1,13 +1,17 @@
 #![doc = include_str!("../README.md")]
 
+mod catalog;
+mod collector;
 mod config;
 mod detect;
 mod error;
 mod events;
+mod extent;
 mod forecasters;
 mod fuzzy_monitors;
 mod kinds;
 mod pipeline;
+mod replay;
 mod sink;
 mod stream;
 mod threshold;
@@ -25,9 +29,11 @@ pub use anomalon_narx as narx;
 pub use anomalon_scapa as scapa;
 pub use anomalon_seasonal as seasonal;
 pub use anomalon_simulate as simulate;
+pub use catalog::{Catalog, CatalogError};
 pub use config::{Config, ConfigError, EventParams, ForecastKind, Method, Preset, Train};
 pub use detect::Detection;
 pub use error::Error;
 pub use pipeline::Pipeline;
+pub use replay::Replay;
 pub use sink::{Note, Sink};
 pub use stream::Stream;

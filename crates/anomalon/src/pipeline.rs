@@ -43,6 +43,7 @@ pub struct Pipeline {
     pub(crate) stages: Stages,
     pub(crate) describer: Box<dyn Describer>,
     pub(crate) clusterer: Box<dyn Clusterer>,
+    pub(crate) catalog: Option<crate::Catalog>,
     pub(crate) keeps_rows: bool,
 }
 
@@ -89,6 +90,7 @@ impl Pipeline {
             },
             describer: Box::new(config.description.clone()),
             clusterer: Box::new(FuzzyCMeans::new(config.clusters.clone())),
+            catalog: None,
             keeps_rows: true,
         })
     }

@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
+use crate::reading::ReadingArgs;
 use crate::settings::MethodArgs;
 
 /// Finds anomalies in time series, and tells which kind each one is.
 #[derive(Debug, Parser)]
-#[command(name = "anomalon", version)]
+#[command(name = "anomalon", version, after_help = HELP)]
 pub(crate) struct Cli {
     #[command(subcommand)]
     pub command: Command,
@@ -16,7 +17,7 @@ pub(crate) struct Cli {
 
 #[derive(Debug, Subcommand)]
 pub(crate) enum Command {
-    /// Find the anomalies in CSV files, and group them by kind
+    /// Find the anomalies in tables, and group them by kind
     #[command(after_help = DETECT_HELP)]
     Detect(DetectArgs),
     /// Write traffic with known anomalies, as time,value,type
@@ -25,13 +26,33 @@ pub(crate) enum Command {
     /// Score a --rows file against labels
     #[command(after_help = EVAL_HELP)]
     Eval(EvalArgs),
+    /// Write a script that completes anomalon's options in a shell
+    #[command(after_help = COMPLETIONS_HELP)]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
+
+const HELP: &str = "\
+Examples:
+  anomalon detect metrics.csv --report out.html
+  anomalon simulate --days 30 | anomalon detect -
+  anomalon help detect";
+
+const COMPLETIONS_HELP: &str = "\
+Examples:
+  anomalon completions bash > ~/.local/share/bash-completion/completions/anomalon
+  anomalon completions zsh > ~/.zfunc/_anomalon
+  anomalon completions fish > ~/.config/fish/completions/anomalon.fish";
 
 const DETECT_HELP: &str = "\
 Examples:
-  anomalon detect traffic.csv
+  anomalon detect traffic.csv --report out.html
   anomalon detect fleet.csv --by host --value cpu --format jsonl
   anomalon detect traffic.csv --train 5d --clusters 8 --rows rows.csv
+  anomalon detect january.xlsx --save-catalog kinds.toml
+  anomalon detect february.xlsx --catalog kinds.toml
   anomalon simulate --days 30 | anomalon detect -
 
 Exit status: 0 on success, 1 with --fail-on-anomaly if anything was found, 2 on bad input.";
@@ -73,6 +94,9 @@ pub(crate) struct EvalArgs {
     /// How to print the figures
     #[arg(long, value_enum, default_value_t = EvalFormat::Table)]
     pub format: EvalFormat,
+
+    #[command(flatten, next_help_heading = "Reading the labels")]
+    pub reading: ReadingArgs,
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
@@ -83,13 +107,13 @@ pub(crate) enum EvalFormat {
 
 #[derive(Debug, Args)]
 pub(crate) struct DetectArgs {
-    /// Tables to read; "-" is standard input
+    /// Tables to read: CSV, TSV, JSON Lines, Parquet or xlsx, plain or in gzip; "-" is standard input
     #[arg(value_name = "FILE", required_unless_present = "show_config")]
     pub files: Vec<PathBuf>,
 
     #[command(flatten)]
     pub columns: ColumnArgs,
-    /// Split a long table into one series for each name in this column
+    /// Split a long table into one series for each name in this column, or in several
     #[arg(long, value_name = "COL", help_heading = "Columns")]
     pub by: Option<String>,
 
@@ -102,23 +126,43 @@ pub(crate) struct DetectArgs {
     /// Also write each row's expected value, band, alert and score
     #[arg(long, value_name = "FILE.csv", help_heading = "Output")]
     pub rows: Option<PathBuf>,
+    /// Also write a page of plots, events and kinds, which works offline
+    #[arg(long, value_name = "FILE.html", help_heading = "Output")]
+    pub report: Option<PathBuf>,
+    /// Say which known kind each event looks like, or that it is new
+    #[arg(long, value_name = "FILE.toml", help_heading = "Kinds")]
+    pub catalog: Option<PathBuf>,
+    /// Save the kinds, those of --catalog and the new ones, for you to name
+    #[arg(long, value_name = "FILE.toml", help_heading = "Kinds")]
+    pub save_catalog: Option<PathBuf>,
     /// Exit with status 1 if anything was found
     #[arg(long, help_heading = "Output")]
     pub fail_on_anomaly: bool,
     /// Print every parameter as a configuration file, and stop
     #[arg(long, help_heading = "Output")]
     pub show_config: bool,
+
+    #[command(flatten)]
+    pub reading: ReadingArgs,
 }
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Columns")]
 pub(crate) struct ColumnArgs {
-    /// The column of times, by name or number [default: guessed]
+    /// The column of times, by name or number; or several, as in date,hour [default: guessed]
     #[arg(long, value_name = "COL")]
     pub time: Option<String>,
     /// The columns of values; several are channels of one series [default: guessed]
     #[arg(long, value_name = "COL[,COL]", value_delimiter = ',')]
     pub value: Vec<String>,
+}
+
+impl ColumnArgs {
+    pub(crate) fn options(&self, reading: &ReadingArgs) -> anomalon_io::Options {
+        let mut options = reading.options();
+        (options.columns.time, options.columns.values) = (self.time.clone(), self.value.clone());
+        options
+    }
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
@@ -155,6 +199,8 @@ pub(crate) struct SimulateArgs {
 
     #[command(flatten)]
     pub columns: ColumnArgs,
+    #[command(flatten)]
+    pub reading: ReadingArgs,
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]

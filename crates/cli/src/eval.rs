@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{BufWriter, Write};
 
+use anomalon_core::inert;
 use anomalon_core::robust;
 use anomalon_eval::{Agreement, Areas, Confusion, Events, Nab, Profile, flagged_by_type, runs};
 use anomalon_io::Sheet;
@@ -10,7 +11,7 @@ use anyhow::{Context, Result, bail};
 
 use crate::args::{EvalArgs, EvalFormat};
 use crate::labels::{self, find};
-use crate::terminal::{inert, say};
+use crate::terminal::say;
 use crate::{allow_closed_pipe, files};
 
 /// A group's title and JSON key, and each of its figures' names. JSON keys have `_` for spaces.
@@ -33,7 +34,8 @@ pub(crate) fn run(args: &EvalArgs) -> Result<()> {
         args.threshold,
         "a number",
     )?;
-    let (rows, labels) = (files::read_sheet(&args.rows)?, files::read_sheet(&args.labels)?);
+    let rows = files::read_sheet(&args.rows, &Default::default())?;
+    let labels = files::read_sheet(&args.labels, &args.reading.options())?;
     let results = Results::of(&rows).with_context(|| files::label(&args.rows))?;
     let types = labels::read(&labels, args.label.as_deref(), &rows)
         .with_context(|| files::label(&args.labels))?;

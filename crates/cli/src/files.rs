@@ -1,48 +1,103 @@
 //! Reading the files that the user named.
 
-use std::io::Read;
-use std::path::Path;
+use std::fs::File;
+use std::io::{self, Cursor, Read, Seek, Write};
+use std::path::{Path, PathBuf};
 
-use anomalon_io::{Columns, Sheet, Table};
+use anomalon_io::{Options, Reader, Sheet, Table};
 use anyhow::{Context, Result};
 
-use crate::args::ColumnArgs;
+/// A pipe's bytes are kept in memory up to this many, and past that in a temporary file.
+const MOST_IN_MEMORY: u64 = 16 << 20;
 
 /// What to call `path` in a message.
 pub(crate) fn label(path: &Path) -> String {
     if path == Path::new("-") { "standard input".to_owned() } else { path.display().to_string() }
 }
 
-fn bytes(path: &Path) -> Result<Vec<u8>> {
-    let bytes = if path == Path::new("-") {
-        let mut bytes = Vec::new();
-        std::io::stdin().read_to_end(&mut bytes).map(|_| bytes)
-    } else {
-        std::fs::read(path)
+/// An input that can be read more than once.
+pub(crate) struct Source {
+    pub label: String,
+    pub bytes: u64,
+    content: Content,
+}
+
+enum Content {
+    Path(PathBuf),
+    Memory(Vec<u8>),
+    Temporary(File),
+}
+
+/// A table being read.
+pub(crate) struct Opened<'a> {
+    pub reader: Reader<'a>,
+    /// A second handle on its file, which shares the first one's place in it.
+    file: Option<File>,
+}
+
+impl Source {
+    pub(crate) fn new(path: &Path) -> Result<Self> {
+        let keep = || match path == Path::new("-") {
+            true => keep(io::stdin()),
+            false => match path.metadata()? {
+                file if file.is_file() => Ok((file.len(), Content::Path(path.to_owned()))),
+                _ => keep(File::open(path)?),
+            },
+        };
+        let (bytes, content) = keep().with_context(|| format!("cannot read {}", label(path)))?;
+        Ok(Self { label: label(path), bytes, content })
+    }
+
+    pub(crate) fn open(&self, options: &Options) -> Result<Opened<'_>> {
+        let unreadable = || format!("cannot read {}", self.label);
+        let (reader, file) = match &self.content {
+            Content::Memory(bytes) => (Reader::new(Cursor::new(bytes), options), None),
+            Content::Path(path) => from_file(File::open(path).with_context(unreadable)?, options),
+            Content::Temporary(file) => {
+                from_file(file.try_clone().with_context(unreadable)?, options)
+            }
+        };
+        Ok(Opened { reader: reader.with_context(|| self.label.clone())?, file })
+    }
+}
+
+fn from_file(
+    file: File,
+    options: &Options,
+) -> (Result<Reader<'static>, anomalon_io::ReadError>, Option<File>) {
+    let second = file.try_clone().ok();
+    (Reader::from_file(file, options), second)
+}
+
+impl Opened<'_> {
+    /// How many of its bytes have been read, where that can be told.
+    pub(crate) fn position(&self) -> Option<u64> {
+        self.file.as_ref()?.stream_position().ok()
+    }
+}
+
+fn keep(mut pipe: impl Read) -> io::Result<(u64, Content)> {
+    let mut bytes = Vec::new();
+    let count = pipe.by_ref().take(MOST_IN_MEMORY).read_to_end(&mut bytes)? as u64;
+    if count < MOST_IN_MEMORY {
+        return Ok((count, Content::Memory(bytes)));
+    }
+    let mut file = tempfile::tempfile()?;
+    file.write_all(&bytes)?;
+    Ok((count + io::copy(&mut pipe, &mut file)?, Content::Temporary(file)))
+}
+
+pub(crate) fn read(path: &Path, options: &Options) -> Result<Table> {
+    Source::new(path)?.open(options)?.reader.into_table().with_context(|| label(path))
+}
+
+pub(crate) fn read_sheet(path: &Path, options: &Options) -> Result<Sheet> {
+    let sheet = match path == Path::new("-") {
+        true => Sheet::read_with(io::stdin(), options),
+        false => {
+            let file = File::open(path).with_context(|| format!("cannot read {}", label(path)))?;
+            Sheet::read_with(file, options)
+        }
     };
-    bytes.with_context(|| format!("cannot read {}", label(path)))
-}
-
-pub(crate) fn read_sheet(path: &Path) -> Result<Sheet> {
-    Sheet::read(&bytes(path)?).with_context(|| label(path))
-}
-
-pub(crate) fn read(path: &Path, asked: &ColumnArgs, by: Option<&String>) -> Result<Table> {
-    let mut columns = Columns::default();
-    (columns.time, columns.values, columns.by) =
-        (asked.time.clone(), asked.value.clone(), by.cloned());
-    anomalon_io::read(&bytes(path)?, &columns).with_context(|| label(path))
-}
-
-/// Whether writing to `output` would destroy the file `input`.
-pub(crate) fn is_same_file(input: &Path, output: &Path) -> bool {
-    #[cfg(unix)]
-    let identity = |path: &Path| {
-        use std::os::unix::fs::MetadataExt;
-        let path = if path == Path::new("-") { Path::new("/dev/stdin") } else { path };
-        path.metadata().ok().filter(|file| file.is_file()).map(|file| (file.dev(), file.ino()))
-    };
-    #[cfg(not(unix))]
-    let identity = |path: &Path| path.canonicalize().ok();
-    identity(input).is_some_and(|input| Some(input) == identity(output))
+    sheet.with_context(|| label(path))
 }

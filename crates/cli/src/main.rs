@@ -1,21 +1,27 @@
 //! The `anomalon` command.
 
 mod args;
+mod catalog;
 mod detect;
 mod eval;
 mod files;
 mod labels;
+mod outputs;
 mod places;
+mod progress;
+mod reading;
+mod search;
 mod settings;
 mod simulate;
+mod spool;
 mod table;
 mod terminal;
 
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
 use args::{Cli, Command};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 /// The exit status for bad input or usage, which is also clap's.
 const BAD_INPUT: u8 = 2;
@@ -25,11 +31,18 @@ fn main() -> ExitCode {
         Command::Detect(args) => detect::run(&args),
         Command::Eval(args) => eval::run(&args).map(|()| ExitCode::SUCCESS),
         Command::Simulate(args) => simulate::run(&args).map(|()| ExitCode::SUCCESS),
+        Command::Completions { shell } => completions(shell).map(|()| ExitCode::SUCCESS),
     };
     outcome.unwrap_or_else(|error| {
         terminal::say("error", format_args!("{error:#}"));
         ExitCode::from(BAD_INPUT)
     })
+}
+
+fn completions(shell: clap_complete::Shell) -> anyhow::Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "anomalon", &mut script);
+    allow_closed_pipe(std::io::stdout().write_all(&script))
 }
 
 /// A reader that has seen enough, such as `head`, is no failure.

@@ -67,7 +67,7 @@ fn injected(
     args: &SimulateArgs,
     traffic: &Traffic,
 ) -> Result<(Simulation, Vec<Mark>, Clock)> {
-    let table = files::read(path, &args.columns, None)?;
+    let table = files::read(path, &args.columns.options(&args.reading))?;
     table.notes.iter().for_each(|note| say("note", note));
     let input = match &table.series[..] {
         [input] if input.header().channels.len() == 1 => input,

@@ -4,19 +4,17 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use anomalon::{Clock, Event, EventKind};
-use anomalon_core::Rounded;
+use anomalon_core::{Rounded, inert};
 
-use crate::detect::Outcome;
 use crate::places::Places;
-use crate::terminal::inert;
+use crate::search::Findings;
+use crate::terminal::BOLD;
 
 /// A column's title, and whether it is set flush right.
 type Column = (&'static str, bool);
 
-pub(crate) fn write(mut out: impl Write, outcomes: &[Outcome]) -> io::Result<()> {
-    let events = || {
-        outcomes.iter().flat_map(|o| o.detection.events.iter().map(|e| (e, o.input.header().clock)))
-    };
+pub(crate) fn write(mut out: impl Write, findings: &Findings) -> io::Result<()> {
+    let (outcomes, events) = (&findings.outcomes, || findings.events());
     let start = |(event, clock): (&Event, Clock)| {
         event.start.time.map(|time| anomalon_io::time_text(time, clock))
     };
@@ -74,18 +72,20 @@ pub(crate) fn write(mut out: impl Write, outcomes: &[Outcome]) -> io::Result<()>
     if !groups.is_empty() {
         writeln!(out, "{}", line(&titles))?;
     }
-    let kinds =
-        outcomes.iter().map(|outcome| &outcome.detection.kinds).find(|kinds| !kinds.is_empty());
+    let names: BTreeMap<usize, &String> = events()
+        .filter_map(|(e, _)| Some((e.cluster?.cluster, e.cluster_name.as_ref()?)))
+        .collect();
     for (&(_, std::cmp::Reverse(cluster), kind), lines) in &groups {
-        let words = kinds.and_then(|kinds| kinds.get(cluster.checked_sub(1)?));
+        let words = cluster.checked_sub(1).and_then(|place| findings.kinds().get(place));
+        let words = names.get(&cluster).copied().or(words);
         let title = words.map_or_else(
             || heading(kind).to_owned(),
             |words| format!("Cluster {cluster}: {words}"),
         );
-        writeln!(out, "\n{title} ({})", lines.len())?;
+        writeln!(out, "\n{BOLD}{}{BOLD:#} ({})", inert(&title), lines.len())?;
         lines.iter().try_for_each(|cells| writeln!(out, "{}", line(cells)))?;
     }
-    let rows: usize = outcomes.iter().map(|outcome| outcome.input.rows().len()).sum();
+    let rows: usize = outcomes.iter().map(|outcome| outcome.rows.len()).sum();
     let series =
         if outcomes.len() > 1 { format!(" of {} series", outcomes.len()) } else { String::new() };
     let rows = format!("in {} rows{series}", Rounded::new(rows as f64, 17));

@@ -39,7 +39,7 @@ fn events_have_the_promised_fields_in_every_format() {
         "id": "79b76318013fcdd8", "series": "value", "status": "closed", "kind": "point",
         "start_row": 1200, "end_row": 1200, "alert_row": 1200, "start": null, "end": null, "alert": null,
         "channels": ["value"], "main_channel": "value", "expected": expected, "observed": observed,
-        "cluster": null, "membership": null, "summary": summary,
+        "cluster": null, "membership": null, "summary": summary, "cluster_name": null,
     });
     assert_eq!(event, &promised);
 

@@ -94,6 +94,8 @@ pub struct Event {
     pub observed: Option<f64>,
     /// The kind of anomaly that it resembles, once collective events have been clustered.
     pub cluster: Option<Assignment>,
+    /// What a catalogue calls that kind, if it has been named.
+    pub cluster_name: Option<String>,
     /// One plain sentence.
     pub summary: String,
     /// Its residuals, for describing and clustering it.
@@ -116,6 +118,7 @@ impl Event {
             expected: None,
             observed: None,
             cluster: None,
+            cluster_name: None,
             summary: String::new(),
             excerpt: None,
         }

@@ -1,4 +1,4 @@
-use crate::{Clock, Mark};
+use crate::{Clock, Mark, Time};
 
 /// What is known of a series before its first row.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -61,21 +61,24 @@ impl Header {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Input {
     header: Header,
-    marks: Vec<Mark>,
+    rows: Vec<u64>,
+    /// Empty if the series has no clock.
+    times: Vec<Time>,
     values: Vec<f64>,
 }
 
 impl Input {
     /// A series with no rows yet.
     pub fn new(header: Header) -> Self {
-        Self { header, marks: Vec::new(), values: Vec::new() }
+        Self { header, rows: Vec::new(), times: Vec::new(), values: Vec::new() }
     }
 
     /// One evenly spaced channel with no times. The series and the channel are called `value`.
     pub fn from_values(values: &[f64]) -> Self {
         Self {
             header: Header::new("value", ["value"], Clock::Rows),
-            marks: (0..values.len() as u64).map(|row| Mark::new(row, None)).collect(),
+            rows: (0..values.len() as u64).collect(),
+            times: Vec::new(),
             values: values.to_vec(),
         }
     }
@@ -83,7 +86,8 @@ impl Input {
     /// Adds a row: one value per channel, NaN where it is missing.
     pub fn push(&mut self, at: Mark, values: &[f64]) -> Result<(), InputError> {
         self.header.admit(at, values)?;
-        self.marks.push(at);
+        self.rows.push(at.row);
+        self.times.extend(at.time);
         self.values.extend_from_slice(values);
         Ok(())
     }
@@ -100,10 +104,17 @@ impl Input {
 
     /// The rows in the order they were added.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = (Mark, &[f64])> {
+        (0..self.rows.len()).map(|index| self.row(index))
+    }
+
+    /// The row that was added after `index` others.
+    ///
+    /// # Panics
+    ///
+    /// If there are not so many.
+    pub fn row(&self, index: usize) -> (Mark, &[f64]) {
         let channels = self.header.channels.len();
-        let row = move |(index, &mark): (usize, &Mark)| {
-            (mark, &self.values[index * channels..][..channels])
-        };
-        self.marks.iter().enumerate().map(row)
+        let at = Mark::new(self.rows[index], self.times.get(index).copied());
+        (at, &self.values[index * channels..][..channels])
     }
 }

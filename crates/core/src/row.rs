@@ -12,6 +12,8 @@ pub struct Reading {
     pub lower: Option<f64>,
     /// The highest such value.
     pub upper: Option<f64>,
+    /// What the segmenter judged: the residual, or the score of the window that ends here.
+    pub statistic: Option<f64>,
 }
 
 /// The final result for one input row.

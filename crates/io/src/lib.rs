@@ -3,7 +3,9 @@
 mod read;
 mod write;
 
-pub use read::{Columns, ReadError, Sheet, Table, read};
+pub use read::{
+    Columns, DateOrder, Decimal, Entry, Options, ReadError, Reader, Sheet, Table, TimeUnit, read,
+};
 pub use write::{
     time_text, write_events_csv, write_events_jsonl, write_rows_csv, write_simulation_csv,
 };

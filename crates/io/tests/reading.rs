@@ -117,20 +117,20 @@ fn what_cannot_be_read_names_its_cause_and_place() {
         ("time,value\n1,oops\n2,3\n3,4\n", "line 2, column \"value\""),
         ("time,load\n1,a\n2,b\n", "column \"load\" has \"a\" on line 2"),
         ("time,a,value\n1,1,a\n2,2,b\n", "column \"value\": \"a\" is not a number"),
-        ("time,value\n1,\"1,234\"\n2,\"5,678\"\n", "thousands separators"),
+        ("time\tvalue\n1\t1,234\n2\t5,678\n", "pass --decimal point or --decimal comma"),
         ("time;value\n1;1,5\n2;2,5\n3;1.250\n", "line 4"),
         ("time,value\n1,2\n2,3,4\n3,4\n", "line 3 has 3 cells, but the table has 2"),
         ("time,value\n1,2\n2\n3,4\n", "line 3 has 1 cells"),
         ("time,value\n1,2\n2,\"3\n3,4\n", "line 3 opens a quote"),
         (
             "time,value\n01/02/2026,1\n02/02/2026,1\n",
-            "line 2, column \"time\": \"01/02/2026\" is not a time",
+            "line 2, column \"time\": \"01/02/2026\" could be read with the day first or not",
         ),
         ("time,value\n2026-02-28,1\n2026-02-30,1\n", "line 3"),
         ("time,value\n2026-02-28,1\n,1\n", "line 3"),
         ("time,value\n2026-01-05T09:00Z,1\n2026-01-05T09:01,1\n", "having a zone or not"),
         ("time,label\n1,0\n2,0\n", "only times and labels"),
-        ("PK\x03\x04", "a zip file or a spreadsheet"),
+        ("PK\x03\x04", "a zip file, or a workbook"),
     ] {
         assert!(error(text).contains(words), "{text:?}: {}", error(text));
     }

@@ -149,6 +149,7 @@ impl Ledger {
             let floor = if is_signed { f64::NEG_INFINITY } else { 0.0 };
             let figure = |value: f64| value.is_finite().then(|| value.max(floor));
             reading.expected = figure(cell.expected);
+            reading.statistic = Some(cell.input).filter(|input| input.is_finite());
             if let Some(noise) = cell.noise {
                 let edge =
                     |edge: f64| cell.expected + (edge - noise.centre) * cell.seen.forecast.spread;

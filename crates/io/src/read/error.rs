@@ -8,8 +8,8 @@ pub enum ReadError {
     /// There is a header and nothing else.
     #[error("there is a header but no rows")]
     NoRows,
-    /// The bytes are not text.
-    #[error("this is {0}, not text; save it as CSV")]
+    /// The bytes are in a format that cannot be read.
+    #[error("this is {0}; save it as CSV, JSON Lines, Parquet or xlsx")]
     NotText(&'static str),
     /// A line has more or fewer cells than the table has columns.
     #[error("line {line} has {found} cells, but the table has {expected} columns")]
@@ -21,7 +21,7 @@ pub enum ReadError {
         /// The number of cells.
         found: usize,
     },
-    /// A quoted cell runs over more than one line, which in a table of numbers is a lost quote.
+    /// A quoted cell runs on into the next rows, so its closing quote is lost.
     #[error("line {line} opens a quote that it does not close")]
     Quote {
         /// The line.
@@ -71,6 +71,84 @@ pub enum ReadError {
         /// What is wrong with it.
         reason: &'static str,
     },
+    /// A cell could be read in two ways, or only in another way than the rows looked at.
+    #[error("line {line}, column {column:?}: {text:?} {reason}")]
+    #[non_exhaustive]
+    Ambiguous {
+        /// The line.
+        line: u64,
+        /// The column.
+        column: String,
+        /// The cell.
+        text: String,
+        /// The readings, and the option that settles it.
+        reason: &'static str,
+    },
+    /// A line of JSON Lines is not an object.
+    #[error("line {line} is not a JSON object: {reason}")]
+    #[non_exhaustive]
+    NotJson {
+        /// The line.
+        line: u64,
+        /// What the parser said.
+        reason: String,
+    },
+    /// The table is past a limit.
+    #[error("line {line}: more than {most} {things}, which is the limit; {advice}")]
+    #[non_exhaustive]
+    TooLarge {
+        /// The line at which it passed.
+        line: u64,
+        /// The limit.
+        most: usize,
+        /// What it counts.
+        things: &'static str,
+        /// What may put it right.
+        advice: &'static str,
+    },
+    /// An option names an encoding or a sheet that there is not.
+    #[error("there is no {what} {name:?}; choose one such as {choices}")]
+    #[non_exhaustive]
+    NoSuchChoice {
+        /// What was asked for.
+        what: &'static str,
+        /// The name given.
+        name: String,
+        /// Some that there are.
+        choices: String,
+    },
+    /// The bytes could not be fetched or unpacked. Nothing more can be read.
+    #[error("cannot read {what}: {reason}")]
+    #[non_exhaustive]
+    Damaged {
+        /// What was being read.
+        what: &'static str,
+        /// What went wrong.
+        reason: String,
+    },
+}
+
+impl ReadError {
+    /// Whether only one row is at fault, so that a [`Reader`](super::Reader) can go on to the next.
+    pub fn is_in_one_row(&self) -> bool {
+        matches!(
+            self,
+            Self::Ragged { .. }
+                | Self::Quote { .. }
+                | Self::NotANumber { .. }
+                | Self::NotATime { .. }
+                | Self::Ambiguous { .. }
+                | Self::NotJson { .. }
+        )
+    }
+
+    pub(super) fn damaged<E: ToString>(what: &'static str) -> impl Fn(E) -> Self {
+        move |error| Self::Damaged { what, reason: error.to_string() }
+    }
+
+    pub(super) fn ambiguous(line: u64, column: &str, cell: &str, reason: &'static str) -> Self {
+        Self::Ambiguous { line, column: column.to_owned(), text: excerpt(cell), reason }
+    }
 }
 
 /// As much of a cell as belongs in a message.

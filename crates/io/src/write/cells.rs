@@ -2,7 +2,7 @@
 
 use std::io;
 
-use anomalon_core::{Clock, Span, Time};
+use anomalon_core::{Clock, Span, Time, inert};
 use jiff::Timestamp;
 use jiff::tz::Offset;
 
@@ -34,15 +34,7 @@ pub(super) fn number(value: Option<f64>) -> String {
 /// terminal obey it.
 pub(super) fn text(text: &str) -> String {
     let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    let mut cell = guard.to_owned();
-    for character in text.chars() {
-        if character.is_control() {
-            cell.extend(character.escape_default())
-        } else {
-            cell.push(character)
-        }
-    }
-    cell
+    guard.to_owned() + &inert(text)
 }
 
 /// The I/O error inside `error`, so that callers can still tell a closed pipe.

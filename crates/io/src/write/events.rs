@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::cells::{number, plain, text, time_text};
 
-const FIELDS: [&str; 17] = [
+const FIELDS: [&str; 18] = [
     "id",
     "series",
     "status",
@@ -23,6 +23,7 @@ const FIELDS: [&str; 17] = [
     "cluster",
     "membership",
     "summary",
+    "cluster_name",
 ];
 
 /// An event's fields, in the order of [`FIELDS`].
@@ -45,6 +46,7 @@ struct Line<C, N> {
     cluster: Option<usize>,
     membership: N,
     summary: String,
+    cluster_name: Option<String>,
 }
 
 impl<C, N> Line<C, N> {
@@ -74,6 +76,7 @@ impl<C, N> Line<C, N> {
             cluster: event.cluster.map(|assignment| assignment.cluster),
             membership: number(event.cluster.map(|assignment| assignment.membership)),
             summary: text(&event.summary),
+            cluster_name: event.cluster_name.as_deref().map(text),
         }
     }
 }

@@ -1,3 +1,4 @@
+use std::borrow::Borrow;
 use std::io::{self, Write};
 
 use anomalon_core::{Header, Reading, Row};
@@ -10,10 +11,10 @@ const FIGURES: [&str; 4] = ["value", "expected", "lower", "upper"];
 ///
 /// With several series there is a `series` column. If any has several channels, each channel has
 /// its own `value_NAME`, `expected_NAME`, `lower_NAME` and `upper_NAME`.
-pub fn write_rows_csv<'a>(
+pub fn write_rows_csv<'a, R: Borrow<Row>>(
     out: impl Write,
     series: &[&Header],
-    rows: impl IntoIterator<Item = (&'a Header, &'a Row)>,
+    rows: impl IntoIterator<Item = (&'a Header, R)>,
 ) -> io::Result<()> {
     let names_series = series.len() > 1;
     let mut channels: Vec<Option<&String>> = vec![None];
@@ -40,6 +41,7 @@ pub fn write_rows_csv<'a>(
     writer.write_record(cells.drain(..)).map_err(plain)?;
 
     for (header, row) in rows {
+        let row: &Row = row.borrow();
         cells.push(row.at.row.to_string());
         cells.push(row.at.time.map(|time| time_text(time, header.clock)).unwrap_or_default());
         cells.extend(names_series.then(|| text(&header.name)));

@@ -1,0 +1,79 @@
+//! Running a whole series through a stream, and keeping what comes out.
+
+use anomalon_core::{Event, Input, Row, Status};
+
+use crate::pipeline::Stages;
+use crate::{Detection, Error, Note, Sink, Stream, extent};
+
+/// Keeps the closed events and the notes, and passes the rows on.
+pub(crate) struct Collector<R> {
+    detection: Detection,
+    /// Where the rows go, and how many there have been.
+    pub rows: R,
+    count: usize,
+}
+
+impl<R: Extend<Row>> Collector<R> {
+    pub(crate) fn new(rows: R) -> Self {
+        Self { detection: Detection::default(), rows, count: 0 }
+    }
+
+    pub(crate) fn take_detection(&mut self) -> Detection {
+        self.detection.events.sort_by_key(|event| (event.start.time, event.start.row));
+        std::mem::take(&mut self.detection)
+    }
+
+    /// Judges the whole of `input`. Every row is passed on, even if that fails.
+    pub(crate) fn replay(&mut self, stages: &Stages, input: &Input) -> Result<Detection, Error> {
+        let time = |index: usize| input.row(index).0.time;
+        let mut order: Vec<usize> = (0..input.rows().len()).collect();
+        let late = (1..order.len()).filter(|&index| time(index) < time(index - 1)).count();
+        if late > 0 {
+            // A file that runs backwards has its repeated times backwards too.
+            if 2 * late > order.len() {
+                order.reverse();
+            }
+            order.sort_by_key(|&index| time(index));
+            self.note(Note::Sorted(late as u64));
+        }
+
+        let kept = extent::without_strays(&order, time);
+        let (before, after, kept) = (&order[..kept.start], &order[kept.end..], &order[kept]);
+        let mut judge = || {
+            let times = || kept.iter().filter_map(|&index| time(index));
+            extent::check_grid(extent::usual_step(times()), times().next(), times().next_back())?;
+            let mut stream = Stream::new(stages.clone(), input.header().clone())?;
+            for (at, values) in kept.iter().map(|&index| input.row(index)) {
+                stream.push(at, values, self)?;
+            }
+            stream.finish(self)
+        };
+        let judged = judge();
+
+        let strays = || before.iter().chain(after);
+        for (at, values) in kept.iter().skip(self.count).chain(strays()).map(|&i| input.row(i)) {
+            self.row(Row::unjudged(at, values.iter().copied()));
+        }
+        if kept.len() < order.len() {
+            self.note(Note::StrayTimes(strays().map(|&index| input.row(index).0.row).collect()));
+        }
+        judged.map(|()| self.take_detection())
+    }
+}
+
+impl<R: Extend<Row>> Sink for Collector<R> {
+    fn event(&mut self, event: Event) {
+        if event.status == Status::Closed {
+            self.detection.events.push(event);
+        }
+    }
+
+    fn row(&mut self, row: Row) {
+        self.count += 1;
+        self.rows.extend([row]);
+    }
+
+    fn note(&mut self, note: Note) {
+        self.detection.notes.push(note);
+    }
+}

@@ -1,0 +1,67 @@
+//! Loading and saving the catalogue of kinds.
+
+use std::fs::File;
+use std::io::{ErrorKind, Write};
+use std::path::Path;
+
+use anomalon::Catalog;
+use anyhow::{Context, Result, bail};
+
+use crate::args::DetectArgs;
+use crate::outputs::{folder, is_same_file};
+use crate::search::Findings;
+use crate::terminal::say;
+
+/// The catalogue given with `--catalog`, if any, once it is sure that saving will lose no other.
+pub(crate) fn load(args: &DetectArgs) -> Result<Option<Catalog>> {
+    if let Some(path) = args.save_catalog.as_ref().filter(|path| path.exists())
+        && !args.catalog.as_ref().is_some_and(|loaded| is_same_file(loaded, path))
+    {
+        bail!(
+            "--save-catalog {0} would overwrite a file and any names in it; to add to it, also pass \
+             --catalog {0}",
+            path.display()
+        );
+    }
+    let Some(path) = &args.catalog else { return Ok(None) };
+    let text = match std::fs::read_to_string(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => match &args.save_catalog {
+            // The first run of a job that adds to its own catalogue.
+            Some(saved) if saved == path => return Ok(Some(Catalog::default())),
+            _ => {
+                bail!("there is no catalogue {0}; make one with --save-catalog {0}", path.display())
+            }
+        },
+        text => text.with_context(|| format!("cannot read {}", path.display()))?,
+    };
+    Catalog::from_toml(&text).map(Some).with_context(|| path.display().to_string())
+}
+
+/// Writes `catalog` and the new kinds among `findings` to `path`, whole or not at all.
+pub(crate) fn save(path: &Path, mut catalog: Catalog, findings: &Findings) -> Result<()> {
+    let added = catalog.learn(findings.events().map(|(event, _)| event));
+    let write = || -> std::io::Result<()> {
+        // A link goes on pointing at the catalogue.
+        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        // Made by hand so that it gets the usual permissions, not a temporary file's private ones.
+        let mut file =
+            tempfile::Builder::new().make_in(folder(&path), |path| File::create_new(path))?;
+        if let Ok(old) = path.metadata() {
+            file.as_file().set_permissions(old.permissions())?;
+        }
+        file.write_all(catalog.to_toml().as_bytes())?;
+        file.as_file().sync_all()?;
+        file.persist(path)?;
+        Ok(())
+    };
+    write().with_context(|| format!("cannot write {}", path.display()))?;
+    let kinds = if added == 1 { "kind" } else { "kinds" };
+    let shown = path.display();
+    say(
+        "note",
+        format_args!(
+            "saved {added} new {kinds} in {shown}; name them there, and pass --catalog {shown}"
+        ),
+    );
+    Ok(())
+}

@@ -1,0 +1,156 @@
+//! The files that `anomalon detect` writes.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::fs::File;
+use std::io::{self, BufWriter};
+use std::path::{Path, PathBuf};
+
+use anomalon::{Config, Method, Note, Row};
+use anomalon_report::Report;
+use anyhow::{Context, Result, bail, ensure};
+
+use crate::args::DetectArgs;
+use crate::progress::{Done, Progress};
+use crate::search::{Findings, Outcome};
+
+/// Refuses, before any long work, outputs that would destroy an input or cannot be written.
+pub(crate) fn check(args: &DetectArgs) -> Result<()> {
+    let outputs = [
+        ("--rows", &args.rows),
+        ("--report", &args.report),
+        ("--save-catalog", &args.save_catalog),
+    ];
+    let outputs: Vec<(&str, &PathBuf)> =
+        outputs.into_iter().filter_map(|(option, path)| Some((option, path.as_ref()?))).collect();
+    for (place, &(option, path)) in outputs.iter().enumerate() {
+        let shown = path.display();
+        let catalog = args.catalog.iter().filter(|_| option != "--save-catalog");
+        if args
+            .files
+            .iter()
+            .chain(&args.method.config)
+            .chain(catalog)
+            .any(|own| is_same_file(own, path))
+        {
+            bail!("{option} {shown} would overwrite an input file; choose another name");
+        }
+        let whole = |path: &Path| Some(folder(path).canonicalize().ok()?.join(path.file_name()?));
+        ensure!(whole(path).is_some(), "cannot write {shown}: there is no such folder");
+        ensure!(!path.is_dir(), "cannot write {shown}: it is a folder");
+        let is_shared = |(_, other): &&(&str, &PathBuf)| {
+            whole(other) == whole(path) || is_same_file(other, path)
+        };
+        if let Some((other, _)) = outputs[..place].iter().find(is_shared) {
+            bail!("{other} and {option} are both {shown}; give each a file of its own");
+        }
+    }
+    Ok(())
+}
+
+/// The folder that `path` is in.
+pub(crate) fn folder(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Whether writing to `output` would destroy the file `input`.
+pub(crate) fn is_same_file(input: &Path, output: &Path) -> bool {
+    #[cfg(unix)]
+    let identity = |path: &Path| {
+        use std::os::unix::fs::MetadataExt;
+        let path = if path == Path::new("-") { Path::new("/dev/stdin") } else { path };
+        path.metadata().ok().filter(|file| file.is_file()).map(|file| (file.dev(), file.ino()))
+    };
+    #[cfg(not(unix))]
+    let identity = |path: &Path| path.canonicalize().ok();
+    identity(input).is_some_and(|input| Some(input) == identity(output))
+}
+
+/// Writes the rows and the report, whichever were asked for.
+pub(crate) fn write(args: &DetectArgs, config: &Config, findings: &Findings) -> Result<()> {
+    let progress = Progress::start();
+    let rows = findings.outcomes.iter().map(|outcome| outcome.rows.len() as u64).sum();
+    let to_file = |path: &Option<PathBuf>,
+                   write: &dyn Fn(BufWriter<File>, &Done) -> io::Result<()>| {
+        let Some(path) = path else { return Ok(()) };
+        let done = Done::default();
+        progress.stage("writing", rows, &done);
+        let written =
+            findings.spool.check().and_then(|()| write(BufWriter::new(File::create(path)?), &done));
+        written
+            .and_then(|()| findings.spool.check())
+            .with_context(|| format!("cannot write {}", path.display()))
+    };
+    to_file(&args.rows, &|out, done| write_rows(out, &findings.outcomes, done))?;
+    to_file(&args.report, &|out, done| report(&args.files, config, findings, done).write(out))
+}
+
+/// The rows of `outcome`, in order of time and strays last.
+fn rows<'a>(outcome: &'a Outcome, done: &'a Done) -> impl Iterator<Item = Row> + 'a {
+    outcome.detection.clustered(outcome.rows.read()).inspect(|_| done.add(1))
+}
+
+/// Merges the series back into the order of the input.
+fn write_rows<'a>(out: BufWriter<File>, outcomes: &'a [Outcome], done: &'a Done) -> io::Result<()> {
+    let in_input_order = |outcome: &'a Outcome| -> Box<dyn Iterator<Item = Row> + 'a> {
+        if outcome.rows.is_in_input_order() {
+            return Box::new(rows(outcome, done));
+        }
+        let mut rows: Vec<Row> = rows(outcome, done).collect();
+        rows.sort_by_key(|row| row.at.row);
+        Box::new(rows.into_iter())
+    };
+    let mut series: Vec<_> = outcomes.iter().map(|own| in_input_order(own).peekable()).collect();
+    let key =
+        |place: usize, row: Option<&Row>| Some(Reverse((outcomes[place].file, row?.at.row, place)));
+    let mut next: BinaryHeap<_> =
+        series.iter_mut().enumerate().filter_map(|(place, rows)| key(place, rows.peek())).collect();
+    let merged = std::iter::from_fn(|| {
+        let Reverse((.., place)) = next.pop()?;
+        let row = series[place].next()?;
+        next.extend(key(place, series[place].peek()));
+        Some((&outcomes[place].header, row))
+    });
+    let headers: Vec<_> = outcomes.iter().map(|outcome| &outcome.header).collect();
+    anomalon_io::write_rows_csv(out, &headers, merged)
+}
+
+fn report<'a>(
+    files: &[PathBuf],
+    config: &Config,
+    findings: &'a Findings,
+    done: &'a Done,
+) -> Report<'a> {
+    let title = match files {
+        [file] if file == Path::new("-") => "Standard input".to_owned(),
+        // A whole path would tell a reader elsewhere about this machine.
+        [file] if file.is_relative() => file.display().to_string(),
+        [file] => file.file_name().unwrap_or_default().display().to_string(),
+        _ => format!("{} files", files.len()),
+    };
+    let notes: Vec<String> = findings.remarks.iter().map(|(_, text)| text.clone()).collect();
+    let report = Report::new(&title).with_kinds(findings.kinds()).with_notes(&notes);
+    let mut report = match config.method {
+        Method::Mpstream => report.with_statistic(
+            "Matrix profile: each window's distance from the nearest earlier one, against its limit",
+            config.mpstream.threshold(),
+        ),
+        Method::FuzzySpc => report.with_statistic(
+            "Control chart: each window's distance from its neighbours, against the fuzzy limit",
+            1.0,
+        ),
+        _ => report,
+    };
+    for outcome in &findings.outcomes {
+        // A stray time would squeeze all the others into a corner.
+        let strays = |note: &Note| if let Note::StrayTimes(rows) = note { rows.len() } else { 0 };
+        let kept = outcome.rows.len() - outcome.detection.notes.iter().map(strays).sum::<usize>();
+        report.add(
+            &outcome.header,
+            &outcome.detection.events,
+            kept,
+            rows(outcome, done).take(kept),
+        );
+    }
+    report
+}

@@ -1,0 +1,87 @@
+//! The options that say how a table is written.
+
+use anomalon_io::{DateOrder, Decimal, Options, TimeUnit};
+use clap::{Args, ValueEnum};
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Reading (worked out if left out)")]
+pub(crate) struct ReadingArgs {
+    /// What separates the cells: a character, "tab" or "space"
+    #[arg(long, value_name = "CHAR", value_parser = separator)]
+    separator: Option<char>,
+    /// The decimal mark; the other may set thousands apart
+    #[arg(long, value_enum, value_name = "MARK")]
+    decimal: Option<Mark>,
+    /// The order of dates such as 01/02/26
+    #[arg(long, value_enum, value_name = "ORDER")]
+    dates: Option<Order>,
+    /// What times count if they are numbers: time since 1970, a spreadsheet's days, or nothing in
+    /// the calendar
+    #[arg(long, value_enum, value_name = "UNIT")]
+    time_unit: Option<Unit>,
+    /// The encoding of the text, such as windows-1251 or shift_jis
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// The sheet of a workbook, by name or number
+    #[arg(long, value_name = "SHEET")]
+    sheet: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+enum Mark {
+    #[value(alias = ".")]
+    Point,
+    #[value(alias = ",")]
+    Comma,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+enum Order {
+    Dmy,
+    Mdy,
+    Ymd,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+enum Unit {
+    S,
+    Ms,
+    Us,
+    Ns,
+    Serial,
+    Plain,
+}
+
+fn separator(text: &str) -> Result<char, &'static str> {
+    match text {
+        "tab" | "\\t" => Ok('\t'),
+        "space" => Ok(' '),
+        _ => text.parse().map_err(|_| "give one character, \"tab\" or \"space\""),
+    }
+}
+
+impl ReadingArgs {
+    pub(crate) fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.separator = self.separator;
+        options.decimal = self.decimal.map(|mark| match mark {
+            Mark::Point => Decimal::Point,
+            Mark::Comma => Decimal::Comma,
+        });
+        options.dates = self.dates.map(|order| match order {
+            Order::Dmy => DateOrder::DayFirst,
+            Order::Mdy => DateOrder::MonthFirst,
+            Order::Ymd => DateOrder::YearFirst,
+        });
+        options.time_unit = self.time_unit.map(|unit| match unit {
+            Unit::S => TimeUnit::Seconds,
+            Unit::Ms => TimeUnit::Milliseconds,
+            Unit::Us => TimeUnit::Microseconds,
+            Unit::Ns => TimeUnit::Nanoseconds,
+            Unit::Serial => TimeUnit::Serial,
+            Unit::Plain => TimeUnit::Plain,
+        });
+        (options.encoding, options.sheet) = (self.encoding.clone(), self.sheet.clone());
+        options
+    }
+}

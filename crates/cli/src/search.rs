@@ -1,0 +1,164 @@
+//! Running the files through the pipeline.
+
+use anomalon::{Clock, Detection, Error, Event, Header, Note, Pipeline, Replay};
+use anomalon_io::{Options, ReadError};
+use anyhow::{Context, Result};
+
+use crate::files::Source;
+use crate::progress::{Done, Progress};
+use crate::spool::{Rows, Spool};
+
+/// The rows that a table's columns and spellings are first judged from.
+const LOOKAHEAD: usize = 100_000;
+/// The bar is told how far the reading has come once in so many rows.
+const ROWS_PER_TELLING: u64 = 4096;
+/// With more series than this, how each was trained is too much to say.
+const MOST_SERIES_NOTED: usize = 5;
+
+/// A series, the file it came from, and what was found in it.
+pub(crate) struct Outcome {
+    pub file: usize,
+    pub header: Header,
+    pub detection: Detection,
+    pub rows: Rows,
+}
+
+pub(crate) struct Findings {
+    pub outcomes: Vec<Outcome>,
+    /// What the user should be told, each a "note" or a "warning".
+    pub remarks: Vec<(&'static str, String)>,
+    pub spool: Spool,
+}
+
+impl Findings {
+    pub(crate) fn new() -> Self {
+        Self { outcomes: Vec::new(), remarks: Vec::new(), spool: Spool::new() }
+    }
+
+    pub(crate) fn events(&self) -> impl Iterator<Item = (&Event, Clock)> {
+        self.outcomes.iter().flat_map(|o| o.detection.events.iter().map(|e| (e, o.header.clock)))
+    }
+
+    /// A few words on each cluster.
+    pub(crate) fn kinds(&self) -> &[String] {
+        let mut all = self.outcomes.iter().map(|outcome| &outcome.detection.kinds[..]);
+        all.find(|kinds| !kinds.is_empty()).unwrap_or_default()
+    }
+}
+
+pub(crate) struct Search<'a> {
+    pub sources: &'a [Source],
+    pub options: Options,
+    pub keeps_rows: bool,
+}
+
+impl Search<'_> {
+    /// Streams the files. If their rows turn out to need sorting, or their opening rows do not
+    /// settle how to read them, it starts again and holds them whole. The remarks in `findings`
+    /// are worth saying even after an error.
+    pub(crate) fn run(mut self, pipeline: &mut Pipeline, findings: &mut Findings) -> Result<()> {
+        let progress = Progress::start();
+        self.options.lookahead = Some(LOOKAHEAD);
+        let needs_whole = |error: &anyhow::Error| {
+            matches!(error.downcast_ref(), Some(Error::NotStreamable))
+                || matches!(error.downcast_ref(), Some(ReadError::Ambiguous { .. }))
+        };
+        match self.attempt(Replay::new(pipeline), findings, &progress) {
+            Err(error) if needs_whole(&error) => {
+                (self.options.lookahead, *findings) = (None, Findings::new());
+                self.attempt(Replay::holding(pipeline), findings, &progress)
+            }
+            ended => ended,
+        }
+    }
+
+    fn attempt(
+        &self,
+        mut replay: Replay<'_, Rows>,
+        findings: &mut Findings,
+        progress: &Progress,
+    ) -> Result<()> {
+        let (read, judged) = (Done::default(), Done::default());
+        progress.stage("reading", self.sources.iter().map(|source| source.bytes).sum(), &read);
+        let spool = self.keeps_rows.then(|| findings.spool.clone());
+        let (mut series, mut rows, mut bytes) = (Vec::new(), 0, 0);
+        for (file, source) in self.sources.iter().enumerate() {
+            let mut opened = source.open(&self.options)?;
+            let (first, is_long) = (series.len(), opened.reader.is_long());
+            let prefix =
+                if self.sources.len() > 1 { format!("{}: ", source.label) } else { String::new() };
+            while let Some(entry) =
+                opened.reader.next_row().with_context(|| source.label.clone())?
+            {
+                if first + entry.series == series.len() {
+                    let mut header = entry.header.clone();
+                    match is_long || prefix.is_empty() {
+                        true => header.name.insert_str(0, &prefix),
+                        false => header.name.clone_from(&source.label),
+                    }
+                    replay.add(header.clone(), Rows::new(&header, spool.clone(), judged.clone()));
+                    series.push((file, header));
+                }
+                replay
+                    .push(first + entry.series, entry.at, entry.values)
+                    .with_context(|| source.label.clone())?;
+                rows += 1;
+                if rows % ROWS_PER_TELLING == 0 {
+                    read.set(read.get().max(bytes + opened.position().unwrap_or(0)));
+                }
+            }
+            bytes += source.bytes;
+            let notes = opened.reader.notes().into_iter();
+            findings.remarks.extend(notes.map(|note| ("note", format!("{prefix}{note}"))));
+        }
+        progress.stage("searching", rows, &judged);
+        self.gather(series, replay.finish()?, findings)
+    }
+
+    fn gather(
+        &self,
+        series: Vec<(usize, Header)>,
+        results: Vec<(Result<Detection, Error>, Rows)>,
+        findings: &mut Findings,
+    ) -> Result<()> {
+        let mut has_result = vec![false; self.sources.len()];
+        series.iter().zip(&results).for_each(|((file, _), own)| has_result[*file] |= own.0.is_ok());
+        let count = series.len();
+        for ((file, header), (result, rows)) in series.into_iter().zip(results) {
+            let prefix = if count > 1 {
+                format!("{}: ", anomalon_core::inert(&header.name))
+            } else {
+                String::new()
+            };
+            let detection = match result {
+                Ok(detection) => detection,
+                // One short series in a long table should not cost the user all the others.
+                Err(error) if has_result[file] && is_too_short(&error) => {
+                    findings.remarks.push(("warning", format!("{prefix}not searched: {error}")));
+                    Detection::default()
+                }
+                Err(error) => {
+                    return Err(anyhow::Error::new(error).context(self.sources[file].label.clone()));
+                }
+            };
+            let is_routine =
+                |note: &&Note| matches!(note, Note::Trained { .. } | Note::Periods { .. });
+            let notes = detection
+                .notes
+                .iter()
+                .filter(|note| count <= MOST_SERIES_NOTED || !is_routine(note));
+            findings.remarks.extend(notes.map(|note| ("note", format!("{prefix}{note}"))));
+            findings.outcomes.push(Outcome { file, header, detection, rows });
+        }
+        Ok(())
+    }
+}
+
+fn is_too_short(error: &Error) -> bool {
+    matches!(
+        error,
+        Error::TooFewRows { .. }
+            | Error::TrainingTooShort { .. }
+            | Error::NothingAfterTraining { .. }
+    )
+}

@@ -1,0 +1,188 @@
+//! Cells into numbers.
+
+mod decimal;
+mod spelling;
+mod units;
+
+use super::error::excerpt;
+use super::records::Record;
+use super::sample::Sample;
+use super::{Decimal, ReadError, Tally, counted};
+pub(super) use decimal::Habit;
+use spelling::Spelling;
+
+/// Spellings of "no value", in any case. Infinities are missing too. The last six are what
+/// process historians write for a sensor that did not answer.
+const MISSING: [&str; 32] = [
+    "",
+    "#div/0!",
+    "#value!",
+    "#num!",
+    "#ref!",
+    "#name?",
+    "#null!",
+    "#nv",
+    "nan",
+    "-nan",
+    "na",
+    "n/a",
+    "#n/a",
+    "<na>",
+    "null",
+    "(null)",
+    "none",
+    "nil",
+    "undefined",
+    "-",
+    "--",
+    "—",
+    "?",
+    "\\n",
+    "∞",
+    "-∞",
+    "no data",
+    "bad",
+    "bad input",
+    "i/o timeout",
+    "comm fail",
+    "scan off",
+];
+
+const OTHER_MARK: &str = "has another decimal mark than the numbers before it; correct it, or \
+                          pass --decimal point or --decimal comma";
+const LONE_GROUP: &str = "could have a thousands separator, which no other number has, or the \
+                          wrong decimal mark; correct it, or pass --decimal to read it as thousands";
+
+pub(super) fn is_missing(cell: &str) -> bool {
+    MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word))
+}
+
+/// Whether `cell` is a number with one decimal mark or the other.
+pub(super) fn looks_numeric(cell: &str) -> bool {
+    let is_read = |spelling: Spelling<'_>| {
+        spelling.plain(Decimal::Point).or_else(|| spelling.plain(Decimal::Comma)).is_some()
+    };
+    cell.parse::<f64>().is_ok()
+        || (Spelling::of(cell).is_some_and(is_read) && cell.parse::<std::net::Ipv4Addr>().is_err())
+}
+
+/// The number in `cell`, which has no unit, as a programming language spells it.
+pub(super) fn plain(cell: &str, decimal: Decimal) -> Option<String> {
+    let spelling = Spelling::of(cell).filter(|spelling| spelling.unit.is_empty())?;
+    spelling.plain(decimal::shown_by(cell).flatten().unwrap_or(decimal))
+}
+
+/// How the values of a table are spelled.
+#[derive(Debug)]
+pub(super) struct Numbers {
+    columns: Vec<Column>,
+    decimal: Decimal,
+    /// Whether a number such as 1,250 can be taken to have a thousands separator.
+    trusts_groups: bool,
+    guess: Option<String>,
+    missing: u64,
+    grouped: Tally,
+    converted: Tally,
+}
+
+#[derive(Debug)]
+struct Column {
+    place: usize,
+    name: String,
+    /// The unit that most of its cells have, or nothing.
+    unit: String,
+}
+
+impl Numbers {
+    pub(super) fn of(
+        sample: &Sample<'_>,
+        columns: &[usize],
+        habit: Habit,
+        asked: Option<Decimal>,
+    ) -> Result<Self, ReadError> {
+        let settled = || decimal::settle(sample, columns, habit);
+        let (decimal, guess) = asked.map_or_else(settled, |decimal| Ok((decimal, None)))?;
+        let other = if decimal == Decimal::Comma { '.' } else { ',' };
+        let cells = columns.iter().flat_map(|&column| sample.column(column));
+        let has_groups = cells.filter(|cell| cell.contains(other)).nth(1).is_some();
+        let column = |&place: &usize| {
+            let mut units: Vec<&str> =
+                sample.filled(place).filter_map(|cell| Some(Spelling::of(cell)?.unit)).collect();
+            units.sort_unstable();
+            let usual = units.chunk_by(|a, b| a == b).rev().max_by_key(|run| run.len());
+            let unit = usual.map_or("", |run| run[0]).to_owned();
+            Column { place, name: sample.names[place].clone(), unit }
+        };
+        Ok(Self {
+            columns: columns.iter().map(column).collect(),
+            decimal,
+            trusts_groups: asked.is_some() || guess.is_some() || has_groups,
+            guess,
+            missing: 0,
+            grouped: Tally::default(),
+            converted: Tally::default(),
+        })
+    }
+
+    pub(super) fn decimal(&self) -> Decimal {
+        self.decimal
+    }
+
+    /// Adds the values of `record` to `values`, NaN where they are missing.
+    pub(super) fn read(
+        &mut self,
+        record: Record<'_>,
+        values: &mut Vec<f64>,
+    ) -> Result<(), ReadError> {
+        for index in 0..self.columns.len() {
+            let column = &self.columns[index];
+            let cell = record.cell(column.place);
+            let is_plain =
+                column.unit.is_empty() && (self.decimal == Decimal::Point || !cell.contains('.'));
+            let value = match cell.parse::<f64>() {
+                Ok(value) if is_plain || !value.is_finite() => value,
+                _ if is_missing(cell) => f64::NAN,
+                _ => self.spelled(index, cell, record.line)?,
+            };
+            self.missing += u64::from(!value.is_finite());
+            values.push(if value.is_finite() { value } else { f64::NAN });
+        }
+        Ok(())
+    }
+
+    fn spelled(&mut self, index: usize, cell: &str, line: u64) -> Result<f64, ReadError> {
+        let Column { name, unit, .. } = &self.columns[index];
+        let fault =
+            |hint| ReadError::NotANumber { line, column: name.clone(), text: excerpt(cell), hint };
+        let unreadable = || match decimal::shown_by(cell) {
+            Some(_) => ReadError::ambiguous(line, name, cell, OTHER_MARK),
+            None => fault("; leave the cell empty if the value is missing"),
+        };
+        let spelling = Spelling::of(cell).ok_or_else(unreadable)?;
+        let value = spelling.plain(self.decimal).and_then(|plain| plain.parse().ok());
+        let value = units::convert(value.ok_or_else(unreadable)?, spelling.unit, unit)
+            .ok_or_else(|| fault(" in the same unit as the rest of the column"))?;
+        if spelling.is_grouped(self.decimal) {
+            if !self.trusts_groups && decimal::shown_by(cell) == Some(None) {
+                return Err(ReadError::ambiguous(line, name, cell, LONE_GROUP));
+            }
+            self.grouped.add(line);
+        }
+        if spelling.unit != unit {
+            self.converted.add(line);
+        }
+        Ok(value)
+    }
+
+    pub(super) fn notes(&self) -> Vec<String> {
+        let mut notes: Vec<String> = self.guess.iter().cloned().collect();
+        let with_units = self.columns.iter().filter(|column| !column.unit.is_empty());
+        let units: Vec<String> =
+            with_units.map(|c| format!("{:?} in {}", c.name, c.unit)).collect();
+        notes.extend((!units.is_empty()).then(|| format!("read {}", units.join(", "))));
+        notes.extend(self.converted.note("brought", "value", " to the unit of the column"));
+        notes.extend(self.grouped.note("read", "number", " with thousands separators"));
+        notes.extend((self.missing > 0).then(|| counted(self.missing, "missing value")));
+        notes
+    }
+}

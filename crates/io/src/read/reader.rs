@@ -1,0 +1,159 @@
+//! A table, one row at a time.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::Read;
+
+use anomalon_core::{Clock, Header, Mark};
+
+use super::ahead::Ahead;
+use super::numbers::{self, Numbers};
+use super::records::Records;
+use super::roles::Roles;
+use super::sample::Sample;
+use super::source::{self, Source};
+use super::times::Times;
+use super::{Options, ReadError, Tally, limits};
+
+/// One row of a table.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Entry<'a> {
+    /// The number of its series. They count from 0, in the order they first appear.
+    pub series: usize,
+    /// That series. One from a long table is named by its cell; any other by its value column, or
+    /// `series` if it has several.
+    pub header: &'a Header,
+    /// The row's number and time.
+    pub at: Mark,
+    /// One value per channel, NaN where it is missing.
+    pub values: &'a [f64],
+}
+
+/// Reads delimited text, JSON Lines, Parquet or xlsx, any of them in gzip. The format is told from
+/// the bytes.
+///
+/// It holds [`Options::lookahead`] rows to work out the columns and their spellings. After those,
+/// text is read a line at a time and never waits for more.
+pub struct Reader<'a> {
+    ahead: Ahead<'a>,
+    roles: Roles,
+    numbers: Numbers,
+    times: Option<Times>,
+    channels: Vec<String>,
+    headers: Vec<Header>,
+    places: HashMap<String, usize>,
+    rows: u64,
+    empty_rows: Tally,
+    /// Cells in columns that were left out because the lookahead had nothing in them.
+    late_cells: Tally,
+    /// The row in hand.
+    record: Records,
+    name: String,
+    values: Vec<f64>,
+}
+
+impl<'a> Reader<'a> {
+    /// Starts on `input`. Parquet and xlsx are held in memory.
+    pub fn new(input: impl Read + 'a, options: &Options) -> Result<Self, ReadError> {
+        Self::start(source::open(input, options)?, options)
+    }
+
+    /// Starts on the whole of `file`, which has to allow seeking. Parquet is read a page at a time.
+    pub fn from_file(file: File, options: &Options) -> Result<Self, ReadError> {
+        Self::start(source::open_file(file, options)?, options)
+    }
+
+    fn start(source: Box<dyn Source + 'a>, options: &Options) -> Result<Self, ReadError> {
+        let ahead = Ahead::new(source, options.lookahead)?;
+        if ahead.held.len() == 0 {
+            return Err(ahead.blame(ReadError::NoRows));
+        }
+        let sample = Sample::new(ahead.source.names(), &ahead.held);
+        let roles = Roles::of(&sample, &options.columns).map_err(|error| ahead.blame(error))?;
+        let numbers = Numbers::of(&sample, &roles.values, ahead.source.habit(), options.decimal)?;
+        let times = (!roles.time.is_empty())
+            .then(|| Times::of(&sample, &roles.time, numbers.decimal(), options))
+            .transpose()?;
+        let channels = match roles.values[..] {
+            [only] if !sample.is_named[only] => vec!["value".to_owned()],
+            _ => roles.values.iter().map(|&column| sample.names[column].clone()).collect(),
+        };
+        Ok(Self {
+            name: if let [only] = &channels[..] { only.clone() } else { "series".to_owned() },
+            ahead,
+            roles,
+            numbers,
+            times,
+            channels,
+            headers: Vec::new(),
+            places: HashMap::new(),
+            rows: 0,
+            empty_rows: Tally::default(),
+            late_cells: Tally::default(),
+            record: Records::default(),
+            values: Vec::new(),
+        })
+    }
+
+    /// The next row, or `None` at the end. After an error that [is in one
+    /// row](ReadError::is_in_one_row), the next call goes on from the row after it.
+    pub fn next_row(&mut self) -> Result<Option<Entry<'_>>, ReadError> {
+        let record = loop {
+            self.record.truncate(0);
+            if !self.ahead.read(&mut self.record).inspect_err(|_| self.rows += 1)? {
+                return Ok(None);
+            }
+            match self.record.last() {
+                // Without times, an empty row holds a place in the spacing and has to stay.
+                record if record.is_empty() && self.times.is_some() => {
+                    self.empty_rows.add(record.line);
+                }
+                record => break record,
+            }
+        };
+        self.rows += 1;
+        let time = self.times.as_mut().map(|times| times.read(record)).transpose()?;
+        self.values.clear();
+        self.numbers.read(record, &mut self.values)?;
+        for column in self.roles.unseen(record.len()) {
+            if !numbers::is_missing(record.cell(column)) {
+                self.late_cells.add(record.line);
+            }
+        }
+
+        if let Some((&first, rest)) = self.roles.by.split_first() {
+            self.name.replace_range(.., record.cell(first));
+            rest.iter().for_each(|&column| self.name.extend(["/", record.cell(column)]));
+        }
+        let series = match self.places.get(&self.name) {
+            Some(&series) => series,
+            None => {
+                limits::SERIES.check(self.headers.len() + 1, record.line)?;
+                let clock = self.times.as_ref().map_or(Clock::Rows, Times::clock);
+                self.places.insert(self.name.clone(), self.headers.len());
+                self.headers.push(Header::new(&self.name, &self.channels, clock));
+                self.headers.len() - 1
+            }
+        };
+        let at = Mark::new(self.rows - 1, time);
+        Ok(Some(Entry { series, header: &self.headers[series], at, values: &self.values }))
+    }
+
+    /// Whether a column names the series.
+    pub fn is_long(&self) -> bool {
+        !self.roles.by.is_empty()
+    }
+
+    /// Sentences on what was guessed, and on what has been passed over, changed or missing so far.
+    pub fn notes(&self) -> Vec<String> {
+        let mut notes = self.ahead.source.notes();
+        notes.extend(self.roles.guess.clone());
+        notes.extend(self.empty_rows.note("passed over", "empty row", ""));
+        let late = " in columns that began empty (--value takes them in)";
+        notes.extend(self.late_cells.note("left out", "cell", late));
+        notes.extend(self.times.iter().flat_map(Times::notes));
+        notes.extend(self.numbers.notes());
+        notes
+    }
+}

@@ -1,0 +1,154 @@
+//! Guessing the roles of columns from their names and their cells.
+
+use std::collections::HashSet;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use anomalon_core::robust;
+
+use super::names::{self, names_a_time};
+use crate::read::error::excerpt;
+use crate::read::records::Record;
+use crate::read::sample::Sample;
+use crate::read::{ReadError, numbers, times};
+
+/// With this share of numbers among its cells, a column is one of numbers, and the rest are errors.
+const NUMERIC_SHARE: f64 = 0.25;
+
+pub(super) fn is_called(sample: &Sample<'_>, column: usize, names: &[&str]) -> bool {
+    names::is_among(&sample.names[column], names)
+}
+
+fn is_numeric(sample: &Sample<'_>, column: usize) -> bool {
+    sample.share(column, |cell| numbers::looks_numeric(cell) && !times::looks_like_time(cell))
+        >= NUMERIC_SHARE
+}
+
+/// Whether the column's numbers go steadily one way, as times and row numbers do. In a long table
+/// each may come several times over, if `may_repeat`.
+fn is_steady(sample: &Sample<'_>, column: usize, may_repeat: bool) -> bool {
+    let values = sample.filled(column).map(|cell| cell.replacen(',', ".", 1).parse().ok());
+    let mut values: Vec<f64> = values.collect::<Option<_>>().unwrap_or_default();
+    if may_repeat {
+        values.dedup();
+    }
+    let steps: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let usual = robust::median(steps.iter().copied()).unwrap_or(0.0);
+    10 * steps.iter().filter(|&step| (step / usual - 1.0).abs() < 0.3).count() > 8 * steps.len()
+}
+
+/// The columns of the time: one, a date and its time of day, or a year, a month and so on.
+pub(super) fn time(sample: &Sample<'_>, free: &[usize]) -> Vec<usize> {
+    let find = |holds: &dyn Fn(usize) -> bool| free.iter().copied().find(|&column| holds(column));
+    let is_dated = |column| {
+        sample.mostly(column, |cell| times::looks_like_time(cell) && !times::is_time_of_day(cell))
+    };
+    // An export may give the bounds of its query on every row, before the row's own time.
+    let varies =
+        |column| sample.filled(column).zip(sample.filled(column).skip(1)).any(|(a, b)| a != b);
+    // A short name may be a quantity's, such as T for temperature.
+    let is_named = |column: usize| {
+        let name = &sample.names[column];
+        names_a_time(name) && (name.len() > 2 || is_steady(sample, column, true))
+    };
+    let is_epoch = |c| sample.mostly(c, |cell| cell.parse::<f64>().is_ok_and(|value| value >= 1e8));
+    let is_first_and_steady = |c: usize| match c == 0 && is_epoch(c) {
+        true => is_steady(sample, c, true),
+        false => c == 0 && !sample.is_named[c] && is_steady(sample, c, false),
+    };
+    let parts = || {
+        let each =
+            names::PARTS_OF_TIME.iter().map_while(|&part| find(&|c| is_called(sample, c, &[part])));
+        Some(each.collect::<Vec<usize>>()).filter(|parts| parts.len() > 1)
+    };
+
+    let dated: Vec<usize> = free.iter().copied().filter(|&column| is_dated(column)).collect();
+    let best = dated.iter().copied().min_by_key(|&column| (!is_named(column), !varies(column)));
+    if best.is_none()
+        && let Some(parts) = parts()
+    {
+        return parts;
+    }
+    let unwritten = || {
+        let is_hour = |column| sample.mostly(column, times::is_time_of_day);
+        let named = find(&|column| is_named(column) && !is_hour(column));
+        named.or_else(|| find(&is_hour)).or_else(|| find(&is_first_and_steady))
+    };
+    best.or_else(|| unwritten().filter(|_| sample.names.len() > 1)).into_iter().collect()
+}
+
+/// The column of times of day that goes with the column `date`, if that has only dates.
+pub(super) fn time_of_day(sample: &Sample<'_>, free: &[usize], date: usize) -> Option<usize> {
+    let hour = free.iter().copied().find(|&c| sample.mostly(c, times::is_time_of_day))?;
+    sample.mostly(date, times::is_date).then_some(hour)
+}
+
+/// The columns that split the table into series: those without which times repeat, and with which
+/// they do not. Where times do not repeat, only a name can tell.
+pub(super) fn by(sample: &Sample<'_>, free: &[usize], time: &[usize]) -> Vec<usize> {
+    let rows = sample.records.iter().filter(|record| !record.is_empty());
+    let count = rows.clone().count();
+    let distinct = |columns: &[usize]| {
+        let key = |record: Record<'_>| {
+            let mut hasher = DefaultHasher::new();
+            columns.iter().for_each(|&column| record.cell(column).hash(&mut hasher));
+            hasher.finish()
+        };
+        rows.clone().map(key).collect::<HashSet<u64>>().len()
+    };
+    let is_named = |column: usize| is_called(sample, column, &names::SERIES);
+    let is_text =
+        |column: usize| !is_numeric(sample, column) && sample.filled(column).next().is_some();
+    let mut candidates = free.to_vec();
+    candidates
+        .retain(|&c| (is_named(c) || is_text(c)) && (2..=count / 2).contains(&distinct(&[c])));
+
+    let times_repeat =
+        !candidates.is_empty() && !time.is_empty() && 4 * distinct(time) <= 3 * count;
+    let splits =
+        |columns: &[usize]| times_repeat && 10 * distinct(&[time, columns].concat()) >= 9 * count;
+    if let Some(&column) = candidates.iter().find(|&&column| splits(&[column])) {
+        vec![column]
+    } else if splits(&candidates) {
+        // Some of them, such as a unit or a status, may not be needed.
+        for index in (0..candidates.len()).rev() {
+            let column = candidates.remove(index);
+            if !splits(&candidates) {
+                candidates.insert(index, column);
+            }
+        }
+        candidates
+    } else {
+        candidates.into_iter().find(|&c| is_named(c) && is_text(c)).into_iter().collect()
+    }
+}
+
+pub(super) fn values(sample: &Sample<'_>, free: &[usize]) -> Result<Vec<usize>, ReadError> {
+    let is_index = |c: usize| {
+        free.len() > 1
+            && (is_called(sample, c, &names::INDEXES) || (c == 0 && !sample.is_named[c]))
+            && is_steady(sample, c, false)
+    };
+    // Text in a column of this name is a fault to report, not a reason to look elsewhere.
+    let is_promised =
+        |c: usize| is_called(sample, c, &["value"]) && sample.filled(c).next().is_some();
+    let mut values = free.to_vec();
+    values.retain(|&c| (is_numeric(sample, c) || is_promised(c)) && !is_index(c));
+    let mut names = HashSet::new();
+    if let Some(&column) = values.iter().find(|&&column| !names.insert(&sample.names[column])) {
+        return Err(ReadError::Repeated { name: sample.names[column].clone() });
+    }
+    if !values.is_empty() {
+        return Ok(values);
+    }
+    let first_text = |&column: &usize| {
+        let record =
+            sample.records.iter().find(|record| !numbers::is_missing(record.cell(column)))?;
+        let (name, cell) = (&sample.names[column], excerpt(record.cell(column)));
+        Some(format!("column {name:?} has {cell:?} on line {}", record.line))
+    };
+    let reason = free.iter().rev().find_map(first_text).unwrap_or_else(|| match free.first() {
+        Some(&column) => format!("column {:?} is empty", sample.names[column]),
+        None => "there are only times and labels; name the values with --value".to_owned(),
+    });
+    Err(ReadError::NoValues { reason })
+}

@@ -1,0 +1,98 @@
+//! Which columns are the time, which are values, and which name the series.
+
+mod guess;
+mod names;
+
+use super::sample::Sample;
+use super::{Columns, ReadError, limits};
+pub(super) use names::names_a_time;
+
+/// A note lists this many columns, and counts the rest.
+const LISTED: usize = 12;
+
+#[derive(Debug)]
+pub(super) struct Roles {
+    pub time: Vec<usize>,
+    pub by: Vec<usize>,
+    pub values: Vec<usize>,
+    /// A sentence on the roles, if any was guessed.
+    pub guess: Option<String>,
+    /// If the values were guessed: the columns that were empty, and how many there were in all.
+    seen: Option<(Vec<usize>, usize)>,
+}
+
+impl Roles {
+    /// The columns `asked` for, and a guess at the others.
+    pub(super) fn of(sample: &Sample<'_>, asked: &Columns) -> Result<Self, ReadError> {
+        let listed = |names: &Option<String>| {
+            names.as_deref().map_or(Ok(Vec::new()), |n| sample.positions(n))
+        };
+        let (mut time, mut by) = (listed(&asked.time)?, listed(&asked.by)?);
+        let values = asked.values.iter().map(|name| sample.position(name));
+        let mut values = values.collect::<Result<Vec<_>, _>>()?;
+        let mut free: Vec<usize> = (0..sample.names.len()).collect();
+        for &column in time.iter().chain(&by).chain(&values) {
+            let repeated = |_| ReadError::Repeated { name: sample.names[column].clone() };
+            free.remove(free.binary_search(&column).map_err(repeated)?);
+        }
+
+        if time.is_empty() {
+            time = guess::time(sample, &free);
+        }
+        if let [date] = time[..] {
+            time.extend(guess::time_of_day(sample, &free, date));
+        }
+        free.retain(|&c| !time.contains(&c) && !guess::is_called(sample, c, &names::LABELS));
+        if by.is_empty() {
+            by = guess::by(sample, &free, &time);
+        }
+        free.retain(|column| !by.contains(column));
+        let mut seen = None;
+        if values.is_empty() {
+            values = guess::values(sample, &free)?;
+            free.retain(|&column| sample.filled(column).next().is_none());
+            seen = Some((free, sample.names.len()));
+        }
+        limits::CHANNELS.check(values.len(), sample.records.get(0).line)?;
+
+        let is_guess =
+            asked.time.is_none() || seen.is_some() || (asked.by.is_none() && !by.is_empty());
+        let mut roles = Self { time, by, values, guess: None, seen };
+        roles.guess = is_guess.then(|| roles.describe(sample));
+        Ok(roles)
+    }
+
+    /// The columns of a row `width` cells wide that might have been guessed as values, had the
+    /// sample shown anything in them.
+    pub(super) fn unseen(&self, width: usize) -> impl Iterator<Item = usize> {
+        self.seen.iter().flat_map(move |(empty, seen)| empty.iter().copied().chain(*seen..width))
+    }
+
+    fn describe(&self, sample: &Sample<'_>) -> String {
+        let list = |columns: &[usize]| {
+            let name = |&column: &usize| match sample.is_named[column] {
+                true => format!("{:?}", sample.names[column]),
+                false => format!("column {}", sample.names[column]),
+            };
+            let names = columns.iter().take(LISTED).map(name).collect::<Vec<_>>().join(", ");
+            match columns.len().saturating_sub(LISTED) {
+                0 => names,
+                more => format!("{names} and {more} more"),
+            }
+        };
+        let time = match self.time.is_empty() {
+            true => "no time column, so rows are evenly spaced".to_owned(),
+            false => format!("time from {}", list(&self.time)),
+        };
+        let mut text = format!("{time}; values from {}", list(&self.values));
+        if !self.by.is_empty() {
+            text += &format!("; one series per {}", list(&self.by));
+        }
+        let is_unused = |column: &usize| {
+            ![&self.time, &self.by, &self.values].iter().any(|used| used.contains(column))
+                && (sample.is_named[*column] || sample.filled(*column).next().is_some())
+        };
+        let unused: Vec<usize> = (0..sample.names.len()).filter(is_unused).collect();
+        if unused.is_empty() { text } else { format!("{text}; not using {}", list(&unused)) }
+    }
+}

@@ -1,0 +1,56 @@
+//! What the name of a column says about it.
+
+const TIMES: [&str; 20] = [
+    "time",
+    "timestamp",
+    "datetime",
+    "date",
+    "ts",
+    "t",
+    "ds",
+    "epoch",
+    "unixtime",
+    "timestep",
+    "year",
+    "month",
+    "times",
+    "timems",
+    "timens",
+    "epochms",
+    "zeit",
+    "datum",
+    "zeitstempel",
+    "fecha",
+];
+/// Never guessed as values: a detector must not see the answers, and counters say nothing.
+pub(super) const LABELS: [&str; 12] = [
+    "label",
+    "labels",
+    "anomaly",
+    "anomalies",
+    "isanomaly",
+    "changepoint",
+    "type",
+    "class",
+    "outlier",
+    "isoutlier",
+    "anomalylabel",
+    "anomalytype",
+];
+pub(super) const INDEXES: [&str; 6] = ["index", "row", "id", "unnamed0", "no", ""];
+pub(super) const SERIES: [&str; 12] = [
+    "series", "seriesid", "uniqueid", "id", "host", "instance", "metric", "sensor", "device",
+    "tag", "tagname", "field",
+];
+pub(super) const PARTS_OF_TIME: [&str; 6] = ["year", "month", "day", "hour", "minute", "second"];
+
+/// Whether `name` is one of `names`, whatever its case and punctuation, and any unit after it.
+pub(super) fn is_among(name: &str, names: &[&str]) -> bool {
+    let name = name.split(['(', '[']).next().unwrap_or_default();
+    let plain: String = name.chars().filter(|c| c.is_alphanumeric()).collect();
+    names.contains(&plain.to_ascii_lowercase().as_str())
+}
+
+pub(in crate::read) fn names_a_time(name: &str) -> bool {
+    is_among(name, &TIMES)
+}

@@ -1,0 +1,77 @@
+//! The rows from which a table's roles and spellings are worked out.
+
+use super::records::Records;
+use super::{ReadError, numbers};
+
+/// What a column holds is judged from this many of its filled cells.
+const CELLS: usize = 1000;
+
+#[derive(Debug)]
+pub(super) struct Sample<'a> {
+    /// The header's names, or the columns' numbers from 1 where there are none.
+    pub names: Vec<String>,
+    /// Whether each column has a name of its own.
+    pub is_named: Vec<bool>,
+    pub records: &'a Records,
+}
+
+impl<'a> Sample<'a> {
+    /// `names` is empty for a column that has none.
+    pub(super) fn new(names: &[String], records: &'a Records) -> Self {
+        let shown = |(column, name): (usize, &String)| match name.is_empty() {
+            true => (column + 1).to_string(),
+            false => name.clone(),
+        };
+        Self {
+            names: names.iter().enumerate().map(shown).collect(),
+            is_named: names.iter().map(|name| !name.is_empty()).collect(),
+            records,
+        }
+    }
+
+    pub(super) fn column(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
+        self.records.iter().map(move |record| record.cell(column))
+    }
+
+    /// The first of the column's cells that are not missing.
+    pub(super) fn filled(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
+        self.column(column).filter(|cell| !numbers::is_missing(cell)).take(CELLS)
+    }
+
+    /// The share of those cells for which `holds` holds.
+    pub(super) fn share(&self, column: usize, holds: impl Fn(&str) -> bool) -> f64 {
+        let count = |(yes, all), cell| (yes + usize::from(holds(cell)), all + 1);
+        let (yes, all) = self.filled(column).fold((0, 0_usize), count);
+        yes as f64 / all.max(1) as f64
+    }
+
+    pub(super) fn mostly(&self, column: usize, holds: impl Fn(&str) -> bool) -> bool {
+        self.share(column, holds) > 0.5
+    }
+
+    /// The column called `name`, or failing that the one with that number, from 1.
+    pub(super) fn position(&self, name: &str) -> Result<usize, ReadError> {
+        let mut exact = (0..self.names.len()).filter(|&column| self.names[column] == name.trim());
+        let numbered = name.parse().ok().filter(|number| (1..=self.names.len()).contains(number));
+        match (exact.next(), exact.next(), numbered) {
+            (Some(column), None, _) => Ok(column),
+            (Some(_), Some(_), _) => Err(ReadError::Repeated { name: name.to_owned() }),
+            (None, _, Some(number)) => Ok(number - 1),
+            (None, _, None) => {
+                let likeness =
+                    |own: &str| strsim::jaro_winkler(&own.to_lowercase(), &name.to_lowercase());
+                let nearest = self.names.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+                Err(ReadError::NoSuchColumn {
+                    name: name.to_owned(),
+                    nearest: nearest.cloned().unwrap_or_default(),
+                })
+            }
+        }
+    }
+
+    /// The column called `names`, or else each of those that it lists with commas between.
+    pub(super) fn positions(&self, names: &str) -> Result<Vec<usize>, ReadError> {
+        let each = |_| names.split(',').map(|name| self.position(name)).collect();
+        self.position(names).map(|column| vec![column]).or_else(each)
+    }
+}

@@ -1,0 +1,165 @@
+//! Cells into times.
+
+mod date;
+mod numeric;
+mod order;
+mod spelling;
+mod tokens;
+mod written;
+
+use std::borrow::Cow;
+
+use anomalon_core::{Clock, Span, Time};
+
+use super::error::excerpt;
+use super::records::Record;
+use super::sample::Sample;
+use super::{DateOrder, Decimal, Options, ReadError, numbers};
+use date::Date;
+use spelling::Spelling;
+use written::Written;
+
+/// What stands between a year, a month, a day, an hour, a minute and a second.
+const JOINTS: [&str; 5] = ["-", "-", " ", ":", ":"];
+
+const UNKNOWN: &str = "is not a time that can be read; write it like 2026-01-31 14:05:00, or name \
+                       another column with --time";
+const MIXED: &str =
+    "differs from the first time in having a zone or not, so the two cannot be compared";
+const OTHER_ORDER: &str = "has its day and month in another order than the dates before it; \
+                           correct it, or pass --dates dmy or --dates mdy";
+
+/// Whether `cell` is meant as a date or a time of day, even if its spelling cannot be read.
+pub(super) fn looks_like_time(cell: &str) -> bool {
+    let groups = || cell.split(|c: char| !c.is_ascii_digit());
+    let is_foreign = || {
+        groups().any(|group| group.len() == 4)
+            && cell.split(' ').skip(1).any(|word| word.contains(':') && is_time_of_day(word))
+    };
+    cell.parse::<f64>().is_err() && (Written::parse(cell).is_some() || is_foreign())
+}
+
+pub(super) fn is_time_of_day(cell: &str) -> bool {
+    Written::parse(cell).is_some_and(|time| time.date.is_none())
+}
+
+/// Whether `cell` is a date with no time of day.
+pub(super) fn is_date(cell: &str) -> bool {
+    Written::parse(cell)
+        .is_some_and(|time| time.hour.is_none_or(|hour| hour == 0) && time.date.is_some())
+}
+
+/// The columns that hold a table's times.
+#[derive(Debug)]
+struct Place {
+    columns: Vec<usize>,
+    name: String,
+    /// Whether they are a year, a month and so on, rather than a date and a time of day.
+    is_in_parts: bool,
+}
+
+impl Place {
+    fn text<'a>(&self, record: Record<'a>) -> Cow<'a, str> {
+        let mut text = Cow::Borrowed(record.cell(self.columns[0]));
+        for (&column, joint) in self.columns[1..].iter().zip(JOINTS) {
+            let date =
+                text.trim_end_matches('Z').strip_suffix("00:00:00").filter(|_| !self.is_in_parts);
+            let joint = if self.is_in_parts { joint } else { " " };
+            text = [date.unwrap_or(&text), joint, record.cell(column)].concat().into();
+        }
+        text
+    }
+}
+
+/// Where a table's times are, and how they are spelled.
+#[derive(Debug)]
+pub(super) struct Times {
+    place: Place,
+    spelling: Spelling,
+    decimal: Decimal,
+    notes: Vec<String>,
+    /// The first time's clock, and the latest time.
+    seen: Option<(Clock, Time)>,
+}
+
+impl Times {
+    pub(super) fn of(
+        sample: &Sample<'_>,
+        columns: &[usize],
+        decimal: Decimal,
+        options: &Options,
+    ) -> Result<Self, ReadError> {
+        let place = Place {
+            columns: columns.to_vec(),
+            name: sample.names[columns[0]].clone(),
+            is_in_parts: sample.mostly(columns[0], |cell| cell.len() == 4),
+        };
+        let mut notes = Vec::new();
+        let spelling = Spelling::of(sample, &place, decimal, options, &mut notes)?;
+        Ok(Self { place, spelling, decimal, notes, seen: None })
+    }
+
+    /// What the times mean, once one has been read.
+    pub(super) fn clock(&self) -> Clock {
+        self.seen.map_or(Clock::Rows, |(clock, _)| clock)
+    }
+
+    pub(super) fn notes(&self) -> Vec<String> {
+        self.notes.clone()
+    }
+
+    pub(super) fn read(&mut self, record: Record<'_>) -> Result<Time, ReadError> {
+        let (text, line) = (self.place.text(record), record.line);
+        let fault = |reason| ReadError::NotATime {
+            line,
+            column: self.place.name.clone(),
+            text: excerpt(&text),
+            reason,
+        };
+        let Some((time, clock)) = self.moment(&text) else {
+            let orders = [DateOrder::DayFirst, DateOrder::MonthFirst];
+            let is_otherwise = Written::parse(&text).is_some_and(|time| {
+                matches!(time.date, Some(Date::Open(..)))
+                    && orders.iter().any(|&order| time.moment(order).is_some())
+            });
+            return Err(match is_otherwise {
+                true => ReadError::ambiguous(line, &self.place.name, &text, OTHER_ORDER),
+                false => fault(UNKNOWN),
+            });
+        };
+        if self.seen.is_some_and(|(first, _)| first != clock) {
+            return Err(fault(MIXED));
+        }
+        self.seen = Some((clock, time));
+        Ok(time)
+    }
+
+    fn moment(&self, text: &str) -> Option<(Time, Clock)> {
+        match self.spelling {
+            Spelling::Written(order) => {
+                let time = Written::parse(text)?;
+                let is_settled = order.is_some() || matches!(time.date, Some(Date::Known(_)));
+                time.moment(order.unwrap_or(DateOrder::YearFirst)).filter(|_| is_settled)
+            }
+            Spelling::Packed => {
+                Written::parse(&numeric::unpacked(text)?)?.moment(DateOrder::YearFirst)
+            }
+            Spelling::Counted(unit, grain) => {
+                let is_plain = self.decimal == Decimal::Point || !text.contains('.');
+                let plain = Some(text)
+                    .filter(|_| is_plain)
+                    .and_then(|text| numeric::moment(text, unit, grain));
+                plain.or_else(|| numeric::moment(&numbers::plain(text, self.decimal)?, unit, grain))
+            }
+            Spelling::OfDay => {
+                let hour =
+                    i128::from(Written::parse(text).filter(|time| time.date.is_none())?.hour?);
+                // The day is the one that brings it nearest to the time before.
+                let (day, before) =
+                    (Span::DAY.nanos(), self.seen.map_or(hour, |seen| seen.1.nanos()));
+                let days = (before - hour + day / 2).div_euclid(day);
+                Some((Time::from_nanos(hour + days * day), Clock::Plain))
+            }
+        }
+    }
+}

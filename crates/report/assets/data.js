@@ -1,0 +1,66 @@
+// The report's data, and the one way that elements are made: their children are text or elements,
+// never markup.
+
+/**
+ * @typedef {{name: string, x: string, figures: string[], origin: number, unit: number}} Trace
+ * @typedef {{name: string, axis: string, rows: number, thinning: number, channels: Trace[],
+ *   statistic: ?Trace}} Series
+ * @typedef {{series: number, kind: string, cluster: ?number, from: number, to: number,
+ *   rows: number[], channels: number[], main: number, size: ?number, weight: number,
+ *   summary: string}} Anomaly
+ * @typedef {{rows: number, shape: number[], quantiles: number[]}} Member
+ * @typedef {{cluster: number, name: ?string, words: string, count: number, members: Member[]}} Kind
+ */
+
+/**
+ * @type {{title: string, notes: string[], statistic: ?{name: string, limit: number},
+ *   series: Series[], event_count: number, events: Anomaly[], kinds: Kind[]}}
+ */
+const data = JSON.parse(document.getElementById("data").textContent);
+
+/** @type {{chosen: ?Anomaly, filter: string}} */
+const state = { chosen: null, filter: "" };
+
+/** @param {string} id */
+const byId = (id) => document.getElementById(id);
+
+/**
+ * @param {string} tag
+ * @param {object} properties
+ * @param {...(Node|string)} children
+ */
+function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+/**
+ * A trace's positions, then in the order they are drawn its band's upper and lower edge, what was
+ * expected and its values. Null stands for what is missing.
+ * @param {Trace} trace
+ * @returns {(?number)[][]}
+ */
+function unpack(trace) {
+  const bytes = (text) => Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer;
+  const x = Array.from(new Float64Array(bytes(trace.x)));
+  const column = (text) => {
+    const packed = new Float32Array(bytes(text));
+    return x.map((_, i) => (Number.isFinite(packed[i]) ? trace.origin + trace.unit * packed[i] : null));
+  };
+  return [x, ...trace.figures.map(column).reverse()];
+}
+
+/** @param {number[]} values */
+function median(values) {
+  return [...values].sort((a, b) => a - b)[Math.floor(values.length / 2)];
+}
+
+/**
+ * What an event is filtered by: its cluster, or else its sort.
+ * @param {Anomaly} event
+ */
+const groupOf = (event) => String(event.cluster ?? event.kind);
+
+/** @param {Anomaly} event */
+const passesFilter = (event) => !state.filter || groupOf(event) === state.filter;

@@ -1,0 +1,154 @@
+// The card of one series: its plots, which zoom together, and an overview of where they are.
+
+/** An event is shown with this many times its length on each side, and at least this many rows. */
+const MARGIN_LENGTHS = 2;
+const MARGIN_ROWS = 60;
+const FEWEST_ROWS = 5;
+
+class SeriesCard {
+  /** @param {Series} series @param {Anomaly[]} events */
+  constructor(series, events) {
+    this.series = series;
+    this.events = events;
+    /** @type {uPlot[]} */
+    this.plots = [];
+    const x = unpack({ ...series.channels[0], figures: [] })[0];
+    this.whole = x.length > 1 && x.at(-1) > x[0] ? [x[0], x.at(-1)] : [(x[0] ?? 0) - 1, (x[0] ?? 0) + 1];
+    this.view = this.whole;
+    this.step = (this.whole[1] - this.whole[0]) / Math.max(series.rows, 1);
+
+    const button = (text, label, act) => element("button", { type: "button", ariaLabel: label, onclick: act }, text);
+    this.reset = button("Show all", "Show all", () => this.zoom(...this.whole));
+    const has = (figure) => series.channels.some((trace) => trace.figures[figure]);
+    const key = [["value", "", 0], ["expected", "expected", 1], ["normal range", "band", 2]]
+      .filter(([, , figure]) => has(figure))
+      .map(([text, className]) => element("span", { className }, text));
+    const bar = element(
+      "div",
+      { className: "bar" },
+      element("h2", {}, element("bdi", {}, series.name === "series" ? counted(series.channels.length, "channel") : series.name)),
+      element("div", { className: "key" }, ...key),
+      button("−", "Zoom out", () => this.scale(2)),
+      button("+", "Zoom in", () => this.scale(0.5)),
+      this.reset,
+    );
+    this.figures = this.makeFigures();
+    this.element = element("section", { className: "series card" }, bar, ...this.figures.values(), this.makeOverview(), this.makeHint());
+    this.zoom(...this.whole);
+  }
+
+  /** The figure of each channel, by its place in the series. */
+  makeFigures() {
+    const { channels, statistic } = this.series;
+    const height = channels.length > 1 ? 92 : data.series.length > 1 ? 200 : 310;
+    const specs = channels.map((trace, channel) => ({
+      channel,
+      trace,
+      name: channels.length > 1 ? trace.name : "",
+      isOwn: (event) => event.channels.includes(channel),
+      limit: null,
+      height: channels.length > 1 && this.events.some((event) => event.main === channel) ? 1.5 * height : height,
+    }));
+    // The channels with most to show come first.
+    const weight = ({ channel }) => this.events.reduce((sum, event) => sum + (event.main === channel) * event.weight, 0);
+    specs.sort((a, b) => weight(b) - weight(a));
+    if (statistic) specs.push({ ...data.statistic, trace: statistic, isOwn: () => true, height: 120 });
+    const figure = ({ trace, name, height, ...spec }, place) => {
+      const hasAxis = place === specs.length - 1 || place % 4 === 3;
+      const [holder, readout] = [element("div"), element("output", { ariaLive: "off" })];
+      height += hasAxis ? 34 : 0;
+      holder.style.height = `${height}px`;
+      const shared = { series: this.series, events: this.events, view: () => this.view, zoom: this.zoom.bind(this) };
+      whenNear(holder, () => {
+        const plot = makePlot({ ...spec, ...shared, columns: unpack(trace), height, hasAxis, holder, readout });
+        plot.over.addEventListener("dblclick", () => this.zoom(...this.whole));
+        new ResizeObserver(() => plot.setSize({ width: holder.clientWidth, height })).observe(holder);
+        this.plots.push(plot);
+      });
+      const caption = element("figcaption", {}, element("strong", {}, name), readout);
+      return element("figure", { className: "plot" }, caption, holder);
+    };
+    return new Map(specs.map((spec, place) => [spec.channel, figure(spec, place)]));
+  }
+
+  makeOverview() {
+    this.ticks = element("canvas", { width: 1200, height: 1 });
+    this.window = element("div");
+    const overview = element("div", { className: "overview", title: "The whole series" }, this.ticks, this.window);
+    overview.onpointerdown = overview.onpointermove = (pointer) => {
+      if (!pointer.buttons) return;
+      const { left, width } = overview.getBoundingClientRect();
+      const middle = this.whole[0] + ((pointer.clientX - left) / width) * (this.whole[1] - this.whole[0]);
+      const half = (this.view[1] - this.view[0]) / 2;
+      this.zoom(middle - half, middle + half);
+    };
+    return overview;
+  }
+
+  makeHint() {
+    const { thinning, axis } = this.series;
+    const sentences = ["Drag to zoom, click an event to look at it, or move along the bar above."];
+    if (axis === "utc") sentences.push("Times are in UTC.");
+    if (thinning > 1) sentences.push(`Outside events, the lowest and highest of every ${number(thinning)} rows are drawn.`);
+    return element("p", { className: "hint" }, sentences.join(" "));
+  }
+
+  /** How far through the whole series `x` lies, from 0 to 1. @param {number} x */
+  share(x) {
+    return (x - this.whole[0]) / (this.whole[1] - this.whole[0]);
+  }
+
+  /** @param {number} from @param {number} to */
+  zoom(from, to) {
+    const [first, last] = this.whole;
+    const length = Math.max(to - from, FEWEST_ROWS * this.step, 1e-12 * Math.abs(last));
+    const start = Math.max(first, Math.min((from + to - length) / 2, last - length));
+    const isWhole = length >= last - first;
+    this.view = isWhole ? this.whole : [start, start + length];
+    const [left, right] = this.view.map((x) => 100 * this.share(x));
+    Object.assign(this.window.style, { left: `${left}%`, width: `${right - left}%` });
+    this.reset.disabled = this.window.hidden = isWhole;
+    this.plots.forEach((plot) => plot.setScale("x", { min: this.view[0], max: this.view[1] }));
+  }
+
+  /** @param {number} factor */
+  scale(factor) {
+    const [middle, half] = [(this.view[0] + this.view[1]) / 2, (factor * (this.view[1] - this.view[0])) / 2];
+    this.zoom(middle - half, middle + half);
+  }
+
+  /** @param {Anomaly} event */
+  show(event) {
+    const margin = Math.max(MARGIN_LENGTHS * (event.to - event.from), MARGIN_ROWS * this.step * Math.sqrt(this.series.thinning));
+    this.zoom(event.from - margin, event.to + margin);
+    (this.figures.get(event.main) ?? this.element).scrollIntoView({ block: "nearest" });
+  }
+
+  /** Draws it again, after the theme, the filter or the chosen event has changed. */
+  repaint() {
+    const pen = this.ticks.getContext("2d");
+    pen.clearRect(0, 0, this.ticks.width, 1);
+    for (const event of this.events.filter(passesFilter)) {
+      const [left, right] = [event.from, event.to].map((x) => this.ticks.width * this.share(x));
+      pen.fillStyle = colour(lookOf(groupOf(event)).colour);
+      pen.fillRect(left - 1, 0, right - left + 2, 1);
+    }
+    this.plots.forEach((plot) => plot.redraw(false));
+  }
+}
+
+/**
+ * Calls `build` once `holder` is near the screen, or about to be printed, so that hundreds of
+ * plots open as fast as one.
+ * @param {HTMLElement} holder @param {() => void} build
+ */
+function whenNear(holder, build) {
+  const once = () => {
+    observer.disconnect();
+    if (!holder.firstChild) build();
+  };
+  const watch = (entries) => entries.some((entry) => entry.isIntersecting) && once();
+  const observer = new IntersectionObserver(watch, { rootMargin: "1500px" });
+  observer.observe(holder);
+  addEventListener("beforeprint", once);
+}

@@ -1,0 +1,166 @@
+//! What goes into a report, and how its room is shared out.
+
+use std::cmp::Reverse;
+use std::io::{self, Write};
+
+use anomalon_core::{Clock, Event, Header, Row};
+use serde::Serialize;
+
+use crate::events::{self, Listed};
+use crate::gallery::{self, Kind};
+use crate::page::{self, shown};
+use crate::thinning::{Pace, Thinner};
+use crate::trace::{self, Point, Trace};
+
+/// The points of all the plots together, at 32 bytes each, and the most plots to share them.
+const POINTS: usize = 180_000;
+const MOST_PLOTS: usize = 400;
+
+/// A report in the making.
+pub struct Report<'a> {
+    title: String,
+    kinds: &'a [String],
+    notes: Vec<String>,
+    statistic: Option<Statistic>,
+    series: Vec<Added<'a>>,
+}
+
+struct Added<'a> {
+    header: &'a Header,
+    events: &'a [Event],
+    count: usize,
+    rows: Box<dyn Iterator<Item = Row> + 'a>,
+}
+
+#[derive(Serialize)]
+struct Statistic {
+    name: String,
+    limit: f64,
+}
+
+/// All that the page's script is given.
+#[derive(Serialize)]
+struct Data {
+    title: String,
+    notes: Vec<String>,
+    statistic: Option<Statistic>,
+    series: Vec<Series>,
+    event_count: usize,
+    events: Vec<Listed>,
+    kinds: Vec<Kind>,
+}
+
+#[derive(Serialize)]
+struct Series {
+    name: String,
+    axis: &'static str,
+    rows: usize,
+    /// How many rows a pair of points stands for, outside events.
+    thinning: usize,
+    channels: Vec<Trace>,
+    statistic: Option<Trace>,
+}
+
+impl<'a> Report<'a> {
+    /// A report called `title`, with no series yet.
+    pub fn new(title: &str) -> Self {
+        Self {
+            title: shown(title),
+            kinds: &[],
+            notes: Vec::new(),
+            statistic: None,
+            series: Vec::new(),
+        }
+    }
+
+    /// Gives the clusters their plain words: `kinds[0]` is for cluster 1.
+    #[must_use]
+    pub fn with_kinds(self, kinds: &'a [String]) -> Self {
+        Self { kinds, ..self }
+    }
+
+    /// Adds sentences on how the data was read and treated.
+    #[must_use]
+    pub fn with_notes(self, notes: &[String]) -> Self {
+        Self { notes: notes.iter().map(|note| shown(note)).collect(), ..self }
+    }
+
+    /// Plots each row's highest [`statistic`](anomalon_core::Reading::statistic) under its series,
+    /// as a control chart called `name` with a line at `limit`.
+    #[must_use]
+    pub fn with_statistic(self, name: &str, limit: f64) -> Self {
+        Self { statistic: Some(Statistic { name: shown(name), limit }), ..self }
+    }
+
+    /// Adds a series with its `events`, and its `count` `rows` in order of time. The rows are not
+    /// held: they are gone through once, when the report is written.
+    pub fn add(
+        &mut self,
+        header: &'a Header,
+        events: &'a [Event],
+        count: usize,
+        rows: impl Iterator<Item = Row> + 'a,
+    ) {
+        self.series.push(Added { header, events, count, rows: Box::new(rows) });
+    }
+
+    /// Writes the page. Series with the most events come first.
+    pub fn write(mut self, out: impl Write) -> io::Result<()> {
+        self.series.sort_by_key(|series| Reverse(series.events.len()));
+        let all = || {
+            self.series
+                .iter()
+                .enumerate()
+                .flat_map(|(n, s)| s.events.iter().map(move |e| (n, s.header, e)))
+        };
+        let (event_count, events) = (all().count(), events::list(all()));
+        let kinds = gallery::kinds(all().map(|(_, header, event)| (header, event)), self.kinds);
+
+        let has_statistic = self.statistic.is_some();
+        let plots = |series: &Added<'_>| series.header.channels.len() + usize::from(has_statistic);
+        let share = POINTS / self.series.iter().map(plots).sum::<usize>().clamp(1, MOST_PLOTS);
+        let mut left = MOST_PLOTS;
+        let plotted = |series: Added<'_>| {
+            let channels = series.header.channels.len().min(left);
+            left = left.saturating_sub(plots(&series));
+            series.plotted(channels, has_statistic && channels > 0, share)
+        };
+        let series = self.series.into_iter().map(plotted).collect();
+        let Self { title, notes, statistic, .. } = self;
+        page::write(out, &Data { title, notes, statistic, series, event_count, events, kinds })
+    }
+}
+
+impl Added<'_> {
+    /// With its first `channels` channels plotted, in about `share` points each.
+    fn plotted(self, channels: usize, has_statistic: bool, share: usize) -> Series {
+        let in_events = self.events.iter().map(events::rows).sum();
+        let pace = Pace::new(self.count, in_events, share);
+        let mut thinners: Vec<Thinner> = (0..channels).map(|_| Thinner::new(pace)).collect();
+        let mut statistic = has_statistic.then(|| Thinner::new(pace));
+        for row in self.rows.take(if channels > 0 { usize::MAX } else { 0 }) {
+            let x = trace::position(row.at);
+            for (thinner, reading) in thinners.iter_mut().zip(&row.readings) {
+                thinner.push(Point::of(x, reading), row.anomaly);
+            }
+            if let Some(thinner) = &mut statistic {
+                let highest = row.readings.iter().filter_map(|r| r.statistic).reduce(f64::max);
+                thinner.push(Point::bare(x, highest), row.anomaly);
+            }
+        }
+        let trace = |(thinner, name): (Thinner, &String)| Trace::new(name, &thinner.finish());
+        Series {
+            name: shown(&self.header.name),
+            axis: match self.header.clock {
+                Clock::Utc => "utc",
+                Clock::Civil => "civil",
+                Clock::Rows => "rows",
+                _ => "plain",
+            },
+            rows: self.count,
+            thinning: pace.calm,
+            channels: thinners.into_iter().zip(&self.header.channels).map(trace).collect(),
+            statistic: statistic.map(|thinner| Trace::new("", &thinner.finish())),
+        }
+    }
+}
