@@ -21,6 +21,7 @@ pub(super) struct Spelling<'a> {
 impl<'a> Spelling<'a> {
     pub(super) fn of(cell: &'a str) -> Option<Self> {
         let bracketed = cell.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+        let bracketed = bracketed.filter(|inside| !inside.ends_with(char::is_alphabetic));
         let text = bracketed.unwrap_or(cell);
         let (prefix, rest) =
             text.split_at(text.find(|c: char| c.is_ascii_digit() || c == '.' || c == ',')?);

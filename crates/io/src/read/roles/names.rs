@@ -22,8 +22,9 @@ const TIMES: [&str; 20] = [
     "zeitstempel",
     "fecha",
 ];
-/// Never guessed as values: a detector must not see the answers, and counters say nothing.
-pub(super) const LABELS: [&str; 12] = [
+/// Never guessed as values: a detector must not see the answers, and InfluxDB's number for each
+/// table says nothing.
+pub(super) const LABELS: [&str; 13] = [
     "label",
     "labels",
     "anomaly",
@@ -35,7 +36,7 @@ pub(super) const LABELS: [&str; 12] = [
     "outlier",
     "isoutlier",
     "anomalylabel",
-    "anomalytype",
+    "anomalytype", "table",
 ];
 pub(super) const INDEXES: [&str; 6] = ["index", "row", "id", "unnamed0", "no", ""];
 pub(super) const SERIES: [&str; 12] = [

@@ -81,7 +81,9 @@ impl<'a> Frame<'a> {
     fn is_aside(&self, record: Record<'_>) -> bool {
         let first = record.filled().next().unwrap_or_default();
         let is_narrow = record.len() < self.needed;
-        if first.starts_with(|c: char| c.is_ascii_digit()) {
+        if self.habit() == Habit::Typed && record.cells().take(self.needed).all(str::is_empty) {
+            return true;
+        } else if first.starts_with(|c: char| c.is_ascii_digit()) {
             return false;
         } else if record.cell(0).starts_with("# ") || first.starts_with("```") {
             return true;

@@ -50,11 +50,13 @@ impl Layout {
             let mut cells = data_columns.iter().map(|&column| record.cell(column));
             2 * record.len() > width
                 && cells.clone().all(is_data)
-                && cells.any(|cell| !cell.is_empty() && cell != "-")
+                && cells.clone().any(|cell| !cell.is_empty())
+                // Dashes under some of the names say that those have no unit.
+                && !(record.cell(0).is_empty() && cells.all(|cell| matches!(cell, "" | "-")))
         };
         let clean = rows.iter().position(|&(_, record)| is_clean(record));
         let (header, start) = match clean {
-            Some(clean) => find_header(&rows[..clean], width, &data_columns, rows[clean].0),
+            Some(clean) => find_header(&rows[..clean], width, data_columns[0], rows[clean].0),
             None => {
                 let first = rows.iter().find(|(_, record)| record.filled().count() >= width.min(2));
                 let &(place, _) = first.or(rows.first())?;
@@ -83,58 +85,48 @@ fn names(header: Record<'_>) -> Vec<String> {
     names
 }
 
-/// The header among the rows `above` the first clean one, which is at `clean`, and where the table
-/// starts. Faulty rows right under the header belong to the table, and are reported from there.
-fn find_header(
-    above: &[(usize, Record<'_>)],
-    width: usize,
-    data_columns: &[usize],
-    clean: usize,
-) -> (Option<usize>, usize) {
-    let is_wide = |record: Record<'_>| record.len() + 1 >= width && record.len() >= width.min(2);
-    let is_remark = |record: Record<'_>| width == 1 && record.cell(0).starts_with("# ");
-    let is_wordy = |&(_, record): &(usize, Record<'_>)| {
-        is_wide(record) && !is_remark(record) && !record.cells().any(is_datum)
+/// A written line above the first clean row, and its place among the opening records.
+type Above<'a> = (usize, Record<'a>);
+
+/// The place of the header among the lines `above` the first clean row, which is at `clean`, and
+/// where the table starts. Faulty rows under the header belong to it, and are reported from there.
+fn find_header(above: &[Above<'_>], width: usize, leading: usize, clean: usize) -> (Option<usize>, usize) {
+    // Words at the left, with nothing over the other columns, are a title.
+    let is_title = |record: Record<'_>| match width {
+        1 => record.cell(0).starts_with("# "),
+        _ => record.extent() == 1 && !roles::names_a_time(record.cell(0)),
     };
-    let begins_as_row = |record: Record<'_>| {
-        let first = record.cell(data_columns[0]);
-        is_wide(record)
-            && is_datum(first)
-            && record.cells().take(data_columns[0]).all(|c| !c.is_empty())
+    let is_wide = |record: Record<'_>| record.len() + 1 >= width && record.len() >= width.min(2) && !is_title(record);
+    let is_wordy = |at: usize| is_wide(above[at].1) && !above[at].1.cells().any(is_datum);
+    let is_joined = |at: usize| at > 0 && above[at - 1].0 + 1 == above[at].0;
+
+    // Under names, a line with numbers in it is a row. Under a title, the numbers are names.
+    let names = (0..above.len()).rfind(|&at| is_wordy(at) && above[at].1.filled().count() > 1);
+    let is_row = |at: usize| {
+        let record = above[at].1;
+        let is_under_names = names.is_some_and(|names| names < at && (names + 1..=at).all(is_joined));
+        let begins_as_row = is_datum(record.cell(leading)) && !record.cell(0).is_empty();
+        record.cells().any(is_datum)
+            && !record.cells().any(roles::names_a_time)
+            && (is_under_names || (is_wide(record) && begins_as_row))
     };
-    let is_faulty_row = |at: usize| {
-        // Under a line of names, one with numbers in it is a row. Under a title it is the names.
-        let under_names = at > 0
-            && above[at - 1].0 + 1 == above[at].0
-            && is_wordy(&above[at - 1])
-            && above[at - 1].1.cells().any(roles::names_a_time);
-        !is_wordy(&above[at]) && is_wide(above[at].1) && (begins_as_row(above[at].1) || under_names)
-    };
-    let end = (0..above.len()).rfind(|&at| !is_faulty_row(at)).map_or(0, |last| last + 1);
-    let first_row = above.get(end).map_or(clean, |&(place, _)| place);
-    let Some(last) = above[..end].iter().rposition(|&(_, row)| is_wide(row) && !is_remark(row))
-    else {
-        return (None, first_row);
+    let end = (0..above.len()).rfind(|&at| !is_row(at)).map_or(0, |last| last + 1);
+    let Some(last) = (0..end).rfind(|&at| is_wide(above[at].1)) else {
+        return (None, above.get(end).map_or(clean, |&(place, _)| place));
     };
 
     // Group names may stand over the columns' names, and units under them.
-    let is_joined = |at: &usize| above[*at].0 + 1 == above[at + 1].0 && is_wordy(&above[*at]);
-    let block = (0..last).rev().take_while(is_joined).last().unwrap_or(last)..=last;
-    let merit = |&at: &usize| {
-        let record = above[at].1;
-        let words = record.filled().filter(|cell| !numbers::is_missing(cell));
-        let is_unit = |cell: &str| {
-            cell.starts_with(['[', '(']) || (width > 1 && cell.chars().count() <= LONGEST_UNIT)
-        };
-        let is_units = at > *block.start() && words.clone().all(is_unit);
-        let has_time = record.cells().any(roles::names_a_time);
-        (has_time, words.collect::<HashSet<_>>().len(), !is_units)
+    let first = (0..=last).rfind(|&at| !(is_joined(at) && is_wordy(at - 1))).unwrap_or(0);
+    let is_units = |at: usize| {
+        let is_unit = |cell: &str| cell.starts_with(['[', '(']) || (width > 1 && cell.chars().count() <= LONGEST_UNIT);
+        at > first && above[at].1.filled().all(is_unit)
     };
-    let header = above[block.clone().max_by_key(merit).unwrap_or(last)];
-    // Words at the left, with nothing over the other columns, are a title.
-    if width > 1 && header.1.extent() == 1 && !roles::names_a_time(header.1.cell(0)) {
-        return (None, first_row);
-    }
-    // In a single column, blank lines under the header are missing values.
-    (Some(header.0), if width == 1 { above[last].0 + 1 } else { first_row })
+    let merit = |&at: &usize| {
+        let words = above[at].1.filled().filter(|cell| !numbers::is_missing(cell));
+        let is_known = words.clone().any(|word| roles::names_a_time(word) || word.eq_ignore_ascii_case("value"));
+        (is_known, words.collect::<HashSet<_>>().len(), !is_units(at))
+    };
+    let header = (first..=last).max_by_key(merit).unwrap_or(last);
+    let end = if width == 1 && !is_units(last) { header } else { end - 1 };
+    (Some(above[header].0), above[end].0 + 1)
 }

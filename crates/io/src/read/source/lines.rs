@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, ErrorKind, Read};
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::read::{ReadError, Tally, limits};
@@ -100,8 +100,7 @@ impl<'a> Lines<'a> {
             Ok(text) => line.push_str(text.trim_matches(['\u{feff}', '\u{1a}'])),
             Err(_) => {
                 let guess = || guess_code_page(&self.bytes, self.input.buffer());
-                let code_page = self.code_page.get_or_insert_with(guess);
-                line.push_str(&code_page.decode_with_bom_removal(&self.bytes).0);
+                decode(&self.bytes, self.code_page.get_or_insert_with(guess), line);
                 self.recoded.add(self.number);
             }
         }
@@ -137,6 +136,19 @@ impl<'a> Lines<'a> {
         // Digits are the same in every code page, so only names can come out wrong.
         let how = format!(" as {} (--encoding names another)", self.code_page?.name());
         self.recoded.note("read", "non-UTF-8 line", &how)
+    }
+}
+
+fn decode(bytes: &[u8], code_page: &'static Encoding, line: &mut String) {
+    if code_page != WINDOWS_1252 {
+        return line.push_str(&code_page.decode_without_bom_handling(bytes).0);
+    }
+    // Western text is hardly ever UTF-8 by chance, so a stray byte need not spoil its line.
+    for chunk in bytes.utf8_chunks() {
+        line.extend([
+            chunk.valid().trim_start_matches('\u{feff}'),
+            &code_page.decode_without_bom_handling(chunk.invalid()).0,
+        ]);
     }
 }
 

@@ -44,7 +44,10 @@ impl Separator {
             let is_even = usual.len() as f64 >= share * lines.len() as f64;
             let cells = records.iter().flat_map(|record| record.filled());
             let data = cells.filter(|cell| is_data(cell)).map(|cell| cell.len() + 1);
-            (usual[0] > 1 && is_even && !is_one_column).then(|| (separator, data.sum::<usize>()))
+            // Spaces also part a date from its time, and numbers from names, so they count for less.
+            let weight = if matches!(separator, Self::Spaces(_)) { 2 } else { 3 };
+            (usual[0] > 1 && is_even && !is_one_column)
+                .then(|| (separator, weight * data.sum::<usize>()))
         };
         // Of equals the first is taken. Commas come late, as they may be decimal marks.
         let characters = ['\t', ';', '|', ','].map(Self::Character);

@@ -1,0 +1,181 @@
+//! Any bytes give each reader a table or an error, and never a panic.
+
+mod support;
+
+use std::io::Write;
+
+use anomalon_io::Sheet;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::RngSeed;
+use support::{read_with, rows};
+
+const TEXT: [&str; 34] = [
+    ",",
+    ",",
+    ";",
+    "\t",
+    " ",
+    "  ",
+    "\n",
+    "\n",
+    "\n",
+    "\r",
+    "\"",
+    "time",
+    "value",
+    "host",
+    "1",
+    "2.5",
+    "1,234",
+    "-",
+    ":",
+    "é",
+    "1e999",
+    "99999999999999999999",
+    "2026-01-05",
+    "1/2/26",
+    "9:30",
+    "9999-12-31",
+    "Z",
+    "NA",
+    "# ",
+    "#",
+    "sep=",
+    "Total",
+    "year,month",
+    "\0",
+];
+const CELL: [&str; 36] = [
+    "0",
+    "1",
+    "12",
+    "59",
+    "2026",
+    "9999",
+    "20260105",
+    "45000",
+    "99999999999999999999",
+    "-",
+    "+",
+    "−",
+    "/",
+    ".",
+    ",",
+    ":",
+    " ",
+    "\u{a0}",
+    "T",
+    "Z",
+    "Q",
+    "Jan",
+    "pm",
+    "EST",
+    "Europe/Paris",
+    "[",
+    "]",
+    "(",
+    ")",
+    "e",
+    "年",
+    "€",
+    "%",
+    "ms",
+    "Gi",
+    "'",
+];
+const JSON: [&str; 16] = [
+    "{",
+    "}",
+    "}\n{",
+    "\"time\":",
+    "\"value\":",
+    "\"a\":{",
+    "1",
+    "2.5,",
+    "\"x\"",
+    ",",
+    "null",
+    "NaN",
+    "[",
+    "]",
+    "\"\\ud800\"",
+    "\n",
+];
+const STARTS: [&[u8]; 8] = [
+    b"",
+    b"{",
+    b"\xff\xfe",
+    b"\xfe\xff",
+    b"\x1f\x8b",
+    b"PAR1",
+    b"PK\x03\x04",
+    b"time,value\n1,2\n",
+];
+const FILES: [&[u8]; 4] = [
+    include_bytes!("fixtures/pandas.parquet"),
+    include_bytes!("fixtures/polars.parquet"),
+    include_bytes!("fixtures/int96.parquet"),
+    include_bytes!("fixtures/book.xlsx"),
+];
+
+fn joined(pieces: &'static [&'static str], most: usize) -> impl Strategy<Value = String> {
+    prop::collection::vec(select(pieces), 0..most).prop_map(|pieces| pieces.concat())
+}
+
+fn check(bytes: &[u8]) -> Result<(), TestCaseError> {
+    for lookahead in [None, Some(1)] {
+        match read_with(bytes, |options| options.lookahead = lookahead) {
+            Ok(table) => prop_assert!(!rows(&table).is_empty()),
+            Err(error) => prop_assert!(!error.to_string().is_empty()),
+        }
+    }
+    if let Ok(sheet) = Sheet::read(bytes) {
+        for name in sheet.names() {
+            let lengths = [
+                sheet.numbers(name).map(|all| all.len()),
+                sheet.times(name).map(|all| all.0.len()),
+            ];
+            prop_assert!(lengths.iter().flatten().all(|&length| length == sheet.lines().len()));
+        }
+    }
+    Ok(())
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 4000, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+    #[test]
+    fn any_bytes_after_any_signature(start in select(&STARTS[..]), bytes in prop::collection::vec(any::<u8>(), 0..80)) {
+        check(&[start, &bytes].concat())?;
+    }
+
+    #[test]
+    fn any_delimited_text_plain_or_in_gzip(text in joined(&TEXT, 40)) {
+        check(text.as_bytes())?;
+        let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::none());
+        packer.write_all(text.as_bytes()).unwrap();
+        check(&packer.finish().unwrap())?;
+    }
+
+    #[test]
+    fn any_cells(first in joined(&CELL, 14), second in joined(&CELL, 6)) {
+        check(format!("time\tvalue\n{first}\t1\n{second}\t2\n").as_bytes())?;
+        check(format!("time\tvalue\n1\t{first}\n2\t{second}\n").as_bytes())?;
+        check(format!("time\tvalue\n2026-01-05 {second}\t1\n2026-01-05 9:30{second}\t2\n").as_bytes())?;
+    }
+
+    #[test]
+    fn any_json(text in joined(&JSON, 24)) {
+        check(format!("{{{text}}}").as_bytes())?;
+    }
+
+    #[test]
+    fn any_damage_to_a_binary_file(file in select(&FILES[..]), changes in prop::collection::vec(any::<(Index, u8)>(), 1..4)) {
+        let mut bytes = file.to_vec();
+        for (place, byte) in changes {
+            *place.get_mut(&mut bytes) = byte;
+        }
+        check(&bytes)?;
+    }
+}
