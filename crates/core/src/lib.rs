@@ -10,6 +10,8 @@ mod event;
 mod forecast;
 mod inert;
 mod input;
+#[doc(hidden)]
+pub mod packed;
 pub mod robust;
 mod rounded;
 mod row;
