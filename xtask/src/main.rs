@@ -22,7 +22,7 @@ enum Task {
     /// Run the experiments, and write their tables and figures under docs/results
     Reproduce(reproduce::Args),
     /// Time our kernels beside other tools, and write docs/speed.md
-    Bench,
+    Bench(bench::Args),
 }
 
 /// `path` within the repository.
@@ -35,7 +35,7 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Datasets(args) => datasets::run(&args),
         Task::Simulate(args) => simulate::run(&args),
-        Task::Bench => bench::run(),
+        Task::Bench(args) => bench::run(&args),
         Task::Reproduce(args) => reproduce::run(&args),
     };
     outcome.map_or_else(

@@ -32,7 +32,8 @@ fn main_channel(header: &Header, event: &Event) -> usize {
 
 /// How many rows of its series `event` covers.
 pub(crate) fn rows(event: &Event) -> usize {
-    event.excerpt.as_ref().and_then(|excerpt| excerpt.residuals.first()).map_or(0, Vec::len)
+    let residuals = event.excerpt.as_ref().and_then(|excerpt| excerpt.residuals.first());
+    residuals.map_or(event.end.row.abs_diff(event.start.row) as usize, Vec::len)
 }
 
 /// The residuals of the main channel, in standard deviations of its usual noise.

@@ -12,15 +12,17 @@ pub(crate) struct Pace {
 
 impl Pace {
     /// The pace that brings `rows` rows down to about `points`. The `in_events` among them may have
-    /// half the points, or their own share if that is more.
+    /// up to half of them.
     pub(crate) fn new(rows: usize, in_events: usize, points: usize) -> Self {
         let run = |rows: usize, points: usize| {
             if rows <= points { 1 } else { (2 * rows).div_ceil(points.max(1)) }
         };
-        let in_events = in_events.min(rows);
-        let eventful = run(in_events, points / 2).min(run(rows, points));
-        let spent = in_events.min(2 * in_events / eventful);
-        Self { calm: run(rows - in_events, points.saturating_sub(spent)), eventful }
+        if rows <= points {
+            return Self { calm: 1, eventful: 1 };
+        }
+        let eventful = run(in_events.min(rows), points / 2);
+        let spent = in_events.min(points / 2);
+        Self { calm: run(rows, points - spent), eventful }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod neighbours;
 mod peers;
+mod scale;
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -30,7 +31,27 @@ struct Line {
     target: f64,
 }
 
-pub(crate) fn run() -> Result<()> {
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {
+    /// Only time the command on long files, which needs no other tools
+    #[arg(long)]
+    scale: bool,
+}
+
+pub(crate) fn run(args: &Args) -> Result<()> {
+    let page = in_repository("docs/speed.md");
+    let (mut text, kernels) = match args.scale {
+        true => (std::fs::read_to_string(&page)?, Ok(())),
+        false => kernels()?,
+    };
+    text.truncate(text.find(scale::HEADING).unwrap_or(text.len()));
+    let (section, scale) = scale::section()?;
+    whole_file::write(&page, (text + &section).as_bytes())?;
+    kernels.and(scale)
+}
+
+/// Their part of the page, and whether they met their targets.
+fn kernels() -> Result<(String, Result<()>)> {
     // First, while this process has held nothing else.
     let megabytes = neighbours::peak_megabytes()?;
     let peers = Peers::install()?;
@@ -77,17 +98,24 @@ pub(crate) fn run() -> Result<()> {
         add(format!("{work}, {on_threads}"), "scikit-learn", &ours, theirs, neighbours::TARGET)?;
     }
 
-    whole_file::write(
-        &in_repository("docs/speed.md"),
-        (page(&lines) + &neighbours::section(megabytes)?).as_bytes(),
-    )?;
-    ensure!(
-        megabytes.is_none_or(|own| own < neighbours::MOST_MEGABYTES),
-        "the neighbour search took too much memory"
-    );
-    let missed = lines.iter().filter(|line| line.theirs / line.ours < line.target).count();
-    ensure!(missed == 0, "{missed} of the ratios in docs/speed.md are below their targets");
-    Ok(())
+    let verdict = || {
+        ensure!(
+            megabytes.is_none_or(|own| own < neighbours::MOST_MEGABYTES),
+            "the neighbour search took too much memory"
+        );
+        let missed = lines.iter().filter(|line| line.theirs / line.ours < line.target).count();
+        ensure!(missed == 0, "{missed} of the ratios in docs/speed.md are below their targets");
+        Ok(())
+    };
+    Ok((page(&lines) + &neighbours::section(megabytes)?, verdict()))
+}
+
+/// The most memory that a `process` has held, by its number or as `self`, where the system tells.
+fn peak_megabytes(process: &str) -> Option<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    let kilobytes =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB"));
+    Some(kilobytes?.parse::<f64>().ok()? * 1024.0 / 1e6)
 }
 
 fn fastest(run: impl Fn() -> Result<Timed>) -> Result<Timed> {

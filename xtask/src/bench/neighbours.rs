@@ -34,11 +34,7 @@ fn search(values: &[f64]) -> Result<Neighbours> {
 /// The most memory that this process has held after one search, where the system tells.
 pub(super) fn peak_megabytes() -> Result<Option<f64>> {
     search(&values()?)?;
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kilobytes = status.lines().find_map(|line| {
-        line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse::<f64>().ok()
-    });
-    Ok(kilobytes.map(|kilobytes| kilobytes * 1024.0 / 1e6))
+    Ok(super::peak_megabytes("self"))
 }
 
 /// What was timed, and our result and theirs.

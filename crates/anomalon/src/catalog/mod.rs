@@ -13,9 +13,9 @@ use crate::kinds::excerpt;
 pub use text::CatalogError;
 
 /// A kind reaches this many times as far as its members typically lie from its centre, and at
-/// least this far: about one standard deviation of shift. Chosen on simulated traffic.
+/// least this far: a factor of e in length. Chosen on simulated traffic.
 const REACH_RADII: f64 = 2.0;
-const LEAST_REACH: f64 = 0.7;
+const LEAST_REACH: f64 = 0.5;
 /// Centres and reaches are kept to one part in so many.
 const PRECISION: f64 = 1e4;
 

@@ -37,6 +37,21 @@ pub(super) fn text(text: &str) -> String {
     guard.to_owned() + &inert(text)
 }
 
+/// `json` with escapes for the characters that JSON lets stand but a terminal would obey.
+pub(super) fn inert_json(json: &str) -> String {
+    let mut escaped = String::with_capacity(json.len());
+    for character in json.chars() {
+        if (' '..='~').contains(&character)
+            || inert(character.encode_utf8(&mut [0; 4])).starts_with(character)
+        {
+            escaped.push(character);
+        } else {
+            escaped += &format!("\\u{:04x}", u32::from(character));
+        }
+    }
+    escaped
+}
+
 /// The I/O error inside `error`, so that callers can still tell a closed pipe.
 pub(super) fn plain(error: csv::Error) -> io::Error {
     match error.into_kind() {

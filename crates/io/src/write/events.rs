@@ -3,7 +3,7 @@ use std::io::{self, Write};
 use anomalon_core::{Clock, Event, Mark};
 use serde::Serialize;
 
-use super::cells::{number, plain, text, time_text};
+use super::cells::{inert_json, number, plain, text, time_text};
 
 const FIELDS: [&str; 18] = [
     "id",
@@ -87,11 +87,8 @@ pub fn write_events_jsonl<'a>(
     events: impl IntoIterator<Item = (&'a Event, Clock)>,
 ) -> io::Result<()> {
     for (event, clock) in events {
-        serde_json::to_writer(
-            &mut out,
-            &Line::new(event, clock, &event.channels, str::to_owned, |n| n),
-        )?;
-        out.write_all(b"\n")?;
+        let line = Line::new(event, clock, &event.channels, str::to_owned, |n| n);
+        writeln!(out, "{}", inert_json(&serde_json::to_string(&line)?))?;
     }
     out.flush()
 }

@@ -102,10 +102,9 @@ pub(super) fn by(sample: &Sample<'_>, free: &[usize], time: &[usize]) -> Vec<usi
     candidates
         .retain(|&c| (is_named(c) || is_text(c)) && (2..=count / 2).contains(&distinct(&[c])));
 
-    let times_repeat =
-        !candidates.is_empty() && !time.is_empty() && 4 * distinct(time) <= 3 * count;
-    let splits =
-        |columns: &[usize]| times_repeat && 10 * distinct(&[time, columns].concat()) >= 9 * count;
+    let repeats = |columns: &[usize]| count - distinct(&[time, columns].concat());
+    let repeated = if candidates.is_empty() || time.is_empty() { 0 } else { repeats(&[]) };
+    let splits = |columns: &[usize]| 10 * repeated > count && 5 * repeats(columns) <= repeated;
     if let Some(&column) = candidates.iter().find(|&&column| splits(&[column])) {
         vec![column]
     } else if splits(&candidates) {

@@ -36,7 +36,8 @@ pub(super) const LABELS: [&str; 13] = [
     "outlier",
     "isoutlier",
     "anomalylabel",
-    "anomalytype", "table",
+    "anomalytype",
+    "table",
 ];
 pub(super) const INDEXES: [&str; 6] = ["index", "row", "id", "unnamed0", "no", ""];
 pub(super) const SERIES: [&str; 12] = [

@@ -90,13 +90,20 @@ type Above<'a> = (usize, Record<'a>);
 
 /// The place of the header among the lines `above` the first clean row, which is at `clean`, and
 /// where the table starts. Faulty rows under the header belong to it, and are reported from there.
-fn find_header(above: &[Above<'_>], width: usize, leading: usize, clean: usize) -> (Option<usize>, usize) {
+fn find_header(
+    above: &[Above<'_>],
+    width: usize,
+    leading: usize,
+    clean: usize,
+) -> (Option<usize>, usize) {
     // Words at the left, with nothing over the other columns, are a title.
     let is_title = |record: Record<'_>| match width {
         1 => record.cell(0).starts_with("# "),
         _ => record.extent() == 1 && !roles::names_a_time(record.cell(0)),
     };
-    let is_wide = |record: Record<'_>| record.len() + 1 >= width && record.len() >= width.min(2) && !is_title(record);
+    let is_wide = |record: Record<'_>| {
+        record.len() + 1 >= width && record.len() >= width.min(2) && !is_title(record)
+    };
     let is_wordy = |at: usize| is_wide(above[at].1) && !above[at].1.cells().any(is_datum);
     let is_joined = |at: usize| at > 0 && above[at - 1].0 + 1 == above[at].0;
 
@@ -104,7 +111,8 @@ fn find_header(above: &[Above<'_>], width: usize, leading: usize, clean: usize) 
     let names = (0..above.len()).rfind(|&at| is_wordy(at) && above[at].1.filled().count() > 1);
     let is_row = |at: usize| {
         let record = above[at].1;
-        let is_under_names = names.is_some_and(|names| names < at && (names + 1..=at).all(is_joined));
+        let is_under_names =
+            names.is_some_and(|names| names < at && (names + 1..=at).all(is_joined));
         let begins_as_row = is_datum(record.cell(leading)) && !record.cell(0).is_empty();
         record.cells().any(is_datum)
             && !record.cells().any(roles::names_a_time)
@@ -118,12 +126,16 @@ fn find_header(above: &[Above<'_>], width: usize, leading: usize, clean: usize) 
     // Group names may stand over the columns' names, and units under them.
     let first = (0..=last).rfind(|&at| !(is_joined(at) && is_wordy(at - 1))).unwrap_or(0);
     let is_units = |at: usize| {
-        let is_unit = |cell: &str| cell.starts_with(['[', '(']) || (width > 1 && cell.chars().count() <= LONGEST_UNIT);
+        let is_unit = |cell: &str| {
+            cell.starts_with(['[', '(']) || (width > 1 && cell.chars().count() <= LONGEST_UNIT)
+        };
         at > first && above[at].1.filled().all(is_unit)
     };
     let merit = |&at: &usize| {
         let words = above[at].1.filled().filter(|cell| !numbers::is_missing(cell));
-        let is_known = words.clone().any(|word| roles::names_a_time(word) || word.eq_ignore_ascii_case("value"));
+        let is_known = words
+            .clone()
+            .any(|word| roles::names_a_time(word) || word.eq_ignore_ascii_case("value"));
         (is_known, words.collect::<HashSet<_>>().len(), !is_units(at))
     };
     let header = (first..=last).max_by_key(merit).unwrap_or(last);

@@ -1,0 +1,102 @@
+//! Large, piped and several files, as `anomalon detect` takes them.
+
+mod support;
+
+use std::fmt::Write;
+
+use support::{command, events, noise, rows_of, run};
+
+/// More than are looked at before the streaming starts.
+const ROWS: usize = 130_000;
+const SPIKE: usize = 120_000;
+
+fn value(row: usize) -> f64 {
+    noise(row) + if row == SPIKE { 30.0 } else { 0.0 }
+}
+
+fn table(header: &str, line: impl Fn(usize) -> String) -> String {
+    (0..ROWS).fold(format!("{header}\n"), |mut text, row| {
+        writeln!(text, "{}", line(row)).unwrap();
+        text
+    })
+}
+
+/// The series and the row of each point that stands far out.
+fn spikes(text: &str) -> Vec<(String, usize)> {
+    let mut events = events(&["-", "--method", "scapa"], text);
+    events.retain(|event| event["observed"].as_f64().is_some_and(|value| value > 20.0));
+    events
+        .iter()
+        .map(|event| (event["series"].as_str().unwrap().to_owned(), rows_of(event).0))
+        .collect()
+}
+
+#[test]
+fn a_large_file_that_runs_backwards_is_sorted() {
+    let backwards = table("time,load", |row| format!("{},{}", ROWS - row, value(row)));
+    assert_eq!(spikes(&backwards), [("load".to_owned(), SPIKE)]);
+}
+
+#[test]
+fn what_only_late_rows_show_still_counts() {
+    let second_host = table("time,site,load", |row| {
+        format!("{},{},{}", row % 110_000, ["a", "b"][row / 110_000], value(row))
+    });
+    assert_eq!(spikes(&second_host), [("b".to_owned(), SPIKE)]);
+
+    let late_comma = table("time,load", |row| match row {
+        SPIKE => format!("{row},\"300,5\""),
+        _ => format!("{row},{}", (5.0 * noise(row)).round()),
+    });
+    assert_eq!(spikes(&late_comma), [("load".to_owned(), SPIKE)]);
+}
+
+#[test]
+fn rows_come_in_input_order_from_mixed_series_and_files() {
+    let folder = tempfile::tempdir().unwrap();
+    let [long, back, rows] =
+        ["long.csv", "back.csv", "rows.csv"].map(|name| folder.path().join(name));
+    let host = |row: usize| if row == 7 { "tiny" } else { ["a", "b", "b"][row % 3] };
+    std::fs::write(
+        &long,
+        table("time,host,load", |row| format!("{row},{},{}", host(row), value(row))),
+    )
+    .unwrap();
+    let backwards: String = (0..900).map(|row| format!("{},{}\n", 900 - row, value(row))).collect();
+    std::fs::write(&back, format!("time,load\n{backwards}")).unwrap();
+
+    for files in [vec![&long], vec![&back, &long]] {
+        let output = command()
+            .args(["detect", "--method", "scapa", "--rows"])
+            .arg(&rows)
+            .args(&files)
+            .output();
+        assert!(output.unwrap().status.success());
+        let text = std::fs::read_to_string(&rows).unwrap();
+        let expected = (0..900 * (files.len() - 1)).chain(0..ROWS).map(|row| (row, value(row)));
+        let written = text.lines().skip(1).map(|line| {
+            let cells: Vec<&str> = line.split(',').collect();
+            (cells[0].parse().unwrap(), cells[3].parse().unwrap())
+        });
+        assert!(written.eq(expected));
+    }
+}
+
+#[test]
+fn the_option_that_an_error_names_settles_it() {
+    let line = |row: usize| {
+        format!("01/02/2026 09:{:02};{}.{:03}\n", row % 60, 1 + row % 3, row * 37 % 1000)
+    };
+    let text = format!("time;load\n{}", (0..60).map(line).collect::<String>());
+    let mut args = vec!["detect", "-"];
+    for [option, value] in [["--decimal", "point"], ["--dates", "dmy"]] {
+        let refused = run(&args, &text);
+        assert!(
+            refused.status == 2
+                && refused.err.contains("line 2")
+                && refused.err.contains(&format!("{option} {value}"))
+        );
+        args.extend([option, value]);
+    }
+    assert_eq!(run(&args, &text).status, 0);
+}

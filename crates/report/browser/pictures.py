@@ -1,0 +1,21 @@
+"""Takes the screenshots of the sample's report: whole in light, and one event in dark."""
+
+import tempfile
+from pathlib import Path
+
+from reports import ROOT, chromium, make
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
+        report = make(ROOT / "datasets/sample.csv", Path(folder) / "report.html")
+        page = browser.new_page(viewport={"width": 1500, "height": 985})
+        page.goto(report.as_uri())
+        page.wait_for_selector(".uplot")
+        page.screenshot(path=ROOT / "docs/report.png")
+        page.click("#theme")
+        page.click("#worst button")
+        page.screenshot(path=ROOT / "docs/report-dark.png")
+
+
+main()

@@ -1,0 +1,160 @@
+"""The report as a reader uses it. Every test also fails on a console error or a request."""
+
+import csv
+import math
+import random
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import Browser, Page, expect
+from reports import ROOT, chromium, make
+
+SAMPLE = ROOT / "datasets/sample.csv"
+Opener = Callable[..., Page]
+
+
+@pytest.fixture(scope="session")
+def browser() -> Iterator[Browser]:
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def report_of(browser: Browser, tmp_path: Path) -> Iterator[Opener]:
+    page = browser.new_page(
+        viewport={"width": 1440, "height": 900}, timezone_id="Asia/Kolkata"
+    )
+    faults: list[str] = []
+    requests: list[str] = []
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("dialog", lambda dialog: faults.append(dialog.message))
+    page.on("request", lambda request: requests.append(request.url))
+    report = tmp_path / "report.html"
+
+    def opened(table: Path, *options: str) -> Page:
+        page.goto(make(table, report, *options).as_uri())
+        page.wait_for_selector(".uplot")
+        return page
+
+    yield opened
+    page.close()
+    assert (faults, requests) == ([], [report.as_uri()])
+
+
+def spiked(folder: Path, names: list[str], rows: int, spikes: dict[int, float]) -> Path:
+    noise = random.Random(1)
+    path = folder / "table.csv"
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["time", "host", "load"])
+        for row in range(rows):
+            writer.writerows(
+                [row, name, spikes.get(row, round(noise.gauss(0, 1), 3))]
+                for name in names
+            )
+    return path
+
+
+def readout(page: Page, share: float) -> str:
+    """What the first plot says with the pointer that far along it."""
+    plot = page.locator(".u-over").first
+    box = plot.bounding_box()
+    assert box is not None
+    plot.hover(position={"x": min(share * box["width"], box["width"] - 1), "y": 20})
+    return page.locator("output").first.inner_text()
+
+
+def row_at(page: Page, share: float) -> int:
+    return int(readout(page, share).split()[1].replace(",", ""))
+
+
+def test_an_event_is_clicked_and_the_plot_is_zoomed(
+    report_of: Opener, tmp_path: Path
+) -> None:
+    page = report_of(spiked(tmp_path, ["a"], 4000, {1000: 30, 3000: -40}))
+    assert row_at(page, 0.9) - row_at(page, 0.1) > 3000
+
+    page.locator("#rows tr", has_text="At 3,000").click()
+    expect(page.locator("tr[aria-current]")).to_contain_text("below expected")
+    assert readout(page, 0.5).startswith("at 3,000 · -40 · expected")
+    width = row_at(page, 0.9) - row_at(page, 0.1)
+    assert width < 200
+
+    readout(page, 0.25)
+    page.mouse.down()
+    readout(page, 0.75)
+    page.mouse.up()
+    assert math.isclose(row_at(page, 0.9) - row_at(page, 0.1), width / 2, abs_tol=3)
+    page.get_by_label("Zoom out").click()
+    assert math.isclose(row_at(page, 0.9) - row_at(page, 0.1), width, abs_tol=5)
+    page.get_by_label("Show all").click()
+    assert row_at(page, 0.9) - row_at(page, 0.1) > 3000
+
+    readout(page, 0.25)
+    page.mouse.down()
+    page.mouse.up()
+    expect(page.locator("tr[aria-current]")).to_contain_text("At 1,000")
+
+
+def test_the_sample_has_its_kinds_in_both_themes(report_of: Opener) -> None:
+    page = report_of(SAMPLE)
+    # The data's clock is shown, and not the reader's.
+    assert readout(page, 0.001).startswith("Mon 5 Jan 2026, 00:")
+    events, kind = page.locator("#rows tr").count(), page.locator(".kind").first
+    expect(page.locator("#headline")).to_contain_text(f"{events} events in 17,280 rows")
+    expect(kind.locator("svg .firmest")).to_have_count(2)
+    members = int(kind.locator("button").inner_text().split()[0])
+    kind.locator("button").click()
+    expect(page.locator("#rows tr")).to_have_count(members)
+
+    for scheme, colour in [
+        ("dark", "rgb(15, 19, 25)"),
+        ("light", "rgb(244, 245, 247)"),
+    ]:
+        page.emulate_media(color_scheme="dark" if scheme == "dark" else "light")
+        expect(page.locator("body")).to_have_css("background-color", colour)
+
+
+@pytest.mark.parametrize(
+    "method, name", [("mpstream", "Matrix profile"), ("fuzzy-spc", "Control chart")]
+)
+def test_a_window_method_has_its_chart(
+    report_of: Opener, method: str, name: str
+) -> None:
+    chart = report_of(SAMPLE, "--method", method).locator("figure", has_text=name)
+    chart.locator(".u-over").hover()
+    assert 0 < float(chart.locator("output").inner_text().split("·")[1]) < 100
+
+
+def test_names_stay_text(report_of: Opener, tmp_path: Path) -> None:
+    names = [
+        "</script><img src=x onerror=alert(1)>",
+        "<!--<script>",
+        "=cmd()",
+        "\x1b[2J",
+    ]
+    page = report_of(spiked(tmp_path, names, 1500, {1200: 30}))
+    shown = [name.replace("\x1b", r"\u{1b}") for name in names]
+    assert sorted(page.locator(".series h2").all_inner_texts()) == sorted(shown)
+    for name in shown:
+        page.locator("#rows tr", has_text=name).first.click()
+    assert (page.locator("img").count(), page.locator("script").count()) == (0, 2)
+
+
+def test_a_flat_series_has_a_report_too(report_of: Opener, tmp_path: Path) -> None:
+    page = report_of(spiked(tmp_path, ["a"], 600, dict.fromkeys(range(600), 7.0)))
+    expect(page.locator("#headline")).to_contain_text("No anomalies in 600 rows")
+    assert " · 7 · " in readout(page, 0.5)
+
+
+def test_a_million_rows_stay_small_and_keep_their_spikes(
+    report_of: Opener, tmp_path: Path
+) -> None:
+    table = spiked(tmp_path, ["a"], 1_000_000, {123_457: 50, 876_543: -60})
+    page = report_of(table, "--method", "scapa")
+    assert (tmp_path / "report.html").stat().st_size < 10_000_000
+    for row, value in [("123,457", 50), ("876,543", -60)]:
+        page.locator("#rows tr", has_text=f"At {row}").click()
+        assert readout(page, 0.5).startswith(f"at {row} · {value} ·")
