@@ -142,7 +142,7 @@ pub(crate) struct DetectArgs {
     #[arg(long, help_heading = "Output")]
     pub show_config: bool,
 
-    #[command(flatten)]
+    #[command(flatten, next_help_heading = "Reading (worked out if left out)")]
     pub reading: ReadingArgs,
 }
 
@@ -199,7 +199,7 @@ pub(crate) struct SimulateArgs {
 
     #[command(flatten)]
     pub columns: ColumnArgs,
-    #[command(flatten)]
+    #[command(flatten, next_help_heading = "Reading (worked out if left out)")]
     pub reading: ReadingArgs,
 }
 

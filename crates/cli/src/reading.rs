@@ -4,7 +4,6 @@ use anomalon_io::{DateOrder, Decimal, Options, TimeUnit};
 use clap::{Args, ValueEnum};
 
 #[derive(Debug, Args)]
-#[command(next_help_heading = "Reading (worked out if left out)")]
 pub(crate) struct ReadingArgs {
     /// What separates the cells: a character, "tab" or "space"
     #[arg(long, value_name = "CHAR", value_parser = separator)]

@@ -105,6 +105,12 @@ fn columns_with_no_header_or_no_time() {
     assert_eq!(rows(&table("load\n\nNA\n3\n")), [" [NaN]", " [NaN]", " [3.0]"]);
     assert_eq!(rows(&table("a,b\n,\n-,-\n1,2\n5,1\n3,4\n")).len(), 5);
     assert_eq!(rows(&table("load\n1,5\n2,25\n")), [" [1.5]", " [2.25]"]);
+    assert_eq!(rows(&table("response_time,time_s\n9,0.5\n2,1\n7,1.5\n"))[0], "0.5 [9.0]");
+    let from_r: String = (1..9).map(|row| format!("\"{row}\" 2026-01-05 09:0{row} 7\n")).collect();
+    assert_eq!(
+        rows(&table(format!("\"time\" \"load\"\n{from_r}")))[0],
+        "2026-01-05 09:01:00 [7.0]"
+    );
     assert_eq!(rows(&table("T,p\n20.5,1\n19,2\n23,3\n"))[0], " [20.5, 1.0]");
 }
 

@@ -18,6 +18,13 @@
  */
 const data = JSON.parse(document.getElementById("data").textContent);
 
+// Series that are named for files lose the folders that they all share.
+const sharedFolder = data.series.reduce((folder, { name }) => {
+  while (!name.startsWith(folder)) folder = folder.replace(/[^/\\]*.$/u, "");
+  return folder;
+}, data.series.length > 1 ? (data.series[0].name.match(/^.*[/\\](?=[^/\\]+\.\w+$)/u)?.[0] ?? "") : "");
+data.series.forEach((series) => (series.name = series.name.slice(sharedFolder.length)));
+
 /** @type {{chosen: ?Anomaly, filter: string}} */
 const state = { chosen: null, filter: "" };
 

@@ -67,12 +67,14 @@ function kindCard(kind) {
   const group = String(kind.cluster);
   const events = data.events.filter((event) => event.cluster === kind.cluster);
   const sentence = [kind.name === null ? "" : `${capitalised(kind.words)}.`];
-  if (events.length) {
-    const series = data.series[events[0].series];
-    const alike = events.filter((event) => data.series[event.series].axis === series.axis);
-    const length = median(alike.map((event) => event.to - event.from)) + (cards.get(events[0].series)?.step ?? 0);
+  if (events.length && kind.members.length) {
+    const isDated = events.every((event) => hasCalendar(data.series[event.series]));
+    const step = cards.get(events[0].series)?.step ?? 0;
+    const length = isDated
+      ? duration(median(events.map((event) => event.to - event.from)) + step)
+      : counted(median(kind.members.map((member) => member.rows)), "row");
     const size = times(median(events.map((event) => event.size)));
-    sentence.push(`${kind.count > 1 ? "Typically" : "For"} ${duration(series, length)}, at ${size} the usual noise.`);
+    sentence.push(`${kind.count > 1 ? "Typically" : "For"} ${length}, at ${size} the usual noise.`);
   }
   const list = () => {
     filterBy(group);

@@ -19,6 +19,7 @@ class SeriesCard {
 
     const button = (text, label, act) => element("button", { type: "button", ariaLabel: label, onclick: act }, text);
     this.reset = button("Show all", "Show all", () => this.zoom(...this.whole));
+    const zooms = [button("−", "Zoom out", () => this.scale(2)), button("+", "Zoom in", () => this.scale(0.5))];
     const has = (figure) => series.channels.some((trace) => trace.figures[figure]);
     const key = [["value", "", 0], ["expected", "expected", 1], ["normal range", "band", 2]]
       .filter(([, , figure]) => has(figure))
@@ -28,9 +29,7 @@ class SeriesCard {
       { className: "bar" },
       element("h2", {}, element("bdi", {}, series.name === "series" ? counted(series.channels.length, "channel") : series.name)),
       element("div", { className: "key" }, ...key),
-      button("−", "Zoom out", () => this.scale(2)),
-      button("+", "Zoom in", () => this.scale(0.5)),
-      this.reset,
+      element("div", { className: "zoom" }, ...zooms, this.reset),
     );
     this.figures = this.makeFigures();
     this.element = element("section", { className: "series card" }, bar, ...this.figures.values(), this.makeOverview(), this.makeHint());
@@ -44,7 +43,7 @@ class SeriesCard {
     const specs = channels.map((trace, channel) => ({
       channel,
       trace,
-      name: channels.length > 1 ? trace.name : "",
+      name: channels.length > 1 ? trace.name.replace(/^\d+$/, "channel $&") : "",
       isOwn: (event) => event.channels.includes(channel),
       limit: null,
       height: channels.length > 1 && this.events.some((event) => event.main === channel) ? 1.5 * height : height,
@@ -87,10 +86,10 @@ class SeriesCard {
 
   makeHint() {
     const { thinning, axis } = this.series;
-    const sentences = ["Drag to zoom, click an event to look at it, or move along the bar above."];
-    if (axis === "utc") sentences.push("Times are in UTC.");
-    if (thinning > 1) sentences.push(`Outside events, the lowest and highest of every ${number(thinning)} rows are drawn.`);
-    return element("p", { className: "hint" }, sentences.join(" "));
+    const use = element("span", {}, "Drag to zoom, click an event to look at it, or move along the bar above. ");
+    const zone = axis === "utc" ? "Times are in UTC. " : "";
+    const thinned = thinning > 1 ? `Of every ${number(thinning)} calm rows, the lowest and the highest are drawn.` : "";
+    return element("p", { className: "hint" }, use, zone, thinned);
   }
 
   /** How far through the whole series `x` lies, from 0 to 1. @param {number} x */

@@ -48,11 +48,8 @@ function moment(series, x) {
   return `${WEEKDAYS[date.getUTCDay()]} ${day(x)}, ${clock}`;
 }
 
-/** @param {Series} series @param {number} length */
-function duration(series, length) {
-  if (!hasCalendar(series)) {
-    return series.axis === "rows" ? counted(Math.round(length), "row") : number(length, 3);
-  }
+/** @param {number} length In seconds. */
+function duration(length) {
   const units = [[86400, "days"], [3600, "hours"], [60, "minutes"], [1, "seconds"]];
   const [size, name] = units.find(([size]) => length >= 2 * size) ?? [0.001, "ms"];
   return `${number(length / size, 2)} ${name}`;

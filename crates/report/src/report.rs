@@ -135,7 +135,7 @@ impl Added<'_> {
     /// With its first `channels` channels plotted, in about `share` points each.
     fn plotted(self, channels: usize, has_statistic: bool, share: usize) -> Series {
         let in_events = self.events.iter().map(events::rows).sum();
-        let pace = Pace::new(self.count, in_events, share);
+        let pace = Pace::new(self.count, self.events.len(), in_events, share);
         let mut thinners: Vec<Thinner> = (0..channels).map(|_| Thinner::new(pace)).collect();
         let mut statistic = has_statistic.then(|| Thinner::new(pace));
         for row in self.rows.take(if channels > 0 { usize::MAX } else { 0 }) {

@@ -8,21 +8,27 @@ use crate::trace::Point;
 pub(crate) struct Pace {
     pub calm: usize,
     eventful: usize,
+    /// Whether there is room to end a run wherever an event begins or ends.
+    keeps_edges: bool,
 }
 
 impl Pace {
-    /// The pace that brings `rows` rows down to about `points`. The `in_events` among them may have
-    /// up to half of them.
-    pub(crate) fn new(rows: usize, in_events: usize, points: usize) -> Self {
+    /// The pace that brings `rows` rows down to about `points`. The rows `in_events` may have up to
+    /// half of them, and the edges of those `events` a quarter.
+    pub(crate) fn new(rows: usize, events: usize, in_events: usize, points: usize) -> Self {
         let run = |rows: usize, points: usize| {
             if rows <= points { 1 } else { (2 * rows).div_ceil(points.max(1)) }
         };
         if rows <= points {
-            return Self { calm: 1, eventful: 1 };
+            return Self { calm: 1, eventful: 1, keeps_edges: true };
         }
-        let eventful = run(in_events.min(rows), points / 2);
-        let spent = in_events.min(points / 2);
-        Self { calm: run(rows, points - spent), eventful }
+        let edges = Some(4 * events).filter(|&edges| edges <= points / 4);
+        let left = points - in_events.min(points / 2) - edges.unwrap_or(0);
+        Self {
+            calm: run(rows, left),
+            eventful: run(in_events.min(rows), points / 2),
+            keeps_edges: edges.is_some(),
+        }
     }
 }
 
@@ -31,14 +37,20 @@ pub(crate) struct Thinner {
     pace: Pace,
     kept: Vec<Point>,
     run: Vec<Point>,
+    is_in_event: bool,
 }
 
 impl Thinner {
     pub(crate) fn new(pace: Pace) -> Self {
-        Self { pace, kept: Vec::new(), run: Vec::new() }
+        Self { pace, kept: Vec::new(), run: Vec::new(), is_in_event: false }
     }
 
     pub(crate) fn push(&mut self, point: Point, is_in_event: bool) {
+        if std::mem::replace(&mut self.is_in_event, is_in_event) != is_in_event
+            && self.pace.keeps_edges
+        {
+            self.end_run();
+        }
         self.run.push(point);
         if self.run.len() >= if is_in_event { self.pace.eventful } else { self.pace.calm } {
             self.end_run();

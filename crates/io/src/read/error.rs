@@ -12,7 +12,10 @@ pub enum ReadError {
     #[error("this is {0}; save it as CSV, JSON Lines, Parquet or xlsx")]
     NotText(&'static str),
     /// A line has more or fewer cells than the table has columns.
-    #[error("line {line} has {found} cells, but the table has {expected} columns")]
+    #[error(
+        "line {line} has {found} cells, but the table has {expected} columns; correct the line, put \
+         quotes round any cell that holds the separator, or name another with --separator"
+    )]
     Ragged {
         /// The line.
         line: u64,

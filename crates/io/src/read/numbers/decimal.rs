@@ -55,7 +55,9 @@ pub(super) fn settle(
         let mut records = sample.records.iter();
         Some((column, records.find(|record| shown_by(record.cell(column)).is_some())?))
     });
-    let others = (0..sample.names.len()).filter(|column| !columns.contains(column));
+    let others = (0..sample.names.len()).filter(|&column| {
+        !columns.contains(&column) && sample.mostly(column, super::looks_numeric)
+    });
     let Some((column, record)) = doubtful else {
         // Whole numbers read alike either way, but times that are numbers may not.
         let first = by_vote(sample, others.take(1));

@@ -13,6 +13,8 @@ use crate::read::{ReadError, numbers, times};
 
 /// With this share of numbers among its cells, a column is one of numbers, and the rest are errors.
 const NUMERIC_SHARE: f64 = 0.25;
+/// Fewer changes than this show nothing of whether numbers that repeat are times.
+const FEWEST_STEPS: usize = 5;
 
 pub(super) fn is_called(sample: &Sample<'_>, column: usize, names: &[&str]) -> bool {
     names::is_among(&sample.names[column], names)
@@ -28,7 +30,7 @@ fn is_numeric(sample: &Sample<'_>, column: usize) -> bool {
 fn is_steady(sample: &Sample<'_>, column: usize, may_repeat: bool) -> bool {
     let values = sample.filled(column).map(|cell| cell.replacen(',', ".", 1).parse().ok());
     let mut values: Vec<f64> = values.collect::<Option<_>>().unwrap_or_default();
-    if may_repeat {
+    if may_repeat && values.chunk_by(|a, b| a == b).count() >= FEWEST_STEPS {
         values.dedup();
     }
     let steps: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
@@ -70,8 +72,16 @@ pub(super) fn time(sample: &Sample<'_>, free: &[usize]) -> Vec<usize> {
     }
     let unwritten = || {
         let is_hour = |column| sample.mostly(column, times::is_time_of_day);
+        let is_hinted = |column: usize| {
+            let name = sample.names[column].to_lowercase();
+            names::HINTS_OF_TIME.iter().any(|hint| name.contains(hint))
+                && is_steady(sample, column, true)
+        };
         let named = find(&|column| is_named(column) && !is_hour(column));
-        named.or_else(|| find(&is_hour)).or_else(|| find(&is_first_and_steady))
+        named
+            .or_else(|| find(&is_hour))
+            .or_else(|| find(&is_first_and_steady))
+            .or_else(|| find(&is_hinted))
     };
     best.or_else(|| unwritten().filter(|_| sample.names.len() > 1)).into_iter().collect()
 }

@@ -1,6 +1,6 @@
 //! What the name of a column says about it.
 
-const TIMES: [&str; 20] = [
+const TIMES: [&str; 15] = [
     "time",
     "timestamp",
     "datetime",
@@ -12,16 +12,13 @@ const TIMES: [&str; 20] = [
     "unixtime",
     "timestep",
     "year",
-    "month",
-    "times",
-    "timems",
-    "timens",
-    "epochms",
     "zeit",
     "datum",
     "zeitstempel",
     "fecha",
 ];
+/// Within a name, these suggest a time, as in `time_ms`; but `response_time` is a quantity.
+pub(super) const HINTS_OF_TIME: [&str; 6] = ["time", "date", "stamp", "epoch", "month", "_at"];
 /// Never guessed as values: a detector must not see the answers, and InfluxDB's number for each
 /// table says nothing.
 pub(super) const LABELS: [&str; 13] = [

@@ -7,7 +7,7 @@ use super::{Opened, Source, opening_lines};
 use crate::read::ahead::Ahead;
 use crate::read::numbers::{self, Habit};
 use crate::read::records::{Record, Records};
-use crate::read::{Options, ReadError, Tally};
+use crate::read::{Options, ReadError, Tally, limits};
 
 /// Words that begin a row of figures about the other rows.
 const SUMMARIES: [&str; 16] = [
@@ -47,7 +47,8 @@ pub(super) struct Frame<'a> {
 impl<'a> Frame<'a> {
     pub(super) fn around(source: Box<dyn Source + 'a>, options: &Options) -> Opened<'a> {
         let mut ahead = Ahead::new(source, Some(opening_lines(options)))?;
-        let layout = Layout::of(&ahead.held).ok_or_else(|| ahead.blame(ReadError::Empty))?;
+        let layout = Layout::of(&ahead.held, ahead.source.habit())
+            .ok_or_else(|| ahead.blame(ReadError::Empty))?;
         let mut opening = Tally::default();
         for place in (0..layout.start).filter(|&place| Some(place) != layout.header) {
             if !ahead.held.get(place).is_empty() {
@@ -123,6 +124,7 @@ impl Source for Frame<'_> {
                 self.blanks.add(record.line);
             } else if record.is_empty() && (record.len() == 0 || self.needed > 1) {
                 self.empty.push_back(record.line);
+                limits::HELD_BYTES.check(size_of::<u64>() * self.empty.len(), record.line)?;
             } else if self.is_aside(record) {
                 self.asides.add(record.line);
             } else {

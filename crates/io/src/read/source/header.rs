@@ -2,8 +2,9 @@
 
 use std::collections::HashSet;
 
+use crate::read::numbers::{self, Habit};
 use crate::read::records::{Record, Records};
-use crate::read::{numbers, roles, times};
+use crate::read::{roles, times};
 
 /// Words this short, under longer ones, are units.
 const LONGEST_UNIT: usize = 5;
@@ -31,7 +32,7 @@ pub(super) struct Layout {
 
 impl Layout {
     /// `None` if nothing is written in the `opening` records.
-    pub(super) fn of(opening: &Records) -> Option<Self> {
+    pub(super) fn of(opening: &Records, habit: Habit) -> Option<Self> {
         let rows: Vec<(usize, Record<'_>)> =
             opening.iter().enumerate().filter(|(_, record)| !record.is_empty()).collect();
         // Whatever stands above the table, the later rows are in it.
@@ -65,12 +66,23 @@ impl Layout {
         };
 
         let mut names: Vec<String> = header.map_or(Vec::new(), |place| names(opening.get(place)));
-        // Between spaces, one name heads both a date and its time of day.
-        let is_hour = |&column: &usize| later().all(|row| times::is_time_of_day(row.cell(column)));
-        if names.len() + 1 == width
-            && let Some(column) = (1..width).find(is_hour)
+        // R and pandas put no name over their row numbers. Among commas, a cell too many is more
+        // likely half of a number.
+        let hour =
+            (1..width).find(|&column| later().all(|row| times::is_time_of_day(row.cell(column))));
+        let numbers = || later().map(|row| row.cell(0).parse::<u32>().ok().map(u64::from));
+        let is_counted = later().count() > 2
+            && numbers().zip(numbers().skip(1)).all(|(a, b)| a.is_some() && a.map(|a| a + 1) == b);
+        if is_counted
+            && matches!(habit, Habit::Semicolons | Habit::Unknown)
+            && header.is_some()
+            && names.len() < width
         {
-            names.insert(column, String::new());
+            names.insert(0, String::new());
+        }
+        // Between spaces, one name heads both a date and its time of day.
+        if let Some(hour) = hour.filter(|_| names.len() + 1 == width) {
+            names.insert(hour, String::new());
         }
         names.resize(names.len().max(width), String::new());
         Some(Self { names, data_columns, header, start })
@@ -102,7 +114,7 @@ fn find_header(
         _ => record.extent() == 1 && !roles::names_a_time(record.cell(0)),
     };
     let is_wide = |record: Record<'_>| {
-        record.len() + 1 >= width && record.len() >= width.min(2) && !is_title(record)
+        record.len() + 2 >= width && record.len() >= width.min(2) && !is_title(record)
     };
     let is_wordy = |at: usize| is_wide(above[at].1) && !above[at].1.cells().any(is_datum);
     let is_joined = |at: usize| at > 0 && above[at - 1].0 + 1 == above[at].0;
