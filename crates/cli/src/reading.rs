@@ -11,6 +11,9 @@ pub(crate) struct ReadingArgs {
     /// The decimal mark; the other may set thousands apart
     #[arg(long, value_enum, value_name = "MARK")]
     decimal: Option<Mark>,
+    /// A cell that stands for no value, such as -999; may be repeated
+    #[arg(long, value_name = "TEXT", allow_negative_numbers = true)]
+    missing: Vec<String>,
     /// The order of dates such as 01/02/26
     #[arg(long, value_enum, value_name = "ORDER")]
     dates: Option<Order>,
@@ -62,7 +65,7 @@ fn separator(text: &str) -> Result<char, &'static str> {
 impl ReadingArgs {
     pub(crate) fn options(&self) -> Options {
         let mut options = Options::default();
-        options.separator = self.separator;
+        (options.separator, options.missing) = (self.separator, self.missing.clone());
         options.decimal = self.decimal.map(|mark| match mark {
             Mark::Point => Decimal::Point,
             Mark::Comma => Decimal::Comma,

@@ -81,6 +81,7 @@ fn names_in_legacy_code_pages_come_out_right() {
     use encoding_rs::{GBK, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
     for (name, code_page) in [
         ("Température extérieure °C", WINDOWS_1252),
+        ("Durchfluß [m³/h]", WINDOWS_1252),
         ("Температура воздуха", WINDOWS_1251),
         ("ポンプの温度", SHIFT_JIS),
         ("服务器的平均温度", GBK),
@@ -154,4 +155,37 @@ fn an_influxdb_export_gives_its_own_times_and_values() {
         (names(&table), &rows(&table)[1][..]),
         (vec!["a", "b"], "2026-01-05T09:01:00Z [1.5]")
     );
+}
+
+#[test]
+fn other_programs_exports_give_their_second_row() {
+    let lines = |head: &str, line: fn(usize) -> String| {
+        head.to_owned() + &(0..12).map(|row| line(row) + "\n").collect::<String>()
+    };
+    for (text, second) in [
+        (lines(",0,1\n", |row| format!("{row},1.5,{}", row % 2)), "1 [1.5, 1.0]"),
+        (lines("0,1,2\n", |row| format!("{},1.5,7", row % 2)), " [1.0, 1.5, 7.0]"),
+        (
+            lines("", |row| format!("web.cpu 1.5 {}", 1_767_603_600 + 60 * row)),
+            "2026-01-05T09:01:00Z [1.5]",
+        ),
+        (
+            lines("date,hour,load\n", |row| format!("2026-01-05,{row},1.5")),
+            "2026-01-05 01:00:00 [1.5]",
+        ),
+        (
+            lines("date,time,load\n", |row| format!("20260105,09{row:02}00,1.5")),
+            "2026-01-05 09:01:00 [1.5]",
+        ),
+        (
+            lines("time,load,note\n", |row| {
+                format!("{row},1.5{}", if row == 3 { ",reset" } else { "" })
+            }),
+            "1 [1.5]",
+        ),
+        (lines("site,time,load\n", |row| format!("a,{row},1.5")) + "Total,,18\n", "1 [1.5]"),
+    ] {
+        let rows = rows(&table(&text));
+        assert_eq!((rows.len(), &rows[1][..]), (12, second), "{text}");
+    }
 }

@@ -80,6 +80,11 @@ fn one_slip_of_the_mark_is_not_read_as_thousands() {
 fn missing_values_are_counted() {
     let cells = ["NaN", "inf", "-Inf", "null", "NA", "#N/A", "", "I/O Timeout", "1e999", "7"];
     assert_noted(&table(column(',', &cells)), "9 missing values");
+
+    let text = column(',', &["1", "Shutdown", "-999", "2"]);
+    assert!(error(&text).contains("--missing"));
+    let named = read_with(text, |o| o.missing = vec!["Shutdown".into(), "-999".into()]);
+    assert_noted(&named.unwrap(), "2 missing values");
 }
 
 proptest! {

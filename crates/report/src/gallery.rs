@@ -32,18 +32,21 @@ struct Member {
     quantiles: Vec<f64>,
 }
 
+/// The events of one cluster, each with its membership and its series.
+type Members<'a> = Vec<(f64, &'a Header, &'a Event)>;
+
 /// The clusters of `events`, the highest number first.
 pub(crate) fn kinds<'a>(
     events: impl Iterator<Item = (&'a Header, &'a Event)>,
     words: &[String],
 ) -> Vec<Kind> {
-    let mut clusters: BTreeMap<usize, Vec<(f64, &Header, &Event)>> = BTreeMap::new();
+    let mut clusters: BTreeMap<usize, Members<'_>> = BTreeMap::new();
     for (header, event) in events {
         if let Some(own) = event.cluster {
             clusters.entry(own.cluster).or_default().push((own.membership, header, event));
         }
     }
-    let kind = |(place, (cluster, mut members)): (usize, (usize, Vec<(f64, &Header, &Event)>))| {
+    let kind = |(place, (cluster, mut members)): (usize, (usize, Members<'_>))| {
         members.sort_by(|a, b| b.0.total_cmp(&a.0));
         // Members of every degree of firmness are drawn, or the kind would look tidier than it is.
         let drawn =

@@ -22,6 +22,8 @@ pub struct Options {
     pub separator: Option<char>,
     /// The decimal mark.
     pub decimal: Option<Decimal>,
+    /// More cells that stand for no value, such as `-999` or `Shutdown`.
+    pub missing: Vec<String>,
     /// The order of dates such as `01/02/2026`.
     pub dates: Option<DateOrder>,
     /// What times count, if they are numbers.

@@ -71,7 +71,7 @@ impl<'a> Reader<'a> {
         }
         let sample = Sample::new(ahead.source.names(), &ahead.held);
         let roles = Roles::of(&sample, &options.columns).map_err(|error| ahead.blame(error))?;
-        let numbers = Numbers::of(&sample, &roles.values, ahead.source.habit(), options.decimal)?;
+        let numbers = Numbers::of(&sample, &roles.values, ahead.source.habit(), options)?;
         let times = (!roles.time.is_empty())
             .then(|| Times::of(&sample, &roles.time, numbers.decimal(), options))
             .transpose()?;

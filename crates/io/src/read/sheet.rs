@@ -64,7 +64,7 @@ impl Sheet {
     pub fn numbers(&self, name: &str) -> Result<Vec<f64>, ReadError> {
         let sample = self.sample();
         let mut numbers =
-            Numbers::of(&sample, &[sample.position(name)?], self.habit, self.options.decimal)?;
+            Numbers::of(&sample, &[sample.position(name)?], self.habit, &self.options)?;
         let mut values = Vec::with_capacity(self.lines.len());
         self.records.iter().try_for_each(|record| numbers.read(record, &mut values))?;
         Ok(values)
@@ -74,7 +74,7 @@ impl Sheet {
     pub fn times(&self, name: &str) -> Result<(Vec<Time>, Clock), ReadError> {
         let sample = self.sample();
         let columns = [sample.position(name)?];
-        let decimal = Numbers::of(&sample, &[], self.habit, self.options.decimal)?.decimal();
+        let decimal = Numbers::of(&sample, &[], self.habit, &self.options)?.decimal();
         let mut times = Times::of(&sample, &columns, decimal, &self.options)?;
         let all = self.records.iter().map(|record| times.read(record)).collect::<Result<_, _>>()?;
         Ok((all, times.clock()))

@@ -1,61 +1,22 @@
 //! Cells into numbers.
 
 mod decimal;
+mod missing;
 mod spelling;
 mod units;
 
 use super::error::excerpt;
 use super::records::Record;
 use super::sample::Sample;
-use super::{Decimal, ReadError, Tally, counted};
+use super::{Decimal, Options, ReadError, Tally, counted};
 pub(super) use decimal::Habit;
+pub(super) use missing::is_missing;
 use spelling::Spelling;
-
-/// Spellings of "no value", in any case. Infinities are missing too. The last six are what
-/// process historians write for a sensor that did not answer.
-const MISSING: [&str; 32] = [
-    "",
-    "#div/0!",
-    "#value!",
-    "#num!",
-    "#ref!",
-    "#name?",
-    "#null!",
-    "#nv",
-    "nan",
-    "-nan",
-    "na",
-    "n/a",
-    "#n/a",
-    "<na>",
-    "null",
-    "(null)",
-    "none",
-    "nil",
-    "undefined",
-    "-",
-    "--",
-    "—",
-    "?",
-    "\\n",
-    "∞",
-    "-∞",
-    "no data",
-    "bad",
-    "bad input",
-    "i/o timeout",
-    "comm fail",
-    "scan off",
-];
 
 const OTHER_MARK: &str = "has another decimal mark than the numbers before it; correct it, or \
                           pass --decimal point or --decimal comma";
 const LONE_GROUP: &str = "could have a thousands separator, which no other number has, or the \
                           wrong decimal mark; correct it, or pass --decimal to read it as thousands";
-
-pub(super) fn is_missing(cell: &str) -> bool {
-    MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word))
-}
 
 /// Whether `cell` is a number with one decimal mark or the other.
 pub(super) fn looks_numeric(cell: &str) -> bool {
@@ -80,6 +41,8 @@ pub(super) struct Numbers {
     /// Whether a number such as 1,250 can be taken to have a thousands separator.
     trusts_groups: bool,
     guess: Option<String>,
+    /// What the user says is missing too, and how many values have been.
+    blanks: Vec<String>,
     missing: u64,
     grouped: Tally,
     converted: Tally,
@@ -98,8 +61,9 @@ impl Numbers {
         sample: &Sample<'_>,
         columns: &[usize],
         habit: Habit,
-        asked: Option<Decimal>,
+        options: &Options,
     ) -> Result<Self, ReadError> {
+        let asked = options.decimal;
         let settled = || decimal::settle(sample, columns, habit);
         let (decimal, guess) = asked.map_or_else(settled, |decimal| Ok((decimal, None)))?;
         let other = if decimal == Decimal::Comma { '.' } else { ',' };
@@ -118,6 +82,7 @@ impl Numbers {
             decimal,
             trusts_groups: asked.is_some() || guess.is_some() || has_groups,
             guess,
+            blanks: options.missing.clone(),
             missing: 0,
             grouped: Tally::default(),
             converted: Tally::default(),
@@ -140,6 +105,7 @@ impl Numbers {
             let is_plain =
                 column.unit.is_empty() && (self.decimal == Decimal::Point || !cell.contains('.'));
             let value = match cell.parse::<f64>() {
+                _ if self.blanks.iter().any(|blank| blank == cell) => f64::NAN,
                 Ok(value) if is_plain || !value.is_finite() => value,
                 _ if is_missing(cell) => f64::NAN,
                 _ => self.spelled(index, cell, record.line)?,
@@ -156,7 +122,7 @@ impl Numbers {
             |hint| ReadError::NotANumber { line, column: name.clone(), text: excerpt(cell), hint };
         let unreadable = || match decimal::shown_by(cell) {
             Some(_) => ReadError::ambiguous(line, name, cell, OTHER_MARK),
-            None => fault("; leave the cell empty if the value is missing"),
+            None => fault("; if it stands for no value, name it with --missing"),
         };
         let spelling = Spelling::of(cell).ok_or_else(unreadable)?;
         let value = spelling.plain(self.decimal).and_then(|plain| plain.parse().ok());

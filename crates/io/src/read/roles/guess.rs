@@ -1,11 +1,11 @@
-//! Guessing the roles of columns from their names and their cells.
+//! Guessing which columns name the series and which hold values, from their names and cells.
 
 use std::collections::HashSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use anomalon_core::robust;
 
-use super::names::{self, names_a_time};
+use super::names;
 use crate::read::error::excerpt;
 use crate::read::records::Record;
 use crate::read::sample::Sample;
@@ -27,7 +27,7 @@ fn is_numeric(sample: &Sample<'_>, column: usize) -> bool {
 
 /// Whether the column's numbers go steadily one way, as times and row numbers do. In a long table
 /// each may come several times over, if `may_repeat`.
-fn is_steady(sample: &Sample<'_>, column: usize, may_repeat: bool) -> bool {
+pub(super) fn is_steady(sample: &Sample<'_>, column: usize, may_repeat: bool) -> bool {
     let values = sample.filled(column).map(|cell| cell.replacen(',', ".", 1).parse().ok());
     let mut values: Vec<f64> = values.collect::<Option<_>>().unwrap_or_default();
     if may_repeat && values.chunk_by(|a, b| a == b).count() >= FEWEST_STEPS {
@@ -36,60 +36,6 @@ fn is_steady(sample: &Sample<'_>, column: usize, may_repeat: bool) -> bool {
     let steps: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
     let usual = robust::median(steps.iter().copied()).unwrap_or(0.0);
     10 * steps.iter().filter(|&step| (step / usual - 1.0).abs() < 0.3).count() > 8 * steps.len()
-}
-
-/// The columns of the time: one, a date and its time of day, or a year, a month and so on.
-pub(super) fn time(sample: &Sample<'_>, free: &[usize]) -> Vec<usize> {
-    let find = |holds: &dyn Fn(usize) -> bool| free.iter().copied().find(|&column| holds(column));
-    let is_dated = |column| {
-        sample.mostly(column, |cell| times::looks_like_time(cell) && !times::is_time_of_day(cell))
-    };
-    // An export may give the bounds of its query on every row, before the row's own time.
-    let varies =
-        |column| sample.filled(column).zip(sample.filled(column).skip(1)).any(|(a, b)| a != b);
-    // A short name may be a quantity's, such as T for temperature.
-    let is_named = |column: usize| {
-        let name = &sample.names[column];
-        names_a_time(name) && (name.len() > 2 || is_steady(sample, column, true))
-    };
-    let is_epoch = |c| sample.mostly(c, |cell| cell.parse::<f64>().is_ok_and(|value| value >= 1e8));
-    let is_first_and_steady = |c: usize| match c == 0 && is_epoch(c) {
-        true => is_steady(sample, c, true),
-        false => c == 0 && !sample.is_named[c] && is_steady(sample, c, false),
-    };
-    let parts = || {
-        let each =
-            names::PARTS_OF_TIME.iter().map_while(|&part| find(&|c| is_called(sample, c, &[part])));
-        Some(each.collect::<Vec<usize>>()).filter(|parts| parts.len() > 1)
-    };
-
-    let dated: Vec<usize> = free.iter().copied().filter(|&column| is_dated(column)).collect();
-    let best = dated.iter().copied().min_by_key(|&column| (!is_named(column), !varies(column)));
-    if best.is_none()
-        && let Some(parts) = parts()
-    {
-        return parts;
-    }
-    let unwritten = || {
-        let is_hour = |column| sample.mostly(column, times::is_time_of_day);
-        let is_hinted = |column: usize| {
-            let name = sample.names[column].to_lowercase();
-            names::HINTS_OF_TIME.iter().any(|hint| name.contains(hint))
-                && is_steady(sample, column, true)
-        };
-        let named = find(&|column| is_named(column) && !is_hour(column));
-        named
-            .or_else(|| find(&is_hour))
-            .or_else(|| find(&is_first_and_steady))
-            .or_else(|| find(&is_hinted))
-    };
-    best.or_else(|| unwritten().filter(|_| sample.names.len() > 1)).into_iter().collect()
-}
-
-/// The column of times of day that goes with the column `date`, if that has only dates.
-pub(super) fn time_of_day(sample: &Sample<'_>, free: &[usize], date: usize) -> Option<usize> {
-    let hour = free.iter().copied().find(|&c| sample.mostly(c, times::is_time_of_day))?;
-    sample.mostly(date, times::is_date).then_some(hour)
 }
 
 /// The columns that split the table into series: those without which times repeat, and with which

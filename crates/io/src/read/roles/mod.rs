@@ -2,6 +2,7 @@
 
 mod guess;
 mod names;
+mod time;
 
 use super::sample::Sample;
 use super::{Columns, ReadError, limits};
@@ -37,10 +38,10 @@ impl Roles {
         }
 
         if time.is_empty() {
-            time = guess::time(sample, &free);
+            time = time::columns(sample, &free);
         }
         if let [date] = time[..] {
-            time.extend(guess::time_of_day(sample, &free, date));
+            time.extend(time::of_day(sample, &free, date));
         }
         free.retain(|&c| !time.contains(&c) && !guess::is_called(sample, c, &names::LABELS));
         if by.is_empty() {

@@ -36,7 +36,7 @@ pub(super) const LABELS: [&str; 13] = [
     "anomalytype",
     "table",
 ];
-pub(super) const INDEXES: [&str; 6] = ["index", "row", "id", "unnamed0", "no", ""];
+pub(super) const INDEXES: [&str; 7] = ["index", "row", "record", "id", "unnamed0", "no", ""];
 pub(super) const SERIES: [&str; 12] = [
     "series", "seriesid", "uniqueid", "id", "host", "instance", "metric", "sensor", "device",
     "tag", "tagname", "field",

@@ -2,7 +2,7 @@
 
 use super::lines::Lines;
 use super::separator::{Separator, closing_quote};
-use super::{Source, header, opening_lines};
+use super::{Source, layout, opening_lines};
 use crate::read::numbers::Habit;
 use crate::read::records::Records;
 use crate::read::{Options, ReadError, limits};
@@ -48,7 +48,7 @@ impl<'a> Delimited<'a> {
         {
             taken.push((number, next.clone()));
             let inside = &next[..closing_quote(&next).unwrap_or(next.len())];
-            if self.separator.find(inside).is_some_and(|end| header::is_datum(&inside[..end])) {
+            if self.separator.find(inside).is_some_and(|end| layout::is_datum(&inside[..end])) {
                 break;
             }
             self.line.extend(["\n", &next]);

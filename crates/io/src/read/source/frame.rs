@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::header::{Layout, is_datum};
+use super::layout::{Layout, is_datum};
 use super::{Opened, Source, opening_lines};
 use crate::read::ahead::Ahead;
 use crate::read::numbers::{self, Habit};
@@ -34,8 +34,6 @@ pub(super) struct Frame<'a> {
     layout: Layout,
     /// The header as it was written, to know it again where files were joined.
     header: Vec<String>,
-    /// The cells that a row has to have, and may not go beyond.
-    needed: usize,
     /// The lines of empty rows, and the row after them. Those that no row follows are dropped.
     empty: VecDeque<u64>,
     following: Records,
@@ -56,20 +54,12 @@ impl<'a> Frame<'a> {
             }
         }
         let header = layout.header.map(|place| ahead.held.get(place));
-        // Some lines may end in a separator, and a column after the last name may have no name.
-        let named = layout.names.iter().rposition(|name| !name.is_empty()).map(|last| last + 1);
-        let used = layout.data_columns.last().map_or(0, |last| last + 1);
-        let needed = named.zip(header).map_or(layout.names.len(), |(named, header)| {
-            let is_cut_short = header.len() < used && ahead.source.habit() != Habit::Typed;
-            if is_cut_short && named < used { named } else { named.max(used) }
-        });
         let header = header.iter().flat_map(|header| header.cells()).map(str::to_owned).collect();
         ahead.next = layout.start;
         Ok(Box::new(Self {
             ahead,
             layout,
             header,
-            needed,
             empty: VecDeque::new(),
             following: Records::default(),
             opening,
@@ -81,8 +71,9 @@ impl<'a> Frame<'a> {
     /// Whether `record`, which is not empty, is a remark, a total or the header again.
     fn is_aside(&self, record: Record<'_>) -> bool {
         let first = record.filled().next().unwrap_or_default();
-        let is_narrow = record.len() < self.needed;
-        if self.habit() == Habit::Typed && record.cells().take(self.needed).all(str::is_empty) {
+        let is_narrow = record.len() < self.layout.fewest;
+        if self.habit() == Habit::Typed && record.cells().take(self.layout.most).all(str::is_empty)
+        {
             return true;
         } else if first.starts_with(|c: char| c.is_ascii_digit()) {
             return false;
@@ -95,19 +86,24 @@ impl<'a> Frame<'a> {
         }
         let word = first.trim_end_matches(':');
         let is_in_data = !numbers::is_missing(record.cell(leading));
-        let is_alone = is_in_data && self.needed > 1 && record.filled().count() == 1;
+        let is_alone = is_in_data && self.layout.most > 1 && record.filled().count() == 1;
         (is_in_data && SUMMARIES.iter().any(|own| word.eq_ignore_ascii_case(own)))
+            || word.eq_ignore_ascii_case("total")
             || ((is_narrow || is_alone) && !record.cells().any(is_datum))
             || record.cells().eq(&self.header)
     }
 
     fn check_width(&self, record: Record<'_>) -> Result<(), ReadError> {
         // A workbook does not store the empty cells at the end of a row, and has notes beside it.
-        let fits = record.len() >= self.needed && record.extent() <= self.needed;
+        let fits = record.len() >= self.layout.fewest && record.extent() <= self.layout.most;
         if fits || self.habit() == Habit::Typed {
             return Ok(());
         }
-        Err(ReadError::Ragged { line: record.line, expected: self.needed, found: record.len() })
+        Err(ReadError::Ragged {
+            line: record.line,
+            expected: self.layout.most,
+            found: record.len(),
+        })
     }
 }
 
@@ -120,9 +116,9 @@ impl Source for Frame<'_> {
             }
             let record = self.following.last();
             // In a single column, a blank line is a row whose value is missing.
-            if record.len() == 0 && self.needed > 1 {
+            if record.len() == 0 && self.layout.most > 1 {
                 self.blanks.add(record.line);
-            } else if record.is_empty() && (record.len() == 0 || self.needed > 1) {
+            } else if record.is_empty() && (record.len() == 0 || self.layout.most > 1) {
                 self.empty.push_back(record.line);
                 limits::HELD_BYTES.check(size_of::<u64>() * self.empty.len(), record.line)?;
             } else if self.is_aside(record) {

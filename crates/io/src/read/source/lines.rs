@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, ErrorKind, Read};
 
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use super::code_page;
 use crate::read::{ReadError, Tally, limits};
 
 const BUFFER_BYTES: usize = 1 << 16;
@@ -99,8 +99,8 @@ impl<'a> Lines<'a> {
             // Joined files keep their byte-order marks, and old ones end in a Ctrl-Z.
             Ok(text) => line.push_str(text.trim_matches(['\u{feff}', '\u{1a}'])),
             Err(_) => {
-                let guess = || guess_code_page(&self.bytes, self.input.buffer());
-                decode(&self.bytes, self.code_page.get_or_insert_with(guess), line);
+                let guess = || code_page::guess(&self.bytes, self.input.buffer());
+                code_page::decode(&self.bytes, self.code_page.get_or_insert_with(guess), line);
                 self.recoded.add(self.number);
             }
         }
@@ -137,28 +137,4 @@ impl<'a> Lines<'a> {
         let how = format!(" as {} (--encoding names another)", self.code_page?.name());
         self.recoded.note("read", "non-UTF-8 line", &how)
     }
-}
-
-fn decode(bytes: &[u8], code_page: &'static Encoding, line: &mut String) {
-    if code_page != WINDOWS_1252 {
-        return line.push_str(&code_page.decode_without_bom_handling(bytes).0);
-    }
-    // Western text is hardly ever UTF-8 by chance, so a stray byte need not spoil its line.
-    for chunk in bytes.utf8_chunks() {
-        line.extend([
-            chunk.valid().trim_start_matches('\u{feff}'),
-            &code_page.decode_without_bom_handling(chunk.invalid()).0,
-        ]);
-    }
-}
-
-/// The code page of `line`, and of the like of it among the lines that follow.
-fn guess_code_page(line: &[u8], following: &[u8]) -> &'static Encoding {
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    let others = following.split(|&byte| byte == b'\n');
-    for line in [line].into_iter().chain(others.filter(|line| str::from_utf8(line).is_err())) {
-        detector.feed(line, false);
-        detector.feed(b"\n", false);
-    }
-    detector.guess(None, Utf8Detection::Deny)
 }

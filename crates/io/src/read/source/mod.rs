@@ -1,9 +1,11 @@
 //! Bytes into rows of cells, whatever the format.
 
+mod code_page;
 mod delimited;
 mod frame;
 mod header;
 mod json_lines;
+mod layout;
 mod lines;
 mod parquet;
 mod separator;
@@ -25,7 +27,7 @@ use lines::Lines;
 use parquet::Parquet;
 
 /// The separator and the header are judged from this many lines.
-const OPENING_LINES: usize = 200;
+const OPENING_LINES: usize = 1000;
 
 const GZIP: &[u8] = b"\x1f\x8b";
 const PARQUET: &[u8] = b"PAR1";
