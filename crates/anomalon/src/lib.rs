@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod auto;
 mod catalog;
 mod collector;
 mod config;
@@ -17,7 +18,7 @@ mod stream;
 mod threshold;
 
 pub use anomalon_core::{
-    Assignment, Cadence, Clock, Clusterer, Describer, Detector, Event, EventKind, Excerpt,
+    Assignment, Cadence, Clock, Clusterer, Describer, Detector, Event, EventKind, Evidence, Excerpt,
     Findings, Fitted, Forecast, ForecastModel, Forecaster, Header, Input, InputError, Mark, Noise,
     Observation, ParamError, Reading, Row, Sample, ScoreModel, Scorer, Segment, SegmentKind,
     SegmentModel, Segmenter, Series, Span, StageError, Status, Time, Verdict,
@@ -29,8 +30,9 @@ pub use anomalon_narx as narx;
 pub use anomalon_scapa as scapa;
 pub use anomalon_seasonal as seasonal;
 pub use anomalon_simulate as simulate;
+pub use auto::AutoParams;
 pub use catalog::{Catalog, CatalogError};
-pub use config::{Config, ConfigError, EventParams, ForecastKind, Method, Preset, Train};
+pub use config::{Config, ConfigError, Controls, Direction, EventParams, ForecastKind, Method, Preset, Train};
 pub use detect::Detection;
 pub use error::Error;
 pub use pipeline::Pipeline;
