@@ -130,14 +130,16 @@ fn report<'a>(
     };
     let notes: Vec<String> = findings.remarks.iter().map(|(_, text)| text.clone()).collect();
     let report = Report::new(&title).with_kinds(findings.kinds()).with_notes(&notes);
+    // Evidence grows with the square of a score.
+    let easing = config.controls.sensitivity.sqrt();
     let mut report = match config.method {
         Method::Mpstream => report.with_statistic(
             "Matrix profile: each window's distance from the nearest earlier one, against its limit",
-            config.mpstream.threshold(),
+            config.mpstream.threshold() / easing,
         ),
         Method::FuzzySpc => report.with_statistic(
             "Control chart: each window's distance from its neighbours, against the fuzzy limit",
-            1.0,
+            1.0 / easing,
         ),
         _ => report,
     };

@@ -27,7 +27,7 @@ fn every_format_gives_the_same_rows_plain_or_in_gzip() {
         [CLEAN.as_bytes(), JSON.as_bytes(), PANDAS, polars, BOOK, far].iter().enumerate()
     {
         for bytes in [bytes.to_vec(), gzip(bytes)] {
-            assert_eq!(rows(&read_with(bytes, |_| ()).expect(&format.to_string())), CLEAN_ROWS);
+            assert_eq!(rows(&table(bytes)), CLEAN_ROWS, "{format}");
         }
     }
     let (first, second) = CLEAN.as_bytes().split_at(20);

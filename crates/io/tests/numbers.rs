@@ -58,6 +58,8 @@ fn three_digits_after_a_mark_are_settled_noted_or_refused() {
     assert_eq!(values(&table(column(';', &["10,844", "8,127"]))), [10.844, 8.127]);
     assert_eq!(values(&table(column(';', &["10.844", "0.127"]))), [10.844, 0.127]);
     assert_eq!(values(&table(column(';', &["10.844", "1.008.127"]))), [10_844.0, 1_008_127.0]);
+    assert_eq!(values(&table(column(';', &["6.210", "8", "21"]))), [6210.0, 8.0, 21.0]);
+    assert_eq!(values(&table(column('\t', &["6,210", "8", "21"]))), [6210.0, 8.0, 21.0]);
 
     for text in [column(';', &["10.844", "8.127"]), column('\t', &["10.844", "950"])] {
         assert!(error(&text).starts_with("line 2, column \"load\": \"10.844\" could have"));

@@ -91,7 +91,7 @@ function makePlot({ series, columns, events, isOwn, limit, height, hasAxis, hold
   const options = {
     width: holder.clientWidth,
     height,
-    padding: [limit === null && own.length ? BADGE + 4 : 4, 8, hasAxis ? 0 : 6, 0],
+    padding: [limit === null && own.length ? BADGE + 4 : 4, 18, hasAxis ? 0 : 6, 0],
     tzDate: dataClock,
     legend: { show: false },
     cursor: { y: false, drag: { setScale: false }, points: { show: false }, bind: { dblclick: () => null } },
@@ -101,7 +101,7 @@ function makePlot({ series, columns, events, isOwn, limit, height, hasAxis, hold
     },
     axes: [
       { ...axis, space: 90, size: hasAxis ? (hasCalendar(series) ? 40 : 26) : 0, values: hasAxis ? labels : () => [] },
-      { ...axis, space: 28, size: 64, values: numbers(tickText) },
+      { ...axis, space: 22, size: 64, values: numbers(tickText) },
     ],
     series: [{}, line("--band", 0), line("--band", 0), line("--expected", 1.5), line("--line", 1)],
     bands: [{ series: [1, 2], fill: () => colour("--band") }],

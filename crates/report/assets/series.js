@@ -49,7 +49,8 @@ class SeriesCard {
       height: channels.length > 1 && this.events.some((event) => event.main === channel) ? 1.5 * height : height,
     }));
     // The channels with most to show come first.
-    const weight = ({ channel }) => this.events.reduce((sum, event) => sum + (event.main === channel) * event.weight, 0);
+    const weight = ({ channel, isOwn }) =>
+      this.events.filter(isOwn).reduce((sum, event) => sum + event.weight * (event.main === channel ? 2 : 1), 0);
     specs.sort((a, b) => weight(b) - weight(a));
     if (statistic) specs.push({ ...data.statistic, trace: statistic, isOwn: () => true, height: 120 });
     const figure = ({ trace, name, height, ...spec }, place) => {

@@ -9,7 +9,7 @@ from reports import ROOT, chromium, make
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         report = make(ROOT / "datasets/sample.csv", Path(folder) / "report.html")
-        page = browser.new_page(viewport={"width": 1500, "height": 985})
+        page = browser.new_page(viewport={"width": 1500, "height": 958})
         page.goto(report.as_uri())
         page.wait_for_selector(".uplot")
         page.screenshot(path=ROOT / "docs/report.png")

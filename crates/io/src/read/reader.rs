@@ -106,7 +106,7 @@ impl<'a> Reader<'a> {
             }
             match self.record.last() {
                 // Without times, an empty row holds a place in the spacing and has to stay.
-                record if record.is_empty() && self.times.is_some() => {
+                record if record.is_unfilled() && self.times.is_some() => {
                     self.empty_rows.add(record.line);
                 }
                 record => break record,

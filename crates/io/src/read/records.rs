@@ -91,7 +91,8 @@ impl<'a> Record<'a> {
         (0..self.len()).rfind(|&column| !self.cell(column).is_empty()).map_or(0, |last| last + 1)
     }
 
-    pub(super) fn is_empty(self) -> bool {
+    /// Whether none of its cells, if it has any, holds anything.
+    pub(super) fn is_unfilled(self) -> bool {
         self.ends.last().is_none_or(|&end| end == self.start)
     }
 }

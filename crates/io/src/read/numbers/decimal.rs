@@ -1,5 +1,7 @@
 //! Whether a table's decimal mark is the point or the comma.
 
+use std::collections::HashSet;
+
 use super::spelling::Spelling;
 use crate::read::sample::Sample;
 use crate::read::{Decimal, ReadError};
@@ -68,13 +70,18 @@ pub(super) fn settle(
     if cell.contains('.') && habit == Habit::Typed {
         return Ok((Decimal::Point, None));
     }
-    // A column with three places in every fraction would write 950 as 950.000.
-    let is_small_whole = |cell: &str| cell.parse::<i16>().is_ok_and(|n| (1..1000).contains(&n));
-    let has_wholes = sample.column(column).any(is_small_whole);
+    // A column that keeps the zero of 1.230 would write 950 as 950.000, unless that is a code.
+    let wholes = sample.column(column).filter_map(|cell| cell.parse::<i16>().ok());
+    let wholes: HashSet<i16> = wholes.filter(|whole| (1..1000).contains(whole)).collect();
+    let has_wholes = !wholes.is_empty();
+    let is_grouped = wholes.len() > 1
+        && sample.column(column).any(|own| own.ends_with('0') && own.contains(['.', ',']));
     let decimal = match (by_vote(sample, others), cell.contains('.'), habit, has_wholes) {
         (Some(decimal), ..) => return Ok((decimal, None)),
         (_, _, Habit::Commas, _) | (_, true, Habit::Unknown, false) => Decimal::Point,
         (_, false, Habit::Semicolons, false) => Decimal::Comma,
+        (_, true, Habit::Semicolons, _) if is_grouped => Decimal::Comma,
+        (_, false, Habit::Unknown, _) if is_grouped => Decimal::Point,
         _ => return Err(ReadError::ambiguous(record.line, &sample.names[column], cell, EITHER)),
     };
     let (own, other) =

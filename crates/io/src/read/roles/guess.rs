@@ -41,7 +41,7 @@ pub(super) fn is_steady(sample: &Sample<'_>, column: usize, may_repeat: bool) ->
 /// The columns that split the table into series: those without which times repeat, and with which
 /// they do not. Where times do not repeat, only a name can tell.
 pub(super) fn by(sample: &Sample<'_>, free: &[usize], time: &[usize]) -> Vec<usize> {
-    let rows = sample.records.iter().filter(|record| !record.is_empty());
+    let rows = sample.records.iter().filter(|record| !record.is_unfilled());
     let count = rows.clone().count();
     let distinct = |columns: &[usize]| {
         let key = |record: Record<'_>| {

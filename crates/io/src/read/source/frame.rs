@@ -49,7 +49,7 @@ impl<'a> Frame<'a> {
             .ok_or_else(|| ahead.blame(ReadError::Empty))?;
         let mut opening = Tally::default();
         for place in (0..layout.start).filter(|&place| Some(place) != layout.header) {
-            if !ahead.held.get(place).is_empty() {
+            if !ahead.held.get(place).is_unfilled() {
                 opening.add(ahead.held.get(place).line);
             }
         }
@@ -118,7 +118,7 @@ impl Source for Frame<'_> {
             // In a single column, a blank line is a row whose value is missing.
             if record.len() == 0 && self.layout.most > 1 {
                 self.blanks.add(record.line);
-            } else if record.is_empty() && (record.len() == 0 || self.layout.most > 1) {
+            } else if record.is_unfilled() && (record.len() == 0 || self.layout.most > 1) {
                 self.empty.push_back(record.line);
                 limits::HELD_BYTES.check(size_of::<u64>() * self.empty.len(), record.line)?;
             } else if self.is_aside(record) {

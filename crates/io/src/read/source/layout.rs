@@ -33,7 +33,7 @@ impl Layout {
     /// `None` if nothing is written in the `opening` records.
     pub(super) fn of(opening: &Records, habit: Habit) -> Option<Self> {
         let rows: Vec<Above<'_>> =
-            opening.iter().enumerate().filter(|(_, record)| !record.is_empty()).collect();
+            opening.iter().enumerate().filter(|(_, record)| !record.is_unfilled()).collect();
         // Whatever stands above the table, the later rows are in it.
         let later = || rows[rows.len() / 2..].iter().map(|&(_, record)| record);
         let mut widths: Vec<usize> = later().map(Record::len).collect();

@@ -34,7 +34,7 @@ impl Spelling {
         options: &Options,
         notes: &mut Vec<String>,
     ) -> Result<Self, ReadError> {
-        let records = || sample.records.iter().filter(|record| !record.is_empty());
+        let records = || sample.records.iter().filter(|record| !record.is_unfilled());
         let cells: Vec<_> = records().take(CELLS).map(|record| place.text(record)).collect();
         let is_most = |count: usize| 2 * count > cells.len();
         let numbers = cells.iter().filter_map(|cell| numbers::plain(cell, decimal)?.parse().ok());
