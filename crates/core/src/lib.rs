@@ -8,6 +8,7 @@ mod detector;
 mod error;
 mod event;
 mod forecast;
+mod inert;
 mod input;
 #[doc(hidden)]
 pub mod packed;
@@ -24,6 +25,7 @@ pub use detector::{Detector, Verdict};
 pub use error::{ParamError, StageError};
 pub use event::{Event, EventKind, Evidence, Mark, Status};
 pub use forecast::{Fitted, Forecast, ForecastModel, Forecaster, Observation};
+pub use inert::inert;
 pub use input::{Header, Input, InputError};
 pub use rounded::Rounded;
 pub use row::{Reading, Row};

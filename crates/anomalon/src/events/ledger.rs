@@ -143,6 +143,7 @@ impl Ledger {
         for (channel, (reading, cell)) in row.readings.iter_mut().zip(cells()).enumerate() {
             let figure = |value: f64| value.is_finite().then(|| value.max(self.floor(channel)));
             reading.expected = figure(cell.ordinary());
+            reading.statistic = Some(cell.input).filter(|input| input.is_finite());
             if let Some(noise) = &cell.noise {
                 let edge = |edge: f64| figure(cell.expected + edge * cell.spread);
                 (reading.lower, reading.upper) = (edge(noise.lower), edge(noise.upper));

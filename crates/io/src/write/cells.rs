@@ -2,7 +2,7 @@
 
 use std::io;
 
-use anomalon_core::{Clock, Span, Time};
+use anomalon_core::{Clock, Span, Time, inert};
 use jiff::Timestamp;
 use jiff::tz::Offset;
 
@@ -34,15 +34,22 @@ pub(super) fn number(value: Option<f64>) -> String {
 /// terminal obey it.
 pub(super) fn text(text: &str) -> String {
     let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    let mut cell = guard.to_owned();
-    for character in text.chars() {
-        if character.is_control() {
-            cell.extend(character.escape_default())
+    guard.to_owned() + &inert(text)
+}
+
+/// `json` with escapes for the characters that JSON lets stand but a terminal would obey.
+pub(super) fn inert_json(json: &str) -> String {
+    let mut escaped = String::with_capacity(json.len());
+    for character in json.chars() {
+        if (' '..='~').contains(&character)
+            || inert(character.encode_utf8(&mut [0; 4])).starts_with(character)
+        {
+            escaped.push(character);
         } else {
-            cell.push(character)
+            escaped += &format!("\\u{:04x}", u32::from(character));
         }
     }
-    cell
+    escaped
 }
 
 /// The I/O error inside `error`, so that callers can still tell a closed pipe.
