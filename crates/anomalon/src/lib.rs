@@ -32,7 +32,9 @@ pub use anomalon_seasonal as seasonal;
 pub use anomalon_simulate as simulate;
 pub use auto::AutoParams;
 pub use catalog::{Catalog, CatalogError};
-pub use config::{Config, ConfigError, Controls, Direction, EventParams, ForecastKind, Method, Preset, Train};
+pub use config::{
+    Config, ConfigError, Controls, Direction, EventParams, ForecastKind, Method, Preset, Train,
+};
 pub use detect::Detection;
 pub use error::Error;
 pub use pipeline::Pipeline;

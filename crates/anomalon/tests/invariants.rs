@@ -3,8 +3,8 @@
 mod support;
 
 use anomalon::{
-    Clock, Config, Detection, Error, Event, EventKind, Header, Input, Mark, Method, Pipeline,
-    Preset, Row, Sink, Status, Time, Train,
+    Clock, Config, Detection, Direction, Error, Event, EventKind, Header, Input, Mark, Method,
+    Pipeline, Preset, Row, Sink, Status, Time, Train,
 };
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -45,7 +45,7 @@ fn wild(seed: u64, len: usize, channels: usize) -> Input {
 }
 
 fn configs() -> impl Strategy<Value = Config> {
-    (0..7, any::<bool>(), 30..120usize).prop_map(|(method, chosen, max_len)| {
+    (0..10, any::<bool>(), 30..120usize).prop_map(|(method, chosen, max_len)| {
         let mut config = match method {
             2 => Config::preset(Preset::Bt),
             3 => Config::preset(Preset::Skab),
@@ -54,10 +54,15 @@ fn configs() -> impl Strategy<Value = Config> {
         };
         config.method = match method {
             1 => Method::Scapa,
+            7 => Method::NarxScapa,
             5 => Method::Mpstream,
             6 => Method::FuzzySpc,
             _ => config.method,
         };
+        if method == 8 {
+            (config.controls.direction, config.controls.min_size) = (Direction::Up, 5.0);
+            config.controls.exclude = vec!["400..450".to_owned()];
+        }
         if method == 4 {
             (config.mpstream.window, config.mpstream.history) = (Some(12), Some(100));
         }

@@ -1,7 +1,7 @@
 //! The paper's experiment: 105 days of simulated traffic, on ten seeds and four daily curves.
 
 use anomalon::simulate::{Curve, Traffic};
-use anomalon::{Clock, Config, Header, Input, Mark, Pipeline, Time, Train};
+use anomalon::{Clock, Config, Header, Input, Mark, Method, Pipeline, Time, Train};
 use anomalon_eval::Agreement;
 use rayon::prelude::*;
 
@@ -36,15 +36,18 @@ fn our_version_meets_its_targets_on_every_curve() {
     let mut config = Config::default();
     config.train = Train::Rows(TRAIN);
     config.clusters.count = Some(COLLECTIVE_TYPES);
-    for curve in [Curve::Residential, Curve::Office, Curve::Commuter, Curve::Sine] {
+    let curves = [Curve::Residential, Curve::Office, Curve::Commuter, Curve::Sine];
+    let strict = curves.map(|curve| (Method::NarxScapa, curve));
+    for (method, curve) in [(Method::Auto, Curve::Residential)].into_iter().chain(strict) {
+        config.method = method;
         let runs: Vec<[f64; 4]> =
             (1..=10).into_par_iter().map(|seed| figures(&config, &curve, seed)).collect();
         let mean =
             [0, 1, 2, 3].map(|figure| runs.iter().map(|run| run[figure]).sum::<f64>() / 10.0);
         let [collective, normal, points, accuracy] = mean;
         assert!(
-            collective >= 93.0 && normal <= 0.3 && points >= 32.0 && accuracy >= 0.85,
-            "{curve:?}: {mean:?}"
+            collective >= 94.0 && normal <= 0.3 && points >= 32.0 && accuracy >= 0.9,
+            "{method:?}, {curve:?}: {mean:?}"
         );
     }
 }

@@ -2,6 +2,7 @@
 
 mod args;
 mod catalog;
+mod controls;
 mod detect;
 mod eval;
 mod files;

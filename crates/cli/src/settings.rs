@@ -6,6 +6,8 @@ use anomalon::Config;
 use anyhow::{Context, Result, bail};
 use clap::{Args, ValueEnum};
 
+use crate::controls::ControlArgs;
+
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Method")]
 pub(crate) struct MethodArgs {
@@ -27,6 +29,9 @@ pub(crate) struct MethodArgs {
     /// Set any parameter, such as scapa.max_len=500; --show-config lists them
     #[arg(long, value_name = "KEY=VALUE")]
     pub set: Vec<String>,
+
+    #[command(flatten)]
+    controls: ControlArgs,
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
@@ -79,6 +84,7 @@ pub(crate) fn resolve(args: &MethodArgs) -> Result<Config> {
     if let Some(count) = &args.clusters {
         config.set("clusters.count", count).context("--clusters")?;
     }
+    args.controls.apply(&mut config)?;
     for setting in &args.set {
         let Some((key, value)) = setting.split_once('=') else {
             bail!("--set {setting} has no value; write it as KEY=VALUE, such as scapa.max_len=500");

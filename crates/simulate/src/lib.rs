@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod anomaly_type;
+mod clean;
 mod curve;
 mod error;
 mod injection;
@@ -8,6 +9,7 @@ mod synthetic;
 mod traffic;
 
 pub use anomaly_type::{AnomalyType, Effect};
+pub use clean::Clean;
 pub use curve::Curve;
 pub use error::Error;
 pub use injection::{Anomalies, Placed, Simulation};

@@ -24,15 +24,7 @@ impl Case {
     /// The simulated `traffic` for `seed`, with its clean days to learn from.
     pub fn simulated(traffic: &Traffic, seed: u64) -> Result<Self, anomalon_simulate::Error> {
         let simulation = traffic.generate(seed)?;
-        let mut input = Input::new(Header::new("value", ["value"], Clock::Civil));
-        for (row, &value) in (0..).zip(&simulation.values) {
-            let since = Span::from_nanos(
-                Span::DAY.nanos() * i128::from(row) / traffic.rows_per_day as i128,
-            );
-            // One value and a time is just what this header admits.
-            let _ = input
-                .push(Mark::new(row, Some(Time::from_seconds(FIRST_MIDNIGHT) + since)), &[value]);
-        }
+        let input = over_days(&simulation.values, traffic.rows_per_day);
         let train = (traffic.clean_days.min(traffic.days)) * traffic.rows_per_day;
         Ok(Self {
             name: format!("seed {seed}"),
@@ -43,8 +35,24 @@ impl Case {
         })
     }
 
+    /// `values` at one row a minute, as the simulation has them.
+    pub fn of_minutes(values: &[f64]) -> Input {
+        over_days(values, 1440)
+    }
+
     /// Whether each row is anomalous.
     pub fn labels(&self) -> Vec<bool> {
         self.types.iter().map(|&number| number > 0).collect()
     }
+}
+
+fn over_days(values: &[f64], rows_per_day: usize) -> Input {
+    let mut input = Input::new(Header::new("value", ["value"], Clock::Civil));
+    for (row, &value) in (0..).zip(values) {
+        let since = Span::from_nanos(Span::DAY.nanos() * i128::from(row) / rows_per_day as i128);
+        // One value and a time is just what this header admits.
+        let _ =
+            input.push(Mark::new(row, Some(Time::from_seconds(FIRST_MIDNIGHT) + since)), &[value]);
+    }
+    input
 }

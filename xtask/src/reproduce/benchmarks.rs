@@ -14,18 +14,27 @@ use super::text::Text;
 const SHARE_TOLERANCE: f64 = 0.01;
 const NAB_TOLERANCE: f64 = 1.0;
 
+pub(super) fn share(share: Option<f64>) -> Text {
+    Text::number(share, 3, SHARE_TOLERANCE)
+}
+
+pub(super) fn nab_score(score: Option<f64>) -> Text {
+    Text::number(score, 1, NAB_TOLERANCE)
+}
+
 pub(super) fn run(lab: &Lab) -> Result<Page> {
     let mut pipeline = Pipeline::new(&Config::default())?;
     let mut page = Page::new("Public benchmarks");
     page.say(
         "The default detector, with one configuration throughout, by [each benchmark's protocol](../../crates/suites/README.md). \
-         Its defaults were chosen on the simulation and on NAB, the web metrics and SKAB's valve files. The data and their \
+         Its defaults were chosen with all of this data in view, so expect less on other data. The data and their \
          labels are the work of those credited in [the manifest](../../datasets/manifest.toml).",
     );
-    let share = |share: Option<f64>| Text::number(share, 3, SHARE_TOLERANCE);
-    let (mut rows, mut headlines) = (Vec::new(), Vec::new());
+    let (mut rows, mut headlines, mut taxi) = (Vec::new(), Vec::new(), None);
     for suite in [Suite::Nab, Suite::Skab, Suite::TsbAd, Suite::Kpi] {
-        let scores = suite.score(&suite.load(&lab.data)?, &pipeline)?;
+        let cases = suite.load(&lab.data)?;
+        let scores = suite.score(&cases, &pipeline)?;
+        taxi = taxi.or_else(|| cases.into_iter().find(|case| case.name.ends_with("nyc_taxi.csv")));
         let (counts, events) = (scores.rows, &scores.events);
         let mut row = vec![suite.name().into()];
         row.extend(
@@ -43,15 +52,14 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
             headlines.push(vec![name.into(), ours, published.into()])
         };
         if let Some(nab) = &scores.nab {
-            let score = |score| Text::number(score, 1, NAB_TOLERANCE);
             headline(
                 "NAB, standard profile, best threshold",
-                score(nab.best(Profile::Standard).map(|best| best.1)),
+                nab_score(nab.best(Profile::Standard).map(|best| best.1)),
                 "ARTime 74.9; HTM 70.5",
             );
             headline(
                 "NAB, standard profile, at 0.5",
-                score(nab.score(Profile::Standard, 0.5)),
+                nab_score(nab.score(Profile::Standard, 0.5)),
                 "–",
             );
         }
@@ -59,7 +67,12 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
             headline("TSB-AD tuning series, mean VUS-PR", share(Some(pr)), "–");
         }
         if suite == Suite::Skab {
-            headline("SKAB, F1", share(counts.f1()), "0.78 at 13.55% false alarms");
+            headline("SKAB, F1", share(counts.f1()), "0.78");
+            headline(
+                "SKAB, false alarm rate",
+                share(counts.false_alarm_rate()),
+                "0.1355 at that F1",
+            );
         }
     }
     page.table(&["benchmark", "ours", "published"], headlines);
@@ -68,18 +81,11 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
         rows,
     );
     page.say(
-        "This method is well behind the leaders on NAB and TSB-AD. It judges values against \
-         forecasts, so it misses changes of shape, and it takes frequent spikes for noise. Its F1 \
-         on SKAB comes with about twice the record's false alarms, and flagging every row scores \
-         0.70 there.",
+        "Flagging every row scores an F1 of 0.70 on SKAB. NAB's labels are wide windows, which no event fills. \
+         The web metrics have few labelled rows, and many other departures from their daily pattern.",
     );
 
-    let cases = Suite::Nab.load(&lab.data)?;
-    let taxi = cases
-        .iter()
-        .find(|case| case.name.ends_with("nyc_taxi.csv"))
-        .context("NAB has no nyc_taxi.csv")?;
-    show_taxi(&mut page, taxi, &mut pipeline)?;
+    show_taxi(&mut page, &taxi.context("NAB has no nyc_taxi.csv")?, &mut pipeline)?;
     Ok(page)
 }
 

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use anomalon::simulate::Traffic;
-use anomalon::{Assignment, Config, Detection, Event, EventKind, Excerpt, Pipeline, Preset, Train};
+use anomalon::{
+    Assignment, Config, Detection, Event, EventKind, Excerpt, Method, Pipeline, Preset, Train,
+};
 use anomalon_eval::Agreement;
 use anomalon_suites::Case;
 use anyhow::Result;
@@ -33,10 +35,17 @@ impl Version {
     /// The settings for the simulation.
     pub(super) fn config(self) -> Config {
         let mut config =
-            if self == Self::Preset { Config::preset(Preset::Bt) } else { Config::default() };
+            if self == Self::Preset { Config::preset(Preset::Bt) } else { narx_scapa() };
         (config.train, config.clusters.count) = (Train::Rows(7200), Some(16));
         config
     }
+}
+
+/// Our form of the method of He, Leslie and Grant.
+pub(super) fn narx_scapa() -> Config {
+    let mut config = Config::default();
+    config.method = Method::NarxScapa;
+    config
 }
 
 pub(super) struct Lab {

@@ -1,6 +1,7 @@
 //! `cargo xtask reproduce`. To add an experiment, write a module that makes a [`Page`] and list it
 //! in [`EXPERIMENTS`].
 
+mod automatic;
 mod benchmarks;
 mod clustering;
 mod demonstrations;
@@ -10,6 +11,7 @@ mod lab;
 mod online;
 mod page;
 mod plots;
+mod score_weights;
 mod skab;
 mod text;
 mod ucr;
@@ -30,7 +32,7 @@ struct Experiment {
     run: fn(&Lab) -> Result<Page>,
 }
 
-const EXPERIMENTS: [Experiment; 8] = [
+const EXPERIMENTS: [Experiment; 9] = [
     Experiment {
         name: "detection",
         about: "Tables 1 to 3 of He, Leslie and Grant, and other daily curves",
@@ -66,6 +68,11 @@ const EXPERIMENTS: [Experiment; 8] = [
         name: "benchmarks",
         about: "The default detector on NAB, SKAB, TSB-AD and web metrics",
         run: benchmarks::run,
+    },
+    Experiment {
+        name: "auto",
+        about: "The same on the simulation and on clean series, its ablation, and how it generalises",
+        run: automatic::run,
     },
 ];
 

@@ -23,8 +23,8 @@ const IF_CALM: f64 = 0.5;
 const ONE_SIDE_IF_CALM: f64 = 0.7;
 /// No limit is under the gauge's mean by 1 + this / √length, which Gaussian noise hardly reaches.
 const CHANCE: f64 = 4.0;
-/// The first departure from a flat series has nothing to be measured by, for this many rows. It
-/// may be a fault, or a flicker in the last decimal place.
+/// The first departure from a flat series has nothing to be measured by, until this many rows
+/// after it. It may be a fault, or a flicker in the last decimal place.
 const UNMEASURED_ROWS: u64 = 100;
 
 /// One row of a channel, as departures from normal. None is NaN.
@@ -104,7 +104,8 @@ impl Gauges {
         self.from_median.push(from_median);
         self.from_baseline.push(from_baseline);
         self.from_forecast.push(residual);
-        if self.records[0].limit() == 0.0 {
+        let is_first_departure = !self.is_measured() && cell.is_flat() && from_median != 0.0;
+        if self.records[0].limit() == 0.0 || is_first_departure {
             self.measured_from = self.rows + UNMEASURED_ROWS;
         }
 

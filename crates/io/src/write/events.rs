@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::cells::{inert_json, number, plain, text, time_text};
 
-const FIELDS: [&str; 18] = [
+const FIELDS: [&str; 19] = [
     "id",
     "series",
     "status",
@@ -24,6 +24,7 @@ const FIELDS: [&str; 18] = [
     "membership",
     "summary",
     "cluster_name",
+    "evidence",
 ];
 
 /// An event's fields, in the order of [`FIELDS`].
@@ -47,13 +48,14 @@ struct Line<C, N> {
     membership: N,
     summary: String,
     cluster_name: Option<String>,
+    evidence: C,
 }
 
 impl<C, N> Line<C, N> {
     fn new(
         event: &Event,
         clock: Clock,
-        channels: C,
+        list: fn(Vec<&str>) -> C,
         text: fn(&str) -> String,
         number: fn(Option<f64>) -> N,
     ) -> Self {
@@ -69,7 +71,7 @@ impl<C, N> Line<C, N> {
             start: time(event.start),
             end: time(event.end),
             alert: time(event.alert),
-            channels,
+            channels: list(event.channels.iter().map(String::as_str).collect()),
             main_channel: event.main_channel.as_deref().map(text),
             expected: number(event.expected),
             observed: number(event.observed),
@@ -77,6 +79,7 @@ impl<C, N> Line<C, N> {
             membership: number(event.cluster.map(|assignment| assignment.membership)),
             summary: text(&event.summary),
             cluster_name: event.cluster_name.as_deref().map(text),
+            evidence: list(event.evidence.iter().map(|evidence| evidence.name()).collect()),
         }
     }
 }
@@ -87,13 +90,13 @@ pub fn write_events_jsonl<'a>(
     events: impl IntoIterator<Item = (&'a Event, Clock)>,
 ) -> io::Result<()> {
     for (event, clock) in events {
-        let line = Line::new(event, clock, &event.channels, str::to_owned, |n| n);
+        let line = Line::new(event, clock, |names| serde_json::json!(names), str::to_owned, |n| n);
         writeln!(out, "{}", inert_json(&serde_json::to_string(&line)?))?;
     }
     out.flush()
 }
 
-/// Writes a header and one line per event, with the same fields as JSON Lines. The channels are
+/// Writes a header and one line per event, with the same fields as JSON Lines. Lists are
 /// joined by `|`.
 pub fn write_events_csv<'a>(
     out: impl Write,
@@ -102,7 +105,7 @@ pub fn write_events_csv<'a>(
     let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(out);
     writer.write_record(FIELDS).map_err(plain)?;
     for (event, clock) in events {
-        let line = Line::new(event, clock, text(&event.channels.join("|")), text, number);
+        let line = Line::new(event, clock, |names| text(&names.join("|")), text, number);
         writer.serialize(line).map_err(plain)?;
     }
     writer.flush()

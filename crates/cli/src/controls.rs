@@ -1,0 +1,61 @@
+//! The options that say what to report, and what is known about the series.
+
+use anomalon::Config;
+use anyhow::{Context, Result};
+use clap::{Args, ValueEnum};
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "What to report")]
+pub(crate) struct ControlArgs {
+    /// From 0.1 to 10: at 2 an event needs half the evidence, at 0.5 twice [default: 1]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    sensitivity: Option<f64>,
+    /// Only anomalies above, or below, what was expected [default: both]
+    #[arg(long, value_enum)]
+    direction: Option<Direction>,
+    /// Only anomalies this far from what was expected, such as 250 or 10%
+    #[arg(long, value_name = "SIZE", allow_negative_numbers = true)]
+    min_size: Option<String>,
+    /// The values are running totals: judge their rate, and allow for restarts
+    #[arg(long)]
+    counter: bool,
+    /// The zone whose clock the series keeps to, such as Europe/Paris
+    #[arg(long, value_name = "ZONE")]
+    tz: Option<String>,
+    /// Neither learn from nor judge these dates, times or rows, such as 2026-11-27..2026-11-30;
+    /// may be repeated
+    #[arg(long, value_name = "FIRST..LAST")]
+    exclude: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, ValueEnum)]
+enum Direction {
+    Up,
+    Down,
+    Both,
+}
+
+impl ControlArgs {
+    pub(crate) fn apply(&self, config: &mut Config) -> Result<()> {
+        let controls = &mut config.controls;
+        controls.sensitivity = self.sensitivity.unwrap_or(controls.sensitivity);
+        controls.direction = self.direction.map_or(controls.direction, |side| match side {
+            Direction::Up => anomalon::Direction::Up,
+            Direction::Down => anomalon::Direction::Down,
+            Direction::Both => anomalon::Direction::Both,
+        });
+        if let Some(size) = &self.min_size {
+            let (number, place) = match size.strip_suffix('%') {
+                Some(percent) => (percent, &mut controls.min_percent),
+                None => (size.as_str(), &mut controls.min_size),
+            };
+            *place = number.trim().parse().ok().with_context(|| {
+                format!("--min-size {size} is not a number or a percentage, such as 250 or 10%")
+            })?;
+        }
+        controls.counter |= self.counter;
+        controls.tz = self.tz.clone().unwrap_or_else(|| controls.tz.clone());
+        controls.exclude.extend_from_slice(&self.exclude);
+        Ok(())
+    }
+}
