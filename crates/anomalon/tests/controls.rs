@@ -78,8 +78,9 @@ fn an_event_is_raised_when_it_reaches_the_least_size() {
     let (mut stream, mut events) =
         (pipeline.start(input.header().clone()).unwrap(), Vec::<Event>::new());
     input.rows().for_each(|(at, values)| stream.push(at, values, &mut events).unwrap());
-    let seen: Vec<_> = events.iter().map(|e| (e.status, e.start.row, e.alert.row)).collect();
-    assert_eq!(seen, [(Status::Open, 2000, 2040), (Status::Closed, 2000, 2040)]);
+    let seen: Vec<_> = events.iter().map(|e| (e.status, e.alert.row)).collect();
+    assert_eq!(seen, [(Status::Open, 2040), (Status::Closed, 2040)]);
+    assert_eq!(events[1].start.row, 2000);
 }
 
 #[test]

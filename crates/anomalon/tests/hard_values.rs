@@ -126,6 +126,13 @@ fn an_anomaly_on_top_of_a_step_is_not_learned_with_it() {
 }
 
 #[test]
+fn a_step_after_one_week_does_not_pass_for_a_weekly_cycle() {
+    let events =
+        found(300, &noisy(2, 9000, |row| cycle(row, 288) + if row < 2000 { 0.0 } else { 8.0 }));
+    assert!(matches!(events[..], [(LevelShift, 2000, _)]), "{events:?}");
+}
+
+#[test]
 fn a_step_in_a_short_series_is_found_in_hindsight() {
     let events = found(60, &noisy(2, 1500, |row| if row < 900 { 100.0 } else { 135.0 }));
     assert!(matches!(events[..], [(LevelShift, 900, _)]), "{events:?}");

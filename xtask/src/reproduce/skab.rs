@@ -20,7 +20,7 @@ const OUR_TOLERANCE: f64 = 1.0;
 pub(super) fn run(lab: &Lab) -> Result<Page> {
     let cases = Suite::SkabValves.load(&lab.data)?;
     let preset = Config::preset(Preset::Skab);
-    let mut ours = Config::default();
+    let mut ours = super::lab::narx_scapa();
     ours.clusters.count = Some(3);
     let mut ours_on_400 = ours.clone();
     ours_on_400.train = Train::Rows(400);

@@ -15,6 +15,7 @@ const FROM_FORECAST: [f64; 4] = [0.3, 0.1, 0.1, 0.2];
 /// A value, and the mean of the longest window, also have a record on each side. A series with
 /// tall spikes may never have dipped.
 const ONE_SIDE: [f64; 2] = [0.3, 0.0];
+const OF_THE_FORECASTER: std::ops::Range<usize> = LENGTHS.len()..3 * LENGTHS.len();
 const GAUGES: usize = 3 * LENGTHS.len() + 2 * ONE_SIDE.len();
 
 /// How much more it takes while the residuals look like plain noise. The one-sided gauges have
@@ -62,10 +63,13 @@ pub(super) struct Novelty {
     pub rows: usize,
     /// From 0 to 1: how much the residuals look like plain noise.
     pub calm: f64,
+    /// Whether the gauge reads the values themselves, and owes nothing to the forecaster.
+    pub is_of_values: bool,
 }
 
 impl Novelty {
-    pub(super) const NONE: Self = Self { excess: f64::NEG_INFINITY, rows: 1, calm: 1.0 };
+    pub(super) const NONE: Self =
+        Self { excess: f64::NEG_INFINITY, rows: 1, calm: 1.0, is_of_values: false };
 
     pub(super) fn max(self, other: Self) -> Self {
         if other.excess > self.excess { other } else { self }
@@ -109,13 +113,18 @@ impl Gauges {
             self.measured_from = self.rows + UNMEASURED_ROWS;
         }
 
-        let (mut records, mut best) = (self.records.iter_mut(), Novelty::NONE);
+        let (mut records, mut best) = (self.records.iter_mut().enumerate(), Novelty::NONE);
         let mut read = |figure: f64, rows: usize, chance: f64, grain: f64, margin: f64| {
-            let Some(record) = records.next() else { return };
+            let Some((gauge, record)) = records.next() else { return };
             let limit = record.limit().max(record.mean() * (1.0 + chance)).max(grain);
             // Far below its limit a gauge matters to nobody, and is spared the logarithm.
             if 4.0 * figure > limit && limit > 0.0 {
-                best = best.max(Novelty { excess: (figure / limit).ln() - margin, rows, calm });
+                best = best.max(Novelty {
+                    excess: (figure / limit).ln() - margin,
+                    rows,
+                    calm,
+                    is_of_values: !OF_THE_FORECASTER.contains(&gauge),
+                });
             }
             record.observe(figure, self.rows);
         };

@@ -20,6 +20,8 @@ const OUT_BY: f64 = 0.1;
 /// A discord must be this many times further out if the forecast saw nothing odd in it. Correlated
 /// noise makes new shapes all the time.
 const DISCORD_IF_CALM: f64 = 1.5;
+/// To wake someone it must beat the earlier ones by this much, as a logarithm. Chosen on NAB.
+const DISCORD_MARGIN: f64 = 0.4;
 /// Each channel is another chance of a false alarm, so limits grow as this power of their number.
 /// That makes up for tails like those of Student's t with 3 degrees of freedom.
 const PER_CHANNEL: f64 = 1.0 / 3.0;
@@ -95,6 +97,15 @@ impl Lookout {
         &self.sightings
     }
 
+    /// Whether what seems wrong with the newest row of `channels` is the forecaster's doing.
+    pub(crate) fn acquits(&self, channels: &[usize]) -> bool {
+        let has_own_evidence = self
+            .sightings
+            .iter()
+            .any(|(_, evidence)| *evidence == Evidence::Shape || self.novelty.is_of_values);
+        !has_own_evidence && channels.iter().all(|&c| self.channels[c].shape.blames_the_baseline())
+    }
+
     /// The alert for the newest row, number `row`, in an event that `is_new` or not. `None` if
     /// records are not kept.
     pub(crate) fn alert(&mut self, row: u64, is_new: bool) -> Option<f64> {
@@ -142,11 +153,18 @@ impl Lookout {
                         .for_each(|c| c.strangeness += share as f32);
                 }
             }
-            let doubt = if channel.gauges.calm_rows() < window { 1.0 } else { DISCORD_IF_CALM };
+            let doubt = if channel.gauges.calm_rows() < window || channel.shape.is_out_of_step() {
+                1.0
+            } else {
+                DISCORD_IF_CALM
+            };
             let of_limit = look.map_or(0.0, |look| self.gain * look.of_limit / doubt);
             if self.params.discords && of_limit > 1.0 && channel.gauges.is_measured() {
                 self.sightings
                     .push((sighting(index, window, of_limit * of_limit), Evidence::Shape));
+                let excess = look.map_or(0.0, |look| look.of_record).ln() - DISCORD_MARGIN;
+                novelty =
+                    novelty.max(Novelty { excess, rows: window, calm: 0.0, is_of_values: true });
             }
             if self.params.records && !setting_records {
                 novelty.excess += self.gain.ln();

@@ -6,7 +6,7 @@ use super::gauges::Novelty;
 /// The alert is one half at the limit, and three quarters at one and a half times it.
 const STEEPNESS: f64 = 2.7;
 /// A record amid calm residuals is still raised this far short of its limit, though not to wake.
-const WORTH_A_NOTE: f64 = 0.25;
+const WORTH_A_NOTE: f64 = 0.3;
 /// An upset is over after this many rows within the limits.
 const QUIET_ROWS: u64 = 100;
 /// It has got markedly worse when its excess has grown by this much, half as large again, over

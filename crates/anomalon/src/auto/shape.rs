@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use anomalon_core::robust;
 
 use super::gauges::Departures;
+use super::record::Record;
 use super::usual::{SPAN, Usual};
 use super::windows::{LOOKS, Windows};
 
@@ -18,6 +19,10 @@ const ORDINARY: f64 = 1.5;
 const DISCORD_MEDIANS: f64 = 2.0;
 const DISCORD_TAILS: f64 = 4.0;
 const FEWEST_LOOKS: usize = 6 * LOOKS;
+/// The baseline is out of step when it is this many times as far as an ordinary neighbour.
+const OUT_OF_STEP: f64 = 2.0;
+/// That must hold at most of about this many recent measurements.
+const RECENT_LOOKS: f64 = 16.0;
 
 /// The window for a series with these `periods`, shortest first, of which `rows` have been seen.
 pub(super) fn window(periods: &[f64], rows: u64) -> usize {
@@ -33,21 +38,37 @@ pub(super) struct Look {
     pub share: f64,
     /// Its distance over the limit for a discord, or zero if there is no limit yet.
     pub of_limit: f64,
+    /// Its distance over the record for that.
+    pub of_record: f64,
 }
 
 #[derive(Debug, Clone)]
 pub(super) struct Shape {
     windows: Windows,
     usual: Usual,
+    record: Record,
+    /// The latest distance, and the rows so far.
+    distance: f64,
+    rows: u64,
     /// The latest window's departures from the baseline.
     leftovers: VecDeque<f64>,
+    /// The share of recent measurements at which the baseline was out of step.
+    out_of_step: f64,
 }
 
 impl Shape {
     pub(super) fn new(window: usize) -> Self {
         let windows = Windows::new(window);
         let usual = Usual::new(SPAN / windows.hop());
-        Self { windows, usual, leftovers: VecDeque::with_capacity(window) }
+        Self {
+            windows,
+            usual,
+            record: Record::default(),
+            distance: 0.0,
+            rows: 0,
+            leftovers: VecDeque::with_capacity(window),
+            out_of_step: 0.0,
+        }
     }
 
     pub(super) fn window(&self) -> usize {
@@ -77,6 +98,8 @@ impl Shape {
             self.leftovers.pop_front();
         }
         self.leftovers.push_back(departures.from_baseline);
+        self.record.observe(self.distance, self.rows);
+        self.rows += 1;
         let distance = self.windows.push(value, true, self.ordinary())?;
         let usual = self.usual.quantiles();
         self.usual.observe(distance);
@@ -84,16 +107,37 @@ impl Shape {
 
         let tail = usual.median + DISCORD_TAILS * (usual.high - usual.median);
         let limit = tail.max(DISCORD_MEDIANS * usual.median) + departures.grain;
+        let from_baseline = self.distance_from_baseline();
+        let is_out = from_baseline > OUT_OF_STEP * distance.max(usual.median);
+        self.out_of_step += (f64::from(is_out) - self.out_of_step) / RECENT_LOOKS;
         // The baseline is one more neighbour. It remembers last week, which the windows may not.
-        let distance = distance.min(self.distance_from_baseline());
+        let distance = distance.min(from_baseline);
+        self.distance = distance;
         let share = self.windows.hop() as f64 / self.window() as f64;
         Some(Look {
+            of_record: distance / self.record.limit().max(limit),
             share: share * usual.window_excess(distance, departures.grain),
             of_limit: if usual.count >= FEWEST_LOOKS && limit > 0.0 {
                 distance / limit
             } else {
                 0.0
             },
+        })
+    }
+
+    /// Whether earlier windows have lately matched the channel far better than its baseline has.
+    pub(super) fn is_out_of_step(&self) -> bool {
+        self.out_of_step > 0.5
+    }
+
+    /// Whether the latest window is an ordinary one that the baseline gets wrong, as it does a
+    /// heartbeat that comes a little early. Residuals then say nothing about the series.
+    pub(super) fn blames_the_baseline(&self) -> bool {
+        let usual = self.usual.quantiles().filter(|_| self.is_out_of_step());
+        usual.is_some_and(|usual| {
+            self.windows
+                .distance()
+                .is_some_and(|own| own <= usual.high.max(ORDINARY * usual.median))
         })
     }
 

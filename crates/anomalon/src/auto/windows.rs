@@ -47,23 +47,30 @@ impl Windows {
     }
 
     /// Takes a finite `value`, which stands in for a missing one unless it `is_real`. Once a hop,
-    /// returns the root mean square difference from the nearest window that does not overlap it.
-    /// One that is further than `ordinary` is strange.
+    /// returns the [`distance`](Self::distance). A window that is further than `ordinary` is strange.
     pub(super) fn push(&mut self, value: f64, is_real: bool, ordinary: f64) -> Option<f64> {
         self.hold(value);
         let doubt =
             if is_real { self.doubt.saturating_sub(1) } else { self.doubt + STAND_IN_SHARE };
         self.doubt = doubt.min(2 * self.length);
-        let hop = self.hop();
-        let start = self.values.len().checked_sub(self.length).filter(|s| s.is_multiple_of(hop))?;
-        let (past, query) = self.values.split_at(start);
-        let handicap = |place: usize| self.handicaps[(place + hop / 2) / hop];
-        let is_measured = is_real && past.len() >= self.length && self.doubt < self.length;
-        let square = is_measured.then(|| f64::from(nearest(query, past, handicap)));
-        let excess =
-            square.map_or(0.0, |square| (square - (ordinary / self.unit).powi(2)).max(0.0));
+        self.values
+            .len()
+            .checked_sub(self.length)
+            .filter(|start| start.is_multiple_of(self.hop()))?;
+        let distance = if is_real { self.distance() } else { None };
+        let square = |distance: f64| (distance / self.unit).powi(2);
+        let excess = distance.map_or(0.0, |own| (square(own) - square(ordinary)).max(0.0));
         self.handicaps.push((PASSED_ON * excess) as f32);
-        square.map(|square| self.unit * square.sqrt())
+        distance
+    }
+
+    /// The root mean square difference of the latest window from the nearest that does not overlap
+    /// it, if there is one and the latest is real enough.
+    pub(super) fn distance(&self) -> Option<f64> {
+        let (past, query) = self.values.split_at(self.values.len().checked_sub(self.length)?);
+        let handicap = |place: usize| self.handicaps[(place + self.hop() / 2) / self.hop()];
+        let is_measured = past.len() >= self.length && self.doubt < self.length;
+        is_measured.then(|| self.unit * f64::from(nearest(query, past, handicap)).sqrt())
     }
 
     fn hold(&mut self, value: f64) {

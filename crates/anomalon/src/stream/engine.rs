@@ -244,7 +244,8 @@ impl Engine {
         let Some(episode) = self.episodes.newest_mut() else { return };
         let is_new = episode.raised_index.is_none();
         if is_new {
-            if !self.filter.admits(&self.ledger, episode.first, segment) {
+            let is_acquitted = self.lookout.as_ref().is_some_and(|l| l.acquits(&segment.channels));
+            if is_acquitted || !self.filter.admits(&self.ledger, episode.first, segment) {
                 return;
             }
             (episode.raised_index, episode.raise.raised) = (Some(segment.last), raise.raised);

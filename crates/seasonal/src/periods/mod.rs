@@ -70,6 +70,9 @@ pub(crate) fn extend(values: &[f64], hints: &[f64], known: &[f64]) -> Vec<f64> {
         let found = next_period(&ranks, needed(CLIP), hints, &proposals::propose(&ranks), &periods)
             .or_else(|| next_period(&rest, needed(0.0), hints, &[], &periods));
         let Some(mut period) = found else { break };
+        if SEARCHED.0 * period > values.len() as f64 && is_only_a_step(values, period, &periods) {
+            break;
+        }
         if !hints.contains(&period) {
             // Now that the cycles are known, the slope can be told from them exactly.
             rest = levelled(&rest, Some(period));
@@ -142,6 +145,21 @@ fn next_period(
     let inner =
         contenders().filter(|passed| divides(passed.0, best.0) && best.0 / passed.0 >= OWN_LAYER);
     Some(simplest(hint.or_else(|| inner.max_by(|a, b| a.1.total_cmp(&b.1))).unwrap_or(best)).0)
+}
+
+/// A step between two cycles, less a straight line, is a sawtooth that seems to repeat. Says whether
+/// `period` is gone once each cycle is measured from its own level instead, and the `known` periods
+/// are taken out.
+fn is_only_a_step(values: &[f64], period: f64, known: &[f64]) -> bool {
+    let mut rest = values.to_vec();
+    for cycle in rest.rchunks_mut(period.round() as usize) {
+        let level = robust::mean(cycle.iter().copied()).unwrap_or(0.0);
+        cycle.iter_mut().for_each(|value| *value -= level);
+    }
+    known.iter().for_each(|&own| fold::remove(&mut rest, own));
+    [ranks(&rest), rest]
+        .iter()
+        .all(|rest| next_period(rest, LEAST_OF_REST, &[period], &[], known).is_none())
 }
 
 fn divides(short: f64, long: f64) -> bool {
