@@ -60,6 +60,20 @@ pub enum Error {
         /// The rows there are.
         found: usize,
     },
+    /// The bytes are not a whole snapshot.
+    #[error("the snapshot is damaged: {0}")]
+    DamagedSnapshot(String),
+    /// The snapshot is from a later release.
+    #[error("the snapshot has version {found}, but this release reads only up to {newest}")]
+    SnapshotVersion {
+        /// Its version.
+        found: u32,
+        /// The version that this release writes.
+        newest: u32,
+    },
+    /// The snapshot was made with other settings or stages.
+    #[error("the state was made with other settings: {0}")]
+    SettingsChanged(String),
     /// A stage failed, or broke its contract.
     #[error("the {stage} failed: {cause}")]
     Stage {

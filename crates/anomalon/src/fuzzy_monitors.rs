@@ -1,6 +1,7 @@
 //! Fuzzy process control as a scorer, with a monitor for each channel and a window of about a cycle.
 
 use anomalon_core::{Sample, ScoreModel, Scorer, Series, StageError};
+use serde::{Deserialize, Serialize};
 
 use crate::fuzzy_spc::{Assessment, Monitor, Params};
 use crate::mpstream::automatic_window;
@@ -10,6 +11,7 @@ const LONGEST_WINDOW: usize = 128;
 
 pub(crate) struct FuzzyMonitors(pub Params);
 
+#[derive(Serialize, Deserialize)]
 struct Running(Vec<Monitor>);
 
 impl ScoreModel for FuzzyMonitors {
@@ -23,6 +25,10 @@ impl ScoreModel for FuzzyMonitors {
             Monitor::new(&params)
         };
         Ok(Box::new(Running((0..training.channels()).map(monitor).collect::<Result<_, _>>()?)))
+    }
+
+    fn restore(&self, state: &[u8]) -> Result<Box<dyn Scorer>, StageError> {
+        Ok(Box::new(anomalon_core::state::decode::<Running>(state)?))
     }
 }
 
@@ -39,6 +45,10 @@ impl Scorer for Running {
         for ((monitor, &value), score) in self.0.iter_mut().zip(sample.values).zip(scores) {
             *score = monitor.push(value).map_or(f64::NAN, graded);
         }
+    }
+
+    fn save(&self) -> Result<Vec<u8>, StageError> {
+        anomalon_core::state::encode(self)
     }
 }
 

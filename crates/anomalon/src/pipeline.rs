@@ -17,6 +17,8 @@ const UNGRADED_STRENGTH: f64 = 4.0;
 /// What a stream needs of a pipeline.
 #[derive(Clone)]
 pub(crate) struct Stages {
+    /// The settings that are not the defaults, which a snapshot is checked against.
+    pub settings: Arc<str>,
     pub forecaster: Option<Arc<dyn ForecastModel>>,
     pub scorer: Option<Arc<dyn ScoreModel>>,
     pub segmenter: Arc<dyn SegmentModel>,
@@ -89,6 +91,7 @@ impl Pipeline {
             };
         Ok(Self {
             stages: Stages {
+                settings: config.departures().into(),
                 forecaster,
                 scorer,
                 segmenter,

@@ -5,7 +5,8 @@ use anomalon_core::{Event, Row, Span};
 /// Where a [`Stream`](crate::Stream) puts its results, as soon as it has them.
 pub trait Sink {
     /// An event has opened or closed. A closed event has the `id` that it opened with. If later
-    /// rows show that several open events were one, only the first is closed, over them all.
+    /// rows show that several open events were one, only the first is closed, over them all, and
+    /// names the others as `merged`.
     fn event(&mut self, event: Event);
 
     /// A row's result is final. Every row taken comes here once, in order.

@@ -1,13 +1,14 @@
 //! A segmenter for scores that already say where the limit is.
 
 use anomalon_core::{Findings, SegmentModel, Segmenter, Series, StageError};
+use serde::{Deserialize, Serialize};
 
 /// After a lasting change, a channel is flagged again once its score has been down for this many
 /// rows. Until then the scorer is still getting used to the same change.
 const SETTLING_ROWS: usize = 30;
 
 /// Flags each row in which a channel's score reaches `level`.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Threshold {
     level: f64,
     /// The strength of a score at that level. It grows with the square of the score.
@@ -30,6 +31,10 @@ impl SegmentModel for Threshold {
 
     fn fit(&self, _training: &Series) -> Result<Box<dyn Segmenter>, StageError> {
         Ok(Box::new(self.clone()))
+    }
+
+    fn restore(&self, state: &[u8]) -> Result<Box<dyn Segmenter>, StageError> {
+        Ok(Box::new(anomalon_core::state::decode::<Self>(state)?))
     }
 }
 
@@ -58,5 +63,9 @@ impl Segmenter for Threshold {
     fn flush(&mut self) -> &Findings {
         self.findings.clear();
         &self.findings
+    }
+
+    fn save(&self) -> Result<Vec<u8>, StageError> {
+        anomalon_core::state::encode(self)
     }
 }

@@ -102,6 +102,20 @@ impl Sink for Log {
     }
 }
 
+/// All that a stream gives out, to the last digit.
+#[derive(Default)]
+struct Told(Vec<String>);
+
+impl Sink for Told {
+    fn event(&mut self, event: Event) {
+        self.0.push(format!("{event:?}"));
+    }
+
+    fn row(&mut self, row: Row) {
+        self.0.push(format!("{row:?}"));
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 150, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
@@ -136,6 +150,23 @@ proptest! {
     }
 
     #[test]
+    fn a_snapshot_at_any_row_changes_nothing(seed: u64, cuts in prop::array::uniform3(0..1500u64), channels in 1..=2usize, config in configs()) {
+        let input = wild(seed, 1500, channels);
+        let run = |cuts: &[u64]| {
+            let pipeline = Pipeline::new(&config).unwrap();
+            let (mut stream, mut told) = (pipeline.start(input.header().clone()).unwrap(), Told::default());
+            for (at, values) in input.rows() {
+                if cuts.contains(&at.row) {
+                    stream = pipeline.restore(&stream.snapshot().unwrap()).unwrap();
+                }
+                stream.push(at, values, &mut told).ok()?;
+            }
+            stream.finish(&mut told).ok().map(|()| told.0)
+        };
+        prop_assert!(run(&cuts) == run(&[]));
+    }
+
+    #[test]
     fn a_stream_finds_what_detect_does_with_a_bounded_delay(seed: u64, config in configs()) {
         let input = wild(seed, 2500, 2);
         let Some(mut detection) = detect(&config, &input) else { return Ok(()) };
@@ -147,9 +178,17 @@ proptest! {
         }
         stream.finish(&mut log).unwrap();
 
-        for (index, event) in log.events.iter().enumerate().filter(|(_, e)| e.kind != EventKind::Gap) {
+        for (index, event) in log.events.iter().enumerate() {
             let opens = |earlier: &Event| earlier.status == Status::Open && earlier.id == event.id;
             prop_assert_eq!(log.events[..index].iter().any(opens), event.status == Status::Closed);
+        }
+        let ended: Vec<&String> = log.events.iter().filter(|e| e.status == Status::Closed).flat_map(|e| e.merged.iter().chain([&e.id])).collect();
+        let opened = log.events.iter().filter(|event| event.status == Status::Open);
+        let dangling = opened.filter(|event| !ended.contains(&&event.id));
+        // One that came to nothing is named by the next event, if there is one.
+        let last = log.events.iter().filter(|e| e.status == Status::Closed && e.kind != EventKind::Gap).map(|e| e.start.row).max();
+        for event in dangling {
+            prop_assert!(event.kind != EventKind::Gap && Some(event.alert.row) > last, "{event:?}");
         }
         log.events.retain(|event| event.status == Status::Closed);
         log.events.sort_by_key(|event| event.start.row);

@@ -6,6 +6,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::reading::ReadingArgs;
 use crate::settings::MethodArgs;
+use crate::watch::{self, WatchArgs};
 
 /// Finds anomalies in time series, and tells which kind each one is.
 #[derive(Debug, Parser)]
@@ -19,7 +20,10 @@ pub(crate) struct Cli {
 pub(crate) enum Command {
     /// Find the anomalies in tables, and group them by kind
     #[command(after_help = DETECT_HELP)]
-    Detect(DetectArgs),
+    Detect(Box<DetectArgs>),
+    /// Find anomalies as samples arrive, from standard input or Prometheus
+    #[command(after_help = watch::HELP)]
+    Watch(Box<WatchArgs>),
     /// Write traffic with known anomalies, as time,value,type
     #[command(after_help = SIMULATE_HELP)]
     Simulate(SimulateArgs),
@@ -38,6 +42,7 @@ const HELP: &str = "\
 Examples:
   anomalon detect metrics.csv --report out.html
   anomalon simulate --days 30 | anomalon detect -
+  tail -F -n +1 metrics.csv | anomalon watch --state state
   anomalon help detect";
 
 const COMPLETIONS_HELP: &str = "\

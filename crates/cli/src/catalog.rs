@@ -24,17 +24,24 @@ pub(crate) fn load(args: &DetectArgs) -> Result<Option<Catalog>> {
         );
     }
     let Some(path) = &args.catalog else { return Ok(None) };
+    // The first run of a job that adds to its own catalogue.
+    if args.save_catalog.as_ref() == Some(path) && !path.exists() {
+        return Ok(Some(Catalog::default()));
+    }
+    read(path).map(Some)
+}
+
+pub(crate) fn read(path: &Path) -> Result<Catalog> {
     let text = match std::fs::read_to_string(path) {
-        Err(error) if error.kind() == ErrorKind::NotFound => match &args.save_catalog {
-            // The first run of a job that adds to its own catalogue.
-            Some(saved) if saved == path => return Ok(Some(Catalog::default())),
-            _ => {
-                bail!("there is no catalogue {0}; make one with --save-catalog {0}", path.display())
-            }
-        },
+        Err(error) if error.kind() == ErrorKind::NotFound => {
+            bail!(
+                "there is no catalogue {0}; make one with detect --save-catalog {0}",
+                path.display()
+            )
+        }
         text => text.with_context(|| format!("cannot read {}", path.display()))?,
     };
-    Catalog::from_toml(&text).map(Some).with_context(|| path.display().to_string())
+    Catalog::from_toml(&text).with_context(|| path.display().to_string())
 }
 
 /// Writes `catalog` and the new kinds among `findings` to `path`, whole or not at all.

@@ -89,3 +89,17 @@ fn a_ragged_series_has_one_gap() {
     let gaps: Vec<_> = events.iter().filter(|event| event["kind"] == "gap").map(rows_of).collect();
     assert_eq!(gaps, [(699, 700)]);
 }
+
+#[test]
+#[ignore = "needs the public datasets"]
+fn watch_finds_what_detect_does() {
+    for name in [
+        "realKnownCause/nyc_taxi",
+        "realTraffic/speed_6005",
+        "realTweets/Twitter_volume_AAPL",
+        "realKnownCause/ec2_request_latency_system_failure",
+    ] {
+        let text = std::fs::read_to_string(path(&format!("nab/data/{name}.csv"))).unwrap();
+        assert!(support::same_as_detect(&[], &text).len() >= 4, "{name}");
+    }
+}

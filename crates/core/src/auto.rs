@@ -26,6 +26,7 @@ enum Spelling<T> {
 
 pub fn serialize<T: Serialize, S: Serializer>(value: &Option<T>, to: S) -> Result<S::Ok, S::Error> {
     match value {
+        _ if !to.is_human_readable() => value.serialize(to),
         Some(value) => value.serialize(to),
         None => to.serialize_str("auto"),
     }
@@ -34,6 +35,9 @@ pub fn serialize<T: Serialize, S: Serializer>(value: &Option<T>, to: S) -> Resul
 pub fn deserialize<'de, T: Deserialize<'de> + Setting, D: Deserializer<'de>>(
     from: D,
 ) -> Result<Option<T>, D::Error> {
+    if !from.is_human_readable() {
+        return Option::deserialize(from);
+    }
     match Spelling::deserialize(from) {
         Ok(Spelling::Value(value)) => Ok(Some(value)),
         Ok(Spelling::Word(word)) if word == "auto" => Ok(None),

@@ -31,6 +31,7 @@ impl EventKind {
 
 /// What an [`Event`] rests on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Evidence {
     /// Its rows were too far from what was expected, or too noisy or too steady.
@@ -77,6 +78,7 @@ impl Status {
 
 /// A place in the input.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Mark {
     /// The data row, counted from 0 in input order.
@@ -98,6 +100,9 @@ impl Mark {
 pub struct Event {
     /// The same on every replay of the series, and for the open and closed forms of one event.
     pub id: String,
+    /// The ids of other open events that turned out to be part of this one, or to be nothing. They
+    /// get no closed form of their own.
+    pub merged: Vec<String>,
     /// The name of the series.
     pub series: String,
     /// Open or closed.
@@ -135,6 +140,7 @@ impl Event {
     pub fn new(kind: EventKind, start: Mark, end: Mark) -> Self {
         Self {
             id: String::new(),
+            merged: Vec::new(),
             series: String::new(),
             status: Status::Closed,
             kind,

@@ -2,6 +2,7 @@ use crate::{Sample, Series, StageError};
 
 /// What a [`Forecaster`] expects of one channel in one row.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Forecast {
     /// The value expected, or NaN if the forecaster cannot say yet.
@@ -79,6 +80,11 @@ pub trait ForecastModel: Send + Sync {
 
     /// Learns from `training`, which may hold missing values and anomalies.
     fn fit(&self, training: &Series) -> Result<Fitted, StageError>;
+
+    /// The forecaster that [saved](Forecaster::save) `state`.
+    fn restore(&self, _state: &[u8]) -> Result<Box<dyn Forecaster>, StageError> {
+        Err("it cannot be restored".into())
+    }
 }
 
 /// Says what each row should be, one row at a time.
@@ -118,6 +124,11 @@ pub trait Forecaster: Send {
     /// The seasonal periods in use, in slots, shortest first.
     fn periods(&self) -> Vec<f64> {
         Vec::new()
+    }
+
+    /// Its state, for a snapshot. [`ForecastModel::restore`] must read it in every later release.
+    fn save(&self) -> Result<Vec<u8>, StageError> {
+        Err("it cannot be saved".into())
     }
 }
 

@@ -2,6 +2,7 @@ use crate::{Clock, Mark, Time};
 
 /// What is known of a series before its first row.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Header {
     /// The name that its events carry. No stage sees it.

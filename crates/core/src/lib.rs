@@ -18,6 +18,9 @@ mod row;
 mod score;
 mod segment;
 mod series;
+#[cfg(feature = "snapshot")]
+#[doc(hidden)]
+pub mod state;
 mod time;
 
 pub use cluster::{Assignment, Clusterer, Describer, Excerpt};

@@ -18,6 +18,7 @@ const FIRST_COUNT: u64 = 2;
 
 /// How finely values are kept.
 #[derive(Debug, Clone, Copy)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub enum Grain {
     /// To a twentieth of the noise's standard deviation, in about one byte.
     Coarse,
@@ -27,6 +28,7 @@ pub enum Grain {
 
 /// The latest values of a series.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Packed {
     grain: Grain,
     blocks: VecDeque<Block>,
@@ -38,6 +40,7 @@ pub struct Packed {
 /// Values as counts of `step` from `origin`, each coded by how far it is off the line through the
 /// two before it.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Block {
     origin: f64,
     step: f64,

@@ -9,6 +9,11 @@ pub trait ScoreModel: Send + Sync {
 
     /// Learns from `training`. The scorer then gets the series from slot 0, these rows included.
     fn fit(&self, training: &Series) -> Result<Box<dyn Scorer>, StageError>;
+
+    /// The scorer that [saved](Scorer::save) `state`.
+    fn restore(&self, _state: &[u8]) -> Result<Box<dyn Scorer>, StageError> {
+        Err("it cannot be restored".into())
+    }
 }
 
 /// Says how strange the latest window of a series is, as a matrix profile or a distance to the
@@ -27,4 +32,9 @@ pub trait Scorer: Send {
     /// Fills in, for each channel, the score of the window that ends at `sample`, and then
     /// learns from it. Higher is stranger. NaN means there is no score, as during warm-up.
     fn score(&mut self, sample: Sample<'_>, scores: &mut [f64]);
+
+    /// Its state, for a snapshot. [`ScoreModel::restore`] must read it in every later release.
+    fn save(&self) -> Result<Vec<u8>, StageError> {
+        Err("it cannot be saved".into())
+    }
 }

@@ -2,6 +2,7 @@ use crate::{Series, StageError};
 
 /// The shape of a [`Segment`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum SegmentKind {
     /// One row that is out of line.
@@ -12,6 +13,7 @@ pub enum SegmentKind {
 
 /// An anomalous stretch. Rows count from the first one that the segmenter was given.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Segment {
     /// Point or collective.
@@ -40,6 +42,7 @@ impl Segment {
 
 /// What a [`Segmenter`] knows after one more row.
 #[derive(Debug, Clone, Default, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Findings {
     /// The anomaly that the newest row seems to be part of. Later rows may revise it.
@@ -75,6 +78,7 @@ impl Findings {
 
 /// What ordinary input to a [`Segmenter`] looks like in one channel.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Noise {
     /// The usual value.
@@ -103,6 +107,11 @@ pub trait SegmentModel: Send + Sync {
     /// Learns what is ordinary from `training`. The segmenter then gets the series from its
     /// first row, these rows included.
     fn fit(&self, training: &Series) -> Result<Box<dyn Segmenter>, StageError>;
+
+    /// The segmenter that [saved](Segmenter::save) `state`.
+    fn restore(&self, _state: &[u8]) -> Result<Box<dyn Segmenter>, StageError> {
+        Err("it cannot be restored".into())
+    }
 }
 
 /// Decides which rows of a stream of residuals or scores are anomalous. SCAPA is one; so are a
@@ -121,4 +130,9 @@ pub trait Segmenter: Send {
 
     /// Takes `values` as what is ordinary in `channel` from now on, after a lasting change.
     fn adopt(&mut self, _channel: usize, _values: &[f64]) {}
+
+    /// Its state, for a snapshot. [`SegmentModel::restore`] must read it in every later release.
+    fn save(&self) -> Result<Vec<u8>, StageError> {
+        Err("it cannot be saved".into())
+    }
 }

@@ -3,6 +3,7 @@ use std::ops::{Add, Sub};
 
 /// A moment, in nanoseconds. The series' [`Clock`] says what they count from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Time(i128);
 
 impl Time {
@@ -24,6 +25,7 @@ impl Time {
 
 /// The distance between two moments. It prints in its two largest units, as in `2 h 30 min`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Span(i128);
 
 impl Span {
@@ -104,6 +106,7 @@ impl fmt::Display for Span {
 
 /// What the times of a series mean.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Clock {
     /// Instants, counted from 1970-01-01 00:00 UTC.
@@ -125,6 +128,7 @@ impl Clock {
 
 /// Where the slots of an evenly spaced series fall in the calendar.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Cadence {
     origin: Time,
     step: Span,

@@ -33,6 +33,7 @@ pub struct Assessment {
 
 /// An item's mean distance to its neighbours, and the standard error of that mean.
 #[derive(Debug, Clone, Copy)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Score {
     pub mean: f64,
     pub error: f64,
@@ -49,6 +50,7 @@ impl Score {
 }
 
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Chart {
     limit: f64,
     least_error: f64,

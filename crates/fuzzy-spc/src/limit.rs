@@ -8,6 +8,7 @@ use crate::{Form, FuzzyThreshold};
 /// Flags the rows in which any scorer's scores are above a fuzzy limit, which each channel learns
 /// from its own recent scores.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Limit {
     form: Form,
     seed: u64,
@@ -21,12 +22,14 @@ impl Limit {
 }
 
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Channel {
     scores: Recent<f64>,
     /// The median score, and the limit.
     levels: Option<(f64, f64)>,
 }
 
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Running {
     limit: Limit,
     channels: Vec<Channel>,
@@ -43,6 +46,11 @@ impl SegmentModel for Limit {
         FuzzyThreshold::fit(&[0.0], self.form, self.seed)?;
         let channels = vec![Channel::default(); training.channels()];
         Ok(Box::new(Running { limit: self.clone(), channels, findings: Findings::default() }))
+    }
+
+    #[cfg(feature = "snapshot")]
+    fn restore(&self, state: &[u8]) -> Result<Box<dyn Segmenter>, StageError> {
+        Ok(Box::new(anomalon_core::state::decode::<Running>(state)?))
     }
 }
 
@@ -82,5 +90,10 @@ impl Segmenter for Running {
     fn flush(&mut self) -> &Findings {
         self.findings.clear();
         &self.findings
+    }
+
+    #[cfg(feature = "snapshot")]
+    fn save(&self) -> Result<Vec<u8>, StageError> {
+        anomalon_core::state::encode(self)
     }
 }

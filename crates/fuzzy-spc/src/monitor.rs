@@ -15,6 +15,7 @@ const ROUNDING: f64 = 1e-13;
 /// Assesses the window that ends at each new value against a bounded set of earlier ones, and
 /// renews its limits as it goes. A value takes time in proportion to `window × reference`.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Monitor {
     params: Params,
     window: usize,

@@ -8,6 +8,7 @@ pub(crate) const MEMORY: usize = 4096;
 pub(crate) const RENEW_EVERY: usize = 128;
 
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Recent<T> {
     scores: VecDeque<T>,
     fresh: usize,

@@ -33,6 +33,7 @@ pub struct Degrees {
 
 /// A fuzzy upper limit for any scores in which higher is stranger.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct FuzzyThreshold {
     /// Values up to a are wholly normal, and those from b on wholly abnormal.
     a: f64,

@@ -4,6 +4,7 @@ use anomalon_core::{Sample, ScoreModel, Scorer, Series, StageError};
 
 use crate::{DiscordDetector, Params};
 
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Channels(Vec<DiscordDetector>);
 
 impl ScoreModel for Params {
@@ -12,6 +13,11 @@ impl ScoreModel for Params {
         let detector =
             |channel: usize| DiscordDetector::new(self, &training.channel(channel), step);
         Ok(Box::new(Channels((0..training.channels()).map(detector).collect::<Result<_, _>>()?)))
+    }
+
+    #[cfg(feature = "snapshot")]
+    fn restore(&self, state: &[u8]) -> Result<Box<dyn Scorer>, StageError> {
+        Ok(Box::new(anomalon_core::state::decode::<Channels>(state)?))
     }
 }
 
@@ -29,5 +35,10 @@ impl Scorer for Channels {
             // Branco's managers can alarm on an older window, but a row with no value is not judged.
             *score = detector.push(value).filter(|_| value.is_finite()).unwrap_or(f64::NAN);
         }
+    }
+
+    #[cfg(feature = "snapshot")]
+    fn save(&self) -> Result<Vec<u8>, StageError> {
+        anomalon_core::state::encode(self)
     }
 }

@@ -31,6 +31,7 @@ pub(crate) fn exclusion(window: usize) -> usize {
 
 /// One window. Its mean is `first + offset`, kept apart so that a large level costs no precision.
 #[derive(Debug, Clone, Copy, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Window {
     pub first: f64,
     pub offset: f64,
@@ -59,6 +60,7 @@ impl Window {
 
 /// Describes a series' windows in turn.
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Describer {
     last_value: f64,
     /// Values since one was missing.

@@ -9,6 +9,7 @@ const MOST_WEIGHTS: usize = 5000;
 
 /// A trained network.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Narx {
     pub(crate) network: Network,
     pub(crate) weights: Vec<f64>,

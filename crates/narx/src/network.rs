@@ -13,6 +13,7 @@ use crate::sigmoid::{activate, sigmoid};
 /// The layout of a weight vector: each unit's input weights, the units' biases, their output
 /// weights, the bypass weights if there are any, and last the output bias.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Network {
     pub inputs: usize,
     pub hidden: usize,

@@ -7,6 +7,7 @@ const HORIZON: usize = 256;
 /// A [`Narx`] running on a stream. Each row gets one call of [`predict`](Self::predict), then one
 /// of [`observe`](Self::observe), [`replace`](Self::replace) or [`rejoin`](Self::rejoin).
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Predictor {
     narx: Narx,
     /// The network's scaled inputs: the target's lags, then each exogenous series', newest first.

@@ -21,6 +21,7 @@ pub(crate) fn gaussian_cost(variance: f64, floor: f64) -> f64 {
 
 /// How one channel's evidence is weighed.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Tuning {
     /// What the price of a segment is multiplied by, at least 1.
     pub inflation: f64,
@@ -37,6 +38,7 @@ impl Tuning {
 
 /// For each place in the ring: how many values it has, 1 over that, and whether that is allowed.
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Lengths {
     counts: Vec<f64>,
     reciprocals: Vec<f64>,
@@ -56,6 +58,7 @@ impl Lengths {
 }
 
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Channel {
     means: AVec<f64>,
     squares: AVec<f64>,
@@ -84,7 +87,9 @@ impl Costs {
 }
 
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Candidates {
+    #[cfg_attr(feature = "snapshot", serde(skip))]
     arch: Arch,
     cost: Cost,
     min_len: usize,
@@ -99,6 +104,7 @@ pub(crate) struct Candidates {
     /// Two turns of the ring with nothing missing. A window onto it serves any `head`.
     full: Lengths,
     /// Scratch for a channel that has missing values in the ring.
+    #[cfg_attr(feature = "snapshot", serde(skip))]
     partial: Lengths,
 }
 

@@ -7,6 +7,7 @@ use crate::{Error, Params, VectorPath, cleaning};
 
 /// A streaming detector of point and collective anomalies.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Scapa {
     params: Params,
     point_threshold: f64,

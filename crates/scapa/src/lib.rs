@@ -12,6 +12,8 @@ mod programme;
 mod shape;
 mod stage;
 mod standardizer;
+#[cfg(feature = "snapshot")]
+mod tagged_penalty;
 mod vector_path;
 
 pub use anomalon_core::{Findings, Noise, Segment, SegmentKind};

@@ -62,6 +62,7 @@ pub struct Params {
     /// What may differ inside a collective anomaly. Default: mean and variance.
     pub cost: Cost,
     /// β_c, the cost that a segment must save. Default: 60.
+    #[cfg_attr(feature = "snapshot", serde(with = "crate::tagged_penalty"))]
     pub collective_penalty: Penalty,
     /// β_o, the cost that a point must save. Default: 21, which is 5 standard deviations.
     pub point_penalty: f64,

@@ -11,12 +11,14 @@ use anomalon_core::Segment;
 /// An anomaly that ends at a node. As one grows, each node's differs from the last only in its end
 /// and its strength, so the rest is shared.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Step {
     like: Arc<Segment>,
     strength: f64,
 }
 
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Paths {
     /// The node that every path still in play goes through.
     root: u64,
@@ -24,6 +26,7 @@ pub(crate) struct Paths {
     steps: VecDeque<Option<Step>>,
     /// The newest node whose step is an anomaly.
     last_anomaly: u64,
+    #[cfg_attr(feature = "snapshot", serde(skip))]
     marks: Vec<bool>,
 }
 

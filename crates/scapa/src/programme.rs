@@ -27,6 +27,7 @@ const CALM_ROWS: u32 = 16;
 const TIE: f64 = 1e-9;
 
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Programme {
     cost: Cost,
     max_len: usize,
@@ -45,7 +46,9 @@ pub(crate) struct Programme {
     pub candidates: Candidates,
     paths: Paths,
     pub findings: Findings,
+    #[cfg_attr(feature = "snapshot", serde(skip))]
     lens: Vec<usize>,
+    #[cfg_attr(feature = "snapshot", serde(skip))]
     ranked: Vec<Costs>,
 }
 

@@ -23,6 +23,7 @@ const FROM_FLAT: f64 = 8.0;
 pub(crate) const LARGEST: f64 = 1e100;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Shape {
     centre: f64,
     scale: f64,

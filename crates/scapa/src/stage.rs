@@ -16,6 +16,11 @@ impl SegmentModel for Params {
         scapa.expect_replay(training.len());
         Ok(Box::new(scapa))
     }
+
+    #[cfg(feature = "snapshot")]
+    fn restore(&self, state: &[u8]) -> Result<Box<dyn Segmenter>, StageError> {
+        Ok(Box::new(anomalon_core::state::decode::<Scapa>(state)?))
+    }
 }
 
 impl Segmenter for Scapa {
@@ -33,5 +38,10 @@ impl Segmenter for Scapa {
 
     fn adopt(&mut self, channel: usize, values: &[f64]) {
         Scapa::adopt(self, channel, values);
+    }
+
+    #[cfg(feature = "snapshot")]
+    fn save(&self) -> Result<Vec<u8>, StageError> {
+        anomalon_core::state::encode(self)
     }
 }

@@ -19,6 +19,7 @@ const STALE_SHARE: usize = 8;
 const ALIKE: std::ops::Range<f64> = 0.65..1.35;
 
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Standardizer {
     channel: usize,
     /// Values whose rows are not settled yet, and the row of the first.

@@ -29,6 +29,7 @@ const PULL_SIGMAS: f64 = 3.0;
 
 /// What a [`Baseline`] expects of a row.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Expectation {
     /// The value expected. NaN if no value has been seen yet.
@@ -40,6 +41,7 @@ pub struct Expectation {
 
 /// A seasonal profile on a drifting level, running on a stream.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Baseline {
     params: Params,
     /// Periods that the calendar suggests.

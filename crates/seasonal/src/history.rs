@@ -9,10 +9,9 @@ pub(crate) const MOST_ROWS: usize = 65_536;
 const FEWEST_ROWS: usize = 8192;
 /// Cycles of the longest period to keep: enough for a majority that one anomaly cannot sway.
 const CYCLES_KEPT: f64 = 4.0;
-/// Past this many rows, which is three weeks of minutes, one fewer has to do.
-const MANY_ROWS: f64 = 30_240.0;
 
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct History {
     /// The number of the next row.
     end: u64,
@@ -85,8 +84,7 @@ impl History {
     /// The rows worth keeping for these periods, known or suspected.
     pub(crate) fn capacity(periods: impl Iterator<Item = f64>) -> usize {
         let learnable = periods.filter(|period| 2.0 * period <= MOST_ROWS as f64);
-        let longest = learnable.fold(0.0, f64::max);
-        let wanted = (CYCLES_KEPT * longest).min(MANY_ROWS.max((CYCLES_KEPT - 1.0) * longest));
+        let wanted = CYCLES_KEPT * learnable.fold(0.0, f64::max);
         (wanted.ceil() as usize).clamp(FEWEST_ROWS, MOST_ROWS)
     }
 

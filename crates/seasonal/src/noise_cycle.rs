@@ -17,6 +17,7 @@ const QUIETEST: f64 = 0.1;
 /// The size of errors at each phase of a cycle, relative to their average size. Busy hours are
 /// often noisier than quiet ones. Where they are not, every phase has the size 1.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct NoiseCycle {
     period: f64,
     /// Each bin's mean absolute error, and how many errors that rests on.

@@ -20,6 +20,7 @@ const CLEAR_SIGMAS: f64 = 4.0;
 const HEIGHT_RANGE: f64 = 3.0;
 
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Profile {
     layers: Vec<Layer>,
     /// The root mean square of the layers' sum.

@@ -1,5 +1,6 @@
 //! `cargo xtask bench`: our kernels beside other tools, on the same data and threads in one run.
 
+mod fleet;
 mod neighbours;
 mod peers;
 mod scale;
@@ -33,21 +34,41 @@ struct Line {
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
-    /// Only time the command on long files, which needs no other tools
-    #[arg(long)]
-    scale: bool,
+    /// Only write this part of the page, which needs no other tools
+    #[arg(long, value_enum)]
+    only: Option<Part>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Part {
+    /// The command on long files
+    Scale,
+    /// The memory of live series
+    Fleet,
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
     let page = in_repository("docs/speed.md");
-    let (mut text, kernels) = match args.scale {
-        true => (std::fs::read_to_string(&page)?, Ok(())),
-        false => kernels()?,
+    let old = std::fs::read_to_string(&page).unwrap_or_default();
+    let [first, second] =
+        [scale::HEADING, fleet::HEADING].map(|heading| old.find(heading).unwrap_or(old.len()));
+    let part = |part: Option<Part>, old: &str, measure: fn() -> Result<(String, Result<()>)>| {
+        if args.only.is_none() || args.only == part {
+            measure()
+        } else {
+            Ok((old.to_owned(), Ok(())))
+        }
     };
-    text.truncate(text.find(scale::HEADING).unwrap_or(text.len()));
-    let (section, scale) = scale::section()?;
-    whole_file::write(&page, (text + &section).as_bytes())?;
-    kernels.and(scale)
+    let parts = [
+        part(None, &old[..first], kernels)?,
+        part(Some(Part::Scale), &old[first..second], scale::section)?,
+        part(Some(Part::Fleet), &old[second..], fleet::section)?,
+    ];
+    whole_file::write(
+        &page,
+        parts.iter().map(|part| part.0.as_str()).collect::<String>().as_bytes(),
+    )?;
+    parts.into_iter().try_for_each(|part| part.1)
 }
 
 /// Their part of the page, and whether they met their targets.
@@ -112,10 +133,14 @@ fn kernels() -> Result<(String, Result<()>)> {
 
 /// The most memory that a `process` has held, by its number or as `self`, where the system tells.
 fn peak_megabytes(process: &str) -> Option<f64> {
+    Some(resident_kibibytes(process, "VmHWM:")? * 1024.0 / 1e6)
+}
+
+fn resident_kibibytes(process: &str, field: &str) -> Option<f64> {
     let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
     let kilobytes =
-        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB"));
-    Some(kilobytes?.parse::<f64>().ok()? * 1024.0 / 1e6)
+        status.lines().find_map(|line| line.strip_prefix(field)?.trim().strip_suffix(" kB"));
+    kilobytes?.parse().ok()
 }
 
 fn fastest(run: impl Fn() -> Result<Timed>) -> Result<Timed> {

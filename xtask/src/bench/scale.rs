@@ -1,7 +1,7 @@
 //! `anomalon detect` on long files: time in proportion to the rows, and memory that is not.
 
 use std::fs::File;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -13,32 +13,37 @@ use crate::in_repository;
 pub(super) const HEADING: &str = "\n## From a file to events\n";
 
 /// Days of one row a minute that make one million rows, and ten.
-const DAYS: [usize; 2] = [695, 6950];
+pub(super) const DAYS: [usize; 2] = [695, 6950];
 const MOST_RATIO: f64 = 12.0;
 const MOST_MEGABYTES: f64 = 200.0;
 const MOST_REPORT_MEGABYTES: f64 = 10.0;
 /// How often a running command's peak memory is read.
 const POLL: Duration = Duration::from_millis(5);
 
-struct Cost {
+pub(super) struct Cost {
     seconds: f64,
-    megabytes: Option<f64>,
+    pub megabytes: Option<f64>,
+}
+
+/// Builds the command, and says where it is.
+pub(super) fn command() -> Result<PathBuf> {
+    let (mut build, target) = (Command::new(env!("CARGO")), in_repository("target"));
+    build.args(["build", "--release", "--package", "anomalon-cli", "--target-dir"]).arg(&target);
+    ensure!(build.current_dir(in_repository("")).status()?.success(), "cannot build the command");
+    Ok(target.join("release/anomalon"))
 }
 
 /// Its part of the page, and whether the targets were met.
 pub(super) fn section() -> Result<(String, Result<()>)> {
-    let (folder, target) = (tempfile::tempdir()?, in_repository("target"));
-    let mut build = Command::new(env!("CARGO"));
-    build.args(["build", "--release", "--package", "anomalon-cli", "--target-dir"]).arg(&target);
-    ensure!(build.current_dir(in_repository("")).status()?.success(), "cannot build the command");
+    let (folder, program) = (tempfile::tempdir()?, command()?);
     let anomalon = |args: &[&str]| {
-        let mut command = Command::new(target.join("release/anomalon"));
+        let mut command = Command::new(&program);
         command.current_dir(&folder).args(args).stdout(Stdio::null()).stderr(Stdio::null());
         command
     };
 
     let mut text = format!(
-        "{HEADING}\n`cargo xtask bench --scale` writes this section alone. It runs `anomalon detect` with the default \
+        "{HEADING}\n`cargo xtask bench --only scale` writes this section alone. It runs `anomalon detect` with the default \
          method on simulated traffic in CSV, and takes the shortest time and the highest peak of {RUNS} runs.\n\n\
          | rows | options | time | peak memory |\n|---|---|---|---|\n"
     );
@@ -76,7 +81,7 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
     Ok((text, verdict()))
 }
 
-fn cost(command: &mut Command) -> Result<Cost> {
+pub(super) fn cost(command: &mut Command) -> Result<Cost> {
     let (start, mut child, mut megabytes) = (Instant::now(), command.spawn()?, None);
     loop {
         if let Some(status) = child.try_wait()? {

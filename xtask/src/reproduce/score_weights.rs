@@ -14,7 +14,7 @@ use super::benchmarks::share;
 use super::page::Page;
 use super::text::Text;
 
-/// The weights of shape, roughness and level.
+/// The weights of the shape, of the row and of the level.
 type Weights = [f64; 3];
 
 const DEFAULT: Weights = [1.0; 3];
@@ -36,9 +36,9 @@ pub(super) fn show(page: &mut Page, cases: &[Case]) -> Result<()> {
     page.heading("The parts of the score");
     let variants = [
         ("everything", DEFAULT),
-        ("no shape", [0.0, 1.0, 1.0]),
-        ("no roughness", [1.0, 0.0, 1.0]),
-        ("no level", [1.0, 1.0, 0.0]),
+        ("no distance to the nearest window", [0.0, 1.0, 1.0]),
+        ("no distance of the row from the median", [1.0, 0.0, 1.0]),
+        ("no distance of the window from the median", [1.0, 1.0, 0.0]),
         ("SCAPA's part alone", [0.0; 3]),
     ];
     let row = |(name, weights): (&str, Weights)| {
@@ -86,7 +86,7 @@ fn vus_pr(case: &Case, grid: &[Weights]) -> Result<Vec<f64>> {
     let scores = |weights: Weights| -> Result<Vec<f64>> {
         let mut config = Config::default();
         let auto = &mut config.auto;
-        [auto.shape_weight, auto.roughness_weight, auto.level_weight] = weights;
+        [auto.shape_weight, auto.row_weight, auto.level_weight] = weights;
         let verdicts =
             Pipeline::new(&config)?.judge(&case.input, case.train).map_err(|e| anyhow!(e))?;
         Ok(verdicts.iter().map(|verdict| verdict.score.unwrap_or(f64::NAN)).collect())

@@ -2,6 +2,7 @@
 //! window, each set against its own record.
 
 use anomalon_core::Observation;
+use serde::{Deserialize, Serialize};
 
 use super::recent::{Despiked, LENGTHS, LONGEST, Recent};
 use super::record::Record;
@@ -33,14 +34,13 @@ const UNMEASURED_ROWS: u64 = 100;
 pub(super) struct Departures {
     pub from_median: f64,
     pub from_baseline: f64,
-    pub from_last: f64,
     /// A departure smaller than this means nothing.
     pub grain: f64,
 }
 
 impl Departures {
-    /// For a channel whose values have this `median`, `reach` that far from it, and were `last` so.
-    pub(super) fn of(seen: Observation, median: f64, reach: f64, last: f64) -> Self {
+    /// For a channel whose values have this `median`, and `reach` that far from it.
+    pub(super) fn of(seen: Observation, median: f64, reach: f64) -> Self {
         /// Of the reach. A finer departure is left to SCAPA, which knows the noise.
         const FINEST: f64 = 1e-3;
         let Observation { value, forecast, .. } = seen;
@@ -48,14 +48,13 @@ impl Departures {
         Self {
             from_median: value - median,
             from_baseline: if from_baseline.is_finite() { from_baseline } else { 0.0 },
-            from_last: value - last,
             grain: FINEST * reach + forecast.resolution,
         }
     }
 }
 
 /// How far the furthest gauge is beyond its limit.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Novelty {
     /// The logarithm of its reading over its limit. From 0 it is worth waking someone.
     pub excess: f64,
@@ -76,7 +75,7 @@ impl Novelty {
     }
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Gauges {
     from_median: Despiked,
     from_baseline: Despiked,

@@ -1,6 +1,7 @@
 //! Runs the gauges, the nearest windows and the score on each channel of each row.
 
 use anomalon_core::{Evidence, Forecaster, Segment, SegmentKind};
+use serde::{Deserialize, Serialize};
 
 use super::AutoParams;
 use super::gauges::{Departures, Gauges, Novelty};
@@ -26,7 +27,7 @@ const DISCORD_MARGIN: f64 = 0.4;
 /// That makes up for tails like those of Student's t with 3 degrees of freedom.
 const PER_CHANNEL: f64 = 1.0 / 3.0;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 struct Channel {
     values: Usual,
     last: f64,
@@ -43,7 +44,7 @@ struct View {
     shares: (f64, f64),
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Lookout {
     params: AutoParams,
     /// What every reading is multiplied by. Evidence grows with its square.
@@ -142,11 +143,14 @@ impl Lookout {
         self.sightings.clear();
         self.novelty = Novelty::NONE;
         for (index, channel) in self.channels.iter_mut().enumerate() {
-            let view =
-                ledger.newest_cell(index).and_then(|c| channel.view(&head, c, slots, &self.params));
+            let view = ledger.newest_cell(index).and_then(|c| channel.view(&head, c, slots));
             let Some(View { mut novelty, look, shares }) = view else { continue };
             let shape_share = look.map_or(0.0, |look| self.params.shape_weight * look.share);
-            for (rows, share) in [(1, shares.0), (LONGEST, shares.1), (window, shape_share)] {
+            for (rows, share) in [
+                (1, self.params.row_weight * shares.0),
+                (LONGEST, self.params.level_weight * shares.1),
+                (window, shape_share),
+            ] {
                 if share > 0.0 {
                     ledger
                         .cells_mut(index, first(rows), row)
@@ -180,7 +184,7 @@ impl Lookout {
 
 impl Channel {
     /// Takes a row that is so many `slots` after the last. `None` if it is missing, or too early.
-    fn view(&mut self, head: &Head, cell: &Cell, slots: u64, params: &AutoParams) -> Option<View> {
+    fn view(&mut self, head: &Head, cell: &Cell, slots: u64) -> Option<View> {
         let seen = cell.seen(head);
         let has_value = seen.value.is_finite();
         if let Some(stand_in) = [cell.expected, self.last].into_iter().find(|v| v.is_finite()) {
@@ -189,15 +193,14 @@ impl Channel {
         if !has_value {
             return None;
         }
-        let (usual, last) =
-            (self.values.quantiles(), std::mem::replace(&mut self.last, seen.value));
-        self.values.observe(seen.value);
-        let departures = Departures::of(seen, usual?.median, self.sizes.reach(), last);
+        self.last = seen.value;
+        let departures =
+            Departures::of(seen, self.values.observe(seen.value)?.median, self.sizes.reach());
         Some(View {
             novelty: self.gauges.push(departures, cell),
             // A window has one row to a slot.
             look: if slots > 0 { self.shape.push(seen.value, departures) } else { None },
-            shares: self.sizes.push(departures, params),
+            shares: self.sizes.push(departures),
         })
     }
 }

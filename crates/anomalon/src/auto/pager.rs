@@ -1,6 +1,8 @@
 //! How loudly the automatic method raises an event: by how far it goes beyond the series' earlier
 //! departures, and once for each upset.
 
+use serde::{Deserialize, Serialize};
+
 use super::gauges::Novelty;
 
 /// The alert is one half at the limit, and three quarters at one and a half times it.
@@ -17,7 +19,7 @@ const SOONEST_WORSE: u64 = 32;
 const FAINT: (f64, f64) = (0.01, 0.25);
 
 /// The last time that there was news.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 struct Upset {
     row: u64,
     excess: f64,
@@ -25,7 +27,7 @@ struct Upset {
     until: u64,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Pager {
     upset: Option<Upset>,
 }

@@ -13,9 +13,9 @@ pub struct AutoParams {
     pub discords: bool,
     /// What the distance to the nearest earlier window counts for in `score`. Default: 1.
     pub shape_weight: f64,
-    /// What the size of the steps from row to row counts for. Default: 1.
-    pub roughness_weight: f64,
-    /// What the distance from the median counts for, of a row and of a window's mean. Default: 1.
+    /// What a row's own distance from the median counts for. Default: 1.
+    pub row_weight: f64,
+    /// What a window's distance from the median counts for. Default: 1.
     pub level_weight: f64,
 }
 
@@ -25,7 +25,7 @@ impl Default for AutoParams {
             records: true,
             discords: true,
             shape_weight: 1.0,
-            roughness_weight: 1.0,
+            row_weight: 1.0,
             level_weight: 1.0,
         }
     }
@@ -34,7 +34,7 @@ impl Default for AutoParams {
 impl AutoParams {
     pub(crate) fn check(&self) -> Result<(), ParamError> {
         ParamError::within("shape_weight", self.shape_weight, 0.0..=100.0)?;
-        ParamError::within("roughness_weight", self.roughness_weight, 0.0..=100.0)?;
+        ParamError::within("row_weight", self.row_weight, 0.0..=100.0)?;
         ParamError::within("level_weight", self.level_weight, 0.0..=100.0)
     }
 }

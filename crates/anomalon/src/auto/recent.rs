@@ -1,43 +1,38 @@
 //! Means over the last few rows.
 
+use serde::{Deserialize, Serialize};
+
 /// The lengths of window, in rows.
 pub(super) const LENGTHS: [usize; 4] = [1, 4, 16, LONGEST];
 pub(super) const LONGEST: usize = 64;
 
-/// The last values of one quantity, newest first. Sums are made afresh each time, so a vast value
+/// The last values of one quantity, newest first and in fours. Sums are made afresh each time, so a vast value
 /// leaves no trace once it has passed.
-#[derive(Debug, Clone)]
-pub(super) struct Recent([f64; LONGEST]);
-
-impl Default for Recent {
-    fn default() -> Self {
-        Self([0.0; LONGEST])
-    }
-}
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(super) struct Recent([[f64; 4]; LONGEST / 4]);
 
 impl Recent {
     pub(super) fn push(&mut self, value: f64) {
-        self.0.copy_within(..LONGEST - 1, 1);
-        self.0[0] = value;
+        self.0.as_flattened_mut().copy_within(..LONGEST - 1, 1);
+        self.0[0][0] = value;
     }
 
     /// The mean of `f` over each of [`LENGTHS`].
     pub(super) fn means(&self, f: impl Fn(f64) -> f64) -> [f64; 4] {
-        let (quads, _) = self.0.as_chunks::<4>();
         let (mut lanes, mut done) = ([0.0; 4], 0);
         LENGTHS.map(|length| {
-            for quad in &quads[done..length / 4] {
+            for quad in &self.0[done..length / 4] {
                 lanes = std::array::from_fn(|lane| lanes[lane] + f(quad[lane]));
             }
             done = length / 4;
-            if length == 1 { f(self.0[0]) } else { lanes.iter().sum::<f64>() / length as f64 }
+            if length == 1 { f(self.0[0][0]) } else { lanes.iter().sum::<f64>() / length as f64 }
         })
     }
 }
 
 /// A quantity with its lone spikes taken out, by a running median of three. A spike is judged as
 /// one row, and must not pass for a long anomaly too.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Despiked {
     last: [f64; 2],
     recent: Recent,

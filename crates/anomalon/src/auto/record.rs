@@ -1,5 +1,7 @@
 //! The most that a figure has been: a limit that adapts itself to any distribution.
 
+use serde::{Deserialize, Serialize};
+
 /// Rows count a block or two after they came, so that an anomaly's onset is not its own rival.
 const BLOCK: u64 = 12;
 /// Peaks this many rows apart or less are one.
@@ -14,13 +16,13 @@ const MEAN_ROWS: u64 = 2048;
 const MOST_PULL: f64 = 8.0;
 const STEADY_FROM: u64 = 64;
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 struct Peak {
     height: f64,
     row: u64,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Record {
     /// The highest of this block of rows and of the last, which do not count yet.
     pending: [f64; 2],

@@ -2,7 +2,8 @@
 //!
 //! A window's figure is shared among its rows, so a row's score settles a window after it.
 
-use super::AutoParams;
+use serde::{Deserialize, Serialize};
+
 use super::gauges::Departures;
 use super::recent::{LONGEST, Recent};
 use super::usual::{SPAN, Usual};
@@ -10,7 +11,6 @@ use super::windows::LOOKS;
 
 /// What each figure counts for beside the distance to the nearest window. Chosen on TSB-AD's
 /// tuning series. A lone row's figures scatter far more than a window's, and count for less.
-const ROUGHNESS: f64 = 0.3;
 const WINDOW_LEVEL: f64 = 0.3;
 const ROW_LEVEL: f64 = 0.08;
 const SEGMENTER: f64 = 0.3;
@@ -21,13 +21,11 @@ pub(crate) fn blend(own: f64, strangeness: f64) -> f64 {
     SEGMENTER * own.max(0.0).ln_1p() + strangeness
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Sizes {
     values: Recent,
-    steps: Recent,
     row_level: Usual,
     window_level: Usual,
-    roughness: Usual,
     rows: usize,
 }
 
@@ -35,10 +33,8 @@ impl Sizes {
     pub(super) fn new() -> Self {
         Self {
             values: Recent::default(),
-            steps: Recent::default(),
             row_level: Usual::new(SPAN),
             window_level: Usual::new(SPAN / HOP),
-            roughness: Usual::new(SPAN / HOP),
             rows: 0,
         }
     }
@@ -49,28 +45,18 @@ impl Sizes {
     }
 
     /// Takes a row. Returns what to add to its score, and to that of each of the last [`LONGEST`].
-    pub(super) fn push(&mut self, departures: Departures, params: &AutoParams) -> (f64, f64) {
-        let Departures { from_median, from_last, grain, .. } = departures;
+    pub(super) fn push(&mut self, departures: Departures) -> (f64, f64) {
+        let Departures { from_median, grain, .. } = departures;
         self.values.push(from_median);
-        self.steps.push(from_last);
         self.rows += 1;
-        let own =
-            self.row_level.quantiles().map_or(0.0, |usual| usual.excess(from_median.abs(), grain));
-        self.row_level.observe(from_median.abs());
-        let own = params.level_weight * ROW_LEVEL * own;
-        if self.rows < LONGEST || !self.rows.is_multiple_of(HOP) {
-            return (own, 0.0);
-        }
-        let excess = |usual: &mut Usual, recent: &Recent| {
-            let [.., square] = recent.means(|value| value * value);
-            let excess =
-                usual.quantiles().map_or(0.0, |usual| usual.window_excess(square.sqrt(), grain));
-            usual.observe(square.sqrt());
-            excess
-        };
+        let own = self
+            .row_level
+            .observe(from_median.abs())
+            .map(|usual| usual.excess(from_median.abs(), grain));
+        let is_due = self.rows >= LONGEST && self.rows.is_multiple_of(HOP);
+        let size = is_due.then(|| self.values.means(|value| value * value)[3].sqrt());
         let shared =
-            params.level_weight * WINDOW_LEVEL * excess(&mut self.window_level, &self.values)
-                + params.roughness_weight * ROUGHNESS * excess(&mut self.roughness, &self.steps);
-        (own, shared / LOOKS as f64)
+            size.and_then(|size| Some(self.window_level.observe(size)?.window_excess(size, grain)));
+        (ROW_LEVEL * own.unwrap_or(0.0), WINDOW_LEVEL * shared.unwrap_or(0.0) / LOOKS as f64)
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use anomalon_core::robust;
+use serde::{Deserialize, Serialize};
 
 use super::gauges::Departures;
 use super::record::Record;
@@ -42,7 +43,7 @@ pub(super) struct Look {
     pub of_record: f64,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Shape {
     windows: Windows,
     usual: Usual,
@@ -101,9 +102,7 @@ impl Shape {
         self.record.observe(self.distance, self.rows);
         self.rows += 1;
         let distance = self.windows.push(value, true, self.ordinary())?;
-        let usual = self.usual.quantiles();
-        self.usual.observe(distance);
-        let usual = usual?;
+        let usual = self.usual.observe(distance)?;
 
         let tail = usual.median + DISCORD_TAILS * (usual.high - usual.median);
         let limit = tail.max(DISCORD_MEDIANS * usual.median) + departures.grain;

@@ -4,6 +4,7 @@
 //! are out of line too.
 
 use anomalon_core::Noise;
+use serde::{Deserialize, Serialize};
 
 use super::recent::{LENGTHS, Recent};
 
@@ -21,7 +22,7 @@ const UNREST: (f64, f64) = (15.0, 20.0);
 const BIAS_ROWS: f64 = 1000.0;
 const BIAS_REACH: f64 = 2.0;
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Unrest {
     recent: Recent,
     bias: f64,

@@ -1,5 +1,7 @@
 //! What a figure usually is, from an even sample of its past.
 
+use serde::{Deserialize, Serialize};
+
 /// Figures are remembered for about this many rows.
 pub(super) const SPAN: usize = 8192;
 /// The sample has at least half this many, once it has been full.
@@ -13,7 +15,7 @@ const LEAST_GROWTH: f64 = 0.5;
 /// No excess is larger: past this, the usual figure was as good as zero.
 const MOST_EXCESS: f64 = 1e4;
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Quantiles {
     pub median: f64,
     upper_quartile: f64,
@@ -36,7 +38,7 @@ impl Quantiles {
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Usual {
     sample: Vec<f64>,
     /// One figure in `stride` is sampled. It doubles whenever the sample fills, up to `widest`.
@@ -67,12 +69,14 @@ impl Usual {
         self.quantiles
     }
 
-    pub(super) fn observe(&mut self, figure: f64) {
+    /// Takes `figure`, and returns what was usual before it.
+    pub(super) fn observe(&mut self, figure: f64) -> Option<Quantiles> {
+        let before = self.quantiles;
         // The stride is uneven, so that no short cycle is sampled at one phase alone.
         let stumble = usize::from(self.stride > 1 && (self.taken % 7).is_multiple_of(3));
         self.skipped += 1;
         if self.skipped < self.stride + stumble {
-            return;
+            return before;
         }
         if self.sample.len() == SAMPLE && self.stride < self.widest {
             self.stride *= 2;
@@ -91,5 +95,6 @@ impl Usual {
             (self.fresh, self.quantiles) =
                 (0, Some(Quantiles { median, upper_quartile, high, count }));
         }
+        before
     }
 }

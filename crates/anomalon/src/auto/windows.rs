@@ -1,6 +1,7 @@
 //! A channel's recent rows, and the distance from its latest window to the nearest earlier one.
 
 use anomalon_core::robust;
+use serde::{Deserialize, Serialize};
 
 use super::nearest::nearest;
 
@@ -16,7 +17,7 @@ const PASSED_ON: f64 = 0.9;
 /// Values are held as `f32`, within this many units of an origin, so that their squares add up.
 const FURTHEST: f64 = 1e15;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Windows {
     pub length: usize,
     origin: f64,

@@ -97,10 +97,14 @@ impl Catalog {
         clusters.len()
     }
 
+    /// The highest number that a kind has, or 0 if there is none.
+    pub fn last_number(&self) -> usize {
+        self.kinds.iter().map(|kind| kind.number).max().unwrap_or(0)
+    }
+
     /// A few words on each kind, at its number less one.
     pub(crate) fn words(&self) -> Vec<String> {
-        let last = self.kinds.iter().map(|kind| kind.number).max().unwrap_or(0);
-        let mut words = vec![String::new(); last];
+        let mut words = vec![String::new(); self.last_number()];
         self.kinds.iter().for_each(|kind| words[kind.number - 1].clone_from(&kind.looks));
         words
     }

@@ -1,6 +1,7 @@
 //! Every parameter of the pipeline.
 
 mod controls;
+mod departures;
 mod text;
 mod train;
 
@@ -9,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{AutoParams, fcm_ecdf, fuzzy_spc, mpstream, narx, scapa, seasonal};
 pub use controls::{Controls, Direction};
+pub(crate) use departures::changes;
 pub use text::ConfigError;
 pub use train::Train;
 

@@ -5,7 +5,7 @@ use toml::{Table, Value};
 use super::Config;
 
 /// The version of the file format. A file without one is read as version 1.
-const VERSION: i64 = 1;
+pub(super) const VERSION: i64 = 1;
 
 /// Why a setting or a configuration file cannot be used.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -95,7 +95,7 @@ fn misfit(key: &str, value: &Value) -> impl FnOnce(toml::de::Error) -> ConfigErr
 }
 
 /// Each value under its dotted key.
-fn flattened(table: Table) -> Vec<(String, Value)> {
+pub(super) fn flattened(table: Table) -> Vec<(String, Value)> {
     let entries = |(key, value): (String, Value)| match value {
         Value::Table(section) => {
             flattened(section).into_iter().map(|(name, v)| (format!("{key}.{name}"), v)).collect()

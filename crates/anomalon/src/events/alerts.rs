@@ -1,6 +1,8 @@
 //! How loudly to raise an event. Being abnormal makes an event; being unusual even beside the
 //! series' earlier anomalies makes it worth waking someone.
 
+use serde::{Deserialize, Serialize};
+
 /// Before any anomaly has been seen, one needs this many times the least evidence to be unusual.
 /// For a lone point that is about eight standard deviations.
 const FIRST_RECORD: f64 = 3.0;
@@ -14,7 +16,7 @@ const WAKE: f64 = 0.5;
 /// a flicker in the last decimal place.
 const WITHOUT_YARDSTICK: f64 = 0.25;
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Alerts {
     /// The strongest evidence among earlier events.
     record: f64,

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use anomalon_core::{Forecast, Mark, Noise, Observation, Time};
+use serde::{Deserialize, Serialize};
 
 use crate::stream::tamed;
 
@@ -10,7 +11,7 @@ use crate::stream::tamed;
 const ALERT_STEPS: f64 = 10_000.0;
 
 /// A [`Mark`] in half the space.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 #[repr(Rust, packed(8))]
 pub(crate) struct SmallMark {
     row: u64,
@@ -31,7 +32,7 @@ impl From<SmallMark> for Mark {
 }
 
 /// What is known of a row as a whole.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Head {
     at: SmallMark,
     pub slot: u64,
@@ -62,7 +63,7 @@ impl Head {
 }
 
 /// One channel of a row.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Cell {
     /// The value as it was given.
     pub raw: f64,

@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use anomalon_core::{Evidence, Mark, Segment, SegmentKind};
+use serde::{Deserialize, Serialize};
 
 /// When an episode came to light.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Raise {
     /// The row at which it was first seen, and how many earlier rows had that row's time.
     pub seen: Mark,
@@ -17,11 +18,13 @@ pub(crate) struct Raise {
     pub is_hindsight: bool,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Episode {
     pub raise: Raise,
     /// The index of the row at which users were told of it, if they have been.
     pub raised_index: Option<u64>,
+    /// Other episodes that users were told of, and that end with this one.
+    pub merged: Vec<Raise>,
     /// The index of the row at which it was first seen.
     pub(super) seen_index: u64,
     /// The first and last rows that have at some time seemed to be part of it.
@@ -43,6 +46,7 @@ impl Episode {
         Self {
             raise,
             raised_index: None,
+            merged: Vec::new(),
             seen_index,
             first,
             reach: seen_index,
@@ -95,7 +99,10 @@ impl Episode {
     pub(super) fn absorb(&mut self, later: Self) {
         if self.raised_index.is_none() && later.raised_index.is_some() {
             (self.raise, self.raised_index) = (later.raise, later.raised_index);
+        } else if later.raised_index.is_some() {
+            self.merged.push(later.raise);
         }
+        self.merged.extend(later.merged);
         self.first = self.first.min(later.first);
         self.reach = later.reach;
         self.segmented_to = self.segmented_to.max(later.segmented_to);

@@ -4,6 +4,7 @@
 use std::collections::VecDeque;
 
 use anomalon_core::{Evidence, Findings, Segment};
+use serde::{Deserialize, Serialize};
 
 use super::{Episode, Raise, fade};
 use crate::{Error, EventParams};
@@ -11,7 +12,7 @@ use crate::{Error, EventParams};
 /// Segments this close are one episode however short they are.
 const ALWAYS_JOINED: u64 = 2;
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Episodes {
     /// The most rows between segments that are joined, or `None` if none are.
     join_gap: Option<u64>,
@@ -25,6 +26,8 @@ pub(crate) struct Episodes {
     /// new one reach back before the last flush.
     free: u64,
     flushed: u64,
+    /// Episodes that users were told of and that came to nothing, for the next one to name.
+    withdrawn: Vec<Raise>,
 }
 
 impl Episodes {
@@ -37,6 +40,7 @@ impl Episodes {
             floor: 0,
             free: 0,
             flushed: 0,
+            withdrawn: Vec::new(),
         }
     }
 
@@ -188,6 +192,12 @@ impl Episodes {
         let mut oldest = self.pending.pop_front()?;
         let starts = self.pending.iter().flat_map(|later| [later.first, later.start()]);
         oldest.take_windows(self.free..starts.fold(self.settled, u64::min));
+        if oldest.raised_index.is_some() && oldest.pieces.is_empty() {
+            self.withdrawn.push(oldest.raise);
+            self.withdrawn.append(&mut oldest.merged);
+        } else if oldest.raised_index.is_some() {
+            oldest.merged.append(&mut self.withdrawn);
+        }
         Some(oldest)
     }
 

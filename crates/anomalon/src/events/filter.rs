@@ -1,12 +1,13 @@
 //! Which anomalies the user wants to hear of. The others are still kept out of what is learned.
 
 use anomalon_core::{Segment, robust};
+use serde::{Deserialize, Serialize};
 
 use super::Ledger;
 use crate::stream::tamed;
 use crate::{Controls, Direction};
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Filter {
     direction: Direction,
     min_size: f64,

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use anomalon_core::{Observation, Row};
+use serde::{Deserialize, Serialize};
 
 use super::{Cell, Entry, Head};
 use crate::{Sink, auto};
@@ -14,7 +15,7 @@ pub(super) const LEAD_IN: u64 = 64;
 const ROOM: usize = 32;
 
 /// Rows by index, which counts them in the order the segmenter had them.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Ledger {
     heads: VecDeque<Head>,
     /// For each channel, a cell for each head.
@@ -125,6 +126,25 @@ impl Ledger {
                 drop_oldest(&mut self.heads);
                 self.columns.iter_mut().for_each(drop_oldest);
                 self.first += 1;
+            }
+        }
+    }
+
+    /// The newest row as it stands.
+    pub(crate) fn newest_row(&self) -> Option<Row> {
+        Some(self.row(self.heads.len().checked_sub(1)?))
+    }
+
+    /// Lets neighbouring cells share their noise again, after a snapshot has given each its own.
+    pub(crate) fn share_noise(&mut self) {
+        for column in &mut self.columns {
+            let mut last = None;
+            for cell in column {
+                if cell.noise == last {
+                    cell.noise.clone_from(&last)
+                } else {
+                    last.clone_from(&cell.noise)
+                }
             }
         }
     }

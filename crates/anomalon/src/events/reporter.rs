@@ -4,12 +4,13 @@ use anomalon_core::{
     Event, EventKind, Evidence, Excerpt, Forecaster, Header, Mark, Observation, Span, Status,
     robust,
 };
+use serde::{Deserialize, Serialize};
 
 use super::ledger::LEAD_IN;
 use super::summary::{self, Traits};
 use super::{Cell, Episode, Head, Ledger, Raise};
 
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Reporter {
     header: Header,
     /// The time between rows, if they have times in the calendar.
@@ -26,7 +27,16 @@ impl Reporter {
         let mut event = self.event(EventKind::Gap, before, raise.seen, raise);
         event.channels.clone_from(&self.header.channels);
         event.evidence = vec![Evidence::Missing];
+        // Where a gap will be seen to end is not known when it opens.
+        event.id = self.id(true, before, 0);
         event.summary = format!("no data for {}", self.length(steps));
+        event
+    }
+
+    /// The same while it lasts.
+    pub(crate) fn open_gap(&self, before: Mark, steps: u64, raise: Raise) -> Event {
+        let mut event = self.gap(before, steps, raise);
+        event.status = Status::Open;
         event
     }
 
@@ -112,6 +122,7 @@ impl Reporter {
             // It was raised on rows that turned out not to be part of it.
             event.alert = heads.iter().find(|head| head.alert() > 0.0).unwrap_or(&start).at();
         }
+        event.merged = episode.merged.iter().map(|r| self.id(false, r.seen, r.repeat)).collect();
         event.evidence = episode.evidence.iter().copied().collect();
         event.channels =
             affected.iter().map(|&channel| self.header.channels[channel].clone()).collect();
@@ -137,12 +148,15 @@ impl Reporter {
         let Raise { seen, repeat, raised, .. } = raise;
         event.alert = raised;
         event.series.clone_from(&self.header.name);
-        // A time is the same wherever a replay starts and however the rows are ordered.
-        let place = seen.time.map_or(i128::from(seen.row), |time| time.nanos());
-        let identity =
-            format!("{}\0{}\0{place}\0{repeat}", self.header.name, kind == EventKind::Gap);
-        event.id = format!("{:016x}", fnv1a(identity.as_bytes()));
+        event.id = self.id(false, seen, repeat);
         event
+    }
+
+    /// A time is the same wherever a replay starts and however the rows are ordered.
+    fn id(&self, is_gap: bool, at: Mark, repeat: u64) -> String {
+        let place = at.time.map_or(i128::from(at.row), |time| time.nanos());
+        let identity = format!("{}\0{is_gap}\0{place}\0{repeat}", self.header.name);
+        format!("{:016x}", fnv1a(identity.as_bytes()))
     }
 
     fn length(&self, slots: u64) -> String {

@@ -4,6 +4,7 @@
 use std::collections::VecDeque;
 
 use anomalon_core::robust;
+use serde::{Deserialize, Serialize};
 
 use super::follower::{Follower, LEFTOVERS_KEPT};
 use crate::narx;
@@ -29,7 +30,7 @@ const ALIKE: f64 = 1.5;
 const ROWS_PER_WANDER: f64 = 100.0;
 const DRIFT_ROWS: f64 = 10.0;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Dynamics {
     pub follower: Option<Follower>,
     pub cycle: NoiseCycle,
@@ -43,7 +44,7 @@ pub(super) struct Dynamics {
 }
 
 /// A prediction of the leftover, and how large its error is likely to be beside the average.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Guess {
     pub leftover: f64,
     pub spread: f64,

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use anomalon_core::robust;
+use serde::{Deserialize, Serialize};
 
 use crate::narx::{self, Narx, Predictor};
 
@@ -15,7 +16,7 @@ const MASK: f64 = 5.0;
 const OVERSHOOT: f64 = 1.5;
 const PEAK_KEPT: f64 = 0.94;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Follower {
     predictor: Predictor,
     /// The period whose phase is the network's exogenous input.

@@ -5,6 +5,7 @@ use anomalon_core::{
     Cadence, Fitted, Forecast, ForecastModel, Forecaster, Sample, Series, StageError,
 };
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::narx::{Narx, Params, Predictor};
 
@@ -15,12 +16,13 @@ pub(crate) struct PlainNarx {
     pub across_channels: bool,
 }
 
+#[derive(Serialize, Deserialize)]
 struct Running {
     predictors: Vec<Predictor>,
     exogenous: Exogenous,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 enum Exogenous {
     /// The minute of the day, from 1. With no calendar, rows are taken as minutes from midnight.
     Minute(Option<Cadence>),
@@ -64,6 +66,10 @@ impl ForecastModel for PlainNarx {
             (0..training.channels()).into_par_iter().map(train).collect::<Result<_, _>>()?;
         Ok(Fitted::replay(Running { predictors, exogenous }, training))
     }
+
+    fn restore(&self, state: &[u8]) -> Result<Box<dyn Forecaster>, StageError> {
+        Ok(Box::new(anomalon_core::state::decode::<Running>(state)?))
+    }
 }
 
 impl Forecaster for Running {
@@ -85,5 +91,9 @@ impl Forecaster for Running {
         {
             if flagged { predictor.replace() } else { predictor.observe(value) }
         }
+    }
+
+    fn save(&self) -> Result<Vec<u8>, StageError> {
+        anomalon_core::state::encode(self)
     }
 }

@@ -8,6 +8,7 @@ use anomalon_core::packed::{Grain, Packed};
 use anomalon_core::{
     Fitted, Forecast, ForecastModel, Forecaster, Observation, Sample, Series, StageError,
 };
+use serde::{Deserialize, Serialize};
 
 use super::dynamics::{Dynamics, Guess};
 use super::follower::LEFTOVERS_KEPT;
@@ -23,12 +24,14 @@ pub(crate) struct SeasonalNarx {
     pub narx: narx::Params,
 }
 
+#[derive(Serialize, Deserialize)]
 struct Running {
     channels: Vec<Channel>,
     narx: narx::Params,
     next_slot: u64,
 }
 
+#[derive(Serialize, Deserialize)]
 struct Channel {
     baseline: Baseline,
     dynamics: Dynamics,
@@ -89,6 +92,10 @@ impl ForecastModel for SeasonalNarx {
             Running { channels, narx: self.narx.clone(), next_slot: rows as u64 },
             hindcast,
         ))
+    }
+
+    fn restore(&self, state: &[u8]) -> Result<Box<dyn Forecaster>, StageError> {
+        Ok(Box::new(anomalon_core::state::decode::<Running>(state)?))
     }
 }
 
@@ -172,6 +179,10 @@ impl Forecaster for Running {
         periods.sort_by(f64::total_cmp);
         periods.dedup_by(|a, b| *a < 1.01 * *b);
         periods
+    }
+
+    fn save(&self) -> Result<Vec<u8>, StageError> {
+        anomalon_core::state::encode(self)
     }
 }
 

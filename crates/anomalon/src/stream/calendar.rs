@@ -6,14 +6,18 @@
 use anomalon_core::{Clock, Mark, ParamError, Span, Time};
 use jiff::Timestamp;
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
+use serde::{Deserialize, Serialize};
 
 use super::exclusion::Exclusion;
 use crate::Controls;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Calendar {
     clock: Clock,
+    /// These come from the configuration, and are not in a snapshot.
+    #[serde(skip)]
     zone: Option<TimeZone>,
+    #[serde(skip)]
     exclusions: Vec<Exclusion>,
     /// The latest reading of the wall clock.
     latest: Option<Time>,
@@ -45,6 +49,11 @@ impl Calendar {
         let wall = |instant: Time| zone.as_ref().map_or(instant, |zone| on_the_wall(zone, instant));
         let exclusions = controls.exclude.iter().map(|text| Exclusion::parse(text, clock, wall));
         Ok(Self { clock, exclusions: exclusions.collect::<Result<_, _>>()?, zone, latest: None })
+    }
+
+    /// Takes the zone and the exclusions of `fresh`, after a snapshot has left them out.
+    pub(super) fn restore(&mut self, fresh: &Self) {
+        *self = Self { latest: self.latest, ..fresh.clone() };
     }
 
     /// Places the next row.

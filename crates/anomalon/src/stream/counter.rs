@@ -1,17 +1,18 @@
 //! Running totals into rates.
 
 use anomalon_core::{Span, Time};
+use serde::{Deserialize, Serialize};
 
 /// A rise is known to within this many roundings of the total.
 const ROUNDINGS: f64 = 4.0;
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Counter {
     channels: Vec<Last>,
     pub restarts: u64,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 struct Last {
     /// The last total, and its time.
     total: Option<(f64, Time)>,

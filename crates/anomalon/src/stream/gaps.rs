@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use anomalon_core::Mark;
+use serde::{Deserialize, Serialize};
 
 /// Fewer missing steps than this are never a gap.
 const SHORTEST: u64 = 10;
@@ -28,7 +29,7 @@ impl Gap {
     }
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Gaps {
     /// The last row with a value, and its slot.
     last: Option<(Mark, u64)>,

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use anomalon_core::{Cadence, Clock, Span, Time, robust};
+use serde::{Deserialize, Serialize};
 
 /// Round steps, in seconds. A measured step this close to one is taken to be it, as an error of
 /// even a thousandth would put the daily cycle an hour out within six weeks.
@@ -16,7 +17,7 @@ const MONTH: i64 = 2_629_746;
 /// No slot is later than this, which leaves room to count on from it.
 const LAST_SLOT: i128 = 1 << 60;
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Grid {
     origin: Time,
     pub step: Span,

@@ -1,6 +1,7 @@
 //! What the segmenter judges each row by: a forecaster's residuals, or a scorer's scores.
 
 use anomalon_core::{Forecast, Forecaster, Mark, Observation, Sample, Scorer, Series, robust};
+use serde::{Deserialize, Serialize};
 
 use super::tamed;
 use crate::Error;
@@ -15,8 +16,11 @@ const MOST_FILLED: u64 = 64;
 const NEGLIGIBLE_SHARE: f64 = 1e-7;
 const NEGLIGIBLE_ROUNDINGS: f64 = 32.0;
 
+#[derive(Serialize, Deserialize)]
 pub(super) struct Inputs {
+    #[serde(skip)]
     forecaster: Option<Box<dyn Forecaster>>,
+    #[serde(skip)]
     scorer: Option<Box<dyn Scorer>>,
     negligible: Vec<f64>,
     /// The first slot that the stages have not had.
@@ -27,6 +31,14 @@ pub(super) struct Inputs {
     scores: Vec<f64>,
     /// Whether the forecaster has predicted that slot and not yet learned from it.
     is_waiting: bool,
+}
+
+/// What the stages saved of themselves.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Saved {
+    forecaster: Option<Vec<u8>>,
+    scorer: Option<Vec<u8>>,
+    pub segmenter: Vec<u8>,
 }
 
 impl Inputs {
@@ -87,6 +99,36 @@ impl Inputs {
         };
         let entries = rows.map(entry).collect();
         Ok((inputs, entries))
+    }
+
+    /// The state of these stages, with that of the `segmenter`.
+    pub(super) fn save(&self, segmenter: Vec<u8>) -> Result<Saved, Error> {
+        let forecaster = self.forecaster.as_ref().map(|stage| stage.save()).transpose();
+        let scorer = self.scorer.as_ref().map(|stage| stage.save()).transpose();
+        Ok(Saved {
+            forecaster: forecaster.map_err(Error::of("forecaster"))?,
+            scorer: scorer.map_err(Error::of("scorer"))?,
+            segmenter,
+        })
+    }
+
+    pub(super) fn restore(&mut self, stages: &Stages, saved: &Saved) -> Result<(), Error> {
+        if (stages.forecaster.is_some(), stages.scorer.is_some())
+            != (saved.forecaster.is_some(), saved.scorer.is_some())
+        {
+            return Err(Error::SettingsChanged("it had other stages".to_owned()));
+        }
+        let forecaster = stages.forecaster.as_ref().zip(saved.forecaster.as_ref());
+        self.forecaster = forecaster
+            .map(|(model, state)| model.restore(state))
+            .transpose()
+            .map_err(Error::of("forecaster"))?;
+        let scorer = stages.scorer.as_ref().zip(saved.scorer.as_ref());
+        self.scorer = scorer
+            .map(|(model, state)| model.restore(state))
+            .transpose()
+            .map_err(Error::of("scorer"))?;
+        Ok(())
     }
 
     pub(super) fn next_slot(&self) -> u64 {

@@ -9,9 +9,12 @@ mod grid;
 mod inputs;
 mod lasting_change;
 mod opening_length;
+mod snapshot;
 mod warm_up;
 
-use anomalon_core::{Clock, Header, Mark, ParamError, Time};
+use std::sync::Arc;
+
+use anomalon_core::{Clock, Header, Mark, ParamError, Row, Time};
 
 use crate::pipeline::Stages;
 use crate::{Error, Note, Sink, Train};
@@ -26,6 +29,7 @@ const LARGEST: f64 = 1e100;
 /// A pipeline running on one series, in bounded memory. It holds the opening rows until there are
 /// enough to learn from, and from then on judges each row as it comes.
 pub struct Stream {
+    settings: Arc<str>,
     header: Header,
     calendar: Calendar,
     counter: Option<Counter>,
@@ -53,6 +57,7 @@ impl Stream {
         let calendar =
             Calendar::new(&stages.controls, header.clock).map_err(|e| e.in_section("controls"))?;
         Ok(Self {
+            settings: stages.settings.clone(),
             counter: stages.controls.counter.then(|| Counter::new(channels)),
             phase: Phase::WarmingUp(Box::new(WarmUp::new(stages, header.clock, calendar.clone()))),
             header,
@@ -63,7 +68,8 @@ impl Stream {
     }
 
     /// Takes the next row: one value per channel, NaN where it is missing. Its time must not be
-    /// earlier than the last row's, unless the clock of `controls.tz` has gone back. A row that is refused changes nothing.
+    /// earlier than the last row's, unless the clock of `controls.tz` has gone back. A row that is
+    /// refused changes nothing.
     pub fn push(&mut self, at: Mark, values: &[f64], sink: &mut dyn Sink) -> Result<(), Error> {
         self.header.admit(at, values)?;
         if self
@@ -89,6 +95,21 @@ impl Stream {
             Phase::Running(engine) => engine.push(at, values, sink)?,
         }
         Ok(())
+    }
+
+    /// The series' name, channels and clock.
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// What can be said of the last row so far, for a live display. `None` during the warm-up.
+    ///
+    /// Its alert is final. It is an `anomaly` if an open event reaches it, and it has no score yet.
+    pub fn latest(&self) -> Option<Row> {
+        match &self.phase {
+            Phase::WarmingUp(_) => None,
+            Phase::Running(engine) => engine.latest(),
+        }
     }
 
     /// Ends the series: closes any open event, and gives out the remaining rows.

@@ -1,6 +1,7 @@
 //! Holding the opening rows, deciding when there are enough, and fitting the stages to them.
 
 use anomalon_core::{Clock, Header, Mark, Series, Span, Time};
+use serde::{Deserialize, Serialize};
 
 use super::calendar::{Calendar, Placed};
 use super::engine::{Engine, Opening};
@@ -24,6 +25,11 @@ pub(super) struct WarmUp {
     clock: Clock,
     /// As it was before the first row.
     calendar: Calendar,
+    pub held: Held,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Held {
     marks: Vec<SmallMark>,
     values: Vec<f64>,
     with_values: usize,
@@ -33,39 +39,33 @@ pub(super) struct WarmUp {
 
 impl WarmUp {
     pub(super) fn new(stages: Stages, clock: Clock, calendar: Calendar) -> Self {
-        Self {
-            stages,
-            clock,
-            calendar,
-            marks: Vec::new(),
-            values: Vec::new(),
-            with_values: 0,
-            wanted: None,
-        }
+        Self { stages, clock, calendar, held: Held::default() }
     }
 
     pub(super) fn hold(&mut self, at: Mark, values: &[f64]) {
         // Doubling would make this the most that a series ever holds.
-        if self.marks.len() == self.marks.capacity() {
-            let rows = STEP_ROWS.max(self.marks.len() / 8);
-            self.marks.reserve_exact(rows);
-            self.values.reserve_exact(rows * values.len());
+        if self.held.marks.len() == self.held.marks.capacity() {
+            let rows = STEP_ROWS.max(self.held.marks.len() / 8);
+            self.held.marks.reserve_exact(rows);
+            self.held.values.reserve_exact(rows * values.len());
         }
-        self.marks.push(at.into());
-        self.values.extend_from_slice(values);
-        self.with_values += usize::from(
+        self.held.marks.push(at.into());
+        self.held.values.extend_from_slice(values);
+        self.held.with_values += usize::from(
             values.iter().any(|value| value.is_finite()) && !self.calendar.excludes(at),
         );
-        if self.marks.len() == STEP_ROWS {
-            self.wanted = Some(opening_length::rows(self.step()).max(self.stages.rows_needed()));
+        if self.held.marks.len() == STEP_ROWS {
+            self.held.wanted =
+                Some(opening_length::rows(self.step()).max(self.stages.rows_needed()));
         }
         let is_automatic = self.stages.auto.is_some() && self.stages.train == Train::Auto;
-        if is_automatic && self.wanted == Some(self.with_values) {
+        if is_automatic && self.held.wanted == Some(self.held.with_values) {
             let channel = |index: usize| {
-                self.values[index..].iter().step_by(values.len()).map(|&v| tamed(v)).collect()
+                self.held.values[index..].iter().step_by(values.len()).map(|&v| tamed(v)).collect()
             };
             let channels: Vec<Vec<f64>> = (0..values.len()).map(channel).collect();
-            self.wanted = Some(opening_length::extended(self.with_values, self.step(), &channels));
+            self.held.wanted =
+                Some(opening_length::extended(self.held.with_values, self.step(), &channels));
         }
     }
 
@@ -73,14 +73,16 @@ impl WarmUp {
     pub(super) fn ends_before(&self, next: Mark) -> bool {
         match self.stages.train {
             // Nothing is learned, but the step has to be known.
-            _ if self.needs_no_training() => self.clock == Clock::Rows || self.wanted.is_some(),
-            Train::Auto => {
-                self.wanted.is_some_and(|rows| self.with_values >= rows)
-                    || self.marks.len() >= MOST_ROWS
+            _ if self.needs_no_training() => {
+                self.clock == Clock::Rows || self.held.wanted.is_some()
             }
-            Train::Rows(rows) => self.marks.len() >= rows,
+            Train::Auto => {
+                self.held.wanted.is_some_and(|rows| self.held.with_values >= rows)
+                    || self.held.marks.len() >= MOST_ROWS
+            }
+            Train::Rows(rows) => self.held.marks.len() >= rows,
             Train::Duration(span) => {
-                let first = self.marks.first().and_then(|&mark| Mark::from(mark).time);
+                let first = self.held.marks.first().and_then(|&mark| Mark::from(mark).time);
                 first.zip(next.time).is_some_and(|(first, next)| next - first >= span)
             }
         }
@@ -93,12 +95,12 @@ impl WarmUp {
     /// The places of the first `rows` rows, and the calendar after them.
     fn placed(&self, rows: usize) -> (Vec<Placed>, Calendar) {
         let mut calendar = self.calendar.clone();
-        (self.marks[..rows].iter().map(|&at| calendar.place(at.into())).collect(), calendar)
+        (self.held.marks[..rows].iter().map(|&at| calendar.place(at.into())).collect(), calendar)
     }
 
     fn grid(&self) -> Option<Grid> {
         let times: Vec<Time> =
-            self.placed(self.marks.len()).0.iter().filter_map(|p| p.wall).collect();
+            self.placed(self.held.marks.len()).0.iter().filter_map(|p| p.wall).collect();
         Grid::fit(&times, self.clock)
     }
 
@@ -114,11 +116,16 @@ impl WarmUp {
         ended: bool,
         sink: &mut dyn Sink,
     ) -> Result<Engine, Error> {
-        let trained = if self.needs_no_training() { 0 } else { self.marks.len() };
+        let trained = if self.needs_no_training() { 0 } else { self.held.marks.len() };
         let channels = header.channels.len();
         self.check_length(channels, trained, ended)?;
-        let rows =
-            || self.marks.iter().map(|&at| Mark::from(at)).zip(self.values.chunks_exact(channels));
+        let rows = || {
+            self.held
+                .marks
+                .iter()
+                .map(|&at| Mark::from(at))
+                .zip(self.held.values.chunks_exact(channels))
+        };
 
         let (placed, calendar) = self.placed(trained);
         let (slots, grid) = self.slots(&placed);
@@ -158,7 +165,7 @@ impl WarmUp {
 
     fn check_length(&self, channels: usize, trained: usize, ended: bool) -> Result<(), Error> {
         let (train, needed, found) =
-            (self.stages.train, self.stages.rows_needed(), self.with_values);
+            (self.stages.train, self.stages.rows_needed(), self.held.with_values);
         match train {
             Train::Auto if found < needed => {
                 Err(Error::TooFewRows { needed: needed.max(self.rows_to_score(channels)), found })
@@ -174,7 +181,7 @@ impl WarmUp {
 
     /// What the scorer would need, so that an error asks for enough rows the first time.
     fn rows_to_score(&self, channels: usize) -> usize {
-        let held = series(channels, self.values.iter().copied().map(tamed).collect()).ok();
+        let held = series(channels, self.held.values.iter().copied().map(tamed).collect()).ok();
         let fitted = self.stages.scorer.as_ref().zip(held).and_then(|(s, held)| s.fit(&held).ok());
         fitted.map_or(0, |scorer| scorer.rows_needed())
     }

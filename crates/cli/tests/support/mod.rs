@@ -1,6 +1,9 @@
 //! Driving the real binary.
 #![allow(dead_code)]
 
+pub(crate) mod fake_server;
+pub(crate) mod watching;
+
 use std::io::Write;
 use std::process::{Command, Stdio};
 
@@ -23,9 +26,12 @@ pub(crate) fn run(args: &[&str], input: &str) -> Run {
     let piped = Stdio::piped;
     let mut child =
         command().args(args).stdin(piped()).stdout(piped()).stderr(piped()).spawn().unwrap();
-    // It may refuse its options before it reads anything.
-    let _ = child.stdin.take().unwrap().write_all(input.as_bytes());
-    let output = child.wait_with_output().unwrap();
+    let mut pipe = child.stdin.take().unwrap();
+    let output = std::thread::scope(|scope| {
+        // It may refuse its options before it reads anything.
+        scope.spawn(move || pipe.write_all(input.as_bytes()).is_ok());
+        child.wait_with_output().unwrap()
+    });
     let text = |bytes| String::from_utf8(bytes).unwrap();
     Run {
         status: output.status.code().unwrap(),
@@ -36,9 +42,50 @@ pub(crate) fn run(args: &[&str], input: &str) -> Run {
 
 /// The events of `anomalon detect` with `args`, which must succeed.
 pub(crate) fn events(args: &[&str], input: &str) -> Vec<Value> {
-    let run = run(&[&["detect", "--format", "jsonl"], args].concat(), input);
+    events_of("detect", args, input)
+}
+
+/// The same of `anomalon watch`.
+pub(crate) fn watch(args: &[&str], input: &str) -> Vec<Value> {
+    events_of("watch", args, input)
+}
+
+fn events_of(command: &str, args: &[&str], input: &str) -> Vec<Value> {
+    let run = run(&[&[command, "--format", "jsonl"], args].concat(), input);
     assert_eq!(run.status, 0, "{}", run.err);
-    run.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    lines(&run.out)
+}
+
+pub(crate) fn lines(text: &str) -> Vec<Value> {
+    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+pub(crate) fn closed(events: &[Value]) -> Vec<Value> {
+    events.iter().filter(|event| event["status"] == "closed").cloned().collect()
+}
+
+/// The events of `watch`, having checked that the closed ones are `detect`'s but for their clusters.
+pub(crate) fn same_as_detect(args: &[&str], input: &str) -> Vec<Value> {
+    let unclustered = |mut events: Vec<Value>| {
+        events
+            .iter_mut()
+            .for_each(|e| (e["cluster"], e["membership"]) = (Value::Null, Value::Null));
+        events.sort_by_key(|event| event["id"].to_string());
+        events
+    };
+    let watched = watch(args, input);
+    assert_eq!(unclustered(closed(&watched)), unclustered(events(&[args, &["-"]].concat(), input)));
+    watched
+}
+
+/// Midnight on a Monday, in seconds since 1970.
+pub(crate) const START: usize = 1_767_571_200;
+
+/// A table of so many hourly `rows` of `signal` and [`noise`].
+pub(crate) fn hourly(rows: usize, signal: impl Fn(usize) -> f64) -> String {
+    let time = |row: usize| jiff::Timestamp::from_second((START + 3600 * row) as i64).unwrap();
+    let line = |row: usize| format!("{},{:.4}\n", time(row), signal(row) + noise(row));
+    "time,value\n".to_owned() + &(0..rows).map(line).collect::<String>()
 }
 
 pub(crate) fn rows_of(event: &Value) -> (usize, usize) {

@@ -140,6 +140,15 @@ impl<'a> Reader<'a> {
         Ok(Some(Entry { series, header: &self.headers[series], at, values: &self.values }))
     }
 
+    /// Forgets the series so far, which are then numbered afresh. On an endless input whose series
+    /// come and go, this keeps memory bounded.
+    pub fn forget_series(&mut self) {
+        if self.is_long() {
+            self.headers.clear();
+            self.places.clear();
+        }
+    }
+
     /// Whether a column names the series.
     pub fn is_long(&self) -> bool {
         !self.roles.by.is_empty()

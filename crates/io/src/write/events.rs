@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::cells::{inert_json, number, plain, text, time_text};
 
-const FIELDS: [&str; 19] = [
+const FIELDS: [&str; 20] = [
     "id",
     "series",
     "status",
@@ -25,6 +25,7 @@ const FIELDS: [&str; 19] = [
     "summary",
     "cluster_name",
     "evidence",
+    "merged",
 ];
 
 /// An event's fields, in the order of [`FIELDS`].
@@ -49,6 +50,7 @@ struct Line<C, N> {
     summary: String,
     cluster_name: Option<String>,
     evidence: C,
+    merged: C,
 }
 
 impl<C, N> Line<C, N> {
@@ -79,6 +81,7 @@ impl<C, N> Line<C, N> {
             membership: number(event.cluster.map(|assignment| assignment.membership)),
             summary: text(&event.summary),
             cluster_name: event.cluster_name.as_deref().map(text),
+            merged: list(event.merged.iter().map(String::as_str).collect()),
             evidence: list(event.evidence.iter().map(|evidence| evidence.name()).collect()),
         }
     }

@@ -11,6 +11,7 @@ const FEWEST: f64 = 4.0;
 const MANY: f64 = 1000.0;
 
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Confidence {
     level: f64,
     quantile: f64,

@@ -23,6 +23,7 @@ const ROUNDING: f64 = 1e-4;
 const FROM_ZERO: f64 = 1.0;
 
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Limit {
     neighbour: usize,
     ordinary: VecDeque<f64>,

@@ -1,6 +1,7 @@
 //! Branco's store of discords, each with a time to live (his figure 2).
 
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Store {
     capacity: usize,
     lifetime: usize,

@@ -5,6 +5,7 @@ use crate::window::Window;
 /// The field arrays all start at the same window. Old ones are dropped in bulk, now and then, so
 /// that the live ones always lie side by side.
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Columns {
     pub f: Vec<f64>,
     pub g: Vec<f64>,

@@ -10,6 +10,7 @@ use std::collections::VecDeque;
 const BLOCK: usize = 16;
 
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Entry {
     /// The row and squared distance of each record, the oldest last.
     records: Vec<(u64, f64)>,
@@ -18,6 +19,7 @@ struct Entry {
 }
 
 #[derive(Debug, Clone, Default)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Earlier {
     /// The row of the oldest window.
     oldest: u64,

@@ -24,7 +24,9 @@ const RESTART_EVERY: u64 = 64;
 ///
 /// Rows count from the first value pushed, and a window goes by the row at which it starts.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Sliding {
+    #[cfg_attr(feature = "snapshot", serde(skip))]
     arch: Arch,
     distance: Distance,
     window: usize,

@@ -1,0 +1,133 @@
+//! The options of `anomalon watch`.
+
+use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+
+use crate::args::{ColumnArgs, Format};
+use crate::reading::ReadingArgs;
+use crate::settings::MethodArgs;
+
+pub(crate) const HELP: &str = "\
+Examples:
+  tail -F -n +1 metrics.csv | anomalon watch --state state --out events.jsonl
+  producer | anomalon watch --by host --value cpu --format jsonl
+  anomalon watch --prometheus http://localhost:9090 --query 'node_load5' --state state \\
+      --listen 9464 --alertmanager http://localhost:9093
+
+Durations are written as 30s, 5m, 12h or 14d.";
+
+#[derive(Debug, Args)]
+pub(crate) struct WatchArgs {
+    #[command(flatten)]
+    pub columns: ColumnArgs,
+    /// Split a long table into one series for each name in this column, or in several
+    #[arg(long, value_name = "COL", help_heading = "Columns", conflicts_with = "prometheus")]
+    pub by: Option<String>,
+
+    /// How to print the events
+    #[arg(long, value_enum, default_value_t = Format::Table, help_heading = "Output")]
+    pub format: Format,
+    /// Also add each event to this file, exactly once
+    #[arg(long, value_name = "FILE.jsonl", help_heading = "Output")]
+    pub out: Option<PathBuf>,
+    /// Say which known kind each event looks like, or that it is new
+    #[arg(long, value_name = "FILE.toml", help_heading = "Output")]
+    pub catalog: Option<PathBuf>,
+    /// Serve /metrics and /healthz here; a port alone is on loopback
+    #[arg(long, value_name = "[HOST:]PORT", value_parser = address, help_heading = "Output")]
+    pub listen: Option<SocketAddr>,
+    /// Exit with status 1 if anything was found
+    #[arg(long, help_heading = "Output")]
+    pub fail_on_anomaly: bool,
+
+    /// Keep what has been learned in this folder, and go on from it after a restart
+    #[arg(long, value_name = "DIR", help_heading = "State")]
+    pub state: Option<PathBuf>,
+    /// The time between checkpoints
+    #[arg(long, value_name = "DURATION", default_value = "1m", value_parser = duration, help_heading = "State")]
+    pub checkpoint_every: Duration,
+    /// Refuse samples of new series beyond this many
+    #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = clap::value_parser!(u32).range(1..), help_heading = "State")]
+    pub max_series: u32,
+    /// Forget a series that has had no value for this long, by the samples' own times
+    #[arg(long, value_name = "DURATION", default_value = "7d", value_parser = duration, help_heading = "State")]
+    pub idle: Duration,
+
+    #[command(flatten)]
+    pub prometheus: PrometheusArgs,
+    #[command(flatten)]
+    pub alerts: AlertArgs,
+    #[command(flatten)]
+    pub method: MethodArgs,
+    #[command(flatten, next_help_heading = "Reading (worked out if left out)")]
+    pub reading: ReadingArgs,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Prometheus")]
+pub(crate) struct PrometheusArgs {
+    /// Read from this Prometheus, and not from standard input
+    #[arg(long, value_name = "URL", requires = "query", conflicts_with_all = ["time", "value"])]
+    pub prometheus: Option<String>,
+    /// What to watch; each set of labels that it gives is a series
+    #[arg(long, value_name = "PROMQL", requires = "prometheus", allow_hyphen_values = true)]
+    pub query: Option<String>,
+    /// The time between samples, in whole seconds
+    #[arg(long, value_name = "DURATION", default_value = "1m", value_parser = seconds)]
+    pub step: u32,
+    /// How far back to learn from, at the first start
+    #[arg(long, value_name = "DURATION", default_value = "15d", value_parser = duration)]
+    pub history: Duration,
+    /// How far to stay behind the clock, so that samples have arrived
+    #[arg(long, value_name = "DURATION", default_value = "30s", value_parser = duration)]
+    pub delay: Duration,
+    /// A file with a bearer token, read before each query [default: $ANOMALON_PROMETHEUS_TOKEN]
+    #[arg(long, value_name = "FILE", requires = "prometheus")]
+    pub token_file: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Alertmanager")]
+pub(crate) struct AlertArgs {
+    /// Fire and resolve alerts at this Alertmanager
+    #[arg(long, value_name = "URL")]
+    pub alertmanager: Option<String>,
+    /// The least alert that fires
+    #[arg(long, value_name = "ALERT", default_value_t = 0.5, value_parser = share)]
+    pub threshold: f64,
+    /// The shortest time that an alert fires for; keep it above Alertmanager's group_wait
+    #[arg(long, value_name = "DURATION", default_value = "2m", value_parser = duration)]
+    pub hold: Duration,
+}
+
+/// Far beyond any use, and safe to add to any time.
+const LONGEST: Duration = Duration::from_secs(100 * 366 * 86_400);
+
+fn duration(text: &str) -> Result<Duration, &'static str> {
+    let span = text.parse::<jiff::Span>();
+    let duration = span.and_then(|s| s.to_duration(jiff::SpanRelativeTo::days_are_24_hours()));
+    let duration = duration.ok().and_then(|duration| duration.try_into().ok());
+    duration.filter(|&own| own <= LONGEST).ok_or("give a duration such as 30s, 5m, 12h or 14d")
+}
+
+fn seconds(text: &str) -> Result<u32, &'static str> {
+    let duration = duration(text)?;
+    let whole =
+        duration.as_secs().try_into().ok().filter(|&s| s > 0 && duration.subsec_nanos() == 0);
+    whole.ok_or("give a whole number of seconds, such as 15s or 5m")
+}
+
+fn share(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|share| (0.0..=1.0).contains(share)).ok_or("give a number from 0 to 1")
+}
+
+fn address(text: &str) -> Result<SocketAddr, &'static str> {
+    let address = match text.trim_start_matches(':').parse::<u16>() {
+        Ok(port) => Some((Ipv4Addr::LOCALHOST, port).into()),
+        Err(_) => text.to_socket_addrs().ok().and_then(|mut all| all.next()),
+    };
+    address.ok_or("give a port such as 9464, or a host and port such as 0.0.0.0:9464")
+}

@@ -1,0 +1,45 @@
+//! A server on loopback that answers as a test tells it to.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpListener;
+
+pub(crate) struct Request {
+    pub head: String,
+    pub body: String,
+}
+
+impl Request {
+    /// A number in a form.
+    pub(crate) fn number(&self, name: &str) -> i64 {
+        let pairs = self.body.split('&').filter_map(|pair| pair.split_once('='));
+        pairs.filter(|pair| pair.0 == name).find_map(|pair| pair.1.parse().ok()).unwrap()
+    }
+}
+
+/// Starts a server that gives each request the status and body of `answer`, and returns its address.
+pub(crate) fn serve(mut answer: impl FnMut(Request) -> (u16, String) + Send + 'static) -> String {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!("http://{}", listener.local_addr().unwrap());
+    std::thread::spawn(move || {
+        for mut stream in listener.incoming().flatten() {
+            let mut reader = BufReader::new(&stream);
+            let lines = reader.by_ref().lines().map_while(Result::ok).take_while(|l| !l.is_empty());
+            let head = lines.collect::<Vec<_>>().join("\n").to_lowercase();
+            let length =
+                head.lines().find_map(|l| l.strip_prefix("content-length: ")?.parse().ok());
+            let mut body = String::new();
+            if head.is_empty()
+                || reader.take(length.unwrap_or(0)).read_to_string(&mut body).is_err()
+            {
+                continue;
+            }
+            let (status, body) = answer(Request { head, body });
+            let length = body.len();
+            let _ = write!(
+                stream,
+                "HTTP/1.1 {status} X\r\nconnection: close\r\ncontent-length: {length}\r\n\r\n{body}"
+            );
+        }
+    });
+    url
+}

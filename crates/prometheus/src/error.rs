@@ -1,0 +1,20 @@
+/// Why a server could not be used. No message holds a token or a password.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The address is not one that can be asked.
+    #[error("the address must be like http://localhost:9090, with no query")]
+    Address,
+    /// The token cannot go in a header.
+    #[error("the bearer token is empty, or has a space or a character that is not ASCII")]
+    Token,
+    /// The server is down, slow or busy. Asking again may succeed.
+    #[error("{0}")]
+    Unavailable(String),
+    /// The answer would be too large. Asking for less may succeed.
+    #[error("{0}")]
+    TooMuch(String),
+    /// The server will not do this, however often it is asked.
+    #[error("{0}")]
+    Refused(String),
+}

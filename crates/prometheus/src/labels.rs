@@ -1,0 +1,83 @@
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+const NAME: &str = "__name__";
+
+/// A set of labels. It prints as Prometheus shows one: `up{job="node"}`.
+#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Labels(BTreeMap<String, String>);
+
+impl<N: Into<String>, V: Into<String>> FromIterator<(N, V)> for Labels {
+    fn from_iter<I: IntoIterator<Item = (N, V)>>(pairs: I) -> Self {
+        Self(pairs.into_iter().map(|(name, value)| (name.into(), value.into())).collect())
+    }
+}
+
+impl Labels {
+    /// These and one more. If its `name` is taken, the old one becomes `exported_NAME`.
+    #[must_use]
+    pub fn with(mut self, name: &str, value: &str) -> Self {
+        let (mut name, mut value) = (name.to_owned(), value.to_owned());
+        while let Some(old) = self.0.insert(name.clone(), value) {
+            (name, value) = (format!("exported_{name}"), old);
+        }
+        self
+    }
+
+    /// These under names that any version accepts on another metric or an alert. The metric's own
+    /// name becomes `metric`.
+    #[must_use]
+    pub fn exported(&self) -> Self {
+        let plain = |name: &str| {
+            let name = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+            let is_allowed =
+                !name.starts_with("__") && name.starts_with(|c: char| !c.is_ascii_digit());
+            if is_allowed { name } else { format!("label_{name}") }
+        };
+        let others =
+            self.others().fold(Self::default(), |all, (name, value)| all.with(&plain(name), value));
+        match self.0.get(NAME) {
+            Some(metric) => others.with("metric", metric),
+            None => others,
+        }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    fn others(&self) -> impl Iterator<Item = (&String, &String)> {
+        self.0.iter().filter(|(name, _)| *name != NAME)
+    }
+}
+
+impl fmt::Display for Labels {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let pair = |(name, value): (&String, &String)| {
+            let value = value.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n");
+            format!("{name}=\"{value}\"")
+        };
+        let pairs: Vec<String> = self.others().map(pair).collect();
+        match self.0.get(NAME) {
+            Some(name) if pairs.is_empty() => f.write_str(name),
+            name => write!(f, "{}{{{}}}", name.map_or("", String::as_str), pairs.join(",")),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn exporting_loses_no_label_and_leaves_no_bad_name() {
+        let pairs =
+            [(NAME, "up"), ("metric", "m"), ("a.b", "1"), ("a_b", "2"), ("9", "x"), ("__y", "y")];
+        assert_eq!(
+            Labels::from_iter(pairs).exported().to_string(),
+            r#"{a_b="2",exported_a_b="1",exported_metric="m",label_9="x",label___y="y",metric="up"}"#
+        );
+    }
+}

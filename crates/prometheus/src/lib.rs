@@ -1,0 +1,17 @@
+#![doc = include_str!("../README.md")]
+
+mod alertmanager;
+mod endpoint;
+mod error;
+mod labels;
+mod page;
+mod range;
+mod server;
+
+pub use alertmanager::Alertmanager;
+pub use endpoint::Endpoint;
+pub use error::Error;
+pub use labels::Labels;
+pub use page::Page;
+pub use range::{MOST_STEPS, RangeSeries};
+pub use server::Server;

@@ -1,0 +1,67 @@
+use std::io;
+use std::net::{SocketAddr, TcpListener};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use axum::Router;
+use axum::body::Bytes;
+use axum::extract::State;
+use axum::http::{StatusCode, header};
+use axum::response::IntoResponse;
+use axum::routing::get;
+
+use crate::Page;
+
+#[derive(Debug, Clone, Default)]
+struct Shown {
+    page: Bytes,
+    trouble: Option<String>,
+}
+
+type Shared = Arc<Mutex<Shown>>;
+
+/// Serves `/metrics` and `/healthz` from a thread of its own, until the process ends.
+#[derive(Debug)]
+pub struct Server {
+    address: SocketAddr,
+    shown: Shared,
+}
+
+impl Server {
+    /// Starts serving on `listener`, with an empty page.
+    pub fn start(listener: TcpListener) -> io::Result<Self> {
+        let server = Self { address: listener.local_addr()?, shown: Shared::default() };
+        let routes = Router::new().route("/metrics", get(metrics)).route("/healthz", get(health));
+        let routes = routes.with_state(server.shown.clone());
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+        listener.set_nonblocking(true)?;
+        let listener = runtime.block_on(async { tokio::net::TcpListener::from_std(listener) })?;
+        std::thread::spawn(move || runtime.block_on(async { axum::serve(listener, routes).await }));
+        Ok(server)
+    }
+
+    /// Where it listens.
+    pub fn address(&self) -> SocketAddr {
+        self.address
+    }
+
+    /// Serves `page` from now on. While there is `trouble`, `/healthz` gives it with status 503.
+    pub fn show(&self, page: Page, trouble: Option<String>) {
+        let shown = Shown { page: page.into_text().into(), trouble };
+        *self.shown.lock().unwrap_or_else(PoisonError::into_inner) = shown;
+    }
+}
+
+fn now(shown: &Shared) -> Shown {
+    shown.lock().unwrap_or_else(PoisonError::into_inner).clone()
+}
+
+async fn metrics(State(shown): State<Shared>) -> impl IntoResponse {
+    ([(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], now(&shown).page)
+}
+
+async fn health(State(shown): State<Shared>) -> impl IntoResponse {
+    match now(&shown).trouble {
+        Some(trouble) => (StatusCode::SERVICE_UNAVAILABLE, trouble + "\n"),
+        None => (StatusCode::OK, "ok\n".to_owned()),
+    }
+}
