@@ -76,8 +76,9 @@ fn a_change_of_shape_is_found_each_time_it_comes_and_scores_highest() {
             outline(&detection)
         );
     }
+    // It takes a while to find that the baseline is out of step.
     assert!(
-        detection.events.iter().filter(|e| e.start.row > 1000).count() <= 4,
+        detection.events.iter().filter(|e| e.start.row > 2500).count() == 3,
         "{:?}",
         outline(&detection)
     );

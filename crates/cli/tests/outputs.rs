@@ -22,7 +22,9 @@ fn a_kind_is_saved_named_and_known_again() {
         events(&[&["-", "--method", "narx-scapa"], options].concat(), &fallen(size))
     };
     assert!(
-        run(&["detect", "-", "--catalog", file], "").err.contains("make one with --save-catalog")
+        run(&["detect", "-", "--catalog", file], "")
+            .err
+            .contains("make one with detect --save-catalog")
     );
     detect(&["--save-catalog", file], 12.0);
     let named = std::fs::read_to_string(&path)

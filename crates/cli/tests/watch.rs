@@ -113,8 +113,9 @@ fn series_beyond_the_cap_are_refused_until_an_idle_one_is_forgotten() {
         &["watch", "--format", "jsonl", "--by", "host", "--max-series", "2", "--idle", "2d"],
         &input,
     );
-    let hosts: Vec<Value> =
+    let mut hosts: Vec<Value> =
         closed(&support::lines(&done.out)).iter().map(|e| e["series"].clone()).collect();
+    hosts.sort_by_key(Value::to_string);
     assert_eq!(hosts, ["a", "b", "b", "c"]);
     assert!(
         done.err.contains("refused (too_many_series); 1 idle series forgotten"),

@@ -95,5 +95,6 @@ pub(crate) fn rows_of(event: &Value) -> (usize, usize) {
 
 /// Even noise within ±1 that depends only on `row`.
 pub(crate) fn noise(row: usize) -> f64 {
-    ((row as f64).sin() * 1e5).fract()
+    let stir = |bits: u64| (bits ^ (bits >> 31)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (stir(stir(stir(row as u64 + 1))) >> 11) as f64 / (1u64 << 52) as f64 - 1.0
 }
