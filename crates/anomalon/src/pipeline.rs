@@ -3,7 +3,7 @@ use std::sync::Arc;
 use anomalon_core::{Clusterer, Describer, ForecastModel, Header, ScoreModel, SegmentModel};
 
 use crate::fcm_ecdf::FuzzyCMeans;
-use crate::forecasters::{PlainNarx, SeasonalNarx};
+use crate::forecasters::{PlainNarx, SeasonalNarx, Settings};
 use crate::fuzzy_monitors::FuzzyMonitors;
 use crate::mpstream::Manager;
 use crate::threshold::Threshold;
@@ -66,7 +66,8 @@ impl Pipeline {
                 Some(Arc::new(PlainNarx { narx, across_channels: true }))
             }
             (_, ForecastKind::SeasonalNarx) => {
-                Some(Arc::new(SeasonalNarx { seasonal: config.seasonal.clone(), narx }))
+                let dynamics = Settings { narx, follows_drift: config.method == Method::Auto };
+                Some(Arc::new(SeasonalNarx { seasonal: config.seasonal.clone(), dynamics }))
             }
         };
         let sensitivity = config.controls.sensitivity;

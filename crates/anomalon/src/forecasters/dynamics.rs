@@ -31,6 +31,13 @@ const ROWS_PER_WANDER: f64 = 100.0;
 const DRIFT_ROWS: f64 = 10.0;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Settings {
+    pub narx: narx::Params,
+    /// Whether leftovers that wander are followed as they drift.
+    pub follows_drift: bool,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Dynamics {
     pub follower: Option<Follower>,
     pub cycle: NoiseCycle,
@@ -54,14 +61,14 @@ impl Dynamics {
     /// Learns from `leftovers`, which start at slot `first`, and returns its guesses for them.
     /// The noise `cycle` is learned too, unless one is given.
     pub(super) fn fit(
-        params: &narx::Params,
+        settings: &Settings,
         leftovers: &[f64],
         first: u64,
         period: Option<f64>,
         cycle: Option<NoiseCycle>,
     ) -> Result<(Self, Vec<Guess>), narx::Error> {
         let mut fresh = Self {
-            follower: Follower::fit(params, leftovers, first, period)?,
+            follower: Follower::fit(&settings.narx, leftovers, first, period)?,
             cycle: NoiseCycle::fit(&[], first, None),
             errors: VecDeque::new(),
             sigma: f64::INFINITY,
@@ -81,7 +88,8 @@ impl Dynamics {
         fresh.sigma = robust::sigma(&even).unwrap_or(0.0);
         let wander = robust::sigma(leftovers).unwrap_or(0.0) / fresh.sigma;
         let rows = leftovers.len().min(LEFTOVERS_KEPT) as f64;
-        fresh.drift = (wander.powi(2) * ROWS_PER_WANDER > rows).then_some(0.0);
+        fresh.drift =
+            (settings.follows_drift && wander.powi(2) * ROWS_PER_WANDER > rows).then_some(0.0);
         Ok(fresh.rerun(leftovers, first))
     }
 

@@ -5,5 +5,6 @@ mod follower;
 mod plain_narx;
 mod seasonal_narx;
 
+pub(crate) use dynamics::Settings;
 pub(crate) use plain_narx::PlainNarx;
 pub(crate) use seasonal_narx::SeasonalNarx;

@@ -10,9 +10,8 @@ use anomalon_core::{
 };
 use serde::{Deserialize, Serialize};
 
-use super::dynamics::{Dynamics, Guess};
+use super::dynamics::{Dynamics, Guess, Settings};
 use super::follower::LEFTOVERS_KEPT;
-use crate::narx;
 use crate::seasonal::{self, Baseline, Expectation};
 
 /// The network is trained again whenever the rows since the last lasting change have quadrupled,
@@ -21,13 +20,13 @@ const RETRAIN_EVERY: u64 = 8 * LEFTOVERS_KEPT as u64;
 
 pub(crate) struct SeasonalNarx {
     pub seasonal: seasonal::Params,
-    pub narx: narx::Params,
+    pub dynamics: Settings,
 }
 
 #[derive(Serialize, Deserialize)]
 struct Running {
     channels: Vec<Channel>,
-    narx: narx::Params,
+    dynamics: Settings,
     next_slot: u64,
 }
 
@@ -49,7 +48,7 @@ struct Channel {
 
 impl ForecastModel for SeasonalNarx {
     fn rows_needed(&self) -> usize {
-        self.seasonal.rows_needed().max(self.narx.rows_needed())
+        self.seasonal.rows_needed().max(self.dynamics.narx.rows_needed())
     }
 
     fn fit(&self, training: &Series) -> Result<Fitted, StageError> {
@@ -65,7 +64,7 @@ impl ForecastModel for SeasonalNarx {
                 values.iter().zip(&expectations).map(|(v, e)| v - e.value).collect();
             let periods = baseline.periods().to_vec();
             let (dynamics, guesses) =
-                Dynamics::fit(&self.narx, &leftovers, 0, periods.first().copied(), None)?;
+                Dynamics::fit(&self.dynamics, &leftovers, 0, periods.first().copied(), None)?;
             let mut channel = Channel {
                 baseline,
                 // Residuals are then standard, as SCAPA needs them when it does not standardise.
@@ -89,7 +88,7 @@ impl ForecastModel for SeasonalNarx {
             channels.push(channel);
         }
         Ok(Fitted::new(
-            Running { channels, narx: self.narx.clone(), next_slot: rows as u64 },
+            Running { channels, dynamics: self.dynamics.clone(), next_slot: rows as u64 },
             hindcast,
         ))
     }
@@ -126,7 +125,7 @@ impl Forecaster for Running {
             channel.baseline.observe(value, flagged);
             channel.age += u64::from(value.is_finite());
             if !flagged && value.is_finite() {
-                channel.retrain_if_due(&self.narx, self.next_slot);
+                channel.retrain_if_due(&self.dynamics, self.next_slot);
             }
         }
     }
@@ -167,7 +166,7 @@ impl Forecaster for Running {
                 channel.start_afresh(&leftovers);
                 let (period, cycle) =
                     (channel.periods.first().copied(), channel.dynamics.cycle.clone());
-                Dynamics::fit(&self.narx, &leftovers, first, period, Some(cycle)).ok()?
+                Dynamics::fit(&self.dynamics, &leftovers, first, period, Some(cycle)).ok()?
             }
         };
         let forecast = |place: usize| channel.forecast((expectations[place], guesses[place]));
@@ -211,7 +210,7 @@ impl Channel {
         self.retrain_at = self.age + (3 * self.age).clamp(1, RETRAIN_EVERY);
     }
 
-    fn retrain_if_due(&mut self, params: &narx::Params, next_slot: u64) {
+    fn retrain_if_due(&mut self, settings: &Settings, next_slot: u64) {
         let periods = self.baseline.periods();
         let alike = |(a, b): (&f64, &f64)| (a / b - 1.0).abs() < 0.01;
         let same_season =
@@ -229,7 +228,7 @@ impl Channel {
         let first = next_slot - leftovers.len() as u64;
         // These parameters trained a network before, so nothing but a lack of rows can stop them.
         if let Ok((mut dynamics, _)) =
-            Dynamics::fit(params, &leftovers, first, self.periods.first().copied(), cycle)
+            Dynamics::fit(settings, &leftovers, first, self.periods.first().copied(), cycle)
         {
             let change = dynamics.recent_sigma() / self.dynamics.recent_sigma();
             if change.is_normal() {
