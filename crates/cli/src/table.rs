@@ -19,15 +19,16 @@ pub(crate) fn write(mut out: impl Write, findings: &Findings) -> io::Result<()> 
         event.start.time.map(|time| anomalon_io::time_text(time, clock))
     };
     let whole_minutes = events().filter_map(start).all(|text| without_seconds(&text).is_some());
-    let columns: [Option<Column>; 6] = [
+    let columns: [Option<Column>; 7] = [
         (outcomes.len() > 1).then_some(("series", false)),
         events().any(|event| start(event).is_some()).then_some(("start", false)),
         Some(("rows", true)),
         Some(("observed", true)),
         Some(("expected", true)),
+        Some(("evidence", false)),
         Some(("what happened", false)),
     ];
-    let shown = |cells: [String; 6]| {
+    let shown = |cells: [String; 7]| {
         cells.into_iter().zip(columns).filter_map(|(cell, c)| c.map(|_| inert(&cell))).collect()
     };
 
@@ -44,8 +45,16 @@ pub(crate) fn write(mut out: impl Write, findings: &Findings) -> io::Result<()> 
         let [observed, expected] =
             [event.observed, event.expected].map(|value| places.show(event, value));
         let cluster = event.cluster.map_or(0, |assignment| assignment.cluster);
-        let cells =
-            shown([event.series.clone(), time, rows, observed, expected, event.summary.clone()]);
+        let evidence: Vec<&str> = event.evidence.iter().map(|own| own.name()).collect();
+        let cells = shown([
+            event.series.clone(),
+            time,
+            rows,
+            observed,
+            expected,
+            evidence.join("+"),
+            event.summary.clone(),
+        ]);
         groups
             .entry((cluster == 0, std::cmp::Reverse(cluster), event.kind))
             .or_default()

@@ -84,6 +84,7 @@ fn bad_lines_and_times_are_counted_and_stop_nothing() {
     lines[3] = "soon,1".into();
     lines[1100] = "2026-01-01T00:00:00Z,banana".into();
     lines[1150] = "1,2,3,4".into();
+    lines[1170] = "1".repeat(5 << 20);
     lines[1200] = "2426-01-01T00:00:00Z,0".into();
     lines[1250] = "2026-01-06T00:00:00Z,0".into();
     let done = run(&["watch", "--format", "jsonl"], &(lines.join("\n") + "\n"));
@@ -93,7 +94,7 @@ fn bad_lines_and_times_are_counted_and_stop_nothing() {
     for words in [
         "line 1101",
         "row 1199",
-        "3 refused (unreadable), 1 refused (late), 1 refused (stray_time)",
+        "4 refused (unreadable), 1 refused (late), 1 refused (stray_time)",
     ] {
         assert!(done.err.contains(words), "{words}: {}", done.err);
     }

@@ -175,10 +175,11 @@ fn other_settings_or_another_source_are_refused() {
     let place = Place::new();
     place.run(&[], &troubled(700));
     let before = contents(&place.path("state"));
+    let prometheus = support::fake_server::serve(|_| (400, String::new()));
     for (options, input, words) in [
         (&["--sensitivity", "2"][..], troubled(800), "controls.sensitivity was 1.0 and is now 2.0"),
         (
-            &["--prometheus", "http://127.0.0.1:1", "--query", "up"],
+            &["--prometheus", &prometheus, "--query", "up"],
             String::new(),
             "made from standard input",
         ),
@@ -237,11 +238,6 @@ fn the_out_file_may_be_torn_or_rotated_but_another_file_is_left_alone() {
 fn a_version_1_folder_still_opens() {
     let place = Place::new();
     let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/state-1/checkpoint");
-    if !fixture.exists() && std::env::var_os("SNAPSHOT_FIXTURES").is_some() {
-        let p = Place::new();
-        p.run(&[], &troubled(1200));
-        fs::copy(p.path("state/checkpoint"), &fixture).unwrap();
-    }
     fs::create_dir(place.path("state")).unwrap();
     fs::copy(fixture, place.path("state/checkpoint")).unwrap();
     let done = place.run(&[], &troubled(2200));

@@ -7,7 +7,7 @@
  *   statistic: ?Trace}} Series
  * @typedef {{series: number, kind: string, cluster: ?number, from: number, to: number,
  *   rows: number[], channels: number[], main: number, size: ?number, weight: number,
- *   summary: string}} Anomaly
+ *   summary: string, evidence: string[]}} Anomaly
  * @typedef {{rows: number, shape: number[], quantiles: number[]}} Member
  * @typedef {{cluster: number, name: ?string, words: string, count: number, members: Member[]}} Kind
  */

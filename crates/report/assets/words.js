@@ -104,6 +104,6 @@ function account(event) {
   return [
     element("span", { className: "when" }, capitalised(moment(series, event.from))),
     ...where,
-    element("span", { className: "what" }, event.summary),
+    element("span", { className: "what", title: `Evidence: ${event.evidence.join(", ")}` }, event.summary),
   ];
 }

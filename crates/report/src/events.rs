@@ -24,6 +24,7 @@ pub(crate) struct Listed {
     /// What ranks it: both how far it departs and for how long.
     weight: f64,
     summary: String,
+    evidence: Vec<&'static str>,
 }
 
 fn main_channel(header: &Header, event: &Event) -> usize {
@@ -71,6 +72,7 @@ pub(crate) fn list<'a>(
             size: size.map(rounded),
             weight: rounded(size.unwrap_or(0.0) * (departures.len() as f64).sqrt()),
             summary: shown(&event.summary),
+            evidence: event.evidence.iter().map(|evidence| evidence.name()).collect(),
         }
     };
     let mut events: Vec<Listed> = events.map(listed).collect();

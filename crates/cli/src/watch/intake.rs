@@ -61,8 +61,11 @@ impl Cursor {
         let (ready, slip) = series.kept.order.admit(sample);
         slip.iter().for_each(|slip| fleet.refuse_slip(name, slip));
         for sample in ready.iter().flatten() {
+            // A late sample does not count toward a sweep, as a replay would skip it.
+            let before = fleet.tally.judged;
             fleet.judge(name, sample, true)?;
-            sample.at.time.map_or(Ok(()), |time| fleet.sweep(1, time))?;
+            let taken = (fleet.tally.judged - before) as usize;
+            sample.at.time.map_or(Ok(()), |time| fleet.sweep(taken, time))?;
         }
         Ok(())
     }

@@ -93,7 +93,9 @@ pub(super) fn read(mut options: Options, inbox: &SyncSender<Message>) -> Result<
                 let header = last.get_or_insert_with(|| Arc::new(entry.header.clone()));
                 Message::Row(header.clone(), Sample { at: entry.at, values: entry.values.to_vec() })
             }
-            Err(error) if error.is_in_one_row() => Message::BadRow(error.to_string()),
+            Err(error) if error.is_in_one_row() || matches!(error, ReadError::TooLarge { .. }) => {
+                Message::BadRow(error.to_string())
+            }
             Err(error) => return Err(error).context("standard input"),
         };
         reader.forget_series();

@@ -56,7 +56,7 @@ impl Tally {
         let count = self.refused.entry(refusal).or_default();
         *count += 1;
         if *count < SPELLED_OUT {
-            say("warning", format_args!("{why}"));
+            say("warning", why);
         } else if *count == SPELLED_OUT || 10u64.pow(count.ilog10()) == *count {
             say("warning", format_args!("{why} ({count} such so far; not all are shown)"));
         }

@@ -5,7 +5,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use anomalon_prometheus::Server;
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, anyhow, bail, ensure};
 
 use super::WatchArgs;
 use super::checkpoint::Manifest;
@@ -97,7 +97,8 @@ impl<'a> Watcher<'a> {
                 Err(RecvTimeoutError::Timeout) if deadline.is_none() => {
                     self.showing.is_wanted = true
                 }
-                Err(_) => break Ok(()),
+                Err(RecvTimeoutError::Timeout) => break Ok(()),
+                Err(RecvTimeoutError::Disconnected) => break Err(anyhow!("the source has failed")),
             }
             if self.fleet.outlet.is_closed && self.fleet.outlet.journal.is_none() {
                 return Ok(self.fleet.tally.events);
@@ -127,9 +128,10 @@ impl<'a> Watcher<'a> {
                 );
                 self.cursor.row(&mut self.fleet, &header, sample)?;
             }
-            Message::BadRow(why) => {
-                self.fleet.tally.refuse(Refusal::Unreadable, format_args!("left out {why}"))
-            }
+            Message::BadRow(why) => self
+                .fleet
+                .tally
+                .refuse(Refusal::Unreadable, format_args!("{why}; the line was left out")),
             Message::Page { start, steps, series } => {
                 self.outage.take().inspect(|_| say("note", "Prometheus is back"));
                 let options = &self.args.prometheus;

@@ -97,7 +97,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The next row, or `None` at the end. After an error that [is in one
-    /// row](ReadError::is_in_one_row), the next call goes on from the row after it.
+    /// row](ReadError::is_in_one_row), or a line that is too large, the next call goes on from the row after it.
     pub fn next_row(&mut self) -> Result<Option<Entry<'_>>, ReadError> {
         let record = loop {
             self.record.truncate(0);

@@ -21,6 +21,8 @@ pub(super) struct Lines<'a> {
     number: u64,
     bytes: Vec<u8>,
     is_after_return: bool,
+    /// Whether the rest of a line that was too long is still to be passed over.
+    is_skipping: bool,
     /// The code page of the lines that are not UTF-8, guessed at the first of them.
     code_page: Option<&'static Encoding>,
     recoded: Tally,
@@ -56,6 +58,7 @@ impl<'a> Lines<'a> {
             number: 0,
             bytes: Vec::new(),
             is_after_return: false,
+            is_skipping: false,
             code_page: None,
             recoded: Tally::default(),
         })
@@ -125,7 +128,15 @@ impl<'a> Lines<'a> {
             self.is_after_return = end.is_some_and(|end| buffer[end] == b'\r');
             let used = end.map_or(buffer.len(), |end| end + 1);
             self.input.consume(used);
-            limits::LINE_BYTES.check(self.bytes.len(), self.number + 1)?;
+            if self.is_skipping {
+                self.bytes.clear();
+                self.is_skipping = end.is_none();
+                continue;
+            }
+            if let Err(error) = limits::LINE_BYTES.check(self.bytes.len(), self.number + 1) {
+                (self.number, self.is_skipping) = (self.number + 1, end.is_none());
+                return Err(error);
+            }
             if end.is_some() {
                 return Ok(true);
             }
