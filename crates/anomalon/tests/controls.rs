@@ -158,6 +158,12 @@ fn the_hour_that_spring_skips_is_no_gap() {
 }
 
 #[test]
+fn times_beyond_any_zone_s_rules_are_taken_as_they_are() {
+    let rows = (0..).map(|row| (1 << 50) + 3600 * row).zip(noisy(1, 700, |_| 0.0));
+    assert_eq!(outline(&detect(&[("controls.tz", "Europe/Paris")], &at_times(rows))), []);
+}
+
+#[test]
 fn what_is_excluded_is_neither_learned_nor_judged() {
     let mut values = noisy(1, 5000, |row| cycle(row, 288));
     values[288..576].iter_mut().for_each(|value| *value *= 5.0);

@@ -76,8 +76,8 @@ fn rough(hours: usize) -> String {
     let mut text = "time,host,cpu\n".to_owned();
     for row in (0..3 * hours).filter(|row| row / 3 % 1700 < 1680) {
         let (hour, host) = (row / 3, row % 3);
-        let value =
-            noise(row) + if (hour + 97 * host) % 431 < 9 { 6.0 + noise(hour / 431) } else { 0.0 };
+        let value = noise(row)
+            + if noise(100_000 * host + hour / 9) > 0.97 { 9.0 + noise(hour / 9) } else { 0.0 };
         let line = format!("{},h{host},{value}\n", START + 3600 * hour);
         text += &line.repeat(if hour % 50 == 7 { 3 } else { 1 });
         match row {

@@ -78,8 +78,8 @@ impl Calendar {
     /// The instant that `time` stands for. `None` for a reading that the wall clock shows twice.
     pub(super) fn instant(&self, time: Time) -> Option<Time> {
         let zone = self.zone.as_ref().filter(|_| self.clock == Clock::Civil);
-        let reading = Timestamp::from_nanosecond(time.nanos()).map(|t| Offset::UTC.to_datetime(t));
-        let Some((zone, reading)) = zone.zip(reading.ok()) else { return Some(time) };
+        let reading = timestamp(time).map(|t| Offset::UTC.to_datetime(t));
+        let Some((zone, reading)) = zone.zip(reading) else { return Some(time) };
         match zone.to_ambiguous_timestamp(reading).offset() {
             AmbiguousOffset::Fold { .. } => None,
             AmbiguousOffset::Unambiguous { offset }
@@ -103,6 +103,11 @@ impl Calendar {
 }
 
 fn on_the_wall(zone: &TimeZone, instant: Time) -> Time {
-    let offset = Timestamp::from_nanosecond(instant.nanos()).map(|t| zone.to_offset(t).seconds());
+    let offset = timestamp(instant).map(|t| zone.to_offset(t).seconds());
     instant + Span::from_seconds(offset.unwrap_or(0).into())
+}
+
+/// `None` outside the years that zones have rules for.
+fn timestamp(time: Time) -> Option<Timestamp> {
+    Timestamp::from_second(time.nanos().div_euclid(Span::SECOND.nanos()).try_into().ok()?).ok()
 }
