@@ -85,6 +85,16 @@ pub enum Error {
 }
 
 impl Error {
+    /// Whether the series has too few rows, which need not stop work on other series.
+    pub fn is_too_short(&self) -> bool {
+        matches!(
+            self,
+            Self::TooFewRows { .. }
+                | Self::TrainingTooShort { .. }
+                | Self::NothingAfterTraining { .. }
+        )
+    }
+
     /// Blames `stage` for an error.
     pub(crate) fn of<E: Into<StageError>>(stage: &'static str) -> impl Fn(E) -> Self {
         move |cause| Self::Stage { stage, cause: cause.into() }

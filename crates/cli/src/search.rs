@@ -133,7 +133,7 @@ impl Search<'_> {
             let detection = match result {
                 Ok(detection) => detection,
                 // One short series in a long table should not cost the user all the others.
-                Err(error) if has_result[file] && is_too_short(&error) => {
+                Err(error) if has_result[file] && error.is_too_short() => {
                     findings.remarks.push(("warning", format!("{prefix}not searched: {error}")));
                     Detection::default()
                 }
@@ -152,13 +152,4 @@ impl Search<'_> {
         }
         Ok(())
     }
-}
-
-fn is_too_short(error: &Error) -> bool {
-    matches!(
-        error,
-        Error::TooFewRows { .. }
-            | Error::TrainingTooShort { .. }
-            | Error::NothingAfterTraining { .. }
-    )
 }

@@ -3,6 +3,7 @@
 mod fleet;
 mod neighbours;
 mod peers;
+mod python;
 mod scale;
 
 use std::hint::black_box;
@@ -34,7 +35,7 @@ struct Line {
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
-    /// Only write this part of the page, which needs no other tools
+    /// Only write this part of the page
     #[arg(long, value_enum)]
     only: Option<Part>,
 }
@@ -45,13 +46,15 @@ enum Part {
     Scale,
     /// The memory of live series
     Fleet,
+    /// A call from Python, and the sizing table
+    Python,
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
     let page = in_repository("docs/speed.md");
     let old = std::fs::read_to_string(&page).unwrap_or_default();
-    let [first, second] =
-        [scale::HEADING, fleet::HEADING].map(|heading| old.find(heading).unwrap_or(old.len()));
+    let [first, second, third] = [scale::HEADING, fleet::HEADING, python::HEADING]
+        .map(|heading| old.find(heading).unwrap_or(old.len()));
     let part = |part: Option<Part>, old: &str, measure: fn() -> Result<(String, Result<()>)>| {
         if args.only.is_none() || args.only == part {
             measure()
@@ -62,7 +65,8 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     let parts = [
         part(None, &old[..first], kernels)?,
         part(Some(Part::Scale), &old[first..second], scale::section)?,
-        part(Some(Part::Fleet), &old[second..], fleet::section)?,
+        part(Some(Part::Fleet), &old[second..third], fleet::section)?,
+        part(Some(Part::Python), &old[third..], python::section)?,
     ];
     whole_file::write(
         &page,

@@ -102,6 +102,11 @@ impl Stream {
         &self.header
     }
 
+    /// How many rows it has taken.
+    pub fn rows(&self) -> u64 {
+        self.rows.unsigned_abs()
+    }
+
     /// What can be said of the last row so far, for a live display. `None` during the warm-up.
     ///
     /// Its alert is final. It is an `anomaly` if an open event reaches it, and it has no score yet.

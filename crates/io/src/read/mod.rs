@@ -20,6 +20,7 @@ mod times;
 pub use error::ReadError;
 pub use options::{Columns, DateOrder, Decimal, Options, TimeUnit};
 pub use reader::{Entry, Reader};
+pub use roles::column_role;
 pub use sheet::Sheet;
 pub use table::{Table, read};
 

@@ -6,6 +6,7 @@ mod time;
 
 use super::sample::Sample;
 use super::{Columns, ReadError, limits};
+pub use names::column_role;
 pub(super) use names::names_a_time;
 
 /// A note lists this many columns, and counts the rest.

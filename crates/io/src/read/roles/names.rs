@@ -53,3 +53,11 @@ pub(super) fn is_among(name: &str, names: &[&str]) -> bool {
 pub(in crate::read) fn names_a_time(name: &str) -> bool {
     is_among(name, &TIMES)
 }
+
+/// What a column's `name` says that it is, if not values: `time`, `label` or `index`. For front ends
+/// whose tables are in memory already.
+#[doc(hidden)]
+pub fn column_role(name: &str) -> Option<&'static str> {
+    let roles = [("time", &TIMES[..]), ("label", &LABELS), ("index", &INDEXES)];
+    roles.into_iter().find(|(_, names)| is_among(name, names)).map(|(role, _)| role)
+}

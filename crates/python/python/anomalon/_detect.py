@@ -1,0 +1,95 @@
+"""Whole series at once."""
+
+import html
+import warnings
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any, Unpack
+
+from . import _frames, _native
+from ._batch import Columns, batch, is_polars, listed
+from ._options import Options, recipe
+
+
+class Result:
+    """What `detect` found. In a notebook it shows as the report.
+
+    Its frames are polars' if the input was, and otherwise pandas'.
+    """
+
+    def __init__(self, results: _native.Results, title: str, as_polars: bool) -> None:
+        self._results, self._title, self._as_polars = results, title, as_polars
+
+    @cached_property
+    def events(self) -> Any:
+        """One row for each event, with the fields of `anomalon detect --format jsonl`."""
+        frame = _frames.events(self._results.events(), self._results.clock())
+        return _frames.in_polars(frame) if self._as_polars else frame
+
+    @cached_property
+    def rows(self) -> Any:
+        """One row for each row of the input, in its order, with the columns of `--rows`."""
+        frame = _frames.rows(self._results)
+        return _frames.in_polars(frame) if self._as_polars else frame
+
+    @property
+    def kinds(self) -> dict[int, str]:
+        """A few words on each cluster, by its number."""
+        return {n: words for n, words in enumerate(self._results.kinds(), 1) if words}
+
+    @property
+    def notes(self) -> list[str]:
+        """How the data was read and treated."""
+        return self._results.notes
+
+    def to_html(self) -> str:
+        """The report: one page that works offline."""
+        return self._results.report(self._title)
+
+    def save_report(self, path: str | PathLike[str]) -> None:
+        """Writes the report to `path`."""
+        Path(path).write_text(self.to_html(), "utf-8")
+
+    def save_catalog(self, path: str | PathLike[str]) -> None:
+        """Writes the kinds to a new file, for you to name and pass as `catalog`."""
+        with open(path, "x", encoding="utf-8") as file:
+            file.write(self._results.catalog())
+
+    def _repr_html_(self) -> str:
+        page = html.escape(self.to_html())
+        return f'<iframe sandbox="allow-scripts" style="width:100%;height:760px;border:0" srcdoc="{page}"></iframe>'
+
+    def __repr__(self) -> str:
+        return f"<anomalon.Result: {len(self.events)} events in {self._title}>"
+
+
+def detect(
+    data: object,
+    *,
+    time: object = None,
+    value: Columns = None,
+    by: Columns = None,
+    **options: Unpack[Options],
+) -> Result:
+    """Finds the anomalies in `data`, and groups them by kind.
+
+    `data` is an array of rows or of rows × channels, a pandas or polars frame or series, or a file's
+    path. `time`, `value` and `by` name its columns; `time` and `value` are guessed if left out, and
+    `time` may be the times themselves. The other options are the command line's.
+    """
+    settings = recipe(options).settings()
+    if isinstance(data, str | PathLike):
+        if not isinstance(time, str | None):
+            raise TypeError("for a file, time must be the name of a column")
+        results = _native.detect_file(
+            settings, data, time, listed(value), ",".join(listed(by)) or None
+        )
+        title = Path(data).name
+    else:
+        results = _native.detect(settings, batch(data, time, value, by))
+        names = results.names()
+        title = names[0] if len(names) == 1 else f"{len(names)} series"
+    for warning in results.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return Result(results, title, is_polars(data))

@@ -1,0 +1,82 @@
+"""One series as it arrives."""
+
+import warnings
+from typing import Any, Unpack
+
+import pandas as pd
+
+from . import _frames, _native
+from ._batch import Columns, batch, is_polars
+from ._options import Options, Recipe, recipe
+
+#: The version of what `pickle` stores. The snapshot within it has a version of its own.
+_VERSION = 1
+
+
+class Detector:
+    """Judges the rows of one series as they come, in bounded memory. It can be pickled.
+
+    `name` is the `series` of its events, and by default that of the value column. The options are
+    those of `detect`.
+    """
+
+    def __init__(self, name: str | None = None, **options: Unpack[Options]) -> None:
+        self._start(name, recipe(options), None)
+
+    def _start(self, name: str | None, made_by: Recipe, snapshot: bytes | None) -> None:
+        self._name, self._recipe, self._as_polars = name, made_by, False
+        self._stream = _native.Stream(made_by.settings(), snapshot)
+
+    def push(self, data: object, *, time: object = None, value: Columns = None) -> Any:
+        """Takes one value, or rows as `detect` does. Returns the events that open or close.
+
+        A row that is earlier than the last is left out, with a warning.
+        """
+        rows = batch(data, time, value, None)
+        rows.names = rows.names if self._name is None else [self._name]
+        told, late = self._stream.push(rows)
+        if late:
+            warnings.warn(
+                f"{rows.names[0]}: left out {late} rows earlier than the row before",
+                stacklevel=2,
+            )
+        self._as_polars = is_polars(data)
+        return self._framed(_frames.events(*told))
+
+    def finish(self) -> Any:
+        """Ends the series, and returns the events that close with it."""
+        return self._framed(_frames.events(*self._stream.finish()))
+
+    @property
+    def latest(self) -> dict[str, float | bool | None] | None:
+        """The last row's value, expected value, band, alert and anomaly. None in the warm-up."""
+        latest = self._stream.latest()
+        if latest is None:
+            return None
+        alert, anomaly, channels = latest
+        row: dict[str, float | bool | None] = {}
+        for name, *figures in channels:
+            suffix = f"_{name}" if len(channels) > 1 else ""
+            row |= zip(
+                (own + suffix for own in ("value", "expected", "lower", "upper")),
+                figures,
+            )
+        return row | {"alert": alert, "anomaly": anomaly}
+
+    def _framed(self, events: pd.DataFrame) -> Any:
+        return _frames.in_polars(events) if self._as_polars else events
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return _VERSION, self._name, tuple(self._recipe), self._stream.snapshot()
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        if state[0] != _VERSION:
+            raise ValueError(
+                f"the detector has version {state[0]}, but this release reads only {_VERSION}"
+            )
+        _, name, made_by, snapshot = state
+        self._start(name, Recipe(*made_by), snapshot)
+
+
+# A pickle names its class, and must not depend on the package's private layout.
+Detector.__module__ = "anomalon"

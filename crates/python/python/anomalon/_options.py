@@ -1,0 +1,84 @@
+"""Keyword options into settings."""
+
+import json
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
+from os import PathLike
+from pathlib import Path
+from typing import Literal, NamedTuple, TypedDict
+
+import numpy as np
+
+from . import _native
+
+
+class Options(TypedDict, total=False):
+    """The command line's options. `settings` is `--set`, as in `{"scapa.max_len": 500}`."""
+
+    method: Literal["auto", "narx-scapa", "scapa", "mpstream", "fuzzy-spc"]
+    preset: Literal["bt", "skab", "taxi"]
+    train: int | str | timedelta
+    clusters: int | Literal["auto"]
+    sensitivity: float
+    direction: Literal["up", "down", "both"]
+    min_size: float | str
+    counter: bool
+    tz: str
+    exclude: str | Sequence[str]
+    config: str | PathLike[str]
+    catalog: str | PathLike[str]
+    settings: Mapping[str, object]
+
+
+class Recipe(NamedTuple):
+    """Settings as plain text, which can be pickled and sent to another machine."""
+
+    files: list[str]
+    keys: list[tuple[str, str]]
+    catalog: str | None
+
+    def settings(self) -> _native.Settings:
+        return _native.Settings(*self)
+
+
+_CONTROLS = ("sensitivity", "direction", "min_size", "counter", "tz", "exclude")
+_KEYS = {"method": "method", "train": "train", "clusters": "clusters.count"} | {
+    name: f"controls.{name}" for name in _CONTROLS
+}
+
+
+def recipe(options: Options) -> Recipe:
+    """Reads the files that `options` name. An option that is None is left out."""
+    for name in options.keys() - Options.__annotations__.keys():
+        known = ", ".join(Options.__annotations__)
+        raise TypeError(f"there is no option {name!r}; the options are {known}")
+    given = {name: value for name, value in options.items() if value is not None}
+    files = [f"preset = {_toml(given['preset'])}"] if "preset" in given else []
+    if "config" in given:
+        files.append(Path(options["config"]).read_text("utf-8"))
+    keys = {key: given[name] for name, key in _KEYS.items() if name in given}
+    size, exclude = given.get("min_size"), given.get("exclude")
+    if isinstance(size, str) and size.endswith("%"):
+        del keys["controls.min_size"]
+        keys["controls.min_percent"] = float(size[:-1])
+    if isinstance(exclude, str):
+        keys["controls.exclude"] = [exclude]
+    keys.update(options.get("settings") or {})
+    catalog = (
+        Path(options["catalog"]).read_text("utf-8") if "catalog" in given else None
+    )
+    return Recipe(files, [(key, _toml(value)) for key, value in keys.items()], catalog)
+
+
+def section(name: str, params: Mapping[str, object]) -> _native.Settings:
+    """The defaults, but for `params` of the section `name`."""
+    keys = [(f"{name}.{key}", _toml(value)) for key, value in params.items()]
+    return _native.Settings([], keys, None)
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, timedelta):
+        value = f"{value // timedelta(microseconds=1)}us"
+    elif isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    return json.dumps("auto" if value is None else value, ensure_ascii=False)

@@ -1,0 +1,205 @@
+"""Many series on Spark. Each is judged whole by one task, so its events are those of one process.
+
+This needs the `spark` extra, and anomalon on every executor.
+"""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+from pyspark.sql import Column, DataFrame, functions, types
+from pyspark.sql.streaming.stateful_processor import (
+    StatefulProcessor,
+    StatefulProcessorHandle,
+)
+
+from . import _frames, _native
+from ._batch import TICKS, Batch, Columns, floats, listed
+from ._options import Options, Recipe, recipe
+
+__all__ = ["detect", "watch"]
+
+# Times cross between Spark and Python as microseconds, since the session's zone would bend them.
+_TYPES = {
+    "text": "string",
+    "count": "long",
+    "count or none": "long",
+    "number": "double",
+    "time": "long",
+    "list": "array<string>",
+}
+_SCHEMA = ", ".join(
+    f"`{name}` {_TYPES[kind]}" for name, kind in _frames.EVENT_FIELDS.items()
+)
+_TIMES = [name for name, kind in _frames.EVENT_FIELDS.items() if kind == "time"]
+_WALL_EPOCH = "TIMESTAMP_NTZ '1970-01-01 00:00:00'"
+_STORE = "spark.sql.streaming.stateStore.providerClass"
+_ROCKS_DB = "org.apache.spark.sql.execution.streaming.state.RocksDBStateStoreProvider"
+
+
+def detect(
+    frame: DataFrame,
+    *,
+    time: str,
+    value: Columns,
+    by: Columns,
+    **options: Unpack[Options],
+) -> DataFrame:
+    """The closed events of each series of a batch DataFrame, whose rows may be in any order."""
+    if frame.isStreaming:
+        raise ValueError("the DataFrame is a stream; use anomalon.spark.watch")
+    job, rows = _plan(frame, time, value, by, options)
+
+    def search(group: pd.DataFrame) -> pd.DataFrame:
+        return job.search(group)
+
+    return job.dated(rows.groupBy("series").applyInPandas(search, _SCHEMA))
+
+
+def watch(
+    frame: DataFrame,
+    *,
+    time: str,
+    value: Columns,
+    by: Columns,
+    **options: Unpack[Options],
+) -> DataFrame:
+    """The events of each series of a streaming DataFrame, as they open and close.
+
+    Each series' snapshot is kept in Spark's state store, which has to be RocksDB.
+    """
+    if not frame.isStreaming:
+        raise ValueError("the DataFrame is not a stream; use anomalon.spark.detect")
+    if frame.sparkSession.conf.get(_STORE) != _ROCKS_DB:
+        raise ValueError(f"set {_STORE} to {_ROCKS_DB} first")
+    job, rows = _plan(frame, time, value, by, options)
+    grouped = rows.groupBy("series")
+    return job.dated(
+        grouped.transformWithStateInPandas(_Watcher(job), _SCHEMA, "Append", "None")
+    )
+
+
+@dataclass
+class _Job:
+    """What an executor needs to judge a series."""
+
+    recipe: Recipe
+    channels: list[str]
+    clock: str
+
+    def batch(self, name: str, rows: pd.DataFrame) -> Batch:
+        values = [f"value{place}" for place in range(len(self.channels))]
+        # Rows that share a time have no order in Spark, and are given one.
+        rows = rows.sort_values(["time", *values])
+        ticks = np.ascontiguousarray(rows["time"], np.int64)
+        columns = [floats(rows[own]) for own in values]
+        return Batch(
+            [name], None, self.channels, columns, self.clock, ticks, TICKS["us"]
+        )
+
+    def search(self, rows: pd.DataFrame) -> pd.DataFrame:
+        name, settings = rows["series"].iloc[0], self.recipe.settings()
+        lines, skipped = _native.search(settings, self.batch(name, rows))
+        if skipped:
+            warnings.warn(f"{name}: not searched: {skipped}", stacklevel=1)
+        return self.events(lines)
+
+    def events(self, lines: str) -> pd.DataFrame:
+        events = _frames.events(lines, self.clock)
+        for name in _TIMES:
+            events[name] = events[name].dt.as_unit("us").astype("int64")
+        return events
+
+    def dated(self, events: DataFrame) -> DataFrame:
+        def time(name: str) -> Column:
+            if self.clock == "utc":
+                return functions.timestamp_micros(events[name])
+            return functions.timestamp_add(
+                "MICROSECOND", events[name], functions.expr(_WALL_EPOCH)
+            )
+
+        return events.withColumns({name: time(name) for name in _TIMES})
+
+
+def _plan(
+    frame: DataFrame, time: str, value: Columns, by: Columns, options: Options
+) -> tuple[_Job, DataFrame]:
+    """The job, and the rows that have a time, as series, time and values."""
+    made_by = recipe(options)
+    # Bad settings are refused here, and not on each executor.
+    made_by.settings()
+    if not listed(value) or not listed(by):
+        raise ValueError("name at least one column with value=, and one with by=")
+
+    def column(name: str, allowed: Any = types.DataType, wanted: str = "") -> Column:
+        if name not in frame.columns:
+            raise ValueError(
+                f"the DataFrame has no column called {name!r}; it has {frame.columns}"
+            )
+        kind = frame.schema[name].dataType
+        if not isinstance(kind, allowed):
+            raise TypeError(
+                f"column {name!r} holds {kind.simpleString()}; cast it to {wanted}"
+            )
+        return frame["`" + name.replace("`", "``") + "`"]
+
+    times = column(
+        time, types.TimestampType | types.TimestampNTZType | types.DateType, "timestamp"
+    )
+    clock = (
+        "utc"
+        if isinstance(frame.schema[time].dataType, types.TimestampType)
+        else "civil"
+    )
+    if clock == "utc":
+        micros = functions.unix_micros(times)
+    else:
+        micros = functions.timestamp_diff(
+            "MICROSECOND", functions.expr(_WALL_EPOCH), times.cast("timestamp_ntz")
+        )
+    keys = [
+        functions.coalesce(column(name).cast("string"), functions.lit(""))
+        for name in listed(by)
+    ]
+    values = [
+        column(name, types.NumericType, "double").cast("double")
+        for name in listed(value)
+    ]
+    rows = frame.where(times.isNotNull()).select(
+        functions.concat_ws("/", *keys).alias("series"),
+        micros.alias("time"),
+        *(own.alias(f"value{place}") for place, own in enumerate(values)),
+    )
+    return _Job(made_by, listed(value), clock), rows
+
+
+class _Watcher(StatefulProcessor):
+    def __init__(self, job: _Job) -> None:
+        self._job = job
+
+    def init(self, handle: StatefulProcessorHandle) -> None:
+        # The name and the schema are in users' checkpoints, and are fixed for good.
+        self._state = handle.getValueState("snapshot", "snapshot binary")
+        self._settings = self._job.recipe.settings()
+
+    def handleInputRows(
+        self, key: Any, rows: Iterator[Any], timerValues: Any
+    ) -> Iterator[pd.DataFrame]:
+        # A group may come in several chunks, none of them in order.
+        batch = self._job.batch(key[0], pd.concat(list(rows)))
+        saved = self._state.get()
+        stream = _native.Stream(
+            self._settings, None if saved is None else bytes(saved[0])
+        )
+        (lines, _), late = stream.push(batch)
+        if late:
+            warnings.warn(f"{key[0]}: left out {late} late rows", stacklevel=1)
+        self._state.update((stream.snapshot(),))
+        if lines:
+            yield self._job.events(lines)
+
+    def close(self) -> None:
+        pass

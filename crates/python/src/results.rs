@@ -1,0 +1,248 @@
+//! Whole series at once.
+
+use std::fs::File;
+use std::path::PathBuf;
+
+use anomalon::{Clock, Detection, Event, Header, Input, Note, Reading, Row};
+use anomalon_io::{Options, Reader};
+use anomalon_report::Report;
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::prelude::*;
+
+use crate::batch::{Batch, clock_name, in_ticks};
+use crate::refused;
+use crate::settings::Settings;
+
+type Figure = fn(&Reading) -> Option<f64>;
+const FIGURES: [(&str, Figure); 4] = [
+    ("value", |r| r.value),
+    ("expected", |r| r.expected),
+    ("lower", |r| r.lower),
+    ("upper", |r| r.upper),
+];
+
+type Column<'py, T> = Bound<'py, PyArray1<T>>;
+
+#[pyclass(frozen, module = "anomalon._native")]
+pub(crate) struct Results {
+    found: Vec<(Header, Detection)>,
+    catalog: anomalon::Catalog,
+    #[pyo3(get)]
+    notes: Vec<String>,
+    /// Why each series that was too short was not searched.
+    #[pyo3(get)]
+    warnings: Vec<String>,
+}
+
+/// `events` as the command line prints them.
+pub(crate) fn json_lines<'a>(
+    events: impl IntoIterator<Item = (&'a Event, Clock)>,
+) -> PyResult<String> {
+    let mut text = Vec::new();
+    anomalon_io::write_events_jsonl(&mut text, events)?;
+    String::from_utf8(text).map_err(refused)
+}
+
+#[pyfunction]
+pub(crate) fn detect(py: Python<'_>, settings: &Settings, batch: Batch<'_>) -> PyResult<Results> {
+    let rows = batch.rows()?;
+    py.detach(|| Results::of(settings, &rows.inputs()?, Vec::new()))
+}
+
+/// The events of one series among many, or why it was not searched. Only a catalogue's clusters
+/// mean the same in every series, so there are no others.
+#[pyfunction]
+pub(crate) fn search(
+    py: Python<'_>,
+    settings: &Settings,
+    batch: Batch<'_>,
+) -> PyResult<(String, Option<String>)> {
+    let rows = batch.rows()?;
+    py.detach(|| {
+        let input = rows.inputs()?.swap_remove(0);
+        let mut events = match settings.pipeline()?.without_rows().detect(&input) {
+            Err(error) if error.is_too_short() => {
+                return Ok((String::new(), Some(error.to_string())));
+            }
+            found => {
+                found.map_err(|error| refused(format!("{}: {error}", input.header().name)))?.events
+            }
+        };
+        let known = settings.catalog.as_ref().map_or(0, anomalon::Catalog::last_number);
+        events.iter_mut().for_each(|event| _ = event.cluster.take_if(|own| own.cluster > known));
+        Ok((json_lines(events.iter().map(|event| (event, input.header().clock)))?, None))
+    })
+}
+
+#[pyfunction]
+pub(crate) fn detect_file(
+    py: Python<'_>,
+    settings: &Settings,
+    path: PathBuf,
+    time: Option<String>,
+    values: Vec<String>,
+    by: Option<String>,
+) -> PyResult<Results> {
+    py.detach(|| {
+        let mut options = Options::default();
+        (options.columns.time, options.columns.values, options.columns.by) = (time, values, by);
+        let named = |error: &dyn std::fmt::Display| format!("{}: {error}", path.display());
+        let file = File::open(&path).map_err(|e| std::io::Error::new(e.kind(), named(&e)))?;
+        let table = Reader::from_file(file, &options).and_then(Reader::into_table);
+        let table = table.map_err(|error| refused(named(&error)))?;
+        Results::of(settings, &table.series, table.notes)
+    })
+}
+
+impl Results {
+    fn of(settings: &Settings, inputs: &[Input], mut notes: Vec<String>) -> PyResult<Self> {
+        let results = settings.pipeline()?.detect_all(inputs).map_err(refused)?;
+        let has_result = results.iter().any(Result::is_ok);
+        let (mut found, mut warnings) = (Vec::new(), Vec::new());
+        for (input, result) in inputs.iter().zip(results) {
+            let name =
+                if inputs.len() > 1 { format!("{}: ", input.header().name) } else { String::new() };
+            let detection = match result {
+                // One short series in a long table should not cost the user all the others.
+                Err(error) if has_result && error.is_too_short() => {
+                    warnings.push(format!("{name}not searched: {error}"));
+                    let mut nothing = Detection::default();
+                    nothing.rows = input
+                        .rows()
+                        .map(|(at, own)| Row::unjudged(at, own.iter().copied()))
+                        .collect();
+                    nothing
+                }
+                result => result.map_err(|error| refused(format!("{name}{error}")))?,
+            };
+            notes.extend(detection.notes.iter().map(|note| format!("{name}{note}")));
+            found.push((input.header().clone(), detection));
+        }
+        Ok(Self { found, catalog: settings.catalog.clone().unwrap_or_default(), notes, warnings })
+    }
+
+    /// Every row with the number of its series, in input order.
+    fn in_order(&self) -> Vec<(usize, &Row)> {
+        let series = self.found.iter().enumerate();
+        let mut rows: Vec<_> =
+            series.flat_map(|(n, own)| own.1.rows.iter().map(move |row| (n, row))).collect();
+        rows.sort_by_key(|(_, row)| row.at.row);
+        rows
+    }
+
+    fn kinds(&self) -> &[String] {
+        self.found
+            .iter()
+            .map(|own| &own.1.kinds[..])
+            .find(|kinds| !kinds.is_empty())
+            .unwrap_or_default()
+    }
+}
+
+/// The columns of `--rows`.
+#[derive(IntoPyObject)]
+pub(crate) struct RowColumns<'py> {
+    row: Column<'py, i64>,
+    ticks: Column<'py, i64>,
+    tick: i64,
+    series: Column<'py, i64>,
+    figures: Vec<(String, Column<'py, f64>)>,
+    anomaly: Column<'py, bool>,
+    /// Zero for none.
+    cluster: Column<'py, i64>,
+}
+
+#[pymethods]
+impl Results {
+    fn clock(&self) -> &'static str {
+        clock_name(self.found.first().map_or(Clock::Rows, |own| own.0.clock))
+    }
+
+    fn names(&self) -> Vec<&str> {
+        self.found.iter().map(|own| own.0.name.as_str()).collect()
+    }
+
+    #[pyo3(name = "kinds")]
+    fn kinds_in_words(&self) -> Vec<String> {
+        self.kinds().to_vec()
+    }
+
+    fn events(&self) -> PyResult<String> {
+        json_lines(
+            self.found
+                .iter()
+                .flat_map(|(header, own)| own.events.iter().map(|e| (e, header.clock))),
+        )
+    }
+
+    fn rows<'py>(&self, py: Python<'py>) -> RowColumns<'py> {
+        let (figures, numbers, (ticks, tick), anomaly) = py.detach(|| {
+            let rows = self.in_order();
+            let column = |figure: &dyn Fn(&Row) -> Option<f64>| -> Vec<f64> {
+                rows.iter().map(|(_, row)| figure(row).unwrap_or(f64::NAN)).collect()
+            };
+            let channels = self.found.first().map_or(&[][..], |own| &own.0.channels);
+            let mut figures = Vec::new();
+            for (place, channel) in channels.iter().enumerate() {
+                let suffix = if channels.len() > 1 { format!("_{channel}") } else { String::new() };
+                let own = |(name, figure): (&str, Figure)| {
+                    (format!("{name}{suffix}"), column(&|row| figure(&row.readings[place])))
+                };
+                figures.extend(FIGURES.map(own));
+            }
+            figures.push(("alert".to_owned(), column(&|row| Some(row.alert))));
+            figures.push(("score".to_owned(), column(&|row| row.score)));
+            let number = |of: fn(&(usize, &Row)) -> usize| {
+                rows.iter().map(|row| of(row) as i64).collect::<Vec<_>>()
+            };
+            let numbers = [
+                number(|own| own.1.at.row as usize),
+                number(|own| own.0),
+                number(|own| own.1.cluster.unwrap_or(0)),
+            ];
+            let times = in_ticks(rows.iter().filter_map(|(_, row)| row.at.time));
+            (figures, numbers, times, rows.iter().map(|(_, row)| row.anomaly).collect::<Vec<_>>())
+        });
+        let [row, series, cluster] = numbers.map(|column| column.into_pyarray(py));
+        let figures =
+            figures.into_iter().map(|(name, column)| (name, column.into_pyarray(py))).collect();
+        RowColumns {
+            row,
+            ticks: ticks.into_pyarray(py),
+            tick,
+            series,
+            figures,
+            anomaly: anomaly.into_pyarray(py),
+            cluster,
+        }
+    }
+
+    fn report(&self, py: Python<'_>, title: &str) -> PyResult<String> {
+        py.detach(|| {
+            let mut report = Report::new(title).with_kinds(self.kinds()).with_notes(&self.notes);
+            for (header, detection) in &self.found {
+                // A stray time would squeeze all the others into a corner.
+                let is_stray = |row: u64| {
+                    detection
+                        .notes
+                        .iter()
+                        .any(|n| matches!(n, Note::StrayTimes(all) if all.contains(&row)))
+                };
+                let mut rows: Vec<&Row> =
+                    detection.rows.iter().filter(|row| !is_stray(row.at.row)).collect();
+                rows.sort_by_key(|row| row.at.time);
+                report.add(header, &detection.events, rows.len(), rows.into_iter().cloned());
+            }
+            let mut page = Vec::new();
+            report.write(&mut page)?;
+            String::from_utf8(page).map_err(refused)
+        })
+    }
+
+    /// The catalogue that was given, with the new kinds added.
+    fn catalog(&self) -> String {
+        let mut catalog = self.catalog.clone();
+        catalog.learn(self.found.iter().flat_map(|own| &own.1.events));
+        catalog.to_toml()
+    }
+}

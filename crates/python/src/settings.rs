@@ -1,0 +1,39 @@
+//! A configuration and a catalogue.
+
+use anomalon::{Catalog, Config, Pipeline};
+use pyo3::prelude::*;
+
+use crate::refused;
+
+#[pyclass(frozen, module = "anomalon._native")]
+pub(crate) struct Settings {
+    pub config: Config,
+    pub catalog: Option<Catalog>,
+}
+
+#[pymethods]
+impl Settings {
+    /// From the text of configuration `files` in turn, then single `keys` with values in TOML.
+    #[new]
+    fn new(
+        files: Vec<String>,
+        keys: Vec<(String, String)>,
+        catalog: Option<&str>,
+    ) -> PyResult<Self> {
+        let mut config = Config::default();
+        files.iter().try_for_each(|text| config.merge_toml(text)).map_err(refused)?;
+        keys.iter().try_for_each(|(key, value)| config.set(key, value)).map_err(refused)?;
+        config.check().map_err(refused)?;
+        Ok(Self { config, catalog: catalog.map(Catalog::from_toml).transpose().map_err(refused)? })
+    }
+}
+
+impl Settings {
+    pub(crate) fn pipeline(&self) -> PyResult<Pipeline> {
+        let pipeline = Pipeline::new(&self.config).map_err(refused)?;
+        Ok(match &self.catalog {
+            Some(catalog) => pipeline.with_catalog(catalog.clone()),
+            None => pipeline,
+        })
+    }
+}

@@ -1,0 +1,126 @@
+//! One series as it arrives.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use anomalon::{Error, Event, Status};
+use pyo3::prelude::*;
+
+use crate::batch::{Batch, clock_name};
+use crate::refused;
+use crate::results::json_lines;
+use crate::settings::Settings;
+
+/// A channel's value, expected value and band.
+type Figures = (String, Option<f64>, Option<f64>, Option<f64>, Option<f64>);
+
+#[derive(Default)]
+struct State {
+    /// `None` before the first row, which says what the series is, and after the end.
+    running: Option<anomalon::Stream>,
+    has_ended: bool,
+    /// Events that an error kept from being returned.
+    events: Vec<Event>,
+}
+
+#[pyclass(frozen, module = "anomalon._native")]
+pub(crate) struct Stream {
+    settings: Py<Settings>,
+    state: Mutex<State>,
+}
+
+impl Stream {
+    fn lock(&self) -> PyResult<MutexGuard<'_, State>> {
+        let state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        if state.has_ended { Err(refused("the detector has been finished")) } else { Ok(state) }
+    }
+
+    fn told(
+        &self,
+        mut events: Vec<Event>,
+        clock: anomalon::Clock,
+    ) -> PyResult<(String, &'static str)> {
+        if let Some(catalog) = &self.settings.get().catalog {
+            events
+                .iter_mut()
+                .filter(|e| e.status == Status::Closed)
+                .for_each(|e| _ = catalog.recognise(e));
+        }
+        Ok((json_lines(events.iter().map(|event| (event, clock)))?, clock_name(clock)))
+    }
+}
+
+#[pymethods]
+impl Stream {
+    #[new]
+    fn new(py: Python<'_>, settings: Py<Settings>, snapshot: Option<&[u8]>) -> PyResult<Self> {
+        let restored = |bytes| settings.get().pipeline()?.restore(bytes).map_err(refused);
+        let running = py.detach(|| snapshot.map(restored).transpose())?;
+        Ok(Self { settings, state: Mutex::new(State { running, ..State::default() }) })
+    }
+
+    /// The events and their clock, and how many rows were left out as late.
+    fn push(&self, py: Python<'_>, batch: Batch<'_>) -> PyResult<((String, &'static str), u64)> {
+        let rows = batch.rows()?;
+        let header = &rows.headers[0];
+        py.detach(|| {
+            let State { running, events, .. } = &mut *self.lock()?;
+            let stream = match running {
+                Some(stream) => stream,
+                None => running.insert(
+                    self.settings.get().pipeline()?.start(header.clone()).map_err(refused)?,
+                ),
+            };
+            let own = stream.header();
+            if (&own.channels, own.clock) != (&header.channels, header.clock) {
+                let said = |own: &anomalon::Header| {
+                    format!("columns {:?} and {} times", own.channels, clock_name(own.clock))
+                };
+                return Err(refused(format!(
+                    "the series has had {}, but these rows have {}",
+                    said(own),
+                    said(header)
+                )));
+            }
+            let mut late = 0;
+            rows.each(stream.rows(), |_, mut at, values| {
+                at.row -= late;
+                match stream.push(at, values, events) {
+                    Err(Error::OutOfOrder { .. }) => late += 1,
+                    pushed => pushed.map_err(refused)?,
+                }
+                Ok(())
+            })?;
+            Ok((self.told(std::mem::take(events), header.clock)?, late))
+        })
+    }
+
+    fn finish(&self, py: Python<'_>) -> PyResult<(String, &'static str)> {
+        py.detach(|| {
+            let ended = State { has_ended: true, ..State::default() };
+            let State { running, mut events, .. } = std::mem::replace(&mut *self.lock()?, ended);
+            let clock =
+                running.as_ref().map_or(anomalon::Clock::Rows, |stream| stream.header().clock);
+            running.map(|stream| stream.finish(&mut events)).transpose().map_err(refused)?;
+            self.told(events, clock)
+        })
+    }
+
+    fn snapshot(&self, py: Python<'_>) -> PyResult<Option<Vec<u8>>> {
+        py.detach(|| {
+            self.lock()?.running.as_ref().map(|own| own.snapshot().map_err(refused)).transpose()
+        })
+    }
+
+    /// The newest row's alert, whether an open event reaches it, and each channel's figures.
+    fn latest(&self, py: Python<'_>) -> PyResult<Option<(f64, bool, Vec<Figures>)>> {
+        py.detach(|| {
+            Ok(self.lock()?.running.as_ref().and_then(|stream| {
+                let row = stream.latest()?;
+                let channels = stream.header().channels.iter().zip(row.readings);
+                let figures =
+                    channels.map(|(name, r)| (name.clone(), r.value, r.expected, r.lower, r.upper));
+                Some((row.alert, row.anomaly, figures.collect()))
+            }))
+        })
+    }
+}

@@ -1,0 +1,142 @@
+"""On real Spark, with two executors on loopback. ANOMALON_SPARK_SERIES sets the size."""
+
+import os
+import sys
+import time
+
+import anomalon
+import anomalon.spark
+import numpy as np
+import pandas as pd
+import pytest
+from pyspark.sql import SparkSession
+
+SERIES = int(os.environ.get("ANOMALON_SPARK_SERIES", "8"))
+ROWS = 1600
+COLUMNS = {"time": "at", "value": "cpu load", "by": "host"}
+
+
+@pytest.fixture(scope="module")
+def spark(tmp_path_factory):
+    os.environ.update(
+        PYSPARK_PYTHON=sys.executable,
+        SPARK_LOCAL_IP="127.0.0.1",
+        SPARK_SCALA_VERSION="2.13",
+    )
+    builder = SparkSession.builder.master("local-cluster[2,1,1024]")
+    for key, value in {
+        "spark.driver.host": "127.0.0.1",
+        "spark.ui.enabled": "false",
+        "spark.sql.warehouse.dir": str(tmp_path_factory.mktemp("warehouse")),
+        "spark.sql.shuffle.partitions": "2",
+        # The data spans a change of this zone's clock, and each series comes in several chunks.
+        "spark.sql.session.timeZone": "Europe/Paris",
+        "spark.sql.execution.arrow.maxRecordsPerBatch": "150",
+        anomalon.spark._STORE: anomalon.spark._ROCKS_DB,
+    }.items():
+        builder = builder.config(key, value)
+    session = builder.getOrCreate()
+    executors = session.sparkContext._jsc.sc().getExecutorMemoryStatus
+    deadline = time.monotonic() + 120
+    while executors().size() < 3:
+        assert time.monotonic() < deadline, "the two executors did not start"
+        time.sleep(0.2)
+    yield session
+    session.stop()
+
+
+@pytest.fixture(scope="module")
+def fleet():
+    rng, times = (
+        np.random.default_rng(3),
+        pd.date_range("2026-09-20", periods=ROWS, freq="h", tz="UTC", unit="us"),
+    )
+
+    def one(number):
+        values = 20 * np.sin(np.arange(ROWS) * np.pi / 12) + rng.normal(size=ROWS)
+        # The second is under way at the restart.
+        for first in (rng.integers(550, 650), 790, rng.integers(1100, 1500)):
+            values[first : first + rng.integers(12, 30)] += rng.choice([-12, 12])
+        return pd.DataFrame({"at": times, "host": f"h{number}", "cpu load": values})
+
+    return pd.concat([one(number) for number in range(SERIES)], ignore_index=True)
+
+
+def comparable(events):
+    events = events.drop(columns=["cluster", "membership"])
+    for name in ("start", "end", "alert"):
+        events[name] = pd.to_datetime(events[name], utc=True)
+    records = events.astype(object).where(events.notna(), None).to_dict("records")
+    listed = [
+        {k: list(v) if isinstance(v, np.ndarray) else v for k, v in own.items()}
+        for own in records
+    ]
+    return sorted(listed, key=lambda event: (event["id"], event["status"]))
+
+
+def write(frame, path):
+    path.parent.mkdir(exist_ok=True)
+    frame.sample(frac=1, random_state=1).to_parquet(path, index=False)
+
+
+@pytest.mark.parametrize("zone", ["UTC", None])
+def test_shuffled_series_give_the_events_of_one_process(spark, fleet, tmp_path, zone):
+    fleet = fleet.assign(at=fleet["at"].dt.tz_convert(zone))
+    short = fleet[:5].assign(host="short")
+    write(pd.concat([fleet, short]), tmp_path / "in.parquet")
+    frame = spark.read.parquet(str(tmp_path / "in.parquet")).repartition(5)
+    anomalon.spark.detect(frame, **COLUMNS).write.parquet(str(tmp_path / "out"))
+    found = pd.read_parquet(tmp_path / "out")
+
+    expected = anomalon.detect(fleet, **COLUMNS).events
+    expected[["start_row", "end_row", "alert_row"]] %= ROWS
+    assert len(expected) >= 3 * SERIES and found["cluster"].isna().all()
+    assert comparable(found) == comparable(expected)
+
+
+def test_a_restarted_query_loses_and_repeats_no_event(spark, fleet, tmp_path):
+    def run():
+        stream = spark.readStream.schema("at timestamp, host string, `cpu load` double")
+        rows = stream.option("maxFilesPerTrigger", 1).parquet(str(tmp_path / "in"))
+        writer = anomalon.spark.watch(rows, **COLUMNS).writeStream.format("parquet")
+        query = writer.option("checkpointLocation", str(tmp_path / "state")).start(
+            str(tmp_path / "out")
+        )
+        query.processAllAvailable()
+        query.stop()
+
+    row = np.arange(len(fleet)) % ROWS
+    for number, (first, end) in enumerate(
+        [(0, 300), (300, 800), (800, 1200), (1200, ROWS)]
+    ):
+        path = tmp_path / "in" / f"{number}.parquet"
+        write(fleet[(row >= first) & (row < end)], path)
+        # Spark takes files in order of their times.
+        os.utime(path, (time.time() - 60 + number,) * 2)
+        if number % 2:
+            run()
+
+    alone = [
+        anomalon.Detector(host).push(own, value="cpu load")
+        for host, own in fleet.groupby("host")
+    ]
+    expected = pd.concat(alone, ignore_index=True)
+    spark.read.parquet(str(tmp_path / "out")).write.parquet(str(tmp_path / "committed"))
+    assert (expected["status"] == "closed").sum() >= 2 * SERIES
+    assert comparable(pd.read_parquet(tmp_path / "committed")) == comparable(expected)
+
+
+def test_a_wrong_call_is_refused_before_any_job_runs(spark):
+    frame = spark.createDataFrame([], "at string, host string, `cpu load` double")
+    for call, options, error, words in [
+        (anomalon.spark.detect, {}, TypeError, "cast it to timestamp"),
+        (
+            anomalon.spark.detect,
+            {"sensitivity": 99},
+            ValueError,
+            "controls.sensitivity",
+        ),
+        (anomalon.spark.watch, {}, ValueError, "not a stream"),
+    ]:
+        with pytest.raises(error, match=words):
+            call(frame, **COLUMNS, **options)
