@@ -63,8 +63,11 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
     }
     text += "\nEvery row is extrapolated from one series on one core. Only the first row's memory has been \
              [measured at that size](#live-series). The figures are the engine's alone: they leave out Spark's shuffle, its state \
-             store and its Python workers, which cost more than the engine does in small micro-batches.\n";
-    let verdict = || Ok(ensure!(ratio <= MOST_RATIO, "Python took {ratio:.2} times as long"));
+             store and its Python workers.\n";
+    let verdict = || {
+        ensure!(ratio <= MOST_RATIO, "Python took {ratio:.2} times as long");
+        Ok(())
+    };
     Ok((text, verdict()))
 }
 
