@@ -42,7 +42,7 @@ fn a_kind_is_saved_named_and_known_again() {
         (&1.into(), &"=fibre\u{1b} cut".into())
     );
     for (format, words) in
-        [("table", "Cluster 1: =fibre\\u{1b} cut (1)"), ("csv", ",'=fibre\\u{1b} cut\n")]
+        [("table", "Cluster 1: =fibre\\u{1b} cut (1)"), ("csv", ",'=fibre\\u{1b} cut,")]
     {
         let args = ["detect", "-", "--method", "narx-scapa", "--catalog", file, "--format", format];
         assert!(run(&args, &fallen(12.0)).out.contains(words), "{format}");
