@@ -12,14 +12,13 @@ use super::inbox::Sample;
 use super::order::Order;
 use super::outlet::Outlet;
 use super::tally::{Refusal, Tally};
+use crate::search::MOST_SERIES_NOTED;
 use crate::terminal::say;
 
 /// Idle series are looked for once in this many samples, and this many more for each series. One
 /// that has had a value since the last look is not idle, whatever other series' clocks say.
 const SWEEP_SAMPLES: (u64, u64) = (1024, 4);
 const MOST_ABSENT: usize = 100_000;
-/// With more series than this, how each was trained is too much to say.
-const MOST_SERIES_NOTED: usize = 5;
 
 pub(super) struct Series {
     pub stream: Stream,
