@@ -10,7 +10,7 @@ const LEVELS: usize = 100;
 ///
 /// In one dimension that distance is the area between two quantile functions, and a cluster's centre
 /// is the mean of its members' quantile functions. So the ECDFs are inverted first.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct EpMeans(KMeans);
 
 impl EpMeans {

@@ -11,7 +11,7 @@ const GAPS_AVERAGED: usize = 50;
 
 /// Wilkinson's HDoutliers: sort the rows by the distance to their nearest neighbour, and flag those
 /// above the first gap that an exponential tail would not have. It takes no account of time.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct HdOutliers {
     alpha: f64,
     most_rows: usize,
@@ -19,7 +19,7 @@ pub struct HdOutliers {
 
 impl HdOutliers {
     /// With the significance level `alpha`, which is usually 0.05. At 1, any gap will do, and about
-    /// half of the exemplars are outliers.
+    /// half of the exemplars are outliers. Judging fails unless it is above 0 and at most 1.
     pub fn new(alpha: f64) -> Self {
         Self { alpha, most_rows: MOST_ROWS }
     }
@@ -60,6 +60,10 @@ impl Detector for HdOutliers {
         let points = in_unit_cube(
             input.rows().map(|(_, values)| values).filter(|values| is_whole(values)).collect(),
         );
+        // A lone row has no neighbour to be far from.
+        if points.len() < 2 {
+            return Ok(vec![Verdict::default(); input.rows().len()]);
+        }
         let (exemplars, leaders) = leaders(&points, self.most_rows);
         let distances = nearest_distances(&exemplars);
         let bound = self.bound(&distances);

@@ -14,7 +14,7 @@ pub enum Distance {
 }
 
 /// Agglomerative clustering with average linkage.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Hierarchical {
     count: usize,
     distance: Distance,

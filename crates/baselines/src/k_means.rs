@@ -8,7 +8,7 @@ use crate::vectors::{checked_count, crisp, euclidean};
 const MAX_ITERATIONS: usize = 100;
 
 /// Lloyd's k-means, from one k-means++ start.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct KMeans {
     count: usize,
     seed: u64,

@@ -11,6 +11,10 @@ mod ts_outliers;
 mod vector_outliers;
 mod vectors;
 
+pub use anomalon_core::{
+    Assignment, Clock, Clusterer, Describer, Detector, Excerpt, Header, Input, InputError, Mark,
+    ParamError, Span, StageError, Time, Verdict,
+};
 pub use ep_means::EpMeans;
 pub use error::Error;
 pub use hd_outliers::HdOutliers;

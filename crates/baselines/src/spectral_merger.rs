@@ -12,7 +12,7 @@ const BANDWIDTH: usize = 30;
 
 /// Describes an anomaly by its spectral density, through Parzen's lag window and scaled to add up
 /// to 1. That leaves out its level and its size.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Spectrum;
 
@@ -55,7 +55,7 @@ fn density(values: &[f64]) -> Vec<f64> {
 
 /// Merges the two clusters whose spectra are nearest in total variation, gives the merged one the
 /// mean spectrum of its members, and repeats. It takes time in the cube of the number of anomalies.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct SpectralMerger {
     count: usize,
 }

@@ -14,7 +14,7 @@ const ROUNDS: usize = 2;
 ///
 /// R fills holes from a regression before its decomposition, and this from a straight line. Both
 /// then refill them from the decomposition.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct TsOutliers {
     periods: Vec<usize>,
 }
@@ -33,11 +33,16 @@ impl TsOutliers {
     }
 
     /// Whether each of `values` is an outlier. One that is not finite is missing, and is not.
+    ///
+    /// # Errors
+    ///
+    /// If a period is below 2, or the decomposition fails.
     pub fn flags(&self, values: &[f64]) -> Result<Vec<bool>, Error> {
         Ok(self.distances(values)?.iter().map(|&distance| distance > FAR_OUT).collect())
     }
 
-    /// How many interquartile ranges each value lies beyond a quartile; NaN if it is missing.
+    /// How many interquartile ranges each value lies beyond a quartile; NaN if it is missing, or
+    /// is the only one.
     fn distances(&self, values: &[f64]) -> Result<Vec<f64>, Error> {
         for &period in &self.periods {
             ParamError::require(period >= 2, "a period", period, "at least 2")?;
@@ -46,6 +51,9 @@ impl TsOutliers {
             values.iter().map(|&v| if v.abs() <= 1e100 { v } else { f64::NAN }).collect();
         let mut distances = vec![f64::NAN; values.len()];
         let is_missing: Vec<bool> = kept.iter().map(|value| value.is_nan()).collect();
+        if is_missing.iter().filter(|&&is| !is).count() < 2 {
+            return Ok(distances);
+        }
         for round in 0..ROUNDS {
             let Some(whole) = self.filled(&kept)? else { break };
             let season = self.season(&whole)?.filter(|season| season.is_strong);

@@ -30,7 +30,12 @@ pub enum VectorOutliers {
 }
 
 impl VectorOutliers {
-    /// The score of each of `vectors`, of which there must be more than K.
+    /// The score of each of `vectors`.
+    ///
+    /// # Errors
+    ///
+    /// If K is 0 or not below the number of vectors, or a vector differs in length from the first
+    /// or holds NaN or a number beyond ±1e100.
     pub fn scores(self, vectors: &[Vec<f64>]) -> Result<Vec<f64>, Error> {
         check(vectors)?;
         Ok(match self {

@@ -5,8 +5,10 @@ use std::io::{BufWriter, Write};
 
 use anomalon_core::inert;
 use anomalon_core::robust;
-use anomalon_eval::{Agreement, Areas, Confusion, Events, Nab, Profile, flagged_by_type, runs};
-use anomalon_io::Sheet;
+use anomalon_eval::{
+    Agreement, Areas, Confusion, EventCounts, Nab, NabProfile, flagged_by_type, runs,
+};
+use anomalon_io::RawTable;
 use anyhow::{Context, Result, bail};
 
 use crate::args::{EvalArgs, EvalFormat};
@@ -34,8 +36,8 @@ pub(crate) fn run(args: &EvalArgs) -> Result<()> {
         args.threshold,
         "a number",
     )?;
-    let rows = files::read_sheet(&args.rows, &Default::default())?;
-    let labels = files::read_sheet(&args.labels, &args.reading.options())?;
+    let rows = files::read_raw(&args.rows, &Default::default())?;
+    let labels = files::read_raw(&args.labels, &args.reading.options())?;
     let results = Results::of(&rows).with_context(|| files::label(&args.rows))?;
     let types = labels::read(&labels, args.label.as_deref(), &rows)
         .with_context(|| files::label(&args.labels))?;
@@ -59,7 +61,7 @@ fn named<const N: usize>(figures: [(&str, Option<f64>); N]) -> Vec<(String, Opti
 }
 
 impl Results {
-    fn of(rows: &Sheet) -> Result<Self> {
+    fn of(rows: &RawTable) -> Result<Self> {
         let column = |name| find(rows, name).map(|name| rows.numbers(name)).transpose();
         let (scores, alerts, flags) = (column("score")?, column("alert")?, column("anomaly")?);
         if scores.is_none() && alerts.is_none() && flags.is_none() {
@@ -157,13 +159,13 @@ impl Results {
                 .as_ref()
                 .map(|alerts| alerts.iter().map(|&alert| alert > 0.0).collect::<Vec<_>>());
             let of = |rows: &[usize]| {
-                Events::of(
+                EventCounts::of(
                     &picked(&labels, rows),
                     &picked(flags, rows),
                     &picked(raised.as_ref().unwrap_or(flags), rows),
                 )
             };
-            let events: Events =
+            let events: EventCounts =
                 self.series.iter().map(|rows| of(self.judged(rows))).sum::<Result<_, _>>()?;
             let figures = named([
                 ("labelled", Some(events.anomalies as f64)),
@@ -191,8 +193,8 @@ impl Results {
             for rows in &self.series {
                 nab.add(&runs(&picked(&labels, rows)), &picked(alerts, rows))?;
             }
-            let each = |figure: &dyn Fn(Profile) -> Option<f64>| {
-                Profile::ALL.map(|p| (p.name().to_owned(), figure(p))).into()
+            let each = |figure: &dyn Fn(NabProfile) -> Option<f64>| {
+                NabProfile::ALL.map(|p| (p.name().to_owned(), figure(p))).into()
             };
             groups.push((
                 "NAB score at the fixed threshold",

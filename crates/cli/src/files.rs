@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Cursor, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use anomalon_io::{Options, Reader, Sheet, Table};
+use anomalon_io::{Options, RawTable, Reader, Table};
 use anyhow::{Context, Result};
 
 /// A pipe's bytes are kept in memory up to this many, and past that in a temporary file.
@@ -64,7 +64,7 @@ impl Source {
 fn from_file(
     file: File,
     options: &Options,
-) -> (Result<Reader<'static>, anomalon_io::ReadError>, Option<File>) {
+) -> (Result<Reader<'static>, anomalon_io::Error>, Option<File>) {
     let second = file.try_clone().ok();
     (Reader::from_file(file, options), second)
 }
@@ -91,13 +91,13 @@ pub(crate) fn read(path: &Path, options: &Options) -> Result<Table> {
     Source::new(path)?.open(options)?.reader.into_table().with_context(|| label(path))
 }
 
-pub(crate) fn read_sheet(path: &Path, options: &Options) -> Result<Sheet> {
-    let sheet = match path == Path::new("-") {
-        true => Sheet::read_with(io::stdin(), options),
+pub(crate) fn read_raw(path: &Path, options: &Options) -> Result<RawTable> {
+    let table = match path == Path::new("-") {
+        true => RawTable::read(io::stdin(), options),
         false => {
             let file = File::open(path).with_context(|| format!("cannot read {}", label(path)))?;
-            Sheet::read_with(file, options)
+            RawTable::read(file, options)
         }
     };
-    sheet.with_context(|| label(path))
+    table.with_context(|| label(path))
 }

@@ -1,6 +1,6 @@
 //! The truth that `anomalon eval` scores against.
 
-use anomalon_io::Sheet;
+use anomalon_io::RawTable;
 use anyhow::{Context, Result, bail};
 
 use crate::terminal::say;
@@ -9,16 +9,16 @@ use crate::terminal::say;
 const LABEL_NAMES: [&str; 6] = ["type", "label", "anomaly", "is_anomaly", "class", "outlier"];
 const NORMAL_WORDS: [&str; 4] = ["", "false", "normal", "no"];
 
-/// The column of `sheet` called `name`, in any case.
-pub(crate) fn find<'a>(sheet: &'a Sheet, name: &str) -> Option<&'a str> {
-    sheet.names().iter().map(String::as_str).find(|own| own.eq_ignore_ascii_case(name))
+/// The column of `table` called `name`, in any case.
+pub(crate) fn find<'a>(table: &'a RawTable, name: &str) -> Option<&'a str> {
+    table.names().iter().map(String::as_str).find(|own| own.eq_ignore_ascii_case(name))
 }
 
 /// For each of `rows`, the type of its anomaly, or `None` if it is normal.
 pub(crate) fn read(
-    labels: &Sheet,
+    labels: &RawTable,
     asked: Option<&str>,
-    rows: &Sheet,
+    rows: &RawTable,
 ) -> Result<Vec<Option<String>>> {
     let column = asked.or_else(|| LABEL_NAMES.iter().find_map(|name| find(labels, name)));
     let pair = |first, last| find(labels, first).zip(find(labels, last));
@@ -66,14 +66,14 @@ fn kind(cell: &str) -> Option<String> {
 /// Labels the rows whose `places` lie in each range, both ends included. If both tables name their
 /// series, a range holds for its own.
 fn from_ranges<T: PartialOrd + Copy>(
-    labels: &Sheet,
+    labels: &RawTable,
     column: Option<&str>,
-    rows: &Sheet,
+    rows: &RawTable,
     places: &[T],
     [starts, ends]: [Vec<T>; 2],
 ) -> Result<Vec<Option<String>>> {
     let kinds = column.map(|column| labels.text(column)).transpose()?;
-    let [owners, series] = [labels, rows].map(|sheet| sheet.text(find(sheet, "series")?).ok());
+    let [owners, series] = [labels, rows].map(|table| table.text(find(table, "series")?).ok());
     let mut types = vec![None; places.len()];
     for (range, line) in labels.lines().iter().enumerate() {
         let is_own = |row: usize| {

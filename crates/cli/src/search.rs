@@ -1,7 +1,7 @@
 //! Running the files through the pipeline.
 
 use anomalon::{Clock, Detection, Error, Event, Header, Note, Pipeline, Replay};
-use anomalon_io::{Options, ReadError};
+use anomalon_io::Options;
 use anyhow::{Context, Result};
 
 use crate::files::Source;
@@ -61,7 +61,7 @@ impl Search<'_> {
         self.options.lookahead = Some(LOOKAHEAD);
         let needs_whole = |error: &anyhow::Error| {
             matches!(error.downcast_ref(), Some(Error::NotStreamable))
-                || matches!(error.downcast_ref(), Some(ReadError::Ambiguous { .. }))
+                || matches!(error.downcast_ref(), Some(anomalon_io::Error::Ambiguous { .. }))
         };
         match self.attempt(Replay::new(pipeline), findings, &progress) {
             Err(error) if needs_whole(&error) => {

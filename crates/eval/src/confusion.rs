@@ -19,6 +19,10 @@ pub struct Confusion {
 
 impl Confusion {
     /// Counts the rows.
+    ///
+    /// # Errors
+    ///
+    /// If the slices differ in length.
     pub fn of(labels: &[bool], flags: &[bool]) -> Result<Self, Error> {
         same_length(labels, flags)?;
         let count = |pair| {
@@ -66,6 +70,10 @@ impl std::iter::Sum for Confusion {
 }
 
 /// For each of the rows' `types`, the share of its rows that were flagged.
+///
+/// # Errors
+///
+/// If the slices differ in length.
 pub fn flagged_by_type<T: Ord + Clone>(
     types: &[T],
     flags: &[bool],

@@ -4,6 +4,7 @@
 pub enum Error {
     /// The labels and the results are not for the same rows.
     #[error("there are labels for {labels} rows, but results for {results}")]
+    #[non_exhaustive]
     Length {
         /// The rows labelled.
         labels: usize,
@@ -12,6 +13,7 @@ pub enum Error {
     },
     /// A window is empty, overlaps the one before, or runs past the last row.
     #[error("the window over rows {first} to {last} is out of order, or beyond the {rows} rows")]
+    #[non_exhaustive]
     Window {
         /// Its first row.
         first: usize,

@@ -5,7 +5,7 @@ use crate::runs::{runs, share};
 /// ones; they match if they share a row. Add them up to pool several series.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Events {
+pub struct EventCounts {
     /// The labelled anomalies.
     pub anomalies: usize,
     /// Those that an event matches.
@@ -19,9 +19,13 @@ pub struct Events {
     pub delays: Vec<usize>,
 }
 
-impl Events {
+impl EventCounts {
     /// Matches `flags` with `labels`. A detector that has no `alerts` apart from its flags can
     /// give those again.
+    ///
+    /// # Errors
+    ///
+    /// If the slices differ in length.
     pub fn of(labels: &[bool], flags: &[bool], alerts: &[bool]) -> Result<Self, Error> {
         same_length(labels, flags)?;
         same_length(labels, alerts)?;
@@ -62,7 +66,7 @@ impl Events {
     }
 }
 
-impl std::iter::Sum for Events {
+impl std::iter::Sum for EventCounts {
     fn sum<I: Iterator<Item = Self>>(each: I) -> Self {
         each.fold(Self::default(), |all, one| Self {
             anomalies: all.anomalies + one.anomalies,

@@ -13,6 +13,6 @@ pub use agreement::Agreement;
 pub use areas::Areas;
 pub use confusion::{Confusion, flagged_by_type};
 pub use error::Error;
-pub use events::Events;
-pub use nab::{Nab, Profile};
+pub use events::EventCounts;
+pub use nab::{Nab, NabProfile};
 pub use runs::runs;

@@ -15,7 +15,7 @@ const FORGIVEN_WIDTHS: f64 = 3.0;
 /// What false alarms and misses cost, beside 1 for the earliest possible alert.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Profile {
+pub enum NabProfile {
     /// 0.11 and 1.
     Standard,
     /// 0.22 and 1.
@@ -24,7 +24,7 @@ pub enum Profile {
     LowFalseNegatives,
 }
 
-impl Profile {
+impl NabProfile {
     /// All three, in the order that NAB's leaderboard has them.
     pub const ALL: [Self; 3] = [Self::Standard, Self::LowFalsePositives, Self::LowFalseNegatives];
 
@@ -46,7 +46,7 @@ impl Profile {
     }
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 struct Row {
     alert: f64,
     /// The number of the window that the row is in.
@@ -57,7 +57,7 @@ struct Row {
 
 /// A detector's alerts on any number of series, to be scored together. Silence scores 0, and a
 /// perfect detector 100.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Nab {
     rows: Vec<Row>,
     windows: usize,
@@ -75,6 +75,11 @@ impl Nab {
     }
 
     /// Adds a series: its anomalies' `windows`, in order, and an alert for each row.
+    ///
+    /// # Errors
+    ///
+    /// If a window is empty, starts before the one before it has ended, or runs past the last row.
+    /// Nothing is added then.
     pub fn add(&mut self, windows: &[RangeInclusive<usize>], alerts: &[f64]) -> Result<(), Error> {
         let mut free = 0;
         for window in windows {
@@ -110,21 +115,21 @@ impl Nab {
     }
 
     /// The score when each alert of `threshold` or more is raised. `None` if there is no window.
-    pub fn score(&self, profile: Profile, threshold: f64) -> Option<f64> {
+    pub fn score(&self, profile: NabProfile, threshold: f64) -> Option<f64> {
         let reached = self.sweep(profile)?.into_iter().take_while(|&(own, _)| own >= threshold);
         reached.last().map(|(_, score)| score)
     }
 
     /// The one threshold that scores best over all the series, and that score. The threshold is
     /// infinite if silence is best. `None` if there is no window.
-    pub fn best(&self, profile: Profile) -> Option<(f64, f64)> {
+    pub fn best(&self, profile: NabProfile) -> Option<(f64, f64)> {
         self.sweep(profile)?
             .into_iter()
             .reduce(|best, next| if next.1 > best.1 { next } else { best })
     }
 
     /// Each threshold that makes a difference, from the highest, and its score.
-    fn sweep(&self, profile: Profile) -> Option<Vec<(f64, f64)>> {
+    fn sweep(&self, profile: NabProfile) -> Option<Vec<(f64, f64)>> {
         let (false_alarm, miss) = profile.costs();
         let perfect = Some(self.windows as f64 * (1.0 + miss)).filter(|&perfect| perfect > 0.0)?;
         let mut rows = self.rows.clone();

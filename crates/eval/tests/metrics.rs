@@ -2,7 +2,7 @@
 //! published NAB and VUS figures need public data, and are in `anomalon-suites`.
 
 use anomalon_eval::{
-    Agreement, Areas, Confusion, Error, Events, Nab, Profile, flagged_by_type, runs,
+    Agreement, Areas, Confusion, Error, EventCounts, Nab, NabProfile, flagged_by_type, runs,
 };
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -17,10 +17,8 @@ fn rates_by_row_and_by_type() {
     assert_eq!((confusion.recall(), confusion.precision()), (Some(0.75), Some(0.6)));
     assert_eq!((confusion.false_alarm_rate(), confusion.f1()), (Some(2.0 / 6.0), Some(6.0 / 9.0)));
     assert_eq!(Confusion::of(&bits("#."), &bits("..")).unwrap().precision(), None);
-    assert_eq!(
-        Confusion::of(&bits("#."), &bits(".")),
-        Err(Error::Length { labels: 2, results: 1 })
-    );
+    let uneven = Confusion::of(&bits("#."), &bits("."));
+    assert!(matches!(uneven, Err(Error::Length { labels: 2, results: 1, .. })));
     let by_type = flagged_by_type(&["a", "a", "b"], &bits("#.#")).unwrap();
     assert_eq!((by_type["a"], by_type["b"]), (0.5, 1.0));
 }
@@ -30,7 +28,7 @@ fn events_and_their_delays() {
     let labels = bits("..###....##....#.");
     let flags_ = bits(".####..#..####...");
     let alerts = bits("...#...#....#....");
-    let events = Events::of(&labels, &flags_, &alerts).unwrap();
+    let events = EventCounts::of(&labels, &flags_, &alerts).unwrap();
     assert_eq!((events.anomalies, events.found, events.events, events.correct), (3, 2, 3, 2));
     assert_eq!((&events.delays[..], events.median_delay()), (&[1, 3][..], Some(2.0)));
 }
@@ -60,12 +58,12 @@ fn nab_rewards_early_alerts_and_charges_false_ones() {
         nab.score(profile, 0.5).unwrap()
     };
     // The first window is in the probation, and so are alerts before row 150.
-    assert_eq!(score(&[], Profile::Standard), 0.0);
-    assert_eq!(score(&[10, 110, 400, 410], Profile::Standard), 100.0);
-    assert!((score(&[400, 900], Profile::Standard) - 94.5).abs() < 1e-9);
-    assert!((score(&[400, 900], Profile::LowFalsePositives) - 89.0).abs() < 1e-9);
-    assert!((50.0..60.0).contains(&score(&[419], Profile::Standard)));
-    assert!((-1.0..0.0).contains(&score(&[420], Profile::Standard)));
+    assert_eq!(score(&[], NabProfile::Standard), 0.0);
+    assert_eq!(score(&[10, 110, 400, 410], NabProfile::Standard), 100.0);
+    assert!((score(&[400, 900], NabProfile::Standard) - 94.5).abs() < 1e-9);
+    assert!((score(&[400, 900], NabProfile::LowFalsePositives) - 89.0).abs() < 1e-9);
+    assert!((50.0..60.0).contains(&score(&[419], NabProfile::Standard)));
+    assert!((-1.0..0.0).contains(&score(&[420], NabProfile::Standard)));
     assert!(matches!(Nab::default().add(&[5..=20], &[0.0; 10]), Err(Error::Window { .. })));
 }
 

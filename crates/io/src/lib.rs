@@ -3,9 +3,13 @@
 mod read;
 mod write;
 
+pub use anomalon_core::{
+    Assignment, Clock, Event, EventKind, Evidence, Excerpt, Header, Input, InputError, Mark,
+    Reading, Row, Span, Status, Time,
+};
 pub use read::{
-    Columns, DateOrder, Decimal, Entry, Options, ReadError, Reader, Sheet, Table, TimeUnit,
-    column_role, read,
+    Columns, DateOrder, Decimal, Entry, Error, Options, RawTable, Reader, Table, TimeUnit,
+    column_role,
 };
 pub use write::{
     time_text, write_events_csv, write_events_jsonl, write_rows_csv, write_simulation_csv,

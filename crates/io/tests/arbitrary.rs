@@ -4,7 +4,7 @@ mod support;
 
 use std::io::Write;
 
-use anomalon_io::Sheet;
+use anomalon_io::{Options, RawTable};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
@@ -130,13 +130,13 @@ fn check(bytes: &[u8]) -> Result<(), TestCaseError> {
             Err(error) => prop_assert!(!error.to_string().is_empty()),
         }
     }
-    if let Ok(sheet) = Sheet::read(bytes) {
-        for name in sheet.names() {
+    if let Ok(table) = RawTable::read(bytes, &Options::default()) {
+        for name in table.names() {
             let lengths = [
-                sheet.numbers(name).map(|all| all.len()),
-                sheet.times(name).map(|all| all.0.len()),
+                table.numbers(name).map(|all| all.len()),
+                table.times(name).map(|all| all.0.len()),
             ];
-            prop_assert!(lengths.iter().flatten().all(|&length| length == sheet.lines().len()));
+            prop_assert!(lengths.iter().flatten().all(|&length| length == table.lines().len()));
         }
     }
     Ok(())

@@ -4,7 +4,7 @@ mod support;
 
 use std::io::{self, Read};
 
-use anomalon_io::{Options, ReadError, Reader};
+use anomalon_io::{Error, Options, Reader};
 use support::{error, read_with};
 
 #[test]
@@ -42,10 +42,8 @@ fn faults_name_their_cause_and_place() {
         assert!(message.contains(words), "{text:?}: {message}");
     }
     let error = read_with("time,value\n1,2\n", |o| o.columns.values = vec!["Vlaue".into()]);
-    assert_eq!(
-        error,
-        Err(ReadError::NoSuchColumn { name: "Vlaue".into(), nearest: "value".into() })
-    );
+    let Err(Error::NoSuchColumn { name, nearest, .. }) = error else { panic!("{error:?}") };
+    assert_eq!([name, nearest], ["Vlaue", "value"]);
 }
 
 #[test]

@@ -24,6 +24,10 @@ pub struct Endpoint {
 
 impl Endpoint {
     /// The server at `url`, which may have a path, and a name and password before its host.
+    ///
+    /// # Errors
+    ///
+    /// If `url` is not an HTTP or HTTPS address, or has a query. The server is not asked anything.
     pub fn new(url: &str) -> Result<Self, Error> {
         let url = url.trim_end_matches('/');
         let uri: Uri = url.parse().map_err(|_| Error::Address)?;
@@ -47,14 +51,17 @@ impl Endpoint {
         })
     }
 
-    /// Sends this bearer `token` from now on. Space around it is dropped.
-    pub fn set_token(&mut self, token: &str) -> Result<(), Error> {
+    /// Sends this bearer `token` with each request. Space around it is dropped.
+    ///
+    /// # Errors
+    ///
+    /// If it is empty, or has a space or a character that is not ASCII.
+    pub fn with_token(self, token: &str) -> Result<Self, Error> {
         let token = token.trim();
         if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
             return Err(Error::Token);
         }
-        self.token = Some(token.to_owned());
-        Ok(())
+        Ok(Self { token: Some(token.to_owned()), ..self })
     }
 
     pub(crate) fn post(&self, path: &str) -> RequestBuilder<ureq::typestate::WithBody> {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 const NAME: &str = "__name__";
 
 /// A set of labels. It prints as Prometheus shows one: `up{job="node"}`.
-#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Labels(BTreeMap<String, String>);
 
 impl<N: Into<String>, V: Into<String>> FromIterator<(N, V)> for Labels {
@@ -16,9 +16,19 @@ impl<N: Into<String>, V: Into<String>> FromIterator<(N, V)> for Labels {
 }
 
 impl Labels {
+    /// The value of the label called `name`. The metric's own name is `__name__`.
+    pub fn get(&self, name: &str) -> Option<&str> {
+        self.0.get(name).map(String::as_str)
+    }
+
+    /// Each name and value, in order of name.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+    }
+
     /// These and one more. If its `name` is taken, the old one becomes `exported_NAME`.
     #[must_use]
-    pub fn with(mut self, name: &str, value: &str) -> Self {
+    pub fn with_label(mut self, name: &str, value: &str) -> Self {
         let (mut name, mut value) = (name.to_owned(), value.to_owned());
         while let Some(old) = self.0.insert(name.clone(), value) {
             (name, value) = (format!("exported_{name}"), old);
@@ -36,10 +46,11 @@ impl Labels {
                 !name.starts_with("__") && name.starts_with(|c: char| !c.is_ascii_digit());
             if is_allowed { name } else { format!("label_{name}") }
         };
-        let others =
-            self.others().fold(Self::default(), |all, (name, value)| all.with(&plain(name), value));
-        match self.0.get(NAME) {
-            Some(metric) => others.with("metric", metric),
+        let others = self
+            .others()
+            .fold(Self::default(), |all, (name, value)| all.with_label(&plain(name), value));
+        match self.get(NAME) {
+            Some(metric) => others.with_label("metric", metric),
             None => others,
         }
     }
@@ -48,21 +59,21 @@ impl Labels {
         self.0.is_empty()
     }
 
-    fn others(&self) -> impl Iterator<Item = (&String, &String)> {
-        self.0.iter().filter(|(name, _)| *name != NAME)
+    fn others(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.iter().filter(|(name, _)| *name != NAME)
     }
 }
 
 impl fmt::Display for Labels {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let pair = |(name, value): (&String, &String)| {
+        let pair = |(name, value): (&str, &str)| {
             let value = value.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n");
             format!("{name}=\"{value}\"")
         };
         let pairs: Vec<String> = self.others().map(pair).collect();
-        match self.0.get(NAME) {
+        match self.get(NAME) {
             Some(name) if pairs.is_empty() => f.write_str(name),
-            name => write!(f, "{}{{{}}}", name.map_or("", String::as_str), pairs.join(",")),
+            name => write!(f, "{}{{{}}}", name.unwrap_or_default(), pairs.join(",")),
         }
     }
 }

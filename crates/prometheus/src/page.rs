@@ -4,7 +4,7 @@ use crate::Labels;
 
 /// A page of metrics in Prometheus' text format. Labels must have been [`exported`](Labels::exported)
 /// unless their names are known to be plain.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Page(String);
 
 impl Page {

@@ -41,6 +41,11 @@ struct Listed<'a> {
 
 impl Endpoint {
     /// What `query` gives every `step` seconds over `times`, in seconds since 1970.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooMuch`] for more than [`MOST_STEPS`] steps or too large an answer,
+    /// [`Error::Unavailable`] if asking again may succeed, and otherwise [`Error::Refused`].
     pub fn query_range(
         &self,
         query: &str,

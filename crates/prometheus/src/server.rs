@@ -28,6 +28,10 @@ pub struct Server {
 
 impl Server {
     /// Starts serving on `listener`, with an empty page.
+    ///
+    /// # Errors
+    ///
+    /// If the system will not let `listener` be polled.
     pub fn start(listener: TcpListener) -> io::Result<Self> {
         let server = Self { address: listener.local_addr()?, shown: Shared::default() };
         let routes = Router::new().route("/metrics", get(metrics)).route("/healthz", get(health));

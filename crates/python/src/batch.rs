@@ -1,7 +1,7 @@
 //! Rows as NumPy holds them, read where they lie.
 
 use anomalon::{Clock, Header, Input, Mark, Time};
-use anomalon_io::Columns;
+use anomalon_io::{Options, Reader};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -116,9 +116,12 @@ pub(crate) fn read_times<'py>(
     table: &str,
 ) -> PyResult<(&'static str, Bound<'py, PyArray1<i64>>, i64)> {
     let (clock, (ticks, tick)) = py.detach(|| {
-        let mut columns = Columns::default();
-        (columns.time, columns.values) = (Some("1".to_owned()), vec!["2".to_owned()]);
-        let table = anomalon_io::read(table.as_bytes(), &columns).map_err(refused)?;
+        let mut options = Options::default();
+        (options.columns.time, options.columns.values) =
+            (Some("1".to_owned()), vec!["2".to_owned()]);
+        let table = Reader::new(table.as_bytes(), &options)
+            .and_then(Reader::into_table)
+            .map_err(refused)?;
         let input = table.series.first().ok_or_else(|| refused("there are no rows"))?;
         let times: Vec<Time> = input.rows().filter_map(|(at, _)| at.time).collect();
         PyResult::Ok((input.header().clock, in_ticks(times.iter().copied())))

@@ -1,6 +1,6 @@
 //! Scoring results against labels. A figure that does not exist is `None`.
 
-use anomalon_eval::{Agreement, Areas, Confusion, Events, Nab, Profile, runs};
+use anomalon_eval::{Agreement, Areas, Confusion, EventCounts, Nab, NabProfile, runs};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
@@ -23,8 +23,8 @@ pub(crate) fn confusion(labels: Flags<'_>, flags: Flags<'_>) -> PyResult<Figures
 
 #[pyfunction]
 pub(crate) fn events(labels: Flags<'_>, flags: Flags<'_>, alerts: Flags<'_>) -> PyResult<Figures> {
-    let own =
-        Events::of(labels.as_slice()?, flags.as_slice()?, alerts.as_slice()?).map_err(refused)?;
+    let own = EventCounts::of(labels.as_slice()?, flags.as_slice()?, alerts.as_slice()?)
+        .map_err(refused)?;
     Ok(vec![
         ("recall", own.recall()),
         ("precision", own.precision()),
@@ -69,7 +69,7 @@ pub(crate) fn nab(
     let score = |profile| {
         threshold.map_or_else(|| nab.best(profile).map(|own| own.1), |own| nab.score(profile, own))
     };
-    Ok(["standard", "low_fp", "low_fn"].into_iter().zip(Profile::ALL.map(score)).collect())
+    Ok(["standard", "low_fp", "low_fn"].into_iter().zip(NabProfile::ALL.map(score)).collect())
 }
 
 /// Of pairs of a type, or `None` for a normal row, and a cluster.

@@ -7,4 +7,8 @@ mod report;
 mod thinning;
 mod trace;
 
+pub use anomalon_core::{
+    Assignment, Clock, Event, EventKind, Evidence, Excerpt, Header, Mark, Reading, Row, Span,
+    Status, Time,
+};
 pub use report::Report;

@@ -1,6 +1,7 @@
 //! What goes into a report, and how its room is shared out.
 
 use std::cmp::Reverse;
+use std::fmt;
 use std::io::{self, Write};
 
 use anomalon_core::{Clock, Event, Header, Row};
@@ -61,6 +62,16 @@ struct Series {
     statistic: Option<Trace>,
 }
 
+impl fmt::Debug for Report<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let series: Vec<&str> = self.series.iter().map(|series| &*series.header.name).collect();
+        f.debug_struct("Report")
+            .field("title", &self.title)
+            .field("series", &series)
+            .finish_non_exhaustive()
+    }
+}
+
 impl<'a> Report<'a> {
     /// A report called `title`, with no series yet.
     pub fn new(title: &str) -> Self {
@@ -79,7 +90,7 @@ impl<'a> Report<'a> {
         Self { kinds, ..self }
     }
 
-    /// Adds sentences on how the data was read and treated.
+    /// Gives it these sentences on how the data was read and treated.
     #[must_use]
     pub fn with_notes(self, notes: &[String]) -> Self {
         Self { notes: notes.iter().map(|note| shown(note)).collect(), ..self }
@@ -99,12 +110,16 @@ impl<'a> Report<'a> {
         header: &'a Header,
         events: &'a [Event],
         count: usize,
-        rows: impl Iterator<Item = Row> + 'a,
+        rows: impl IntoIterator<Item = Row, IntoIter: 'a>,
     ) {
-        self.series.push(Added { header, events, count, rows: Box::new(rows) });
+        self.series.push(Added { header, events, count, rows: Box::new(rows.into_iter()) });
     }
 
     /// Writes the page. Series with the most events come first.
+    ///
+    /// # Errors
+    ///
+    /// If writing to `out` fails.
     pub fn write(mut self, out: impl Write) -> io::Result<()> {
         self.series.sort_by_key(|series| Reverse(series.events.len()));
         let all = || {

@@ -10,6 +10,7 @@ pub enum Effect {
     /// Each row moves by one of these offsets, picked at random.
     Split(Vec<f64>),
     /// The level moves and the noise grows. With no `offset`, this is the paper's interference.
+    #[non_exhaustive]
     Shift {
         /// How far the level moves.
         offset: f64,
@@ -20,6 +21,18 @@ pub enum Effect {
     },
     /// The row moves by a uniform draw between 0 and this.
     Point(f64),
+}
+
+impl Effect {
+    /// A [`Shift`](Self::Shift) that keeps its size to the end.
+    pub fn steady(offset: f64, noise: f64) -> Self {
+        Self::Shift { offset, noise, fades: false }
+    }
+
+    /// A [`Shift`](Self::Shift) that fades.
+    pub fn fading(offset: f64, noise: f64) -> Self {
+        Self::Shift { offset, noise, fades: true }
+    }
 }
 
 /// A kind of anomaly that can be put into a series.
@@ -44,8 +57,7 @@ impl AnomalyType {
     /// so an offset of 10 is its 0.2.
     pub fn published() -> Vec<Self> {
         let split = |offsets: &[f64]| Effect::Split(offsets.to_vec());
-        let steady = |offset, noise| Effect::Shift { offset, noise, fades: false };
-        let fading = |offset, noise| Effect::Shift { offset, noise, fades: true };
+        let (steady, fading) = (Effect::steady, Effect::fading);
         let types = [
             (100, split(&[0.0, 10.0])),
             (150, split(&[0.0, -10.0, -20.0])),

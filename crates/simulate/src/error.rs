@@ -9,6 +9,7 @@ pub enum Error {
     Param(#[from] ParamError),
     /// The anomalies and the gaps between them do not fit.
     #[error("{count} anomalies need {needed} rows after the clean ones, but there are {found}")]
+    #[non_exhaustive]
     NoRoom {
         /// How many anomalies were asked for.
         count: usize,

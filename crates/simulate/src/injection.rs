@@ -54,6 +54,11 @@ impl Anomalies {
     ///
     /// They are sized by `noise`, the standard deviation of the series' ordinary noise. If that
     /// is `None`, it is estimated from the steps between rows.
+    ///
+    /// # Errors
+    ///
+    /// If a setting or a type is impossible, the anomalies do not fit, or the noise has to be
+    /// estimated and the series is flat.
     pub fn inject(
         &self,
         mut values: Vec<f64>,

@@ -8,6 +8,7 @@ mod injection;
 mod synthetic;
 mod traffic;
 
+pub use anomalon_core::ParamError;
 pub use anomaly_type::{AnomalyType, Effect};
 pub use clean::Clean;
 pub use curve::Curve;

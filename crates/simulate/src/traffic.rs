@@ -52,6 +52,11 @@ impl Default for Traffic {
 
 impl Traffic {
     /// The series for `seed`, starting at midnight.
+    ///
+    /// # Errors
+    ///
+    /// If a setting is impossible, there would be over 100 million rows, or the anomalies do not
+    /// fit.
     pub fn generate(&self, seed: u64) -> Result<Simulation, Error> {
         self.check()?;
         let mut rng = ChaCha8Rng::seed_from_u64(seed);

@@ -1,6 +1,8 @@
 use anomalon_core::{Clock, Header, Input, Mark, Span, Time};
 use anomalon_simulate::Traffic;
 
+use crate::Error;
+
 /// Midnight on Monday, 5 January 2026, in seconds since 1970.
 const FIRST_MIDNIGHT: i64 = 1_767_571_200;
 
@@ -22,7 +24,11 @@ pub struct Case {
 
 impl Case {
     /// The simulated `traffic` for `seed`, with its clean days to learn from.
-    pub fn simulated(traffic: &Traffic, seed: u64) -> Result<Self, anomalon_simulate::Error> {
+    ///
+    /// # Errors
+    ///
+    /// If [`Traffic::generate`] fails.
+    pub fn simulated(traffic: &Traffic, seed: u64) -> Result<Self, Error> {
         let simulation = traffic.generate(seed)?;
         let input = over_days(&simulation.values, traffic.rows_per_day);
         let train = (traffic.clean_days.min(traffic.days)) * traffic.rows_per_day;
@@ -36,6 +42,7 @@ impl Case {
     }
 
     /// `values` at one row a minute, as the simulation has them.
+    #[doc(hidden)]
     pub fn of_minutes(values: &[f64]) -> Input {
         over_days(values, 1440)
     }

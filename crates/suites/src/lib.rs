@@ -6,7 +6,9 @@ mod load;
 mod scores;
 mod suite;
 
-pub use anomalon_core::{Detector, Input, StageError, Verdict};
+pub use anomalon_core::{Clock, Detector, Header, Input, Mark, Span, StageError, Time, Verdict};
+pub use anomalon_eval as eval;
+pub use anomalon_simulate as simulate;
 pub use case::Case;
 pub use error::Error;
 pub use scores::Scores;

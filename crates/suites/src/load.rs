@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anomalon_core::Input;
 use anomalon_eval::Nab;
-use anomalon_io::{Columns, Sheet, time_text};
+use anomalon_io::{Options, RawTable, Reader, time_text};
 use anomalon_simulate::Traffic;
 use rayon::prelude::*;
 
@@ -32,12 +32,16 @@ const TSB_AD_FILES: &str = include_str!("tsb-ad-windows.tsv");
 
 impl Suite {
     /// Reads the suite's series from under `folder`.
+    ///
+    /// # Errors
+    ///
+    /// If a file is missing, or is not as it was published.
     pub fn load(self, folder: impl AsRef<Path>) -> Result<Vec<Case>, Error> {
         let folder = folder.as_ref();
         match self {
-            Self::Simulation => (1..=SEEDS)
-                .map(|seed| Case::simulated(&Traffic::default(), seed).map_err(Error::at(folder)))
-                .collect(),
+            Self::Simulation => {
+                (1..=SEEDS).map(|seed| Case::simulated(&Traffic::default(), seed)).collect()
+            }
             Self::Nab => nab(&folder.join("nab")),
             Self::Skab | Self::SkabValves => {
                 let folders = SKAB_FOLDERS
@@ -67,7 +71,8 @@ impl Suite {
 /// The one series in the file at `path`, and the file's bytes.
 fn series(path: &Path) -> Result<(Input, Vec<u8>), Error> {
     let bytes = std::fs::read(path).map_err(Error::at(path))?;
-    let table = anomalon_io::read(&bytes, &Columns::default()).map_err(Error::at(path))?;
+    let table = Reader::new(&bytes[..], &Options::default()).and_then(Reader::into_table);
+    let table = table.map_err(Error::at(path))?;
     let [input] =
         table.series.try_into().map_err(|_| Error::at(path)("it holds several series"))?;
     Ok((input, bytes))
@@ -76,8 +81,9 @@ fn series(path: &Path) -> Result<(Input, Vec<u8>), Error> {
 fn labelled(folder: &Path, name: &str, column: &str, train: usize) -> Result<Case, Error> {
     let path = folder.join(name);
     let (input, bytes) = series(&path)?;
-    let labels =
-        Sheet::read(&bytes).and_then(|sheet| sheet.numbers(column)).map_err(Error::at(&path))?;
+    let labels = RawTable::read(&bytes[..], &Options::default())
+        .and_then(|table| table.numbers(column))
+        .map_err(Error::at(&path))?;
     let types = labels.iter().map(|&label| u8::from(label > 0.0)).collect();
     Ok(Case { name: name.to_owned(), input, train, types, vus_window: None })
 }

@@ -1,7 +1,7 @@
 use std::fmt;
 
 use anomalon_core::{Detector, StageError, Verdict, robust};
-use anomalon_eval::{Areas, Confusion, Events, Nab, Profile, runs};
+use anomalon_eval::{Areas, Confusion, EventCounts, Nab, NabProfile, runs};
 use rayon::prelude::*;
 
 use crate::{Case, Error, Suite};
@@ -10,13 +10,13 @@ use crate::{Case, Error, Suite};
 const FIXED_THRESHOLD: f64 = 0.5;
 
 /// How a detector did on a suite. It prints as a short table.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Scores {
     /// The rows after training, pooled over the series.
     pub rows: Confusion,
     /// The events after training, pooled.
-    pub events: Events,
+    pub events: EventCounts,
     /// The VUS of each series that has a window for it, over all its rows.
     pub vus: Vec<Areas>,
     /// For NAB, its alerts.
@@ -25,6 +25,10 @@ pub struct Scores {
 
 impl Suite {
     /// Runs `detector` on each of `cases`, in parallel, and scores it by this suite's protocol.
+    ///
+    /// # Errors
+    ///
+    /// If the detector fails on a case, or does not give one verdict for each of its rows.
     pub fn score(self, cases: &[Case], detector: &dyn Detector) -> Result<Scores, Error> {
         let blame = |case: &Case, cause| Error::Detector { case: case.name.clone(), cause };
         let judge = |case: &Case| {
@@ -32,8 +36,12 @@ impl Suite {
         };
         let verdicts: Vec<Vec<Verdict>> = cases.par_iter().map(judge).collect::<Result<_, _>>()?;
         let nab = (self == Self::Nab).then(Nab::default);
-        let mut scores =
-            Scores { rows: Confusion::default(), events: Events::default(), vus: Vec::new(), nab };
+        let mut scores = Scores {
+            rows: Confusion::default(),
+            events: EventCounts::default(),
+            vus: Vec::new(),
+            nab,
+        };
         for (case, verdicts) in cases.iter().zip(verdicts) {
             scores.add(case, &verdicts).map_err(|cause| blame(case, cause))?;
         }
@@ -70,7 +78,7 @@ impl Scores {
         let (flags, alerts): (Vec<bool>, Vec<bool>) =
             verdicts.iter().skip(case.train).map(|v| (v.anomaly, v.alert > 0.0)).unzip();
         self.rows = [self.rows, Confusion::of(labels, &flags)?].into_iter().sum();
-        self.events = [std::mem::take(&mut self.events), Events::of(labels, &flags, &alerts)?]
+        self.events = [std::mem::take(&mut self.events), EventCounts::of(labels, &flags, &alerts)?]
             .into_iter()
             .sum();
         Ok(())
@@ -91,7 +99,7 @@ impl fmt::Display for Scores {
         line("VUS-ROC", self.mean_vus().map(|vus| vus.0))?;
         line("VUS-PR", self.mean_vus().map(|vus| vus.1))?;
         for (nab, profile) in
-            self.nab.iter().flat_map(|nab| Profile::ALL.map(|profile| (nab, profile)))
+            self.nab.iter().flat_map(|nab| NabProfile::ALL.map(|profile| (nab, profile)))
         {
             line(
                 &format!("NAB {} at {FIXED_THRESHOLD}", profile.name()),

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::io::{BufRead, BufReader};
 
 use anomalon_core::robust;
-use anomalon_eval::{Areas, Nab, Profile, runs};
+use anomalon_eval::{Areas, Nab, NabProfile, runs};
 use anomalon_suites::Suite;
 
 const DATA: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../datasets/public");
@@ -58,7 +58,7 @@ fn nab_gives_the_leaderboards_scores() {
             nab.add(&runs(&case.labels()), &alerts).unwrap();
         }
         assert_eq!(
-            Profile::ALL.map(|profile| format!("{:.2}", nab.best(profile).unwrap().1)),
+            NabProfile::ALL.map(|profile| format!("{:.2}", nab.best(profile).unwrap().1)),
             published
         );
     }

@@ -2,7 +2,7 @@
 
 use anomalon::simulate::{Clean, Traffic};
 use anomalon::{Config, Method, Pipeline};
-use anomalon_eval::{Events, Profile};
+use anomalon_eval::{EventCounts, NabProfile};
 use anomalon_suites::{Case, Suite};
 use anyhow::Result;
 use rayon::prelude::*;
@@ -48,7 +48,7 @@ fn simulation(page: &mut Page) -> Result<()> {
     let runs = Run::each_seed(&Traffic::default(), &config)?;
     let delay = |run: &Run| {
         let alerts: Vec<bool> = run.detection.rows.iter().map(|row| row.alert > 0.0).collect();
-        Events::of(&run.case.labels(), &run.flags(), &alerts).ok()?.median_delay()
+        EventCounts::of(&run.case.labels(), &run.flags(), &alerts).ok()?.median_delay()
     };
     page.heading("The simulation");
     page.say("The delay is from an anomaly's first row to its first alert. A row is a minute.");
@@ -104,8 +104,8 @@ fn ablation(page: &mut Page, lab: &Lab, tsb_ad: &[Case]) -> Result<()> {
         let simulation = Suite::Simulation.score(simulated, &pipeline)?.rows;
         Ok(vec![
             name.into(),
-            nab_score(nab.best(Profile::Standard).map(|best| best.1)),
-            nab_score(nab.score(Profile::Standard, 0.5)),
+            nab_score(nab.best(NabProfile::Standard).map(|best| best.1)),
+            nab_score(nab.score(NabProfile::Standard, 0.5)),
             share(tsb_ad.mean_vus().map(|vus| vus.1)),
             share(tsb_ad.rows.f1()),
             share(skab.f1()),

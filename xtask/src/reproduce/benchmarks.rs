@@ -1,7 +1,7 @@
 //! The default detector on the public benchmarks.
 
 use anomalon::{Config, EventKind, Pipeline};
-use anomalon_eval::{Profile, runs};
+use anomalon_eval::{NabProfile, runs};
 use anomalon_suites::{Case, Suite};
 use anyhow::{Context, Result};
 
@@ -54,12 +54,12 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
         if let Some(nab) = &scores.nab {
             headline(
                 "NAB, standard profile, best threshold",
-                nab_score(nab.best(Profile::Standard).map(|best| best.1)),
+                nab_score(nab.best(NabProfile::Standard).map(|best| best.1)),
                 "ARTime 74.9; HTM 70.5",
             );
             headline(
                 "NAB, standard profile, at 0.5",
-                nab_score(nab.score(Profile::Standard, 0.5)),
+                nab_score(nab.score(NabProfile::Standard, 0.5)),
                 "–",
             );
         }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use anomalon::fuzzy_spc::{Neighbours, Params, assess};
 use anomalon::simulate::{Simulation, pseudo_periodic, shifted_sine};
-use anomalon_io::Sheet;
+use anomalon_io::{Options, RawTable};
 use anyhow::{Context, Result};
 
 use super::lab::{Lab, SEEDS};
@@ -33,7 +33,7 @@ fn demonstrations(lab: &Lab) -> Result<[Demonstration; 4]> {
         let bytes = std::fs::read(&path).with_context(|| {
             format!("cannot read {}; `cargo xtask datasets` fetches it", path.display())
         })?;
-        Ok(vec![(Sheet::read(&bytes)?.numbers(column)?, labelled)])
+        Ok(vec![(RawTable::read(&bytes[..], &Options::default())?.numbers(column)?, labelled)])
     };
     Ok([
         Demonstration { name: "Shifted sine", window: 40, k: 11, series: simulated(shifted_sine) },

@@ -3,7 +3,7 @@
 use anomalon::simulate::{Curve, Traffic};
 use anomalon::{Detector, Input};
 use anomalon_baselines::{HdOutliers, TsOutliers};
-use anomalon_eval::Events;
+use anomalon_eval::EventCounts;
 use anyhow::{Result, anyhow};
 use rayon::prelude::*;
 
@@ -147,7 +147,7 @@ fn overall(page: &mut Page, preset: &[Run], ours: &[Run]) -> Result<()> {
         let alerts: Vec<bool> = run.detection.rows.iter().map(|row| row.alert > 0.0).collect();
         let labels: Vec<bool> =
             run.case.types.iter().map(|number| COLLECTIVE.contains(number)).collect();
-        Events::of(&labels, &run.flags(), &alerts).ok()?.median_delay()
+        EventCounts::of(&labels, &run.flags(), &alerts).ok()?.median_delay()
     };
     page.say(
         Text::from("The median delay to a collective anomaly's first alert is ")

@@ -3,7 +3,7 @@
 use anomalon::mpstream::{DiscordDetector, Manager, Params, Streams, fourier_window};
 use anomalon::{Config, Detector, Input, Method, Pipeline, Preset, StageError, Verdict};
 use anomalon_core::robust;
-use anomalon_eval::{Nab, Profile, runs};
+use anomalon_eval::{Nab, NabProfile, runs};
 use anomalon_suites::{Case, Suite};
 use anyhow::{Context, Result, anyhow};
 use rayon::prelude::*;
@@ -97,7 +97,7 @@ impl Detector for Branco {
 fn best_score(case: &Case, alerts: &[f64]) -> Result<(f64, f64)> {
     let mut nab = Nab::default();
     nab.add(&runs(&case.labels()), alerts)?;
-    nab.best(Profile::Standard).map(|(threshold, score)| (score, threshold)).context("no window")
+    nab.best(NabProfile::Standard).map(|(threshold, score)| (score, threshold)).context("no window")
 }
 
 fn alerts(case: &Case, detector: &dyn Detector) -> Result<Vec<f64>> {
@@ -143,7 +143,7 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
             raised(&mut (taxi.train..labels.len()).filter(|&row| labels[row] == label))
         });
         let everywhere = Suite::Nab.score(&cases, detector)?.nab.context("no NAB score")?;
-        let at_half = everywhere.score(Profile::Standard, 0.5);
+        let at_half = everywhere.score(NabProfile::Standard, 0.5);
         let at_half = Text::number(at_half, 0, TOLERANCE + at_half.unwrap_or(0.0).abs() / 20.0);
         let count = |count: usize| Text::number(Some(count as f64), 0, 0.0);
         let score = |score| Text::number(score, 1, TOLERANCE);
@@ -154,7 +154,7 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
             found.to_string().into(),
             count(right),
             count(wrong),
-            score(everywhere.best(Profile::Standard).map(|best| best.1)),
+            score(everywhere.best(NabProfile::Standard).map(|best| best.1)),
             at_half,
         ])
     };

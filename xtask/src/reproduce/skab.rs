@@ -3,6 +3,7 @@
 use anomalon::{Config, Detection, EventKind, Input, Mark, Pipeline, Preset, Train};
 use anomalon_core::robust;
 use anomalon_eval::Confusion;
+use anomalon_io::{Options, Reader};
 use anomalon_suites::{Case, Suite};
 use anyhow::{Context, Result};
 
@@ -180,7 +181,8 @@ fn pooled(
 fn after_clean_run(lab: &Lab, cases: &[Case], mut config: Config) -> Result<Confusion> {
     let path = lab.data.join("skab/anomaly-free/anomaly-free.csv");
     let bytes = std::fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?;
-    let mut input = anomalon_io::read(&bytes, &Default::default())?.series.swap_remove(0);
+    let mut input =
+        Reader::new(&bytes[..], &Options::default())?.into_table()?.series.swap_remove(0);
     let train = input.rows().len();
     for (row, (at, values)) in (train as u64..).zip(cases.iter().flat_map(|case| case.input.rows()))
     {

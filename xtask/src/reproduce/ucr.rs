@@ -8,7 +8,7 @@ use anomalon::fuzzy_spc::{Form, Neighbours, Params, assess, choose_k};
 use anomalon_baselines::VectorOutliers;
 use anomalon_core::robust;
 use anomalon_eval::{Areas, Confusion};
-use anomalon_io::Sheet;
+use anomalon_io::{Options, RawTable};
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 
@@ -34,9 +34,9 @@ impl Set {
         let bytes = std::fs::read(path).with_context(|| {
             format!("cannot read {}; `cargo xtask datasets` fetches it", path.display())
         })?;
-        let sheet = Sheet::read(&bytes)?;
+        let table = RawTable::read(&bytes[..], &Options::default())?;
         let columns: Vec<Vec<f64>> =
-            sheet.names().iter().map(|name| sheet.numbers(name)).collect::<Result<_, _>>()?;
+            table.names().iter().map(|name| table.numbers(name)).collect::<Result<_, _>>()?;
         let of_class = |class: f64| {
             (0..columns[0].len()).filter(|&row| columns[0][row] == class).collect::<Vec<_>>()
         };

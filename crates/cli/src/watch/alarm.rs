@@ -90,7 +90,7 @@ impl Pager {
         event: Option<&(String, String)>,
         alert: Option<f64>,
     ) {
-        let labels = labels.clone().with("alertname", name);
+        let labels = labels.clone().with_label("alertname", name);
         let Some((id, summary)) = event else { return self.alertmanager.resolve(labels) };
         let words = [("summary", format!("{series}: {summary}")), ("event", id.clone())];
         let alert = alert.map(|alert| ("alert", format!("{alert:.2}")));

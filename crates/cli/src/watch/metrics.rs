@@ -35,7 +35,7 @@ pub(super) fn page(fleet: &Fleet) -> Page {
             row.readings.iter().zip(channels).filter_map(move |(reading, channel)| {
                 let labels = series.kept.labels.clone();
                 Some((
-                    if channels.len() > 1 { labels.with("channel", channel) } else { labels },
+                    if channels.len() > 1 { labels.with_label("channel", channel) } else { labels },
                     figure(reading)?,
                 ))
             })

@@ -35,7 +35,7 @@ impl Poller {
         let mut endpoint = Endpoint::new(url).context("--prometheus")?;
         if let Some(token) = std::env::var_os(TOKEN_VARIABLE).filter(|_| args.token_file.is_none())
         {
-            endpoint.set_token(&token.to_string_lossy()).context(TOKEN_VARIABLE)?;
+            endpoint = endpoint.with_token(&token.to_string_lossy()).context(TOKEN_VARIABLE)?;
         }
         let step = i64::from(args.step);
         // On multiples of the step, so that the same samples come whenever it is started.
@@ -112,6 +112,8 @@ impl Poller {
         let Some(path) = &self.token_file else { return Ok(()) };
         let token = std::fs::read_to_string(path)
             .with_context(|| format!("cannot read {}", path.display()))?;
-        self.endpoint.set_token(&token).with_context(|| path.display().to_string())
+        let endpoint = self.endpoint.clone().with_token(&token);
+        self.endpoint = endpoint.with_context(|| path.display().to_string())?;
+        Ok(())
     }
 }

@@ -6,7 +6,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::time::Duration;
 
 use anomalon::Header;
-use anomalon_io::{Options, ReadError, Reader};
+use anomalon_io::{Error, Options, Reader};
 use anyhow::{Context, Result};
 
 use super::inbox::{Message, Sample};
@@ -79,7 +79,7 @@ pub(super) fn read(mut options: Options, inbox: &SyncSender<Message>) -> Result<
     }
     options.lookahead = Some(lines.saturating_sub(1).clamp(1, MOST_OPENING_LINES));
     let mut reader = match Reader::new(pipe, &options) {
-        Err(ReadError::NoRows) => return Ok(()),
+        Err(Error::NoRows) => return Ok(()),
         reader => reader.context("standard input")?,
     };
     let opening_notes = reader.notes();
@@ -93,7 +93,7 @@ pub(super) fn read(mut options: Options, inbox: &SyncSender<Message>) -> Result<
                 let header = last.get_or_insert_with(|| Arc::new(entry.header.clone()));
                 Message::Row(header.clone(), Sample { at: entry.at, values: entry.values.to_vec() })
             }
-            Err(error) if error.is_in_one_row() || matches!(error, ReadError::TooLarge { .. }) => {
+            Err(error) if error.is_in_one_row() || matches!(error, Error::TooLarge { .. }) => {
                 Message::BadRow(error.to_string())
             }
             Err(error) => return Err(error).context("standard input"),

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::records::Records;
 use super::source::Source;
-use super::{ReadError, limits};
+use super::{Error, limits};
 
 /// Each row of a lookahead may take this many bytes, and all of them at least this many.
 const ROW_BYTES: usize = 256;
@@ -17,7 +17,7 @@ pub(super) struct Ahead<'a> {
     /// The next of them to give.
     pub next: usize,
     /// The rows at fault, each with the number of good ones before it.
-    faults: VecDeque<(usize, ReadError)>,
+    faults: VecDeque<(usize, Error)>,
     has_ended: bool,
 }
 
@@ -26,7 +26,7 @@ impl<'a> Ahead<'a> {
     pub(super) fn new(
         mut source: Box<dyn Source + 'a>,
         rows: Option<usize>,
-    ) -> Result<Self, ReadError> {
+    ) -> Result<Self, Error> {
         let rows = rows.unwrap_or(usize::MAX).max(1);
         let bytes = rows.saturating_mul(ROW_BYTES).max(FEWEST_BYTES);
         let (mut held, mut faults, mut has_ended) = (Records::default(), VecDeque::new(), false);
@@ -42,12 +42,12 @@ impl<'a> Ahead<'a> {
     }
 
     /// The first row at fault, which may well be why the others make no sense; or else `error`.
-    pub(super) fn blame(&self, error: ReadError) -> ReadError {
+    pub(super) fn blame(&self, error: Error) -> Error {
         self.faults.front().map_or(error, |(_, fault)| fault.clone())
     }
 
     /// As [`Source::read`].
-    pub(super) fn read(&mut self, into: &mut Records) -> Result<bool, ReadError> {
+    pub(super) fn read(&mut self, into: &mut Records) -> Result<bool, Error> {
         if let Some((_, fault)) = self.faults.pop_front_if(|(before, _)| *before <= self.next) {
             return Err(fault);
         }

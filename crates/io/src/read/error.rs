@@ -1,7 +1,7 @@
 /// Why a table cannot be read. Lines count from 1, as an editor shows them.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
-pub enum ReadError {
+pub enum Error {
     /// There is nothing but white space.
     #[error("the input is empty")]
     Empty,
@@ -16,6 +16,7 @@ pub enum ReadError {
         "line {line} has {found} cells, but the table has {expected} columns; correct the line, put \
          quotes round any cell that holds the separator, or name another with --separator"
     )]
+    #[non_exhaustive]
     Ragged {
         /// The line.
         line: u64,
@@ -26,12 +27,14 @@ pub enum ReadError {
     },
     /// A quoted cell runs on into the next rows, so its closing quote is lost.
     #[error("line {line} opens a quote that it does not close")]
+    #[non_exhaustive]
     Quote {
         /// The line.
         line: u64,
     },
     /// A column was asked for that the table lacks.
     #[error("there is no column {name:?}; the nearest is {nearest:?}")]
+    #[non_exhaustive]
     NoSuchColumn {
         /// The name asked for.
         name: String,
@@ -40,18 +43,21 @@ pub enum ReadError {
     },
     /// A column was asked for twice, or its name is not its own.
     #[error("the column {name:?} is asked for twice, or two columns have that name")]
+    #[non_exhaustive]
     Repeated {
         /// The name.
         name: String,
     },
     /// No column holds numbers.
     #[error("found no column of numbers: {reason}")]
+    #[non_exhaustive]
     NoValues {
         /// What was found instead.
         reason: String,
     },
     /// A cell in a value column is not a number.
     #[error("line {line}, column {column:?}: {text:?} is not a number{hint}")]
+    #[non_exhaustive]
     NotANumber {
         /// The line.
         line: u64,
@@ -64,6 +70,7 @@ pub enum ReadError {
     },
     /// A cell in the time column is not a time like the others.
     #[error("line {line}, column {column:?}: {text:?} {reason}")]
+    #[non_exhaustive]
     NotATime {
         /// The line.
         line: u64,
@@ -131,7 +138,7 @@ pub enum ReadError {
     },
 }
 
-impl ReadError {
+impl Error {
     /// Whether only one row is at fault, so that a [`Reader`](super::Reader) can go on to the next.
     pub fn is_in_one_row(&self) -> bool {
         matches!(

@@ -1,7 +1,7 @@
 //! How large a table may be. Each limit is far above real use, and is there so that a wrong file
 //! is refused at once instead of filling the memory.
 
-use super::ReadError;
+use super::Error;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Limit {
@@ -26,8 +26,8 @@ pub(super) const HELD_BYTES: Limit = Limit {
 };
 
 impl Limit {
-    pub(super) fn check(self, count: usize, line: u64) -> Result<(), ReadError> {
+    pub(super) fn check(self, count: usize, line: u64) -> Result<(), Error> {
         let Self { most, things, advice } = self;
-        if count <= most { Ok(()) } else { Err(ReadError::TooLarge { line, most, things, advice }) }
+        if count <= most { Ok(()) } else { Err(Error::TooLarge { line, most, things, advice }) }
     }
 }

@@ -8,21 +8,21 @@ mod error;
 mod limits;
 mod numbers;
 mod options;
+mod raw_table;
 mod reader;
 mod records;
 mod roles;
 mod sample;
-mod sheet;
 mod source;
 mod table;
 mod times;
 
-pub use error::ReadError;
+pub use error::Error;
 pub use options::{Columns, DateOrder, Decimal, Options, TimeUnit};
+pub use raw_table::RawTable;
 pub use reader::{Entry, Reader};
 pub use roles::column_role;
-pub use sheet::Sheet;
-pub use table::{Table, read};
+pub use table::Table;
 
 fn counted(count: u64, thing: &str) -> String {
     format!("{count} {thing}{}", if count == 1 { "" } else { "s" })

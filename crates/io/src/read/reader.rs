@@ -1,6 +1,7 @@
 //! A table, one row at a time.
 
 use std::collections::HashMap;
+use std::fmt;
 use std::fs::File;
 use std::io::Read;
 
@@ -13,10 +14,10 @@ use super::roles::Roles;
 use super::sample::Sample;
 use super::source::{self, Source};
 use super::times::Times;
-use super::{Options, ReadError, Tally, limits};
+use super::{Error, Options, Tally, limits};
 
 /// One row of a table.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Entry<'a> {
     /// The number of its series. They count from 0, in the order they first appear.
@@ -53,21 +54,39 @@ pub struct Reader<'a> {
     values: Vec<f64>,
 }
 
+impl fmt::Debug for Reader<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reader")
+            .field("channels", &self.channels)
+            .field("rows", &self.rows)
+            .finish_non_exhaustive()
+    }
+}
+
 impl<'a> Reader<'a> {
     /// Starts on `input`. Parquet and xlsx are held in memory.
-    pub fn new(input: impl Read + 'a, options: &Options) -> Result<Self, ReadError> {
+    ///
+    /// # Errors
+    ///
+    /// If the input cannot be read or has no rows, if `options` name something that it lacks, or if
+    /// its opening rows do not settle which columns to use and how they are spelled.
+    pub fn new(input: impl Read + 'a, options: &Options) -> Result<Self, Error> {
         Self::start(source::open(input, options)?, options)
     }
 
     /// Starts on the whole of `file`, which has to allow seeking. Parquet is read a page at a time.
-    pub fn from_file(file: File, options: &Options) -> Result<Self, ReadError> {
+    ///
+    /// # Errors
+    ///
+    /// As for [`new`](Self::new).
+    pub fn from_file(file: File, options: &Options) -> Result<Self, Error> {
         Self::start(source::open_file(file, options)?, options)
     }
 
-    fn start(source: Box<dyn Source + 'a>, options: &Options) -> Result<Self, ReadError> {
+    fn start(source: Box<dyn Source + 'a>, options: &Options) -> Result<Self, Error> {
         let ahead = Ahead::new(source, options.lookahead)?;
         if ahead.held.len() == 0 {
-            return Err(ahead.blame(ReadError::NoRows));
+            return Err(ahead.blame(Error::NoRows));
         }
         let sample = Sample::new(ahead.source.names(), &ahead.held);
         let roles = Roles::of(&sample, &options.columns).map_err(|error| ahead.blame(error))?;
@@ -96,9 +115,14 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// The next row, or `None` at the end. After an error that [is in one
-    /// row](ReadError::is_in_one_row), or a line that is too large, the next call goes on from the row after it.
-    pub fn next_row(&mut self) -> Result<Option<Entry<'_>>, ReadError> {
+    /// The next row, or `None` at the end.
+    ///
+    /// # Errors
+    ///
+    /// If the row is at fault, the table is past a limit, or the input fails. After an error that
+    /// [is in one row](Error::is_in_one_row), or a line that is too large, the next call goes on
+    /// from the row after it.
+    pub fn next_row(&mut self) -> Result<Option<Entry<'_>>, Error> {
         let record = loop {
             self.record.truncate(0);
             if !self.ahead.read(&mut self.record).inspect_err(|_| self.rows += 1)? {

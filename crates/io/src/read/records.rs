@@ -1,6 +1,6 @@
 //! Rows of text cells, packed into one string.
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Records {
     text: String,
     /// Where each cell ends in `text`.

@@ -1,7 +1,7 @@
 //! The rows from which a table's roles and spellings are worked out.
 
 use super::records::Records;
-use super::{ReadError, numbers};
+use super::{Error, numbers};
 
 /// What a column holds is judged from this many of its filled cells.
 const CELLS: usize = 1000;
@@ -50,18 +50,18 @@ impl<'a> Sample<'a> {
     }
 
     /// The column called `name`, or failing that the one with that number, from 1.
-    pub(super) fn position(&self, name: &str) -> Result<usize, ReadError> {
+    pub(super) fn position(&self, name: &str) -> Result<usize, Error> {
         let mut exact = (0..self.names.len()).filter(|&column| self.names[column] == name.trim());
         let numbered = name.parse().ok().filter(|number| (1..=self.names.len()).contains(number));
         match (exact.next(), exact.next(), numbered) {
             (Some(column), None, _) => Ok(column),
-            (Some(_), Some(_), _) => Err(ReadError::Repeated { name: name.to_owned() }),
+            (Some(_), Some(_), _) => Err(Error::Repeated { name: name.to_owned() }),
             (None, _, Some(number)) => Ok(number - 1),
             (None, _, None) => {
                 let likeness =
                     |own: &str| strsim::jaro_winkler(&own.to_lowercase(), &name.to_lowercase());
                 let nearest = self.names.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-                Err(ReadError::NoSuchColumn {
+                Err(Error::NoSuchColumn {
                     name: name.to_owned(),
                     nearest: nearest.cloned().unwrap_or_default(),
                 })
@@ -70,7 +70,7 @@ impl<'a> Sample<'a> {
     }
 
     /// The column called `names`, or else each of those that it lists with commas between.
-    pub(super) fn positions(&self, names: &str) -> Result<Vec<usize>, ReadError> {
+    pub(super) fn positions(&self, names: &str) -> Result<Vec<usize>, Error> {
         let each = |_| names.split(',').map(|name| self.position(name)).collect();
         self.position(names).map(|column| vec![column]).or_else(each)
     }

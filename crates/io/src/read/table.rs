@@ -2,7 +2,7 @@
 
 use anomalon_core::Input;
 
-use super::{Columns, Options, ReadError, Reader};
+use super::{Error, Reader};
 
 /// What a file holds.
 #[derive(Debug, Clone, PartialEq)]
@@ -17,15 +17,13 @@ pub struct Table {
     pub notes: Vec<String>,
 }
 
-/// Reads the table in `bytes`, in any format that a [`Reader`] takes.
-pub fn read(bytes: &[u8], columns: &Columns) -> Result<Table, ReadError> {
-    let options = Options { columns: columns.clone(), ..Options::default() };
-    Reader::new(bytes, &options)?.into_table()
-}
-
 impl Reader<'_> {
-    /// Reads all the rows that are left, stopping at the first that is at fault.
-    pub fn into_table(mut self) -> Result<Table, ReadError> {
+    /// Reads all the rows that are left.
+    ///
+    /// # Errors
+    ///
+    /// At the first row that is at fault, as for [`next_row`](Self::next_row).
+    pub fn into_table(mut self) -> Result<Table, Error> {
         let mut series: Vec<Input> = Vec::new();
         let mut places = Vec::new();
         while let Some(entry) = self.next_row()? {
@@ -34,7 +32,7 @@ impl Reader<'_> {
                 series.push(Input::new(entry.header.clone()));
                 series.len() - 1
             });
-            series[place].push(entry.at, entry.values).map_err(ReadError::damaged("the table"))?;
+            series[place].push(entry.at, entry.values).map_err(Error::damaged("the table"))?;
         }
         Ok(Table { series, is_long: self.is_long(), notes: self.notes() })
     }

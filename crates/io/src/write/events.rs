@@ -88,6 +88,10 @@ impl<C, N> Line<C, N> {
 }
 
 /// Writes one JSON object per line. Each event comes with the clock of its series.
+///
+/// # Errors
+///
+/// If writing to `out` fails.
 pub fn write_events_jsonl<'a>(
     mut out: impl Write,
     events: impl IntoIterator<Item = (&'a Event, Clock)>,
@@ -101,6 +105,10 @@ pub fn write_events_jsonl<'a>(
 
 /// Writes a header and one line per event, with the same fields as JSON Lines. Lists are
 /// joined by `|`.
+///
+/// # Errors
+///
+/// If writing to `out` fails.
 pub fn write_events_csv<'a>(
     out: impl Write,
     events: impl IntoIterator<Item = (&'a Event, Clock)>,

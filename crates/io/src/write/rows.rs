@@ -11,6 +11,10 @@ const FIGURES: [&str; 4] = ["value", "expected", "lower", "upper"];
 ///
 /// With several series there is a `series` column. If any has several channels, each channel has
 /// its own `value_NAME`, `expected_NAME`, `lower_NAME` and `upper_NAME`.
+///
+/// # Errors
+///
+/// If writing to `out` fails.
 pub fn write_rows_csv<'a, R: Borrow<Row>>(
     out: impl Write,
     series: &[&Header],

@@ -1,7 +1,7 @@
 //! Reading a table, and showing what was read as text.
 #![allow(dead_code)]
 
-use anomalon_io::{Options, ReadError, Reader, Table, time_text};
+use anomalon_io::{Error, Options, Reader, Table, time_text};
 
 pub(crate) const CLEAN: &str = "time,value\n2026-01-05 09:00:00,1.5\n2026-01-05 09:01:00,-2\n";
 pub(crate) const CLEAN_ROWS: [&str; 2] =
@@ -10,7 +10,7 @@ pub(crate) const CLEAN_ROWS: [&str; 2] =
 pub(crate) fn read_with(
     bytes: impl AsRef<[u8]>,
     set: impl FnOnce(&mut Options),
-) -> Result<Table, ReadError> {
+) -> Result<Table, Error> {
     let mut options = Options::default();
     set(&mut options);
     Reader::new(bytes.as_ref(), &options)?.into_table()

@@ -15,6 +15,7 @@ from ._algorithms import (
 )
 from ._detect import Result, detect
 from ._detector import Detector
+from ._options import Options
 
 __version__ = _version("anomalon")
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "Detector",
     "MatrixProfile",
     "Narx",
+    "Options",
     "Result",
     "detect",
     "fuzzy_cmeans",

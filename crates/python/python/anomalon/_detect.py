@@ -52,7 +52,10 @@ class Result:
         Path(path).write_text(self.to_html(), "utf-8")
 
     def save_catalog(self, path: str | PathLike[str]) -> None:
-        """Writes the kinds to a new file, for you to name and pass as `catalog`."""
+        """Writes the kinds to a new file, for you to name and pass as `catalog`.
+
+        Raises `FileExistsError` if `path` is taken, so that no names are lost.
+        """
         with open(path, "x", encoding="utf-8") as file:
             file.write(self._results.catalog())
 
@@ -77,6 +80,9 @@ def detect(
     `data` is an array of rows or of rows × channels, a pandas or polars frame or series, or a file's
     path. `time`, `value` and `by` name its columns; `time` and `value` are guessed if left out, and
     `time` may be the times themselves. The other options are the command line's.
+
+    Raises `ValueError` for bad data or settings, `TypeError` for an unknown option or a column of
+    the wrong type, and `OSError` if a file cannot be read.
     """
     settings = recipe(options).settings()
     if isinstance(data, str | PathLike):

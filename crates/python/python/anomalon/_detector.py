@@ -30,7 +30,8 @@ class Detector:
     def push(self, data: object, *, time: object = None, value: Columns = None) -> Any:
         """Takes one value, or rows as `detect` does. Returns the events that open or close.
 
-        A row that is earlier than the last is left out, with a warning.
+        A row that is earlier than the last is left out, with a warning. Raises `ValueError` if the
+        columns or the kind of times have changed, or after `finish`.
         """
         rows = batch(data, time, value, None)
         rows.names = rows.names if self._name is None else [self._name]
@@ -44,7 +45,10 @@ class Detector:
         return self._framed(_frames.events(*told))
 
     def finish(self) -> Any:
-        """Ends the series, and returns the events that close with it."""
+        """Ends the series, and returns the events that close with it.
+
+        Raises `ValueError` if the series was too short to search.
+        """
         return self._framed(_frames.events(*self._stream.finish()))
 
     @property

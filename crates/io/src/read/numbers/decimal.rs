@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::spelling::Spelling;
 use crate::read::sample::Sample;
-use crate::read::{Decimal, ReadError};
+use crate::read::{Decimal, Error};
 
 /// A column's say is this many cells that can be read in only one way.
 const ENOUGH: usize = 200;
@@ -49,7 +49,7 @@ pub(super) fn settle(
     sample: &Sample<'_>,
     columns: &[usize],
     habit: Habit,
-) -> Result<(Decimal, Option<String>), ReadError> {
+) -> Result<(Decimal, Option<String>), Error> {
     if let Some(decimal) = by_vote(sample, columns.iter().copied()) {
         return Ok((decimal, None));
     }
@@ -82,7 +82,7 @@ pub(super) fn settle(
         (_, false, Habit::Semicolons, false) => Decimal::Comma,
         (_, true, Habit::Semicolons, _) if is_grouped => Decimal::Comma,
         (_, false, Habit::Unknown, _) if is_grouped => Decimal::Point,
-        _ => return Err(ReadError::ambiguous(record.line, &sample.names[column], cell, EITHER)),
+        _ => return Err(Error::ambiguous(record.line, &sample.names[column], cell, EITHER)),
     };
     let (own, other) =
         if decimal == Decimal::Comma { ("comma", "point") } else { ("point", "comma") };

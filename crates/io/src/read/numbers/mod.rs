@@ -8,7 +8,7 @@ mod units;
 use super::error::excerpt;
 use super::records::Record;
 use super::sample::Sample;
-use super::{Decimal, Options, ReadError, Tally, counted};
+use super::{Decimal, Error, Options, Tally, counted};
 pub(super) use decimal::Habit;
 pub(super) use missing::is_missing;
 use spelling::Spelling;
@@ -62,7 +62,7 @@ impl Numbers {
         columns: &[usize],
         habit: Habit,
         options: &Options,
-    ) -> Result<Self, ReadError> {
+    ) -> Result<Self, Error> {
         let asked = options.decimal;
         let settled = || decimal::settle(sample, columns, habit);
         let (decimal, guess) = asked.map_or_else(settled, |decimal| Ok((decimal, None)))?;
@@ -94,11 +94,7 @@ impl Numbers {
     }
 
     /// Adds the values of `record` to `values`, NaN where they are missing.
-    pub(super) fn read(
-        &mut self,
-        record: Record<'_>,
-        values: &mut Vec<f64>,
-    ) -> Result<(), ReadError> {
+    pub(super) fn read(&mut self, record: Record<'_>, values: &mut Vec<f64>) -> Result<(), Error> {
         for index in 0..self.columns.len() {
             let column = &self.columns[index];
             let cell = record.cell(column.place);
@@ -116,12 +112,12 @@ impl Numbers {
         Ok(())
     }
 
-    fn spelled(&mut self, index: usize, cell: &str, line: u64) -> Result<f64, ReadError> {
+    fn spelled(&mut self, index: usize, cell: &str, line: u64) -> Result<f64, Error> {
         let Column { name, unit, .. } = &self.columns[index];
         let fault =
-            |hint| ReadError::NotANumber { line, column: name.clone(), text: excerpt(cell), hint };
+            |hint| Error::NotANumber { line, column: name.clone(), text: excerpt(cell), hint };
         let unreadable = || match decimal::shown_by(cell) {
-            Some(_) => ReadError::ambiguous(line, name, cell, OTHER_MARK),
+            Some(_) => Error::ambiguous(line, name, cell, OTHER_MARK),
             None => fault("; if it stands for no value, name it with --missing"),
         };
         let spelling = Spelling::of(cell).ok_or_else(unreadable)?;
@@ -130,7 +126,7 @@ impl Numbers {
             .ok_or_else(|| fault(" in the same unit as the rest of the column"))?;
         if spelling.is_grouped(self.decimal) {
             if !self.trusts_groups && decimal::shown_by(cell) == Some(None) {
-                return Err(ReadError::ambiguous(line, name, cell, LONE_GROUP));
+                return Err(Error::ambiguous(line, name, cell, LONE_GROUP));
             }
             self.grouped.add(line);
         }

@@ -9,7 +9,7 @@ use super::names;
 use crate::read::error::excerpt;
 use crate::read::records::Record;
 use crate::read::sample::Sample;
-use crate::read::{ReadError, numbers, times};
+use crate::read::{Error, numbers, times};
 
 /// With this share of numbers among its cells, a column is one of numbers, and the rest are errors.
 const NUMERIC_SHARE: f64 = 0.25;
@@ -77,7 +77,7 @@ pub(super) fn by(sample: &Sample<'_>, free: &[usize], time: &[usize]) -> Vec<usi
     }
 }
 
-pub(super) fn values(sample: &Sample<'_>, free: &[usize]) -> Result<Vec<usize>, ReadError> {
+pub(super) fn values(sample: &Sample<'_>, free: &[usize]) -> Result<Vec<usize>, Error> {
     let is_index = |c: usize| {
         free.len() > 1
             && (is_called(sample, c, &names::INDEXES) || (c == 0 && !sample.is_named[c]))
@@ -90,7 +90,7 @@ pub(super) fn values(sample: &Sample<'_>, free: &[usize]) -> Result<Vec<usize>, 
     values.retain(|&c| (is_numeric(sample, c) || is_promised(c)) && !is_index(c));
     let mut names = HashSet::new();
     if let Some(&column) = values.iter().find(|&&column| !names.insert(&sample.names[column])) {
-        return Err(ReadError::Repeated { name: sample.names[column].clone() });
+        return Err(Error::Repeated { name: sample.names[column].clone() });
     }
     if !values.is_empty() {
         return Ok(values);
@@ -105,5 +105,5 @@ pub(super) fn values(sample: &Sample<'_>, free: &[usize]) -> Result<Vec<usize>, 
         Some(&column) => format!("column {:?} is empty", sample.names[column]),
         None => "there are only times and labels; name the values with --value".to_owned(),
     });
-    Err(ReadError::NoValues { reason })
+    Err(Error::NoValues { reason })
 }

@@ -5,7 +5,7 @@ mod names;
 mod time;
 
 use super::sample::Sample;
-use super::{Columns, ReadError, limits};
+use super::{Columns, Error, limits};
 pub use names::column_role;
 pub(super) use names::names_a_time;
 
@@ -25,7 +25,7 @@ pub(super) struct Roles {
 
 impl Roles {
     /// The columns `asked` for, and a guess at the others.
-    pub(super) fn of(sample: &Sample<'_>, asked: &Columns) -> Result<Self, ReadError> {
+    pub(super) fn of(sample: &Sample<'_>, asked: &Columns) -> Result<Self, Error> {
         let listed = |names: &Option<String>| {
             names.as_deref().map_or(Ok(Vec::new()), |n| sample.positions(n))
         };
@@ -34,7 +34,7 @@ impl Roles {
         let mut values = values.collect::<Result<Vec<_>, _>>()?;
         let mut free: Vec<usize> = (0..sample.names.len()).collect();
         for &column in time.iter().chain(&by).chain(&values) {
-            let repeated = |_| ReadError::Repeated { name: sample.names[column].clone() };
+            let repeated = |_| Error::Repeated { name: sample.names[column].clone() };
             free.remove(free.binary_search(&column).map_err(repeated)?);
         }
 

@@ -5,7 +5,7 @@ use super::separator::{Separator, closing_quote};
 use super::{Source, layout, opening_lines};
 use crate::read::numbers::Habit;
 use crate::read::records::Records;
-use crate::read::{Options, ReadError, limits};
+use crate::read::{Error, Options, limits};
 
 /// A quoted cell may run over this many more lines.
 const MOST_CONTINUED: usize = 100;
@@ -17,7 +17,7 @@ pub(super) struct Delimited<'a> {
 }
 
 impl<'a> Delimited<'a> {
-    pub(super) fn new(mut lines: Lines<'a>, options: &Options) -> Result<Self, ReadError> {
+    pub(super) fn new(mut lines: Lines<'a>, options: &Options) -> Result<Self, Error> {
         let (mut opening, mut line) = (Vec::new(), String::new());
         let (mut bytes, mut declared) = (0, None);
         while opening.len() < opening_lines(options)
@@ -41,7 +41,7 @@ impl<'a> Delimited<'a> {
 
     /// Joins lines to the one in hand until its quote closes. They are put back if it does not, or
     /// if it would swallow a line that begins like a row.
-    fn close_quote(&mut self, into: &mut Records) -> Result<bool, ReadError> {
+    fn close_quote(&mut self, into: &mut Records) -> Result<bool, Error> {
         let (mut taken, mut next) = (Vec::new(), String::new());
         while taken.len() < MOST_CONTINUED
             && let Some(number) = self.lines.next(&mut next)?
@@ -71,11 +71,11 @@ fn declaration(line: &str) -> Option<char> {
 }
 
 impl Source for Delimited<'_> {
-    fn read(&mut self, into: &mut Records) -> Result<bool, ReadError> {
+    fn read(&mut self, into: &mut Records) -> Result<bool, Error> {
         let Some(line) = self.lines.next(&mut self.line)? else { return Ok(false) };
         let is_blank = self.line.trim_start_matches([' ', '\0']).is_empty();
         if !is_blank && !self.separator.split(&self.line, into) && !self.close_quote(into)? {
-            return Err(ReadError::Quote { line });
+            return Err(Error::Quote { line });
         }
         into.end_row(line);
         limits::COLUMNS

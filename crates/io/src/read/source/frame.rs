@@ -7,7 +7,7 @@ use super::{Opened, Source, opening_lines};
 use crate::read::ahead::Ahead;
 use crate::read::numbers::{self, Habit};
 use crate::read::records::{Record, Records};
-use crate::read::{Options, ReadError, Tally, limits};
+use crate::read::{Error, Options, Tally, limits};
 
 /// Words that begin a row of figures about the other rows.
 const SUMMARIES: [&str; 16] = [
@@ -46,7 +46,7 @@ impl<'a> Frame<'a> {
     pub(super) fn around(source: Box<dyn Source + 'a>, options: &Options) -> Opened<'a> {
         let mut ahead = Ahead::new(source, Some(opening_lines(options)))?;
         let layout = Layout::of(&ahead.held, ahead.source.habit())
-            .ok_or_else(|| ahead.blame(ReadError::Empty))?;
+            .ok_or_else(|| ahead.blame(Error::Empty))?;
         let mut opening = Tally::default();
         for place in (0..layout.start).filter(|&place| Some(place) != layout.header) {
             if !ahead.held.get(place).is_unfilled() {
@@ -93,22 +93,18 @@ impl<'a> Frame<'a> {
             || record.cells().eq(&self.header)
     }
 
-    fn check_width(&self, record: Record<'_>) -> Result<(), ReadError> {
+    fn check_width(&self, record: Record<'_>) -> Result<(), Error> {
         // A workbook does not store the empty cells at the end of a row, and has notes beside it.
         let fits = record.len() >= self.layout.fewest && record.extent() <= self.layout.most;
         if fits || self.habit() == Habit::Typed {
             return Ok(());
         }
-        Err(ReadError::Ragged {
-            line: record.line,
-            expected: self.layout.most,
-            found: record.len(),
-        })
+        Err(Error::Ragged { line: record.line, expected: self.layout.most, found: record.len() })
     }
 }
 
 impl Source for Frame<'_> {
-    fn read(&mut self, into: &mut Records) -> Result<bool, ReadError> {
+    fn read(&mut self, into: &mut Records) -> Result<bool, Error> {
         while self.following.len() == 0 {
             if !self.ahead.read(&mut self.following)? {
                 self.empty.drain(..).for_each(|line| self.blanks.add(line));

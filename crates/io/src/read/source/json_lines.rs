@@ -9,7 +9,7 @@ use serde_json::value::RawValue;
 use super::Source;
 use super::lines::Lines;
 use crate::read::records::Records;
-use crate::read::{ReadError, limits};
+use crate::read::{Error, limits};
 
 /// Objects nested deeper than this are kept as text.
 const DEEPEST: usize = 8;
@@ -91,7 +91,7 @@ fn without_bare_words(line: &str) -> String {
 }
 
 impl Source for JsonLines<'_> {
-    fn read(&mut self, into: &mut Records) -> Result<bool, ReadError> {
+    fn read(&mut self, into: &mut Records) -> Result<bool, Error> {
         let line = loop {
             match self.lines.next(&mut self.line)? {
                 Some(_) if self.line.trim().is_empty() => {}
@@ -104,7 +104,7 @@ impl Source for JsonLines<'_> {
         filled.or_else(|_| self.columns.fill(&without_bare_words(&self.line), "", 0)).map_err(
             |error| {
                 let reason = error.to_string().replace(" at line 1 column ", " at character ");
-                ReadError::NotJson { line, reason }
+                Error::NotJson { line, reason }
             },
         )?;
         limits::COLUMNS.check(self.columns.names.len(), line)?;

@@ -7,7 +7,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::code_page;
-use crate::read::{ReadError, Tally, limits};
+use crate::read::{Error, Tally, limits};
 
 const BUFFER_BYTES: usize = 1 << 16;
 /// The opening bytes are binary data if more than one in so many is a control character.
@@ -35,8 +35,8 @@ impl<'a> Lines<'a> {
         start: &[u8],
         what: &'static str,
         label: Option<&str>,
-    ) -> Result<Self, ReadError> {
-        let unknown = |label: &str| ReadError::NoSuchChoice {
+    ) -> Result<Self, Error> {
+        let unknown = |label: &str| Error::NoSuchChoice {
             what: "encoding",
             name: label.to_owned(),
             choices: "utf-8, utf-16le, windows-1252, windows-1251, shift_jis or gbk".to_owned(),
@@ -65,14 +65,14 @@ impl<'a> Lines<'a> {
     }
 
     /// Passes over blank lines, and shows the first other one without taking it.
-    pub(super) fn first_filled(&mut self) -> Result<Option<String>, ReadError> {
+    pub(super) fn first_filled(&mut self) -> Result<Option<String>, Error> {
         let mut line = String::new();
         while let Some(number) = self.next(&mut line)? {
             let opening = || line.bytes().chain(self.input.buffer().iter().copied()).take(1024);
             let controls = opening().filter(|byte| matches!(byte, 1..=8 | 14..=25)).count();
             let zeros = opening().filter(|&byte| byte == 0).count();
             if (CONTROL_SHARE * controls).max(3 * zeros) > opening().count() {
-                return Err(ReadError::NotText("binary data"));
+                return Err(Error::NotText("binary data"));
             }
             if !line.trim().is_empty() {
                 self.put_back(number, line.clone());
@@ -88,7 +88,7 @@ impl<'a> Lines<'a> {
     }
 
     /// Puts the next line in `line`, and returns its number.
-    pub(super) fn next(&mut self, line: &mut String) -> Result<Option<u64>, ReadError> {
+    pub(super) fn next(&mut self, line: &mut String) -> Result<Option<u64>, Error> {
         if let Some((number, returned)) = self.returned.pop_front() {
             *line = returned;
             return Ok(Some(number));
@@ -110,14 +110,14 @@ impl<'a> Lines<'a> {
         Ok(Some(self.number))
     }
 
-    fn next_bytes(&mut self) -> Result<bool, ReadError> {
+    fn next_bytes(&mut self) -> Result<bool, Error> {
         self.bytes.clear();
         loop {
             let buffer = match self.input.fill_buf() {
                 Ok([]) => return Ok(!self.bytes.is_empty()),
                 Ok(buffer) => buffer,
                 Err(error) if error.kind() == ErrorKind::Interrupted => continue,
-                Err(error) => return Err(ReadError::damaged(self.what)(error)),
+                Err(error) => return Err(Error::damaged(self.what)(error)),
             };
             if std::mem::take(&mut self.is_after_return) && buffer[0] == b'\n' {
                 self.input.consume(1);

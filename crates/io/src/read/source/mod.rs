@@ -19,7 +19,7 @@ use flate2::read::MultiGzDecoder;
 
 use super::numbers::Habit;
 use super::records::Records;
-use super::{Options, ReadError, limits};
+use super::{Error, Options, limits};
 use delimited::Delimited;
 use frame::Frame;
 use json_lines::JsonLines;
@@ -43,7 +43,7 @@ const UNREADABLE: [(&[u8], &str); 6] = [
 
 pub(super) trait Source {
     /// Adds the next row to `into`, and says whether there was one. An error adds nothing.
-    fn read(&mut self, into: &mut Records) -> Result<bool, ReadError>;
+    fn read(&mut self, into: &mut Records) -> Result<bool, Error>;
 
     /// The name of each column so far, empty where it has none. A [`Frame`] finds them for the
     /// formats in which they are only another row.
@@ -61,7 +61,7 @@ pub(super) trait Source {
     }
 }
 
-type Opened<'a> = Result<Box<dyn Source + 'a>, ReadError>;
+type Opened<'a> = Result<Box<dyn Source + 'a>, Error>;
 
 pub(super) fn open<'a>(input: impl Read + 'a, options: &Options) -> Opened<'a> {
     let mut what = "the input";
@@ -71,12 +71,12 @@ pub(super) fn open<'a>(input: impl Read + 'a, options: &Options) -> Opened<'a> {
         (start, input) = peek(Box::new(MultiGzDecoder::new(input)), what)?;
     }
     if let Some(&(_, kind)) = UNREADABLE.iter().find(|(signature, _)| start == *signature) {
-        return Err(ReadError::NotText(kind));
+        return Err(Error::NotText(kind));
     }
     if start == PARQUET || start == ZIP {
         let mut bytes = Vec::new();
         let most = limits::HELD_BYTES.most as u64;
-        input.take(most + 1).read_to_end(&mut bytes).map_err(ReadError::damaged(what))?;
+        input.take(most + 1).read_to_end(&mut bytes).map_err(Error::damaged(what))?;
         limits::HELD_BYTES.check(bytes.len(), 1)?;
         return match start == ZIP {
             true => Frame::around(xlsx::open(bytes, options.sheet.as_deref())?, options),
@@ -85,20 +85,20 @@ pub(super) fn open<'a>(input: impl Read + 'a, options: &Options) -> Opened<'a> {
     }
 
     let mut lines = Lines::new(input, &start, what, options.encoding.as_deref())?;
-    let first = lines.first_filled()?.ok_or(ReadError::Empty)?;
+    let first = lines.first_filled()?.ok_or(Error::Empty)?;
     if first.starts_with('{') {
         Ok(Box::new(JsonLines::new(lines)))
     } else if first.strip_prefix('[').is_some_and(|rest| {
         rest.trim_start().chars().next().is_none_or(|next| matches!(next, '{' | '['))
     }) {
-        Err(ReadError::NotText("a JSON array, not one object to a line as `jq -c '.[]'` gives"))
+        Err(Error::NotText("a JSON array, not one object to a line as `jq -c '.[]'` gives"))
     } else {
         Frame::around(Box::new(Delimited::new(lines, options)?), options)
     }
 }
 
 pub(super) fn open_file(mut file: File, options: &Options) -> Opened<'static> {
-    let failed = ReadError::damaged("the input");
+    let failed = Error::damaged("the input");
     file.rewind().map_err(&failed)?;
     let (start, _) = peek(Box::new(&file), "the input")?;
     file.rewind().map_err(&failed)?;
@@ -109,9 +109,9 @@ pub(super) fn open_file(mut file: File, options: &Options) -> Opened<'static> {
 fn peek<'a>(
     mut input: Box<dyn Read + 'a>,
     what: &'static str,
-) -> Result<(Vec<u8>, Box<dyn Read + 'a>), ReadError> {
+) -> Result<(Vec<u8>, Box<dyn Read + 'a>), Error> {
     let mut start = Vec::new();
-    input.by_ref().take(4).read_to_end(&mut start).map_err(ReadError::damaged(what))?;
+    input.by_ref().take(4).read_to_end(&mut start).map_err(Error::damaged(what))?;
     Ok((start.clone(), Box::new(Cursor::new(start).chain(input))))
 }
 
@@ -121,10 +121,7 @@ fn opening_lines(options: &Options) -> usize {
 }
 
 /// Runs a library that may panic on a damaged file.
-fn guarded<T>(
-    what: &'static str,
-    work: impl FnOnce() -> Result<T, ReadError>,
-) -> Result<T, ReadError> {
+fn guarded<T>(what: &'static str, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
     catch_unwind(AssertUnwindSafe(work))
-        .unwrap_or_else(|_| Err(ReadError::damaged(what)("it is damaged")))
+        .unwrap_or_else(|_| Err(Error::damaged(what)("it is damaged")))
 }

@@ -9,7 +9,7 @@ use parquet::schema::types::Type;
 
 use super::{Opened, Source, guarded};
 use crate::read::records::Records;
-use crate::read::{ReadError, limits};
+use crate::read::{Error, limits};
 use crate::time_text;
 
 const WHAT: &str = "the Parquet file";
@@ -25,7 +25,7 @@ pub(super) struct Parquet {
 impl Parquet {
     pub(super) fn open(input: impl ChunkReader + 'static) -> Opened<'static> {
         guarded(WHAT, || {
-            let file = SerializedFileReader::new(input).map_err(ReadError::damaged(WHAT))?;
+            let file = SerializedFileReader::new(input).map_err(Error::damaged(WHAT))?;
             let fields = file.metadata().file_metadata().schema().get_fields();
             limits::COLUMNS.check(fields.len(), 1)?;
             // pandas keeps a nameless index under a name of its own.
@@ -78,9 +78,9 @@ fn text(field: &Field, timestamps: Option<(i128, Clock)>) -> String {
 }
 
 impl Source for Parquet {
-    fn read(&mut self, into: &mut Records) -> Result<bool, ReadError> {
+    fn read(&mut self, into: &mut Records) -> Result<bool, Error> {
         guarded(WHAT, || {
-            let row = self.rows.next().transpose().map_err(ReadError::damaged(WHAT))?;
+            let row = self.rows.next().transpose().map_err(Error::damaged(WHAT))?;
             let Some(row) = row else { return Ok(false) };
             for ((_, field), &timestamps) in row.get_column_iter().zip(&self.timestamps) {
                 into.push_cell(&text(field, timestamps));

@@ -6,7 +6,7 @@ use calamine::{DataRef, ExcelDateTime, Reader, Xlsx};
 
 use super::{Opened, Source, guarded};
 use crate::read::records::Records;
-use crate::read::{ReadError, limits};
+use crate::read::{Error, limits};
 
 const WHAT: &str = "the workbook";
 
@@ -21,7 +21,7 @@ struct Rows {
 pub(super) fn open(bytes: Vec<u8>, asked: Option<&str>) -> Opened<'static> {
     guarded(WHAT, || {
         let unreadable =
-            |_| ReadError::NotText("a zip file, or a workbook that is damaged or not xlsx");
+            |_| Error::NotText("a zip file, or a workbook that is damaged or not xlsx");
         let mut workbook = Workbook::new(Cursor::new(bytes)).map_err(unreadable)?;
         let names = workbook.sheet_names();
         let all = names.iter().map(|name| format!("{name:?}")).collect::<Vec<_>>().join(", ");
@@ -29,7 +29,7 @@ pub(super) fn open(bytes: Vec<u8>, asked: Option<&str>) -> Opened<'static> {
             let numbered = || names.get(asked.parse::<usize>().ok()?.checked_sub(1)?);
             let name = names.iter().find(|name| *name == asked).or_else(numbered);
             let missing =
-                ReadError::NoSuchChoice { what: "sheet", name: asked.to_owned(), choices: all };
+                Error::NoSuchChoice { what: "sheet", name: asked.to_owned(), choices: all };
             return boxed(records(&mut workbook, name.ok_or(missing)?)?, None);
         }
         for name in &names {
@@ -39,7 +39,7 @@ pub(super) fn open(bytes: Vec<u8>, asked: Option<&str>) -> Opened<'static> {
                 return boxed(records, Some(note).filter(|_| names.len() > 1));
             }
         }
-        Err(ReadError::Empty)
+        Err(Error::Empty)
     })
 }
 
@@ -48,14 +48,14 @@ fn boxed(records: Records, note: Option<String>) -> Opened<'static> {
 }
 
 /// Cell by cell, as one far-flung cell would make a whole grid take all the memory.
-fn records(workbook: &mut Workbook, sheet: &str) -> Result<Records, ReadError> {
+fn records(workbook: &mut Workbook, sheet: &str) -> Result<Records, Error> {
     let mut records = Records::default();
     let mut cells = match workbook.worksheet_cells_reader(sheet) {
         Err(calamine::XlsxError::NotAWorksheet(_)) => return Ok(records),
-        cells => cells.map_err(ReadError::damaged(WHAT))?,
+        cells => cells.map_err(Error::damaged(WHAT))?,
     };
     let (mut open_line, mut width) = (None, 0);
-    while let Some(cell) = cells.next_cell().map_err(ReadError::damaged(WHAT))? {
+    while let Some(cell) = cells.next_cell().map_err(Error::damaged(WHAT))? {
         let (text, (row, column)) = (text(cell.get_value()), cell.get_position());
         let (line, column) = (u64::from(row) + 1, column as usize);
         if text.is_empty() {
@@ -70,9 +70,7 @@ fn records(workbook: &mut Workbook, sheet: &str) -> Result<Records, ReadError> {
             width = 0;
         }
         if column < width {
-            return Err(ReadError::damaged(WHAT)(format!(
-                "the cells of row {line} are out of order"
-            )));
+            return Err(Error::damaged(WHAT)(format!("the cells of row {line} are out of order")));
         }
         (width..column).for_each(|_| records.push_cell(""));
         records.push_cell(&text);
@@ -111,7 +109,7 @@ fn time_text(time: &ExcelDateTime) -> String {
 }
 
 impl Source for Rows {
-    fn read(&mut self, into: &mut Records) -> Result<bool, ReadError> {
+    fn read(&mut self, into: &mut Records) -> Result<bool, Error> {
         let is_left = self.next < self.records.len();
         if is_left {
             into.push(self.records.get(self.next));

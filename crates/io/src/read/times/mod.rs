@@ -14,7 +14,7 @@ use anomalon_core::{Clock, Span, Time};
 use super::error::excerpt;
 use super::records::Record;
 use super::sample::Sample;
-use super::{DateOrder, Decimal, Options, ReadError, numbers};
+use super::{DateOrder, Decimal, Error, Options, numbers};
 use date::Date;
 use spelling::Spelling;
 use written::Written;
@@ -88,7 +88,7 @@ impl Times {
         columns: &[usize],
         decimal: Decimal,
         options: &Options,
-    ) -> Result<Self, ReadError> {
+    ) -> Result<Self, Error> {
         let place = Place {
             columns: columns.to_vec(),
             name: sample.names[columns[0]].clone(),
@@ -108,9 +108,9 @@ impl Times {
         self.notes.clone()
     }
 
-    pub(super) fn read(&mut self, record: Record<'_>) -> Result<Time, ReadError> {
+    pub(super) fn read(&mut self, record: Record<'_>) -> Result<Time, Error> {
         let (text, line) = (self.place.text(record), record.line);
-        let fault = |reason| ReadError::NotATime {
+        let fault = |reason| Error::NotATime {
             line,
             column: self.place.name.clone(),
             text: excerpt(&text),
@@ -123,7 +123,7 @@ impl Times {
                     && orders.iter().any(|&order| time.moment(order).is_some())
             });
             return Err(match is_otherwise {
-                true => ReadError::ambiguous(line, &self.place.name, &text, OTHER_ORDER),
+                true => Error::ambiguous(line, &self.place.name, &text, OTHER_ORDER),
                 false => fault(UNKNOWN),
             });
         };

@@ -6,7 +6,7 @@ use super::date::Date;
 use super::written::Written;
 use super::{Place, is_time_of_day, numeric, order};
 use crate::read::sample::Sample;
-use crate::read::{DateOrder, Decimal, Options, ReadError, TimeUnit, numbers};
+use crate::read::{DateOrder, Decimal, Error, Options, TimeUnit, numbers};
 
 /// The sort of spelling is judged from this many cells, and the order of dates from them all.
 const CELLS: usize = 101;
@@ -33,7 +33,7 @@ impl Spelling {
         decimal: Decimal,
         options: &Options,
         notes: &mut Vec<String>,
-    ) -> Result<Self, ReadError> {
+    ) -> Result<Self, Error> {
         let records = || sample.records.iter().filter(|record| !record.is_unfilled());
         let cells: Vec<_> = records().take(CELLS).map(|record| place.text(record)).collect();
         let is_most = |count: usize| 2 * count > cells.len();
@@ -79,7 +79,7 @@ fn date_order(
     sample: &Sample<'_>,
     place: &Place,
     notes: &mut Vec<String>,
-) -> Result<Option<DateOrder>, ReadError> {
+) -> Result<Option<DateOrder>, Error> {
     let open = sample.records.iter().filter_map(|record| {
         let text = place.text(record);
         let Written { date, hour, .. } = Written::parse(&text)?;
@@ -90,7 +90,7 @@ fn date_order(
     let Some(&(first, _)) = open.peek() else { return Ok(None) };
     let (times, text) = (open.map(|(_, time)| time).collect::<Vec<_>>(), place.text(first));
     let order = order::settle(&times)
-        .ok_or_else(|| ReadError::ambiguous(first.line, &place.name, &text, EITHER_ORDER))?;
+        .ok_or_else(|| Error::ambiguous(first.line, &place.name, &text, EITHER_ORDER))?;
     let part = match order {
         DateOrder::DayFirst => "day",
         DateOrder::MonthFirst => "month",

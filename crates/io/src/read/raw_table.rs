@@ -6,12 +6,12 @@ use super::numbers::{Habit, Numbers};
 use super::records::Records;
 use super::sample::Sample;
 use super::times::Times;
-use super::{Options, ReadError, limits, source};
+use super::{Error, Options, limits, source};
 
 /// A table whose columns are asked for one by one, such as a detector's results or their labels.
 /// A column goes by its name, or by its number from 1.
-#[derive(Debug)]
-pub struct Sheet {
+#[derive(Debug, Clone)]
+pub struct RawTable {
     names: Vec<String>,
     lines: Vec<u64>,
     records: Records,
@@ -19,21 +19,22 @@ pub struct Sheet {
     options: Options,
 }
 
-impl Sheet {
-    /// Reads the table in `bytes`, in any format that a [`Reader`](super::Reader) takes.
-    pub fn read(bytes: &[u8]) -> Result<Self, ReadError> {
-        Self::read_with(bytes, &Options::default())
-    }
-
-    /// Reads the table in `input`, written as `options` say. Their columns are not used.
-    pub fn read_with(input: impl Read, options: &Options) -> Result<Self, ReadError> {
+impl RawTable {
+    /// Reads the table in `input`, in any format that a [`Reader`](super::Reader) takes. The columns
+    /// and the lookahead of `options` are not used.
+    ///
+    /// # Errors
+    ///
+    /// If the input cannot be read, has no rows, has a row that does not fit its columns, or is
+    /// past a limit.
+    pub fn read(input: impl Read, options: &Options) -> Result<Self, Error> {
         let mut source = source::open(input, options)?;
         let mut records = Records::default();
         while source.read(&mut records)? {
             limits::HELD_BYTES.check(records.bytes(), records.last().line)?;
         }
         if records.len() == 0 {
-            return Err(ReadError::NoRows);
+            return Err(Error::NoRows);
         }
         Ok(Self {
             names: Sample::new(source.names(), &records).names,
@@ -55,13 +56,21 @@ impl Sheet {
     }
 
     /// The cells of a column.
-    pub fn text(&self, name: &str) -> Result<Vec<&str>, ReadError> {
+    ///
+    /// # Errors
+    ///
+    /// If there is no such column, or there are two.
+    pub fn text(&self, name: &str) -> Result<Vec<&str>, Error> {
         let sample = self.sample();
         Ok(sample.column(sample.position(name)?).collect())
     }
 
     /// A column of numbers, NaN where they are missing.
-    pub fn numbers(&self, name: &str) -> Result<Vec<f64>, ReadError> {
+    ///
+    /// # Errors
+    ///
+    /// As for [`text`](Self::text), or if a cell cannot be read as a number for certain.
+    pub fn numbers(&self, name: &str) -> Result<Vec<f64>, Error> {
         let sample = self.sample();
         let mut numbers =
             Numbers::of(&sample, &[sample.position(name)?], self.habit, &self.options)?;
@@ -71,7 +80,11 @@ impl Sheet {
     }
 
     /// A column of times, and what they mean.
-    pub fn times(&self, name: &str) -> Result<(Vec<Time>, Clock), ReadError> {
+    ///
+    /// # Errors
+    ///
+    /// As for [`text`](Self::text), or if a cell cannot be read as a time for certain.
+    pub fn times(&self, name: &str) -> Result<(Vec<Time>, Clock), Error> {
         let sample = self.sample();
         let columns = [sample.position(name)?];
         let decimal = Numbers::of(&sample, &[], self.habit, &self.options)?.decimal();
