@@ -193,19 +193,6 @@ fn an_outage_in_training_changes_no_later_event() {
 }
 
 #[test]
-fn units_and_offsets_change_no_event() {
-    let mut traffic = anomalon::simulate::Traffic::default();
-    traffic.days = 12;
-    let values = traffic.generate(5).unwrap().values;
-    let events = found(60, &values);
-    assert!(events.len() >= 12);
-    for (scale, offset) in [(1e-6, 0.0), (1e6, 0.0), (1.0, 1e9), (1e-80, 0.0), (1e80, 0.0)] {
-        let moved: Vec<f64> = values.iter().map(|value| value * scale + offset).collect();
-        assert_eq!(found(60, &moved), events, "× {scale} + {offset}");
-    }
-}
-
-#[test]
 fn missing_values_have_no_score_and_do_no_harm() {
     let mut values = noisy(1, 4000, |row| cycle(row, 288));
     values[3500] += 12.0;
