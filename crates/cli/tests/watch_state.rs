@@ -233,11 +233,17 @@ fn the_out_file_may_be_torn_or_rotated_but_another_file_is_left_alone() {
     assert_eq!(after("my notes"), (2, "my notes".to_owned()));
 }
 
-/// `fixtures/state-1` is what version 1 left after `troubled(1200)`. It is never changed.
+/// `fixtures/state-1` is what version 1 left after `troubled(1200)`. Once that version is
+/// released it is never changed; until then, `CHECKPOINT_FIXTURE=1` writes it again.
 #[test]
 fn a_version_1_folder_still_opens() {
     let place = Place::new();
     let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/state-1/checkpoint");
+    if std::env::var("CHECKPOINT_FIXTURE").as_deref() == Ok("1") {
+        let first = Place::new();
+        first.run(&[], &troubled(1200));
+        fs::copy(first.path("state/checkpoint"), &fixture).unwrap();
+    }
     fs::create_dir(place.path("state")).unwrap();
     fs::copy(fixture, place.path("state/checkpoint")).unwrap();
     let done = place.run(&[], &troubled(2200));

@@ -5,6 +5,7 @@
 
 use std::io::{self, Read, Write};
 
+use anomalon::Catalog;
 use anomalon_core::state::{Damage, decode, encode, seal, unseal};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -26,6 +27,13 @@ pub(super) struct Manifest {
     /// The learned kinds, as a catalogue.
     pub kinds: String,
     pub series: usize,
+}
+
+impl Manifest {
+    /// That of a watch that has seen nothing.
+    pub(super) fn fresh() -> Self {
+        Self { kinds: Catalog::default().to_toml(), ..Self::default() }
+    }
 }
 
 #[derive(Debug, thiserror::Error)]

@@ -32,7 +32,6 @@ pub(super) struct Kept {
     pub labels: Labels,
     pub order: Order,
     pub alarm: Alarm,
-    pub samples: u64,
     /// The time of its last value, and whether that came since the last look for idle series.
     last_value: Option<Time>,
     is_fresh: bool,
@@ -54,6 +53,8 @@ pub(super) struct Fleet {
     pub idle: Span,
     pub outlet: Outlet,
     pub pager: Option<Pager>,
+    /// Whether anything can ask for a series' alarm: a pager, the metrics page, or a later process.
+    pub keeps_alarms: bool,
     pub tally: Tally,
 }
 
@@ -109,34 +110,37 @@ impl Fleet {
         Ok(())
     }
 
-    /// Judges `sample`, if the series is enrolled. Only one that `is_recent` can start an alert.
-    pub(super) fn judge(&mut self, name: &str, sample: &Sample, is_recent: bool) -> Result<()> {
-        let Some(Series { stream, kept }) = self.series.get_mut(name) else { return Ok(()) };
+    /// Judges `sample`, if the series is enrolled, and says whether it was taken. Only one that
+    /// `is_recent` can start an alert.
+    pub(super) fn judge(&mut self, name: &str, sample: &Sample, is_recent: bool) -> Result<bool> {
+        let Some(Series { stream, kept }) = self.series.get_mut(name) else { return Ok(false) };
         let mut told = Told::default();
         match stream.push(sample.at, &sample.values, &mut told) {
-            Ok(()) => (self.tally.judged, kept.samples) = (self.tally.judged + 1, kept.samples + 1),
+            Ok(()) => self.tally.judged += 1,
             Err(error @ Error::OutOfOrder { .. }) => {
                 self.tally.refuse(Refusal::Late, format_args!("{name}: {error}, and was left out"));
-                return Ok(());
+                return Ok(false);
             }
             Err(error) => {
                 self.tally
                     .refuse(Refusal::Failed, format_args!("{name}: {error}; it starts afresh"));
                 self.remove(name);
-                return Ok(());
+                return Ok(false);
             }
         }
         if sample.values.iter().any(|value| value.is_finite()) {
             (kept.last_value, kept.is_fresh) = (sample.at.time, true);
         }
-        if let Some(row) = stream.latest() {
+        if self.keeps_alarms
+            && let Some(row) = stream.latest()
+        {
             kept.alarm.observe(&row, &told.events);
         }
         if let Some(pager) = &self.pager {
             kept.alarm.tell(pager, name, &kept.labels, is_recent);
         }
         let clock = stream.header().clock;
-        self.pass_on(name, told, clock)
+        self.pass_on(name, told, clock).map(|()| true)
     }
 
     /// Counts so many `samples`, the last at `now`, and from time to time forgets idle series.
@@ -159,7 +163,7 @@ impl Fleet {
     pub(super) fn finish(&mut self, name: &str) -> Result<Option<Error>> {
         match self.series.get_mut(name).and_then(|series| series.kept.order.finish()) {
             Some((slip, true)) => self.refuse_slip(name, &slip),
-            Some((sample, false)) => self.judge(name, &sample, false)?,
+            Some((sample, false)) => _ = self.judge(name, &sample, false)?,
             None => {}
         }
         let Some(stream) = self.remove(name) else { return Ok(None) };

@@ -1,6 +1,6 @@
 //! Rows and pages into the fleet's samples.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anomalon::{Clock, Header, Mark, Time};
 use anomalon_prometheus::{Labels, RangeSeries};
@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::fleet::Fleet;
+use super::fleet::{Fleet, Series};
 use super::inbox::Sample;
 
 /// A sample from Prometheus can start an alert until it is this many steps old, and this many
@@ -62,9 +62,7 @@ impl Cursor {
         slip.iter().for_each(|slip| fleet.refuse_slip(name, slip));
         for sample in ready.iter().flatten() {
             // A late sample does not count toward a sweep, as a replay would skip it.
-            let before = fleet.tally.judged;
-            fleet.judge(name, sample, true)?;
-            let taken = (fleet.tally.judged - before) as usize;
+            let taken = usize::from(fleet.judge(name, sample, true)?);
             sample.at.time.map_or(Ok(()), |time| fleet.sweep(taken, time))?;
         }
         Ok(())
@@ -80,6 +78,7 @@ impl Cursor {
     ) -> Result<()> {
         let answer: BTreeMap<String, RangeSeries> =
             answer.into_iter().map(|own| (own.labels.to_string(), own)).collect();
+        let names: BTreeSet<String> = fleet.series.keys().chain(answer.keys()).cloned().collect();
         let recent = Timestamp::now().as_second() - delay - RECENT.0 * step - RECENT.1;
         for (place, seconds) in times.enumerate() {
             let time = Time::from_seconds(seconds);
@@ -92,21 +91,16 @@ impl Cursor {
                     )?;
                 }
             }
-            // A series that has fallen silent gets a missing value, so that its gap opens. While
-            // it is warming up, those would only take room.
-            let samples: Vec<(String, Sample)> = fleet
-                .series
-                .iter()
-                .filter_map(|(name, series)| {
-                    let value = answer.get(name).map_or(f64::NAN, |own| own.values[place]);
-                    let at = Mark::new(series.kept.samples, Some(time));
-                    (value.is_finite() || series.stream.latest().is_some())
-                        .then(|| (name.clone(), Sample { at, values: vec![value] }))
-                })
-                .collect();
-            samples
-                .iter()
-                .try_for_each(|(name, sample)| fleet.judge(name, sample, seconds >= recent))?;
+            for name in &names {
+                let Some(Series { stream, .. }) = fleet.series.get(name) else { continue };
+                let value = answer.get(name).map_or(f64::NAN, |own| own.values[place]);
+                // A series that has fallen silent gets a missing value, so that its gap opens.
+                // While it is warming up, those would only take room.
+                if value.is_finite() || stream.latest().is_some() {
+                    let at = Mark::new(stream.rows(), Some(time));
+                    fleet.judge(name, &Sample { at, values: vec![value] }, seconds >= recent)?;
+                }
+            }
             fleet.sweep(fleet.series.len(), time)?;
             self.step_done = Some(seconds);
         }

@@ -17,15 +17,15 @@ mod store;
 mod tally;
 mod watcher;
 
+use std::collections::BTreeMap;
 use std::net::TcpListener;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, Receiver, SyncSender};
 
 use anomalon::{Catalog, Pipeline, Span};
 use anomalon_prometheus::{Alertmanager, Endpoint, Server};
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::terminal::say;
@@ -35,7 +35,7 @@ use args::AlertArgs;
 pub(crate) use args::{HELP, WatchArgs};
 use checkpoint::Manifest;
 use fleet::Fleet;
-use inbox::Message;
+use inbox::Inbox;
 use journal::Journal;
 use kinds::Kinds;
 use outlet::Outlet;
@@ -56,24 +56,8 @@ pub(crate) fn run(args: &WatchArgs) -> Result<ExitCode> {
         Some(query) => format!("the query {query:?} every {} s", args.prometheus.step),
         None => "standard input".to_owned(),
     };
-    let (manifest, mut series) = match store
-        .as_ref()
-        .map(|s| Ok::<_, anyhow::Error>((s, s.load(&pipeline)?)))
-        .transpose()?
-    {
-        Some((store, Some((manifest, _)))) if manifest.source != source => {
-            bail!(
-                "the state was made from {}, and this is {source}. {}",
-                manifest.source,
-                store.way_out()
-            )
-        }
-        Some((_, Some(loaded))) => loaded,
-        _ => (
-            Manifest { kinds: Catalog::default().to_toml(), ..Manifest::default() },
-            Default::default(),
-        ),
-    };
+    let loaded = store.as_ref().map(|store| store.load(&pipeline, &source)).transpose()?.flatten();
+    let (manifest, mut series) = loaded.unwrap_or_else(|| (Manifest::fresh(), BTreeMap::new()));
     if !series.is_empty() {
         say("note", format_args!("going on from the checkpoint, with {} series", series.len()));
     }
@@ -93,12 +77,12 @@ pub(crate) fn run(args: &WatchArgs) -> Result<ExitCode> {
     let inbox = match &args.prometheus.prometheus {
         Some(url) => {
             let poller = Poller::new(url, &args.prometheus, manifest.cursor.step_done)?;
-            feed(1, move |inbox| poller.run(inbox))
+            Inbox::fed_by(1, move |inbox| poller.run(inbox))
         }
         None => {
             let mut options = args.columns.options(&args.reading);
             options.columns.by.clone_from(&args.by);
-            feed(WAITING_ROWS, move |inbox| stdin::read(options, inbox))
+            Inbox::fed_by(WAITING_ROWS, move |inbox| stdin::read(options, inbox))
         }
     };
     let fleet = Fleet {
@@ -108,11 +92,12 @@ pub(crate) fn run(args: &WatchArgs) -> Result<ExitCode> {
         most_series: args.max_series as usize,
         idle: Span::from_nanos(args.idle.as_nanos() as i128),
         outlet: Outlet::new(args.format, journal, kinds),
+        keeps_alarms: pager.is_some() || server.is_some() || store.is_some(),
         pager,
         tally,
     };
     let events = Watcher::new(args, fleet, (source, manifest.cursor), store, server)
-        .run(&inbox, &is_stopped)?;
+        .run(inbox, &is_stopped)?;
     Ok(ExitCode::from(u8::from(args.fail_on_anomaly && events > 0)))
 }
 
@@ -152,14 +137,4 @@ fn pager(args: &AlertArgs, tally: &Tally) -> Result<Option<Pager>> {
     let alertmanager =
         Alertmanager::start(Endpoint::new(url).context("--alertmanager")?, args.hold, tell);
     Ok(Some(Pager { alertmanager, threshold: args.threshold }))
-}
-
-/// Runs `source` on a thread of its own, at most so many messages `ahead`.
-fn feed(
-    ahead: usize,
-    source: impl FnOnce(&SyncSender<Message>) -> Result<()> + Send + 'static,
-) -> Receiver<Message> {
-    let (sender, inbox) = mpsc::sync_channel(ahead);
-    std::thread::spawn(move || sender.send(Message::End(source(&sender))).is_ok());
-    inbox
 }

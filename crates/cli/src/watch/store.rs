@@ -36,11 +36,12 @@ impl Store {
         Ok(Self { folder: folder.to_owned(), _lock: lock })
     }
 
-    /// The last checkpoint, if there has been one. A damaged copy is set aside if the other is
-    /// sound. If neither is, nothing is touched.
+    /// The last checkpoint, if there has been one. It must be of this `source`. A damaged copy is
+    /// set aside if the other is sound. If neither is, nothing is touched.
     pub(super) fn load(
         &self,
         pipeline: &Pipeline,
+        source: &str,
     ) -> Result<Option<(Manifest, BTreeMap<String, Series>)>> {
         let (mut loaded, mut damaged) = (None, Vec::new());
         for path in COPIES.map(|name| self.folder.join(name)) {
@@ -58,6 +59,9 @@ impl Store {
                 Ok(())
             });
             match read {
+                Ok(Manifest { source: own, .. }) if loaded.is_none() && own != source => {
+                    bail!("the state was made from {own}, and this is {source}. {}", self.way_out())
+                }
                 Ok(manifest) => _ = loaded.get_or_insert((manifest, all)),
                 Err(Fault::Damaged(how)) => damaged.push((path, how)),
                 Err(fault) => {
@@ -90,7 +94,7 @@ impl Store {
         Ok(loaded)
     }
 
-    pub(super) fn way_out(&self) -> String {
+    fn way_out(&self) -> String {
         format!("Nothing has been changed; to learn afresh, move {} away", self.folder.display())
     }
 

@@ -1,16 +1,16 @@
 //! The loop: take what has come, and from time to time write a checkpoint and the metrics page.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
 use anomalon_prometheus::Server;
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Result, bail, ensure};
 
 use super::WatchArgs;
 use super::checkpoint::Manifest;
 use super::fleet::Fleet;
-use super::inbox::Message;
+use super::inbox::{Inbox, Message};
 use super::intake::Cursor;
 use super::journal::Journal;
 use super::metrics;
@@ -83,7 +83,7 @@ impl<'a> Watcher<'a> {
     /// Runs until the input ends or a signal comes, and returns how many events were opened.
     ///
     /// If an event cannot be written it stops with no new checkpoint, so that the event comes again.
-    pub(super) fn run(mut self, inbox: &Receiver<Message>, is_stopped: &AtomicBool) -> Result<u64> {
+    pub(super) fn run(mut self, inbox: Inbox, is_stopped: &AtomicBool) -> Result<u64> {
         let mut deadline: Option<Instant> = None;
         let ended = loop {
             if is_stopped.load(Ordering::Relaxed)
@@ -91,14 +91,13 @@ impl<'a> Watcher<'a> {
             {
                 break Ok(());
             }
-            match inbox.recv_timeout(TICK) {
-                Ok(Message::End(ended)) => break ended,
+            match inbox.messages.recv_timeout(TICK) {
                 Ok(message) => self.take(message)?,
                 Err(RecvTimeoutError::Timeout) if deadline.is_none() => {
                     self.showing.is_wanted = true
                 }
                 Err(RecvTimeoutError::Timeout) => break Ok(()),
-                Err(RecvTimeoutError::Disconnected) => break Err(anyhow!("the source has failed")),
+                Err(RecvTimeoutError::Disconnected) => break inbox.end(),
             }
             if self.fleet.outlet.is_closed && self.fleet.outlet.journal.is_none() {
                 return Ok(self.fleet.tally.events);
@@ -147,7 +146,6 @@ impl<'a> Watcher<'a> {
                 }
                 self.outage = Some(trouble);
             }
-            Message::End(_) => {}
         }
         Ok(())
     }
