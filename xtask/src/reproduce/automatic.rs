@@ -2,7 +2,7 @@
 
 use anomalon::simulate::{Clean, Traffic};
 use anomalon::{Config, Method, Pipeline};
-use anomalon_eval::{EventCounts, NabProfile};
+use anomalon_eval::NabProfile;
 use anomalon_suites::{Case, Suite};
 use anyhow::Result;
 use rayon::prelude::*;
@@ -46,10 +46,7 @@ fn simulation(page: &mut Page) -> Result<()> {
     let mut config = Version::Ours.config();
     config.method = Method::Auto;
     let runs = Run::each_seed(&Traffic::default(), &config)?;
-    let delay = |run: &Run| {
-        let alerts: Vec<bool> = run.detection.rows.iter().map(|row| row.alert > 0.0).collect();
-        EventCounts::of(&run.case.labels(), &run.flags(), &alerts).ok()?.median_delay()
-    };
+    let delay = |run: &Run| run.median_delay(1..=u8::MAX);
     page.heading("The simulation");
     page.say("The delay is from an anomaly's first row to its first alert. A row is a minute.");
     let titles = [&HEADLINE[..], &["median delay, rows"]].concat();

@@ -29,10 +29,7 @@ fn demonstrations(lab: &Lab) -> Result<[Demonstration; 4]> {
             .collect()
     };
     let recorded = |file: &str, column: &str, labelled: Range<usize>| -> Result<_> {
-        let path = lab.data.join("discords").join(file);
-        let bytes = std::fs::read(&path).with_context(|| {
-            format!("cannot read {}; `cargo xtask datasets` fetches it", path.display())
-        })?;
+        let bytes = lab.read(&format!("discords/{file}"))?;
         Ok(vec![(RawTable::read(&bytes[..], &Options::default())?.numbers(column)?, labelled)])
     };
     Ok([

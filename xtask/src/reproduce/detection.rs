@@ -3,7 +3,6 @@
 use anomalon::simulate::{Curve, Traffic};
 use anomalon::{Detector, Input};
 use anomalon_baselines::{HdOutliers, TsOutliers};
-use anomalon_eval::EventCounts;
 use anyhow::{Result, anyhow};
 use rayon::prelude::*;
 
@@ -143,12 +142,7 @@ fn overall(page: &mut Page, preset: &[Run], ours: &[Run]) -> Result<()> {
     }
     page.table(&HEADLINE, rows);
 
-    let delay = |run: &Run| {
-        let alerts: Vec<bool> = run.detection.rows.iter().map(|row| row.alert > 0.0).collect();
-        let labels: Vec<bool> =
-            run.case.types.iter().map(|number| COLLECTIVE.contains(number)).collect();
-        EventCounts::of(&labels, &run.flags(), &alerts).ok()?.median_delay()
-    };
+    let delay = |run: &Run| run.median_delay(COLLECTIVE);
     page.say(
         Text::from("The median delay to a collective anomaly's first alert is ")
             .then(over(preset, 1, delay))

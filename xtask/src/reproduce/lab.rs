@@ -7,9 +7,9 @@ use anomalon::simulate::Traffic;
 use anomalon::{
     Assignment, Config, Detection, Event, EventKind, Excerpt, Method, Pipeline, Preset, Train,
 };
-use anomalon_eval::Agreement;
+use anomalon_eval::{Agreement, EventCounts};
 use anomalon_suites::Case;
-use anyhow::Result;
+use anyhow::{Context, Result};
 use rayon::prelude::*;
 
 use super::text::Text;
@@ -59,6 +59,14 @@ impl Lab {
         Self { data, standard: Default::default() }
     }
 
+    /// The file called `name` in the folder of public data.
+    pub(super) fn read(&self, name: &str) -> Result<Vec<u8>> {
+        let path = self.data.join(name);
+        std::fs::read(&path).with_context(|| {
+            format!("cannot read {}; `cargo xtask datasets` fetches it", path.display())
+        })
+    }
+
     /// The paper's simulation on each seed.
     pub(super) fn standard(&self, version: Version) -> Result<&[Run]> {
         let kept = &self.standard[version as usize];
@@ -95,6 +103,14 @@ impl Run {
         let rows = self.case.types[self.case.train..].iter().rev().zip(flags.iter().rev());
         let rows = rows.filter(|(number, _)| types.contains(number));
         100.0 * rows.clone().filter(|(_, flag)| **flag).count() as f64 / rows.count() as f64
+    }
+
+    /// The median of the rows from the start of an anomaly of `types` to its first alert.
+    pub(super) fn median_delay(&self, types: std::ops::RangeInclusive<u8>) -> Option<f64> {
+        let alerts: Vec<bool> = self.detection.rows.iter().map(|row| row.alert > 0.0).collect();
+        let labels: Vec<bool> =
+            self.case.types.iter().map(|number| types.contains(number)).collect();
+        EventCounts::of(&labels, &self.flags(), &alerts).ok()?.median_delay()
     }
 
     pub(super) fn collective(&self) -> impl Iterator<Item = &Event> {

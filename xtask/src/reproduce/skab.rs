@@ -5,7 +5,7 @@ use anomalon_core::robust;
 use anomalon_eval::Confusion;
 use anomalon_io::{Options, Reader};
 use anomalon_suites::{Case, Suite};
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::lab::Lab;
 use super::page::Page;
@@ -179,8 +179,7 @@ fn pooled(
 
 /// The files end to end, as they were recorded, after training on the run with no anomaly.
 fn after_clean_run(lab: &Lab, cases: &[Case], mut config: Config) -> Result<Confusion> {
-    let path = lab.data.join("skab/anomaly-free/anomaly-free.csv");
-    let bytes = std::fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?;
+    let bytes = lab.read("skab/anomaly-free/anomaly-free.csv")?;
     let mut input =
         Reader::new(&bytes[..], &Options::default())?.into_table()?.series.swap_remove(0);
     let train = input.rows().len();

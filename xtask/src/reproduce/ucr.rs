@@ -2,9 +2,8 @@
 //! their Table 1.
 
 use std::collections::HashMap;
-use std::path::Path;
 
-use anomalon::fuzzy_spc::{Form, Neighbours, Params, assess, choose_k};
+use anomalon::fuzzy_spc::{Error, Form, Neighbours, Params, assess, choose_k};
 use anomalon_baselines::VectorOutliers;
 use anomalon_core::robust;
 use anomalon_eval::{Areas, Confusion};
@@ -19,6 +18,8 @@ use super::text::Text;
 const PAPER: &str = include_str!("ucr-paper.tsv");
 /// The values of K that are chosen from.
 const CANDIDATES: std::ops::RangeInclusive<usize> = 2..=15;
+/// The K of the variants that do not choose one.
+const FIXED_K: usize = 9;
 /// The sets that the manifest has no TEST file for.
 const TRAIN_ONLY: [&str; 3] = ["Two_Patterns", "wafer", "yoga"];
 const FIGURES: [&str; 3] = ["TPR", "FPR", "AUC"];
@@ -30,11 +31,8 @@ struct Set {
 }
 
 impl Set {
-    fn read(path: &Path, [normal, abnormal]: [f64; 2]) -> Result<Self> {
-        let bytes = std::fs::read(path).with_context(|| {
-            format!("cannot read {}; `cargo xtask datasets` fetches it", path.display())
-        })?;
-        let table = RawTable::read(&bytes[..], &Options::default())?;
+    fn read(bytes: &[u8], [normal, abnormal]: [f64; 2]) -> Result<Self> {
+        let table = RawTable::read(bytes, &Options::default())?;
         let columns: Vec<Vec<f64>> =
             table.names().iter().map(|name| table.numbers(name)).collect::<Result<_, _>>()?;
         let of_class = |class: f64| {
@@ -64,6 +62,17 @@ impl Set {
             .map(|own| (own.t, own.is_anomaly))
             .unzip();
         Ok((self.figures(&ts, &flags)?, flags.iter().filter(|&&flag| flag).count()))
+    }
+
+    /// The K that suits it best in `form`. If it has too few rows to choose by, that is said.
+    fn best_k(&self, form: Form, name: &str) -> Result<usize> {
+        match choose_k(&self.vectors, &self.labels, CANDIDATES, &in_form(form)) {
+            Err(error @ (Error::Labels | Error::TooFew { .. })) => {
+                eprintln!("{name}: K stays at {FIXED_K} in the {form:?} form: {error}");
+                Ok(FIXED_K)
+            }
+            chosen => chosen.with_context(|| format!("cannot choose K for {name}")),
+        }
     }
 
     /// Its figures when `rival` flags the `count` with the highest scores.
@@ -101,7 +110,7 @@ fn outcome(lab: &Lab, titles: &str, line: &str) -> Result<Outcome> {
         .collect();
     let read = |part: &str| {
         Set::read(
-            &lab.data.join(format!("ucr/{name}/{name}_{part}")),
+            &lab.read(&format!("ucr/{name}/{name}_{part}"))?,
             [paper["normal"], paper["abnormal"]],
         )
     };
@@ -115,16 +124,10 @@ fn outcome(lab: &Lab, titles: &str, line: &str) -> Result<Outcome> {
     for (fixed, optimised, form) in
         [("2 SP", "2 SO", Form::Statistical), ("2 SFP", "2 SFO", Form::Balanced)]
     {
-        record(fixed, set.fuzzy(form, 9)?.0);
+        record(fixed, set.fuzzy(form, FIXED_K)?.0);
         if has_test {
-            // A TRAIN file may have too few of the two classes to choose by.
-            let figures = set
-                .fuzzy(
-                    form,
-                    choose_k(&train.vectors, &train.labels, CANDIDATES, &in_form(form))
-                        .unwrap_or(9),
-                )?
-                .0;
+            let k = train.best_k(form, name)?;
+            let figures = set.fuzzy(form, k)?.0;
             record(optimised, figures);
             if form == Form::Balanced {
                 record("4 SFO", figures);
