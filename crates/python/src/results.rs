@@ -21,6 +21,14 @@ const FIGURES: [(&str, Figure); 4] = [
     ("upper", |r| r.upper),
 ];
 
+/// Each figure of each of `channels` under its name in `--rows`, with the place of its channel.
+pub(crate) fn figures(channels: &[String]) -> impl Iterator<Item = (String, usize, Figure)> {
+    channels.iter().enumerate().flat_map(|(place, channel)| {
+        let suffix = if channels.len() > 1 { format!("_{channel}") } else { String::new() };
+        FIGURES.map(|(name, figure)| (format!("{name}{suffix}"), place, figure))
+    })
+}
+
 type Column<'py, T> = Bound<'py, PyArray1<T>>;
 
 #[pyclass(frozen, module = "anomalon._native")]
@@ -46,31 +54,21 @@ pub(crate) fn json_lines<'a>(
 #[pyfunction]
 pub(crate) fn detect(py: Python<'_>, settings: &Settings, batch: Batch<'_>) -> PyResult<Results> {
     let rows = batch.rows()?;
-    py.detach(|| Results::of(settings, &rows.inputs()?, Vec::new()))
+    py.detach(|| Results::of(settings, &rows.inputs()?, Vec::new(), Scope::Whole))
 }
 
-/// The events of one series among many, or why it was not searched. Only a catalogue's clusters
-/// mean the same in every series, so there are no others.
+/// One series of many that are searched apart, with no rows. Only a catalogue's clusters mean the
+/// same in every series, so there are no others.
 #[pyfunction]
-pub(crate) fn search(
-    py: Python<'_>,
-    settings: &Settings,
-    batch: Batch<'_>,
-) -> PyResult<(String, Option<String>)> {
+pub(crate) fn search(py: Python<'_>, settings: &Settings, batch: Batch<'_>) -> PyResult<Results> {
     let rows = batch.rows()?;
     py.detach(|| {
-        let input = rows.inputs()?.swap_remove(0);
-        let mut events = match settings.pipeline()?.without_rows().detect(&input) {
-            Err(error) if error.is_too_short() => {
-                return Ok((String::new(), Some(error.to_string())));
-            }
-            found => {
-                found.map_err(|error| refused(format!("{}: {error}", input.header().name)))?.events
-            }
-        };
-        let known = settings.catalog.as_ref().map_or(0, anomalon::Catalog::last_number);
-        events.iter_mut().for_each(|event| _ = event.cluster.take_if(|own| own.cluster > known));
-        Ok((json_lines(events.iter().map(|event| (event, input.header().clock)))?, None))
+        let mut results = Results::of(settings, &rows.inputs()?, Vec::new(), Scope::Part)?;
+        let known = results.catalog.last_number();
+        for event in results.found.iter_mut().flat_map(|own| &mut own.1.events) {
+            event.cluster.take_if(|own| own.cluster > known);
+        }
+        Ok(results)
     })
 }
 
@@ -90,18 +88,35 @@ pub(crate) fn detect_file(
         let file = File::open(&path).map_err(|e| std::io::Error::new(e.kind(), named(&e)))?;
         let table = Reader::from_file(file, &options).and_then(Reader::into_table);
         let table = table.map_err(|error| refused(named(&error)))?;
-        Results::of(settings, &table.series, table.notes)
+        Results::of(settings, &table.series, table.notes, Scope::Whole)
     })
 }
 
+/// Whether the series in hand are all that the user has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Scope {
+    Whole,
+    Part,
+}
+
 impl Results {
-    fn of(settings: &Settings, inputs: &[Input], mut notes: Vec<String>) -> PyResult<Self> {
-        let results = settings.pipeline()?.detect_all(inputs).map_err(refused)?;
-        let has_result = results.iter().any(Result::is_ok);
+    fn of(
+        settings: &Settings,
+        inputs: &[Input],
+        mut notes: Vec<String>,
+        scope: Scope,
+    ) -> PyResult<Self> {
+        let (pipeline, is_part) = (settings.pipeline()?, scope == Scope::Part);
+        let mut pipeline = if is_part { pipeline.without_rows() } else { pipeline };
+        let results = pipeline.detect_all(inputs).map_err(refused)?;
+        let has_result = is_part || results.iter().any(Result::is_ok);
         let (mut found, mut warnings) = (Vec::new(), Vec::new());
         for (input, result) in inputs.iter().zip(results) {
-            let name =
-                if inputs.len() > 1 { format!("{}: ", input.header().name) } else { String::new() };
+            let name = if is_part || inputs.len() > 1 {
+                format!("{}: ", input.header().name)
+            } else {
+                String::new()
+            };
             let detection = match result {
                 // One short series in a long table should not cost the user all the others.
                 Err(error) if has_result && error.is_too_short() => {
@@ -182,14 +197,9 @@ impl Results {
                 rows.iter().map(|(_, row)| figure(row).unwrap_or(f64::NAN)).collect()
             };
             let channels = self.found.first().map_or(&[][..], |own| &own.0.channels);
-            let mut figures = Vec::new();
-            for (place, channel) in channels.iter().enumerate() {
-                let suffix = if channels.len() > 1 { format!("_{channel}") } else { String::new() };
-                let own = |(name, figure): (&str, Figure)| {
-                    (format!("{name}{suffix}"), column(&|row| figure(&row.readings[place])))
-                };
-                figures.extend(FIGURES.map(own));
-            }
+            let mut figures: Vec<_> = figures(channels)
+                .map(|(name, place, figure)| (name, column(&|row| figure(&row.readings[place]))))
+                .collect();
             figures.push(("alert".to_owned(), column(&|row| Some(row.alert))));
             figures.push(("score".to_owned(), column(&|row| row.score)));
             let number = |of: fn(&(usize, &Row)) -> usize| {

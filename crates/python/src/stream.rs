@@ -7,11 +7,11 @@ use pyo3::prelude::*;
 
 use crate::batch::{Batch, clock_name};
 use crate::refused;
-use crate::results::json_lines;
+use crate::results::{figures, json_lines};
 use crate::settings::Settings;
 
-/// A channel's value, expected value and band.
-type Figures = (String, Option<f64>, Option<f64>, Option<f64>, Option<f64>);
+/// Each channel's value, expected value and band, by name.
+type Figures = Vec<(String, Option<f64>)>;
 
 #[derive(Default)]
 struct State {
@@ -112,13 +112,12 @@ impl Stream {
     }
 
     /// The newest row's alert, whether an open event reaches it, and each channel's figures.
-    fn latest(&self, py: Python<'_>) -> PyResult<Option<(f64, bool, Vec<Figures>)>> {
+    fn latest(&self, py: Python<'_>) -> PyResult<Option<(f64, bool, Figures)>> {
         py.detach(|| {
             Ok(self.lock()?.running.as_ref().and_then(|stream| {
                 let row = stream.latest()?;
-                let channels = stream.header().channels.iter().zip(row.readings);
-                let figures =
-                    channels.map(|(name, r)| (name.clone(), r.value, r.expected, r.lower, r.upper));
+                let figures = figures(&stream.header().channels)
+                    .map(|(name, place, figure)| (name, figure(&row.readings[place])));
                 Some((row.alert, row.anomaly, figures.collect()))
             }))
         })

@@ -57,15 +57,8 @@ class Detector:
         latest = self._stream.latest()
         if latest is None:
             return None
-        alert, anomaly, channels = latest
-        row: dict[str, float | bool | None] = {}
-        for name, *figures in channels:
-            suffix = f"_{name}" if len(channels) > 1 else ""
-            row |= zip(
-                (own + suffix for own in ("value", "expected", "lower", "upper")),
-                figures,
-            )
-        return row | {"alert": alert, "anomaly": anomaly}
+        alert, anomaly, figures = latest
+        return {**dict(figures), "alert": alert, "anomaly": anomaly}
 
     def _framed(self, events: pd.DataFrame) -> Any:
         return _frames.in_polars(events) if self._as_polars else events

@@ -102,10 +102,10 @@ class _Job:
 
     def search(self, rows: pd.DataFrame) -> pd.DataFrame:
         name, settings = rows["series"].iloc[0], self.recipe.settings()
-        lines, skipped = _native.search(settings, self.batch(name, rows))
-        if skipped:
-            warnings.warn(f"{name}: not searched: {skipped}", stacklevel=1)
-        return self.events(lines)
+        results = _native.search(settings, self.batch(name, rows))
+        for warning in results.warnings:
+            warnings.warn(warning, stacklevel=1)
+        return self.events(results.events())
 
     def events(self, lines: str) -> pd.DataFrame:
         events = _frames.events(lines, self.clock)
