@@ -3,7 +3,6 @@
 mod support;
 
 use anomalon::EventKind::{Collective, Gap, LevelShift, Point};
-use anomalon::{Config, Error, Input, Pipeline};
 use rand_distr::{Poisson, StudentT};
 use support::{add, cycle, detect, draw, every, found, noisy, outline};
 
@@ -190,29 +189,4 @@ fn an_outage_in_training_changes_no_later_event() {
         let events = found(300, &values);
         assert_eq!((events[0].0, &events[1..]), (kind, &later[..]));
     }
-}
-
-#[test]
-fn missing_values_have_no_score_and_do_no_harm() {
-    let mut values = noisy(1, 4000, |row| cycle(row, 288));
-    values[3500] += 12.0;
-    for row in (0..4000).step_by(7).chain(2000..2008).filter(|&row| row != 3500) {
-        values[row] = [f64::NAN, f64::INFINITY, f64::NEG_INFINITY][row % 3];
-    }
-    let detection = detect(&every(300, &values));
-    assert_eq!(outline(&detection), [(Point, 3500, 3500)]);
-    for (row, value) in detection.rows.iter().zip(values) {
-        assert_eq!(row.score.is_some(), value.is_finite());
-    }
-}
-
-#[test]
-fn too_few_rows_is_an_error_that_says_how_many_are_needed() {
-    let mut pipeline = Pipeline::new(&Config::default()).unwrap();
-    let values = noisy(1, 50, |_| 0.0);
-    for len in [0, 1, 49] {
-        let error = pipeline.detect(&Input::from_values(&values[..len])).unwrap_err();
-        assert!(matches!(error, Error::TooFewRows { needed: 50, found } if found == len));
-    }
-    assert_eq!(pipeline.detect(&Input::from_values(&values)).unwrap().rows.len(), 50);
 }

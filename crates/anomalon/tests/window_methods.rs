@@ -30,24 +30,6 @@ fn under_one_percent_of_a_clean_noisy_sine_is_flagged() {
 }
 
 #[test]
-fn a_change_of_shape_is_one_discord_in_any_units() {
-    let mut values = noisy(1, 4000, |row| cycle(row, 48));
-    values[3010..3030].reverse();
-    values[2000] = f64::NAN;
-    for method in METHODS {
-        let events = outline(&detect(method, &every(1800, &values)));
-        assert!(
-            matches!(events[..], [(EventKind::Discord, 2960..=3010, 3029..=3080)]),
-            "{method:?}: {events:?}"
-        );
-        for (scale, offset) in [(1e-6, 0.0), (1e6, 0.0), (1.0, 1e9)] {
-            let moved: Vec<f64> = values.iter().map(|value| value * scale + offset).collect();
-            assert_eq!(outline(&detect(method, &every(1800, &moved))), events, "{method:?}");
-        }
-    }
-}
-
-#[test]
 fn series_with_no_noise_have_only_their_faults() {
     for method in METHODS {
         let shapes: [fn(usize) -> f64; 4] =

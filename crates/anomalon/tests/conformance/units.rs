@@ -6,7 +6,7 @@ use anomalon::{EventKind, Input};
 
 use crate::series::{ROWS, altered, planted};
 use crate::subjects::{Form, each};
-use crate::support::{found, outline};
+use crate::support::{cycle, every, found, noisy, outline};
 
 /// Each is a scale and an offset.
 const UNITS: [(f64, f64); 5] = [(1e-6, 0.0), (1e6, 0.0), (1.0, 1e9), (1e-80, 0.0), (1e80, 0.0)];
@@ -31,7 +31,7 @@ fn events_in(
         // The one setting that is in the series' own unit.
         recipe.config.controls.min_size *= scale;
     }
-    events(&form, &altered(input, ROWS, |_, value| value * scale + offset))
+    events(&form, &altered(input, usize::MAX, |_, value| value * scale + offset))
 }
 
 /// The share of rows that lie in events of both lists, or of neither.
@@ -78,4 +78,21 @@ fn for_the_default_method_on_many_types_of_anomaly() {
         let moved: Vec<f64> = values.iter().map(|value| value * scale + offset).collect();
         assert_eq!(found(60, &moved), events, "× {scale:e} + {offset:e}");
     }
+}
+
+#[test]
+fn for_the_window_methods_on_a_change_of_shape() {
+    let mut values = noisy(1, 4000, |row| cycle(row, 48));
+    values[3010..3030].reverse();
+    values[2000] = f64::NAN;
+    let input = every(1800, &values);
+    each(|subject| {
+        if ["mpstream", "fuzzy-spc"].contains(&subject.name) {
+            let own = events(&subject.form, &input);
+            assert!(matches!(own[..], [(EventKind::Discord, 2960..=3010, 3029..=3080)]), "{own:?}");
+            for units in UNITS {
+                assert_eq!(events_in(&subject.form, &input, units), own, "{units:?}");
+            }
+        }
+    });
 }

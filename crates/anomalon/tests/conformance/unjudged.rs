@@ -1,9 +1,10 @@
 //! Warm-up and missing data are stated outcomes, never a score of zero.
 
-use anomalon::{EventKind, Note, Train};
+use anomalon::{Config, Error, EventKind, Input, Note, Pipeline, Train};
 
 use crate::series::{ROWS, altered, finds_the_faults, planted};
 use crate::subjects::{Form, each, each_pipeline};
+use crate::support::{cycle, detect, every, noisy, outline};
 use crate::transcript::Transcript;
 
 /// A stretch with no data, between the faults.
@@ -74,4 +75,29 @@ fn the_first_score_is_no_zero_that_stands_in_for_none() {
         let first = verdicts.iter().find_map(|verdict| verdict.score);
         assert!(first.is_some_and(|score| score != 0.0), "{first:?}");
     });
+}
+
+#[test]
+fn many_missing_values_do_the_default_method_no_harm() {
+    let mut values = noisy(1, 4000, |row| cycle(row, 288));
+    values[3500] += 12.0;
+    for row in (0..4000).step_by(7).chain(2000..2008).filter(|&row| row != 3500) {
+        values[row] = [f64::NAN, f64::INFINITY, f64::NEG_INFINITY][row % 3];
+    }
+    let detection = detect(&every(300, &values));
+    assert_eq!(outline(&detection), [(EventKind::Point, 3500, 3500)]);
+    for (row, value) in detection.rows.iter().zip(values) {
+        assert_eq!(row.score.is_some(), value.is_finite());
+    }
+}
+
+#[test]
+fn too_few_rows_is_an_error_that_says_how_many_are_needed() {
+    let mut pipeline = Pipeline::new(&Config::default()).unwrap();
+    let values = noisy(1, 50, |_| 0.0);
+    for len in [0, 1, 49] {
+        let error = pipeline.detect(&Input::from_values(&values[..len])).unwrap_err();
+        assert!(matches!(error, Error::TooFewRows { needed: 50, found, .. } if found == len));
+    }
+    assert_eq!(pipeline.detect(&Input::from_values(&values)).unwrap().rows.len(), 50);
 }
