@@ -1,6 +1,6 @@
 //! Streaming SCAPA against the plain dynamic programme, at the paper's settings.
 //!
-//!     cargo bench -p anomalon-benches
+//!     cargo bench -p anomalon-benches --bench scapa
 //!
 //! The plain programme here is the one a careful person would write, with prefix sums and one
 //! logarithm per candidate. The tests' twin is slower still, and would flatter the ratio.
@@ -8,38 +8,20 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use anomalon_scapa::{Params, Scapa, VectorPath};
-use anomalon_simulate::{Curve, Traffic};
+use anomalon::scapa::VectorPath;
+use anomalon_benches::scapa::{
+    COLLECTIVE_PENALTY, MAX_LEN, MIN_LEN, POINT_PENALTY, residuals, segments,
+};
 use criterion::{Criterion, Throughput};
 
-const COLLECTIVE_PENALTY: f64 = 75.0;
-const POINT_PENALTY: f64 = 25.0;
-const MIN_LEN: usize = 30;
-const MAX_LEN: usize = 250;
 /// How many times as fast as the plain programme the best vector path must be.
 const TARGET: f64 = 8.0;
 
 /// The first and last row of each anomaly.
 type Spans = Vec<(usize, usize)>;
 
-/// Twenty days of perfect residuals, a sixth of them anomalous.
-fn residuals() -> Vec<f64> {
-    let mut traffic = Traffic::default();
-    (traffic.days, traffic.clean_days, traffic.noise) = (20, 0, 1.0);
-    (traffic.curve, traffic.drift) = (Curve::Custom(vec![0.0]), 0.0);
-    traffic.generate(1).expect("the settings are valid").values
-}
-
 fn streaming(values: &[f64], path: VectorPath) -> Spans {
-    let mut params = Params::default();
-    (params.collective_penalty, params.point_penalty) = (COLLECTIVE_PENALTY.into(), POINT_PENALTY);
-    (params.min_len, params.max_len) = (MIN_LEN, MAX_LEN);
-    let mut scapa = Scapa::new(&params, 1).expect("the settings are valid").with_vector_path(path);
-    let mut closed = Vec::new();
-    for &value in values {
-        closed.extend_from_slice(&scapa.push(&[value]).expect("there is one channel").closed);
-    }
-    closed.extend_from_slice(&scapa.flush().closed);
+    let closed = segments(values, path).expect("the settings are valid");
     closed.iter().map(|segment| (segment.first as usize, segment.last as usize)).collect()
 }
 
@@ -94,7 +76,7 @@ fn speed_up(values: &[f64], path: VectorPath) -> f64 {
 }
 
 fn main() {
-    let values = residuals();
+    let values = residuals().expect("the settings are valid");
     let mut criterion = Criterion::default()
         .measurement_time(Duration::from_secs(3))
         .sample_size(20)

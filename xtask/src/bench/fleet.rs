@@ -8,7 +8,7 @@ use anomalon_suites::Case;
 use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 
-use super::resident_kibibytes;
+use super::memory::resident_kibibytes;
 use super::scale::{DAYS, command, cost};
 
 pub(super) const HEADING: &str = "\n## Live series\n";
@@ -34,15 +34,14 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
     let moments: Vec<Vec<_>> = starts.into_par_iter().map(moments).collect::<Result<_>>()?;
     let moments: Vec<(&Input, usize, Vec<u8>)> = moments.into_iter().flatten().collect();
 
-    let before = resident_kibibytes("self", "VmRSS:");
+    let before = resident_kibibytes();
     let restored = |(input, row, bytes): &(&Input, usize, Vec<u8>)| {
         let mut stream = pipeline.restore(bytes)?;
         feed(&mut stream, input, *row..row + ROWS_EACH).map(|()| stream)
     };
     let fleet: Vec<Stream> =
         moments.iter().cycle().take(SERIES).map(restored).collect::<Result<_>>()?;
-    let grown =
-        resident_kibibytes("self", "VmRSS:").zip(before).map(|(after, before)| after - before);
+    let grown = resident_kibibytes().zip(before).map(|(after, before)| after - before);
     let each =
         grown.context("this system does not say how much memory is in use")? / fleet.len() as f64;
     drop(fleet);

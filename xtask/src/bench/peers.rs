@@ -1,31 +1,33 @@
 //! Other tools, installed from PyPI into a private environment.
 
+use std::io::{BufRead, BufReader, Lines, Write};
 use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
+use std::time::Duration;
 
+use anomalon_benches::Timed;
 use anyhow::{Context, Result, ensure};
-use serde::Deserialize;
 
 use crate::in_repository;
 
-/// A tool's time, and its answer.
-#[derive(Debug, Deserialize)]
-pub(super) struct Timed {
-    pub seconds: f64,
-    pub distances: Vec<f64>,
-}
+/// Idle BLAS and OpenMP threads spin for a moment, which would slow whatever is timed next.
+const SETTLE: Duration = Duration::from_millis(200);
 
 pub(super) struct Peers {
     python: PathBuf,
 }
 
-fn output(command: &mut Command) -> Result<Vec<u8>> {
-    let output = command
-        .stderr(Stdio::inherit())
-        .output()
-        .with_context(|| format!("cannot run {command:?}"))?;
-    ensure!(output.status.success(), "{command:?} failed");
-    Ok(output.stdout)
+/// A tool that has its data, and runs when asked.
+pub(super) struct Peer {
+    process: Child,
+    ask: ChildStdin,
+    answers: Lines<BufReader<ChildStdout>>,
+}
+
+fn succeed(command: &mut Command) -> Result<()> {
+    let status = command.status().with_context(|| format!("cannot run {command:?}"))?;
+    ensure!(status.success(), "{command:?} failed");
+    Ok(())
 }
 
 impl Peers {
@@ -33,27 +35,46 @@ impl Peers {
         let folder = in_repository("target/peers");
         let python = folder.join(if cfg!(windows) { "Scripts/python" } else { "bin/python" });
         eprintln!("installing the other tools into {}", folder.display());
-        output(Command::new("python3").args(["-m", "venv"]).arg(&folder))?;
-        let install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-r"];
-        output(
-            Command::new(&python)
-                .args(install)
-                .arg(in_repository("benches/peers/requirements.txt")),
-        )
-        .context("building pyscamp needs cmake and a C++ compiler")?;
+        succeed(Command::new("python3").args(["-m", "venv"]).arg(&folder))?;
+        let install = |options: &[&str]| {
+            let mut pip = Command::new(&python);
+            pip.args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check"]);
+            succeed(pip.args(options).current_dir(in_repository("benches/peers")))
+        };
+        install(&["-r", "libraries.txt"])?;
+        install(&["--no-deps", "-r", "requirements.txt"])
+            .context("building pyscamp needs cmake and a C++ compiler")?;
         Ok(Self { python })
     }
 
-    /// Runs `tool` on `values`. `numbers` are the threads, then what `benches/peers/run.py` says.
-    pub(super) fn run(&self, tool: &str, values: &[f64], numbers: &[usize]) -> Result<Timed> {
-        let file = tempfile::NamedTempFile::new()?;
-        std::fs::write(
-            &file,
-            values.iter().flat_map(|value| value.to_ne_bytes()).collect::<Vec<u8>>(),
-        )?;
+    /// Starts one of the tools in `benches/peers/tools.py` on what it is `given`.
+    pub(super) fn start(
+        &self,
+        tool: &str,
+        threads: usize,
+        given: &serde_json::Value,
+    ) -> Result<Peer> {
         let mut command = Command::new(&self.python);
-        command.arg(in_repository("benches/peers/run.py")).arg(tool).arg(file.path());
-        serde_json::from_slice(&output(command.args(numbers.iter().map(usize::to_string)))?)
-            .context(tool.to_owned())
+        command.arg(in_repository("benches/peers/run.py")).args([tool, &threads.to_string()]);
+        let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+        let (ask, answers) = process.stdin.take().zip(process.stdout.take()).context("no pipes")?;
+        let mut peer = Peer { process, ask, answers: BufReader::new(answers).lines() };
+        peer.ask.write_all(format!("{given}\n").as_bytes())?;
+        Ok(peer)
+    }
+}
+
+impl Peer {
+    pub(super) fn run(&mut self) -> Result<Timed> {
+        writeln!(self.ask)?;
+        let line = self.answers.next().context("the other tool has failed")??;
+        std::thread::sleep(SETTLE);
+        Ok(serde_json::from_str(&line)?)
+    }
+}
+
+impl Drop for Peer {
+    fn drop(&mut self) {
+        _ = self.process.kill().and_then(|()| self.process.wait());
     }
 }

@@ -7,13 +7,15 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 
-use super::{RUNS, peak_megabytes, shown};
+use super::memory::peak_megabytes;
+use super::shown;
 use crate::in_repository;
 
 pub(super) const HEADING: &str = "\n## From a file to events\n";
 
 /// Days of one row a minute that make one million rows, and ten.
 pub(super) const DAYS: [usize; 2] = [695, 6950];
+const RUNS: usize = 3;
 const MOST_RATIO: f64 = 12.0;
 const MOST_MEGABYTES: f64 = 200.0;
 const MOST_REPORT_MEGABYTES: f64 = 10.0;

@@ -1,0 +1,55 @@
+//! Training the paper's network, with the time of day as its exogenous input.
+
+use anomalon::narx::{Narx, Params};
+use anomalon::simulate::Traffic;
+use anyhow::{Result, ensure};
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+use serde_json::json;
+
+use crate::{Load, Timed, Work};
+
+const ROWS: usize = 7200;
+const ITERATIONS: usize = 30;
+
+/// The random weights that `Narx::fit` starts from. Were they any others, the answers would differ.
+fn starting_weights(inputs: usize, params: &Params) -> Vec<f64> {
+    let (mut rng, hidden) = (ChaCha8Rng::seed_from_u64(params.seed), params.hidden);
+    let sizes = [(hidden * inputs, 2.0 / (inputs as f64).sqrt()), (hidden, 1.0), (hidden, 0.01)];
+    let sizes = sizes.into_iter().flat_map(|(count, size)| std::iter::repeat_n(size, count));
+    sizes.map(|size| rng.random_range(-size..size)).collect()
+}
+
+/// Its answer is the root mean square error after the last iteration.
+pub fn work() -> Result<Work> {
+    let mut values = Traffic::default().generate(1)?.values;
+    values.truncate(ROWS);
+    let clock: Vec<f64> = (0..ROWS).map(|row| (row % 1440) as f64 / 1440.0).collect();
+    let mut params = Params::published();
+    params.max_iterations = ITERATIONS;
+    let (lags, hidden, inputs) = (params.lags, params.hidden, params.lags + 1);
+    let weights = hidden * (inputs + 2) + 1;
+    Ok(Work {
+        name: format!("NARX, {ROWS} rows, {lags} lags, {hidden} units, an iteration"),
+        given: json!({
+            "values": values,
+            "exogenous": clock,
+            "lags": lags,
+            "start": starting_weights(inputs, &params),
+            "iterations": ITERATIONS,
+        }),
+        // One triangle of JᵀJ.
+        load: Load {
+            operations: (ROWS * weights * (weights + 1) / 2) as f64,
+            bytes: (8 * ROWS * weights) as f64,
+            footprint: 8 * ROWS * inputs,
+        },
+        run: Box::new(move || {
+            Timed::of(ITERATIONS, || {
+                let narx = Narx::fit(&params, &values, &[&clock])?;
+                ensure!(narx.report().iterations == ITERATIONS, "the fit ended early");
+                Ok(vec![narx.report().training_error])
+            })
+        }),
+    })
+}

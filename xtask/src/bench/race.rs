@@ -1,0 +1,91 @@
+//! Two ways of doing one piece of work, timed in turns.
+
+use anomalon_benches::{Load, Timed};
+use anyhow::{Result, ensure};
+
+/// The two sides take turns this many times, so that a busy moment cannot fall on one alone.
+pub(super) const TURNS: usize = 5;
+
+/// How alike the two answers must be.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Agreement {
+    /// Every number, to within this.
+    Within(f64),
+    /// 99 numbers in 100, to within this.
+    Mostly(f64),
+    /// The methods are not the same.
+    Unrelated,
+}
+
+impl Agreement {
+    fn check(self, ours: &[f64], theirs: &[f64]) -> Result<()> {
+        let (tolerance, percent) = match self {
+            Self::Within(tolerance) => (tolerance, 100),
+            Self::Mostly(tolerance) => (tolerance, 99),
+            Self::Unrelated => return Ok(()),
+        };
+        let (count, other) = (ours.len(), theirs.len());
+        ensure!(count > 0 && count == other, "our answer has {count} numbers, and theirs {other}");
+        let close = ours.iter().zip(theirs).filter(|(a, b)| (*a - *b).abs() <= tolerance).count();
+        ensure!(100 * close >= percent * count, "only {close} of {count} numbers agree");
+        Ok(())
+    }
+
+    pub(super) fn words(self) -> String {
+        match self {
+            Self::Within(0.0) => "equal".to_owned(),
+            Self::Within(tolerance) => format!("to {tolerance:e}"),
+            Self::Mostly(tolerance) => format!("99% to {tolerance:e}"),
+            Self::Unrelated => "–".to_owned(),
+        }
+    }
+}
+
+/// A line of the table.
+pub(super) struct Race {
+    pub work: String,
+    pub against: &'static str,
+    pub agreement: Agreement,
+    pub target: f64,
+    /// The least seconds of each side.
+    pub ours: f64,
+    pub theirs: f64,
+    /// What the work asks of one core, if it is a single kernel.
+    pub load: Option<Load>,
+}
+
+impl Race {
+    pub(super) fn ratio(&self) -> f64 {
+        self.theirs / self.ours
+    }
+}
+
+/// The least seconds of `ours` and of `theirs`, whose answers must agree at every turn.
+pub(super) fn in_turns(
+    agreement: Agreement,
+    mut ours: impl FnMut() -> Result<Timed>,
+    mut theirs: impl FnMut() -> Result<Timed>,
+) -> Result<(f64, f64)> {
+    (0..TURNS).try_fold((f64::INFINITY, f64::INFINITY), |least, _| {
+        let (other, own) = (theirs()?, ours()?);
+        agreement.check(&own.answer, &other.answer)?;
+        Ok((least.0.min(own.seconds), least.1.min(other.seconds)))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn answers_that_differ_or_are_missing_do_not_agree() {
+        let ours = vec![1.0; 100];
+        let with = |value: f64| [&[value], &ours[1..]].concat();
+        assert!(Agreement::Within(0.1).check(&ours, &with(1.05)).is_ok());
+        assert!(Agreement::Within(0.1).check(&ours, &with(1.2)).is_err());
+        assert!(Agreement::Within(0.1).check(&ours, &with(f64::NAN)).is_err());
+        assert!(Agreement::Mostly(0.1).check(&ours, &with(1.2)).is_ok());
+        assert!(Agreement::Mostly(0.1).check(&ours, &ours[1..]).is_err());
+        assert!(Agreement::Within(0.1).check(&[], &[]).is_err());
+    }
+}

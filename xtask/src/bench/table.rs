@@ -1,0 +1,78 @@
+//! The head of the page: the table of ratios, and what follows from it.
+
+use anomalon::scapa::VectorPath;
+use anyhow::{Result, ensure};
+use clap::ValueEnum;
+
+use super::peers::Peers;
+use super::race::{Race, TURNS};
+use super::races::Subject;
+use super::{limits, neighbours, shown};
+
+/// Its part of the page, and whether the targets were met.
+pub(super) fn section() -> Result<(String, Result<()>)> {
+    // First, while this process has held nothing else.
+    let megabytes = neighbours::peak_megabytes()?;
+    let races = run(Subject::value_variants())?;
+    let processor = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let processor =
+        processor.lines().find_map(|line| line.strip_prefix("model name")?.split(':').nth(1));
+    let text = format!(
+        "# Speed\n\n`cargo xtask bench` writes this page. It installs [the other tools](../benches/peers) from PyPI, which needs \
+         cmake and a C++ compiler. Each takes {TURNS} turns with ours, on the same simulated data and on one thread unless the \
+         table says otherwise. The times are the best of those, with compiling left out, from a plain release build. \
+         `cargo xtask bench NAME` runs some lines alone, and `cargo bench -p anomalon-benches` times ours with Criterion.\n\n\
+         Processor: {}, {}, {} cores.\n\n{}\n`auto` is set against the update at history 864. skchange has another saving for \
+         points, so only the collective anomalies are compared. Our NARX and c-means times include setting up and finishing.\n{}{}",
+        processor.map_or(std::env::consts::ARCH, str::trim),
+        VectorPath::available().last().map_or("portable", |path| path.name()),
+        std::thread::available_parallelism()?,
+        table(&races),
+        limits::section(&races),
+        neighbours::section(megabytes)?,
+    );
+    let verdict = || {
+        let is_small = megabytes.is_none_or(|own| own < neighbours::MOST_MEGABYTES);
+        ensure!(is_small, "the neighbour search took too much memory");
+        verdict(&races)
+    };
+    Ok((text, verdict()))
+}
+
+/// Prints the lines of these `subjects`, and writes nothing.
+pub(super) fn print(subjects: &[Subject]) -> Result<()> {
+    let races = run(subjects)?;
+    print!("{}{}", table(&races), limits::section(&races));
+    verdict(&races)
+}
+
+fn run(subjects: &[Subject]) -> Result<Vec<Race>> {
+    let (peers, mut races) = (Peers::install()?, Vec::new());
+    for subject in subjects {
+        for race in subject.races(&peers)? {
+            eprintln!("{}: {:.2} times as fast as {}", race.work, race.ratio(), race.against);
+            races.push(race);
+        }
+    }
+    Ok(races)
+}
+
+fn verdict(races: &[Race]) -> Result<()> {
+    let missed = races.iter().filter(|race| race.ratio() < race.target);
+    let missed: Vec<&str> = missed.map(|race| race.work.as_str()).collect();
+    ensure!(missed.is_empty(), "below the target: {}", missed.join("; "));
+    Ok(())
+}
+
+fn table(races: &[Race]) -> String {
+    let line = |race: &Race| {
+        let Race { work, against, target, .. } = race;
+        let (ours, theirs) = (shown(race.ours), shown(race.theirs));
+        let (ratio, answers) =
+            (anomalon_core::Rounded::new(race.ratio(), 3), race.agreement.words());
+        format!("| {work} | {against} | {theirs} | {ours} | {ratio} | {target} | {answers} |\n")
+    };
+    "| work | against | theirs | ours | times as fast | target | answers |\n|---|---|---|---|---|---|---|\n"
+        .to_owned()
+        + &races.iter().map(line).collect::<String>()
+}
