@@ -4,6 +4,7 @@
 //! equation 7 mixes its indices. These are the standard updates, which minimise their equation 5.
 
 use crate::Params;
+use crate::blocks::Blocks;
 
 /// Vectors of one length.
 pub(crate) type Points<'a> = [&'a [f64]];
@@ -16,8 +17,15 @@ pub(crate) struct Run {
     pub converged: bool,
 }
 
+#[inline]
 pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum()
+    // Four sums, so that none waits for the last addition.
+    let ((a, rest), (b, other)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let add = |sums: [f64; 4], (a, b): (&[f64; 4], &[f64; 4])| {
+        std::array::from_fn(|i| sums[i] + (a[i] - b[i]).powi(2))
+    };
+    let sums = a.iter().zip(b).fold([0.0; 4], add);
+    sums.into_iter().chain(rest.iter().zip(other).map(|(a, b)| (a - b).powi(2))).sum()
 }
 
 /// The index of the centre nearest to `point`, and the squared distance to it.
@@ -27,7 +35,8 @@ pub(crate) fn nearest(point: &[f64], centres: &[Vec<f64>]) -> (usize, f64) {
 }
 
 /// The usual exponents are whole numbers and halves, which need no `powf`.
-fn power(base: f64, exponent: f64) -> f64 {
+#[inline(always)]
+pub(crate) fn power(base: f64, exponent: f64) -> f64 {
     match exponent {
         1.0 => base,
         1.5 => base * base.sqrt(),
@@ -40,14 +49,21 @@ fn power(base: f64, exponent: f64) -> f64 {
 pub(crate) fn memberships(point: &[f64], centres: &[Vec<f64>], m: f64, out: &mut Vec<f64>) -> f64 {
     out.clear();
     out.extend(centres.iter().map(|centre| squared_distance(point, centre)));
+    share_out(out, m)
+}
+
+/// Turns a point's squared distances into its memberships, and returns its part of the objective.
+pub(crate) fn share_out(out: &mut [f64], m: f64) -> f64 {
     // Ratios to the least distance are at most 1, so nothing overflows however near m is to 1,
     // and a point on a centre belongs wholly to it.
-    let least = out.iter().copied().fold(f64::INFINITY, f64::min);
-    for share in out.iter_mut() {
-        *share = if *share == least { 1.0 } else { power(least / *share, 1.0 / (m - 1.0)) };
+    let least = out.iter().fold(f64::INFINITY, |least, &own| if own < least { own } else { least });
+    out.iter_mut().for_each(|share| *share = if *share == least { 1.0 } else { least / *share });
+    if m != 2.0 {
+        out.iter_mut().for_each(|share| *share = power(*share, 1.0 / (m - 1.0)));
     }
     let total: f64 = out.iter().sum();
-    out.iter_mut().for_each(|share| *share /= total);
+    let scale = total.recip();
+    out.iter_mut().for_each(|share| *share *= scale);
     least * total / power(total, m)
 }
 
@@ -79,15 +95,11 @@ pub(crate) fn centres(
 }
 
 /// Iterates from the centres `start`.
-pub(crate) fn run(points: &Points<'_>, start: Vec<Vec<f64>>, params: &Params) -> Run {
-    let m = params.fuzziness;
+pub(crate) fn run(blocks: &Blocks, start: Vec<Vec<f64>>, params: &Params) -> Run {
     let mut run = Run { centres: start, objective: f64::INFINITY, iterations: 0, converged: false };
     let mut last_gain = 0.0;
     loop {
-        let mut objective = 0.0;
-        let next = centres(points, &run.centres, m, |point, shares| {
-            objective += memberships(point, &run.centres, m, shares);
-        });
+        let (objective, next) = blocks.step(pulp::Arch::new(), &run.centres, params.fuzziness);
         let gain = run.objective - objective;
         // Gains that are small but growing are the slow escape from a random start.
         run.converged = gain <= params.tolerance * objective && (gain <= 0.0 || gain < last_gain);

@@ -1,5 +1,6 @@
 use anomalon_core::Assignment;
 
+use crate::blocks::Blocks;
 use crate::c_means::{self, Points, Run, nearest, squared_distance};
 use crate::{Error, Params, count, seeding};
 
@@ -36,7 +37,8 @@ impl Clusters {
     /// Clusters `points`, which are vectors of one length.
     pub fn fit(params: &Params, points: &[impl AsRef<[f64]>]) -> Result<Self, Error> {
         let points = checked(params, points)?;
-        let (clusters, distinct) = (params.count.unwrap_or(1), distinct(&points));
+        let clusters = params.count.unwrap_or(1);
+        let distinct = distinct(&points, clusters);
         if distinct < clusters {
             return Err(Error::TooFewPoints { clusters, distinct });
         }
@@ -52,29 +54,30 @@ impl Clusters {
         centres: &[Vec<f64>],
     ) -> Result<Self, Error> {
         let points = checked(params, points)?;
-        let (clusters, distinct) = (centres.len(), distinct(&points));
+        let (clusters, distinct) = (centres.len(), distinct(&points, centres.len().max(1)));
         if clusters == 0 || distinct < clusters {
             return Err(Error::TooFewPoints { clusters, distinct });
         }
         for (index, centre) in centres.iter().enumerate() {
             check(index, centre, points[0].len())?;
         }
-        Ok(Self::from_run(params, &points, c_means::run(&points, centres.to_vec(), params)))
+        let run = c_means::run(&Blocks::new(&points), centres.to_vec(), params);
+        Ok(Self::from_run(params, &points, run))
     }
 
     fn from_run(params: &Params, points: &Points<'_>, run: Run) -> Self {
-        let labels: Vec<usize> =
-            points.iter().map(|point| nearest(point, &run.centres).0).collect();
-        let mut centres: Vec<(usize, Vec<f64>)> = run.centres.into_iter().enumerate().collect();
-        centres.sort_by_cached_key(|(old, _)| {
-            labels.iter().position(|label| label == old).unwrap_or(usize::MAX)
-        });
-        let centres: Vec<Vec<f64>> = centres.into_iter().map(|(_, centre)| centre).collect();
-        let members = Members::of(points, &centres);
+        let centres = by_first_member(points, &run.centres);
+        let (mut members, mut shares) = (Members(vec![Vec::new(); centres.len()]), Vec::new());
+        let assign = |point: &&[f64]| {
+            let (assignment, squared) = closest(point, &centres, params.fuzziness, &mut shares);
+            members.0[assignment.cluster].push(squared);
+            assignment
+        };
+        let assignments = points.iter().map(assign).collect();
         Self {
             reaches: members.reaches(&centres, params),
             fuzziness: params.fuzziness,
-            assignments: points.iter().map(|p| closest(p, &centres, params.fuzziness).0).collect(),
+            assignments,
             report: FitReport {
                 objective: run.objective,
                 iterations: run.iterations,
@@ -118,31 +121,39 @@ impl Clusters {
     /// Memberships cannot say that: they add up to 1 however far away the vector is.
     pub fn assign(&self, point: &[f64]) -> Result<Option<Assignment>, Error> {
         check(0, point, self.centres[0].len())?;
-        let (assignment, distance) = closest(point, &self.centres, self.fuzziness);
-        Ok((distance <= self.reaches[assignment.cluster]).then_some(assignment))
+        let (assignment, squared) = closest(point, &self.centres, self.fuzziness, &mut Vec::new());
+        Ok((squared.sqrt() <= self.reaches[assignment.cluster]).then_some(assignment))
     }
 }
 
-fn closest(point: &[f64], centres: &[Vec<f64>], m: f64) -> (Assignment, f64) {
-    let (cluster, squared) = nearest(point, centres);
-    let mut shares = Vec::new();
-    c_means::memberships(point, centres, m, &mut shares);
-    (Assignment::new(cluster, shares[cluster]), squared.sqrt())
+/// The nearest cluster, and the squared distance to it. `shares` is room to work in.
+fn closest(
+    point: &[f64],
+    centres: &[Vec<f64>],
+    m: f64,
+    shares: &mut Vec<f64>,
+) -> (Assignment, f64) {
+    shares.clear();
+    shares.extend(centres.iter().map(|centre| squared_distance(point, centre)));
+    let nearer = |best: usize, own: usize| if shares[own] < shares[best] { own } else { best };
+    let cluster = (0..shares.len()).fold(0, nearer);
+    let squared = shares[cluster];
+    c_means::share_out(shares, m);
+    (Assignment::new(cluster, shares[cluster]), squared)
+}
+
+/// `centres` in the order of their first members, and then those that have none.
+fn by_first_member(points: &Points<'_>, centres: &[Vec<f64>]) -> Vec<Vec<f64>> {
+    let mut is_placed = vec![false; centres.len()];
+    let labels = points.iter().map(|point| nearest(point, centres).0).chain(0..centres.len());
+    let firsts = labels.filter(|&label| !std::mem::replace(&mut is_placed[label], true));
+    firsts.take(centres.len()).map(|label| centres[label].clone()).collect()
 }
 
 /// For each cluster, the squared distances of the vectors nearest to it.
 struct Members(Vec<Vec<f64>>);
 
 impl Members {
-    fn of(points: &Points<'_>, centres: &[Vec<f64>]) -> Self {
-        let mut members = vec![Vec::new(); centres.len()];
-        for point in points {
-            let (cluster, squared) = nearest(point, centres);
-            members[cluster].push(squared);
-        }
-        Self(members)
-    }
-
     /// The typical squared distance of a member from its centre, over all clusters.
     fn pooled(&self) -> f64 {
         let freedom: usize = self.0.iter().map(|members| members.len().saturating_sub(1)).sum();
@@ -174,11 +185,12 @@ impl Members {
     }
 }
 
-/// How many of `points` are different.
-pub(crate) fn distinct(points: &[impl AsRef<[f64]>]) -> usize {
+/// How many of `points` are different, counting no further than `most`.
+pub(crate) fn distinct(points: &[impl AsRef<[f64]>], most: usize) -> usize {
     // Adding zero makes the two zeros one.
     let key = |point: &[f64]| point.iter().map(|x| (x + 0.0).to_bits()).collect::<Vec<u64>>();
-    points.iter().map(|point| key(point.as_ref())).collect::<std::collections::HashSet<_>>().len()
+    let mut seen = std::collections::HashSet::new();
+    points.iter().filter(|point| seen.insert(key(point.as_ref()))).take(most).count()
 }
 
 fn checked<'a>(params: &Params, points: &'a [impl AsRef<[f64]>]) -> Result<Vec<&'a [f64]>, Error> {
@@ -193,7 +205,7 @@ fn checked<'a>(params: &Params, points: &'a [impl AsRef<[f64]>]) -> Result<Vec<&
 fn check(index: usize, point: &[f64], expected: usize) -> Result<(), Error> {
     if point.len() != expected {
         Err(Error::Length { point: index, expected, found: point.len() })
-    } else if point.iter().all(|x| x.abs() <= LARGEST) {
+    } else if point.iter().fold(true, |all, x| all & (x.abs() <= LARGEST)) {
         Ok(())
     } else {
         Err(Error::NotFinite { point: index })

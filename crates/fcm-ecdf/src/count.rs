@@ -26,7 +26,7 @@ pub(crate) fn best(points: &Points<'_>, params: &Params) -> usize {
         (0..taken).map(|i| points[pick(i) as usize]).collect()
     };
     let params = Params { restarts: params.restarts.min(RESTARTS), ..params.clone() };
-    let different = distinct(&sample);
+    let different = distinct(&sample, params.max_count);
     let are_apart = |centres: &[Vec<f64>]| {
         (1..centres.len())
             .all(|c| nearest(&centres[c], &centres[..c]).1 >= params.resolution.powi(2))
@@ -34,11 +34,11 @@ pub(crate) fn best(points: &Points<'_>, params: &Params) -> usize {
     if taken <= 2 {
         // Two points say nothing of how wide a cluster is.
         let centres: Vec<Vec<f64>> = sample.iter().map(|point| point.to_vec()).collect();
-        return if are_apart(&centres) { different.min(params.max_count) } else { 1 };
+        return if are_apart(&centres) { different } else { 1 };
     }
     let total = scatter(&sample);
     let mut best = (1, 0.0);
-    for count in 2..=params.max_count.min(different).min(taken.div_ceil(2)) {
+    for count in 2..=different.min(taken.div_ceil(2)) {
         let centres = seeding::best_run(&sample, count, &params).centres;
         let (labels, squares): (Vec<usize>, Vec<f64>) =
             sample.iter().map(|point| nearest(point, &centres)).unzip();

@@ -3,18 +3,20 @@
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
+use crate::blocks::Blocks;
 use crate::c_means::{self, Points, Run, squared_distance};
 use crate::{Params, Start};
 
 /// The run with the lowest objective. There must be `count` different points.
 pub(crate) fn best_run(points: &Points<'_>, count: usize, params: &Params) -> Run {
     let mut rng = ChaCha8Rng::seed_from_u64(params.seed);
+    let blocks = Blocks::new(points);
     let mut attempt = || {
         let start = match params.start {
             Start::Spread => spread(points, count, &mut rng),
             Start::Random => random(points, count, params.fuzziness, &mut rng),
         };
-        c_means::run(points, start, params)
+        c_means::run(&blocks, start, params)
     };
     let first = attempt();
     let better = |best: Run, run: Run| if run.objective < best.objective { run } else { best };

@@ -24,7 +24,7 @@ impl Clusterer for FuzzyCMeans {
         if descriptions.is_empty() {
             return Ok(Vec::new());
         }
-        let count = self.params.count.map(|count| count.min(distinct(descriptions)));
+        let count = self.params.count.map(|count| distinct(descriptions, count));
         let clusters = Clusters::fit(&Params { count, ..self.params.clone() }, descriptions)?;
         Ok(self.clusters.insert(clusters).assignments().to_vec())
     }

@@ -5,11 +5,13 @@ mod examples;
 mod levenberg_marquardt;
 mod model;
 mod network;
+mod normal_equations;
 mod params;
 mod predictor;
 mod report;
 mod sigmoid;
 mod training;
+mod triple_sums;
 
 pub use error::Error;
 pub use model::Narx;

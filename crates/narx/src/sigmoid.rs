@@ -7,12 +7,12 @@ const SATURATED: f64 = 700.0;
 const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
 /// ln 2 in two parts, the first with so few digits that its multiples are exact.
 const LN_2: [f64; 2] = [0.693_145_751_953_125, 1.428_606_820_309_417_3e-6];
-/// 1/k!, from k = 12 down. The next term is below 2e-16 for remainders up to half of ln 2.
+/// 1/k!, up to k = 12. The next term is below 2e-16 for remainders up to half of ln 2.
 const TAYLOR: [f64; 13] = {
     let mut terms = [1.0; 13];
     let mut k = 1;
     while k < 13 {
-        terms[12 - k] = terms[13 - k] / k as f64;
+        terms[k] = terms[k - 1] / k as f64;
         k += 1;
     }
     terms
@@ -25,10 +25,11 @@ pub(crate) fn sigmoid(x: f64) -> f64 {
     let rounded = exponent * std::f64::consts::LOG2_E + ROUNDER;
     let whole = rounded - ROUNDER;
     let remainder = exponent - whole * LN_2[0] - whole * LN_2[1];
-    let mut series = 0.0;
-    for term in TAYLOR {
-        series = series * remainder + term;
-    }
+    // Estrin's scheme for the small terms, whose chain of dependent steps is a third of Horner's.
+    let (t, r) = (TAYLOR, remainder);
+    let (r2, r4) = (r * r, (r * r) * (r * r));
+    let four = |k: usize| (t[k] + t[k + 1] * r) + (t[k + 2] + t[k + 3] * r) * r2;
+    let series = 1.0 + r * (four(1) + r4 * (four(5) + r4 * four(9)));
     let power_of_two = f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52);
     1.0 / (1.0 + series * power_of_two)
 }

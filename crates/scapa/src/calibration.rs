@@ -6,7 +6,7 @@
 
 use anomalon_core::robust;
 
-use crate::candidates::{Tuning, gaussian_cost};
+use crate::tuning::{Tuning, gaussian_cost};
 use crate::{Cost, Params};
 
 /// The lengths of block that show short and long spells.

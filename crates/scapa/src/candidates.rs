@@ -7,38 +7,14 @@
 use aligned_vec::{AVec, avec};
 use pulp::Arch;
 
-use crate::kernel::{LANES, Sweep};
+use crate::backlog::Backlog;
+use crate::kernel::{LANES, Least, Sweep};
+use crate::moments::Moments;
+use crate::tuning::Tuning;
 use crate::{Cost, Params};
-
-/// The least variance credited to a segment of uncalibrated input. It only keeps ln v finite.
-pub(crate) const BARE_FLOOR: f64 = 1e-8;
-
-/// The cost per value of a segment with this `variance`: 1 + ln v, or the least that a Gaussian no
-/// narrower than `floor` can make of it.
-pub(crate) fn gaussian_cost(variance: f64, floor: f64) -> f64 {
-    variance.max(floor).ln() + (variance / floor).min(1.0)
-}
-
-/// How one channel's evidence is weighed.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Tuning {
-    /// What the price of a segment is multiplied by, at least 1.
-    pub inflation: f64,
-    /// What each value in a segment costs on top.
-    pub row_penalty: f64,
-    /// The least variance credited to a segment.
-    pub variance_floor: f64,
-}
-
-impl Tuning {
-    pub(crate) const BARE: Self =
-        Self { inflation: 1.0, row_penalty: 0.0, variance_floor: BARE_FLOOR };
-}
 
 /// For each place in the ring: how many values it has, 1 over that, and whether that is allowed.
 #[derive(Debug, Clone, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Lengths {
     counts: Vec<f64>,
     reciprocals: Vec<f64>,
@@ -98,21 +74,45 @@ pub(crate) struct Candidates {
     head: usize,
     /// The cost of everything before each start; infinite if the start is not available.
     bases: AVec<f64>,
+    channels: Vec<Channel>,
+    backlog: Backlog,
+    #[cfg_attr(feature = "snapshot", serde(skip))]
+    scratch: Scratch,
+}
+
+/// What a sweep works with, and no snapshot needs.
+#[derive(Debug, Clone)]
+struct Scratch {
     bounds: AVec<f64>,
     spare: AVec<f64>,
-    channels: Vec<Channel>,
     /// Two turns of the ring with nothing missing. A window onto it serves any `head`.
     full: Lengths,
-    /// Scratch for a channel that has missing values in the ring.
-    #[cfg_attr(feature = "snapshot", serde(skip))]
+    /// For a channel that has missing values in the ring.
     partial: Lengths,
+}
+
+impl Scratch {
+    fn new(size: usize, min_len: usize) -> Self {
+        let mut full = Lengths::default();
+        full.fill((0..2 * size).map(|i| (i % size + 1) as u64), min_len);
+        Self {
+            bounds: avec![0.0; size],
+            spare: avec![0.0; size],
+            full,
+            partial: Lengths::default(),
+        }
+    }
+}
+
+impl Default for Scratch {
+    fn default() -> Self {
+        Self::new(0, 0)
+    }
 }
 
 impl Candidates {
     pub(crate) fn new(params: &Params, channels: usize) -> Self {
         let size = params.max_len.next_multiple_of(LANES);
-        let mut full = Lengths::default();
-        full.fill((0..2 * size).map(|i| (i % size + 1) as u64), params.min_len);
         let channel = Channel {
             means: avec![0.0; size],
             squares: avec![0.0; size],
@@ -128,11 +128,9 @@ impl Candidates {
             max_len: params.max_len,
             head: 0,
             bases: avec![f64::INFINITY; size],
-            bounds: avec![0.0; size],
-            spare: avec![0.0; size],
             channels: vec![channel; channels],
-            full,
-            partial: Lengths::default(),
+            backlog: Backlog::EMPTY,
+            scratch: Scratch::default(),
         }
     }
 
@@ -142,6 +140,7 @@ impl Candidates {
 
     pub(crate) fn tune(&mut self, channel: usize, tuning: Tuning) {
         self.channels[channel].tuning = tuning;
+        self.backlog.least = f64::NEG_INFINITY;
     }
 
     pub(crate) fn least_inflation(&self) -> f64 {
@@ -168,30 +167,66 @@ impl Candidates {
     /// Takes `amount` off every cost, which changes no comparison and keeps them small.
     pub(crate) fn rebase(&mut self, amount: f64) {
         self.bases.iter_mut().for_each(|base| *base -= amount);
+        self.backlog.least -= amount;
     }
 
     /// Starts a segment at a new row, after rows that cost `base`, and adds the row to them all.
     ///
-    /// Returns the least bound: with `price` for each channel that joins, no segment costs less.
-    /// `rough` asks for quicker, looser bounds.
-    pub(crate) fn extend(&mut self, values: &[f64], base: f64, price: f64, rough: bool) -> f64 {
+    /// Returns whether any may cost less than `limit`, with `price` for each channel that joins.
+    /// Only then can their bounds and costs be asked for.
+    #[inline]
+    pub(crate) fn extend(&mut self, values: &[f64], base: f64, price: f64, limit: f64) -> bool {
         let size = self.bases.len();
+        let waits = match (&self.channels[..], values) {
+            ([channel], &[value]) if channel.unbroken >= size && !value.is_nan() => {
+                let cost = |moments| channel.tuning.segment_bound(self.cost, moments);
+                self.backlog.admits(value, limit, self.min_len, cost)
+            }
+            _ => false,
+        };
+        if !waits {
+            self.catch_up();
+        }
         self.forbid(self.max_len);
         self.head = self.head.checked_sub(1).unwrap_or(size - 1);
         self.bases[self.head] = base;
-
-        let alone = self.channels.len() == 1;
-        let mut least = f64::INFINITY;
-        for (index, (channel, &value)) in self.channels.iter_mut().zip(values).enumerate() {
+        for (channel, &value) in self.channels.iter_mut().zip(values) {
             channel.start(self.head, value);
+        }
+        !waits && self.sweep(values, price) < limit
+    }
+
+    /// Gives every candidate the rows that have waited.
+    #[inline(never)]
+    fn catch_up(&mut self) {
+        let size = self.bases.len();
+        if self.scratch.bounds.len() != size {
+            self.scratch = Scratch::new(size, self.min_len);
+        }
+        let Some(waiting) = self.backlog.moments() else { return };
+        let Channel { means, squares, .. } = &mut self.channels[0];
+        let reciprocals = &self.scratch.full.reciprocals[size - self.head..];
+        waiting.merge_into(self.arch, means, squares, reciprocals);
+        for (own, place) in self.backlog.drain().zip((self.head..size).chain(0..)) {
+            (means[place], squares[place]) = (own.mean, own.squares);
+        }
+    }
+
+    /// Adds `values` to every candidate, and returns the least bound of those that are allowed.
+    #[inline(never)]
+    fn sweep(&mut self, values: &[f64], price: f64) -> f64 {
+        let (size, alone) = (self.bases.len(), self.channels.len() == 1);
+        let Scratch { bounds, spare, full, partial } = &mut self.scratch;
+        let mut least = Least { allowed: f64::INFINITY, any: f64::INFINITY };
+        for (index, (channel, &value)) in self.channels.iter_mut().zip(values).enumerate() {
             let (lengths, from) = if channel.unbroken >= size {
-                (&self.full, size - self.head)
+                (&*full, size - self.head)
             } else {
                 let counts = channel.seen_before.iter().map(|before| channel.seen - before);
-                self.partial.fill(counts, self.min_len);
-                (&self.partial, 0)
+                partial.fill(counts, self.min_len);
+                (&*partial, 0)
             };
-            std::mem::swap(&mut self.bounds, &mut self.spare);
+            std::mem::swap(bounds, spare);
             let Tuning { inflation, row_penalty, variance_floor } = channel.tuning;
             least = Sweep {
                 value,
@@ -202,21 +237,21 @@ impl Candidates {
                 bars: &lengths.bars[from..from + size],
                 variance_floor: (self.cost == Cost::MeanVariance).then_some(variance_floor),
                 row_penalty,
-                rough,
                 price: (!alone).then_some(inflation * price),
-                before: if index == 0 { &self.bases } else { &self.spare },
-                after: &mut self.bounds,
+                before: if index == 0 { &self.bases } else { spare },
+                after: bounds,
             }
             .run(self.arch);
         }
-        least
+        self.backlog.least = least.any;
+        least.allowed
     }
 
     /// Fills `lens` with the lengths whose bound is at most `limit`, shortest first.
     pub(crate) fn promising(&self, limit: f64, lens: &mut Vec<usize>) {
-        let size = self.bounds.len();
+        let size = self.bases.len();
         lens.clear();
-        for (block, bounds) in self.bounds.as_chunks::<LANES>().0.iter().enumerate() {
+        for (block, bounds) in self.scratch.bounds.as_chunks::<LANES>().0.iter().enumerate() {
             // Without an early exit, this test of a whole block compiles to a few instructions.
             if bounds.iter().fold(false, |any, &bound| any | (bound <= limit)) {
                 let places = (block * LANES..).zip(bounds).filter(|&(_, &bound)| bound <= limit);
@@ -233,19 +268,17 @@ impl Candidates {
     pub(crate) fn costs(&self, len: usize) -> impl Iterator<Item = Costs> {
         let place = self.place(len);
         self.channels.iter().enumerate().map(move |(index, channel)| {
-            let count = channel.count(place);
-            let Tuning { inflation, row_penalty, variance_floor } = channel.tuning;
-            let squares = channel.squares[place];
-            let anomalous = match self.cost {
-                _ if count < self.min_len as f64 => f64::INFINITY,
-                Cost::Mean => squares,
-                Cost::MeanVariance => count * gaussian_cost(squares / count, variance_floor),
-            };
+            let (moments, tuning) = (channel.moments(place), channel.tuning);
+            let is_allowed = moments.count >= self.min_len as f64;
             Costs {
                 channel: index,
-                typical: channel.typical(place),
-                anomalous: anomalous + count * row_penalty,
-                inflation,
+                typical: moments.about_zero(),
+                anomalous: if is_allowed {
+                    tuning.segment_cost(self.cost, moments)
+                } else {
+                    f64::INFINITY
+                },
+                inflation: tuning.inflation,
             }
         })
     }
@@ -264,12 +297,8 @@ impl Channel {
         }
     }
 
-    fn count(&self, place: usize) -> f64 {
-        (self.seen - self.seen_before[place]) as f64
-    }
-
-    /// The sum of squares about zero.
-    fn typical(&self, place: usize) -> f64 {
-        self.squares[place] + self.count(place) * self.means[place].powi(2)
+    fn moments(&self, place: usize) -> Moments {
+        let count = (self.seen - self.seen_before[place]) as f64;
+        Moments { count, mean: self.means[place], squares: self.squares[place] }
     }
 }

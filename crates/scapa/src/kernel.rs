@@ -18,11 +18,6 @@ const BOW: f64 = 0.278;
 /// Taken off each bound, relative to its size, so that rounding cannot lift it over the true cost.
 const SLACK: f64 = 1e-9;
 
-/// The bounds that a sweep can work out: for the mean-only cost, and two for mean and variance.
-const MEAN: u8 = 0;
-const ROUGH: u8 = 1;
-const TIGHT: u8 = 2;
-
 /// Under this number's exponent, the top 11 mantissa bits count units.
 const CARRIER: f64 = 2048.0;
 const EXPONENT_BIAS: f64 = 1023.0;
@@ -46,22 +41,26 @@ pub(crate) struct Sweep<'a> {
     /// The least price of joining a segment, if the channel may also stay out of it. `None` for a
     /// lone channel, which needs less work.
     pub price: Option<f64>,
-    /// Whether a rougher, quicker bound will do. It does for a lone channel while all is calm.
-    pub rough: bool,
     /// The cost of each candidate so far.
     pub before: &'a [f64],
     /// Receives that cost with this channel's bound added.
     pub after: &'a mut [f64],
 }
 
+/// The least of the new bounds.
+pub(crate) struct Least {
+    pub allowed: f64,
+    /// For a lone channel, that of the candidates that are still too short as well.
+    pub any: f64,
+}
+
 impl Sweep<'_> {
-    /// Runs the sweep, and returns the least of the new bounds.
-    pub(crate) fn run(self, arch: Arch) -> f64 {
+    pub(crate) fn run(self, arch: Arch) -> Least {
         arch.dispatch(self)
     }
 
     #[inline(always)]
-    fn sweep<S: Simd, const BOUND: u8, const SHARED: bool>(self, simd: S) -> f64 {
+    fn sweep<S: Simd, const VARIANCE: bool, const SHARED: bool>(self, simd: S) -> Least {
         let vectors = |slice| S::as_simd_f64s(slice).0;
         let means = S::as_mut_simd_f64s(self.means).0;
         let n = means.len();
@@ -80,7 +79,7 @@ impl Sweep<'_> {
         let price = simd.splat_f64s(self.price.unwrap_or(0.0));
         let row_penalty = simd.splat_f64s(self.row_penalty);
         let shrink = simd.splat_f64s(1.0 - SLACK);
-        let mut least = simd.splat_f64s(f64::INFINITY);
+        let [mut least, mut least_of_any] = [simd.splat_f64s(f64::INFINITY); 2];
 
         for i in 0..n {
             if present {
@@ -89,77 +88,65 @@ impl Sweep<'_> {
                 let growth = simd.mul_f64s(step, simd.sub_f64s(value, means[i]));
                 squares[i] = simd.add_f64s(squares[i], growth);
             }
-            let mut cost = if BOUND == ROUGH {
-                // A floor on the variance can only raise the cost, so it may be left out.
-                let variance = simd.mul_f64s(squares[i], reciprocals[i]);
-                simd.mul_add_e_f64s(
-                    counts[i],
-                    rough_ln_bound(simd, variance, 1.0 + self.row_penalty),
-                    bars[i],
-                )
-            } else if BOUND == TIGHT {
+            // Every line adds to the cost before, which saves an addition.
+            let mut cost = if VARIANCE {
                 let variance = simd.mul_f64s(squares[i], reciprocals[i]);
                 let log = ln_bound(simd, simd.max_f64s(variance, floor), self.row_penalty);
                 let fit = simd.min_f64s(simd.mul_f64s(variance, over_floor), one);
-                simd.mul_add_e_f64s(counts[i], simd.add_f64s(log, fit), bars[i])
+                simd.mul_add_e_f64s(counts[i], simd.add_f64s(log, fit), before[i])
             } else {
                 let own = simd.mul_add_e_f64s(counts[i], row_penalty, squares[i]);
-                simd.mul_add_e_f64s(own, shrink, bars[i])
+                simd.mul_add_e_f64s(own, shrink, before[i])
             };
+            if !SHARED {
+                least_of_any = simd.min_f64s(least_of_any, cost);
+            }
+            cost = simd.add_f64s(cost, bars[i]);
             if SHARED {
                 let mean_square = simd.mul_f64s(means[i], means[i]);
                 let typical = simd.mul_add_e_f64s(counts[i], mean_square, squares[i]);
-                cost = simd.min_f64s(simd.add_f64s(cost, price), simd.mul_f64s(typical, shrink));
+                let outside = simd.mul_add_e_f64s(typical, shrink, before[i]);
+                cost = simd.min_f64s(simd.add_f64s(cost, price), outside);
             }
-            after[i] = simd.add_f64s(before[i], cost);
-            least = simd.min_f64s(least, after[i]);
+            after[i] = cost;
+            least = simd.min_f64s(least, cost);
         }
-        simd.reduce_min_f64s(least)
+        Least { allowed: simd.reduce_min_f64s(least), any: simd.reduce_min_f64s(least_of_any) }
     }
 }
 
 impl WithSimd for Sweep<'_> {
-    type Output = f64;
+    type Output = Least;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> f64 {
+    fn with_simd<S: Simd>(self, simd: S) -> Least {
         match (self.variance_floor.is_some(), self.price.is_some()) {
-            (true, false) if self.rough => self.sweep::<S, ROUGH, false>(simd),
-            (true, false) => self.sweep::<S, TIGHT, false>(simd),
-            (true, true) => self.sweep::<S, TIGHT, true>(simd),
-            (false, false) => self.sweep::<S, MEAN, false>(simd),
-            (false, true) => self.sweep::<S, MEAN, true>(simd),
+            (true, false) => self.sweep::<S, true, false>(simd),
+            (true, true) => self.sweep::<S, true, true>(simd),
+            (false, false) => self.sweep::<S, false, false>(simd),
+            (false, true) => self.sweep::<S, false, true>(simd),
         }
     }
 }
 
-/// The bits of x under `mask`, moved 11 places down and read as a number: [`CARRIER`] plus its
-/// biased exponent, with any mantissa bits as the fraction. `mask` must lie in the top 21 bits.
+/// [`CARRIER`] plus the biased exponent of x: its exponent bits, moved 11 places down.
 #[inline(always)]
-fn exponent<S: Simd>(simd: S, x: S::f64s, mask: u64) -> S::f64s {
+fn exponent<S: Simd>(simd: S, x: S::f64s) -> S::f64s {
     let moved = if size_of::<S::f64s>() == size_of::<f64>() {
         cast(cast::<_, u64>(x) >> 11)
     } else {
         // pulp has no 64-bit shift, but these bits stay within the upper half.
         cast(simd.wrapping_dyn_shr_u32s(cast(x), simd.splat_u32s(11)))
     };
-    let kept = simd.and_f64s(moved, simd.splat_f64s(f64::from_bits(mask >> 11)));
+    let kept = simd.and_f64s(moved, simd.splat_f64s(f64::from_bits(0x7ff << 41)));
     simd.or_f64s(kept, simd.splat_f64s(CARRIER))
-}
-
-/// A lower bound on ln x + `offset`, out by up to 0.062: the chord between powers of two.
-#[inline(always)]
-fn rough_ln_bound<S: Simd>(simd: S, x: S::f64s, offset: f64) -> S::f64s {
-    const EXPONENT_AND_NINE_BITS: u64 = 0xf_ffff << 43;
-    let constant = simd.splat_f64s(offset - SLACK - LN_2 * (CARRIER + EXPONENT_BIAS));
-    simd.mul_add_e_f64s(exponent(simd, x, EXPONENT_AND_NINE_BITS), simd.splat_f64s(LN_2), constant)
 }
 
 /// A lower bound on ln x + `offset` for positive, normal x, out by up to 0.015.
 #[inline(always)]
-fn ln_bound<S: Simd>(simd: S, x: S::f64s, offset: f64) -> S::f64s {
+pub(crate) fn ln_bound<S: Simd>(simd: S, x: S::f64s, offset: f64) -> S::f64s {
     const MANTISSA: u64 = (1 << 52) - 1;
-    let exponent = exponent(simd, x, 0x7ff << 52);
+    let exponent = exponent(simd, x);
     let mantissa = simd.and_f64s(x, simd.splat_f64s(f64::from_bits(MANTISSA)));
     let mantissa = simd.or_f64s(mantissa, simd.splat_f64s(1.0));
 
@@ -178,13 +165,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_bounds_are_just_below_the_logarithm() {
+    fn the_bound_is_just_below_the_logarithm() {
         for step in -300_000..300_000 {
             let x = (f64::from(step) / 1024.0).exp2();
             let gap = x.ln() - ln_bound(pulp::Scalar, x, 0.0);
             assert!(gap > 0.0 && gap < 0.015, "{x}: {gap}");
-            let gap = x.ln() - rough_ln_bound(pulp::Scalar, x, 0.0);
-            assert!(gap > 0.0 && gap < 0.062, "{x}: {gap}");
         }
     }
 }

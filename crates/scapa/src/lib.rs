@@ -1,11 +1,13 @@
 #![doc = include_str!("../README.md")]
 
+mod backlog;
 mod calibration;
 mod candidates;
 mod cleaning;
 mod detector;
 mod error;
 mod kernel;
+mod moments;
 mod params;
 mod paths;
 mod programme;
@@ -14,6 +16,7 @@ mod stage;
 mod standardizer;
 #[cfg(feature = "snapshot")]
 mod tagged_penalty;
+mod tuning;
 mod vector_path;
 
 pub use anomalon_core::{Findings, Noise, Segment, SegmentKind};

@@ -39,19 +39,20 @@ impl Paths {
         self.root + self.steps.len() as u64
     }
 
-    pub(crate) fn push(&mut self, step: Option<Segment>) {
-        if step.is_some() {
-            self.last_anomaly = self.newest() + 1;
-        }
-        let last = self.steps.back().and_then(Option::as_ref).map(|step| &step.like);
-        let step = step.map(|own| {
-            let is_like = |last: &&Arc<Segment>| {
-                (last.kind, last.first, &last.channels) == (own.kind, own.first, &own.channels)
-            };
-            let strength = own.strength;
-            Step { like: last.filter(is_like).cloned().unwrap_or_else(|| Arc::new(own)), strength }
-        });
+    #[inline]
+    pub(crate) fn push(&mut self, step: Option<&Segment>) {
+        let step = step.map(|own| self.step(own));
         self.steps.push_back(step);
+    }
+
+    fn step(&mut self, own: &Segment) -> Step {
+        self.last_anomaly = self.newest() + 1;
+        let last = self.steps.back().and_then(Option::as_ref).map(|step| &step.like);
+        let is_like = |last: &&Arc<Segment>| {
+            (last.kind, last.first, &last.channels) == (own.kind, own.first, &own.channels)
+        };
+        let like = last.filter(is_like).cloned().unwrap_or_else(|| Arc::new(own.clone()));
+        Step { like, strength: own.strength }
     }
 
     /// Whether every step after the root is a typical row.
@@ -73,18 +74,18 @@ impl Paths {
         std::iter::successors(Some(self.newest()), back)
     }
 
-    /// The newest node that the paths of all the `live` nodes go through.
-    pub(crate) fn meeting_point(&mut self, live: impl Iterator<Item = u64>) -> u64 {
+    /// The newest node that the paths of the newest and of all the live nodes go through. Those are
+    /// among the nodes from `horizon` on.
+    pub(crate) fn meeting_point(&mut self, horizon: u64, is_live: impl Fn(u64) -> bool) -> u64 {
+        let mut node = self.newest();
+        let mut oldest = (horizon..node).find(|&node| is_live(node)).unwrap_or(node);
+        // After the last anomaly, each path runs straight back.
+        node = self.last_anomaly.clamp(oldest, node);
         self.marks.clear();
         self.marks.resize(self.steps.len() + 1, false);
-        let mut oldest = self.newest();
-        for node in live {
-            self.marks[(node - self.root) as usize] = true;
-            oldest = oldest.min(node);
-        }
-        let mut node = self.newest();
+        self.marks[(node - self.root) as usize] = true;
         while node > oldest {
-            if self.marks[(node - self.root) as usize] {
+            if self.marks[(node - self.root) as usize] || (node >= horizon && is_live(node)) {
                 let parent = self.parent(node);
                 self.marks[(parent - self.root) as usize] = true;
                 oldest = oldest.min(parent);
@@ -105,20 +106,26 @@ impl Paths {
     }
 
     /// Makes `node` the root, and appends the anomalies on its path to `closed`, in order.
+    #[inline]
     pub(crate) fn settle(&mut self, node: u64, closed: &mut Vec<Segment>) {
-        let before = closed.len();
-        let mut at = node;
-        while at > self.root {
-            let (index, parent) = (self.index(at), self.parent(at));
-            closed.extend(self.steps[index].take().map(|Step { like, strength }| {
-                Segment::new(like.kind, like.first..=at - 1, like.channels.clone(), strength)
-            }));
-            at = parent;
+        if !self.is_plain() {
+            self.close(node.min(self.last_anomaly), closed);
         }
-        closed[before..].reverse();
         for _ in self.root..node {
             self.steps.pop_front();
         }
         self.root = node;
+    }
+
+    fn close(&mut self, mut node: u64, closed: &mut Vec<Segment>) {
+        let before = closed.len();
+        while node > self.root {
+            let (index, parent) = (self.index(node), self.parent(node));
+            closed.extend(self.steps[index].take().map(|Step { like, strength }| {
+                Segment::new(like.kind, like.first..=node - 1, like.channels.clone(), strength)
+            }));
+            node = parent;
+        }
+        closed[before..].reverse();
     }
 }

@@ -20,11 +20,18 @@ use crate::{Cost, Params};
 const LOOKS_PER_MAX_LEN: usize = 4;
 /// Rows between returns of the running cost to zero, which keeps its precision on endless streams.
 const REBASE_EVERY: u64 = 1024;
-/// After this many rows with no segment in contention, rough bounds are tried.
-const CALM_ROWS: u32 = 16;
 /// Costs this close are a tie. A missing value at the edge of a segment makes exact ties, which
 /// rounding must not decide.
 const TIE: f64 = 1e-9;
+
+/// A segment that ends at the newest row.
+#[derive(Debug, Clone, Copy)]
+struct Priced {
+    len: usize,
+    /// That of all the rows so far, if it is taken.
+    cost: f64,
+    saving: f64,
+}
 
 #[derive(Debug, Clone)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
@@ -34,6 +41,7 @@ pub(crate) struct Programme {
     max_delay: u64,
     look_every: u64,
     point_penalty: f64,
+    gamma: f64,
     /// The price of a segment's first, second, … channel, and the least of them.
     prices: Vec<f64>,
     least_price: f64,
@@ -41,8 +49,6 @@ pub(crate) struct Programme {
     total: f64,
     /// The length of the best segment at the last row, a good guess for this one.
     last_len: Option<usize>,
-    /// For how many rows the bounds alone have ruled out every segment.
-    calm: u32,
     pub candidates: Candidates,
     paths: Paths,
     pub findings: Findings,
@@ -63,12 +69,12 @@ impl Programme {
             max_delay: (params.patience * params.max_len) as u64,
             look_every: params.max_len.div_ceil(LOOKS_PER_MAX_LEN) as u64,
             point_penalty: params.point_penalty,
+            gamma: (-1.0 - params.point_penalty).exp(),
             // A lone channel is always the first, so its whole price is known in advance.
             least_price: if channels == 1 { 0.0 } else { least_price },
             prices,
             total: 0.0,
             last_len: None,
-            calm: 0,
             candidates: Candidates::new(params, channels),
             paths: Paths::default(),
             findings: Findings::default(),
@@ -80,21 +86,22 @@ impl Programme {
     /// Takes one value per channel, each NaN or small enough to square.
     pub(crate) fn push(&mut self, values: &[f64]) {
         let row = self.paths.newest();
-        let least_bound =
-            self.candidates.extend(values, self.total, self.least_price, self.calm >= CALM_ROWS);
-        let (cost, mut open) = self.lone_row(row, values);
+        let (base, (cost, point)) = (self.total, self.lone_row(row, values));
         self.total += cost;
+        let unpaid = (self.prices[0] - self.least_price) * self.candidates.least_inflation();
+        let may_pay = self.candidates.extend(values, base, self.least_price, self.total - unpaid);
 
-        let best = self.best_segment(least_bound);
-        self.last_len = best.map(|(len, _)| len);
-        if let Some((len, cost)) = best {
-            self.total = cost;
-            open = Some(self.segment(row, len));
+        let best = if may_pay { self.best_segment(unpaid) } else { None };
+        self.last_len = best.map(|best| best.len);
+        match best {
+            Some(best) => {
+                self.total = best.cost;
+                self.open_segment(row, best);
+            }
+            None => self.findings.open = point,
         }
-
-        self.findings.open.clone_from(&open);
         self.findings.closed.clear();
-        self.paths.push(open);
+        self.paths.push(self.findings.open.as_ref());
         self.close_agreed();
         if row.is_multiple_of(REBASE_EVERY) {
             self.candidates.rebase(self.total);
@@ -120,7 +127,7 @@ impl Programme {
             if square > self.point_penalty {
                 let point = match self.cost {
                     Cost::Mean => 0.0,
-                    Cost::MeanVariance => 1.0 + ((-1.0 - self.point_penalty).exp() + square).ln(),
+                    Cost::MeanVariance => 1.0 + (self.gamma + square).ln(),
                 };
                 if point + self.point_penalty < square {
                     cost = point + self.point_penalty;
@@ -137,34 +144,29 @@ impl Programme {
         (total, point)
     }
 
-    /// The length and total cost of the best segment ending here, if it beats `self.total`.
-    fn best_segment(&mut self, least_bound: f64) -> Option<(usize, f64)> {
-        let unpaid = (self.prices[0] - self.least_price) * self.candidates.least_inflation();
-        if least_bound + unpaid >= self.total {
-            self.calm = self.calm.saturating_add(1);
-            return None;
-        }
-        self.calm = 0;
-        let guess = self.last_len.map(|len| (len + 1).min(self.max_len));
-        let to_beat = guess.map_or(self.total, |len| self.total.min(self.price(len).0));
+    /// The best segment ending here, if it beats `self.total`. The bounds leave out a price of at
+    /// least `unpaid`.
+    #[inline(never)]
+    fn best_segment(&mut self, unpaid: f64) -> Option<Priced> {
+        let guess = self.last_len.map(|len| self.price((len + 1).min(self.max_len)));
+        let to_beat = guess.map_or(self.total, |guess| self.total.min(guess.cost));
         let mut lens = std::mem::take(&mut self.lens);
         // The margin covers rounding in the sums, so that the guess itself is never left out.
         let margin = 1e3 * TIE + 1e-12 * (to_beat.abs() + unpaid);
         self.candidates.promising(to_beat - unpaid + margin, &mut lens);
-        let mut best = None;
+        let mut best: Option<Priced> = None;
         for &len in &lens {
-            let (cost, _) = self.price(len);
-            if cost < best.map_or(self.total, |(_, least)| least) - TIE {
-                best = Some((len, cost));
+            let own = guess.filter(|guess| guess.len == len).unwrap_or_else(|| self.price(len));
+            if own.cost < best.map_or(self.total, |best| best.cost) - TIE {
+                best = Some(own);
             }
         }
         self.lens = lens;
         best
     }
 
-    /// The total cost if the last `len` rows are a segment, and how many channels join it. Those
-    /// are left at the front of `self.ranked`.
-    fn price(&mut self, len: usize) -> (f64, usize) {
+    /// The last `len` rows as a segment. The channels that join it are left in `self.ranked`.
+    fn price(&mut self, len: usize) -> Priced {
         self.ranked.clear();
         self.ranked.extend(self.candidates.costs(len));
         self.ranked.sort_by(|a, b| b.evidence().total_cmp(&a.evidence()));
@@ -185,17 +187,23 @@ impl Programme {
             .map(|(c, price)| c.anomalous + c.inflation * price)
             .sum();
         let outside: f64 = outside.iter().map(|costs| costs.typical).sum();
-        (self.candidates.base(len) + inside + outside, joined)
+        self.ranked.truncate(joined);
+        let saving = self.ranked.iter().map(Costs::evidence).sum();
+        Priced { len, cost: self.candidates.base(len) + inside + outside, saving }
     }
 
-    fn segment(&mut self, row: u64, len: usize) -> Segment {
-        let (_, joined) = self.price(len);
-        let inside = &self.ranked[..joined];
-        let saving: f64 = inside.iter().map(Costs::evidence).sum();
-        let mut channels: Vec<usize> = inside.iter().map(|costs| costs.channel).collect();
+    /// Makes `best` the open anomaly, in the room that the last one had.
+    fn open_segment(&mut self, row: u64, best: Priced) {
+        if self.prices.len() > 1 {
+            self.price(best.len);
+        }
+        let mut channels = self.findings.open.take().map(|last| last.channels).unwrap_or_default();
+        channels.clear();
+        channels.extend(self.ranked.iter().map(|costs| costs.channel));
         channels.sort_unstable();
-        let strength = saving / self.prices[0].max(1.0);
-        Segment::new(SegmentKind::Collective, row + 1 - len as u64..=row, channels, strength)
+        let (rows, strength) =
+            (row + 1 - best.len as u64..=row, best.saving / self.prices[0].max(1.0));
+        self.findings.open = Some(Segment::new(SegmentKind::Collective, rows, channels, strength));
     }
 
     /// Closes whatever no later row can change, and whatever has waited too long.
@@ -206,9 +214,8 @@ impl Programme {
         if self.paths.is_plain() {
             self.paths.settle(horizon, &mut self.findings.closed);
         } else if newest.is_multiple_of(self.look_every) {
-            let live = (horizon..newest)
-                .filter(|node| self.candidates.base((newest - node) as usize).is_finite());
-            let agreed = self.paths.meeting_point(live.chain([newest]));
+            let is_live = |node: u64| self.candidates.base((newest - node) as usize).is_finite();
+            let agreed = self.paths.meeting_point(horizon, is_live);
             self.paths.settle(agreed, &mut self.findings.closed);
 
             let overdue = (newest + self.look_every).saturating_sub(self.max_delay + 1);
@@ -221,6 +228,7 @@ impl Programme {
     }
 
     /// Closes the best explanation up to `node`, and drops every path that disagrees with it.
+    #[cold]
     fn commit(&mut self, node: u64) {
         let newest = self.paths.newest();
         let descends = self.paths.descendants(node);

@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use anomalon_core::packed::{Grain, Packed};
 use anomalon_core::{Segment, robust};
 
-use crate::candidates::Tuning;
 use crate::shape::Shape;
+use crate::tuning::Tuning;
 use crate::{Params, SegmentKind, calibration};
 
 /// The fewest values that give a usable centre and scale.

@@ -102,16 +102,17 @@ fn troubled(seed: u64, len: usize, channels: usize) -> Vec<Vec<f64>> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 200, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 300, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
     #[test]
     fn equals_the_plain_programme(
         seed: u64,
         len in prop_oneof![4 => 1..300usize, 1 => 1020..1200usize],
-        prices in prop::collection::vec(1.0..30.0, 1..=3),
+        // At a high price, a lone channel goes for many rows without a sweep.
+        prices in prop_oneof![prop::collection::vec(1.0..30.0, 1..=3), prop::collection::vec(20.0..80.0, 1)],
         variance: bool,
         point_penalty in 1.0..30.0,
-        min_len in 2..12usize,
+        min_len in prop_oneof![2..12usize, 12..40usize],
         extra in 0..40usize,
     ) {
         let rows = troubled(seed, len, prices.len());

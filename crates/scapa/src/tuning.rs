@@ -1,0 +1,54 @@
+//! What a segment of one channel costs.
+
+use crate::Cost;
+use crate::kernel::ln_bound;
+use crate::moments::Moments;
+
+/// The least variance credited to a segment of uncalibrated input. It only keeps ln v finite.
+pub(crate) const BARE_FLOOR: f64 = 1e-8;
+
+/// The cost per value of a segment with this `variance`: 1 + ln v, or the least that a Gaussian no
+/// narrower than `floor` can make of it.
+pub(crate) fn gaussian_cost(variance: f64, floor: f64) -> f64 {
+    variance.max(floor).ln() + (variance / floor).min(1.0)
+}
+
+/// How one channel's evidence is weighed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Tuning {
+    /// What the price of a segment is multiplied by, at least 1.
+    pub inflation: f64,
+    /// What each value in a segment costs on top.
+    pub row_penalty: f64,
+    /// The least variance credited to a segment.
+    pub variance_floor: f64,
+}
+
+impl Tuning {
+    pub(crate) const BARE: Self =
+        Self { inflation: 1.0, row_penalty: 0.0, variance_floor: BARE_FLOOR };
+
+    /// The cost of a segment with these `moments`, before its price.
+    pub(crate) fn segment_cost(self, cost: Cost, moments: Moments) -> f64 {
+        let Moments { count, squares, .. } = moments;
+        let fit = match cost {
+            Cost::Mean => squares,
+            Cost::MeanVariance => count * gaussian_cost(squares / count, self.variance_floor),
+        };
+        fit + count * self.row_penalty
+    }
+
+    /// A little less than [`segment_cost`](Self::segment_cost), with no logarithm.
+    #[inline]
+    pub(crate) fn segment_bound(self, cost: Cost, moments: Moments) -> f64 {
+        if cost == Cost::Mean {
+            return self.segment_cost(cost, moments);
+        }
+        // A value costs at least 1 + ln v, and at least the logarithm of the floor.
+        let variance = moments.squares * moments.count.recip();
+        let floor = self.variance_floor * (1.0 / std::f64::consts::E);
+        let floored = if variance < floor { floor } else { variance };
+        moments.count * ln_bound(pulp::Scalar, floored, 1.0 + self.row_penalty)
+    }
+}
