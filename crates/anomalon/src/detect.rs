@@ -50,6 +50,7 @@ impl Pipeline {
     pub fn detect_all(&mut self, inputs: &[Input]) -> Result<Vec<Result<Detection, Error>>, Error> {
         let mut results: Vec<_> = inputs
             .par_iter()
+            .with_max_len(1)
             .map(|input| with_rows(&self.stages, input, self.keeps_rows))
             .collect();
         self.cluster_all(results.iter_mut().flatten().collect())?;

@@ -86,7 +86,7 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
         self.waiting += values.len();
         if self.waiting >= BATCH && !self.holds_all {
             (self.waiting, self.has_begun) = (0, true);
-            self.lanes.par_iter_mut().try_for_each(|lane| lane.advance(&self.pipeline.stages))?;
+            self.lanes.par_iter_mut().with_max_len(1).try_for_each(|lane| lane.advance(&self.pipeline.stages))?;
         }
         Ok(())
     }
@@ -113,7 +113,7 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
             Ok((found, lane.collector.rows))
         };
         let mut results: Vec<_> =
-            self.lanes.into_par_iter().map(finish).collect::<Result<_, _>>()?;
+            self.lanes.into_par_iter().with_max_len(1).map(finish).collect::<Result<_, _>>()?;
         self.pipeline.cluster_all(results.iter_mut().flat_map(|(found, _)| found).collect())?;
         Ok(results)
     }

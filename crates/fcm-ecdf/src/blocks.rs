@@ -188,7 +188,7 @@ fn add_weighted<S: Simd, const N: usize>(
     simd: S,
     points: &[Lanes],
     weights: [Lanes; N],
-    mut sums: [&mut [[f64; WIDEST]]; N],
+    sums: [&mut [[f64; WIDEST]]; N],
 ) {
     assert!(sums.iter().all(|sums| sums.len() == points.len() + 1));
     for (axis, &along) in points.iter().enumerate() {

@@ -3,7 +3,7 @@
 //! Harmonics describe a smooth curve in few numbers, and Haar wavelets an edge or a spike. So the
 //! harmonics that stand out from the noise are kept first, then the wavelets of what is left.
 
-use crate::fourier;
+use crate::fourier::Fourier;
 
 /// A harmonic is kept in part once its power is this many times the noise's, which noise alone
 /// reaches once in 55.
@@ -18,18 +18,18 @@ const WAVELET_LEVELS: u32 = 4;
 
 /// The smoothed `cycle`, and the share of its freedom that was kept, from 0 to 1. `noise` is a
 /// sample of noise like that in `cycle`, and as long.
-pub(crate) fn denoise(cycle: &[f64], noise: &[f64]) -> (Vec<f64>, f64) {
-    let (mut smooth, harmonics_kept) = keep_harmonics(cycle, noise);
+pub(crate) fn denoise(cycle: &[f64], noise: &[f64], fourier: &Fourier) -> (Vec<f64>, f64) {
+    let (mut smooth, harmonics_kept) = keep_harmonics(cycle, noise, fourier);
     let rest: Vec<f64> = cycle.iter().zip(&smooth).map(|(value, smooth)| value - smooth).collect();
     let (sharp, wavelets_kept) = keep_wavelets(rest, noise.to_vec(), 0);
     smooth.iter_mut().zip(sharp).for_each(|(smooth, sharp)| *smooth += sharp);
     (smooth, (harmonics_kept + wavelets_kept).min(1.0))
 }
 
-fn keep_harmonics(cycle: &[f64], noise: &[f64]) -> (Vec<f64>, f64) {
+fn keep_harmonics(cycle: &[f64], noise: &[f64], fourier: &Fourier) -> (Vec<f64>, f64) {
     let len = cycle.len();
-    let mut spectrum = fourier::forward(cycle, len);
-    let noise: Vec<f64> = fourier::forward(noise, len).iter().map(|c| c.norm_sqr()).collect();
+    let mut spectrum = fourier.forward(cycle);
+    let noise: Vec<f64> = fourier.forward(noise).iter().map(|c| c.norm_sqr()).collect();
     let mut kept = 0.0;
     for (index, harmonic) in spectrum.iter_mut().enumerate().skip(1) {
         let order = index.min(len - index);
@@ -42,7 +42,7 @@ fn keep_harmonics(cycle: &[f64], noise: &[f64]) -> (Vec<f64>, f64) {
         *harmonic *= gain;
         kept += gain;
     }
-    (fourier::inverse(spectrum), kept / len as f64)
+    (fourier.inverse(spectrum), kept / len as f64)
 }
 
 /// Hard thresholding of the Haar transform at every shift, from `level` up.
@@ -59,7 +59,7 @@ fn keep_wavelets(values: Vec<f64>, noise: Vec<f64>, level: u32) -> (Vec<f64>, f6
     let (details, kept) = threshold(details, &noise_details);
     let (means, kept_above) = keep_wavelets(means, noise_means, level + 1);
     let join = |i: usize| {
-        let earlier = (i + len - reach) % len;
+        let earlier = i.checked_sub(reach).unwrap_or(i + len - reach);
         (means[i] + details[i] + means[earlier] - details[earlier]) / 2.0
     };
     ((0..len).map(join).collect(), (kept + kept_above) / 2.0)

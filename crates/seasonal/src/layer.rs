@@ -3,7 +3,9 @@
 use anomalon_core::robust;
 
 use crate::bins::Bins;
+use crate::cycle::split;
 use crate::denoise::denoise;
+use crate::fourier::Fourier;
 use crate::history::Stretch;
 
 /// A cycle's value is left out of the average when it is this many standard deviations from the
@@ -25,8 +27,9 @@ pub(crate) struct Layer {
 }
 
 impl Layer {
-    /// A robust, smoothed average of the cycles in `stretch`, which has no trend.
-    pub(crate) fn fit(stretch: Stretch<'_>, period: f64) -> Self {
+    /// A robust, smoothed average of the cycles in `stretch`, which has no trend. `fourier` is
+    /// for the period rounded up.
+    pub(crate) fn fit(stretch: Stretch<'_>, period: f64, fourier: &Fourier) -> Self {
         let count = period.ceil() as usize;
         let lag = period.round() as usize;
         let steps = stretch.values.iter().zip(stretch.values.iter().skip(lag)).map(|(a, b)| b - a);
@@ -43,7 +46,7 @@ impl Layer {
             used += cycles.len();
         }
         fill_holes(&mut means);
-        let (bins, freedom) = denoise(&means, &noise);
+        let (bins, freedom) = denoise(&means, &noise, fourier);
         let cycles = used as f64 / count as f64;
         Self { period, bins: Bins::new(bins), leverage: freedom / cycles.max(2.0) }
     }
@@ -53,9 +56,9 @@ impl Layer {
         if count as f64 == self.period {
             return self.bins.at((row % count as u64) as usize);
         }
-        let position = row as f64 % self.period * count as f64 / self.period;
-        let [from, to] = [0, 1].map(|step| self.bins.at((position as usize + step) % count));
-        from + position.fract() * (to - from)
+        let (bin, share) = split(row as f64 % self.period * count as f64 / self.period);
+        let [from, to] = [0, 1].map(|step| self.bins.at((bin + step) % count));
+        from + share * (to - from)
     }
 }
 
@@ -64,9 +67,13 @@ fn at_phase(stretch: Stretch<'_>, period: f64, phase: f64, cycles: &mut Vec<(f64
     let Stretch { first, values, flags } = stretch;
     cycles.clear();
     let mut position = (phase - first as f64).rem_euclid(period);
-    while (position.ceil() as usize) < values.len() {
-        let (before, after) = (position as usize, position.ceil() as usize);
-        let value = values[before] + position.fract() * (values[after] - values[before]);
+    loop {
+        let (before, share) = split(position);
+        let after = before + usize::from(share > 0.0);
+        if after >= values.len() {
+            return;
+        }
+        let value = values[before] + share * (values[after] - values[before]);
         if value.is_finite() {
             cycles.push((value, flags[before] || flags[after]));
         }
@@ -77,20 +84,12 @@ fn at_phase(stretch: Stretch<'_>, period: f64, phase: f64, cycles: &mut Vec<(f64
 /// The weighted median, or NaN. When two middle values disagree there is no majority, and the less
 /// remarkable one is taken, so that a lone anomaly has no echo.
 fn middle(cycles: &[(f64, bool)], sigma: f64, sorted: &mut Vec<(f64, f64)>) -> f64 {
+    let vote = |flagged: bool| if flagged { FLAGGED_VOTE } else { 1.0 };
     sorted.clear();
-    sorted
-        .extend(cycles.iter().map(|&(value, flag)| (value, if flag { FLAGGED_VOTE } else { 1.0 })));
-    sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    sorted.extend(cycles.iter().map(|&(value, flagged)| (value, vote(flagged))));
+    sort(sorted);
     let half = sorted.iter().map(|cycle| cycle.1).sum::<f64>() / 2.0 - 1e-9;
-    let halfway = |cycles: &mut dyn Iterator<Item = &(f64, f64)>| {
-        let mut votes = 0.0;
-        let mut reached = cycles.filter(|cycle| {
-            votes += cycle.1;
-            votes >= half
-        });
-        reached.next().map_or(f64::NAN, |cycle| cycle.0)
-    };
-    let (low, high) = (halfway(&mut sorted.iter()), halfway(&mut sorted.iter().rev()));
+    let (low, high) = (halfway(sorted.iter(), half), halfway(sorted.iter().rev(), half));
     if high - low <= 2.0 * TRIM_SIGMAS * sigma {
         (low + high) / 2.0
     } else if low.abs() < high.abs() {
@@ -98,6 +97,35 @@ fn middle(cycles: &[(f64, bool)], sigma: f64, sorted: &mut Vec<(f64, f64)>) -> f
     } else {
         high
     }
+}
+
+/// Sorts by the first of each pair, which is finite. A few are placed by counting the lesser ones,
+/// which has no branch to mispredict.
+fn sort(pairs: &mut [(f64, f64)]) {
+    const FEW: usize = 8;
+    if pairs.len() > FEW {
+        return pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    }
+    let mut given = [(f64::INFINITY, 0.0); FEW];
+    given[..pairs.len()].copy_from_slice(pairs);
+    let mut places = [0; FEW];
+    for a in 0..FEW {
+        for b in a + 1..FEW {
+            let is_after = usize::from(given[a].0 > given[b].0);
+            (places[a], places[b]) = (places[a] + is_after, places[b] + 1 - is_after);
+        }
+    }
+    (0..pairs.len()).for_each(|own| pairs[places[own]] = given[own]);
+}
+
+/// The value at which the votes of `cycles` reach `half`.
+fn halfway<'a>(mut cycles: impl Iterator<Item = &'a (f64, f64)>, half: f64) -> f64 {
+    let mut votes = 0.0;
+    let reached = cycles.find(|cycle| {
+        votes += cycle.1;
+        votes >= half
+    });
+    reached.map_or(f64::NAN, |cycle| cycle.0)
 }
 
 /// How far the weighted mean of `cycles` lies from `middle`.
@@ -124,6 +152,21 @@ fn fill_holes(bins: &mut [f64]) {
         for bin in from + 1..to {
             let share = (bin - from) as f64 / (to - from) as f64;
             bins[bin % count] = bins[from] + share * (bins[to % count] - bins[from]);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn counting_sorts_as_the_standard_library_does() {
+        for seed in 0..500_u32 {
+            let pair = |i: u32| (f64::from((seed * 31 + i * i * seed / 7) % 5), f64::from(i));
+            let mut fast: Vec<(f64, f64)> = (0..seed % 9).map(pair).collect();
+            let mut plain = fast.clone();
+            super::sort(&mut fast);
+            plain.sort_by(|a, b| a.0.total_cmp(&b.0));
+            assert_eq!(fast, plain);
         }
     }
 }

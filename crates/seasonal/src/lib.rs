@@ -2,6 +2,7 @@
 
 mod baseline;
 mod bins;
+mod cycle;
 mod denoise;
 mod error;
 mod fourier;

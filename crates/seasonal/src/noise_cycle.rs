@@ -2,6 +2,8 @@
 
 use anomalon_core::robust;
 
+use crate::cycle::{phase, split};
+
 /// Half-hours, if the cycle is a day.
 const MOST_BINS: usize = 48;
 /// Each bin remembers about this many errors, which fixes its size to 5%.
@@ -53,9 +55,9 @@ impl NoiseCycle {
     pub fn at(&self, row: u64) -> f64 {
         let count = self.sizes.len();
         // A bin's size holds at its middle.
-        let position = self.position(row) + count as f64 - 0.5;
-        let [from, to] = [0, 1].map(|step| self.sizes[(position as usize + step) % count]);
-        from + position.fract() * (to - from)
+        let (bin, share) = split(self.position(row) + count as f64 - 0.5);
+        let [from, to] = [0, 1].map(|step| self.sizes[(bin + step) % count]);
+        from + share * (to - from)
     }
 
     /// Learns from an ordinary `error` at `row`.
@@ -75,7 +77,7 @@ impl NoiseCycle {
     }
 
     fn position(&self, row: u64) -> f64 {
-        (row as f64 + 0.5) % self.period * self.sizes.len() as f64 / self.period
+        phase(row, 0.5, self.period) * self.sizes.len() as f64 / self.period
     }
 
     /// Shrinks the bins toward their average by the share of their scatter that chance explains.

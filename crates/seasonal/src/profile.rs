@@ -2,6 +2,7 @@
 
 use anomalon_core::robust;
 
+use crate::fourier::Fourier;
 use crate::history::Stretch;
 use crate::layer::Layer;
 use crate::trend::Trend;
@@ -44,16 +45,18 @@ impl Profile {
         };
         let block = |period: f64| ((SHORTEST_BLOCK / period).ceil() * period).round() as usize;
         let history = history.last_present(rows(longest));
+        let plans: Vec<Fourier> = periods.iter().map(|p| Fourier::new(p.ceil() as usize)).collect();
         let fit_layers = |mut rest: Vec<f64>| {
-            let layer = |&period: &f64| {
+            let layer = |(&period, fourier): (&f64, &Fourier)| {
                 let layer = Layer::fit(
                     Stretch { values: &rest, ..history }.last_present(rows(period)),
                     period,
+                    fourier,
                 );
                 (history.first..).zip(&mut rest).for_each(|(row, value)| *value -= layer.at(row));
                 layer
             };
-            Self { layers: periods.iter().map(layer).collect(), ..Self::default() }
+            Self { layers: periods.iter().zip(&plans).map(layer).collect(), ..Self::default() }
         };
 
         // Only blocks of the longest period are free of season at first. Once the season is

@@ -14,6 +14,7 @@ mod params;
 mod recent;
 mod record;
 mod score;
+mod screen;
 mod shape;
 mod unrest;
 mod usual;

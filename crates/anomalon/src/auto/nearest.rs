@@ -5,8 +5,10 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
+use super::screen;
+
 /// Candidates compared at once. Each lane sums in the same order on every processor.
-const LANES: usize = 32;
+const LANES: usize = 16;
 
 /// The least, over the windows of `past`, of the mean squared difference from `query` plus the
 /// window's `handicap`, given the place where it starts. `past` must hold a window.
@@ -24,7 +26,7 @@ impl<F: Fn(usize) -> f32> WithSimd for Search<'_, F> {
     type Output = f32;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> f32 {
+    fn with_simd<S: Simd>(self, simd: S) -> f32 {
         let Self { query, past, handicap } = self;
         let count = past.len() + 1 - query.len();
         let with_handicap = |(place, square): (usize, f32)| square.max(0.0) + handicap(place);
@@ -33,12 +35,20 @@ impl<F: Fn(usize) -> f32> WithSimd for Search<'_, F> {
             let squares = (0..count).map(|place| (place, block::<1>(query, &past[place..])[0]));
             return squares.map(with_handicap).fold(least, f32::min);
         }
-        // The newest first, as they are likely to be near. The last block overlaps.
-        for end in (1..=count).rev().step_by(LANES) {
-            let start = end.saturating_sub(LANES);
-            let squares = block::<LANES>(query, &past[start..]);
-            if squares.iter().fold(false, |any, &square| any | (square < least)) {
-                least = (start..).zip(squares).map(with_handicap).fold(least, f32::min);
+        let bounds = screen::bounds(simd, query, past);
+        // The likeliest block goes first, and then rules out most of the others.
+        let lowest =
+            bounds.iter().fold(i32::MAX, |lowest, bound| lowest.min(bound.to_bits() as i32));
+        let has_lowest =
+            |block: &[f32]| block.iter().fold(false, |any, b| any | (b.to_bits() as i32 == lowest));
+        let likeliest = bounds.chunks(LANES).position(has_lowest);
+        for block_number in likeliest.into_iter().chain(0..count.div_ceil(LANES)) {
+            // The last block overlaps.
+            let start = (block_number * LANES).min(count - LANES);
+            if !bounds[start..][..LANES].iter().fold(true, |all, &bound| all & (bound >= least)) {
+                let squares = block::<LANES>(query, &past[start..]);
+                let nearer = (start..).zip(squares).filter(|&(_, square)| square < least);
+                least = nearer.map(with_handicap).fold(least, f32::min);
             }
         }
         least
@@ -92,14 +102,16 @@ mod tests {
 
         #[test]
         fn it_agrees_with_its_plain_twin(
-            query in prop::collection::vec(-1f32..1.0, 2..40),
-            past in prop::collection::vec(-1f32..1.0, 40..200),
+            query in prop::collection::vec(-1f32..1.0, 2..80),
+            past in prop::collection::vec(-1f32..1.0, 80..400),
             level in prop::sample::select(vec![0.0f32, 1e4]),
         ) {
             let past: Vec<f32> = past.iter().map(|value| value + level).collect();
             let handicap = |place: usize| (place % 7) as f32 / 20.0;
             let (fast, plain) = (nearest(&query, &past, handicap), plain(&query, &past, handicap));
             prop_assert!((f64::from(fast) - plain).abs() < 1e-5, "{fast} for {plain}");
+            let search = Search { query: &query, past: &past, handicap };
+            prop_assert_eq!(Arch::Scalar.dispatch(search), fast);
         }
     }
 }

@@ -3,6 +3,8 @@
 use anomalon_core::robust;
 use statrs::distribution::{ContinuousCDF, FisherSnedecor};
 
+use crate::cycle::split;
+
 /// Enough bins to line cycles up by, and few enough that their means are steady.
 const COARSE_BINS: usize = 64;
 
@@ -44,11 +46,6 @@ impl Fold {
         Self::new(values, period, (period as usize).max(1))
     }
 
-    /// The same number of bins for every period near `rough`, so that they can be compared.
-    pub(super) fn coarse(values: &[f64], period: f64, rough: f64) -> Self {
-        Self::new(values, period, COARSE_BINS.min(rough as usize).max(1))
-    }
-
     /// The sums of squares between and within the bins, each with its degrees of freedom.
     fn variation(&self) -> [(f64, f64); 2] {
         let used = || self.bins.iter().filter(|bin| bin.0 > 0.0);
@@ -68,6 +65,46 @@ impl Fold {
         let [between, within] = self.variation();
         let share = 1.0 - within.0 / within.1 * (between.1 + within.1) / (between.0 + within.0);
         if share.is_finite() { share } else { 0.0 }
+    }
+}
+
+/// Folds of one series at any period near a rough one, all with the same number of bins, so that
+/// they can be compared.
+pub(super) struct CoarseFolds {
+    bins: usize,
+    /// The count and the sum of the values before each row.
+    before: Vec<(f64, f64)>,
+    squares: f64,
+}
+
+impl CoarseFolds {
+    pub(super) fn new(values: &[f64], rough: f64) -> Self {
+        let (mut totals, mut squares) = ((0.0, 0.0), 0.0);
+        let add = |value: &f64| {
+            if value.is_finite() {
+                (totals, squares) = ((totals.0 + 1.0, totals.1 + value), squares + value * value);
+            }
+            totals
+        };
+        let before = std::iter::once((0.0, 0.0)).chain(values.iter().map(add)).collect();
+        Self { bins: COARSE_BINS.min(rough as usize).max(1), before, squares }
+    }
+
+    /// A bin takes each run of rows at once. A row is in the bin that its middle is in.
+    pub(super) fn at(&self, period: f64) -> Fold {
+        let mut fold = Fold { bins: vec![(0.0, 0.0); self.bins], squares: self.squares };
+        let (width, rows) = (period / self.bins as f64, self.before.len() - 1);
+        let (mut runs, mut row) = (0.0, 0);
+        while row < rows {
+            for bin in &mut fold.bins {
+                runs += 1.0;
+                let (whole, share) = split(runs * width);
+                let next = (whole + usize::from(share > 0.5)).min(rows);
+                let (from, to) = (self.before[row], self.before[next]);
+                (*bin, row) = ((bin.0 + (to.0 - from.0), bin.1 + (to.1 - from.1)), next);
+            }
+        }
+        fold
     }
 }
 
@@ -126,5 +163,21 @@ fn f_test(values: &[f64], bins: usize) -> f64 {
     match FisherSnedecor::new(between.1, within.1) {
         Ok(distribution) if ratio > 0.0 => distribution.sf(ratio.min(1e30)),
         _ => 1.0,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_coarse_fold_is_the_one_made_a_row_at_a_time() {
+        let value = |row: i32| if row % 17 == 0 { f64::NAN } else { f64::from(row * row % 101) };
+        let values: Vec<f64> = (0..3000).map(value).collect();
+        for period in [3.217_31, 24.0, 63.618_03, 64.0, 288.0, 977.123_45] {
+            let fast = CoarseFolds::new(&values, period).at(period * 1.000_001);
+            let plain = Fold::new(&values, period * 1.000_001, fast.bins.len());
+            assert_eq!((fast.bins, fast.squares), (plain.bins, plain.squares), "{period}");
+        }
     }
 }

@@ -3,7 +3,7 @@
 
 use anomalon_core::robust;
 
-use crate::fourier;
+use crate::fourier::Fourier;
 
 const PEAKS_OF_EACH: usize = 4;
 /// Lower peaks than these, in share of the power and in correlation, explain too little to keep.
@@ -15,8 +15,9 @@ pub(super) fn propose(values: &[f64]) -> Vec<f64> {
     let centred: Vec<f64> =
         values.iter().map(|v| if v.is_finite() { v - mean } else { 0.0 }).collect();
     let len = (2 * values.len()).next_power_of_two();
-    let power: Vec<f64> = fourier::forward(&centred, len).iter().map(|c| c.norm_sqr()).collect();
-    let covariance = fourier::inverse(power.iter().map(Into::into).collect());
+    let fourier = Fourier::new(len);
+    let power: Vec<f64> = fourier.forward(&centred).iter().map(|c| c.norm_sqr()).collect();
+    let covariance = fourier.inverse(power.iter().map(Into::into).collect());
 
     // A little past a third of the rows, so that a period of exactly a third is a peak.
     let longest = values.len() as f64 / 2.9;

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use rustfft::num_complex::Complex64;
 
-use super::fold::Fold;
+use super::fold::{CoarseFolds, Fold};
 
 /// The search stops when the last cycle is out by half of one over this.
 const CLOSE_STEPS: f64 = 128.0;
@@ -24,7 +24,8 @@ pub(super) struct Anchors<'a> {
 impl Anchors<'_> {
     /// The period near `rough` whose cycles line up best: quick, and close enough to test.
     pub(super) fn close(self, values: &[f64], rough: f64) -> f64 {
-        let quality = |period: f64| Fold::coarse(values, period, rough).explained();
+        let folds = CoarseFolds::new(values, rough);
+        let quality = |period: f64| folds.at(period).explained();
         self.snapped(values, rough, climb(rough, reach(values, rough), CLOSE_STEPS, quality))
     }
 
