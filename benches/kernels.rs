@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anomalon::simulate::Traffic;
 use anomalon::{Config, Input, Pipeline};
-use anomalon_benches::{c_means, narx, neighbours, profile, scapa, vus};
+use anomalon_benches::KERNELS;
 use anyhow::Result;
 use criterion::{Criterion, SamplingMode, Throughput};
 
@@ -17,16 +17,8 @@ fn main() -> Result<()> {
         .configure_from_args();
     let mut group = criterion.benchmark_group("kernels");
     group.sampling_mode(SamplingMode::Flat);
-    for work in [
-        scapa::work()?,
-        narx::work()?,
-        c_means::work()?,
-        vus::work()?,
-        profile::updates(864, 96)?,
-        profile::updates(8192, 256)?,
-        profile::self_join()?,
-        neighbours::work()?,
-    ] {
+    for work in KERNELS {
+        let work = work()?;
         let seconds = |_| (work.run)().expect("the work is valid").seconds;
         group.bench_function(&work.name, |bencher| {
             bencher.iter_custom(|runs| Duration::from_secs_f64((0..runs).map(seconds).sum()));

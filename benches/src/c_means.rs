@@ -29,11 +29,11 @@ pub fn work() -> Result<Work> {
         name: format!("c-means, {POINTS} × {WIDTH}, {CLUSTERS} clusters, an iteration"),
         given: json!({ "points": points, "start": start, "iterations": ITERATIONS }),
         // A difference and a multiply-add for the distances, and a multiply-add for the centres.
-        load: Load {
+        load: Some(Load {
             operations: (3 * POINTS * WIDTH * CLUSTERS) as f64,
             bytes: (8 * POINTS * WIDTH) as f64,
             footprint: 8 * POINTS * WIDTH,
-        },
+        }),
         run: Box::new(move || {
             Timed::of(ITERATIONS, || {
                 let clusters = Clusters::fit_from(&params, &points, &start)?;

@@ -1,5 +1,10 @@
 //! The work that each kernel is timed on. Criterion times it alone, and `cargo xtask bench` beside
 //! other tools.
+#![expect(
+    clippy::missing_errors_doc,
+    missing_debug_implementations,
+    reason = "it is not published"
+)]
 
 pub mod c_means;
 pub mod narx;
@@ -10,3 +15,16 @@ pub mod vus;
 mod work;
 
 pub use work::{Load, Timed, Work};
+
+/// Every kernel, made when its turn comes.
+pub const KERNELS: [fn() -> anyhow::Result<Work>; 9] = [
+    scapa::work,
+    scapa::two_channels,
+    narx::work,
+    c_means::work,
+    vus::work,
+    || profile::updates(864, 96),
+    || profile::updates(8192, 256),
+    profile::self_join,
+    neighbours::work,
+];

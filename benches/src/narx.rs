@@ -28,7 +28,9 @@ pub fn work() -> Result<Work> {
     let mut params = Params::published();
     params.max_iterations = ITERATIONS;
     let (lags, hidden, inputs) = (params.lags, params.hidden, params.lags + 1);
-    let weights = hidden * (inputs + 2) + 1;
+    // Pairs of inputs by pairs of slopes, and the other derivatives by the rest.
+    let pairs = |count: usize| count * (count + 1) / 2;
+    let sums = pairs(inputs + 1) * pairs(hidden) + (hidden * (inputs + 2) + 2) * (hidden + 2);
     Ok(Work {
         name: format!("NARX, {ROWS} rows, {lags} lags, {hidden} units, an iteration"),
         given: json!({
@@ -38,12 +40,12 @@ pub fn work() -> Result<Work> {
             "start": starting_weights(inputs, &params),
             "iterations": ITERATIONS,
         }),
-        // One triangle of JᵀJ.
-        load: Load {
-            operations: (ROWS * weights * (weights + 1) / 2) as f64,
-            bytes: (8 * ROWS * weights) as f64,
-            footprint: 8 * ROWS * inputs,
-        },
+        // A tile of 24 sums reads ten numbers from the first cache.
+        load: Some(Load {
+            operations: (ROWS * sums) as f64,
+            bytes: (ROWS * sums) as f64 * 80.0 / 24.0,
+            footprint: 1 << 15,
+        }),
         run: Box::new(move || {
             Timed::of(ITERATIONS, || {
                 let narx = Narx::fit(&params, &values, &[&clock])?;

@@ -28,11 +28,11 @@ pub fn work() -> Result<Work> {
         name: format!("{K} nearest neighbours of {VECTORS} × {WIDTH}"),
         given: json!({ "vectors": vectors, "k": K }),
         // A dot product in single precision for each pair, read back from a tile of them.
-        load: Load {
+        load: Some(Load {
             operations: pairs * WIDTH as f64 / 2.0,
             bytes: 4.0 * pairs,
             footprint: 1 << 20,
-        },
+        }),
         run: Box::new(move || {
             Timed::of(1, || {
                 let neighbours = Neighbours::of_vectors(&vectors, K)?;

@@ -26,10 +26,7 @@ pub fn residuals() -> Result<Vec<f64>> {
 
 /// The anomalies in `values`.
 pub fn segments(values: &[f64], path: VectorPath) -> Result<Vec<Segment>> {
-    let mut params = Params::default();
-    (params.collective_penalty, params.point_penalty) = (COLLECTIVE_PENALTY.into(), POINT_PENALTY);
-    (params.min_len, params.max_len) = (MIN_LEN, MAX_LEN);
-    let mut scapa = Scapa::new(&params, 1)?.with_vector_path(path);
+    let mut scapa = Scapa::new(&Params::published(), 1)?.with_vector_path(path);
     let mut closed = Vec::new();
     for &value in values {
         closed.extend_from_slice(&scapa.push(&[value])?.closed);
@@ -48,17 +45,38 @@ pub fn work() -> Result<Work> {
             "penalties": [COLLECTIVE_PENALTY, POINT_PENALTY],
             "lengths": [MIN_LEN, MAX_LEN],
         }),
-        // For each candidate, six operations on its moments and eight for the rough bound.
-        load: Load {
-            operations: 14.0 * MAX_LEN as f64,
-            bytes: 7.0 * 8.0 * MAX_LEN as f64,
-            footprint: 10 * 8 * MAX_LEN,
-        },
+        // Most rows need no sweep.
+        load: None,
         run: Box::new(move || {
             Timed::of(values.len(), || {
                 let found = segments(&values, paths[paths.len() - 1])?;
                 let collective = found.iter().filter(|own| own.kind == SegmentKind::Collective);
                 Ok(collective.flat_map(|own| [own.first as f64, own.last as f64]).collect())
+            })
+        }),
+    })
+}
+
+/// With more than one channel every row is swept, so this times the inner loop.
+pub fn two_channels() -> Result<Work> {
+    let values = residuals()?;
+    let candidates = 2.0 * MAX_LEN as f64;
+    Ok(Work {
+        name: format!("SCAPA, lengths {MIN_LEN}–{MAX_LEN}, two channels, a row"),
+        given: json!({}),
+        // For each candidate, six operations on its moments and nineteen for its bound.
+        load: Some(Load {
+            operations: 25.0 * candidates,
+            bytes: 7.0 * 8.0 * candidates,
+            footprint: 14 * 8 * MAX_LEN,
+        }),
+        run: Box::new(move || {
+            Timed::of(values.len(), || {
+                let (mut scapa, mut found) = (Scapa::new(&Params::published(), 2)?, 0);
+                for (&first, &second) in values.iter().zip(values.iter().rev()) {
+                    found += scapa.push(&[first, second])?.closed.len();
+                }
+                Ok(vec![found as f64])
             })
         }),
     })

@@ -25,11 +25,11 @@ pub fn work() -> Result<Work> {
         name: format!("VUS-PR, {rows} rows, window {WINDOW}"),
         given: json!({ "labels": labels, "scores": scores, "window": WINDOW }),
         // The comparisons of one sort, and of a search among 250 thresholds for each row.
-        load: Load {
+        load: Some(Load {
             operations: rows as f64 * ((rows as f64).log2() + 8.0),
             bytes: 8.0 * rows as f64 * (rows as f64).log2(),
             footprint: 8 * rows,
-        },
+        }),
         run: Box::new(move || {
             Timed::of(1, || {
                 let areas = Areas::vus(&labels, &scores, WINDOW)?.context("no anomalies")?;

@@ -37,8 +37,8 @@ pub struct Work {
     pub name: String,
     /// The data and settings, as the tools in `peers/` take them.
     pub given: serde_json::Value,
-    /// What a unit asks of the processor.
-    pub load: Load,
+    /// What a unit asks of the processor, unless that depends on the data.
+    pub load: Option<Load>,
     /// Does the work once.
     pub run: Box<dyn Fn() -> Result<Timed> + Sync>,
 }

@@ -41,12 +41,21 @@ impl Detection {
 
 impl Pipeline {
     /// Finds the anomalies in `input`, and clusters them.
+    ///
+    /// # Errors
+    ///
+    /// If the series is too short or spans too many steps, or a stage fails.
     pub fn detect(&mut self, input: &Input) -> Result<Detection, Error> {
         self.detect_all(std::slice::from_ref(input))?.swap_remove(0)
     }
 
     /// Finds the anomalies in each of `inputs`, in parallel, and clusters them all together. One
-    /// series' failure does not stop the others; the outer error is a failure of the clustering.
+    /// series' failure does not stop the others.
+    ///
+    /// # Errors
+    ///
+    /// Only if the clustering fails. Each series has its own result, as from
+    /// [`detect`](Self::detect).
     pub fn detect_all(&mut self, inputs: &[Input]) -> Result<Vec<Result<Detection, Error>>, Error> {
         let mut results: Vec<_> = inputs
             .par_iter()

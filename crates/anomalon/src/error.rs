@@ -12,6 +12,7 @@ pub enum Error {
     Input(#[from] InputError),
     /// A row is earlier than the one before it. It was not taken.
     #[error("row {row} is earlier than the row before it")]
+    #[non_exhaustive]
     OutOfOrder {
         /// The row.
         row: u64,
@@ -30,6 +31,7 @@ pub enum Error {
     },
     /// The series is too short for the method.
     #[error("too few rows: the method needs at least {needed} with values, but there are {found}")]
+    #[non_exhaustive]
     TooFewRows {
         /// The least that would do.
         needed: usize,
@@ -41,6 +43,7 @@ pub enum Error {
         "too few training rows: the method needs at least {needed} with values, but train = \
          {train} gives {found}"
     )]
+    #[non_exhaustive]
     TrainingTooShort {
         /// The stretch asked for.
         train: crate::Train,
@@ -54,6 +57,7 @@ pub enum Error {
         "too few rows: train = {train} needs more than the {found} there are; shorten it, or \
          leave it to be chosen"
     )]
+    #[non_exhaustive]
     NothingAfterTraining {
         /// The stretch asked for.
         train: crate::Train,
@@ -65,6 +69,7 @@ pub enum Error {
     DamagedSnapshot(String),
     /// The snapshot is from a later release.
     #[error("the snapshot has version {found}, but this release reads only up to {newest}")]
+    #[non_exhaustive]
     SnapshotVersion {
         /// Its version.
         found: u32,
@@ -76,6 +81,7 @@ pub enum Error {
     SettingsChanged(String),
     /// A stage failed, or broke its contract.
     #[error("the {stage} failed: {cause}")]
+    #[non_exhaustive]
     Stage {
         /// Which stage: forecaster, scorer, segmenter, describer or clusterer.
         stage: &'static str,

@@ -26,6 +26,10 @@ impl Pipeline {
     /// on each cluster. Clusters count from 1, in order of severity.
     ///
     /// Events from series with different numbers of channels never share a cluster.
+    ///
+    /// # Errors
+    ///
+    /// If the describer or the clusterer fails, or does not give one result for each event.
     pub fn cluster<'a>(
         &mut self,
         events: impl IntoIterator<Item = &'a mut Event>,

@@ -54,8 +54,18 @@ pub struct Pipeline {
     pub(crate) keeps_rows: bool,
 }
 
+impl std::fmt::Debug for Pipeline {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Pipeline").field("settings", &self.stages.settings).finish_non_exhaustive()
+    }
+}
+
 impl Pipeline {
     /// The pipeline that `config` describes.
+    ///
+    /// # Errors
+    ///
+    /// If a parameter is impossible.
     pub fn new(config: &Config) -> Result<Self, Error> {
         config.check()?;
         let narx = config.narx.clone();
@@ -103,7 +113,7 @@ impl Pipeline {
                 max_len: config.scapa.max_len,
             },
             describer: Box::new(config.description.clone()),
-            clusterer: Box::new(FuzzyCMeans::new(config.clusters.clone())),
+            clusterer: Box::new(FuzzyCMeans::new(&config.clusters)),
             catalog: None,
             keeps_rows: true,
         })
@@ -154,6 +164,10 @@ impl Pipeline {
     }
 
     /// Starts on a series whose rows are still to come.
+    ///
+    /// # Errors
+    ///
+    /// If `header` has no channels, or the training stretch or the controls do not suit its clock.
     pub fn start(&self, header: Header) -> Result<Stream, Error> {
         Stream::new(self.stages.clone(), header)
     }

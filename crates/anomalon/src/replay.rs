@@ -52,6 +52,12 @@ struct Lane<R> {
     collector: Collector<R>,
 }
 
+impl<R> std::fmt::Debug for Replay<'_, R> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Replay").field("series", &self.lanes.len()).finish_non_exhaustive()
+    }
+}
+
 impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
     /// A replay through `pipeline`, with no series yet.
     pub fn new(pipeline: &'a mut Pipeline) -> Self {
@@ -80,19 +86,30 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
     /// # Panics
     ///
     /// If no series has that number.
+    ///
+    /// # Errors
+    ///
+    /// If the row does not fit its series, or with [`Error::NotStreamable`].
     pub fn push(&mut self, series: usize, at: Mark, values: &[f64]) -> Result<(), Error> {
         self.lanes[series].pending.push(at, values)?;
         self.lanes[series].extent.add(at.time);
         self.waiting += values.len();
         if self.waiting >= BATCH && !self.holds_all {
             (self.waiting, self.has_begun) = (0, true);
-            self.lanes.par_iter_mut().with_max_len(1).try_for_each(|lane| lane.advance(&self.pipeline.stages))?;
+            self.lanes
+                .par_iter_mut()
+                .with_max_len(1)
+                .try_for_each(|lane| lane.advance(&self.pipeline.stages))?;
         }
         Ok(())
     }
 
     /// Ends every series and clusters their events together. For each, gives what was found or why
     /// it could not be searched, and its rows; [`Detection::rows`] is left empty.
+    ///
+    /// # Errors
+    ///
+    /// If the clustering fails, or with [`Error::NotStreamable`].
     #[expect(clippy::type_complexity, reason = "a name for the pair would say no more")]
     pub fn finish(self) -> Result<Vec<(Result<Detection, Error>, R)>, Error> {
         let stages = &self.pipeline.stages;

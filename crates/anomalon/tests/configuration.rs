@@ -56,7 +56,10 @@ fn an_unknown_key_names_the_nearest() {
         ("clusters", "clusters.count"),
     ] {
         let error = Config::default().set(key, "1").unwrap_err();
-        assert_eq!(error, ConfigError::UnknownKey { key: key.into(), nearest: nearest.into() });
+        let ConfigError::UnknownKey { key: named, nearest: offered, .. } = error else {
+            panic!("{error}")
+        };
+        assert_eq!((&*named, &*offered), (key, nearest));
     }
 }
 

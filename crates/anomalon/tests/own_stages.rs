@@ -101,7 +101,7 @@ fn a_scorer_and_a_threshold_find_discords_over_their_windows() {
 
 #[test]
 fn the_fuzzy_threshold_serves_any_scorer() {
-    let limit = anomalon::fuzzy_spc::Limit::new(anomalon::fuzzy_spc::Form::Cautious, 0);
+    let limit = anomalon::fuzzy_spc::Limit::new(&anomalon::fuzzy_spc::Params::default());
     let detection = pipeline()
         .with_scorer(MovingMean::default())
         .with_segmenter(limit)

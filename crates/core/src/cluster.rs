@@ -45,10 +45,18 @@ impl Assignment {
 /// Groups described anomalies into kinds.
 pub trait Clusterer: Send + Sync {
     /// Learns the kinds in `descriptions`, in place of any it knew, and assigns each to one.
+    ///
+    /// # Errors
+    ///
+    /// If these vectors cannot be grouped.
     fn cluster(&mut self, descriptions: &[Vec<f64>]) -> Result<Vec<Assignment>, StageError>;
 
     /// Assigns a new anomaly to a known kind. `None` means it is unlike anything seen, which is
     /// also the answer of a clusterer that only works offline.
+    ///
+    /// # Errors
+    ///
+    /// If the vector is not like those that were grouped, as when its length differs.
     fn assign(&self, _description: &[f64]) -> Result<Option<Assignment>, StageError> {
         Ok(None)
     }

@@ -36,5 +36,9 @@ impl From<&Row> for Verdict {
 pub trait Detector: Sync {
     /// One verdict for each row of `input`, in its order. The first `train` rows are offered to
     /// learn from, and are not scored.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot judge this series at all.
     fn judge(&self, input: &Input, train: usize) -> Result<Vec<Verdict>, StageError>;
 }

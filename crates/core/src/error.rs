@@ -14,7 +14,11 @@ pub struct ParamError {
 }
 
 impl ParamError {
-    /// Passes if `holds`. Otherwise fails with "`name` is `value`, but must be `requirement`".
+    /// Checks one parameter of a stage.
+    ///
+    /// # Errors
+    ///
+    /// Unless `holds`, with "`name` is `value`, but must be `requirement`".
     pub fn require(
         holds: bool,
         name: &str,
@@ -32,6 +36,10 @@ impl ParamError {
     }
 
     /// Passes if `value` lies in `range`, which NaN never does.
+    ///
+    /// # Errors
+    ///
+    /// If it does not.
     pub fn within<T: PartialOrd + Display>(
         name: &str,
         value: T,

@@ -79,9 +79,17 @@ pub trait ForecastModel: Send + Sync {
     }
 
     /// Learns from `training`, which may hold missing values and anomalies.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot learn from these rows. The series then fails, with this error as the cause.
     fn fit(&self, training: &Series) -> Result<Fitted, StageError>;
 
     /// The forecaster that [saved](Forecaster::save) `state`.
+    ///
+    /// # Errors
+    ///
+    /// If `state` is not such a state, and by default always.
     fn restore(&self, _state: &[u8]) -> Result<Box<dyn Forecaster>, StageError> {
         Err("it cannot be restored".into())
     }
@@ -127,6 +135,10 @@ pub trait Forecaster: Send {
     }
 
     /// Its state, for a snapshot. [`ForecastModel::restore`] must read it in every later release.
+    ///
+    /// # Errors
+    ///
+    /// By default, always: a stream with this stage then has no snapshot.
     fn save(&self) -> Result<Vec<u8>, StageError> {
         Err("it cannot be saved".into())
     }
@@ -140,6 +152,12 @@ pub struct Fitted {
     /// One forecast per channel for each training row, row after row. The segmenter learns the
     /// size of ordinary errors from these, so they should be no better than real forecasts.
     pub hindcast: Vec<Forecast>,
+}
+
+impl std::fmt::Debug for Fitted {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Fitted").field("hindcast", &self.hindcast).finish_non_exhaustive()
+    }
 }
 
 impl Fitted {

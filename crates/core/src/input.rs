@@ -19,6 +19,7 @@ pub struct Header {
 pub enum InputError {
     /// The row has the wrong number of values.
     #[error("row {row} has {found} values, but the series has {expected} channels")]
+    #[non_exhaustive]
     Channels {
         /// The row.
         row: u64,
@@ -29,6 +30,7 @@ pub enum InputError {
     },
     /// The row has a time and the series has none, or the other way round.
     #[error("row {row} must have a time if, and only if, its series has a clock")]
+    #[non_exhaustive]
     Time {
         /// The row.
         row: u64,
@@ -45,7 +47,12 @@ impl Header {
         Self { name: name.into(), channels: channels.into_iter().map(Into::into).collect(), clock }
     }
 
-    /// Says why the row `values` at `at` cannot belong to this series, if it cannot.
+    /// Checks that the row `values` at `at` can belong to this series.
+    ///
+    /// # Errors
+    ///
+    /// If the number of values is not that of the channels, or the row has a time and the series no
+    /// clock, or the reverse.
     pub fn admit(&self, at: Mark, values: &[f64]) -> Result<(), InputError> {
         let (row, expected, found) = (at.row, self.channels.len(), values.len());
         if found != expected {
@@ -85,6 +92,10 @@ impl Input {
     }
 
     /// Adds a row: one value per channel, NaN where it is missing.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Header::admit`]. The row is then not added.
     pub fn push(&mut self, at: Mark, values: &[f64]) -> Result<(), InputError> {
         self.header.admit(at, values)?;
         self.rows.push(at.row);
@@ -96,11 +107,6 @@ impl Input {
     /// The series' name, channels and clock.
     pub fn header(&self) -> &Header {
         &self.header
-    }
-
-    /// Gives the series another name.
-    pub fn rename(&mut self, name: impl Into<String>) {
-        self.header.name = name.into();
     }
 
     /// The rows in the order they were added.

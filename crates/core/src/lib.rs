@@ -12,6 +12,7 @@ mod inert;
 mod input;
 #[doc(hidden)]
 pub mod packed;
+#[doc(hidden)]
 pub mod robust;
 mod rounded;
 mod row;
@@ -28,8 +29,10 @@ pub use detector::{Detector, Verdict};
 pub use error::{ParamError, StageError};
 pub use event::{Event, EventKind, Evidence, Mark, Status};
 pub use forecast::{Fitted, Forecast, ForecastModel, Forecaster, Observation};
+#[doc(hidden)]
 pub use inert::inert;
 pub use input::{Header, Input, InputError};
+#[doc(hidden)]
 pub use rounded::Rounded;
 pub use row::{Reading, Row};
 pub use score::{ScoreModel, Scorer};

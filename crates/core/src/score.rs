@@ -8,9 +8,17 @@ pub trait ScoreModel: Send + Sync {
     }
 
     /// Learns from `training`. The scorer then gets the series from slot 0, these rows included.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot learn from these rows. The series then fails, with this error as the cause.
     fn fit(&self, training: &Series) -> Result<Box<dyn Scorer>, StageError>;
 
     /// The scorer that [saved](Scorer::save) `state`.
+    ///
+    /// # Errors
+    ///
+    /// If `state` is not such a state, and by default always.
     fn restore(&self, _state: &[u8]) -> Result<Box<dyn Scorer>, StageError> {
         Err("it cannot be restored".into())
     }
@@ -34,6 +42,10 @@ pub trait Scorer: Send {
     fn score(&mut self, sample: Sample<'_>, scores: &mut [f64]);
 
     /// Its state, for a snapshot. [`ScoreModel::restore`] must read it in every later release.
+    ///
+    /// # Errors
+    ///
+    /// By default, always: a stream with this stage then has no snapshot.
     fn save(&self) -> Result<Vec<u8>, StageError> {
         Err("it cannot be saved".into())
     }

@@ -106,9 +106,17 @@ pub trait SegmentModel: Send + Sync {
 
     /// Learns what is ordinary from `training`. The segmenter then gets the series from its
     /// first row, these rows included.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot learn from these rows. The series then fails, with this error as the cause.
     fn fit(&self, training: &Series) -> Result<Box<dyn Segmenter>, StageError>;
 
     /// The segmenter that [saved](Segmenter::save) `state`.
+    ///
+    /// # Errors
+    ///
+    /// If `state` is not such a state, and by default always.
     fn restore(&self, _state: &[u8]) -> Result<Box<dyn Segmenter>, StageError> {
         Err("it cannot be restored".into())
     }
@@ -118,6 +126,10 @@ pub trait SegmentModel: Send + Sync {
 /// control limit and a discord manager.
 pub trait Segmenter: Send {
     /// Takes one value per channel, NaN where there is none.
+    ///
+    /// # Errors
+    ///
+    /// If it cannot take the row, as when the number of values is wrong.
     fn push(&mut self, values: &[f64]) -> Result<&Findings, StageError>;
 
     /// Makes every row so far final. The stream may go on, but no segment spans this moment.
@@ -132,6 +144,10 @@ pub trait Segmenter: Send {
     fn adopt(&mut self, _channel: usize, _values: &[f64]) {}
 
     /// Its state, for a snapshot. [`SegmentModel::restore`] must read it in every later release.
+    ///
+    /// # Errors
+    ///
+    /// By default, always: a stream with this stage then has no snapshot.
     fn save(&self) -> Result<Vec<u8>, StageError> {
         Err("it cannot be saved".into())
     }

@@ -151,11 +151,6 @@ impl Cadence {
         self.origin + Span(self.step.0.saturating_mul(slot.into()))
     }
 
-    /// How many slots make a day.
-    pub fn slots_per_day(self) -> f64 {
-        Span::DAY.ratio(self.step)
-    }
-
     /// The time of day at `slot`, from 0 at midnight up to 1.
     pub fn day_fraction(self, slot: u64) -> f64 {
         Span(self.time(slot).0.rem_euclid(Span::DAY.0)).ratio(Span::DAY)

@@ -15,6 +15,10 @@ pub struct Areas {
 
 impl Areas {
     /// The areas by row. `None` unless there are both anomalous and normal rows.
+    ///
+    /// # Errors
+    ///
+    /// If there is not one score for each label.
     pub fn of(labels: &[bool], scores: &[f64]) -> Result<Option<Self>, Error> {
         same_length(labels, scores)?;
         let positives = labels.iter().filter(|&&label| label).count() as f64;

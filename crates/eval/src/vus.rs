@@ -21,6 +21,10 @@ type ByThreshold = [f64; THRESHOLDS];
 impl Areas {
     /// VUS-ROC and VUS-PR, with buffers up to `window` rows wide, or as wide as the series. `None`
     /// unless there are both anomalous and normal rows.
+    ///
+    /// # Errors
+    ///
+    /// If there is not one score for each label.
     pub fn vus(labels: &[bool], scores: &[f64], window: usize) -> Result<Option<Self>, Error> {
         same_length(labels, scores)?;
         if !labels.contains(&true) || !labels.contains(&false) {

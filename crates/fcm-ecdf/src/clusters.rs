@@ -35,12 +35,17 @@ pub struct Clusters {
 
 impl Clusters {
     /// Clusters `points`, which are vectors of one length.
+    ///
+    /// # Errors
+    ///
+    /// If a parameter is impossible, if the vectors differ in length or are not finite, or if fewer
+    /// are different than there are clusters.
     pub fn fit(params: &Params, points: &[impl AsRef<[f64]>]) -> Result<Self, Error> {
         let points = checked(params, points)?;
         let clusters = params.count.unwrap_or(1);
         let distinct = distinct(&points, clusters);
         if distinct < clusters {
-            return Err(Error::TooFewPoints { clusters, distinct });
+            return Err(Error::TooFewVectors { clusters, distinct });
         }
         let count = params.count.unwrap_or_else(|| count::best(&points, params));
         Ok(Self::from_run(params, &points, seeding::best_run(&points, count, params)))
@@ -48,6 +53,10 @@ impl Clusters {
 
     /// Clusters `points` from the given starting `centres`, as when kinds that are known already
     /// are brought up to date.
+    ///
+    /// # Errors
+    ///
+    /// As for [`fit`](Self::fit), of the centres too.
     pub fn fit_from(
         params: &Params,
         points: &[impl AsRef<[f64]>],
@@ -56,7 +65,7 @@ impl Clusters {
         let points = checked(params, points)?;
         let (clusters, distinct) = (centres.len(), distinct(&points, centres.len().max(1)));
         if clusters == 0 || distinct < clusters {
-            return Err(Error::TooFewPoints { clusters, distinct });
+            return Err(Error::TooFewVectors { clusters, distinct });
         }
         for (index, centre) in centres.iter().enumerate() {
             check(index, centre, points[0].len())?;
@@ -109,6 +118,10 @@ impl Clusters {
     }
 
     /// How much `point` belongs to each cluster. The memberships add up to 1.
+    ///
+    /// # Errors
+    ///
+    /// If `point` is not as long as the centres, or holds NaN or a number beyond ±1e100.
     pub fn memberships(&self, point: &[f64]) -> Result<Vec<f64>, Error> {
         check(0, point, self.centres[0].len())?;
         let mut shares = Vec::new();
@@ -119,6 +132,10 @@ impl Clusters {
     /// The nearest cluster of a new vector, or `None` if it is unlike anything seen.
     ///
     /// Memberships cannot say that: they add up to 1 however far away the vector is.
+    ///
+    /// # Errors
+    ///
+    /// If `point` is not as long as the centres, or holds NaN or a number beyond ±1e100.
     pub fn assign(&self, point: &[f64]) -> Result<Option<Assignment>, Error> {
         check(0, point, self.centres[0].len())?;
         let (assignment, squared) = closest(point, &self.centres, self.fuzziness, &mut Vec::new());
@@ -204,10 +221,10 @@ fn checked<'a>(params: &Params, points: &'a [impl AsRef<[f64]>]) -> Result<Vec<&
 
 fn check(index: usize, point: &[f64], expected: usize) -> Result<(), Error> {
     if point.len() != expected {
-        Err(Error::Length { point: index, expected, found: point.len() })
+        Err(Error::Length { vector: index, expected, found: point.len() })
     } else if point.iter().fold(true, |all, x| all & (x.abs() <= LARGEST)) {
         Ok(())
     } else {
-        Err(Error::NotFinite { point: index })
+        Err(Error::NotFinite { vector: index })
     }
 }

@@ -2,6 +2,8 @@
 
 use anomalon_core::{Describer, Excerpt, ParamError, robust};
 
+use crate::Error;
+
 /// Stretched bins are even within about this many standard deviations of zero, and reach this far.
 const EVEN_WITHIN: f64 = 2.0;
 const REACH: f64 = 64.0;
@@ -35,7 +37,7 @@ pub enum Summary {
     serde(rename_all = "kebab-case")
 )]
 #[non_exhaustive]
-pub enum Bins {
+pub enum Spacing {
     /// Evenly in asinh(residual / 2σ), out to 64σ: fine near zero and coarse far from it. An
     /// anomaly's description then owes nothing to the others.
     Stretched,
@@ -56,7 +58,7 @@ pub struct Description {
     /// What is recorded for each bin. Default: the ECDF.
     pub summary: Summary,
     /// Where the bins lie. Default: stretched.
-    pub spacing: Bins,
+    pub spacing: Spacing,
     /// How many bins there are. Default: 32.
     pub bins: usize,
     /// Whether to add the anomaly's length and how much it fades, which a distribution cannot
@@ -66,24 +68,32 @@ pub struct Description {
 
 impl Default for Description {
     fn default() -> Self {
-        Self { summary: Summary::Ecdf, spacing: Bins::Stretched, bins: 32, shape: true }
+        Self { summary: Summary::Ecdf, spacing: Spacing::Stretched, bins: 32, shape: true }
     }
 }
 
 impl Description {
     /// As in He, Leslie and Grant: the ECDF at 20 even steps from −1 to 1.
     pub fn published() -> Self {
-        Self { summary: Summary::Ecdf, spacing: Bins::Even, bins: 20, shape: false }
+        Self { summary: Summary::Ecdf, spacing: Spacing::Even, bins: 20, shape: false }
     }
 
-    /// Says which parameter is impossible, if one is.
+    /// Checks every parameter.
+    ///
+    /// # Errors
+    ///
+    /// With the first parameter that is impossible, and what it must be.
     pub fn check(&self) -> Result<(), ParamError> {
         ParamError::within("bins", self.bins, 2..=1000)
     }
 
     /// Describes one anomaly. With stretched bins its `residuals` are in standard deviations of
     /// ordinary noise; with even bins they are scaled to lie from −1 to 1. NaN is passed over.
-    pub fn of(&self, residuals: &[f64]) -> Result<Vec<f64>, ParamError> {
+    ///
+    /// # Errors
+    ///
+    /// If a parameter is impossible.
+    pub fn of(&self, residuals: &[f64]) -> Result<Vec<f64>, Error> {
         self.check()?;
         Ok(self.of_channels(&[residuals.to_vec()]))
     }
@@ -116,8 +126,10 @@ impl Description {
         let mut counts = vec![0.0; bins];
         for residual in &present {
             let position = match self.spacing {
-                Bins::Even => *residual,
-                Bins::Stretched => (residual / EVEN_WITHIN).asinh() / (REACH / EVEN_WITHIN).asinh(),
+                Spacing::Even => *residual,
+                Spacing::Stretched => {
+                    (residual / EVEN_WITHIN).asinh() / (REACH / EVEN_WITHIN).asinh()
+                }
             };
             // A bin includes its upper edge.
             let bin = ((position + 1.0) * bins as f64 / 2.0).ceil() as usize;
@@ -140,7 +152,7 @@ impl Describer for Description {
         };
         let largest: Vec<f64> = (0..channels).map(largest).collect();
         let describe = |excerpt: &Excerpt| {
-            let units = if self.spacing == Bins::Even { &largest } else { &excerpt.scales };
+            let units = if self.spacing == Spacing::Even { &largest } else { &excerpt.scales };
             let scale = |(residuals, unit): (&Vec<f64>, &f64)| {
                 residuals.iter().map(|residual| residual / unit).collect()
             };

@@ -9,26 +9,29 @@ pub enum Error {
     Param(#[from] ParamError),
     /// There are not enough different vectors to give each cluster one.
     #[error("{clusters} clusters need as many different vectors, but there are {distinct}")]
-    TooFewPoints {
+    #[non_exhaustive]
+    TooFewVectors {
         /// The clusters asked for.
         clusters: usize,
         /// The different vectors there are.
         distinct: usize,
     },
     /// A vector's length differs from the others'.
-    #[error("vector {point} has {found} numbers, but should have {expected}")]
+    #[error("vector {vector} has {found} numbers, but should have {expected}")]
+    #[non_exhaustive]
     Length {
         /// Which vector, from 0.
-        point: usize,
+        vector: usize,
         /// The length of the others.
         expected: usize,
         /// Its length.
         found: usize,
     },
     /// A vector holds a number that distances cannot be taken from.
-    #[error("vector {point} holds NaN or a number beyond ±1e100")]
+    #[error("vector {vector} holds NaN or a number beyond ±1e100")]
+    #[non_exhaustive]
     NotFinite {
         /// Which vector, from 0.
-        point: usize,
+        vector: usize,
     },
 }

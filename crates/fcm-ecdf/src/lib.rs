@@ -10,9 +10,9 @@ mod params;
 mod seeding;
 mod stage;
 
-pub use anomalon_core::Assignment;
+pub use anomalon_core::{Assignment, Clusterer, Describer, Excerpt, ParamError};
 pub use clusters::{Clusters, FitReport};
-pub use description::{Bins, Description, Summary};
+pub use description::{Description, Spacing, Summary};
 pub use error::Error;
 pub use params::{Params, Start};
 pub use stage::FuzzyCMeans;

@@ -82,7 +82,11 @@ impl Params {
         }
     }
 
-    /// Says which parameter is impossible, if one is.
+    /// Checks every parameter.
+    ///
+    /// # Errors
+    ///
+    /// With the first parameter that is impossible, and what it must be.
     pub fn check(&self) -> Result<(), ParamError> {
         ParamError::within("count", self.count.unwrap_or(1), 1..=10_000)?;
         ParamError::within("max_count", self.max_count, 1..=1000)?;

@@ -13,8 +13,8 @@ pub struct FuzzyCMeans {
 
 impl FuzzyCMeans {
     /// A clusterer that knows no kinds yet.
-    pub fn new(params: Params) -> Self {
-        Self { params, clusters: None }
+    pub fn new(params: &Params) -> Self {
+        Self { params: params.clone(), clusters: None }
     }
 }
 

@@ -88,10 +88,16 @@ fn assigns_new_members_and_knows_strangers() {
 #[test]
 fn bad_input_is_a_typed_error() {
     let fit = |points: &[&[f64]]| Clusters::fit(&with_count(3), points).unwrap_err();
-    assert_eq!(fit(&[]), Error::TooFewPoints { clusters: 3, distinct: 0 });
-    assert_eq!(fit(&[&[0.0], &[-0.0], &[2.0]]), Error::TooFewPoints { clusters: 3, distinct: 2 });
-    assert_eq!(fit(&[&[1.0], &[1.0, 2.0]]), Error::Length { point: 1, expected: 1, found: 2 });
-    assert_eq!(fit(&[&[1.0], &[f64::NAN]]), Error::NotFinite { point: 1 });
+    assert!(matches!(fit(&[]), Error::TooFewVectors { clusters: 3, distinct: 0, .. }));
+    assert!(matches!(
+        fit(&[&[0.0], &[-0.0], &[2.0]]),
+        Error::TooFewVectors { clusters: 3, distinct: 2, .. }
+    ));
+    assert!(matches!(
+        fit(&[&[1.0], &[1.0, 2.0]]),
+        Error::Length { vector: 1, expected: 1, found: 2, .. }
+    ));
+    assert!(matches!(fit(&[&[1.0], &[f64::NAN]]), Error::NotFinite { vector: 1, .. }));
     let mut params = Params::default();
     params.fuzziness = 1.0;
     assert!(matches!(Clusters::fit(&params, &[[1.0]]), Err(Error::Param(_))));
@@ -119,7 +125,7 @@ proptest! {
                 prop_assert!((total - 1.0).abs() < 1e-12);
                 prop_assert!(clusters.assign(point).unwrap().is_some());
             },
-            Err(error) => prop_assert!(matches!(error, Error::TooFewPoints { .. }), "{error}"),
+            Err(error) => prop_assert!(matches!(error, Error::TooFewVectors { .. }), "{error}"),
         }
     }
 }

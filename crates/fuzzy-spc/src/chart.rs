@@ -62,7 +62,7 @@ impl Chart {
         let means: Vec<f64> = scores.iter().map(|score| score.mean).collect();
         let limit = match params.form {
             Form::Statistical => robust::mean(means.iter().copied()).unwrap_or(0.0),
-            form => FuzzyThreshold::fit(&means, form, params.seed)?.limit(),
+            _ => FuzzyThreshold::fit(params, &means)?.limit(),
         };
         let usual =
             robust::median(scores.iter().map(|score| score.error)).map(|error| LEAST_ERROR * error);
@@ -85,7 +85,7 @@ impl Chart {
             Form::Cautious => {
                 FuzzyThreshold::crossing_within(&sorted(&ts), 0.0..=CAUTIOUS_T, 1.0, params.seed)
             }
-            form => FuzzyThreshold::fit(&ts, form, params.seed)?,
+            _ => FuzzyThreshold::fit(params, &ts)?,
         };
         Ok(chart)
     }
@@ -109,7 +109,11 @@ impl Chart {
 /// Assesses each item against them all. One that has no neighbours has no assessment.
 ///
 /// Only the form and the seed of `params` matter here.
-pub fn assess(neighbours: &Neighbours, params: &Params) -> Result<Vec<Option<Assessment>>, Error> {
+///
+/// # Errors
+///
+/// If no item has neighbours.
+pub fn assess(params: &Params, neighbours: &Neighbours) -> Result<Vec<Option<Assessment>>, Error> {
     let scores: Vec<Option<Score>> = neighbours.lists().map(Score::of).collect();
     let Some(k) = neighbours.lists().map(<[_]>::len).max().filter(|&k| k > 0) else {
         return Err(Error::TooFew {

@@ -7,11 +7,16 @@ use crate::{Error, Neighbours, Params, assess};
 /// The K among `candidates` whose verdicts on labelled training `vectors` come nearest to the
 /// perfect corner of the ROC plane (equation 4). Ties go to the smallest, and any K that there are
 /// too few vectors for is passed over.
+///
+/// # Errors
+///
+/// If the labels are not one for each vector or are all alike, if no candidate is possible, or as
+/// for [`Neighbours::of_vectors`].
 pub fn choose_k(
+    params: &Params,
     vectors: &[impl AsRef<[f64]>],
     is_abnormal: &[bool],
     candidates: RangeInclusive<usize>,
-    params: &Params,
 ) -> Result<usize, Error> {
     if is_abnormal.len() != vectors.len()
         || !is_abnormal.contains(&true)
@@ -30,7 +35,7 @@ pub fn choose_k(
     let neighbours = Neighbours::of_vectors(vectors, most)?;
     let mut best = (least, f64::INFINITY);
     for k in least..=most {
-        let results = assess(&neighbours.nearest(k), params)?;
+        let results = assess(params, &neighbours.nearest(k))?;
         let wrong = |label: bool| {
             let with_label = || results.iter().zip(is_abnormal).filter(|(_, own)| **own == label);
             let is_wrong = |(result, _): &(&Option<crate::Assessment>, _)| {

@@ -9,6 +9,7 @@ pub enum Error {
     Param(#[from] ParamError),
     /// There are too few items, values or scores.
     #[error("this needs at least {needed} {what}, but there are {found}")]
+    #[non_exhaustive]
     TooFew {
         /// What there are too few of.
         what: &'static str,
@@ -19,6 +20,7 @@ pub enum Error {
     },
     /// A vector differs in length from the first.
     #[error("vector {vector} has {found} numbers, but the first has {expected}")]
+    #[non_exhaustive]
     Length {
         /// Which vector, from 0.
         vector: usize,

@@ -11,6 +11,7 @@ mod params;
 mod recent;
 mod threshold;
 
+pub use anomalon_core::ParamError;
 pub use chart::{Assessment, assess};
 pub use choose_k::choose_k;
 pub use error::Error;

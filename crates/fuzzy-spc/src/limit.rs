@@ -3,21 +3,18 @@
 use anomalon_core::{Findings, SegmentModel, Segmenter, Series, StageError, robust};
 
 use crate::recent::{FEWEST_SCORES, RENEW_EVERY, Recent};
-use crate::{Form, FuzzyThreshold};
+use crate::{FuzzyThreshold, Params};
 
 /// Flags the rows in which any scorer's scores are above a fuzzy limit, which each channel learns
 /// from its own recent scores.
 #[derive(Debug, Clone)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
-pub struct Limit {
-    form: Form,
-    seed: u64,
-}
+pub struct Limit(Params);
 
 impl Limit {
-    /// A limit of this fuzzy `form`.
-    pub fn new(form: Form, seed: u64) -> Self {
-        Self { form, seed }
+    /// A limit of the form that `params` name.
+    pub fn new(params: &Params) -> Self {
+        Self(params.clone())
     }
 }
 
@@ -43,7 +40,7 @@ impl SegmentModel for Limit {
 
     fn fit(&self, training: &Series) -> Result<Box<dyn Segmenter>, StageError> {
         // A form that cannot serve is refused now, and not at the first renewal.
-        FuzzyThreshold::fit(&[0.0], self.form, self.seed)?;
+        FuzzyThreshold::fit(&self.0, &[0.0])?;
         let channels = vec![Channel::default(); training.channels()];
         Ok(Box::new(Running { limit: self.clone(), channels, findings: Findings::default() }))
     }
@@ -68,7 +65,7 @@ impl Channel {
         self.scores.push(score);
         let fresh = if self.levels.is_some() { RENEW_EVERY } else { FEWEST_SCORES };
         if let Some(scores) = self.scores.due(FEWEST_SCORES, fresh) {
-            let threshold = FuzzyThreshold::fit(scores, limit.form, limit.seed).ok();
+            let threshold = FuzzyThreshold::fit(&limit.0, scores).ok();
             self.levels =
                 robust::median(scores.iter().copied()).zip(threshold.map(|own| own.limit()));
         }

@@ -27,6 +27,10 @@ pub struct Monitor {
 
 impl Monitor {
     /// A monitor that has seen nothing yet.
+    ///
+    /// # Errors
+    ///
+    /// If a parameter is impossible.
     pub fn new(params: &Params) -> Result<Self, Error> {
         params.check()?;
         let window = params.window.unwrap_or(PLAIN_WINDOW);

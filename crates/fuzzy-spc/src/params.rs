@@ -24,7 +24,7 @@ pub enum Form {
     Statistical,
 }
 
-/// The settings of [`assess`](crate::assess) and [`Monitor`](crate::Monitor).
+/// The settings of everything in this crate.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(
     feature = "serde",
@@ -54,7 +54,16 @@ impl Default for Params {
 }
 
 impl Params {
-    /// Says which parameter is impossible, if one is.
+    /// The objective of Zheng, Li and Zhao as it is printed, with their K of 6.
+    pub fn published() -> Self {
+        Self { form: Form::Published, ..Self::default() }
+    }
+
+    /// Checks every parameter.
+    ///
+    /// # Errors
+    ///
+    /// With the first parameter that is impossible, and what it must be.
     pub fn check(&self) -> Result<(), ParamError> {
         ParamError::within("window", self.window.unwrap_or(1), 1..=100_000)?;
         ParamError::within("reference", self.reference, 1..=1_000_000)?;

@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 use anomalon_core::{ParamError, robust};
 
 use crate::differential_evolution::minimise;
-use crate::{Error, Form};
+use crate::{Error, Form, Params};
 
 /// The cautious crossing lies between Tukey's "far out" fence and twice as far, in interquartile
 /// ranges above the upper quartile.
@@ -42,8 +42,14 @@ pub struct FuzzyThreshold {
 }
 
 impl FuzzyThreshold {
-    /// Finds the limit of `scores` in a fuzzy `form`. Scores that are not finite are passed over.
-    pub fn fit(scores: &[f64], form: Form, seed: u64) -> Result<Self, Error> {
+    /// Finds the limit of `scores` in the form that `params` name. Scores that are not finite are
+    /// passed over.
+    ///
+    /// # Errors
+    ///
+    /// If no score is finite, or the form is [`Form::Statistical`], which has no fuzzy sets.
+    pub fn fit(params: &Params, scores: &[f64]) -> Result<Self, Error> {
+        let (form, seed) = (params.form, params.seed);
         ParamError::require(
             form != Form::Statistical,
             "form",

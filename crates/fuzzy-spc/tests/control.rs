@@ -74,7 +74,7 @@ proptest! {
 fn only_the_cautious_form_can_say_that_nothing_is_abnormal() {
     let mut vectors: Vec<Vec<f64>> = noise(1, 300 * 20).chunks(20).map(<[f64]>::to_vec).collect();
     let flagged = |vectors: &[Vec<f64>], form| {
-        let results = assess(&Neighbours::of_vectors(vectors, 6).unwrap(), &in_form(form)).unwrap();
+        let results = assess(&in_form(form), &Neighbours::of_vectors(vectors, 6).unwrap()).unwrap();
         (0..results.len()).filter(|&item| results[item].unwrap().is_anomaly).collect::<Vec<_>>()
     };
     assert_eq!(flagged(&vectors, Form::Cautious), [0; 0]);
@@ -91,11 +91,11 @@ fn the_threshold_finds_the_gap_in_any_scores() {
         .enumerate()
         .map(|(i, z)| z - 50.0 + if i < 300 { 12.0 } else { 0.0 })
         .collect();
-    let threshold = FuzzyThreshold::fit(&scores, Form::Balanced, 0).unwrap();
+    let threshold = FuzzyThreshold::fit(&in_form(Form::Balanced), &scores).unwrap();
     assert_eq!(scores.iter().filter(|&&score| score > threshold.limit()).count(), 300);
-    assert_eq!(FuzzyThreshold::fit(&scores, Form::Balanced, 0), Ok(threshold));
+    assert_eq!(FuzzyThreshold::fit(&in_form(Form::Balanced), &scores), Ok(threshold));
     assert!(matches!(
-        FuzzyThreshold::fit(&[f64::NAN], Form::Cautious, 0),
+        FuzzyThreshold::fit(&in_form(Form::Cautious), &[f64::NAN]),
         Err(Error::TooFew { .. })
     ));
 }
@@ -105,8 +105,8 @@ fn k_is_chosen_large_enough_to_see_past_a_group_of_anomalies() {
     let mut vectors: Vec<Vec<f64>> = noise(1, 100 * 10).chunks(10).map(<[f64]>::to_vec).collect();
     vectors[..5].iter_mut().flatten().for_each(|value| *value = 20.0 + *value / 10.0);
     let labels: Vec<bool> = (0..100).map(|item| item < 5).collect();
-    assert!(choose_k(&vectors, &labels, 1..=500, &Params::default()).unwrap() >= 5);
-    assert_eq!(choose_k(&vectors, &[false; 100], 1..=9, &Params::default()), Err(Error::Labels));
+    assert!(choose_k(&Params::default(), &vectors, &labels, 1..=500).unwrap() >= 5);
+    assert_eq!(choose_k(&Params::default(), &vectors, &[false; 100], 1..=9), Err(Error::Labels));
 }
 
 #[test]
@@ -116,7 +116,7 @@ fn duplicates_one_neighbour_and_missing_values_have_defined_results() {
         for (k, odd_one) in [(1, false), (1, true), (6, false), (6, true), (28, true)] {
             (vectors[3], vectors[9]) = ([f64::NAN, 2.0], [if odd_one { 5.0 } else { 1.0 }, 2.0]);
             let results =
-                assess(&Neighbours::of_vectors(&vectors, k).unwrap(), &in_form(form)).unwrap();
+                assess(&in_form(form), &Neighbours::of_vectors(&vectors, k).unwrap()).unwrap();
             assert!(results[3].is_none() && results.iter().flatten().count() == 29);
             for own in results.iter().flatten() {
                 assert!(
@@ -132,12 +132,12 @@ fn duplicates_one_neighbour_and_missing_values_have_defined_results() {
             );
         }
     }
-    assert_eq!(
-        Neighbours::of_vectors(&vectors, 30),
-        Err(Error::TooFew { what: "vectors", needed: 31, found: 30 })
-    );
     assert!(matches!(
-        assess(&Neighbours::of_vectors(&vectors, 29).unwrap(), &Params::default()),
+        Neighbours::of_vectors(&vectors, 30),
+        Err(Error::TooFew { what: "vectors", needed: 31, found: 30, .. })
+    ));
+    assert!(matches!(
+        assess(&Params::default(), &Neighbours::of_vectors(&vectors, 29).unwrap()),
         Err(Error::TooFew { .. })
     ));
     assert!(matches!(Neighbours::of_vectors(&vectors, 0), Err(Error::Param(_))));

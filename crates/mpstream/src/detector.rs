@@ -19,12 +19,16 @@ pub struct DiscordDetector {
 }
 
 impl DiscordDetector {
-    /// A detector that has seen nothing yet. `sample` is only for choosing the window, if `params`
+    /// A detector that has seen nothing yet. `training` is only for choosing the window, if `params`
     /// leave that open, and may be empty. With `step`, the time between rows, a day is tried first.
-    pub fn new(params: &Params, sample: &[f64], step: Option<Span>) -> Result<Self, Error> {
+    ///
+    /// # Errors
+    ///
+    /// If a parameter is impossible, or the history does not hold two windows.
+    pub fn fit(params: &Params, training: &[f64], step: Option<Span>) -> Result<Self, Error> {
         params.check()?;
         let own_window =
-            params.window.unwrap_or_else(|| window_length::automatic_window(sample, step));
+            params.window.unwrap_or_else(|| window_length::automatic_window(training, step));
         let part = |window: Option<usize>, history: Option<usize>, similarity: f64| {
             let window =
                 window.unwrap_or(history.map_or(own_window, |history| own_window.min(history / 2)));

@@ -8,10 +8,11 @@ pub enum Error {
     #[error(transparent)]
     Param(#[from] ParamError),
     /// The series is shorter than the window.
-    #[error("a window of {window} needs at least as many values, but there are {found}")]
+    #[error("a window of {needed} needs at least as many values, but there are {found}")]
+    #[non_exhaustive]
     TooFewRows {
-        /// The window.
-        window: usize,
+        /// The least that would do: the window.
+        needed: usize,
         /// The values there are.
         found: usize,
     },

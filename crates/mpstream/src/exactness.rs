@@ -67,9 +67,9 @@ fn check(
 fn check_sliding(sliding: &Sliding, values: &[f64], history: usize, distance: Distance) {
     let (window, first) = (sliding.window(), values.len().saturating_sub(history));
     let recent = &values[first..];
-    assert_eq!(sliding.profile().len(), recent.windows(window).len());
+    assert_eq!(sliding.neighbours().len(), recent.windows(window).len());
     let zone = window.div_ceil(4);
-    for ((start, own), found) in (first..).zip(recent.windows(window)).zip(sliding.profile()) {
+    for ((start, own), found) in (first..).zip(recent.windows(window)).zip(sliding.neighbours()) {
         check(found, own, recent, first, distance, |other| other.abs_diff(start) > zone);
     }
     if let Some(start) = values.len().checked_sub(window) {

@@ -12,6 +12,7 @@ mod stage;
 mod window;
 mod window_length;
 
+pub use anomalon_core::{ParamError, Span};
 pub use batch::Profile;
 pub use detector::DiscordDetector;
 pub use error::Error;

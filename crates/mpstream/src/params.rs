@@ -115,7 +115,11 @@ impl Params {
         }
     }
 
-    /// Says which parameter is impossible, if one is.
+    /// Checks every parameter.
+    ///
+    /// # Errors
+    ///
+    /// With the first parameter that is impossible, and what it must be.
     pub fn check(&self) -> Result<(), ParamError> {
         let differenced =
             (self.differenced_window.or(self.window), self.differenced_history.or(self.history));

@@ -11,7 +11,7 @@ impl ScoreModel for Params {
     fn fit(&self, training: &Series) -> Result<Box<dyn Scorer>, StageError> {
         let step = training.cadence().map(|cadence| cadence.step());
         let detector =
-            |channel: usize| DiscordDetector::new(self, &training.channel(channel), step);
+            |channel: usize| DiscordDetector::fit(self, &training.channel(channel), step);
         Ok(Box::new(Channels((0..training.channels()).map(detector).collect::<Result<_, _>>()?)))
     }
 

@@ -50,7 +50,7 @@ fn windows_with_an_infinite_value_have_no_neighbour() {
         let mut sliding = Sliding::new(3, 7, distance).unwrap();
         values.iter().for_each(|&value| sliding.push(value));
         for profile in [
-            sliding.profile().collect(),
+            sliding.neighbours().collect(),
             Profile::self_join(&values, 3, distance).unwrap().neighbours().to_vec(),
         ] {
             let found: Vec<_> =
@@ -93,7 +93,7 @@ fn the_detector_finds_its_window_and_alarms_only_at_the_fault() {
     for streams in [Streams::Raw, Streams::Differenced, Streams::Both] {
         let mut params = Params::default();
         params.streams = streams;
-        let mut detector = DiscordDetector::new(&params, &values[..500], None).unwrap();
+        let mut detector = DiscordDetector::fit(&params, &values[..500], None).unwrap();
         assert_eq!(detector.window(), 40 + usize::from(streams != Streams::Raw));
         let scores: Vec<Option<f64>> = values.iter().map(|&value| detector.push(value)).collect();
         let alarms: Vec<usize> =
@@ -112,7 +112,7 @@ fn no_manager_alarms_on_flat_or_missing_values() {
         for value in [0.0, 7.3, f64::NAN, f64::MAX] {
             let mut params = Params::published();
             (params.manager, params.streams) = (manager, Streams::Both);
-            let mut detector = DiscordDetector::new(&params, &[], None).unwrap();
+            let mut detector = DiscordDetector::fit(&params, &[], None).unwrap();
             assert!((0..2000).all(|_| detector.push(value).is_none_or(|score| score == 0.0)));
         }
     }
@@ -121,10 +121,10 @@ fn no_manager_alarms_on_flat_or_missing_values() {
 #[test]
 fn bad_input_is_a_typed_error() {
     let distance = Distance::Euclidean;
-    assert_eq!(
+    assert!(matches!(
         Profile::self_join(&[1.0; 5], 6, distance),
-        Err(Error::TooFewRows { window: 6, found: 5 })
-    );
+        Err(Error::TooFewRows { needed: 6, found: 5, .. })
+    ));
     assert!(matches!(Profile::self_join(&[1.0; 5], 1, distance), Err(Error::Param(_))));
     assert_eq!(Profile::self_join(&[1.0; 5], 5, distance).unwrap().neighbours(), [None]);
     let message = Sliding::new(10, 19, distance).unwrap_err().to_string();

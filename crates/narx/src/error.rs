@@ -9,6 +9,7 @@ pub enum Error {
     Param(#[from] ParamError),
     /// There is too little to learn from.
     #[error("the network needs at least {needed} training rows with values, but there are {found}")]
+    #[non_exhaustive]
     TooFewRows {
         /// The least that would do.
         needed: usize,
@@ -17,6 +18,7 @@ pub enum Error {
     },
     /// An exogenous series does not cover the same rows as the target.
     #[error("exogenous series {input} has {found} rows, but needs {expected}")]
+    #[non_exhaustive]
     Length {
         /// Which series, from 0.
         input: usize,
@@ -27,6 +29,7 @@ pub enum Error {
     },
     /// The number of exogenous inputs is not the one the network was trained with.
     #[error("the network was trained with {expected} exogenous inputs, but was given {found}")]
+    #[non_exhaustive]
     Inputs {
         /// The number in training.
         expected: usize,

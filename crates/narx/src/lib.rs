@@ -13,6 +13,7 @@ mod sigmoid;
 mod training;
 mod triple_sums;
 
+pub use anomalon_core::ParamError;
 pub use error::Error;
 pub use model::Narx;
 pub use params::Params;

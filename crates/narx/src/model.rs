@@ -25,6 +25,10 @@ pub struct Narx {
 impl Narx {
     /// Learns to predict `target` from its own past and from the `exogenous` series, each as long
     /// as it is. A value that is not finite is missing.
+    ///
+    /// # Errors
+    ///
+    /// If a parameter is impossible, the series differ in length, or too few rows have values.
     pub fn fit(params: &Params, target: &[f64], exogenous: &[&[f64]]) -> Result<Self, Error> {
         params.check()?;
         check_lengths(exogenous, target.len())?;
@@ -85,6 +89,10 @@ impl Narx {
 
     /// Predicts each row of `target` from the rows before it. Where one of those is missing, its
     /// prediction stands in. The first predictions, whose lags are not filled yet, are NaN.
+    ///
+    /// # Errors
+    ///
+    /// If the exogenous series are not as many as in training, or not as long as `target`.
     pub fn one_step(&self, target: &[f64], exogenous: &[&[f64]]) -> Result<Vec<f64>, Error> {
         check_lengths(exogenous, target.len())?;
         let mut predictor = self.predictor();
@@ -102,6 +110,10 @@ impl Narx {
 
     /// Predicts the `steps` rows after `history`, each from the predictions before it. The
     /// `exogenous` series cover both the history and those rows.
+    ///
+    /// # Errors
+    ///
+    /// If the history does not fill the lags, or as for [`one_step`](Self::one_step).
     pub fn free_run(
         &self,
         history: &[f64],

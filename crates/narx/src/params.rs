@@ -56,7 +56,11 @@ impl Params {
         }
     }
 
-    /// Says which parameter is impossible, if one is.
+    /// Checks every parameter.
+    ///
+    /// # Errors
+    ///
+    /// With the first parameter that is impossible, and what it must be.
     pub fn check(&self) -> Result<(), ParamError> {
         ParamError::within("lags", self.lags, 1..=1000)?;
         ParamError::within("exogenous_lags", self.exogenous_lags, 0..=1000)?;

@@ -5,7 +5,7 @@ use crate::{Error, Narx};
 const HORIZON: usize = 256;
 
 /// A [`Narx`] running on a stream. Each row gets one call of [`predict`](Self::predict), then one
-/// of [`observe`](Self::observe), [`replace`](Self::replace) or [`rejoin`](Self::rejoin).
+/// of [`observe`](Self::observe) or [`replace`](Self::replace).
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Predictor {
@@ -47,6 +47,10 @@ impl Predictor {
     }
 
     /// Predicts the next row, given its `exogenous` values. A missing one repeats its last value.
+    ///
+    /// # Errors
+    ///
+    /// If there are not as many exogenous values as in training.
     pub fn predict(&mut self, exogenous: &[f64]) -> Result<f64, Error> {
         let scalings = &self.narx.scalings[1..];
         if exogenous.len() != scalings.len() {
@@ -90,6 +94,7 @@ impl Predictor {
     /// Like [`observe`](Self::observe), but first moves the replaced lags toward `value`, by the
     /// share of its error that had built up while they stood in. Otherwise the step from them to
     /// it would look like a sudden move of the series.
+    #[doc(hidden)]
     pub fn rejoin(&mut self, value: f64) {
         if let Some(scaled) = self.narx.scalings[0].apply(value).filter(|_| self.replaced > 0) {
             let built_up = (scaled - self.prediction) * (1.0 - self.free_growth().powi(-2));
@@ -100,6 +105,7 @@ impl Predictor {
     }
 
     /// Adds `offset` to every lag, as when the level that the series is measured from has moved.
+    #[doc(hidden)]
     pub fn shift_lags(&mut self, offset: f64) {
         let offset = offset / self.narx.scalings[0].scale;
         if offset.is_finite() {

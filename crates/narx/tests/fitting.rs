@@ -103,13 +103,16 @@ fn bad_input_is_a_typed_error() {
     let params = Params::default();
     let values = noise(1, 100);
     let fit = |target: &[f64], exogenous: &[&[f64]]| Narx::fit(&params, target, exogenous);
-    assert_eq!(fit(&values[..4], &[]), Err(Error::TooFewRows { needed: 30, found: 4 }));
+    assert!(matches!(fit(&values[..4], &[]), Err(Error::TooFewRows { needed: 30, found: 4, .. })));
     assert!(matches!(fit(&[f64::NAN; 100], &[]), Err(Error::TooFewRows { .. })));
-    assert_eq!(
+    assert!(matches!(
         fit(&values, &[&values[..9]]),
-        Err(Error::Length { input: 0, expected: 100, found: 9 })
-    );
+        Err(Error::Length { input: 0, expected: 100, found: 9, .. })
+    ));
     let narx = fit(&values, &[]).unwrap();
-    assert_eq!(narx.one_step(&values, &[&values]), Err(Error::Inputs { expected: 0, found: 1 }));
+    assert!(matches!(
+        narx.one_step(&values, &[&values]),
+        Err(Error::Inputs { expected: 0, found: 1, .. })
+    ));
     assert!(matches!(narx.free_run(&values[..3], &[], 5), Err(Error::Param(_))));
 }

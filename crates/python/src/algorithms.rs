@@ -107,8 +107,8 @@ pub(crate) fn fuzzy_spc<'py>(
     let (params, flat) = (&settings.config.fuzzy_spc, values.as_slice()?);
     let vectors = if window.is_none() { matrix_rows(&values)? } else { Vec::new() };
     let results = py.detach(|| match window {
-        Some(window) => assess(&Neighbours::of_windows(flat, window, params.k)?, params),
-        None => assess(&Neighbours::of_vectors(&vectors, params.k)?, params),
+        Some(window) => assess(params, &Neighbours::of_windows(flat, window, params.k)?),
+        None => assess(params, &Neighbours::of_vectors(&vectors, params.k)?),
     });
     let results = results.map_err(refused)?;
     let figures: [fn(Assessment) -> f64; 5] = [

@@ -21,6 +21,10 @@ pub struct Scapa {
 
 impl Scapa {
     /// A detector for `channels` channels that are N(0, 1) already. It never standardises.
+    ///
+    /// # Errors
+    ///
+    /// If a parameter is impossible, or there is no channel.
     pub fn new(params: &Params, channels: usize) -> Result<Self, Error> {
         params.check()?;
         ParamError::require(channels > 0, "the number of channels", channels, "at least 1")?;
@@ -39,6 +43,10 @@ impl Scapa {
     ///
     /// Rows count from the first one pushed. A channel with too few training values is left out
     /// until it has had enough. With [`Params::standardize`] off, this is [`Scapa::new`].
+    ///
+    /// # Errors
+    ///
+    /// As for [`new`](Self::new), or if no channel has 20 training values.
     pub fn fit(params: &Params, training: &[impl AsRef<[f64]>]) -> Result<Self, Error> {
         let mut scapa = Self::new(params, training.len())?;
         if !params.standardize {
@@ -66,6 +74,10 @@ impl Scapa {
     }
 
     /// Takes the next row: one value per channel. A value that is not finite is missing.
+    ///
+    /// # Errors
+    ///
+    /// If there is not one value for each channel. The row is then not taken.
     pub fn push(&mut self, values: &[f64]) -> Result<&Findings, Error> {
         if values.len() != self.standardised.len() {
             return Err(Error::Channels { expected: self.standardised.len(), found: values.len() });

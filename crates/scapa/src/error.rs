@@ -9,6 +9,7 @@ pub enum Error {
     Param(#[from] ParamError),
     /// A row has the wrong number of values. It was not taken.
     #[error("the row has {found} values, but the detector has {expected} channels")]
+    #[non_exhaustive]
     Channels {
         /// The detector's number of channels.
         expected: usize,
@@ -17,6 +18,7 @@ pub enum Error {
     },
     /// There is too little to learn the standardisation from.
     #[error("standardising needs at least {needed} training values, but there are {found}")]
+    #[non_exhaustive]
     TooFewRows {
         /// The least that would do.
         needed: usize,

@@ -19,7 +19,7 @@ mod tagged_penalty;
 mod tuning;
 mod vector_path;
 
-pub use anomalon_core::{Findings, Noise, Segment, SegmentKind};
+pub use anomalon_core::{Findings, Noise, ParamError, Segment, SegmentKind};
 pub use detector::Scapa;
 pub use error::Error;
 pub use params::{Cost, Params, Penalty};

@@ -104,7 +104,23 @@ impl Default for Params {
 }
 
 impl Params {
-    /// Says which parameter is impossible, if one is.
+    /// As in He, Leslie and Grant: penalties of 75 and 25, lengths from 30 to 250, and no calibration.
+    pub fn published() -> Self {
+        Self {
+            collective_penalty: Penalty::Single(75.0),
+            point_penalty: 25.0,
+            min_len: 30,
+            max_len: 250,
+            calibrate: false,
+            ..Self::default()
+        }
+    }
+
+    /// Checks every parameter.
+    ///
+    /// # Errors
+    ///
+    /// With the first parameter that is impossible, and what it must be.
     pub fn check(&self) -> Result<(), ParamError> {
         let steps = match &self.collective_penalty {
             Penalty::Single(first) => std::slice::from_ref(first),

@@ -87,9 +87,12 @@ fn flat_input_has_only_its_departures() {
 fn bad_input_is_a_typed_error() {
     let params = Params::default();
     let short = Scapa::fit(&params, &[[1.0; 5]]).unwrap_err();
-    assert_eq!(short, Error::TooFewRows { needed: 20, found: 5 });
+    assert!(matches!(short, Error::TooFewRows { needed: 20, found: 5, .. }));
     let mut scapa = Scapa::new(&params, 2).unwrap();
-    assert_eq!(scapa.push(&[1.0]).unwrap_err(), Error::Channels { expected: 2, found: 1 });
+    assert!(matches!(
+        scapa.push(&[1.0]).unwrap_err(),
+        Error::Channels { expected: 2, found: 1, .. }
+    ));
     assert_eq!(scapa.push(&[f64::INFINITY, f64::NAN]).unwrap().score, None);
 
     let mut params = Params::default();

@@ -63,6 +63,10 @@ pub struct Baseline {
 impl Baseline {
     /// Learns from `training`, and is then ready for the row after it. A value that is not finite
     /// is missing. With `step`, the time between rows, days, weeks and years are tried first.
+    ///
+    /// # Errors
+    ///
+    /// If a parameter is impossible, or there are fewer rows than [`Params::rows_needed`].
     pub fn fit(params: &Params, training: &[f64], step: Option<Span>) -> Result<Self, Error> {
         params.check()?;
         if training.len() < params.rows_needed() {
@@ -98,6 +102,7 @@ impl Baseline {
 
     /// How far the baseline may be out on a series with no noise at all. Past rows are kept rounded,
     /// and a period that is not a whole number of rows is inexact and its profile interpolated.
+    #[doc(hidden)]
     pub fn resolution(&self) -> f64 {
         let is_exact = self.periods.iter().all(|period| period.fract() == 0.0);
         self.rounding + if is_exact { 0.0 } else { INTERPOLATION_ERROR * self.profile.amplitude }
@@ -111,6 +116,7 @@ impl Baseline {
     /// How far [`predict`](Self::predict) has jumped from the course of the last expectations given
     /// out, because the baseline was fitted afresh. It is usually zero. A model of the leftovers
     /// should take it off their past values, or it will see a step that the series never made.
+    #[doc(hidden)]
     pub fn jump(&self) -> f64 {
         if self.jump.is_finite() { self.jump } else { 0.0 }
     }
@@ -203,6 +209,7 @@ impl Baseline {
 
     /// Each row that is still held, less its [`hindcast`](Self::hindcast). NaN where it was
     /// missing or flagged.
+    #[doc(hidden)]
     pub fn leftovers(&mut self) -> Vec<f64> {
         let hindcast = self.hindcast();
         let leftover = |((_, value, flagged), expectation): ((u64, f64, bool), Expectation)| {

@@ -9,6 +9,7 @@ pub enum Error {
     Param(#[from] ParamError),
     /// There is too little to learn from.
     #[error("the baseline needs at least {needed} training rows, but there are {found}")]
+    #[non_exhaustive]
     TooFewRows {
         /// The least that would do: two cycles of any period given.
         needed: usize,

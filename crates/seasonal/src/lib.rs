@@ -16,8 +16,10 @@ mod profile;
 mod tracker;
 mod trend;
 
+pub use anomalon_core::{ParamError, Span};
 pub use baseline::{Baseline, Expectation};
 pub use error::Error;
+#[doc(hidden)]
 pub use noise_cycle::NoiseCycle;
 pub use params::Params;
 pub use periods::find_periods;

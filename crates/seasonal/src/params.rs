@@ -30,7 +30,11 @@ impl Default for Params {
 }
 
 impl Params {
-    /// Says which parameter is impossible, if one is.
+    /// Checks every parameter.
+    ///
+    /// # Errors
+    ///
+    /// With the first parameter that is impossible, and what it must be.
     pub fn check(&self) -> Result<(), ParamError> {
         for &period in self.periods.iter().flatten() {
             ParamError::within("periods", period, 2.0..=(MOST_ROWS / 2) as f64)?;

@@ -155,5 +155,5 @@ fn a_given_period_needs_two_cycles() {
     let mut params = Params::default();
     params.periods = Some(vec![100.0]);
     let error = Baseline::fit(&params, &[1.0; 150], None).unwrap_err();
-    assert_eq!(error, Error::TooFewRows { needed: 200, found: 150 });
+    assert!(matches!(error, Error::TooFewRows { needed: 200, found: 150, .. }));
 }

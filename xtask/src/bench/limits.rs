@@ -3,9 +3,12 @@
 use std::hint::black_box;
 use std::time::Instant;
 
+use anomalon_benches::KERNELS;
+use anyhow::Result;
 use pulp::{Arch, Simd, WithSimd};
 
-use super::race::Race;
+use super::race::TURNS;
+use super::shown;
 
 /// Independent sums: enough to keep every port busy, and few enough for sixteen registers.
 const CHAINS: usize = 12;
@@ -67,24 +70,30 @@ fn bandwidth(footprint: usize) -> f64 {
 }
 
 /// Its part of the page.
-pub(super) fn section(races: &[Race]) -> String {
+pub(super) fn section() -> Result<String> {
     let peak = per_second(|| Arch::new().dispatch(MultiplyAdds));
     let mut text = format!(
         "\n## How near the processor's limits\n\nOne core did {:.0} billion multiply-adds a second on `f64` in a bare loop. Each \
          kernel's operations and bytes are [counted from its inner loop](../benches/src), and set against that, and against a \
          bare loop that reads an array of the same size. Its time includes all the work around the loop.\n\n\
-         | work | arithmetic, billions a second | of the limit | reading, GB a second | of the limit |\n|---|---|---|---|---|\n",
+         | work | time | arithmetic, billions a second | of the limit | reading, GB a second | of the limit |\n|---|---|---|---|---|---|\n",
         peak / 1e9
     );
-    for same in races.chunk_by(|a, b| a.work == b.work) {
-        let Some(load) = same[0].load else { continue };
-        let seconds = same.iter().map(|race| race.ours).fold(f64::INFINITY, f64::min);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
+    for work in KERNELS {
+        let work = work()?;
+        let Some(load) = work.load else { continue };
+        let mut runs = (0..TURNS).map(|_| pool.install(&work.run));
+        let seconds =
+            runs.try_fold(f64::INFINITY, |least, run| run.map(|run| least.min(run.seconds)))?;
         let share = |amount: f64, limit: f64| {
             format!("{:.1} | {:.0}%", amount / seconds / 1e9, 100.0 * amount / seconds / limit)
         };
         let (arithmetic, reading) =
             (share(load.operations, peak), share(load.bytes, bandwidth(load.footprint)));
-        text += &format!("| {} | {arithmetic} | {reading} |\n", same[0].work);
+        text += &format!("| {} | {} | {arithmetic} | {reading} |\n", work.name, shown(seconds));
     }
-    text
+    Ok(text
+        + "\nVUS is near neither limit: its time goes to a sort and to searches, which wait on branches. A lone channel of SCAPA \
+        [skips most sweeps](narx-scapa.md#speed), so its loop is shown on two.\n")
 }

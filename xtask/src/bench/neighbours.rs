@@ -38,7 +38,7 @@ pub(super) fn section(megabytes: Option<f64>) -> Result<String> {
         let search = || Neighbours::of_vectors(vectors, K);
         text += &format!(
             "| {count} | {} |",
-            timed(&|| pool.install(|| Ok(assess(&search()?, &Params::default())?.len())))?
+            timed(&|| pool.install(|| Ok(assess(&Params::default(), &search()?)?.len())))?
         );
         for rival in [
             VectorOutliers::KDistance(K),

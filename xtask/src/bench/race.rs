@@ -1,6 +1,6 @@
 //! Two ways of doing one piece of work, timed in turns.
 
-use anomalon_benches::{Load, Timed};
+use anomalon_benches::Timed;
 use anyhow::{Result, ensure};
 
 /// The two sides take turns this many times, so that a busy moment cannot fall on one alone.
@@ -50,8 +50,6 @@ pub(super) struct Race {
     /// The least seconds of each side.
     pub ours: f64,
     pub theirs: f64,
-    /// What the work asks of one core, if it is a single kernel.
-    pub load: Option<Load>,
 }
 
 impl Race {

@@ -82,11 +82,9 @@ fn kernel(
     let run = &work.run;
     let (ours, theirs) = in_turns(agreement, || pool.install(run), || peer.run())
         .with_context(|| format!("{}, against {against}", work.name))?;
-    let (work, load) = match threads {
-        1 => (work.name.clone(), Some(work.load)),
-        _ => (format!("{}, {threads} threads", work.name), None),
-    };
-    Ok(Race { work, against, agreement, target, ours, theirs, load })
+    let work =
+        if threads == 1 { work.name.clone() } else { format!("{}, {threads} threads", work.name) };
+    Ok(Race { work, against, agreement, target, ours, theirs })
 }
 
 /// The whole command, from its start to its last event, beside a matrix profile and nothing else.
@@ -100,7 +98,7 @@ fn auto(peers: &Peers) -> Result<Race> {
     let detect = || Timed::of(rows, || detect(&program, table.path(), 1, &[]));
     let (ours, theirs) = in_turns(agreement, detect, || peer.run())?;
     let work = format!("All of `auto`, {rows} rows of CSV to events, a row");
-    Ok(Race { work, against, agreement, target: 25.0, ours, theirs, load: None })
+    Ok(Race { work, against, agreement, target: 25.0, ours, theirs })
 }
 
 /// The whole command on one long table, with the series' rows mixed as a database exports them.
@@ -122,7 +120,7 @@ fn fleet() -> Result<Race> {
     let (against, agreement) = ("one thread", Within(0.0));
     let (ours, theirs) = in_turns(agreement, || on(2), || on(1))?;
     let work = format!("{FLEET_SERIES} series of {FLEET_DAYS} days, CSV to events, 2 threads");
-    Ok(Race { work, against, agreement, target: 1.8, ours, theirs, load: None })
+    Ok(Race { work, against, agreement, target: 1.8, ours, theirs })
 }
 
 /// Runs `anomalon detect`, and gives a hash of the events that it prints.

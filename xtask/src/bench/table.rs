@@ -28,7 +28,7 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
         VectorPath::available().last().map_or("portable", |path| path.name()),
         std::thread::available_parallelism()?,
         table(&races),
-        limits::section(&races),
+        limits::section()?,
         neighbours::section(megabytes)?,
     );
     let verdict = || {
@@ -42,7 +42,7 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
 /// Prints the lines of these `subjects`, and writes nothing.
 pub(super) fn print(subjects: &[Subject]) -> Result<()> {
     let races = run(subjects)?;
-    print!("{}{}", table(&races), limits::section(&races));
+    print!("{}", table(&races));
     verdict(&races)
 }
 

@@ -66,7 +66,7 @@ fn clustered(
     let mut clusterer: Box<dyn Clusterer> = match method {
         Method::Hierarchical(distance) => Box::new(Hierarchical::new(16, distance)),
         Method::KMeans => Box::new(KMeans::new(16, 0)),
-        Method::CMeans => Box::new(FuzzyCMeans::new(config.clusters)),
+        Method::CMeans => Box::new(FuzzyCMeans::new(&config.clusters)),
         Method::EpMeans => Box::new(EpMeans::new(16, 0)),
         Method::SpectralMerger => Box::new(SpectralMerger::new(16)),
     };

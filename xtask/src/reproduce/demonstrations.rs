@@ -60,7 +60,7 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
     for Demonstration { name, window, k, series } in demonstrations(lab)? {
         let (mut overlapping, mut flagged, count) = (0, 0, series.len());
         for (index, (values, labelled)) in series.into_iter().enumerate() {
-            let results = assess(&Neighbours::of_windows(&values, window, k)?, &Params::default())?;
+            let results = assess(&Params::default(), &Neighbours::of_windows(&values, window, k)?)?;
             let scored =
                 results.iter().enumerate().filter_map(|(start, result)| Some((start, (*result)?)));
             let (start, top) = scored

@@ -83,7 +83,7 @@ impl Detector for Branco {
             let first = &values[..values.len().min(params.history.unwrap_or(0))];
             params.window = Some(fourier_window(first).unwrap_or(2));
         }
-        let mut detector = DiscordDetector::new(&params, &[], None)?;
+        let mut detector = DiscordDetector::fit(&params, &[], None)?;
         let verdict =
             |score: f64| Verdict::new(score, score >= params.threshold()).with_alert(score);
         Ok(values

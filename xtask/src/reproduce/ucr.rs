@@ -56,7 +56,7 @@ impl Set {
     /// Its figures in `form`, ranked by t, and how many it flags.
     fn fuzzy(&self, form: Form, k: usize) -> Result<([f64; 3], usize)> {
         let neighbours = Neighbours::of_vectors(&self.vectors, k.min(self.vectors.len() - 1))?;
-        let (ts, flags): (Vec<f64>, Vec<bool>) = assess(&neighbours, &in_form(form))?
+        let (ts, flags): (Vec<f64>, Vec<bool>) = assess(&in_form(form), &neighbours)?
             .iter()
             .flatten()
             .map(|own| (own.t, own.is_anomaly))
@@ -66,7 +66,7 @@ impl Set {
 
     /// The K that suits it best in `form`. If it has too few rows to choose by, that is said.
     fn best_k(&self, form: Form, name: &str) -> Result<usize> {
-        match choose_k(&self.vectors, &self.labels, CANDIDATES, &in_form(form)) {
+        match choose_k(&in_form(form), &self.vectors, &self.labels, CANDIDATES) {
             Err(error @ (Error::Labels | Error::TooFew { .. })) => {
                 eprintln!("{name}: K stays at {FIXED_K} in the {form:?} form: {error}");
                 Ok(FIXED_K)

@@ -6,7 +6,7 @@ use anomalon_core::Excerpt;
 use serde::{Deserialize, Serialize};
 
 use super::{Catalog, Kind, PRECISION};
-use crate::fcm_ecdf::{Bins, Description};
+use crate::fcm_ecdf::{Description, Spacing};
 
 /// A file of any version up to this one must open for good.
 const VERSION: u32 = 1;
@@ -44,6 +44,10 @@ struct Added<'a> {
 
 impl Catalog {
     /// Reads what [`to_toml`](Self::to_toml) wrote, in this release or an earlier one.
+    ///
+    /// # Errors
+    ///
+    /// If `text` is not a catalogue, or is one from a later release.
     pub fn from_toml(text: &str) -> Result<Self, CatalogError> {
         let unreadable =
             |error: toml::de::Error| CatalogError(error.to_string().trim_end().to_owned());
@@ -84,7 +88,7 @@ impl Catalog {
 
     fn check(&self) -> Result<(), String> {
         self.description.check().map_err(|error| error.in_section("description").to_string())?;
-        if self.description.spacing == Bins::Even {
+        if self.description.spacing == Spacing::Even {
             return Err("description.spacing is even, which cannot describe one event alone".into());
         }
         let shape = self.describe(&Excerpt::new(Vec::new(), Vec::new())).len();

@@ -120,24 +120,17 @@ impl Config {
     /// The settings of a paper.
     pub fn preset(preset: Preset) -> Self {
         match preset {
-            Preset::Bt => {
-                let mut scapa = scapa::Params::default();
-                scapa.collective_penalty = 75.0.into();
-                scapa.point_penalty = 25.0;
-                (scapa.min_len, scapa.max_len) = (30, 250);
-                scapa.calibrate = false;
-                Self {
-                    method: Method::NarxScapa,
-                    forecast: ForecastKind::Narx,
-                    train: Train::Rows(5 * 1440),
-                    narx: narx::Params::published(),
-                    scapa,
-                    events: EventParams { join: false, ..EventParams::default() },
-                    description: fcm_ecdf::Description::published(),
-                    clusters: fcm_ecdf::Params::published(),
-                    ..Self::default()
-                }
-            }
+            Preset::Bt => Self {
+                method: Method::NarxScapa,
+                forecast: ForecastKind::Narx,
+                train: Train::Rows(5 * 1440),
+                narx: narx::Params::published(),
+                scapa: scapa::Params::published(),
+                events: EventParams { join: false, ..EventParams::default() },
+                description: fcm_ecdf::Description::published(),
+                clusters: fcm_ecdf::Params::published(),
+                ..Self::default()
+            },
             Preset::Taxi => Self {
                 method: Method::Mpstream,
                 // The paper's first score is on the row that fills the history.
@@ -161,7 +154,11 @@ impl Config {
         }
     }
 
-    /// Says which parameter is impossible, if one is.
+    /// Checks every parameter.
+    ///
+    /// # Errors
+    ///
+    /// With the first parameter that is impossible, and what it must be.
     pub fn check(&self) -> Result<(), ParamError> {
         let shift_after = self.events.shift_after.unwrap_or(SOONEST_SHIFT);
         let sections = [

@@ -19,6 +19,7 @@ pub enum ConfigError {
     Version(String),
     /// There is no such parameter.
     #[error("unknown key {key}; the nearest is {nearest}")]
+    #[non_exhaustive]
     UnknownKey {
         /// The key given.
         key: String,
@@ -27,6 +28,7 @@ pub enum ConfigError {
     },
     /// The value is not of the parameter's type.
     #[error("{key} cannot be {value}: {reason}")]
+    #[non_exhaustive]
     Value {
         /// The key.
         key: String,
@@ -40,6 +42,11 @@ pub enum ConfigError {
 impl Config {
     /// Sets one parameter, as in `set("scapa.max_len", "500")`. The value is read as TOML, or
     /// else as a bare word.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such key, or the value is not of its type. Ranges are left to
+    /// [`check`](Self::check).
     pub fn set(&mut self, key: &str, value: &str) -> Result<(), ConfigError> {
         let value = value.trim();
         self.assign(key.trim(), value.parse().unwrap_or_else(|_| Value::from(value)))
@@ -47,6 +54,10 @@ impl Config {
 
     /// Sets every parameter that the TOML `text` gives, and leaves the others. If it names a
     /// `preset`, that replaces them all first. After an error nothing has changed.
+    ///
+    /// # Errors
+    ///
+    /// If the text is not TOML or is for a later release, or as for [`set`](Self::set).
     pub fn merge_toml(&mut self, text: &str) -> Result<(), ConfigError> {
         let syntax =
             |error: toml::de::Error| ConfigError::Syntax(error.to_string().trim_end().into());

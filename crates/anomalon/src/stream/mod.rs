@@ -44,6 +44,15 @@ enum Phase {
     Running(Box<Engine>),
 }
 
+impl std::fmt::Debug for Stream {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Stream")
+            .field("header", &self.header)
+            .field("rows", &self.rows)
+            .finish_non_exhaustive()
+    }
+}
+
 impl Stream {
     pub(crate) fn new(stages: Stages, header: Header) -> Result<Self, Error> {
         let channels = header.channels.len();
@@ -70,6 +79,11 @@ impl Stream {
     /// Takes the next row: one value per channel, NaN where it is missing. Its time must not be
     /// earlier than the last row's, unless the clock of `controls.tz` has gone back. A row that is
     /// refused changes nothing.
+    ///
+    /// # Errors
+    ///
+    /// If the row does not fit the series or is out of order, if the training stretch is too short,
+    /// or if a stage fails.
     pub fn push(&mut self, at: Mark, values: &[f64], sink: &mut dyn Sink) -> Result<(), Error> {
         self.header.admit(at, values)?;
         if self
@@ -121,6 +135,10 @@ impl Stream {
     ///
     /// If the series ended before an automatic training stretch did, it is all learned from and
     /// then searched.
+    ///
+    /// # Errors
+    ///
+    /// If the series was too short to learn from, or a stage fails.
     pub fn finish(self, sink: &mut dyn Sink) -> Result<(), Error> {
         if let Some(counter) = self.counter.filter(|counter| counter.restarts > 0) {
             sink.note(Note::Restarts(counter.restarts));

@@ -53,7 +53,9 @@ fn damaged(cause: impl Into<StageError>) -> Error {
 impl Stream {
     /// All that the stream knows, for [`Pipeline::restore`] in this release or any later one.
     ///
-    /// It fails only if a stage of your own cannot be saved.
+    /// # Errors
+    ///
+    /// Only if a stage of your own cannot be saved.
     pub fn snapshot(&self) -> Result<Vec<u8>, Error> {
         let phase = match &self.phase {
             Phase::WarmingUp(warm_up) => SavedPhase::WarmingUp(&warm_up.held),
@@ -76,6 +78,10 @@ impl Pipeline {
     ///
     /// The pipeline must have the settings and the stages that that stream's had. Damage is
     /// detected, but forgery is not: restore only snapshots that you trust.
+    ///
+    /// # Errors
+    ///
+    /// If the snapshot is damaged, is from a later release, or was made with other settings.
     pub fn restore(&self, snapshot: &[u8]) -> Result<Stream, Error> {
         let (version, body) = unseal(MAGIC, snapshot).map_err(damaged)?;
         let Body { settings, header, counter, rows, last_time, phase } = migrated(version, body)?;

@@ -27,7 +27,7 @@ impl Algorithm for scapa::Scapa {
 
 impl Algorithm for mpstream::DiscordDetector {
     fn start(training: &[f64]) -> Result<Self, StageError> {
-        Ok(Self::new(&mpstream::Params::default(), training, None)?)
+        Ok(Self::fit(&mpstream::Params::default(), training, None)?)
     }
 
     fn next(&mut self, value: f64) -> Verdict {

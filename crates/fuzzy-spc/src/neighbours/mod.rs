@@ -32,6 +32,10 @@ pub struct Neighbours {
 
 impl Neighbours {
     /// For `vectors` of one length, of which there must be more than `k`.
+    ///
+    /// # Errors
+    ///
+    /// If `k` is 0, or the vectors are too few or differ in length.
     pub fn of_vectors(vectors: &[impl AsRef<[f64]>], k: usize) -> Result<Self, Error> {
         let items: Vec<&[f64]> = vectors.iter().map(AsRef::as_ref).collect();
         if let Some(vector) = items.iter().position(|item| item.len() != items[0].len()) {
@@ -45,6 +49,10 @@ impl Neighbours {
     }
 
     /// For every window of `window` rows in `values`. Windows that overlap are not neighbours.
+    ///
+    /// # Errors
+    ///
+    /// If `window` or `k` is 0, or there are fewer values than three windows and `k` − 2.
     pub fn of_windows(values: &[f64], window: usize, k: usize) -> Result<Self, Error> {
         ParamError::require(window > 0, "window", window, "at least 1")?;
         // Enough for a window in the middle to have k that do not overlap it.

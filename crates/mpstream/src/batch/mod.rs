@@ -32,6 +32,10 @@ pub struct Profile {
 
 impl Profile {
     /// Matches each window of `values` with the others.
+    ///
+    /// # Errors
+    ///
+    /// If the window is impossible, or longer than `values`.
     pub fn self_join(values: &[f64], window: usize, distance: Distance) -> Result<Self, Error> {
         let arch = dispatch::arch();
         let side = describe(arch, values, window, distance)?;
@@ -41,6 +45,10 @@ impl Profile {
     }
 
     /// Matches each window of `values` with those of `reference`, where the neighbours then start.
+    ///
+    /// # Errors
+    ///
+    /// If the window is impossible, or longer than either series.
     pub fn ab_join(
         values: &[f64],
         reference: &[f64],
@@ -145,7 +153,7 @@ impl Profile {
 fn describe(arch: Arch, values: &[f64], window: usize, distance: Distance) -> Result<Side, Error> {
     window::check(window)?;
     if values.len() < window {
-        return Err(Error::TooFewRows { window, found: values.len() });
+        return Err(Error::TooFewRows { needed: window, found: values.len() });
     }
     Ok(arch.dispatch(Describe { values, window, distance }))
 }

@@ -49,6 +49,10 @@ pub struct Sliding {
 
 impl Sliding {
     /// For windows of `window` values within the last `history`, which must hold two of them.
+    ///
+    /// # Errors
+    ///
+    /// If the window or the history is impossible.
     pub fn new(window: usize, history: usize, distance: Distance) -> Result<Self, Error> {
         window::check(window)?;
         let wanted = format_args!("from twice the window ({}) to {LONGEST_HISTORY}", 2 * window);
@@ -111,7 +115,7 @@ impl Sliding {
     }
 
     /// The nearest neighbour within the history of each window, from the oldest.
-    pub fn profile(&self) -> impl ExactSizeIterator<Item = Option<Neighbour>> {
+    pub fn neighbours(&self) -> impl ExactSizeIterator<Item = Option<Neighbour>> {
         self.nearest().map(|(start, square)| Neighbour::from_square(start, square))
     }
 

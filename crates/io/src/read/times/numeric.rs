@@ -55,6 +55,11 @@ pub(super) fn moment(number: &str, unit: TimeUnit, grain: Span) -> Option<(Time,
         TimeUnit::Serial => (Span::DAY.nanos(), Clock::Civil),
         TimeUnit::Plain => (Span::SECOND.nanos(), Clock::Plain),
     };
+    if let Ok(whole) = number.parse::<i64>()
+        && unit != TimeUnit::Serial
+    {
+        return Some((Time::from_nanos(i128::from(whole) * size), clock));
+    }
     let value = number.parse::<f64>().ok().filter(|value| value.abs() < 1e20)?;
     let (whole, fraction) = number.split_at(number.find('.').unwrap_or(number.len()));
     let (whole, fraction) = match whole.parse::<i128>() {
