@@ -5,29 +5,13 @@
 use aligned_vec::{AVec, CACHELINE_ALIGN, avec};
 use pulp::{Arch, Simd, WithSimd};
 
-use crate::c_means::{Points, power};
+use crate::c_means::Points;
+use crate::lanes::{BLOCK, Lanes, each_pair, raised, reciprocals};
 
-/// The points in a block: enough vectors to hide the latency of a sum.
-const BLOCK: usize = 32;
 /// The lanes of the widest vector there is.
 const WIDEST: usize = 8;
 /// Below this total, a cluster's weighted coordinates could have underflowed.
 const NO_WEIGHT: f64 = 1e-200;
-
-/// A figure for each point of a block.
-type Lanes = [f64; BLOCK];
-
-/// A vector operation of `S` on two [`Lanes`]. A closure would be compiled for the portable path.
-macro_rules! each_pair {
-    ($simd:ident.$operation:ident, $a:expr, $b:expr) => {{
-        let mut out: Lanes = $a;
-        let other: Lanes = $b;
-        for (a, &b) in S::as_mut_simd_f64s(&mut out).0.iter_mut().zip(S::as_simd_f64s(&other).0) {
-            *a = $simd.$operation(*a, b);
-        }
-        out
-    }};
-}
 
 pub(crate) struct Blocks {
     /// For each block, each coordinate of its points. The last block repeats the last point.
@@ -88,14 +72,13 @@ impl WithSimd for Step<'_> {
             let parts = weigh(simd, &mut weights, least, m, len - block * BLOCK);
             objective = each_pair!(simd.add_f64s, objective, parts);
             let (pairs, odd) = weights.as_chunks::<2>();
-            let mut rest = sums.chunks_exact_mut(width + 1);
-            for (&pair, sums) in
-                pairs.iter().zip(std::iter::from_fn(|| Some([rest.next()?, rest.next()?])))
-            {
+            let (of_pairs, of_odd) = sums.split_at_mut(2 * pairs.len() * (width + 1));
+            for (&pair, sums) in pairs.iter().zip(of_pairs.chunks_exact_mut(2 * (width + 1))) {
+                let sums = sums.split_at_mut(width + 1).into();
                 add_weighted(simd, points, pair, sums);
             }
-            for (&weights, sums) in odd.iter().zip(rest) {
-                add_weighted(simd, points, [weights], [sums]);
+            if let &[weights] = odd {
+                add_weighted(simd, points, [weights], [of_odd]);
             }
         }
         let moved = |(sums, centre): (&[[f64; WIDEST]], &Vec<f64>)| {
@@ -116,25 +99,6 @@ fn squared_distances<S: Simd>(simd: S, points: &[Lanes], centre: &[f64]) -> Lane
             let apart = simd.sub_f64s(x, simd.splat_f64s(from));
             *sum = simd.mul_add_e_f64s(apart, apart, *sum);
         }
-    }
-    squares
-}
-
-/// 1 over each of `squares`, or over the least normal number, to the last bit or so. Newton's method
-/// from a guess made of the bits takes a quarter of the time that the divider does.
-#[inline(always)]
-fn reciprocals<S: Simd>(simd: S, mut squares: Lanes) -> Lanes {
-    /// Less a number's bits, it gives those of its reciprocal to within 5.1%.
-    const GUESS: u64 = 0x7fde_6238_0000_0000;
-    for square in S::as_mut_simd_f64s(&mut squares).0 {
-        let x = simd.max_f64s(*square, simd.splat_f64s(f64::MIN_POSITIVE));
-        let bits = simd.sub_u64s(simd.splat_u64s(GUESS), simd.transmute_u64s_f64s(x));
-        let mut y = simd.transmute_f64s_u64s(bits);
-        for _ in 0..4 {
-            let error = simd.negate_mul_add_e_f64s(x, y, simd.splat_f64s(1.0));
-            y = simd.mul_add_e_f64s(y, error, y);
-        }
-        *square = y;
     }
     squares
 }
@@ -162,24 +126,6 @@ fn weigh<S: Simd>(simd: S, weights: &mut [Lanes], least: Lanes, m: f64, count: u
         *shares = raised(each_pair!(simd.mul_f64s, *shares, scale), m);
     }
     each_pair!(simd.mul_f64s, each_pair!(simd.mul_f64s, least, total), raised(scale, m))
-}
-
-/// Each arm is compiled for its own exponent, and so vectorises.
-#[inline(always)]
-fn raised(bases: Lanes, exponent: f64) -> Lanes {
-    #[inline(always)]
-    fn each(mut bases: Lanes, exponent: f64) -> Lanes {
-        for base in &mut bases {
-            *base = power(*base, exponent);
-        }
-        bases
-    }
-    match exponent {
-        1.0 => bases,
-        1.5 => each(bases, 1.5),
-        2.0 => each(bases, 2.0),
-        _ => each(bases, exponent),
-    }
 }
 
 /// Adds `points` to the `sums` of `N` clusters, which share the reading of them.
@@ -216,16 +162,6 @@ mod tests {
 
     use super::*;
     use crate::c_means::{centres, memberships, squared_distance};
-
-    #[test]
-    fn reciprocals_match_division_over_the_whole_range() {
-        for step in -1000..700 {
-            let squares: Lanes =
-                std::array::from_fn(|i| (f64::from(step) + i as f64 / 32.0).exp2());
-            let products = reciprocals(pulp::Scalar, squares).into_iter().zip(squares);
-            assert!(products.map(|(y, x)| (x * y - 1.0).abs()).all(|error| error < 5e-16));
-        }
-    }
 
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]

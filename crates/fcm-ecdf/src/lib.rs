@@ -6,6 +6,7 @@ mod clusters;
 mod count;
 mod description;
 mod error;
+mod lanes;
 mod params;
 mod seeding;
 mod stage;

@@ -36,7 +36,8 @@ impl<F: Fn(usize) -> f32> WithSimd for Search<'_, F> {
             return squares.map(with_handicap).fold(least, f32::min);
         }
         let bounds = screen::bounds(simd, query, past);
-        // The likeliest block goes first, and then rules out most of the others.
+        // The likeliest block goes first, and then rules out most of the others. Bits are near enough
+        // in the order of their values, and their least vectorises.
         let lowest =
             bounds.iter().fold(i32::MAX, |lowest, bound| lowest.min(bound.to_bits() as i32));
         let has_lowest =
@@ -103,10 +104,12 @@ mod tests {
         #[test]
         fn it_agrees_with_its_plain_twin(
             query in prop::collection::vec(-1f32..1.0, 2..80),
-            past in prop::collection::vec(-1f32..1.0, 80..400),
+            past in prop::collection::vec(-1f32..1.0, 81..400),
             level in prop::sample::select(vec![0.0f32, 1e4]),
+            spike in prop::sample::select(vec![0.0f32, 1e15]),
         ) {
-            let past: Vec<f32> = past.iter().map(|value| value + level).collect();
+            let mut past: Vec<f32> = past.iter().map(|value| value + level).collect();
+            past[0] += spike;
             let handicap = |place: usize| (place % 7) as f32 / 20.0;
             let (fast, plain) = (nearest(&query, &past, handicap), plain(&query, &past, handicap));
             prop_assert!((f64::from(fast) - plain).abs() < 1e-5, "{fast} for {plain}");
