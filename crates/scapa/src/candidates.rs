@@ -8,7 +8,7 @@ use aligned_vec::{AVec, avec};
 use pulp::Arch;
 
 use crate::backlog::Backlog;
-use crate::kernel::{LANES, Least, Sweep};
+use crate::kernel::{AtMost, LANES, Sweep};
 use crate::moments::Moments;
 use crate::tuning::Tuning;
 use crate::{Cost, Params};
@@ -212,12 +212,12 @@ impl Candidates {
         }
     }
 
-    /// Adds `values` to every candidate, and returns the least bound of those that are allowed.
+    /// Adds `values` to every candidate, and returns the least bound.
     #[inline(never)]
     fn sweep(&mut self, values: &[f64], price: f64) -> f64 {
         let (size, alone) = (self.bases.len(), self.channels.len() == 1);
         let Scratch { bounds, spare, full, partial } = &mut self.scratch;
-        let mut least = Least { allowed: f64::INFINITY, any: f64::INFINITY };
+        let mut least = f64::INFINITY;
         for (index, (channel, &value)) in self.channels.iter_mut().zip(values).enumerate() {
             let (lengths, from) = if channel.unbroken >= size {
                 (&*full, size - self.head)
@@ -243,44 +243,39 @@ impl Candidates {
             }
             .run(self.arch);
         }
-        self.backlog.least = least.any;
-        least.allowed
+        self.backlog.least = least;
+        least
     }
 
-    /// Fills `lens` with the lengths whose bound is at most `limit`, shortest first.
+    /// Fills `lens` with the allowed lengths whose bound is at most `limit`, shortest first.
     pub(crate) fn promising(&self, limit: f64, lens: &mut Vec<usize>) {
         let size = self.bases.len();
         lens.clear();
-        for (block, bounds) in self.scratch.bounds.as_chunks::<LANES>().0.iter().enumerate() {
-            // Without an early exit, this test of a whole block compiles to a few instructions.
-            if bounds.iter().fold(false, |any, &bound| any | (bound <= limit)) {
-                let places = (block * LANES..).zip(bounds).filter(|&(_, &bound)| bound <= limit);
-                lens.extend(places.map(|(place, _)| {
-                    1 + place.checked_sub(self.head).unwrap_or(place + size - self.head)
-                }));
-            }
-        }
-        let wrapped = lens.partition_point(|&len| len > size - self.head);
+        self.arch.dispatch(AtMost { bounds: &self.scratch.bounds, limit, places: lens });
+        let wrapped = lens.partition_point(|&place| place < self.head);
         lens.rotate_left(wrapped);
+        lens.retain_mut(|own| {
+            *own = 1 + own.checked_sub(self.head).unwrap_or(*own + size - self.head);
+            *own >= self.min_len
+        });
     }
 
-    /// The exact costs of each channel over the last `len` rows.
-    pub(crate) fn costs(&self, len: usize) -> impl Iterator<Item = Costs> {
-        let place = self.place(len);
-        self.channels.iter().enumerate().map(move |(index, channel)| {
-            let (moments, tuning) = (channel.moments(place), channel.tuning);
-            let is_allowed = moments.count >= self.min_len as f64;
-            Costs {
-                channel: index,
-                typical: moments.about_zero(),
-                anomalous: if is_allowed {
-                    tuning.segment_cost(self.cost, moments)
-                } else {
-                    f64::INFINITY
-                },
-                inflation: tuning.inflation,
-            }
-        })
+    /// The exact costs of `channel` over the last `len` rows.
+    #[inline]
+    pub(crate) fn costs(&self, len: usize, channel: usize) -> Costs {
+        let own = &self.channels[channel];
+        let (moments, tuning) = (own.moments(self.place(len)), own.tuning);
+        let is_allowed = moments.count >= self.min_len as f64;
+        Costs {
+            channel,
+            typical: moments.about_zero(),
+            anomalous: if is_allowed {
+                tuning.segment_cost(self.cost, moments)
+            } else {
+                f64::INFINITY
+            },
+            inflation: tuning.inflation,
+        }
     }
 }
 

@@ -1,13 +1,14 @@
 //! The inner loop: add one value to every candidate segment, and bound each one's cost from below.
 //!
 //! The exact cost needs a logarithm. The bound does not, and it rules out nearly every candidate,
-//! so few exact costs are ever worked out. The moments use no fused multiply-add, which makes them
-//! the same to the bit on every instruction set; the bounds may differ, but decide nothing.
+//! so few exact costs are ever worked out.
 
-use std::f64::consts::LN_2;
+use std::f64::consts::{E, LN_2};
 
 use pulp::bytemuck::cast;
 use pulp::{Arch, Simd, WithSimd};
+
+use crate::tuning::BARE_FLOOR;
 
 /// Slices given to the kernel are a multiple of this long, the widest vector there is.
 pub(crate) const LANES: usize = 8;
@@ -17,6 +18,12 @@ pub(crate) const LANES: usize = 8;
 const BOW: f64 = 0.278;
 /// Taken off each bound, relative to its size, so that rounding cannot lift it over the true cost.
 const SLACK: f64 = 1e-9;
+
+/// The bounds that a sweep can work out: for the mean-only cost, and two for mean and variance. The
+/// bare one is quicker, and loose only for a variance near the floor.
+const MEAN: u8 = 0;
+const BARE: u8 = 1;
+const FLOORED: u8 = 2;
 
 /// Under this number's exponent, the top 11 mantissa bits count units.
 const CARRIER: f64 = 2048.0;
@@ -32,7 +39,8 @@ pub(crate) struct Sweep<'a> {
     /// How many values each candidate has, the new one included.
     pub counts: &'a [f64],
     pub reciprocals: &'a [f64],
-    /// Zero where a candidate's length is allowed, infinite elsewhere.
+    /// Zero where a candidate's length is allowed, infinite elsewhere. A lone channel's bounds leave
+    /// it out, and so cover the candidates that will be long enough later.
     pub bars: &'a [f64],
     /// The least variance that a segment is credited with, or `None` for the mean-only cost.
     pub variance_floor: Option<f64>,
@@ -47,20 +55,14 @@ pub(crate) struct Sweep<'a> {
     pub after: &'a mut [f64],
 }
 
-/// The least of the new bounds.
-pub(crate) struct Least {
-    pub allowed: f64,
-    /// For a lone channel, that of the candidates that are still too short as well.
-    pub any: f64,
-}
-
 impl Sweep<'_> {
-    pub(crate) fn run(self, arch: Arch) -> Least {
+    /// Runs the sweep, and returns the least of the new bounds.
+    pub(crate) fn run(self, arch: Arch) -> f64 {
         arch.dispatch(self)
     }
 
     #[inline(always)]
-    fn sweep<S: Simd, const VARIANCE: bool, const SHARED: bool>(self, simd: S) -> Least {
+    fn sweep<S: Simd, const BOUND: u8, const SHARED: bool>(self, simd: S) -> f64 {
         let vectors = |slice| S::as_simd_f64s(slice).0;
         let means = S::as_mut_simd_f64s(self.means).0;
         let n = means.len();
@@ -73,24 +75,26 @@ impl Sweep<'_> {
 
         let present = !self.value.is_nan();
         let value = simd.splat_f64s(self.value);
-        let floor = simd.splat_f64s(self.variance_floor.unwrap_or(0.0));
-        let over_floor = simd.splat_f64s(self.variance_floor.map_or(0.0, f64::recip));
-        let one = simd.splat_f64s(1.0);
+        let floor = self.variance_floor.unwrap_or(1.0);
+        let (over_floor, low_floor) = (simd.splat_f64s(floor.recip()), simd.splat_f64s(floor / E));
+        let (floor, one) = (simd.splat_f64s(floor), simd.splat_f64s(1.0));
         let price = simd.splat_f64s(self.price.unwrap_or(0.0));
         let row_penalty = simd.splat_f64s(self.row_penalty);
         let shrink = simd.splat_f64s(1.0 - SLACK);
-        let [mut least, mut least_of_any] = [simd.splat_f64s(f64::INFINITY); 2];
+        let mut least = simd.splat_f64s(f64::INFINITY);
 
         for i in 0..n {
             if present {
                 let step = simd.sub_f64s(value, means[i]);
-                means[i] = simd.add_f64s(means[i], simd.mul_f64s(step, reciprocals[i]));
-                let growth = simd.mul_f64s(step, simd.sub_f64s(value, means[i]));
-                squares[i] = simd.add_f64s(squares[i], growth);
+                means[i] = simd.mul_add_e_f64s(step, reciprocals[i], means[i]);
+                squares[i] = simd.mul_add_e_f64s(step, simd.sub_f64s(value, means[i]), squares[i]);
             }
-            // Every line adds to the cost before, which saves an addition.
-            let mut cost = if VARIANCE {
-                let variance = simd.mul_f64s(squares[i], reciprocals[i]);
+            let variance = simd.mul_f64s(squares[i], reciprocals[i]);
+            let mut cost = if BOUND == BARE {
+                let each =
+                    ln_bound(simd, simd.max_f64s(variance, low_floor), 1.0 + self.row_penalty);
+                simd.mul_add_e_f64s(counts[i], each, before[i])
+            } else if BOUND == FLOORED {
                 let log = ln_bound(simd, simd.max_f64s(variance, floor), self.row_penalty);
                 let fit = simd.min_f64s(simd.mul_f64s(variance, over_floor), one);
                 simd.mul_add_e_f64s(counts[i], simd.add_f64s(log, fit), before[i])
@@ -98,33 +102,53 @@ impl Sweep<'_> {
                 let own = simd.mul_add_e_f64s(counts[i], row_penalty, squares[i]);
                 simd.mul_add_e_f64s(own, shrink, before[i])
             };
-            if !SHARED {
-                least_of_any = simd.min_f64s(least_of_any, cost);
-            }
-            cost = simd.add_f64s(cost, bars[i]);
             if SHARED {
                 let mean_square = simd.mul_f64s(means[i], means[i]);
                 let typical = simd.mul_add_e_f64s(counts[i], mean_square, squares[i]);
                 let outside = simd.mul_add_e_f64s(typical, shrink, before[i]);
-                cost = simd.min_f64s(simd.add_f64s(cost, price), outside);
+                cost = simd.min_f64s(simd.add_f64s(cost, simd.add_f64s(price, bars[i])), outside);
             }
             after[i] = cost;
             least = simd.min_f64s(least, cost);
         }
-        Least { allowed: simd.reduce_min_f64s(least), any: simd.reduce_min_f64s(least_of_any) }
+        simd.reduce_min_f64s(least)
     }
 }
 
 impl WithSimd for Sweep<'_> {
-    type Output = Least;
+    type Output = f64;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Least {
-        match (self.variance_floor.is_some(), self.price.is_some()) {
-            (true, false) => self.sweep::<S, true, false>(simd),
-            (true, true) => self.sweep::<S, true, true>(simd),
-            (false, false) => self.sweep::<S, false, false>(simd),
-            (false, true) => self.sweep::<S, false, true>(simd),
+    fn with_simd<S: Simd>(self, simd: S) -> f64 {
+        match (self.variance_floor, self.price.is_some()) {
+            (Some(BARE_FLOOR), false) => self.sweep::<S, BARE, false>(simd),
+            (Some(_), false) => self.sweep::<S, FLOORED, false>(simd),
+            (Some(_), true) => self.sweep::<S, FLOORED, true>(simd),
+            (None, false) => self.sweep::<S, MEAN, false>(simd),
+            (None, true) => self.sweep::<S, MEAN, true>(simd),
+        }
+    }
+}
+
+/// Appends the `places` of the `bounds` that are at most `limit`.
+pub(crate) struct AtMost<'a> {
+    pub bounds: &'a [f64],
+    pub limit: f64,
+    pub places: &'a mut Vec<usize>,
+}
+
+impl WithSimd for AtMost<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let limit = simd.splat_f64s(self.limit);
+        for (vector, &bounds) in S::as_simd_f64s(self.bounds).0.iter().enumerate() {
+            // Only whether there is one: with AVX-512, pulp counts lanes from the other end.
+            if simd.first_true_m64s(simd.less_than_or_equal_f64s(bounds, limit)) < S::F64_LANES {
+                let places = vector * S::F64_LANES..(vector + 1) * S::F64_LANES;
+                self.places.extend(places.filter(|&place| self.bounds[place] <= self.limit));
+            }
         }
     }
 }
@@ -144,7 +168,7 @@ fn exponent<S: Simd>(simd: S, x: S::f64s) -> S::f64s {
 
 /// A lower bound on ln x + `offset` for positive, normal x, out by up to 0.015.
 #[inline(always)]
-pub(crate) fn ln_bound<S: Simd>(simd: S, x: S::f64s, offset: f64) -> S::f64s {
+fn ln_bound<S: Simd>(simd: S, x: S::f64s, offset: f64) -> S::f64s {
     const MANTISSA: u64 = (1 << 52) - 1;
     let exponent = exponent(simd, x);
     let mantissa = simd.and_f64s(x, simd.splat_f64s(f64::from_bits(MANTISSA)));

@@ -168,7 +168,13 @@ impl Programme {
     /// The last `len` rows as a segment. The channels that join it are left in `self.ranked`.
     fn price(&mut self, len: usize) -> Priced {
         self.ranked.clear();
-        self.ranked.extend(self.candidates.costs(len));
+        if let [price] = self.prices[..] {
+            let own = self.candidates.costs(len, 0);
+            self.ranked.push(own);
+            let cost = self.candidates.base(len) + (own.anomalous + own.inflation * price);
+            return Priced { len, cost, saving: own.evidence() };
+        }
+        self.ranked.extend((0..self.prices.len()).map(|own| self.candidates.costs(len, own)));
         self.ranked.sort_by(|a, b| b.evidence().total_cmp(&a.evidence()));
 
         // Judged from the weakest channel up, so that a vast saving cannot drown the others.

@@ -1,7 +1,6 @@
 //! What a segment of one channel costs.
 
 use crate::Cost;
-use crate::kernel::ln_bound;
 use crate::moments::Moments;
 
 /// The least variance credited to a segment of uncalibrated input. It only keeps ln v finite.
@@ -49,6 +48,30 @@ impl Tuning {
         let variance = moments.squares * moments.count.recip();
         let floor = self.variance_floor * (1.0 / std::f64::consts::E);
         let floored = if variance < floor { floor } else { variance };
-        moments.count * ln_bound(pulp::Scalar, floored, 1.0 + self.row_penalty)
+        moments.count * (chord_ln(floored) + (1.0 + self.row_penalty))
+    }
+}
+
+/// Under ln x by up to 0.06, for positive, normal x: the chord between powers of two, which is what
+/// its bits are when read as a whole number.
+fn chord_ln(x: f64) -> f64 {
+    const ONE: i64 = 1.0_f64.to_bits() as i64;
+    (x.to_bits() as i64 - ONE) as f64 * (std::f64::consts::LN_2 / (1_u64 << 52) as f64)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_bound_is_below_the_cost_and_near_it_above_the_floor() {
+        let tuning = Tuning { inflation: 1.0, row_penalty: 0.5, variance_floor: 0.1 };
+        for step in -3000..3000 {
+            let variance = (f64::from(step) / 128.0).exp2();
+            let moments = Moments { count: 10.0, mean: 3.0, squares: 10.0 * variance };
+            let gap = tuning.segment_cost(Cost::MeanVariance, moments)
+                - tuning.segment_bound(Cost::MeanVariance, moments);
+            assert!(gap > -1e-12 && (gap < 0.6 || variance < 0.1), "{variance}: {gap}");
+        }
     }
 }
