@@ -6,10 +6,7 @@ const MAD_TO_SIGMA: f64 = 1.482_602_218_505_602;
 
 /// The value that a share `p` of `values` lie below, interpolated as R and NumPy do by default.
 pub fn quantile(values: impl IntoIterator<Item = f64>, p: f64) -> Option<f64> {
-    let values = values.into_iter();
-    let mut keys = Vec::with_capacity(values.size_hint().0);
-    values.filter(|value| value.is_finite()).for_each(|value| keys.push(value.to_bits() as i64));
-    quantile_of_bits(keys, p)
+    quantile_of_bits(values.into_iter().map(|value| value.to_bits() as i64).collect(), p)
 }
 
 /// Whole numbers compare in one instruction, so the values are selected among as those.
@@ -17,6 +14,10 @@ fn quantile_of_bits(mut keys: Vec<i64>, p: f64) -> Option<f64> {
     // Turns a float's bits into a number in the same order, and back.
     let flip = |bits: i64| bits ^ ((bits >> 63) & i64::MAX);
     let value = |key: i64| f64::from_bits(flip(key) as u64);
+    let is_finite = |bits: &i64| f64::from_bits(*bits as u64).is_finite();
+    if !keys.iter().fold(true, |all, bits| all & is_finite(bits)) {
+        keys.retain(is_finite);
+    }
     keys.iter_mut().for_each(|key| *key = flip(*key));
     let position = p.clamp(0.0, 1.0) * keys.len().checked_sub(1)? as f64;
     let (_, &mut below, rest) = keys.select_nth_unstable(position as usize);

@@ -18,7 +18,7 @@ const WAVELET_LEVELS: u32 = 4;
 
 /// The smoothed `cycle`, and the share of its freedom that was kept, from 0 to 1. `noise` is a
 /// sample of noise like that in `cycle`, and as long.
-pub(crate) fn denoise(cycle: &[f64], noise: &[f64], fourier: &Fourier) -> (Vec<f64>, f64) {
+pub(crate) fn denoise(cycle: &[f64], noise: &[f64], fourier: &mut Fourier) -> (Vec<f64>, f64) {
     let (mut smooth, harmonics_kept) = keep_harmonics(cycle, noise, fourier);
     let rest: Vec<f64> = cycle.iter().zip(&smooth).map(|(value, smooth)| value - smooth).collect();
     let (sharp, wavelets_kept) = keep_wavelets(rest, noise.to_vec(), 0);
@@ -26,7 +26,7 @@ pub(crate) fn denoise(cycle: &[f64], noise: &[f64], fourier: &Fourier) -> (Vec<f
     (smooth, (harmonics_kept + wavelets_kept).min(1.0))
 }
 
-fn keep_harmonics(cycle: &[f64], noise: &[f64], fourier: &Fourier) -> (Vec<f64>, f64) {
+fn keep_harmonics(cycle: &[f64], noise: &[f64], fourier: &mut Fourier) -> (Vec<f64>, f64) {
     let len = cycle.len();
     let mut spectrum = fourier.forward(cycle);
     let noise: Vec<f64> = fourier.forward(noise).iter().map(|c| c.norm_sqr()).collect();
@@ -42,7 +42,7 @@ fn keep_harmonics(cycle: &[f64], noise: &[f64], fourier: &Fourier) -> (Vec<f64>,
         *harmonic *= gain;
         kept += gain;
     }
-    (fourier.inverse(spectrum), kept / len as f64)
+    (fourier.inverse(spectrum, len), kept / len as f64)
 }
 
 /// Hard thresholding of the Haar transform at every shift, from `level` up.

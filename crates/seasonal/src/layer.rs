@@ -29,7 +29,7 @@ pub(crate) struct Layer {
 impl Layer {
     /// A robust, smoothed average of the cycles in `stretch`, which has no trend. `fourier` is
     /// for the period rounded up.
-    pub(crate) fn fit(stretch: Stretch<'_>, period: f64, fourier: &Fourier) -> Self {
+    pub(crate) fn fit(stretch: Stretch<'_>, period: f64, fourier: &mut Fourier) -> Self {
         let count = period.ceil() as usize;
         let lag = period.round() as usize;
         let steps = stretch.values.iter().zip(stretch.values.iter().skip(lag)).map(|(a, b)| b - a);

@@ -45,9 +45,10 @@ impl Profile {
         };
         let block = |period: f64| ((SHORTEST_BLOCK / period).ceil() * period).round() as usize;
         let history = history.last_present(rows(longest));
-        let plans: Vec<Fourier> = periods.iter().map(|p| Fourier::new(p.ceil() as usize)).collect();
-        let fit_layers = |mut rest: Vec<f64>| {
-            let layer = |(&period, fourier): (&f64, &Fourier)| {
+        let mut plans: Vec<Fourier> =
+            periods.iter().map(|p| Fourier::new(p.ceil() as usize)).collect();
+        let mut fit_layers = |mut rest: Vec<f64>| {
+            let layer = |(&period, fourier): (&f64, &mut Fourier)| {
                 let layer = Layer::fit(
                     Stretch { values: &rest, ..history }.last_present(rows(period)),
                     period,
@@ -56,7 +57,7 @@ impl Profile {
                 (history.first..).zip(&mut rest).for_each(|(row, value)| *value -= layer.at(row));
                 layer
             };
-            Self { layers: periods.iter().zip(&plans).map(layer).collect(), ..Self::default() }
+            Self { layers: periods.iter().zip(&mut plans).map(layer).collect(), ..Self::default() }
         };
 
         // Only blocks of the longest period are free of season at first. Once the season is

@@ -19,8 +19,11 @@ impl Trend {
         let block = block.clamp(1, values.len().max(1));
         let knot = |first: usize| {
             let rows = &values[first..values.len().min(first + block)];
-            let present = (first..).zip(rows).filter(|(_, value)| value.is_finite());
-            let position = robust::median(present.map(|(row, _)| row as f64))?;
+            let present = || (first..).zip(rows).filter(|(_, value)| value.is_finite());
+            // They are in order already.
+            let count = present().count();
+            let [low, high] = [count.checked_sub(1)? / 2, count / 2].map(|n| present().nth(n));
+            let position = (low?.0 + high?.0) as f64 / 2.0;
             Some((position, robust::median(rows.iter().copied())?))
         };
         let firsts = (values.len() % block..values.len()).step_by(block);

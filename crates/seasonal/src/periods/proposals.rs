@@ -15,14 +15,16 @@ pub(super) fn propose(values: &[f64]) -> Vec<f64> {
     let centred: Vec<f64> =
         values.iter().map(|v| if v.is_finite() { v - mean } else { 0.0 }).collect();
     let len = (2 * values.len()).next_power_of_two();
-    let fourier = Fourier::new(len);
-    let power: Vec<f64> = fourier.forward(&centred).iter().map(|c| c.norm_sqr()).collect();
-    let covariance = fourier.inverse(power.iter().map(Into::into).collect());
+    let mut fourier = Fourier::new(len);
+    let mut spectrum = fourier.forward(&centred);
+    spectrum.iter_mut().for_each(|harmonic| *harmonic = harmonic.norm_sqr().into());
+    let power: Vec<f64> = spectrum[..len / 2].iter().map(|harmonic| harmonic.re).collect();
+    let covariance = fourier.inverse(spectrum, values.len().div_ceil(2));
 
     // A little past a third of the rows, so that a period of exactly a third is a peak.
     let longest = values.len() as f64 / 2.9;
     let total = covariance[0] * values.len() as f64 / 2.0;
-    let waves = peaks(&power[..len / 2], LEAST_POWER * total).into_iter().map(|k| len as f64 / k);
+    let waves = peaks(&power, LEAST_POWER * total).into_iter().map(|k| len as f64 / k);
     let lags = peaks(&covariance[..longest as usize], LEAST_CORRELATION * covariance[0]);
     let usable = |period: &f64| (super::SHORTEST..=longest).contains(period);
     let waves = waves.filter(usable).take(PEAKS_OF_EACH);
