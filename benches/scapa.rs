@@ -9,10 +9,10 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use anomalon::scapa::VectorPath;
-use anomalon_benches::scapa::{
+use criterion::{Criterion, Throughput};
+use xtask::workloads::scapa::{
     COLLECTIVE_PENALTY, MAX_LEN, MIN_LEN, POINT_PENALTY, residuals, segments,
 };
-use criterion::{Criterion, Throughput};
 
 /// How many times as fast as the plain programme the best vector path must be.
 const TARGET: f64 = 8.0;

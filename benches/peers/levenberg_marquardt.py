@@ -18,7 +18,9 @@ def scaled(series: Array) -> tuple[Array, float]:
     return centred / scale, scale
 
 
-def fit(series: Array, exogenous: Array, lags: int, start: Array, iterations: int) -> float:
+def fit(
+    series: Array, exogenous: Array, lags: int, start: Array, iterations: int
+) -> float:
     """The root mean square error after so many iterations from the weights `start`."""
     values, scale = scaled(series)
     targets = values[lags:]
@@ -29,7 +31,10 @@ def fit(series: Array, exogenous: Array, lags: int, start: Array, iterations: in
     biases, outputs = hidden * width, hidden * (width + 1)
 
     def evaluate(weights: Array) -> tuple[Array, Array, float]:
-        sums = weights[:biases].reshape(hidden, width) @ inputs + weights[biases:outputs, None]
+        sums = (
+            weights[:biases].reshape(hidden, width) @ inputs
+            + weights[biases:outputs, None]
+        )
         activations = 1 / (1 + np.exp(-sums))
         errors = targets - (weights[outputs:-1] @ activations + weights[-1])
         return activations, errors, errors @ errors
@@ -40,12 +45,16 @@ def fit(series: Array, exogenous: Array, lags: int, start: Array, iterations: in
     jacobian = np.ones((len(weights), rows))
     for _ in range(iterations):
         slopes = weights[outputs:-1, None] * activations * (1 - activations)
-        np.multiply(slopes[:, None], inputs, out=jacobian[:biases].reshape(hidden, width, rows))
+        np.multiply(
+            slopes[:, None], inputs, out=jacobian[:biases].reshape(hidden, width, rows)
+        )
         jacobian[biases:outputs], jacobian[outputs:-1] = slopes, activations
         curvature, gradient = jacobian @ jacobian.T, jacobian @ errors
         while damping <= 1e10:
             try:
-                factor = cho_factor(curvature + damping * np.eye(len(weights)), check_finite=False)
+                factor = cho_factor(
+                    curvature + damping * np.eye(len(weights)), check_finite=False
+                )
             except LinAlgError:
                 damping *= 10
                 continue

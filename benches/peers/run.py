@@ -25,7 +25,10 @@ def main() -> None:
     run()
     for _ in sys.stdin:
         seconds, answer = run()
-        print(json.dumps({"seconds": seconds, "answer": [float(x) for x in answer]}), flush=True)
+        print(
+            json.dumps({"seconds": seconds, "answer": [float(x) for x in answer]}),
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

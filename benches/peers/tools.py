@@ -1,4 +1,4 @@
-"""The other tools. Each takes what `benches/src` gives it, and returns a run that times itself."""
+"""The other tools. Each takes what `xtask/src/workloads` gives it, and returns a run."""
 
 import os
 import time
@@ -31,23 +31,35 @@ def capa(values: list[float], penalties: list[float], lengths: list[int]) -> Run
         # It has no Gaussian saving for points. At this penalty the two part at z² = 29.4.
         point_saving=L2Saving(baseline_mean=0.0),
         segment_penalty=penalties[0],
-        point_penalty=penalties[1] + 1 + np.log(penalties[1] + 1 + np.log(penalties[1])),
+        point_penalty=penalties[1]
+        + 1
+        + np.log(penalties[1] + 1 + np.log(penalties[1])),
         min_segment_length=lengths[0],
         max_segment_length=lengths[1],
     ).fit(series)
-    return timed(len(series), lambda: (detector.predict_segment_anomalies(series) - [0, 1]).ravel())
-
-
-def narx(
-    values: list[float], exogenous: list[float], lags: int, start: list[float], iterations: int
-) -> Run:
-    target, other, weights = np.array(values), np.array(exogenous), np.array(start)
     return timed(
-        iterations, lambda: [levenberg_marquardt.fit(target, other, lags, weights, iterations)]
+        len(series),
+        lambda: (detector.predict_segment_anomalies(series) - [0, 1]).ravel(),
     )
 
 
-def c_means(points: list[list[float]], start: list[list[float]], iterations: int) -> Run:
+def narx(
+    values: list[float],
+    exogenous: list[float],
+    lags: int,
+    start: list[float],
+    iterations: int,
+) -> Run:
+    target, other, weights = np.array(values), np.array(exogenous), np.array(start)
+    return timed(
+        iterations,
+        lambda: [levenberg_marquardt.fit(target, other, lags, weights, iterations)],
+    )
+
+
+def c_means(
+    points: list[list[float]], start: list[list[float]], iterations: int
+) -> Run:
     from scipy.spatial.distance import cdist
     from skfuzzy.cluster import cmeans
 
@@ -57,7 +69,9 @@ def c_means(points: list[list[float]], start: list[list[float]], iterations: int
     shares /= shares.sum(axis=0)
 
     def fit() -> Any:
-        centres = cmeans(data.T, len(start), 2.0, error=0.0, maxiter=iterations, init=shares)[0]
+        centres = cmeans(
+            data.T, len(start), 2.0, error=0.0, maxiter=iterations, init=shares
+        )[0]
         return np.sort(centres.ravel())
 
     return timed(iterations, fit)
@@ -90,7 +104,9 @@ def scamp(values: list[float], window: int) -> Run:
     import pyscamp
 
     series, threads = np.array(values), int(os.environ["OMP_NUM_THREADS"])
-    return timed(1, lambda: pyscamp.selfjoin(series, window, threads=threads, gpus=[])[0])
+    return timed(
+        1, lambda: pyscamp.selfjoin(series, window, threads=threads, gpus=[])[0]
+    )
 
 
 def quick(values: list[float], window: int) -> Run:

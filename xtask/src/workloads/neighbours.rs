@@ -5,7 +5,7 @@ use anomalon::simulate::Traffic;
 use anyhow::Result;
 use serde_json::json;
 
-use crate::{Load, Timed, Work};
+use super::{Load, Timed, Work};
 
 /// How many vectors.
 pub const VECTORS: usize = 20_000;

@@ -35,7 +35,7 @@ pub struct Load {
 pub struct Work {
     /// What is timed, and the unit.
     pub name: String,
-    /// The data and settings, as the tools in `peers/` take them.
+    /// The data and settings, as the tools in `benches/peers` take them.
     pub given: serde_json::Value,
     /// What a unit asks of the processor, unless that depends on the data.
     pub load: Option<Load>,

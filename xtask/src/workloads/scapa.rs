@@ -5,7 +5,7 @@ use anomalon::simulate::{Curve, Traffic};
 use anyhow::Result;
 use serde_json::json;
 
-use crate::{Load, Timed, Work};
+use super::{Load, Timed, Work};
 
 /// β_c.
 pub const COLLECTIVE_PENALTY: f64 = 75.0;

@@ -1,0 +1,3 @@
+//! What `cargo xtask bench` shares with the Criterion benchmarks in `benches/`.
+
+pub mod workloads;
