@@ -22,9 +22,8 @@ impl Backlog {
     pub(crate) const EMPTY: Self =
         Self { values: Vec::new(), moments: Moments::NONE, least: f64::NEG_INFINITY };
 
-    /// Takes `value` if no candidate can then cost less than `limit`, given a bound on the `cost` of
-    /// a segment.
-    /// It stays under `min_len` rows, so that no segment can start within it.
+    /// Takes `value` if no candidate can then cost less than `limit`, given a bound on a segment's
+    /// `cost`. It stays under `min_len` rows, so that no segment can start within it.
     #[inline]
     pub(crate) fn admits(
         &mut self,
