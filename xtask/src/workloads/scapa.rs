@@ -64,7 +64,7 @@ pub fn two_channels() -> Result<Work> {
     Ok(Work {
         name: format!("SCAPA, lengths {MIN_LEN}–{MAX_LEN}, two channels, a row"),
         given: json!({}),
-        // For each candidate, six operations on its moments and nineteen for its bound.
+        // For each candidate, four operations on its moments and twenty-one for its bound.
         load: Some(Load {
             operations: 25.0 * candidates,
             bytes: 7.0 * 8.0 * candidates,
