@@ -5,10 +5,9 @@ use std::ops::Range;
 use anomalon_core::{Span, Time};
 
 use crate::Error;
+use crate::time::is_stray_time;
 
-/// A time is a stray when it lies this many times further out than the other rows span. At most
-/// one row in so many, at each end, can be one.
-const STRAY_SPANS: f64 = 50.0;
+/// At most one row in so many, at each end, can be a stray.
 const STRAY_SHARE: usize = 100;
 /// Thirty years at a thousand rows a second.
 const MOST_STEPS: f64 = 1e12;
@@ -24,9 +23,10 @@ pub(crate) fn without_strays(
     let at = |place: usize| time(*order.get(place)?);
     match (at(edge), order.len().checked_sub(edge + 1).and_then(at)) {
         (Some(first), Some(last)) if first < last => {
-            let reach = (last - first).times(STRAY_SPANS);
-            let start = order.partition_point(|&row| time(row).is_some_and(|t| first - t > reach));
-            start..order.partition_point(|&row| time(row).is_some_and(|t| t - last <= reach))
+            let is_stray =
+                |row: usize| time(row).is_some_and(|t| is_stray_time(t, &(first..=last)));
+            let start = order[..edge].partition_point(|&row| is_stray(row));
+            start..edge + order[edge..].partition_point(|&row| !is_stray(row))
         }
         _ => 0..order.len(),
     }
@@ -87,7 +87,8 @@ impl Extent {
         else {
             return self.first.is_none();
         };
-        last - first <= (later - early).times(STRAY_SPANS)
+        (early < later || first == last)
+            && [first, last].iter().all(|&end| !is_stray_time(end, &(early..=later)))
             && check_grid(step, self.first, self.last).is_ok()
     }
 }

@@ -16,6 +16,7 @@ mod replay;
 mod sink;
 mod stream;
 mod threshold;
+mod time;
 
 pub use anomalon_core::{
     Assignment, Cadence, Clock, Clusterer, Describer, Detector, Event, EventKind, Evidence,
@@ -41,3 +42,4 @@ pub use pipeline::Pipeline;
 pub use replay::Replay;
 pub use sink::{Note, Sink};
 pub use stream::Stream;
+pub use time::{is_stray_time, parse_duration};

@@ -4,6 +4,8 @@ use std::str::FromStr;
 use anomalon_core::{ParamError, Span};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::time::parse_duration;
+
 /// The opening stretch of a series that the stages learn from.
 ///
 /// It parses from `auto`, a number of rows, or a duration such as `5d` or `1h 30m`.
@@ -24,14 +26,10 @@ impl FromStr for Train {
     type Err = ParamError;
 
     fn from_str(text: &str) -> Result<Self, ParamError> {
-        let days_are_24_hours = jiff::SpanRelativeTo::days_are_24_hours();
-        let duration = text.parse::<jiff::Span>().and_then(|s| s.to_duration(days_are_24_hours));
-        let train = match (text.parse(), duration) {
+        let train = match (text.parse(), parse_duration(text)) {
             _ if text == "auto" => Some(Self::Auto),
             (Ok(rows), _) => Some(Self::Rows(rows)),
-            (_, Ok(duration)) if duration.is_positive() => {
-                Some(Self::Duration(Span::from_nanos(duration.as_nanos())))
-            }
+            (_, Some(span)) if span.nanos() > 0 => Some(Self::Duration(span)),
             _ => None,
         };
         let forms = "auto, a number of rows, or a duration such as 90m, 36h, 5d or 2w";
