@@ -9,6 +9,7 @@ import anomalon.spark
 import numpy as np
 import pandas as pd
 import pytest
+import stored
 from pyspark.sql import SparkSession
 
 SERIES = int(os.environ.get("ANOMALON_SPARK_SERIES", "8"))
@@ -124,6 +125,21 @@ def test_a_restarted_query_loses_and_repeats_no_event(spark, fleet, tmp_path):
     spark.read.parquet(str(tmp_path / "out")).write.parquet(str(tmp_path / "committed"))
     assert (expected["status"] == "closed").sum() >= 2 * SERIES
     assert comparable(pd.read_parquet(tmp_path / "committed")) == comparable(expected)
+
+
+def assert_goes_on(events):
+    """The events that were open in the version 1 checkpoint close, and the next fault is found."""
+    for series, was_open in [("a", "f7db5b04e7275583"), ("b", "67121c9df6900872")]:
+        own = events[events["series"] == series]
+        assert list(own["status"][own["id"] == was_open]) == ["closed"]
+        rows = own[own["status"] == "closed"][["start_row", "end_row"]]
+        faults = [stored.OPEN_FAULT, stored.LATER_FAULT]
+        assert rows.to_numpy().tolist() == [[fault[0], fault[-1]] for fault in faults]
+
+
+def test_a_version_1_checkpoint_goes_on(spark, tmp_path):
+    stored.unpack_checkpoint(1, tmp_path)
+    assert_goes_on(stored.watch_a_batch(spark, tmp_path))
 
 
 def test_a_wrong_call_is_refused_before_any_job_runs(spark):

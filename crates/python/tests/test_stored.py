@@ -1,0 +1,50 @@
+"""Detectors that earlier releases pickled go on in this one."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from stored import EARLY, HERE, LATER_FAULT, OPEN_FAULT, STORED, channels, hourly
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def unpickled(name):
+    return pickle.loads((HERE / f"{name}.pickle").read_bytes())
+
+
+def closed(events):
+    return events[events["status"] == "closed"]
+
+
+def test_a_version_1_detector_finds_a_new_fault_at_once():
+    """The fixture had 620 hourly rows with a spike at 610, and reports only rises."""
+    values = np.random.RandomState(0).normal(size=80)
+    values[[30, 60]] += [20, -20]
+    times = pd.date_range("2026-01-01", periods=700, freq="h")[620:]
+    detector = unpickled("detector-1")
+    told = [detector.push(pd.Series(values, times, name="load")), detector.finish()]
+    events = closed(pd.concat(told))
+    assert list(events["alert_row"]) == [610, 650]
+    assert events["id"].iloc[0] == "92a2b215bbe9701a"
+
+
+def test_a_version_1_detector_finishes_the_warm_up_that_it_began():
+    detector, series = unpickled("detector-1-warm-up"), hourly(0)
+    assert detector.latest is None
+    events = closed(detector.push(series[EARLY:]))
+    assert list(events["start_row"]) == [OPEN_FAULT[0], LATER_FAULT[0]]
+    assert list(events["start"]) == list(series.index[events["start_row"]])
+
+
+def test_a_version_1_detector_keeps_its_channels_options_and_open_event():
+    detector, frame = unpickled("detector-1-channels"), channels()
+    # It reports only rises.
+    frame.iloc[700:710] -= 15
+    events = closed(detector.push(frame[STORED:]))
+    assert events["id"].iloc[0] == "4c5a91829cb989a8"
+    assert list(events["start_row"]) == [OPEN_FAULT[0], LATER_FAULT[0]]
+    assert list(events["end_row"]) == [OPEN_FAULT[-1], LATER_FAULT[-1]]
+    assert list(events["channels"]) == [["cpu", "disk", "net"]] * 2
+    assert list(events["series"]) == ["host"] * 2
