@@ -6,7 +6,7 @@ use super::numbers::{Habit, Numbers};
 use super::records::Records;
 use super::sample::Sample;
 use super::times::Times;
-use super::{Error, Options, limits, source};
+use super::{Error, Options, formats, limits};
 
 /// A table whose columns are asked for one by one, such as a detector's results or their labels.
 /// A column goes by its name, or by its number from 1.
@@ -28,7 +28,7 @@ impl RawTable {
     /// If the input cannot be read, has no rows, has a row that does not fit its columns, or is
     /// past a limit.
     pub fn read(input: impl Read, options: &Options) -> Result<Self, Error> {
-        let mut source = source::open(input, options)?;
+        let mut source = formats::open(input, options)?;
         let mut records = Records::default();
         while source.read(&mut records)? {
             limits::HELD_BYTES.check(records.bytes(), records.last().line)?;

@@ -8,13 +8,15 @@ use std::io::Read;
 use anomalon_core::{Clock, Header, Mark};
 
 use super::ahead::Ahead;
+use super::formats;
 use super::numbers::{self, Numbers};
 use super::records::Records;
 use super::roles::Roles;
 use super::sample::Sample;
-use super::source::{self, Source};
+use super::source::Source;
+use super::tally::Tally;
 use super::times::Times;
-use super::{Error, Options, Tally, limits};
+use super::{Error, Options, limits};
 
 /// One row of a table.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -71,7 +73,7 @@ impl<'a> Reader<'a> {
     /// If the input cannot be read or has no rows, if `options` name something that it lacks, or if
     /// its opening rows do not settle which columns to use and how they are spelled.
     pub fn new(input: impl Read + 'a, options: &Options) -> Result<Self, Error> {
-        Self::start(source::open(input, options)?, options)
+        Self::start(formats::open(input, options)?, options)
     }
 
     /// Starts on the whole of `file`, which has to allow seeking. Parquet is read a page at a time.
@@ -80,7 +82,7 @@ impl<'a> Reader<'a> {
     ///
     /// As for [`new`](Self::new).
     pub fn from_file(file: File, options: &Options) -> Result<Self, Error> {
-        Self::start(source::open_file(file, options)?, options)
+        Self::start(formats::open_file(file, options)?, options)
     }
 
     fn start(source: Box<dyn Source + 'a>, options: &Options) -> Result<Self, Error> {

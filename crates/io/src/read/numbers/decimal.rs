@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::spelling::Spelling;
+use super::spelling::{Spelling, looks_numeric};
 use crate::read::sample::Sample;
 use crate::read::{Decimal, Error};
 
@@ -57,9 +57,8 @@ pub(super) fn settle(
         let mut records = sample.records.iter();
         Some((column, records.find(|record| shown_by(record.cell(column)).is_some())?))
     });
-    let others = (0..sample.names.len()).filter(|&column| {
-        !columns.contains(&column) && sample.mostly(column, super::looks_numeric)
-    });
+    let others = (0..sample.names.len())
+        .filter(|&column| !columns.contains(&column) && sample.mostly(column, looks_numeric));
     let Some((column, record)) = doubtful else {
         // Whole numbers read alike either way, but times that are numbers may not.
         let first = by_vote(sample, others.take(1));

@@ -8,24 +8,17 @@ mod units;
 use super::error::excerpt;
 use super::records::Record;
 use super::sample::Sample;
-use super::{Decimal, Error, Options, Tally, counted};
+use super::tally::{Tally, counted};
+use super::{Decimal, Error, Options};
 pub(super) use decimal::Habit;
 pub(super) use missing::is_missing;
 use spelling::Spelling;
+pub(super) use spelling::looks_numeric;
 
 const OTHER_MARK: &str = "has another decimal mark than the numbers before it; correct it, or \
                           pass --decimal point or --decimal comma";
 const LONE_GROUP: &str = "could have a thousands separator, which no other number has, or the \
                           wrong decimal mark; correct it, or pass --decimal to read it as thousands";
-
-/// Whether `cell` is a number with one decimal mark or the other.
-pub(super) fn looks_numeric(cell: &str) -> bool {
-    let is_read = |spelling: Spelling<'_>| {
-        spelling.plain(Decimal::Point).or_else(|| spelling.plain(Decimal::Comma)).is_some()
-    };
-    cell.parse::<f64>().is_ok()
-        || (Spelling::of(cell).is_some_and(is_read) && cell.parse::<std::net::Ipv4Addr>().is_err())
-}
 
 /// The number in `cell`, which has no unit, as a programming language spells it.
 pub(super) fn plain(cell: &str, decimal: Decimal) -> Option<String> {

@@ -90,3 +90,12 @@ fn is_grouped(whole: &str, spacer: char) -> bool {
         && (((1..=3).contains(&first) && groups.clone().all(|digits| digits == 3))
             || ((1..=2).contains(&first) && spacer == ',' && groups.all(|digits| digits == 2)))
 }
+
+/// Whether `cell` is a number with one decimal mark or the other.
+pub(in crate::read) fn looks_numeric(cell: &str) -> bool {
+    let is_read = |spelling: Spelling<'_>| {
+        spelling.plain(Decimal::Point).or_else(|| spelling.plain(Decimal::Comma)).is_some()
+    };
+    cell.parse::<f64>().is_ok()
+        || (Spelling::of(cell).is_some_and(is_read) && cell.parse::<std::net::Ipv4Addr>().is_err())
+}

@@ -3,11 +3,10 @@
 mod date;
 mod numeric;
 mod order;
+mod place;
 mod spelling;
 mod tokens;
 mod written;
-
-use std::borrow::Cow;
 
 use anomalon_core::{Clock, Span, Time};
 
@@ -16,11 +15,10 @@ use super::records::Record;
 use super::sample::Sample;
 use super::{DateOrder, Decimal, Error, Options, numbers};
 use date::Date;
+use place::Place;
 use spelling::Spelling;
 use written::Written;
-
-/// What stands between a year, a month, a day, an hour, a minute and a second.
-const JOINTS: [&str; 5] = ["-", "-", " ", ":", ":"];
+pub(super) use written::is_time_of_day;
 
 const UNKNOWN: &str = "is not a time that can be read; write it like 2026-01-31 14:05:00, or name \
                        another column with --time";
@@ -39,36 +37,10 @@ pub(super) fn looks_like_time(cell: &str) -> bool {
     cell.parse::<f64>().is_err() && (Written::parse(cell).is_some() || is_foreign())
 }
 
-pub(super) fn is_time_of_day(cell: &str) -> bool {
-    Written::parse(cell).is_some_and(|time| time.date.is_none())
-}
-
 /// Whether `cell` is a date with no time of day.
 pub(super) fn is_date(cell: &str) -> bool {
     Written::parse(cell)
         .is_some_and(|time| time.hour.is_none_or(|hour| hour == 0) && time.date.is_some())
-}
-
-/// The columns that hold a table's times.
-#[derive(Debug)]
-struct Place {
-    columns: Vec<usize>,
-    name: String,
-    /// Whether they are a year, a month and so on, rather than a date and a time of day.
-    is_in_parts: bool,
-}
-
-impl Place {
-    fn text<'a>(&self, record: Record<'a>) -> Cow<'a, str> {
-        let mut text = Cow::Borrowed(record.cell(self.columns[0]));
-        for (&column, joint) in self.columns[1..].iter().zip(JOINTS) {
-            let date =
-                text.trim_end_matches('Z').strip_suffix("00:00:00").filter(|_| !self.is_in_parts);
-            let joint = if self.is_in_parts { joint } else { " " };
-            text = [date.unwrap_or(&text), joint, record.cell(column)].concat().into();
-        }
-        text
-    }
 }
 
 /// Where a table's times are, and how they are spelled.

@@ -3,8 +3,9 @@
 use anomalon_core::Span;
 
 use super::date::Date;
-use super::written::Written;
-use super::{Place, is_time_of_day, numeric, order};
+use super::place::Place;
+use super::written::{Written, is_time_of_day};
+use super::{numeric, order};
 use crate::read::sample::Sample;
 use crate::read::{DateOrder, Decimal, Error, Options, TimeUnit, numbers};
 

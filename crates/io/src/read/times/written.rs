@@ -21,6 +21,11 @@ pub(super) struct Written<'a> {
     pub zone: Option<&'a str>,
 }
 
+/// Whether `cell` is a time of day with no date.
+pub(in crate::read) fn is_time_of_day(cell: &str) -> bool {
+    Written::parse(cell).is_some_and(|time| time.date.is_none())
+}
+
 impl<'a> Written<'a> {
     pub(super) fn parse(cell: &'a str) -> Option<Self> {
         let (text, zone) = without_zone_name(cell);

@@ -4,8 +4,9 @@ use std::io::Cursor;
 
 use calamine::{DataRef, ExcelDateTime, Reader, Xlsx};
 
-use super::{Opened, Source, guarded};
+use super::guard::guarded;
 use crate::read::records::Records;
+use crate::read::source::{Opened, Source};
 use crate::read::{Error, limits};
 
 const WHAT: &str = "the workbook";

@@ -1,10 +1,12 @@
 //! Lines of delimited text into rows.
 
+use super::datum::is_datum;
+use super::layout::opening_lines;
 use super::lines::Lines;
 use super::separator::{Separator, closing_quote};
-use super::{Source, layout, opening_lines};
 use crate::read::numbers::Habit;
 use crate::read::records::Records;
+use crate::read::source::Source;
 use crate::read::{Error, Options, limits};
 
 /// A quoted cell may run over this many more lines.
@@ -48,7 +50,7 @@ impl<'a> Delimited<'a> {
         {
             taken.push((number, next.clone()));
             let inside = &next[..closing_quote(&next).unwrap_or(next.len())];
-            if self.separator.find(inside).is_some_and(|end| layout::is_datum(&inside[..end])) {
+            if self.separator.find(inside).is_some_and(|end| is_datum(&inside[..end])) {
                 break;
             }
             self.line.extend(["\n", &next]);

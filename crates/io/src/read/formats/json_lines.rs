@@ -6,9 +6,9 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
-use super::Source;
 use super::lines::Lines;
 use crate::read::records::Records;
+use crate::read::source::Source;
 use crate::read::{Error, limits};
 
 /// Objects nested deeper than this are kept as text.

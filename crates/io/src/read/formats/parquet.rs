@@ -7,8 +7,9 @@ use parquet::record::Field;
 use parquet::record::reader::RowIter;
 use parquet::schema::types::Type;
 
-use super::{Opened, Source, guarded};
+use super::guard::guarded;
 use crate::read::records::Records;
+use crate::read::source::{Opened, Source};
 use crate::read::{Error, limits};
 use crate::time_text;
 

@@ -1,18 +1,17 @@
 //! Where a table begins among titles and notes, and what its columns are called.
 
+use super::datum::is_data;
 use super::header::{self, Above};
-use crate::read::numbers::{self, Habit};
+use crate::read::numbers::Habit;
 use crate::read::records::{Record, Records};
-use crate::read::times;
+use crate::read::{Options, times};
 
-/// Whether `cell` is a number or a time.
-pub(super) fn is_datum(cell: &str) -> bool {
-    !numbers::is_missing(cell) && (numbers::looks_numeric(cell) || times::looks_like_time(cell))
-}
+/// The separator and the header are judged from this many lines.
+const OPENING_LINES: usize = 1000;
 
-/// Whether `cell` could stand in a column of numbers or times.
-pub(super) fn is_data(cell: &str) -> bool {
-    numbers::is_missing(cell) || is_datum(cell)
+/// How many lines to judge the layout from, without waiting for many more than the lookahead.
+pub(super) fn opening_lines(options: &Options) -> usize {
+    options.lookahead.map_or(OPENING_LINES, |rows| rows.saturating_add(1).clamp(2, OPENING_LINES))
 }
 
 #[derive(Debug)]

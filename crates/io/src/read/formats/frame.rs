@@ -2,12 +2,14 @@
 
 use std::collections::VecDeque;
 
-use super::layout::{Layout, is_datum};
-use super::{Opened, Source, opening_lines};
+use super::datum::is_datum;
+use super::layout::{Layout, opening_lines};
 use crate::read::ahead::Ahead;
 use crate::read::numbers::{self, Habit};
 use crate::read::records::{Record, Records};
-use crate::read::{Error, Options, Tally, limits};
+use crate::read::source::{Opened, Source};
+use crate::read::tally::Tally;
+use crate::read::{Error, Options, limits};
 
 /// Words that begin a row of figures about the other rows.
 const SUMMARIES: [&str; 16] = [

@@ -7,7 +7,8 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::code_page;
-use crate::read::{Error, Tally, limits};
+use crate::read::tally::Tally;
+use crate::read::{Error, limits};
 
 const BUFFER_BYTES: usize = 1 << 16;
 /// The opening bytes are binary data if more than one in so many is a control character.

@@ -1,6 +1,6 @@
 //! Splitting a line into cells, and finding what separates them.
 
-use super::layout::is_data;
+use super::datum::is_data;
 use crate::read::records::Records;
 use crate::read::{Decimal, numbers};
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::layout::is_datum;
+use super::datum::is_datum;
 use crate::read::records::Record;
 use crate::read::{numbers, roles};
 

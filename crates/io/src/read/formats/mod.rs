@@ -1,8 +1,10 @@
 //! Bytes into rows of cells, whatever the format.
 
 mod code_page;
+mod datum;
 mod delimited;
 mod frame;
+mod guard;
 mod header;
 mod json_lines;
 mod layout;
@@ -13,21 +15,16 @@ mod xlsx;
 
 use std::fs::File;
 use std::io::{Cursor, Read, Seek};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use flate2::read::MultiGzDecoder;
 
-use super::numbers::Habit;
-use super::records::Records;
+use super::source::Opened;
 use super::{Error, Options, limits};
 use delimited::Delimited;
 use frame::Frame;
 use json_lines::JsonLines;
 use lines::Lines;
 use parquet::Parquet;
-
-/// The separator and the header are judged from this many lines.
-const OPENING_LINES: usize = 1000;
 
 const GZIP: &[u8] = b"\x1f\x8b";
 const PARQUET: &[u8] = b"PAR1";
@@ -40,28 +37,6 @@ const UNREADABLE: [(&[u8], &str); 6] = [
     (b"%PDF", "a PDF"),
     (b"\x89HDF", "an HDF5 file"),
 ];
-
-pub(super) trait Source {
-    /// Adds the next row to `into`, and says whether there was one. An error adds nothing.
-    fn read(&mut self, into: &mut Records) -> Result<bool, Error>;
-
-    /// The name of each column so far, empty where it has none. A [`Frame`] finds them for the
-    /// formats in which they are only another row.
-    fn names(&self) -> &[String] {
-        &[]
-    }
-
-    fn habit(&self) -> Habit {
-        Habit::Typed
-    }
-
-    /// What has been passed over or guessed so far.
-    fn notes(&self) -> Vec<String> {
-        Vec::new()
-    }
-}
-
-type Opened<'a> = Result<Box<dyn Source + 'a>, Error>;
 
 pub(super) fn open<'a>(input: impl Read + 'a, options: &Options) -> Opened<'a> {
     let mut what = "the input";
@@ -113,15 +88,4 @@ fn peek<'a>(
     let mut start = Vec::new();
     input.by_ref().take(4).read_to_end(&mut start).map_err(Error::damaged(what))?;
     Ok((start.clone(), Box::new(Cursor::new(start).chain(input))))
-}
-
-/// How many lines to judge the layout from, without waiting for many more than the lookahead.
-fn opening_lines(options: &Options) -> usize {
-    options.lookahead.map_or(OPENING_LINES, |rows| rows.saturating_add(1).clamp(2, OPENING_LINES))
-}
-
-/// Runs a library that may panic on a damaged file.
-fn guarded<T>(what: &'static str, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
-    catch_unwind(AssertUnwindSafe(work))
-        .unwrap_or_else(|_| Err(Error::damaged(what)("it is damaged")))
 }
