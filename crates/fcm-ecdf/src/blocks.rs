@@ -5,8 +5,8 @@
 use aligned_vec::{AVec, CACHELINE_ALIGN, avec};
 use pulp::{Arch, Simd, WithSimd};
 
-use crate::c_means::Points;
 use crate::lanes::{BLOCK, Lanes, each_pair, raised, reciprocals};
+use crate::points::Points;
 
 /// The lanes of the widest vector there is.
 const WIDEST: usize = 8;
@@ -110,7 +110,7 @@ fn squared_distances<S: Simd>(simd: S, points: &[Lanes], centre: &[f64]) -> Lane
 fn weigh<S: Simd>(simd: S, weights: &mut [Lanes], least: Lanes, m: f64, count: usize) -> Lanes {
     let (mut total, nearest) = ([0.0; BLOCK], reciprocals(simd, least));
     for shares in weights.iter_mut() {
-        // As in `c_means::share_out`, the nearest has exactly 1, even at no distance.
+        // As in `c_means::memberships`, the nearest has exactly 1, even at no distance.
         let mut ratios = each_pair!(simd.mul_f64s, least, *shares);
         let pairs = S::as_simd_f64s(shares).0.iter().zip(S::as_simd_f64s(&nearest).0);
         for (ratio, (&own, &nearest)) in S::as_mut_simd_f64s(&mut ratios).0.iter_mut().zip(pairs) {
@@ -161,7 +161,8 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
-    use crate::c_means::{centres, memberships, squared_distance};
+    use crate::c_means::{centres, memberships};
+    use crate::points::squared_distance;
 
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
@@ -178,7 +179,10 @@ mod tests {
             let points: Vec<&[f64]> = points.iter().map(Vec::as_slice).collect();
             let mut objective = 0.0;
             let plain = centres(&points, &start, m, |point, shares| {
-                objective += memberships(point, &start, m, shares);
+                memberships(point, &start, m, shares);
+                for (share, centre) in shares.iter().zip(&start) {
+                    objective += share.powf(m) * squared_distance(point, centre);
+                }
             });
             for arch in [Arch::new(), Arch::Scalar] {
                 let fast = Blocks::new(&points).step(arch, &start, m);

@@ -3,11 +3,12 @@
 //! Equation 6 of He, Leslie and Grant drops the exponent from the centres' weights, and their
 //! equation 7 mixes its indices. These are the standard updates, which minimise their equation 5.
 
+use anomalon_core::Assignment;
+
 use crate::Params;
 use crate::blocks::Blocks;
-
-/// Vectors of one length.
-pub(crate) type Points<'a> = [&'a [f64]];
+use crate::lanes::power;
+use crate::points::{self, Points, squared_distance};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Run {
@@ -17,46 +18,18 @@ pub(crate) struct Run {
     pub converged: bool,
 }
 
-#[inline]
-pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
-    // Four sums, so that none waits for the last addition.
-    let ((a, rest), (b, other)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let add = |sums: [f64; 4], (a, b): (&[f64; 4], &[f64; 4])| {
-        std::array::from_fn(|i| sums[i] + (a[i] - b[i]).powi(2))
-    };
-    let sums = a.iter().zip(b).fold([0.0; 4], add);
-    sums.into_iter().chain(rest.iter().zip(other).map(|(a, b)| (a - b).powi(2))).sum()
-}
-
-/// The index of the centre nearest to `point`, and the squared distance to it.
-pub(crate) fn nearest(point: &[f64], centres: &[Vec<f64>]) -> (usize, f64) {
-    let distances = centres.iter().map(|centre| squared_distance(point, centre)).enumerate();
-    distances.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, f64::INFINITY))
-}
-
-/// The usual exponents are whole numbers and halves, which need no `powf`.
-#[inline(always)]
-pub(crate) fn power(base: f64, exponent: f64) -> f64 {
-    match exponent {
-        1.0 => base,
-        1.5 => base * base.sqrt(),
-        2.0 => base * base,
-        _ => base.powf(exponent),
-    }
-}
-
-/// Writes the memberships of `point`, and returns its part of the objective.
-pub(crate) fn memberships(point: &[f64], centres: &[Vec<f64>], m: f64, out: &mut Vec<f64>) -> f64 {
+/// Writes the memberships of `point`, and returns its nearest cluster and the squared distance to it.
+pub(crate) fn memberships(
+    point: &[f64],
+    centres: &[Vec<f64>],
+    m: f64,
+    out: &mut Vec<f64>,
+) -> (Assignment, f64) {
     out.clear();
     out.extend(centres.iter().map(|centre| squared_distance(point, centre)));
-    share_out(out, m)
-}
-
-/// Turns a point's squared distances into its memberships, and returns its part of the objective.
-pub(crate) fn share_out(out: &mut [f64], m: f64) -> f64 {
+    let (cluster, least) = points::least(out.iter().copied());
     // Ratios to the least distance are at most 1, so nothing overflows however near m is to 1,
     // and a point on a centre belongs wholly to it.
-    let least = out.iter().fold(f64::INFINITY, |least, &own| if own < least { own } else { least });
     out.iter_mut().for_each(|share| *share = if *share == least { 1.0 } else { least / *share });
     if m != 2.0 {
         out.iter_mut().for_each(|share| *share = power(*share, 1.0 / (m - 1.0)));
@@ -64,7 +37,7 @@ pub(crate) fn share_out(out: &mut [f64], m: f64) -> f64 {
     let total: f64 = out.iter().sum();
     let scale = total.recip();
     out.iter_mut().for_each(|share| *share *= scale);
-    least * total / power(total, m)
+    (Assignment::new(cluster, out[cluster]), least)
 }
 
 /// The centres that each point's memberships, from `weigh`, call for. A cluster that has no
@@ -118,19 +91,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn memberships_and_objective_follow_the_textbook_formulas() {
+    fn memberships_follow_the_textbook_formula() {
         let centres = [vec![0.0, 0.0], vec![3.0, 1.0], vec![-1.0, 4.0]];
         let point = [0.7, 1.9];
         let distances = centres.each_ref().map(|centre| squared_distance(&point, centre).sqrt());
         for m in [1.2, 1.5, 2.0, 3.0] {
             let mut shares = Vec::new();
-            let objective = memberships(&point, &centres, m, &mut shares);
+            let (nearest, squared) = memberships(&point, &centres, m, &mut shares);
             let plain = distances.map(|own| {
                 1.0 / distances.iter().map(|other| (own / other).powf(2.0 / (m - 1.0))).sum::<f64>()
             });
             assert!(squared_distance(&shares, &plain) < 1e-24);
-            let sum: f64 = plain.iter().zip(distances).map(|(u, d)| u.powf(m) * d * d).sum();
-            assert!((objective - sum).abs() < 1e-12);
+            assert_eq!((nearest, squared.sqrt()), (Assignment::new(0, shares[0]), distances[0]));
         }
     }
 }

@@ -1,7 +1,8 @@
 use anomalon_core::Assignment;
 
 use crate::blocks::Blocks;
-use crate::c_means::{self, Points, Run, nearest, squared_distance};
+use crate::c_means::{self, Run};
+use crate::points::{Points, distinct, nearest, squared_distance};
 use crate::{Error, Params, count, seeding};
 
 /// Beyond this, squared distances could overflow.
@@ -78,7 +79,8 @@ impl Clusters {
         let centres = by_first_member(points, &run.centres);
         let (mut members, mut shares) = (Members(vec![Vec::new(); centres.len()]), Vec::new());
         let assign = |point: &&[f64]| {
-            let (assignment, squared) = closest(point, &centres, params.fuzziness, &mut shares);
+            let (assignment, squared) =
+                c_means::memberships(point, &centres, params.fuzziness, &mut shares);
             members.0[assignment.cluster].push(squared);
             assignment
         };
@@ -138,25 +140,10 @@ impl Clusters {
     /// If `point` is not as long as the centres, or holds NaN or a number beyond ±1e100.
     pub fn assign(&self, point: &[f64]) -> Result<Option<Assignment>, Error> {
         check(0, point, self.centres[0].len())?;
-        let (assignment, squared) = closest(point, &self.centres, self.fuzziness, &mut Vec::new());
+        let (assignment, squared) =
+            c_means::memberships(point, &self.centres, self.fuzziness, &mut Vec::new());
         Ok((squared.sqrt() <= self.reaches[assignment.cluster]).then_some(assignment))
     }
-}
-
-/// The nearest cluster, and the squared distance to it. `shares` is room to work in.
-fn closest(
-    point: &[f64],
-    centres: &[Vec<f64>],
-    m: f64,
-    shares: &mut Vec<f64>,
-) -> (Assignment, f64) {
-    shares.clear();
-    shares.extend(centres.iter().map(|centre| squared_distance(point, centre)));
-    let nearer = |best: usize, own: usize| if shares[own] < shares[best] { own } else { best };
-    let cluster = (0..shares.len()).fold(0, nearer);
-    let squared = shares[cluster];
-    c_means::share_out(shares, m);
-    (Assignment::new(cluster, shares[cluster]), squared)
 }
 
 /// `centres` in the order of their first members, and then those that have none.
@@ -200,14 +187,6 @@ impl Members {
         };
         (0..centres.len()).filter(is_collapsed).count()
     }
-}
-
-/// How many of `points` are different, counting no further than `most`.
-pub(crate) fn distinct(points: &[impl AsRef<[f64]>], most: usize) -> usize {
-    // Adding zero makes the two zeros one.
-    let key = |point: &[f64]| point.iter().map(|x| (x + 0.0).to_bits()).collect::<Vec<u64>>();
-    let mut seen = std::collections::HashSet::new();
-    points.iter().filter(|point| seen.insert(key(point.as_ref()))).take(most).count()
 }
 
 fn checked<'a>(params: &Params, points: &'a [impl AsRef<[f64]>]) -> Result<Vec<&'a [f64]>, Error> {

@@ -5,8 +5,7 @@
 
 use anomalon_core::robust;
 
-use crate::c_means::{Points, nearest, squared_distance};
-use crate::clusters::distinct;
+use crate::points::{Points, distinct, nearest, squared_distance};
 use crate::{Params, seeding};
 
 /// The silhouette takes every pair of points, so the number is chosen on at most this many.

@@ -2,8 +2,6 @@
 
 use pulp::Simd;
 
-use crate::c_means::power;
-
 /// The points in a block: enough vectors to hide the latency of a sum.
 pub(crate) const BLOCK: usize = 32;
 
@@ -40,6 +38,17 @@ pub(crate) fn reciprocals<S: Simd>(simd: S, mut squares: Lanes) -> Lanes {
         *square = y;
     }
     squares
+}
+
+/// The usual exponents are whole numbers and halves, which need no `powf`.
+#[inline(always)]
+pub(crate) fn power(base: f64, exponent: f64) -> f64 {
+    match exponent {
+        1.0 => base,
+        1.5 => base * base.sqrt(),
+        2.0 => base * base,
+        _ => base.powf(exponent),
+    }
 }
 
 /// Each arm is compiled for its own exponent, and so vectorises.

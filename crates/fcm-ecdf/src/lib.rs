@@ -8,6 +8,7 @@ mod description;
 mod error;
 mod lanes;
 mod params;
+mod points;
 mod seeding;
 mod stage;
 

@@ -4,7 +4,8 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
 use crate::blocks::Blocks;
-use crate::c_means::{self, Points, Run, squared_distance};
+use crate::c_means::{self, Run};
+use crate::points::{Points, squared_distance};
 use crate::{Params, Start};
 
 /// The run with the lowest objective. There must be `count` different points.

@@ -1,6 +1,6 @@
 use anomalon_core::{Assignment, Clusterer, StageError};
 
-use crate::clusters::distinct;
+use crate::points::distinct;
 use crate::{Clusters, Params};
 
 /// Fuzzy c-means as a stage of the pipeline. Given fewer different anomalies than the clusters
