@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use anomalon::simulate::Traffic;
 use anomalon::{Config, Input, Pipeline};
+use anomalon_benches::KERNELS;
 use anyhow::Result;
 use criterion::{Criterion, SamplingMode, Throughput};
-use xtask::workloads::KERNELS;
 
 fn main() -> Result<()> {
     let mut criterion = Criterion::default()

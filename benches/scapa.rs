@@ -8,11 +8,9 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use anomalon::scapa::VectorPath;
+use anomalon::scapa::{Params, VectorPath};
+use anomalon_benches::scapa::{collective_penalty, residuals, segments};
 use criterion::{Criterion, Throughput};
-use xtask::workloads::scapa::{
-    COLLECTIVE_PENALTY, MAX_LEN, MIN_LEN, POINT_PENALTY, residuals, segments,
-};
 
 /// How many times as fast as the plain programme the best vector path must be.
 const TARGET: f64 = 8.0;
@@ -26,7 +24,9 @@ fn streaming(values: &[f64], path: VectorPath) -> Spans {
 }
 
 fn plain(values: &[f64]) -> Spans {
-    let gamma = (-1.0 - POINT_PENALTY).exp();
+    let params @ Params { point_penalty, min_len, max_len, .. } = Params::published();
+    let collective_penalty = collective_penalty(&params).expect("the settings are valid");
+    let gamma = (-1.0 - point_penalty).exp();
     let (mut sums, mut squares, mut costs) = (vec![0.0], vec![0.0], vec![0.0]);
     // The length of the anomaly that ends at each row, or 0.
     let mut lens = Vec::new();
@@ -34,15 +34,15 @@ fn plain(values: &[f64]) -> Spans {
         let end = row + 1;
         sums.push(sums[row] + z);
         squares.push(squares[row] + z * z);
-        let point = 1.0 + (gamma + z * z).ln() + POINT_PENALTY;
+        let point = 1.0 + (gamma + z * z).ln() + point_penalty;
         let mut best =
             if point + 1e-9 < z * z { (costs[row] + point, 1) } else { (costs[row] + z * z, 0) };
-        for len in MIN_LEN..=MAX_LEN.min(end) {
+        for len in min_len..=max_len.min(end) {
             let count = len as f64;
             let mean = (sums[end] - sums[end - len]) / count;
             let variance = (squares[end] - squares[end - len]) / count - mean * mean;
             let cost =
-                costs[end - len] + count * (1.0 + variance.max(1e-8).ln()) + COLLECTIVE_PENALTY;
+                costs[end - len] + count * (1.0 + variance.max(1e-8).ln()) + collective_penalty;
             if cost < best.0 {
                 best = (cost, len);
             }

@@ -1,4 +1,4 @@
-"""The other tools. Each takes what `xtask/src/workloads` gives it, and returns a run."""
+"""The other tools. Each takes what `benches/src` gives it, and returns a run."""
 
 import os
 import time

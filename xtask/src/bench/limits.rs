@@ -3,9 +3,9 @@
 use std::hint::black_box;
 use std::time::Instant;
 
+use anomalon_benches::KERNELS;
 use anyhow::Result;
 use pulp::{Arch, Simd, WithSimd};
-use xtask::workloads::KERNELS;
 
 use super::race::TURNS;
 use super::shown;
@@ -74,7 +74,7 @@ pub(super) fn section() -> Result<String> {
     let peak = per_second(|| Arch::new().dispatch(MultiplyAdds));
     let mut text = format!(
         "\n## How near the processor's limits\n\nOne core did {:.0} billion multiply-adds a second on `f64` in a bare loop. Each \
-         kernel's operations and bytes are [counted from its inner loop](../xtask/src/workloads), and set against that, and against a \
+         kernel's operations and bytes are [counted from its inner loop](../benches/src), and set against that, and against a \
          bare loop that reads an array of the same size. Its time includes all the work around the loop.\n\n\
          | work | time | arithmetic, billions a second | of the limit | reading, GB a second | of the limit |\n|---|---|---|---|---|---|\n",
         peak / 1e9

@@ -4,8 +4,8 @@ use std::time::Instant;
 
 use anomalon::fuzzy_spc::{Neighbours, Params, assess};
 use anomalon_baselines::VectorOutliers;
+use anomalon_benches::neighbours::{K, VECTORS, WIDTH, vectors};
 use anyhow::Result;
-use xtask::workloads::neighbours::{K, VECTORS, WIDTH, vectors};
 
 use super::{memory, shown};
 

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 use std::time::Duration;
 
+use anomalon_benches::Timed;
 use anyhow::{Context, Result, ensure};
-use xtask::workloads::Timed;
 
 use crate::in_repository;
 

@@ -1,7 +1,7 @@
 //! Two ways of doing one piece of work, timed in turns.
 
+use anomalon_benches::Timed;
 use anyhow::{Result, ensure};
-use xtask::workloads::Timed;
 
 /// The two sides take turns this many times, so that a busy moment cannot fall on one alone.
 pub(super) const TURNS: usize = 5;

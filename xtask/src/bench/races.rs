@@ -6,8 +6,8 @@ use std::path::Path;
 use std::process::Command;
 
 use anomalon::simulate::Traffic;
+use anomalon_benches::{Timed, Work, c_means, narx, neighbours, profile, scapa, vus};
 use anyhow::{Context, Result, ensure};
-use xtask::workloads::{Timed, Work, c_means, narx, neighbours, profile, scapa, vus};
 
 use super::peers::Peers;
 use super::race::Agreement::{self, Mostly, Unrelated, Within};

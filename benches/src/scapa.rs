@@ -1,20 +1,19 @@
 //! SCAPA at the paper's settings.
 
-use anomalon::scapa::{Params, Scapa, Segment, SegmentKind, VectorPath};
+use anomalon::scapa::{Params, Penalty, Scapa, Segment, SegmentKind, VectorPath};
 use anomalon::simulate::{Curve, Traffic};
-use anyhow::Result;
+use anyhow::{Result, bail};
 use serde_json::json;
 
-use super::{Load, Timed, Work};
+use crate::{Load, Timed, Work};
 
-/// β_c.
-pub const COLLECTIVE_PENALTY: f64 = 75.0;
-/// β_o.
-pub const POINT_PENALTY: f64 = 25.0;
-/// The shortest segment.
-pub const MIN_LEN: usize = 30;
-/// The longest segment.
-pub const MAX_LEN: usize = 250;
+/// β_c, which for one channel is one number.
+pub fn collective_penalty(params: &Params) -> Result<f64> {
+    match params.collective_penalty {
+        Penalty::Single(penalty) => Ok(penalty),
+        _ => bail!("the collective penalty is not a single number"),
+    }
+}
 
 /// Twenty days of perfect residuals, a sixth of them anomalous.
 pub fn residuals() -> Result<Vec<f64>> {
@@ -38,12 +37,13 @@ pub fn segments(values: &[f64], path: VectorPath) -> Result<Vec<Segment>> {
 /// Its answer is the first and last row of each collective anomaly.
 pub fn work() -> Result<Work> {
     let (values, paths) = (residuals()?, VectorPath::available());
+    let params @ Params { point_penalty, min_len, max_len, .. } = Params::published();
     Ok(Work {
-        name: format!("SCAPA, lengths {MIN_LEN}–{MAX_LEN}, a row"),
+        name: format!("SCAPA, lengths {min_len}–{max_len}, a row"),
         given: json!({
             "values": values,
-            "penalties": [COLLECTIVE_PENALTY, POINT_PENALTY],
-            "lengths": [MIN_LEN, MAX_LEN],
+            "penalties": [collective_penalty(&params)?, point_penalty],
+            "lengths": [min_len, max_len],
         }),
         // Most rows need no sweep.
         load: None,
@@ -60,15 +60,16 @@ pub fn work() -> Result<Work> {
 /// With more than one channel every row is swept, so this times the inner loop.
 pub fn two_channels() -> Result<Work> {
     let values = residuals()?;
-    let candidates = 2.0 * MAX_LEN as f64;
+    let Params { min_len, max_len, .. } = Params::published();
+    let candidates = 2.0 * max_len as f64;
     Ok(Work {
-        name: format!("SCAPA, lengths {MIN_LEN}–{MAX_LEN}, two channels, a row"),
+        name: format!("SCAPA, lengths {min_len}–{max_len}, two channels, a row"),
         given: json!({}),
         // For each candidate, four operations on its moments and twenty-one for its bound.
         load: Some(Load {
             operations: 25.0 * candidates,
             bytes: 7.0 * 8.0 * candidates,
-            footprint: 14 * 8 * MAX_LEN,
+            footprint: 14 * 8 * max_len,
         }),
         run: Box::new(move || {
             Timed::of(values.len(), || {

@@ -7,7 +7,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use serde_json::json;
 
-use super::{Load, Timed, Work};
+use crate::{Load, Timed, Work};
 
 const ROWS: usize = 7200;
 const ITERATIONS: usize = 30;

@@ -5,7 +5,7 @@ use anomalon::simulate::Traffic;
 use anyhow::Result;
 use serde_json::json;
 
-use super::{Load, Timed, Work};
+use crate::{Load, Timed, Work};
 
 /// How many vectors.
 pub const VECTORS: usize = 20_000;

@@ -6,7 +6,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use serde_json::json;
 
-use super::{Load, Timed, Work};
+use crate::{Load, Timed, Work};
 
 const POINTS: usize = 100_000;
 const WIDTH: usize = 20;

@@ -7,7 +7,7 @@ use anomalon::simulate::Traffic;
 use anyhow::{Context, Result};
 use serde_json::json;
 
-use super::{Load, Timed, Work};
+use crate::{Load, Timed, Work};
 
 const UPDATES: usize = 10_000;
 const JOIN_ROWS: usize = 65_536;

@@ -6,7 +6,7 @@ use anomalon_eval::Areas;
 use anyhow::{Context, Result};
 use serde_json::json;
 
-use super::{Load, Timed, Work};
+use crate::{Load, Timed, Work};
 
 const DAYS: usize = 14;
 /// The default of the `tsb-ad` package.
