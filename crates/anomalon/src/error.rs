@@ -1,5 +1,7 @@
 use anomalon_core::{InputError, ParamError, StageError};
 
+use crate::config::Train;
+
 /// Why a pipeline cannot be built, or cannot go on.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -46,7 +48,7 @@ pub enum Error {
     #[non_exhaustive]
     TrainingTooShort {
         /// The stretch asked for.
-        train: crate::Train,
+        train: Train,
         /// The least that would do.
         needed: usize,
         /// Its rows with a value.
@@ -60,7 +62,7 @@ pub enum Error {
     #[non_exhaustive]
     NothingAfterTraining {
         /// The stretch asked for.
-        train: crate::Train,
+        train: Train,
         /// The rows there are.
         found: usize,
     },
@@ -76,14 +78,14 @@ pub enum Error {
         /// The version that this release writes.
         newest: u32,
     },
-    /// The snapshot was made with other settings or stages.
+    /// The snapshot was made with settings that cannot be reconciled with these.
     #[error("the state was made with other settings: {0}")]
     SettingsChanged(String),
     /// A stage failed, or broke its contract.
     #[error("the {stage} failed: {cause}")]
     #[non_exhaustive]
     Stage {
-        /// Which stage: forecaster, scorer, segmenter, describer or clusterer.
+        /// Which stage: forecaster, scorer, segmenter, evidence source, describer or clusterer.
         stage: &'static str,
         /// What it said.
         cause: StageError,

@@ -56,6 +56,27 @@ pub enum Note {
     Restarts(u64),
     /// These rows have times so far from the rest that they were not judged.
     StrayTimes(Vec<u64>),
+    /// Stages could not go on from a snapshot, and have learned again from the history in it.
+    #[non_exhaustive]
+    Relearned {
+        /// Their names, such as `forecaster`.
+        stages: Vec<String>,
+        /// Why, such as which settings have changed.
+        cause: String,
+        /// The rows learned from.
+        rows: usize,
+    },
+    /// Stages could not go on from a snapshot, and its history is too short to learn from. Rows are
+    /// not judged until it is long enough.
+    #[non_exhaustive]
+    HistoryTooShort {
+        /// Why they could not.
+        cause: String,
+        /// The rows with values that they need.
+        needed: usize,
+        /// Those that there are.
+        found: usize,
+    },
 }
 
 impl fmt::Display for Note {
@@ -92,6 +113,17 @@ impl fmt::Display for Note {
             Self::Restarts(count) => {
                 write!(f, "the counter restarted on {}, where it has no rate", rows(*count))
             }
+            Self::Relearned { stages, cause, rows: count } => write!(
+                f,
+                "learned again from the last {} ({}), as {cause}",
+                rows(*count as u64),
+                stages.join(", ")
+            ),
+            Self::HistoryTooShort { cause, needed, found } => write!(
+                f,
+                "has to learn again, as {cause}; nothing is judged until it has {needed} rows of \
+                 history, and it has {found}"
+            ),
             Self::Sorted(count) => write!(f, "sorted by time: {} out of order", rows(*count)),
             Self::StrayTimes(strays) => write!(
                 f,

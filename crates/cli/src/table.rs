@@ -45,7 +45,7 @@ pub(crate) fn write(mut out: impl Write, findings: &Findings) -> io::Result<()> 
         let [observed, expected] =
             [event.observed, event.expected].map(|value| places.show(event, value));
         let cluster = event.cluster.map_or(0, |assignment| assignment.cluster);
-        let evidence: Vec<&str> = event.evidence.iter().map(|own| own.name()).collect();
+        let evidence: Vec<&str> = event.evidence_names().collect();
         let cells = shown([
             event.series.clone(),
             time,

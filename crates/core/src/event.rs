@@ -117,6 +117,8 @@ pub struct Event {
     pub alert: Mark,
     /// What raised it, or bore it out afterwards.
     pub evidence: Vec<Evidence>,
+    /// The names of the added [sources of evidence](crate::EvidenceSource) that did so too.
+    pub sources: Vec<String>,
     /// The names of the channels affected, in the series' order.
     pub channels: Vec<String>,
     /// The channel most affected, which `expected`, `observed` and `summary` speak of.
@@ -148,6 +150,7 @@ impl Event {
             end,
             alert: end,
             evidence: Vec::new(),
+            sources: Vec::new(),
             channels: Vec::new(),
             main_channel: None,
             expected: None,
@@ -157,5 +160,12 @@ impl Event {
             summary: String::new(),
             excerpt: None,
         }
+    }
+
+    /// The names of its [`evidence`](Self::evidence) and then of its [`sources`](Self::sources),
+    /// as output lists them.
+    pub fn evidence_names(&self) -> impl Iterator<Item = &str> {
+        let built_in = self.evidence.iter().map(|evidence| -> &str { evidence.name() });
+        built_in.chain(self.sources.iter().map(String::as_str))
     }
 }

@@ -93,6 +93,12 @@ pub trait ForecastModel: Send + Sync {
     fn restore(&self, _state: &[u8]) -> Result<Box<dyn Forecaster>, StageError> {
         Err("it cannot be restored".into())
     }
+
+    /// The version of the saved state. Raise it when the layout changes: state of another version
+    /// is set aside, and the forecaster is fitted again to the stream's history.
+    fn state_version(&self) -> u32 {
+        1
+    }
 }
 
 /// Says what each row should be, one row at a time.
@@ -134,7 +140,7 @@ pub trait Forecaster: Send {
         Vec::new()
     }
 
-    /// Its state, for a snapshot. [`ForecastModel::restore`] must read it in every later release.
+    /// Its state, for a snapshot. [`ForecastModel::restore`] reads it.
     ///
     /// # Errors
     ///

@@ -7,6 +7,7 @@ mod cluster;
 mod detector;
 mod error;
 mod event;
+mod evidence;
 mod forecast;
 mod inert;
 mod input;
@@ -28,6 +29,7 @@ pub use cluster::{Assignment, Clusterer, Describer, Excerpt};
 pub use detector::{Detector, Verdict};
 pub use error::{ParamError, StageError};
 pub use event::{Event, EventKind, Evidence, Mark, Status};
+pub use evidence::{EvidenceSource, ObservedRow};
 pub use forecast::{Fitted, Forecast, ForecastModel, Forecaster, Observation};
 #[doc(hidden)]
 pub use inert::inert;

@@ -3,6 +3,8 @@
 //! A stage's memory of a series is most of its state, and the last digits of a noisy value tell it
 //! nothing. Each block of values is rounded to a small share of its own noise. A block with no
 //! noise is kept as it is, and so are missing values, a block's median and vast outliers.
+//!
+//! A snapshot's history is stored in this form, so its layout is kept for good.
 
 use std::collections::VecDeque;
 

@@ -22,6 +22,12 @@ pub trait ScoreModel: Send + Sync {
     fn restore(&self, _state: &[u8]) -> Result<Box<dyn Scorer>, StageError> {
         Err("it cannot be restored".into())
     }
+
+    /// The version of the saved state. Raise it when the layout changes: state of another version
+    /// is set aside, and the scorer is fitted again to the stream's history.
+    fn state_version(&self) -> u32 {
+        1
+    }
 }
 
 /// Says how strange the latest window of a series is, as a matrix profile or a distance to the
@@ -41,7 +47,7 @@ pub trait Scorer: Send {
     /// learns from it. Higher is stranger. NaN means there is no score, as during warm-up.
     fn score(&mut self, sample: Sample<'_>, scores: &mut [f64]);
 
-    /// Its state, for a snapshot. [`ScoreModel::restore`] must read it in every later release.
+    /// Its state, for a snapshot. [`ScoreModel::restore`] reads it.
     ///
     /// # Errors
     ///

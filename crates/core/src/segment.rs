@@ -120,6 +120,12 @@ pub trait SegmentModel: Send + Sync {
     fn restore(&self, _state: &[u8]) -> Result<Box<dyn Segmenter>, StageError> {
         Err("it cannot be restored".into())
     }
+
+    /// The version of the saved state. Raise it when the layout changes: state of another version
+    /// is set aside, and the segmenter is fitted again to the stream's history.
+    fn state_version(&self) -> u32 {
+        1
+    }
 }
 
 /// Decides which rows of a stream of residuals or scores are anomalous. SCAPA is one; so are a
@@ -143,7 +149,7 @@ pub trait Segmenter: Send {
     /// Takes `values` as what is ordinary in `channel` from now on, after a lasting change.
     fn adopt(&mut self, _channel: usize, _values: &[f64]) {}
 
-    /// Its state, for a snapshot. [`SegmentModel::restore`] must read it in every later release.
+    /// Its state, for a snapshot. [`SegmentModel::restore`] reads it.
     ///
     /// # Errors
     ///

@@ -55,6 +55,22 @@ impl DiscordDetector {
         })
     }
 
+    /// Takes the similarities and the confidence level of `params`, and keeps what it has seen.
+    #[cfg(feature = "snapshot")]
+    pub(crate) fn set_thresholds(&mut self, params: &Params) {
+        let parts = [
+            (&mut self.raw, params.similarity),
+            (&mut self.differenced, params.differenced_similarity),
+        ];
+        for (part, similarity) in parts {
+            match part {
+                Some((_, Managing::Similarity(_, store))) => store.threshold = similarity,
+                Some((_, Managing::Confidence(_, own))) => own.set_level(params.confidence),
+                Some((_, Managing::Limit(_))) | None => {}
+            }
+        }
+    }
+
     /// The most rows that a score speaks of.
     pub fn window(&self) -> usize {
         let rows = |part: &Option<(Sliding, Managing)>, extra: usize| {

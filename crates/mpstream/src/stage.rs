@@ -4,6 +4,9 @@ use anomalon_core::{Sample, ScoreModel, Scorer, Series, StageError};
 
 use crate::{DiscordDetector, Params};
 
+/// Raise it with any change to the fields of [`Channels`], or of a type that it holds.
+const STATE_VERSION: u32 = 1;
+
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Channels(Vec<DiscordDetector>);
 
@@ -15,9 +18,16 @@ impl ScoreModel for Params {
         Ok(Box::new(Channels((0..training.channels()).map(detector).collect::<Result<_, _>>()?)))
     }
 
+    /// It goes on with the similarities and the confidence level of these parameters.
     #[cfg(feature = "snapshot")]
     fn restore(&self, state: &[u8]) -> Result<Box<dyn Scorer>, StageError> {
-        Ok(Box::new(anomalon_core::state::decode::<Channels>(state)?))
+        let mut channels: Channels = anomalon_core::state::decode(state)?;
+        channels.0.iter_mut().for_each(|detector| detector.set_thresholds(self));
+        Ok(Box::new(channels))
+    }
+
+    fn state_version(&self) -> u32 {
+        STATE_VERSION
     }
 }
 

@@ -24,7 +24,7 @@ pub(crate) struct Listed {
     /// What ranks it: both how far it departs and for how long.
     weight: f64,
     summary: String,
-    evidence: Vec<&'static str>,
+    evidence: Vec<String>,
 }
 
 fn main_channel(header: &Header, event: &Event) -> usize {
@@ -72,7 +72,7 @@ pub(crate) fn list<'a>(
             size: size.map(rounded),
             weight: rounded(size.unwrap_or(0.0) * (departures.len() as f64).sqrt()),
             summary: shown(&event.summary),
-            evidence: event.evidence.iter().map(|evidence| evidence.name()).collect(),
+            evidence: event.evidence_names().map(str::to_owned).collect(),
         }
     };
     let mut events: Vec<Listed> = events.map(listed).collect();

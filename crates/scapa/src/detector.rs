@@ -128,6 +128,25 @@ impl Scapa {
         self.programme.candidates.tune(channel, standardizer.tuning);
     }
 
+    /// Takes the penalties and the patience of `new`, and keeps what has been learned.
+    #[cfg(feature = "snapshot")]
+    pub(crate) fn set_penalties(&mut self, new: &Params) {
+        let Params { point_penalty, row_penalty, patience, .. } = *new;
+        let collective_penalty = new.collective_penalty.clone();
+        let params =
+            Params { collective_penalty, point_penalty, row_penalty, patience, ..self.params };
+        if params == self.params {
+            return;
+        }
+        self.point_threshold = params.point_threshold();
+        self.programme.set_penalties(&params, self.standardised.len());
+        for (channel, standardizer) in self.standardizers.iter_mut().enumerate() {
+            standardizer.estimate(&params);
+            self.programme.candidates.tune(channel, standardizer.tuning);
+        }
+        self.params = params;
+    }
+
     /// Declares that the next `rows` rows are the ones the detector was fitted on.
     pub(crate) fn expect_replay(&mut self, rows: usize) {
         self.already_learned = rows;

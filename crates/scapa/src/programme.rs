@@ -83,6 +83,19 @@ impl Programme {
         }
     }
 
+    /// Prices the rows to come by `params`. Those so far keep the costs that they were given.
+    #[cfg(feature = "snapshot")]
+    pub(crate) fn set_penalties(&mut self, params: &Params, channels: usize) {
+        Self {
+            max_delay: self.max_delay,
+            point_penalty: self.point_penalty,
+            gamma: self.gamma,
+            prices: self.prices,
+            least_price: self.least_price,
+            ..
+        } = Self::new(params, channels);
+    }
+
     /// Takes one value per channel, each NaN or small enough to square.
     pub(crate) fn push(&mut self, values: &[f64]) {
         let row = self.paths.newest();

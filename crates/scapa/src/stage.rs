@@ -5,6 +5,9 @@ use anomalon_core::{Findings, Noise, SegmentModel, Segmenter, Series, StageError
 use crate::standardizer::FEWEST_VALUES;
 use crate::{Params, Scapa};
 
+/// Raise it with any change to the fields of [`Scapa`], or of a type that it holds.
+const STATE_VERSION: u32 = 1;
+
 impl SegmentModel for Params {
     fn rows_needed(&self) -> usize {
         if self.standardize { FEWEST_VALUES } else { 0 }
@@ -17,9 +20,16 @@ impl SegmentModel for Params {
         Ok(Box::new(scapa))
     }
 
+    /// It goes on with the penalties and the patience of these parameters.
     #[cfg(feature = "snapshot")]
     fn restore(&self, state: &[u8]) -> Result<Box<dyn Segmenter>, StageError> {
-        Ok(Box::new(anomalon_core::state::decode::<Scapa>(state)?))
+        let mut scapa: Scapa = anomalon_core::state::decode(state)?;
+        scapa.set_penalties(self);
+        Ok(Box::new(scapa))
+    }
+
+    fn state_version(&self) -> u32 {
+        STATE_VERSION
     }
 }
 

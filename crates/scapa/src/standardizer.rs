@@ -110,7 +110,7 @@ impl Standardizer {
         }
     }
 
-    fn estimate(&mut self, params: &Params) {
+    pub(crate) fn estimate(&mut self, params: &Params) {
         self.fresh = 0;
         let history = &self.history.to_vec();
         if !params.calibrate {

@@ -3,7 +3,7 @@
 use anomalon_core::ParamError;
 use serde::{Deserialize, Serialize};
 
-use crate::stream::Calendar;
+use crate::time::Calendar;
 
 /// The side of the forecast on which anomalies matter.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -62,6 +62,6 @@ impl Controls {
         for (name, size) in [("min_size", self.min_size), ("min_percent", self.min_percent)] {
             ParamError::require((0.0..f64::INFINITY).contains(&size), name, size, "0 or more")?;
         }
-        Calendar::new(self, anomalon_core::Clock::Utc).map(drop)
+        Calendar::new(&self.tz, &self.exclude, anomalon_core::Clock::Utc).map(drop)
     }
 }

@@ -1,16 +1,18 @@
 //! Every parameter of the pipeline.
 
+mod auto;
 mod controls;
-mod departures;
+mod settings;
 mod text;
 mod train;
 
 use anomalon_core::ParamError;
 use serde::{Deserialize, Serialize};
 
-use crate::{AutoParams, fcm_ecdf, fuzzy_spc, mpstream, narx, scapa, seasonal};
+use crate::{fcm_ecdf, fuzzy_spc, mpstream, narx, scapa, seasonal};
+pub use auto::AutoParams;
 pub use controls::{Controls, Direction};
-pub(crate) use departures::changes;
+pub(crate) use settings::Settings;
 pub use text::ConfigError;
 pub use train::Train;
 
@@ -26,9 +28,9 @@ pub enum Method {
     NarxScapa,
     /// Run SCAPA on the values themselves, and report its segments as they are.
     Scapa,
-    /// Look for windows unlike any before them, by a streaming matrix profile.
+    /// Measurement for windows unlike any before them, by a streaming matrix profile.
     Mpstream,
-    /// Look for windows far from their nearest earlier ones, by a fuzzy control limit.
+    /// Measurement for windows far from their nearest earlier ones, by a fuzzy control limit.
     FuzzySpc,
 }
 

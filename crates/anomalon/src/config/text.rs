@@ -5,7 +5,7 @@ use toml::{Table, Value};
 use super::Config;
 
 /// The version of the file format. A file without one is read as version 1.
-pub(super) const VERSION: i64 = 1;
+const VERSION: i64 = 1;
 
 /// Why a setting or a configuration file cannot be used.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]

@@ -1,13 +1,14 @@
-//! An event in the making. Its rows are indices in the ledger.
+//! An event in the making. Its rows are indices in the buffer.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use anomalon_core::{Evidence, Mark, Segment, SegmentKind};
-use serde::{Deserialize, Serialize};
+
+use crate::evidence::Basis;
 
 /// When an episode came to light.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy)]
 pub(crate) struct Raise {
     /// The row at which it was first seen, and how many earlier rows had that row's time.
     pub seen: Mark,
@@ -18,7 +19,7 @@ pub(crate) struct Raise {
     pub is_hindsight: bool,
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(crate) struct Episode {
     pub raise: Raise,
     /// The index of the row at which users were told of it, if they have been.
@@ -26,19 +27,20 @@ pub(crate) struct Episode {
     /// Other episodes that users were told of, and that end with this one.
     pub merged: Vec<Raise>,
     /// The index of the row at which it was first seen.
-    pub(super) seen_index: u64,
+    pub seen_index: u64,
     /// The first and last rows that have at some time seemed to be part of it.
     pub first: u64,
-    pub(super) reach: u64,
-    /// The last row that the segmenter has had in it.
-    pub(super) segmented_to: Option<u64>,
+    pub reach: u64,
+    /// The first and last rows that the segmenter has had in it.
+    pub segmented_from: Option<u64>,
+    pub segmented_to: Option<u64>,
     /// For each channel that has been in it, the row from which it has.
     pub joined: BTreeMap<usize, u64>,
-    pub evidence: BTreeSet<Evidence>,
+    pub evidence: BTreeSet<Basis>,
     /// Its final segments, in order.
     pub pieces: Vec<Segment>,
     /// Windows that were strange as a whole.
-    pub(super) windows: Vec<Segment>,
+    pub windows: Vec<Segment>,
 }
 
 impl Episode {
@@ -50,6 +52,7 @@ impl Episode {
             seen_index,
             first,
             reach: seen_index,
+            segmented_from: None,
             segmented_to: None,
             joined: BTreeMap::new(),
             evidence: BTreeSet::new(),
@@ -105,6 +108,7 @@ impl Episode {
         self.merged.extend(later.merged);
         self.first = self.first.min(later.first);
         self.reach = later.reach;
+        self.segmented_from = self.segmented_from.into_iter().chain(later.segmented_from).min();
         self.segmented_to = self.segmented_to.max(later.segmented_to);
         later.joined.into_iter().for_each(|(channel, since)| self.join(&[channel], since));
         self.evidence.extend(later.evidence);
@@ -144,7 +148,7 @@ impl Episode {
 
     /// Whether only the shape of its windows was strange.
     pub(crate) fn is_discord(&self) -> bool {
-        self.evidence.contains(&Evidence::Shape)
-            && (self.segmented_to.is_none() || !self.evidence.contains(&Evidence::Residual))
+        let rests_on = |evidence: Evidence| self.evidence.contains(&Basis::BuiltIn(evidence));
+        rests_on(Evidence::Shape) && (self.segmented_to.is_none() || !rests_on(Evidence::Residual))
     }
 }

@@ -3,38 +3,40 @@
 
 use std::collections::VecDeque;
 
-use anomalon_core::{Evidence, Findings, Segment};
-use serde::{Deserialize, Serialize};
+use anomalon_core::{Evidence, Findings, Segment, SegmentKind};
 
-use super::{Episode, Raise, fade};
-use crate::{Error, EventParams};
+use super::episode::{Episode, Raise};
+use super::fade;
+use crate::config::EventParams;
+use crate::error::Error;
+use crate::evidence::Basis;
 
 /// Segments this close are one episode however short they are.
 const ALWAYS_JOINED: u64 = 2;
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug)]
 pub(crate) struct Episodes {
     /// The most rows between segments that are joined, or `None` if none are.
     join_gap: Option<u64>,
     /// How far before its first score a segment of window scores begins.
     lead: u64,
-    pending: VecDeque<Episode>,
-    settled: u64,
+    pub pending: VecDeque<Episode>,
+    pub settled: u64,
     /// No segment may reach back before this row: the one after the last closed segment or flush.
-    floor: u64,
+    pub floor: u64,
     /// No window may reach back before this row: the one after the last closed episode. Nor may a
     /// new one reach back before the last flush.
-    free: u64,
-    flushed: u64,
+    pub free: u64,
+    pub flushed: u64,
     /// Episodes that users were told of and that came to nothing, for the next one to name.
-    withdrawn: Vec<Raise>,
+    pub withdrawn: Vec<Raise>,
 }
 
 impl Episodes {
-    pub(crate) fn new(params: &EventParams, window: Option<usize>) -> Self {
+    pub(crate) fn new(params: &EventParams) -> Self {
         Self {
             join_gap: params.join.then_some(params.join_gap as u64),
-            lead: window.map_or(0, |window| window as u64 - 1),
+            lead: 0,
             pending: VecDeque::new(),
             settled: 0,
             floor: 0,
@@ -42,6 +44,11 @@ impl Episodes {
             flushed: 0,
             withdrawn: Vec::new(),
         }
+    }
+
+    /// Says how many rows each of the segmenter's inputs speaks of, if they are scores of windows.
+    pub(crate) fn set_window(&mut self, window: Option<usize>) {
+        self.lead = window.map_or(0, |window| window as u64 - 1);
     }
 
     /// Holds a segmenter to its contract, after `rows` rows, so that nothing later can go astray.
@@ -87,12 +94,13 @@ impl Episodes {
             None => segment.first <= episode.seen_index,
         });
         let episode = self.reaching(goes_on, first, segment, raise);
+        episode.segmented_from = Some(episode.segmented_from.map_or(first, |own| own.min(first)));
         episode.segmented_to = Some(segment.last);
-        episode.evidence.insert(evidence);
+        episode.evidence.insert(Basis::BuiltIn(evidence));
     }
 
     /// Takes a `window`, up to the newest row, that is strange as a whole.
-    pub(crate) fn sight(&mut self, window: &Segment, evidence: Evidence, raise: Raise) {
+    pub(crate) fn add_window(&mut self, window: &Segment, basis: Basis, raise: Raise) {
         let first = window.first.max(self.free).max(self.flushed);
         let last = self.pending.back();
         let goes_on = last.is_some_and(|episode| first <= episode.reach + 1 + ALWAYS_JOINED);
@@ -109,7 +117,7 @@ impl Episodes {
             window.channels.clone(),
             window.strength,
         ));
-        episode.evidence.insert(evidence);
+        episode.evidence.insert(basis);
     }
 
     /// The episode of `segment`, taken from row `first`: the last if it `goes_on`, or a new one.
@@ -166,6 +174,22 @@ impl Episodes {
     pub(crate) fn settle_all(&mut self, rows: u64) {
         (self.settled, self.floor) = (rows, rows);
         self.flushed = rows;
+    }
+
+    /// The same when the segmenter is gone, and cannot say where its open segments end. They end
+    /// where they last seemed to. If an anomaly goes on, the next segmenter's segments join it.
+    pub(crate) fn settle_as_they_stand(&mut self, rows: u64) {
+        let mut free = self.settled;
+        for episode in &mut self.pending {
+            let first = episode.segmented_from.unwrap_or(episode.first).max(free);
+            if let Some(last) = episode.segmented_to.filter(|&last| last >= first) {
+                let kind = if first == last { SegmentKind::Point } else { SegmentKind::Collective };
+                let channels = episode.joined.keys().copied().collect();
+                episode.pieces.push(Segment::new(kind, first..=last, channels, 1.0));
+                free = last + 1;
+            }
+        }
+        self.settle_all(rows);
     }
 
     /// The episode that the newest of the first `rows` rows is in.

@@ -3,7 +3,8 @@
 //! SCAPA gives a segment one mean and variance, so it lets go of a fading anomaly once the rest is
 //! nearer to normal than to that average. A straight fade, fitted to the whole, shows where it ends.
 
-use super::{Episode, Ledger};
+use super::episode::Episode;
+use super::row_buffer::RowBuffer;
 
 /// Fewer rows cannot tell a fade from chance.
 const SHORTEST: u64 = 20;
@@ -23,14 +24,14 @@ pub(super) fn longest_tail(rows: u64) -> u64 {
 }
 
 /// The last row of `episode`, if need be later than its last segment's but before `limit`.
-pub(crate) fn end(ledger: &Ledger, episode: &Episode, limit: u64) -> u64 {
+pub(crate) fn end(buffer: &RowBuffer, episode: &Episode, limit: u64) -> u64 {
     let (first, last) = (episode.start(), episode.end());
     let furthest = (last + longest_tail(last - first + 1)).min(limit.saturating_sub(1));
     if furthest <= last {
         return last;
     }
     let standardised = |channel: usize| -> Vec<f64> {
-        ledger
+        buffer
             .cells(channel, first, furthest)
             .map(|cell| cell.noise.as_ref().map_or(f64::NAN, |n| (cell.input - n.centre) / n.scale))
             .collect()

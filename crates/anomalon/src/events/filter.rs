@@ -1,13 +1,12 @@
 //! Which anomalies the user wants to hear of. The others are still kept out of what is learned.
 
 use anomalon_core::{Segment, robust};
-use serde::{Deserialize, Serialize};
 
-use super::Ledger;
-use crate::stream::tamed;
-use crate::{Controls, Direction};
+use super::row_buffer::RowBuffer;
+use crate::config::{Controls, Direction};
+use crate::time::clipped;
 
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy)]
 pub(crate) struct Filter {
     direction: Direction,
     min_size: f64,
@@ -22,13 +21,13 @@ impl Filter {
 
     /// Whether, in some channel, the rows from `first` to the end of `segment` lie on a wanted side
     /// of their forecasts on average, and one of them far enough out on that side.
-    pub(crate) fn admits(self, ledger: &Ledger, first: u64, segment: &Segment) -> bool {
+    pub(crate) fn admits(self, buffer: &RowBuffer, first: u64, segment: &Segment) -> bool {
         if self.direction == Direction::Both && self.min_size == 0.0 && self.min_share == 0.0 {
             return true;
         }
         segment.channels.iter().any(|&channel| {
-            let cells = ledger.cells(channel, first, segment.last).filter(|c| !c.input.is_nan());
-            let rows = cells.map(|cell| (tamed(cell.raw) - cell.ordinary(), cell.ordinary()));
+            let cells = buffer.cells(channel, first, segment.last).filter(|c| !c.input.is_nan());
+            let rows = cells.map(|cell| (clipped(cell.raw) - cell.ordinary(), cell.ordinary()));
             let towards = |departure: f64| match self.direction {
                 Direction::Up => departure,
                 Direction::Down => -departure,

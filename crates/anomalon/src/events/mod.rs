@@ -1,21 +1,18 @@
-//! From a segmenter's findings to the events and rows that users see.
+//! From segments and anomalous windows to the events and rows that users see.
 
-mod alerts;
-pub(crate) mod bulk;
-mod entry;
+mod builder;
 mod episode;
 mod episodes;
 pub(crate) mod fade;
 mod filter;
-mod ledger;
-mod reporter;
+pub(crate) mod lasting_change;
+mod row_buffer;
 mod summary;
+pub(crate) mod trim;
 
-pub(crate) use alerts::Alerts;
-pub(crate) use entry::{Cell, Entry, Head, SmallMark};
+pub(crate) use builder::EventBuilder;
 pub(crate) use episode::{Episode, Raise};
 pub(crate) use episodes::Episodes;
 pub(crate) use filter::Filter;
-pub(crate) use ledger::Ledger;
-pub(crate) use reporter::Reporter;
-pub(crate) use summary::Traits;
+pub(crate) use row_buffer::RowBuffer;
+pub(crate) use summary::Features;

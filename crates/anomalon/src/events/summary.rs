@@ -18,7 +18,7 @@ const NAMED_CHANNELS: usize = 2;
 
 /// What stands out about one channel of an anomaly. Sizes are in the series' own unit.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Traits {
+pub(crate) struct Features {
     mean: f64,
     lowest: f64,
     highest: f64,
@@ -30,7 +30,7 @@ pub(crate) struct Traits {
     fades: bool,
 }
 
-impl Traits {
+impl Features {
     fn of(residuals: &[f64], scale: f64) -> Self {
         let present: Vec<f64> = residuals.iter().copied().filter(|r| r.is_finite()).collect();
         let size =
@@ -51,7 +51,7 @@ impl Traits {
         }
     }
 
-    /// The one among `channels` that is furthest from normal, and its traits.
+    /// The one among `channels` that is furthest from normal, and its features.
     pub(super) fn most_severe(
         excerpt: &Excerpt,
         channels: impl Iterator<Item = usize>,
@@ -123,14 +123,14 @@ impl Traits {
     /// The words that are true of most `members`.
     pub(crate) fn shared<'a>(members: impl Iterator<Item = &'a Self> + Clone) -> String {
         let most = |holds: &dyn Fn(&Self) -> bool| {
-            2 * members.clone().filter(|traits| holds(traits)).count() > members.clone().count()
+            2 * members.clone().filter(|features| holds(features)).count() > members.clone().count()
         };
         let words = [
-            ("above expected", most(&|traits| traits.has_moved() && traits.mean > 0.0)),
-            ("below expected", most(&|traits| traits.has_moved() && traits.mean < 0.0)),
+            ("above expected", most(&|features| features.has_moved() && features.mean > 0.0)),
+            ("below expected", most(&|features| features.has_moved() && features.mean < 0.0)),
             ("noisy", most(&Self::is_noisier)),
             ("steady", most(&Self::is_quieter)),
-            ("fading", most(&|traits| traits.fades)),
+            ("fading", most(&|features| features.fades)),
         ];
         let words: Vec<&str> =
             words.into_iter().filter_map(|(word, holds)| holds.then_some(word)).collect();

@@ -1,7 +1,23 @@
-//! From rows with times to slots on an even grid.
+//! From rows with times to slots on an even grid, and the history of those slots.
 
+mod calendar;
+mod counter;
 mod duration;
+mod exclusion;
+pub(crate) mod extent;
+mod gaps;
+mod grid;
+mod history;
+mod small_mark;
 mod stray;
+pub(crate) mod training;
 
+pub(crate) use calendar::{Calendar, Placed};
+pub(crate) use counter::{Counter, LastTotal};
 pub use duration::parse_duration;
+pub(crate) use gaps::{Gap, Gaps};
+pub(crate) use grid::Grid;
+pub(crate) use history::History;
+pub(crate) use small_mark::SmallMark;
 pub use stray::is_stray_time;
+pub(crate) use training::clipped;

@@ -1,8 +1,9 @@
 //! One stage of each sort, written as someone outside the workspace would write it.
 
 use anomalon::{
-    Assignment, Clusterer, Describer, Excerpt, Findings, Fitted, Forecast, ForecastModel,
-    Forecaster, Sample, ScoreModel, Scorer, SegmentModel, Segmenter, Series, StageError,
+    Assignment, Clusterer, Describer, EvidenceSource, Excerpt, Findings, Fitted, Forecast,
+    ForecastModel, Forecaster, ObservedRow, Sample, ScoreModel, Scorer, SegmentModel, Segmenter,
+    Series, StageError,
 };
 
 use crate::series::DAY;
@@ -138,6 +139,37 @@ impl Segmenter for Fence {
 
     fn save(&self) -> Result<Vec<u8>, StageError> {
         to_bytes(self.limits.iter().copied().chain([self.findings.settled as f64]))
+    }
+}
+
+/// Measures how far each channel's error has moved since the row before.
+#[derive(Clone, Default)]
+pub(crate) struct Jump(Vec<f64>);
+
+impl EvidenceSource for Jump {
+    fn name(&self) -> &str {
+        "jump"
+    }
+
+    fn window(&self) -> usize {
+        2
+    }
+
+    fn measure(&mut self, row: ObservedRow<'_>, statistics: &mut [f64]) {
+        self.0.resize(row.channels.len(), f64::NAN);
+        for ((statistic, last), seen) in statistics.iter_mut().zip(&mut self.0).zip(row.channels) {
+            let error = seen.value - seen.forecast.baseline;
+            *statistic = (error - std::mem::replace(last, error)).abs();
+        }
+    }
+
+    fn save(&self) -> Result<Vec<u8>, StageError> {
+        to_bytes(self.0.iter().copied())
+    }
+
+    fn restore(&mut self, state: &[u8]) -> Result<(), StageError> {
+        self.0 = from_bytes(state);
+        Ok(())
     }
 }
 

@@ -16,7 +16,7 @@ use serde::de::{self, DeserializeOwned};
 
 use crate::alone::{crate_folders, sources};
 use crate::bare::Bare;
-use crate::outside::{Fence, UpOrDown, Yesterday};
+use crate::outside::{Fence, Jump, UpOrDown, Yesterday};
 use crate::series::{DAY, finds_the_faults, planted};
 
 /// The random cases that each subject gets of each property.
@@ -77,6 +77,7 @@ fn all() -> Vec<Subject> {
         pipeline("outside scorer", Config::default(), |own| {
             own.with_scorer(Yesterday::default()).with_segmenter(Fence::default())
         }),
+        pipeline("outside evidence", Config::default(), |own| own.with_evidence(Jump::default())),
         Subject { name: "Scapa", form: Form::Bare(Bare::of::<scapa::Scapa>()) },
         Subject {
             name: "DiscordDetector",

@@ -82,7 +82,7 @@ impl<C, N> Line<C, N> {
             summary: text(&event.summary),
             cluster_name: event.cluster_name.as_deref().map(text),
             merged: list(event.merged.iter().map(String::as_str).collect()),
-            evidence: list(event.evidence.iter().map(|evidence| evidence.name()).collect()),
+            evidence: list(event.evidence_names().collect()),
         }
     }
 }

@@ -41,11 +41,21 @@ impl Confidence {
             self.squares += step * (distance - self.mean);
         }
         if (FEWEST..MANY).contains(&self.count) {
-            let students = StudentsT::new(0.0, 1.0, self.count - 1.0);
-            self.quantile =
-                students.map_or(f64::INFINITY, |t| t.inverse_cdf((1.0 + self.level) / 2.0));
+            self.renew_quantile();
         }
         score
+    }
+
+    #[cfg(feature = "snapshot")]
+    pub(crate) fn set_level(&mut self, level: f64) {
+        if std::mem::replace(&mut self.level, level) != level && self.count >= FEWEST {
+            self.renew_quantile();
+        }
+    }
+
+    fn renew_quantile(&mut self) {
+        let students = StudentsT::new(0.0, 1.0, self.count.min(MANY) - 1.0);
+        self.quantile = students.map_or(f64::INFINITY, |t| t.inverse_cdf((1.0 + self.level) / 2.0));
     }
 }
 

@@ -5,7 +5,7 @@
 pub(crate) struct Store {
     capacity: usize,
     lifetime: usize,
-    threshold: f64,
+    pub threshold: f64,
     /// Each discord's values, and the rows that it has left to live.
     discords: Vec<(Vec<f64>, usize)>,
 }

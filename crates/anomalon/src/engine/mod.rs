@@ -1,0 +1,20 @@
+//! One series, one row at a time. This is the only engine: `detect` replays its input through it.
+//! It drives whatever stages it is given, and knows no method by name.
+
+mod closing;
+mod inputs;
+mod opening_length;
+mod raising;
+mod relearning;
+mod running;
+mod stages;
+mod state;
+mod stream;
+mod warm_up;
+
+pub(crate) use inputs::Inputs;
+pub(crate) use relearning::Stale;
+pub(crate) use stages::{Stage, Stages};
+pub(crate) use state::Engine;
+pub(crate) use stream::Phase;
+pub use stream::Stream;

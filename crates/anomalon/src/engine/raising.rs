@@ -1,0 +1,130 @@
+//! Judging a row, and raising what it shows.
+
+use std::sync::Arc;
+
+use anomalon_core::{Evidence, Mark, Segment};
+
+use super::state::Engine;
+use crate::alerting;
+use crate::error::Error;
+use crate::events::Raise;
+use crate::forecast::{Cell, Entry, Head};
+use crate::sink::Sink;
+use crate::time::Gap;
+
+impl Engine {
+    /// Gives a row to the segmenter and the sources of evidence, and raises whatever they find.
+    pub(super) fn judge(&mut self, mut entry: Entry, sink: &mut dyn Sink) -> Result<(), Error> {
+        let at = entry.head.at();
+        let is_repeat = self.buffer.newest().is_some_and(|last| last.at().time == at.time);
+        self.repeat = if is_repeat && at.time.is_some() { self.repeat + 1 } else { 0 };
+        let raise = self.raise(at);
+        self.track_gaps(&mut entry.head, raise, sink)?;
+        let mut entry = self.with_noise(entry);
+
+        entry.head.is_judged = self.has_stages();
+        let findings = self.segments.push(&entry.inputs()).map_err(Error::of("segmenter"))?;
+        self.episodes.check(findings, self.buffer.end() + 1, self.flagged.len())?;
+        entry.head.score = findings.score.unwrap_or(f64::NAN);
+        self.flagged.fill(false);
+        let mut grounds = findings.open.clone();
+        if let Some(segment) = &grounds {
+            segment.channels.iter().for_each(|&channel| self.flagged[channel] = true);
+            let evidence =
+                if self.inputs.window().is_some() { Evidence::Shape } else { Evidence::Residual };
+            self.episodes.open(segment, evidence, raise);
+        }
+        self.episodes.take_closed(findings);
+        self.enter(entry);
+        for (window, basis) in self.fusion.windows() {
+            self.episodes.add_window(window, basis.clone(), raise);
+            grounds.get_or_insert_with(|| window.clone());
+        }
+        if let Some(segment) = grounds {
+            self.announce(&segment, raise, sink);
+        }
+        Ok(())
+    }
+
+    /// Sets the alert of the newest row, which is in `segment`, and opens its event if that is new.
+    fn announce(&mut self, segment: &Segment, raise: Raise, sink: &mut dyn Sink) {
+        let Some(episode) = self.episodes.newest_mut() else { return };
+        let is_new = episode.raised_index.is_none();
+        if is_new {
+            let is_suppressed = self.fusion.suppresses(&segment.channels);
+            if is_suppressed || !self.filter.admits(&self.buffer, episode.first, segment) {
+                return;
+            }
+            (episode.raised_index, episode.raise.raised) = (Some(segment.last), raise.raised);
+            let preview = episode.preview(segment);
+            sink.event(self.builder.opened(&preview, &self.buffer, &|channel, before, during| {
+                self.inputs.counterfactual(channel, before, during)
+            }));
+        }
+        let is_flat =
+            |&channel: &usize| self.buffer.newest_cell(channel).is_some_and(Cell::is_flat);
+        let has_scale = !segment.channels.iter().all(is_flat);
+        let alert =
+            alerting::rate(&mut self.alerts, &mut self.fusion, is_new, segment.strength, has_scale);
+        if let Some(head) = self.buffer.newest_mut().filter(|_| !raise.is_hindsight) {
+            head.raise_alert(alert);
+        }
+    }
+
+    /// Opens a gap once enough rows have come with no value, and closes one at a row that has.
+    fn track_gaps(
+        &mut self,
+        head: &mut Head,
+        raise: Raise,
+        sink: &mut dyn Sink,
+    ) -> Result<(), Error> {
+        let gap = match head.has_value {
+            true => self.gaps.arrive(head.at(), head.slot),
+            false if self.is_silent => return Ok(()),
+            false => self.gaps.until(head.slot + 1),
+        };
+        let Some(gap) = gap.and_then(|gap| self.real(gap, head.at())) else { return Ok(()) };
+        if !std::mem::replace(&mut self.is_silent, !head.has_value) {
+            sink.event(self.builder.open_gap(gap.before, gap.steps, raise));
+        }
+        if head.has_value {
+            self.flush(false, sink)?;
+            sink.event(self.builder.gap(gap.before, gap.steps, raise));
+            head.raise_alert(if raise.is_hindsight { 0.0 } else { alerting::GAP });
+        }
+        Ok(())
+    }
+
+    /// What is left of `gap`, which ends `at` that row, once a change of the clock is allowed for.
+    pub(super) fn real(&self, gap: Gap, at: Mark) -> Option<Gap> {
+        let skipped = gap.before.time.zip(at.time).and_then(|(a, b)| self.calendar.skipped(a, b));
+        gap.less(skipped.zip(self.grid).map_or(0, |(span, grid)| span.ratio(grid.step) as u64))
+    }
+
+    pub(super) fn raise(&self, seen: Mark) -> Raise {
+        let raised = self.hindsight.unwrap_or(seen);
+        Raise { seen, repeat: self.repeat, raised, is_hindsight: self.hindsight.is_some() }
+    }
+
+    /// Notes what the segmenter takes as ordinary, if it judges residuals.
+    pub(super) fn with_noise(&self, mut entry: Entry) -> Entry {
+        for (channel, cell) in entry.cells.iter_mut().enumerate() {
+            let noise = self.segments.noise(channel).filter(|_| self.inputs.window().is_none());
+            let last = self.buffer.newest_cell(channel).and_then(|cell| cell.noise.as_ref());
+            let same = last.filter(|&last| Some(**last) == noise);
+            cell.noise = same.cloned().or_else(|| noise.map(Arc::new));
+        }
+        entry
+    }
+
+    pub(super) fn enter(&mut self, entry: Entry) {
+        let is_shared = self.buffer.newest().is_some_and(|last| last.slot == entry.head.slot);
+        self.shared_steps += u64::from(is_shared && !entry.head.is_left_out);
+        self.left_out += u64::from(entry.head.is_left_out);
+        let values = entry.cells.iter().map(|cell| cell.seen(&entry.head).value);
+        self.history.push(entry.head.slot, values);
+        self.fusion.observe(self.buffer.end(), &entry, self.hindsight.is_some());
+        self.buffer.push(entry);
+        self.buffer.add_to_scores(self.fusion.shares());
+    }
+}

@@ -1,0 +1,102 @@
+//! A series after its warm-up: each row goes through the stages, and comes out once it is final.
+
+use anomalon_core::{Mark, Row};
+
+use super::state::Engine;
+use crate::error::Error;
+use crate::forecast::Entry;
+use crate::sink::{Note, Sink};
+use crate::time::Gaps;
+
+/// What is done with the training rows once the stages have been fitted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Opening {
+    /// The user chose them to learn from, and they are not judged.
+    Trusted,
+    /// They are searched for anomalies, in hindsight.
+    Searched,
+}
+
+impl Engine {
+    /// Takes the training rows through the segmenter.
+    pub(super) fn replay(
+        &mut self,
+        past: Vec<Entry>,
+        opening: Opening,
+        sink: &mut dyn Sink,
+    ) -> Result<(), Error> {
+        let heads = past.iter().map(|entry| &entry.head).filter(|head| head.has_value);
+        self.gaps = Gaps::knowing(&heads.map(|head| head.slot).collect::<Vec<_>>());
+        self.hindsight = past.last().map(|entry| entry.head.at());
+        for entry in past {
+            if opening == Opening::Searched {
+                self.judge(entry, sink)?;
+            } else {
+                self.segments.push(&entry.inputs()).map_err(Error::of("segmenter"))?;
+                if entry.head.has_value {
+                    self.gaps.arrive(entry.head.at(), entry.head.slot);
+                }
+                let entry = self.with_noise(entry);
+                self.enter(entry);
+                self.episodes.settle_all(self.buffer.end());
+            }
+            self.close_settled(sink);
+        }
+        if opening == Opening::Trusted {
+            self.segments.flush();
+        }
+        self.hindsight = None;
+        Ok(())
+    }
+
+    pub(super) fn push(
+        &mut self,
+        at: Mark,
+        values: &[f64],
+        sink: &mut dyn Sink,
+    ) -> Result<(), Error> {
+        let placed = self.calendar.place(at);
+        let on_grid = self.grid.zip(placed.wall).map(|(grid, wall)| grid.slot(wall));
+        let slot = on_grid.unwrap_or(self.inputs.next_slot);
+        let entry = self.inputs.take(at, slot, placed.is_left_out, values);
+        self.judge(entry, sink)?;
+        self.inputs.learn(&self.flagged);
+        self.fusion.review(self.inputs.forecaster(), self.buffer.end());
+        self.adopt_if_due(sink)?;
+        if !self.has_stages() {
+            self.learn_if_ready(sink)?;
+        }
+        self.close_settled(sink);
+        Ok(())
+    }
+
+    pub(super) fn finish(mut self, sink: &mut dyn Sink) -> Result<(), Error> {
+        self.flush(false, sink)?;
+        self.buffer.release(self.buffer.end(), sink);
+        self.inputs.check_length()?;
+        if let Some(last) = self.buffer.newest().filter(|head| !head.has_value)
+            && let Some(gap) =
+                self.gaps.until(last.slot + 1).and_then(|gap| self.real(gap, last.at()))
+        {
+            sink.event(self.builder.gap(gap.before, gap.steps, self.raise(last.at())));
+        }
+        let periods = self.inputs.forecaster().map(|forecaster| forecaster.periods());
+        if let Some(periods) = periods.filter(|periods| !periods.is_empty()) {
+            sink.note(Note::Periods { periods, step: self.builder.step });
+        }
+        if self.shared_steps > 0 {
+            sink.note(Note::SharedSteps(self.shared_steps));
+        }
+        if self.left_out > 0 {
+            sink.note(Note::LeftOut(self.left_out));
+        }
+        Ok(())
+    }
+
+    pub(super) fn latest(&self) -> Option<Row> {
+        let mut row = self.buffer.newest_row()?;
+        let running = self.episodes.running(self.buffer.end());
+        (row.score, row.anomaly) = (None, running.is_some_and(|e| e.raised_index.is_some()));
+        Some(row)
+    }
+}

@@ -1,0 +1,106 @@
+//! All that the engine holds of a series after its warm-up.
+
+use std::sync::Arc;
+
+use anomalon_core::{Header, Mark};
+
+use super::inputs::Inputs;
+use super::stages::Stages;
+use crate::alerting::Alerts;
+use crate::events::{Episodes, EventBuilder, Filter, RowBuffer, lasting_change};
+use crate::evidence::{Context, Segments};
+use crate::fusion::Fusion;
+use crate::time::{Calendar, Gaps, Grid, History};
+
+pub(crate) struct Engine {
+    pub stages: Arc<Stages>,
+
+    pub calendar: Calendar,
+    pub grid: Option<Grid>,
+    pub gaps: Gaps,
+    /// Whether a gap has been opened, and not yet closed.
+    pub is_silent: bool,
+    pub history: History,
+    /// How many earlier rows had the newest row's time.
+    pub repeat: u64,
+    pub shared_steps: u64,
+    pub left_out: u64,
+
+    pub inputs: Inputs,
+    pub segments: Segments,
+    pub fusion: Fusion,
+    pub alerts: Alerts,
+    /// The channels in which the segmenter finds the newest row anomalous.
+    pub(super) flagged: Vec<bool>,
+
+    pub buffer: RowBuffer,
+    pub episodes: Episodes,
+    pub(super) filter: Filter,
+    pub(super) builder: EventBuilder,
+    /// The rows after which an episode is a lasting change, if such are adopted at all.
+    pub(super) shift_after: Option<u64>,
+    /// While the training rows are searched, the last of them: nothing was known any sooner.
+    pub(super) hindsight: Option<Mark>,
+}
+
+impl Engine {
+    /// An engine that has had no row, and has no segmenter or source of evidence yet.
+    pub(crate) fn new(
+        stages: Arc<Stages>,
+        header: Header,
+        calendar: Calendar,
+        grid: Option<Grid>,
+        inputs: Inputs,
+    ) -> Self {
+        let channels = header.channels.len();
+        let step = grid.map(|grid| grid.step).filter(|_| header.clock.has_calendar());
+        let mut engine = Self {
+            calendar,
+            grid,
+            gaps: Gaps::default(),
+            is_silent: false,
+            history: History::new(channels, step, stages.rows_needed()),
+            repeat: 0,
+            shared_steps: 0,
+            left_out: 0,
+            inputs,
+            segments: Segments::default(),
+            fusion: Fusion::default(),
+            alerts: Alerts::default(),
+            flagged: vec![false; channels],
+            buffer: RowBuffer::new(channels, stages.score_rule),
+            episodes: Episodes::new(&stages.events),
+            filter: Filter::new(&stages.controls),
+            builder: EventBuilder::new(header, step),
+            shift_after: None,
+            hindsight: None,
+            stages,
+        };
+        engine.allow_for_the_scorer();
+        engine
+    }
+
+    /// Sets the lengths that depend on the scorer's window, which is known once it is fitted.
+    pub(super) fn allow_for_the_scorer(&mut self) {
+        let (Stages { events, max_len, .. }, window) = (&*self.stages, self.inputs.window());
+        self.episodes.set_window(window);
+        let rows = || lasting_change::rows(events, *max_len, self.builder.step, window);
+        self.shift_after = events.join.then(rows);
+    }
+
+    /// False only while a restored stream waits for enough history to learn from.
+    pub(crate) fn has_stages(&self) -> bool {
+        self.segments.segmenter.is_some()
+    }
+
+    /// What a source of evidence may know of the series.
+    pub(crate) fn context(&self) -> Context<'_> {
+        Context {
+            channels: self.flagged.len(),
+            step: self.builder.step,
+            sensitivity: self.stages.controls.sensitivity,
+            forecaster: self.inputs.forecaster(),
+            slots: self.inputs.next_slot,
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! A series from its first row: its warm-up, and then the running engine.
+
+use std::sync::Arc;
+
+use anomalon_core::{Clock, Header, Mark, ParamError, Row, Time};
+
+use super::stages::Stages;
+use super::state::Engine;
+use super::warm_up::WarmUp;
+use crate::config::Train;
+use crate::error::Error;
+use crate::sink::{Note, Sink};
+use crate::time::{Calendar, Counter};
+
+/// A pipeline running on one series, in bounded memory. It holds the opening rows until there are
+/// enough to learn from, and from then on judges each row as it comes.
+pub struct Stream {
+    pub(crate) stages: Arc<Stages>,
+    pub(crate) header: Header,
+    pub(crate) calendar: Calendar,
+    pub(crate) counter: Option<Counter>,
+    /// The rows taken, and the latest of their times.
+    pub(crate) rows: u64,
+    pub(crate) last_time: Option<Time>,
+    pub(crate) phase: Phase,
+    /// What happened as it was restored, until somebody has been told.
+    pub(crate) notes: Vec<Note>,
+}
+
+pub(crate) enum Phase {
+    WarmingUp(Box<WarmUp>),
+    Running(Box<Engine>),
+}
+
+impl std::fmt::Debug for Stream {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Stream")
+            .field("header", &self.header)
+            .field("rows", &self.rows)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Stream {
+    pub(crate) fn new(stages: Arc<Stages>, header: Header) -> Result<Self, Error> {
+        let channels = header.channels.len();
+        ParamError::require(channels > 0, "the number of channels", channels, "at least 1")?;
+        let by_time = matches!(stages.train, Train::Duration(_));
+        let (holds, wanted) = (
+            !by_time || header.clock != Clock::Rows,
+            "a number of rows, as the series has no times",
+        );
+        ParamError::require(holds, "train", stages.train, wanted)?;
+        let calendar = Calendar::new(&stages.controls.tz, &stages.controls.exclude, header.clock)
+            .map_err(|error| error.in_section("controls"))?;
+        let warm_up = WarmUp::new(stages.clone(), header.clock, calendar.clone());
+        Ok(Self {
+            counter: stages.controls.counter.then(|| Counter::new(channels)),
+            phase: Phase::WarmingUp(Box::new(warm_up)),
+            notes: Vec::new(),
+            stages,
+            header,
+            calendar,
+            rows: 0,
+            last_time: None,
+        })
+    }
+
+    /// Takes the next row: one value per channel, NaN where it is missing. Its time must not be
+    /// earlier than the last row's, unless the clock of `controls.tz` has gone back. A row that is
+    /// refused changes nothing.
+    ///
+    /// # Errors
+    ///
+    /// If the row does not fit the series or is out of order, if the training stretch is too short,
+    /// or if a stage fails.
+    pub fn push(&mut self, at: Mark, values: &[f64], sink: &mut dyn Sink) -> Result<(), Error> {
+        self.header.admit(at, values)?;
+        if self
+            .last_time
+            .zip(at.time)
+            .is_some_and(|(last, time)| time < last && !self.calendar.has_gone_back(last, time))
+        {
+            return Err(Error::OutOfOrder { row: at.row });
+        }
+        self.notes.drain(..).for_each(|note| sink.note(note));
+        if let Phase::WarmingUp(warm_up) = &self.phase
+            && warm_up.ends_before(at)
+        {
+            self.phase = Phase::Running(Box::new(warm_up.start(&self.header, false, sink)?));
+        }
+        self.last_time = self.last_time.max(at.time);
+        let rates = self.rates(self.rows, at, values);
+        self.rows += 1;
+        let values = rates.as_deref().unwrap_or(values);
+        match &mut self.phase {
+            Phase::WarmingUp(warm_up) => warm_up.hold(at, values),
+            Phase::Running(engine) => engine.push(at, values, sink)?,
+        }
+        Ok(())
+    }
+
+    /// Starts the warm-up again, with `rows` held as the stages are to see them.
+    pub(crate) fn warm_up_on<'a>(&mut self, rows: impl Iterator<Item = (Mark, &'a [f64])>) {
+        let mut warm_up =
+            WarmUp::new(self.stages.clone(), self.header.clock, self.calendar.clone());
+        rows.for_each(|(at, values)| warm_up.hold(at, values));
+        self.phase = Phase::WarmingUp(Box::new(warm_up));
+    }
+
+    /// The rates of a counter whose `totals` came `at` a row, after so many `earlier` ones.
+    pub(crate) fn rates(&mut self, earlier: u64, at: Mark, totals: &[f64]) -> Option<Vec<f64>> {
+        let counter = self.counter.as_mut()?;
+        let by_row = Some(Time::from_seconds(earlier as i64 + 1));
+        Some(counter.rates(at.time.map_or(by_row, |time| self.calendar.instant(time)), totals))
+    }
+
+    /// What happened as the stream was [restored](crate::Pipeline::restore), such as that stages
+    /// had to learn again. Notes that are not taken here go to the sink with the next row.
+    pub fn take_notes(&mut self) -> Vec<Note> {
+        std::mem::take(&mut self.notes)
+    }
+
+    /// The series' name, channels and clock.
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// How many rows it has taken.
+    pub fn rows(&self) -> u64 {
+        self.rows
+    }
+
+    /// What can be said of the last row so far, for a live display. `None` during the warm-up.
+    ///
+    /// Its alert is final. It is an `anomaly` if an open event reaches it, and it has no score yet.
+    pub fn latest(&self) -> Option<Row> {
+        match &self.phase {
+            Phase::WarmingUp(_) => None,
+            Phase::Running(engine) => engine.latest(),
+        }
+    }
+
+    /// Ends the series: closes any open event, and gives out the remaining rows.
+    ///
+    /// If the series ended before an automatic training stretch did, it is all learned from and
+    /// then searched.
+    ///
+    /// # Errors
+    ///
+    /// If the series was too short to learn from, or a stage fails.
+    pub fn finish(self, sink: &mut dyn Sink) -> Result<(), Error> {
+        self.notes.into_iter().for_each(|note| sink.note(note));
+        if let Some(counter) = self.counter.filter(|counter| counter.restarts > 0) {
+            sink.note(Note::Restarts(counter.restarts));
+        }
+        match self.phase {
+            Phase::WarmingUp(warm_up) => warm_up.start(&self.header, true, sink)?.finish(sink),
+            Phase::Running(engine) => engine.finish(sink),
+        }
+    }
+}

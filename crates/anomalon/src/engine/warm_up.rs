@@ -1,0 +1,189 @@
+//! Holding the opening rows, deciding when there are enough, and fitting the stages to them.
+
+use std::sync::Arc;
+
+use anomalon_core::{Clock, Header, Mark, Span, Time};
+
+use super::inputs::Inputs;
+use super::opening_length;
+use super::running::Opening;
+use super::stages::Stages;
+use super::state::Engine;
+use crate::config::Train;
+use crate::error::Error;
+use crate::evidence::Segments;
+use crate::fusion::Fusion;
+use crate::sink::{Note, Sink};
+use crate::time::{Calendar, Grid, Placed, SmallMark, clipped, training};
+
+/// The step is first read from this many rows.
+const STEP_ROWS: usize = 100;
+/// An automatic warm-up that has this many rows without enough values gives up.
+const MOST_ROWS: usize = 1 << 20;
+
+pub(crate) struct WarmUp {
+    stages: Arc<Stages>,
+    clock: Clock,
+    /// As it was before the first row.
+    calendar: Calendar,
+    pub marks: Vec<SmallMark>,
+    pub values: Vec<f64>,
+    with_values: usize,
+    /// The rows with values that an automatic warm-up waits for, once the step is known.
+    wanted: Option<usize>,
+}
+
+impl WarmUp {
+    pub(super) fn new(stages: Arc<Stages>, clock: Clock, calendar: Calendar) -> Self {
+        Self {
+            stages,
+            clock,
+            calendar,
+            marks: Vec::new(),
+            values: Vec::new(),
+            with_values: 0,
+            wanted: None,
+        }
+    }
+
+    pub(super) fn hold(&mut self, at: Mark, values: &[f64]) {
+        // Doubling would make this the most that a series ever holds.
+        if self.marks.len() == self.marks.capacity() {
+            let rows = STEP_ROWS.max(self.marks.len() / 8);
+            self.marks.reserve_exact(rows);
+            self.values.reserve_exact(rows * values.len());
+        }
+        self.marks.push(at.into());
+        self.values.extend_from_slice(values);
+        self.with_values += usize::from(
+            values.iter().any(|value| value.is_finite()) && !self.calendar.excludes(at),
+        );
+        if self.marks.len() == STEP_ROWS {
+            self.wanted = Some(opening_length::rows(self.step()).max(self.stages.rows_needed()));
+        }
+        let may_wait = self.stages.waits_for_a_cycle && self.stages.train == Train::Auto;
+        if may_wait && self.wanted == Some(self.with_values) {
+            let channel = |index: usize| {
+                self.values[index..].iter().step_by(values.len()).map(|&v| clipped(v)).collect()
+            };
+            let channels: Vec<Vec<f64>> = (0..values.len()).map(channel).collect();
+            self.wanted = Some(opening_length::extended(self.with_values, self.step(), &channels));
+        }
+    }
+
+    /// Whether the row at `next` is the first after the warm-up. It depends on no later row.
+    pub(super) fn ends_before(&self, next: Mark) -> bool {
+        match self.stages.train {
+            // Nothing is learned, but the step has to be known.
+            _ if self.needs_no_training() => self.clock == Clock::Rows || self.wanted.is_some(),
+            Train::Auto => {
+                self.wanted.is_some_and(|rows| self.with_values >= rows)
+                    || self.marks.len() >= MOST_ROWS
+            }
+            Train::Rows(rows) => self.marks.len() >= rows,
+            Train::Duration(span) => {
+                let first = self.marks.first().and_then(|&mark| Mark::from(mark).time);
+                first.zip(next.time).is_some_and(|(first, next)| next - first >= span)
+            }
+        }
+    }
+
+    fn needs_no_training(&self) -> bool {
+        matches!(self.stages.train, Train::Auto | Train::Rows(0)) && self.stages.rows_needed() == 0
+    }
+
+    /// The places of the first `rows` rows, and the calendar after them.
+    fn placed(&self, rows: usize) -> (Vec<Placed>, Calendar) {
+        let mut calendar = self.calendar.clone();
+        (self.marks[..rows].iter().map(|&at| calendar.place(at.into())).collect(), calendar)
+    }
+
+    fn grid(&self) -> Option<Grid> {
+        let times: Vec<Time> =
+            self.placed(self.marks.len()).0.iter().filter_map(|p| p.wall).collect();
+        Grid::fit(&times, self.clock)
+    }
+
+    /// The time between rows, if they have times in the calendar.
+    fn step(&self) -> Option<Span> {
+        self.grid().map(|grid| grid.step).filter(|_| self.clock.has_calendar())
+    }
+
+    /// Fits the stages, and runs them over the rows held. `ended` says that no more will come.
+    pub(super) fn start(
+        &self,
+        header: &Header,
+        ended: bool,
+        sink: &mut dyn Sink,
+    ) -> Result<Engine, Error> {
+        let trained = if self.needs_no_training() { 0 } else { self.marks.len() };
+        let channels = header.channels.len();
+        self.check_length(channels, trained, ended)?;
+        let rows =
+            || self.marks.iter().map(|&at| Mark::from(at)).zip(self.values.chunks_exact(channels));
+
+        let (placed, calendar) = self.placed(trained);
+        let (slots, grid) = self.slots(&placed);
+        let past = || {
+            let places = slots.iter().zip(&placed).zip(rows());
+            places.map(|((&slot, placed), (at, values))| (at, slot, placed.is_left_out, values))
+        };
+        let cadence = grid.and_then(Grid::cadence).filter(|_| self.clock.has_calendar());
+        let len = slots.last().map_or(0, |&last| last as usize + 1);
+        let learned = past().filter(|&(_, _, is_left_out, _)| !is_left_out);
+        let series =
+            training::even(channels, len, learned.map(|(_, slot, _, values)| (slot, values)));
+        let (inputs, past) = Inputs::fit(&self.stages, &series.with_cadence(cadence), 0, past())?;
+        let segments = Segments::new(self.stages.fit_segmenter(channels, &past)?, 0);
+
+        let looked_back = self.stages.train == Train::Auto;
+        if trained > 0 {
+            let step = cadence.map(|cadence| cadence.step());
+            sink.note(Note::Trained { rows: trained, step, looked_back });
+        }
+        let mut engine = Engine::new(self.stages.clone(), header.clone(), calendar, grid, inputs);
+        let sources = self.stages.sources.iter().map(|model| model.start(engine.context()));
+        engine.fusion = Fusion::new(sources.collect());
+        engine.segments = segments;
+        let opening = if looked_back { Opening::Searched } else { Opening::Trusted };
+        engine.replay(past, opening, sink)?;
+        for (at, values) in rows().skip(trained) {
+            engine.push(at, values, sink)?;
+        }
+        Ok(engine)
+    }
+
+    fn check_length(&self, channels: usize, trained: usize, ended: bool) -> Result<(), Error> {
+        let (train, needed, found) =
+            (self.stages.train, self.stages.rows_needed(), self.with_values);
+        match train {
+            Train::Auto if found < needed => {
+                Err(Error::TooFewRows { needed: needed.max(self.rows_to_score(channels)), found })
+            }
+            Train::Auto => Ok(()),
+            _ if ended && !self.needs_no_training() => {
+                Err(Error::NothingAfterTraining { train, found: trained })
+            }
+            _ if found < needed => Err(Error::TrainingTooShort { train, needed, found }),
+            _ => Ok(()),
+        }
+    }
+
+    /// What the scorer would need, so that an error asks for enough rows the first time.
+    fn rows_to_score(&self, channels: usize) -> usize {
+        let held = training::series(channels, self.values.iter().copied().map(clipped).collect());
+        let fitted = self.stages.scorer.as_ref().and_then(|stage| stage.model.fit(&held).ok());
+        fitted.map_or(0, |scorer| scorer.rows_needed())
+    }
+
+    /// The slots of the `placed` rows, with vast holes shortened, and the grid that later rows go on.
+    fn slots(&self, placed: &[Placed]) -> (Vec<u64>, Option<Grid>) {
+        let Some(grid) = self.grid() else { return ((0..placed.len() as u64).collect(), None) };
+        let true_slots: Vec<u64> =
+            placed.iter().filter_map(|placed| placed.wall).map(|t| grid.slot(t)).collect();
+        let slots = training::places(&true_slots, Some(grid), self.clock);
+        let cut =
+            true_slots.last().zip(slots.last()).map_or(0, |(true_slot, slot)| true_slot - slot);
+        (slots, Some(grid.later_by(cut)))
+    }
+}

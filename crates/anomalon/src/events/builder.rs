@@ -1,0 +1,199 @@
+//! Turning episodes and gaps into events.
+
+use anomalon_core::{
+    Event, EventKind, Evidence, Excerpt, Header, Mark, Observation, Span, Status, robust,
+};
+
+use super::episode::{Episode, Raise};
+use super::row_buffer::{LEAD_IN, RowBuffer};
+use super::summary::{self, Features};
+use crate::evidence::Basis;
+use crate::forecast::{Cell, Head};
+
+/// What a channel would have been without an anomaly, given the rows before it and its own.
+type Counterfactual<'a> = &'a dyn Fn(usize, &[Observation], &[Observation]) -> Option<Vec<f64>>;
+
+#[derive(Debug)]
+pub(crate) struct EventBuilder {
+    pub header: Header,
+    /// The time between rows, if they have times in the calendar.
+    pub step: Option<Span>,
+}
+
+impl EventBuilder {
+    pub(crate) fn new(header: Header, step: Option<Span>) -> Self {
+        Self { header, step }
+    }
+
+    /// A gap of `steps` slots, from the row `before` it to the one at which it was seen.
+    pub(crate) fn gap(&self, before: Mark, steps: u64, raise: Raise) -> Event {
+        let mut event = self.event(EventKind::Gap, before, raise.seen, raise);
+        event.channels.clone_from(&self.header.channels);
+        event.evidence = vec![Evidence::Missing];
+        // Where a gap will be seen to end is not known when it opens.
+        event.id = self.id(true, before, 0);
+        event.summary = format!("no data for {}", self.length(steps));
+        event
+    }
+
+    /// The same while it lasts.
+    pub(crate) fn open_gap(&self, before: Mark, steps: u64, raise: Raise) -> Event {
+        let mut event = self.gap(before, steps, raise);
+        event.status = Status::Open;
+        event
+    }
+
+    /// An episode that has just been raised.
+    pub(crate) fn opened(
+        &self,
+        episode: &Episode,
+        buffer: &RowBuffer,
+        counterfactual: Counterfactual<'_>,
+    ) -> Event {
+        let (mut event, _) = self.describe(episode, episode.end(), false, buffer, counterfactual);
+        event.status = Status::Open;
+        event
+    }
+
+    /// An episode that is over at row `last`. Its rows in `buffer` are marked as an event's.
+    pub(crate) fn closed(
+        &self,
+        episode: &Episode,
+        last: u64,
+        is_change: bool,
+        buffer: &mut RowBuffer,
+        counterfactual: Counterfactual<'_>,
+    ) -> Event {
+        let (event, expected) = self.describe(episode, last, is_change, buffer, counterfactual);
+        // Strength grows with the square of a departure, and scores with the departure itself.
+        let least_score =
+            episode.pieces.iter().map(|piece| piece.strength).fold(1.0, f64::max).sqrt();
+        for head in buffer.heads_mut(episode.start(), last) {
+            head.anomaly = true;
+            if head.score < least_score {
+                head.score = least_score;
+            }
+        }
+        for (channel, expected) in expected.into_iter().enumerate() {
+            let cells = buffer.cells_mut(channel, episode.start(), last);
+            cells.zip(expected).for_each(|(cell, expected)| cell.expected = expected - cell.bias());
+        }
+        event
+    }
+
+    /// The event, and what each channel would have been without it.
+    fn describe(
+        &self,
+        episode: &Episode,
+        last: u64,
+        is_change: bool,
+        buffer: &RowBuffer,
+        counterfactual: Counterfactual<'_>,
+    ) -> (Event, Vec<Vec<f64>>) {
+        let (first, affected) = (episode.start(), episode.channels());
+        let heads: Vec<&Head> = buffer.heads(first, last).collect();
+        let mut excerpt = Excerpt::new(Vec::new(), Vec::new());
+        let mut all_expected = Vec::new();
+        for channel in 0..self.header.channels.len() {
+            let cells: Vec<&Cell> = buffer.cells(channel, first, last).collect();
+            let mut before: Vec<_> =
+                buffer.seen(channel, first.saturating_sub(LEAD_IN), last).collect();
+            let during = before.split_off(before.len() - cells.len());
+            let is_affected = affected.contains(&channel);
+            let without = is_affected.then(|| counterfactual(channel, &before, &during)).flatten();
+            let expected: Vec<f64> = match without.filter(|v| v.len() == during.len()) {
+                Some(values) => values.iter().map(|value| value + cells[0].bias()).collect(),
+                None => cells.iter().map(|cell| cell.ordinary()).collect(),
+            };
+            let residuals: Vec<f64> =
+                during.iter().zip(&expected).map(|(seen, e)| seen.value - e).collect();
+            excerpt.scales.push(scale(&before, cells[0], &residuals));
+            excerpt.residuals.push(residuals);
+            all_expected.push(expected);
+        }
+
+        let kind = match () {
+            () if is_change => EventKind::LevelShift,
+            () if episode.is_discord() => EventKind::Discord,
+            () if episode.is_point() => EventKind::Point,
+            () => EventKind::Collective,
+        };
+        let (start, end) = (heads[0], heads[heads.len() - 1]);
+        let mut event = self.event(kind, start.at(), end.at(), episode.raise);
+        if episode.is_raised_before(first) {
+            // It was raised on rows that turned out not to be part of it.
+            event.alert = heads.iter().find(|head| head.alert() > 0.0).unwrap_or(&start).at();
+        }
+        event.merged = episode.merged.iter().map(|r| self.id(false, r.seen, r.repeat)).collect();
+        for basis in &episode.evidence {
+            match basis {
+                Basis::BuiltIn(evidence) => event.evidence.push(*evidence),
+                Basis::Source(name) => event.sources.push(name.to_string()),
+            }
+        }
+        event.channels =
+            affected.iter().map(|&channel| self.header.channels[channel].clone()).collect();
+
+        let (main, features) = Features::most_severe(&excerpt, affected.iter().copied());
+        let pairs = buffer.seen(main, first, last).map(|seen| seen.value).zip(&all_expected[main]);
+        let pairs = pairs.filter(|(observed, expected)| (observed - *expected).is_finite());
+        event.observed = robust::mean(pairs.clone().map(|pair| pair.0));
+        event.expected = robust::mean(pairs.map(|pair| pair.1.max(buffer.floor(main))));
+        event.summary = features.sentence(kind, &self.length(end.slot - start.slot + 1));
+        let name = &self.header.channels[main];
+        if self.header.channels.len() > 1 {
+            event.summary = summary::with_channels(&event.summary, name, &event.channels);
+        }
+        event.main_channel = Some(name.clone());
+        event.excerpt = Some(excerpt);
+        (event, all_expected)
+    }
+
+    /// An event whose identity is its series and the row at which it was first seen.
+    fn event(&self, kind: EventKind, start: Mark, end: Mark, raise: Raise) -> Event {
+        let mut event = Event::new(kind, start, end);
+        let Raise { seen, repeat, raised, .. } = raise;
+        event.alert = raised;
+        event.series.clone_from(&self.header.name);
+        event.id = self.id(false, seen, repeat);
+        event
+    }
+
+    /// A time is the same wherever a replay starts and however the rows are ordered.
+    fn id(&self, is_gap: bool, at: Mark, repeat: u64) -> String {
+        let place = at.time.map_or(i128::from(at.row), |time| time.nanos());
+        let identity = format!("{}\0{is_gap}\0{place}\0{repeat}", self.header.name);
+        format!("{:016x}", fnv1a(identity.as_bytes()))
+    }
+
+    fn length(&self, slots: u64) -> String {
+        match self.step {
+            Some(step) => Span::from_nanos(step.nanos().saturating_mul(slots.into())).to_string(),
+            None if slots == 1 => "1 row".to_owned(),
+            None => format!("{slots} rows"),
+        }
+    }
+}
+
+/// Identities are stored by users, so the hash is one that is fixed for good.
+fn fnv1a(bytes: &[u8]) -> u64 {
+    bytes.iter().fold(0xcbf2_9ce4_8422_2325, |hash, &byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    })
+}
+
+/// The size of ordinary errors as the anomaly began. Where the segmenter cannot say, the rows
+/// before it may. After a flat stretch any departure is as large as any other, and sets the scale.
+fn scale(before: &[Observation], first: &Cell, residuals: &[f64]) -> f64 {
+    const FROM_FLAT: f64 = 8.0;
+    let from_before = || {
+        let errors: Vec<f64> =
+            before.iter().map(|seen| seen.value - seen.forecast.expected).collect();
+        robust::mad_sigma(errors.iter().copied(), robust::median(errors.iter().copied())?)
+            .filter(|sigma| sigma.is_normal() && !first.is_flat())
+    };
+    let own = || {
+        robust::mean(residuals.iter().map(|r| r.abs() / FROM_FLAT)).filter(|size| size.is_normal())
+    };
+    first.scale().or_else(from_before).or_else(own).unwrap_or(1.0)
+}

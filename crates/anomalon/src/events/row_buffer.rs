@@ -1,0 +1,194 @@
+//! The rows whose results can still change, and a few before them.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use anomalon_core::{Mark, Observation, Row};
+
+use crate::evidence::Share;
+use crate::forecast::{Cell, Entry, Head};
+use crate::fusion::ScoreRule;
+use crate::sink::Sink;
+
+/// Rows kept after they are final, to show what led up to an event.
+pub(super) const LEAD_IN: u64 = 64;
+/// Room is made and given back by this many rows, or an eighth of those held if that is more.
+const ROOM: usize = 32;
+
+/// Rows by index, which counts them in the order the segmenter had them.
+#[derive(Debug)]
+pub(crate) struct RowBuffer {
+    heads: VecDeque<Head>,
+    /// For each channel, a cell for each head.
+    columns: Vec<VecDeque<Cell>>,
+    /// The index of the oldest row held, and of the first that has not been given out.
+    pub first: u64,
+    pub released: u64,
+    /// For each channel, whether it has had a negative value.
+    pub is_signed: Vec<bool>,
+    score_rule: ScoreRule,
+}
+
+impl RowBuffer {
+    pub(crate) fn new(channels: usize, score_rule: ScoreRule) -> Self {
+        Self {
+            heads: VecDeque::new(),
+            columns: vec![VecDeque::new(); channels],
+            first: 0,
+            released: 0,
+            is_signed: vec![false; channels],
+            score_rule,
+        }
+    }
+
+    /// The index of the next row.
+    pub(crate) fn end(&self) -> u64 {
+        self.first + self.heads.len() as u64
+    }
+
+    pub(crate) fn newest(&self) -> Option<&Head> {
+        self.heads.back()
+    }
+
+    pub(crate) fn newest_mut(&mut self) -> Option<&mut Head> {
+        self.heads.back_mut()
+    }
+
+    pub(crate) fn newest_cell(&self, channel: usize) -> Option<&Cell> {
+        self.columns[channel].back()
+    }
+
+    pub(crate) fn push(&mut self, Entry { head, cells }: Entry) {
+        append(&mut self.heads, head);
+        for ((column, is_signed), cell) in
+            self.columns.iter_mut().zip(&mut self.is_signed).zip(cells)
+        {
+            *is_signed |= cell.raw < 0.0 && cell.raw.is_finite();
+            append(column, cell);
+        }
+    }
+
+    fn places(&self, first: u64, last: u64) -> Range<usize> {
+        let place = |index: u64| (index.clamp(self.first, self.end()) - self.first) as usize;
+        place(first)..place(last.saturating_add(1).max(first))
+    }
+
+    /// The rows from `first` to `last`, as far as they are held.
+    pub(crate) fn heads(&self, first: u64, last: u64) -> impl Iterator<Item = &Head> + Clone {
+        self.heads.range(self.places(first, last))
+    }
+
+    pub(super) fn heads_mut(&mut self, first: u64, last: u64) -> impl Iterator<Item = &mut Head> {
+        self.heads.range_mut(self.places(first, last))
+    }
+
+    /// One channel of those rows.
+    pub(crate) fn cells(
+        &self,
+        channel: usize,
+        first: u64,
+        last: u64,
+    ) -> impl Iterator<Item = &Cell> + Clone {
+        self.columns[channel].range(self.places(first, last))
+    }
+
+    pub(super) fn cells_mut(
+        &mut self,
+        channel: usize,
+        first: u64,
+        last: u64,
+    ) -> impl Iterator<Item = &mut Cell> {
+        let places = self.places(first, last);
+        self.columns[channel].range_mut(places)
+    }
+
+    /// The same as the stages saw it.
+    pub(crate) fn seen(
+        &self,
+        channel: usize,
+        first: u64,
+        last: u64,
+    ) -> impl Iterator<Item = Observation> + Clone {
+        self.cells(channel, first, last).zip(self.heads(first, last)).map(|(c, head)| c.seen(head))
+    }
+
+    /// Each row that is held, with its values as they were given.
+    pub(crate) fn values(&self) -> impl Iterator<Item = (Mark, Vec<f64>)> {
+        let values = |place: usize| self.columns.iter().map(|column| column[place].raw).collect();
+        self.heads.iter().enumerate().map(move |(place, head)| (head.at(), values(place)))
+    }
+
+    /// The least value that `channel` is expected to have. A series that has never been negative,
+    /// such as a count, is not expected to be.
+    pub(super) fn floor(&self, channel: usize) -> f64 {
+        if self.is_signed[channel] { f64::NEG_INFINITY } else { 0.0 }
+    }
+
+    /// Gives out the rows before index `end`.
+    pub(crate) fn release(&mut self, end: u64, sink: &mut dyn Sink) {
+        while self.released < end.min(self.end()) {
+            sink.row(self.row((self.released - self.first) as usize));
+            self.released += 1;
+            if self.released - self.first > LEAD_IN {
+                drop_oldest(&mut self.heads);
+                self.columns.iter_mut().for_each(drop_oldest);
+                self.first += 1;
+            }
+        }
+    }
+
+    /// The newest row as it stands.
+    pub(crate) fn newest_row(&self) -> Option<Row> {
+        Some(self.row(self.heads.len().checked_sub(1)?))
+    }
+
+    /// Adds `shares` to the scores of the latest rows.
+    pub(crate) fn add_to_scores(&mut self, shares: &[Share]) {
+        for &Share { channel, rows, amount } in shares.iter().filter(|share| share.amount > 0.0) {
+            let latest = self.columns[channel].iter_mut().rev().take(rows);
+            latest.for_each(|cell| cell.added_score += amount as f32);
+        }
+    }
+
+    fn row(&self, place: usize) -> Row {
+        let head = &self.heads[place];
+        let cells = || self.columns.iter().map(|column| &column[place]);
+        let mut row = Row::unjudged(head.at(), cells().map(|cell| cell.raw));
+        if !head.is_judged {
+            return row;
+        }
+        let added_score = f64::from(cells().map(|cell| cell.added_score).fold(0.0, f32::max));
+        let score = (self.score_rule)(head.score, added_score);
+        row.score = (!head.score.is_nan()).then_some(score);
+        (row.alert, row.anomaly) = (head.alert(), head.anomaly);
+        for (channel, (reading, cell)) in row.readings.iter_mut().zip(cells()).enumerate() {
+            let figure = |value: f64| value.is_finite().then(|| value.max(self.floor(channel)));
+            reading.expected = figure(cell.ordinary());
+            reading.statistic = Some(cell.input).filter(|input| input.is_finite());
+            if let Some(noise) = &cell.noise {
+                let edge = |edge: f64| figure(cell.expected + edge * cell.spread);
+                (reading.lower, reading.upper) = (edge(noise.lower), edge(noise.upper));
+            }
+        }
+        row
+    }
+}
+
+fn room<T>(rows: &VecDeque<T>) -> usize {
+    ROOM.max(rows.len() / 8)
+}
+
+/// Doubling, as a queue does by itself, would double the largest part of a series' state.
+fn append<T>(rows: &mut VecDeque<T>, row: T) {
+    if rows.len() == rows.capacity() {
+        rows.reserve_exact(room(rows));
+    }
+    rows.push_back(row);
+}
+
+fn drop_oldest<T>(rows: &mut VecDeque<T>) {
+    rows.pop_front();
+    if rows.capacity() > rows.len() + 4 * room(rows) {
+        rows.shrink_to(rows.len() + room(rows));
+    }
+}

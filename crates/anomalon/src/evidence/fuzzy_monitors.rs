@@ -1,0 +1,65 @@
+//! Fuzzy process control as a scorer, with a monitor for each channel and a window of about a cycle.
+
+use anomalon_core::{Sample, ScoreModel, Scorer, Series, StageError};
+use serde::{Deserialize, Serialize};
+
+use crate::fuzzy_spc::{Assessment, Monitor, Params};
+use crate::mpstream::automatic_window;
+
+/// Raise it with any change to the fields of [`Running`], or of a type that it holds.
+const STATE_VERSION: u32 = 1;
+/// A row's time is in proportion to the window, so one that is chosen is no longer than this.
+const LONGEST_WINDOW: usize = 128;
+
+pub(crate) struct FuzzyMonitors(pub Params);
+
+#[derive(Serialize, Deserialize)]
+struct Running(Vec<Monitor>);
+
+impl ScoreModel for FuzzyMonitors {
+    fn fit(&self, training: &Series) -> Result<Box<dyn Scorer>, StageError> {
+        let step = training.cadence().map(|cadence| cadence.step());
+        let monitor = |channel: usize| {
+            let mut params = self.0.clone();
+            params.window.get_or_insert_with(|| {
+                automatic_window(&training.channel(channel), step).min(LONGEST_WINDOW)
+            });
+            Monitor::new(&params)
+        };
+        Ok(Box::new(Running((0..training.channels()).map(monitor).collect::<Result<_, _>>()?)))
+    }
+
+    fn restore(&self, state: &[u8]) -> Result<Box<dyn Scorer>, StageError> {
+        Ok(Box::new(anomalon_core::state::decode::<Running>(state)?))
+    }
+
+    fn state_version(&self) -> u32 {
+        STATE_VERSION
+    }
+}
+
+impl Scorer for Running {
+    fn window(&self) -> usize {
+        self.0.iter().map(Monitor::window).max().unwrap_or(1)
+    }
+
+    fn rows_needed(&self) -> usize {
+        self.0.iter().map(Monitor::rows_needed).min().unwrap_or(1)
+    }
+
+    fn score(&mut self, sample: Sample<'_>, scores: &mut [f64]) {
+        for ((monitor, &value), score) in self.0.iter_mut().zip(sample.values).zip(scores) {
+            *score = monitor.push(value).map_or(f64::NAN, graded);
+        }
+    }
+
+    fn save(&self) -> Result<Vec<u8>, StageError> {
+        anomalon_core::state::encode(self)
+    }
+}
+
+/// The score as a multiple of its limit, kept on the side of 1 that the verdict is on.
+fn graded(assessment: Assessment) -> f64 {
+    let multiple = if assessment.limit > 0.0 { assessment.score / assessment.limit } else { 0.0 };
+    if assessment.is_anomaly { multiple.max(1.0) } else { multiple.min(1.0_f64.next_down()) }
+}

@@ -1,0 +1,134 @@
+//! One row as the engine holds it. Hundreds are held at a time, so they are kept small.
+
+use std::sync::Arc;
+
+use anomalon_core::{Forecast, Mark, Noise, Observation};
+
+use crate::time::{SmallMark, clipped};
+
+/// Alerts are kept to four decimal places.
+const ALERT_STEPS: f64 = 10_000.0;
+
+/// What is known of a row as a whole.
+#[derive(Debug, Clone)]
+pub(crate) struct Head {
+    at: SmallMark,
+    pub slot: u64,
+    /// NaN if it has none.
+    pub score: f64,
+    /// In steps of one in [`ALERT_STEPS`].
+    pub alert: u16,
+    pub has_value: bool,
+    /// Whether its values are kept from the stages.
+    pub is_left_out: bool,
+    pub is_judged: bool,
+    pub anomaly: bool,
+}
+
+impl Head {
+    pub(crate) fn at(&self) -> Mark {
+        self.at.into()
+    }
+
+    pub(crate) fn alert(&self) -> f64 {
+        f64::from(self.alert) / ALERT_STEPS
+    }
+
+    /// Raises the alert to `alert`. Rounding takes none past a threshold, and none to zero.
+    pub(crate) fn raise_alert(&mut self, alert: f64) {
+        let steps = ((alert * ALERT_STEPS) as u16).max(u16::from(alert > 0.0));
+        self.alert = self.alert.max(steps);
+    }
+}
+
+/// One channel of a row.
+#[derive(Debug, Clone)]
+pub(crate) struct Cell {
+    /// The value as it was given.
+    pub raw: f64,
+    /// The forecast.
+    pub expected: f64,
+    pub baseline: f64,
+    pub spread: f64,
+    /// The forecast's resolution, in units of its spread.
+    pub resolution: f32,
+    /// What the sources of evidence add to the score.
+    pub added_score: f32,
+    /// What the segmenter was given.
+    pub input: f64,
+    /// What the segmenter took as ordinary then.
+    pub noise: Option<Arc<Noise>>,
+}
+
+impl Cell {
+    pub(crate) fn new(raw: f64, forecast: Forecast, input: f64) -> Self {
+        let Forecast { expected, baseline, spread, resolution, .. } = forecast;
+        let resolution = (resolution / spread) as f32;
+        Self { raw, expected, baseline, spread, resolution, added_score: 0.0, input, noise: None }
+    }
+
+    /// The value as the stages saw it, in the row that has this `head`, and its forecast.
+    pub(crate) fn seen(&self, head: &Head) -> Observation {
+        let forecast = Forecast::new(self.expected)
+            .with_baseline(self.baseline)
+            .with_spread(self.spread)
+            .with_resolution(f64::from(self.resolution) * self.spread);
+        let value = if head.is_left_out { f64::NAN } else { clipped(self.raw) };
+        Observation::new(head.slot, value, forecast)
+    }
+
+    /// Makes the spread so many `times` as wide.
+    pub(crate) fn widen(&mut self, times: f64) {
+        self.spread *= times;
+        self.resolution /= times as f32;
+        self.input /= times;
+    }
+
+    /// How far ordinary values lie from the forecast. With no forecaster, it is their level.
+    pub(crate) fn bias(&self) -> f64 {
+        self.noise.as_ref().map_or(0.0, |noise| noise.centre * self.spread)
+    }
+
+    /// The value to report as expected.
+    pub(crate) fn ordinary(&self) -> f64 {
+        self.expected + self.bias()
+    }
+
+    /// The standard deviation of ordinary errors, in the series' unit, if it is known and not zero.
+    pub(crate) fn scale(&self) -> Option<f64> {
+        self.noise.as_ref().map(|noise| noise.scale * self.spread).filter(|s| s.is_normal())
+    }
+
+    /// Whether the channel had shown no noise at all.
+    pub(crate) fn is_flat(&self) -> bool {
+        self.noise.as_ref().is_some_and(|noise| noise.scale == 0.0)
+    }
+}
+
+/// A row on its way into the buffer.
+#[derive(Debug, Clone)]
+pub(crate) struct Entry {
+    pub head: Head,
+    /// Never empty.
+    pub cells: Vec<Cell>,
+}
+
+impl Entry {
+    pub(crate) fn new(at: Mark, slot: u64, is_left_out: bool, cells: Vec<Cell>) -> Self {
+        let head = Head {
+            at: at.into(),
+            slot,
+            score: f64::NAN,
+            alert: 0,
+            has_value: cells.iter().any(|cell| cell.raw.is_finite()),
+            is_left_out,
+            is_judged: false,
+            anomaly: false,
+        };
+        Self { head, cells }
+    }
+
+    pub(crate) fn inputs(&self) -> Vec<f64> {
+        self.cells.iter().map(|cell| cell.input).collect()
+    }
+}

@@ -1,0 +1,179 @@
+use std::sync::Arc;
+
+use anomalon_core::{
+    Clusterer, Describer, Detector, Event, EvidenceSource, ForecastModel, Header, ScoreModel,
+    SegmentModel,
+};
+
+use super::methods;
+use crate::cluster::{Catalog, assign_kinds};
+use crate::config::Config;
+use crate::engine::{Stage, Stages, Stream};
+use crate::error::Error;
+use crate::evidence::{Prototype, SourceModel};
+use crate::fcm_ecdf::FuzzyCMeans;
+use crate::snapshot;
+
+/// The stages that find, describe and cluster anomalies, ready for any number of series.
+///
+/// ```text
+/// rows → time grid → forecaster → residuals ─┬→ segmenter ─┬→ events → describer → clusterer
+///                  ├→ scorer, if any → scores ┘             │
+///                  └→ sources of evidence, if any ──────────┘
+/// ```
+pub struct Pipeline {
+    pub(super) stages: Arc<Stages>,
+    describer: Box<dyn Describer>,
+    clusterer: Box<dyn Clusterer>,
+    catalog: Option<Catalog>,
+    pub(super) keeps_rows: bool,
+}
+
+impl std::fmt::Debug for Pipeline {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Pipeline").field("settings", &self.stages.settings).finish_non_exhaustive()
+    }
+}
+
+impl Pipeline {
+    /// The pipeline that `config` describes.
+    ///
+    /// # Errors
+    ///
+    /// If a parameter is impossible.
+    pub fn new(config: &Config) -> Result<Self, Error> {
+        config.check()?;
+        Ok(Self::of(methods::stages(config), config))
+    }
+
+    /// Runs `stages`, and clusters as `config` says.
+    fn of(stages: Stages, config: &Config) -> Self {
+        Self {
+            stages: Arc::new(stages),
+            describer: Box::new(config.description.clone()),
+            clusterer: Box::new(FuzzyCMeans::new(&config.clusters)),
+            catalog: None,
+            keeps_rows: true,
+        }
+    }
+
+    /// Forecasts with `model` instead.
+    #[must_use]
+    pub fn with_forecaster(mut self, model: impl ForecastModel + 'static) -> Self {
+        Arc::make_mut(&mut self.stages).forecaster = Some(Stage::custom(Arc::new(model)));
+        self
+    }
+
+    /// Gives the segmenter the scores of `model` in place of residuals. Events are then discords,
+    /// and reach back over the scorer's window. The automatic method's own windows are not used.
+    #[must_use]
+    pub fn with_scorer(mut self, model: impl ScoreModel + 'static) -> Self {
+        let stages = Arc::make_mut(&mut self.stages);
+        stages.scorer = Some(Stage::custom(Arc::new(model)));
+        methods::leave_out_the_automatic_parts(stages);
+        self
+    }
+
+    /// Finds anomalous rows with `model` instead of SCAPA.
+    #[must_use]
+    pub fn with_segmenter(mut self, model: impl SegmentModel + 'static) -> Self {
+        Arc::make_mut(&mut self.stages).segmenter = Stage::custom(Arc::new(model));
+        self
+    }
+
+    /// Adds `source` to the method's own evidence, in place of any added earlier under its name.
+    /// The events that it raises or bears out name it in [`Event::sources`].
+    #[must_use]
+    pub fn with_evidence(mut self, source: impl EvidenceSource + Clone + Sync + 'static) -> Self {
+        let (sources, model) = (&mut Arc::make_mut(&mut self.stages).sources, Prototype(source));
+        sources.retain(|other| other.section() != model.section());
+        sources.push(Arc::new(model));
+        self
+    }
+
+    /// For each kind of evidence beside the segmenter's, its name and this method without it. Score
+    /// each as you would the pipeline, to see what that evidence is worth.
+    pub fn ablations(&self) -> Vec<(String, impl Detector + use<>)> {
+        let mut ablations = Vec::new();
+        for (place, source) in self.stages.sources.iter().enumerate() {
+            for (name, rest) in source.ablations() {
+                let mut stages = Stages::clone(&self.stages);
+                stages.sources.splice(place..=place, rest);
+                // A detector's verdicts have no clusters, so it does not matter how it would cluster.
+                ablations.push((name, Self::of(stages, &Config::default())));
+            }
+        }
+        ablations
+    }
+
+    /// Describes events with `describer` instead.
+    #[must_use]
+    pub fn with_describer(mut self, describer: impl Describer + 'static) -> Self {
+        self.describer = Box::new(describer);
+        self
+    }
+
+    /// Groups events with `clusterer` instead.
+    #[must_use]
+    pub fn with_clusterer(mut self, clusterer: impl Clusterer + 'static) -> Self {
+        self.clusterer = Box::new(clusterer);
+        self
+    }
+
+    /// Leaves [`Detection::rows`](crate::Detection::rows) empty, which saves most of the memory.
+    #[must_use]
+    pub fn without_rows(mut self) -> Self {
+        self.keeps_rows = false;
+        self
+    }
+
+    /// Starts on a series whose rows are still to come.
+    ///
+    /// # Errors
+    ///
+    /// If `header` has no channels, or the training stretch or the controls do not suit its clock.
+    pub fn start(&self, header: Header) -> Result<Stream, Error> {
+        Stream::new(self.stages.clone(), header)
+    }
+
+    /// The stream that gave `snapshot`. With the same settings and stages, it goes on just as that
+    /// one would have.
+    ///
+    /// Settings that only say what to report apply from the next row. A stage whose state is
+    /// outdated, or was learned under other settings, learns again from the snapshot's history, and
+    /// the stream has [a note](Stream::take_notes) of that.
+    ///
+    /// Damage is detected, but forgery is not: restore only snapshots that you trust.
+    ///
+    /// # Errors
+    ///
+    /// If the snapshot is damaged or is from a later release, if the settings do not suit its
+    /// series, or if it is of a counter and they are not.
+    pub fn restore(&self, snapshot: &[u8]) -> Result<Stream, Error> {
+        snapshot::restore(&self.stages, snapshot)
+    }
+
+    /// Puts events in the kinds of `catalog`. Those like none of them are clustered among
+    /// themselves, and numbered after its last.
+    #[must_use]
+    pub fn with_catalog(mut self, catalog: Catalog) -> Self {
+        self.catalog = Some(catalog);
+        self
+    }
+
+    /// Clusters the collective and discord events among `events`, and returns a few plain words
+    /// on each cluster. Clusters count from 1, in order of severity.
+    ///
+    /// Events from series with different numbers of channels never share a cluster.
+    ///
+    /// # Errors
+    ///
+    /// If the describer or the clusterer fails, or does not give one result for each event.
+    pub fn cluster<'a>(
+        &mut self,
+        events: impl IntoIterator<Item = &'a mut Event>,
+    ) -> Result<Vec<String>, Error> {
+        let (catalog, describer) = (self.catalog.as_ref(), &*self.describer);
+        assign_kinds(events, catalog, describer, &mut *self.clusterer)
+    }
+}

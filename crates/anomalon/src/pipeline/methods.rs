@@ -1,0 +1,124 @@
+//! Which stages make up each method.
+
+use std::sync::Arc;
+
+use anomalon_core::{ForecastModel, ScoreModel, SegmentModel};
+
+use crate::config::{Config, EventParams, ForecastKind, Method};
+use crate::engine::{Stage, Stages};
+use crate::evidence::{self, CoupledModel, FuzzyMonitors, SourceModel, Threshold};
+use crate::forecast::{PlainNarx, SeasonalNarx, Settings};
+use crate::{fusion, mpstream, scapa};
+
+/// Branco's managers raise an alarm or do not. At this strength each is worth waking someone.
+const UNGRADED_STRENGTH: f64 = 4.0;
+/// The keys that a stage takes up as it is restored, with no need to learn again.
+const THRESHOLDS: [&str; 7] = [
+    "scapa.collective_penalty",
+    "scapa.point_penalty",
+    "scapa.row_penalty",
+    "scapa.patience",
+    "mpstream.similarity",
+    "mpstream.differenced_similarity",
+    "mpstream.confidence",
+];
+
+/// The stages of `config`, which has been checked.
+pub(super) fn stages(config: &Config) -> Stages {
+    let join = config.events.join && config.method != Method::Scapa;
+    let paper = Stages {
+        settings: config.settings(),
+        controls: config.controls.clone(),
+        train: config.train,
+        waits_for_a_cycle: false,
+        forecaster: forecaster(config),
+        scorer: scorer(config),
+        segmenter: segmenter(config),
+        sources: Vec::new(),
+        score_rule: fusion::sum,
+        events: EventParams { join, ..config.events.clone() },
+        trims_events: false,
+        max_len: config.scapa.max_len,
+    };
+    match config.method {
+        Method::Auto => Stages {
+            waits_for_a_cycle: true,
+            sources: vec![Arc::new(CoupledModel(config.auto.clone()))],
+            score_rule: evidence::blend,
+            trims_events: true,
+            ..paper
+        },
+        _ => paper,
+    }
+}
+
+/// Takes out of `stages` what the automatic method adds to a paper's. Added sources stay.
+pub(super) fn leave_out_the_automatic_parts(stages: &mut Stages) {
+    let own = CoupledModel(Default::default()).section();
+    stages.sources.retain(|source| source.section() != own);
+    (stages.waits_for_a_cycle, stages.trims_events, stages.score_rule) =
+        (false, false, fusion::sum);
+}
+
+fn forecaster(config: &Config) -> Option<Stage<dyn ForecastModel>> {
+    let narx = config.narx.clone();
+    Some(match (config.method, config.forecast) {
+        (Method::Scapa, _) => return None,
+        (_, ForecastKind::Narx | ForecastKind::NarxAcrossChannels) => {
+            let across_channels = config.forecast == ForecastKind::NarxAcrossChannels;
+            Stage::built_in(Arc::new(PlainNarx { narx, across_channels }), |key| {
+                key == "forecast" || is_learned(key, "narx.")
+            })
+        }
+        (_, ForecastKind::SeasonalNarx) => {
+            let dynamics = Settings { narx, follows_drift: config.method == Method::Auto };
+            let model = SeasonalNarx { seasonal: config.seasonal.clone(), dynamics };
+            Stage::built_in(Arc::new(model), |key| {
+                key == "forecast" || is_learned(key, "narx.") || is_learned(key, "seasonal.")
+            })
+        }
+    })
+}
+
+fn scorer(config: &Config) -> Option<Stage<dyn ScoreModel>> {
+    Some(match config.method {
+        Method::Mpstream => {
+            Stage::built_in(Arc::new(config.mpstream.clone()), |key| is_learned(key, "mpstream."))
+        }
+        Method::FuzzySpc => {
+            let model = FuzzyMonitors(config.fuzzy_spc.clone());
+            Stage::built_in(Arc::new(model), |key| is_learned(key, "fuzzy_spc."))
+        }
+        _ => return None,
+    })
+}
+
+fn segmenter(config: &Config) -> Stage<dyn SegmentModel> {
+    let sensitivity = config.controls.sensitivity;
+    let (level, strength) = match (config.method, config.mpstream.manager) {
+        (Method::Mpstream, mpstream::Manager::Limit) | (Method::FuzzySpc, _) => (1.0, 1.0),
+        (Method::Mpstream, _) => (config.mpstream.threshold(), UNGRADED_STRENGTH),
+        _ => {
+            let params = sensitised(config.scapa.clone(), sensitivity);
+            return Stage::built_in(Arc::new(params), |key| is_learned(key, "scapa."));
+        }
+    };
+    // Evidence grows with the square of a score.
+    Stage::built_in(Arc::new(Threshold::new(level / sensitivity.sqrt(), strength)), |_| false)
+}
+
+fn is_learned(key: &str, section: &str) -> bool {
+    key.starts_with(section) && !THRESHOLDS.contains(&key)
+}
+
+/// `params` with every penalty divided by `sensitivity`.
+fn sensitised(mut params: scapa::Params, sensitivity: f64) -> scapa::Params {
+    let collective = match &mut params.collective_penalty {
+        scapa::Penalty::Single(penalty) => std::slice::from_mut(penalty),
+        scapa::Penalty::PerChannel(penalties) => penalties,
+        _ => &mut [],
+    };
+    let others = [&mut params.point_penalty, &mut params.row_penalty];
+    collective.iter_mut().chain(others).for_each(|penalty| *penalty /= sensitivity);
+    params
+}

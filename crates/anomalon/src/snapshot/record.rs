@@ -1,0 +1,112 @@
+//! A stream without its stages, into a record and out of one.
+
+use std::sync::Arc;
+
+use anomalon_core::{Forecast, Header};
+
+use super::events::{self, mark, place};
+use super::format::{self, Channel, Record, Running, Timeline};
+use super::sections;
+use crate::engine::{Engine, Inputs, Phase, Stages, Stream};
+use crate::error::Error;
+use crate::time::{Counter, Gaps, Grid, LastTotal};
+
+pub(super) fn save(stream: &Stream) -> Record {
+    let Header { name, channels, clock, .. } = stream.header.clone();
+    let counter = stream.counter.as_ref().map(|counter| format::Counter {
+        channels: counter.channels.iter().map(|last| (last.total, last.rate)).collect(),
+        restarts: counter.restarts,
+    });
+    let phase = match &stream.phase {
+        Phase::WarmingUp(warm_up) => {
+            let places = warm_up.marks.iter().map(|&at| place(at.into()));
+            format::Phase::WarmingUp(places.collect(), warm_up.values.clone())
+        }
+        Phase::Running(engine) => format::Phase::Running(Box::new(save_engine(engine))),
+    };
+    let (settings, rows, last_time) =
+        (sections::settings(&stream.stages), stream.rows, stream.last_time);
+    Record { name, channels, clock, settings, rows, last_time, counter, phase }
+}
+
+fn save_engine(engine: &Engine) -> Running {
+    let Engine { gaps, history, inputs, buffer, .. } = engine;
+    let timeline = Timeline {
+        grid: engine.grid.map(|grid| (grid.origin, grid.step)),
+        latest_wall_time: engine.calendar.latest,
+        next_slot: inputs.next_slot,
+        forecast_from: inputs.forecast_from,
+        last_value: gaps.last.map(|(at, slot)| (place(at), slot)),
+        rows_with_values: gaps.rows,
+        holes: gaps.holes.iter().copied().collect(),
+        holes_known_to: gaps.known_ahead,
+        is_silent: engine.is_silent,
+        repeat: engine.repeat,
+        shared_steps: engine.shared_steps,
+        left_out: engine.left_out,
+    };
+    let channel = |(channel, own): (usize, &Forecast)| Channel {
+        is_signed: buffer.is_signed[channel],
+        negligible: inputs.negligible[channel],
+        forecast: [own.expected, own.baseline, own.spread, own.resolution],
+        score: inputs.scores[channel],
+    };
+    let runs = history.runs.iter().copied().collect();
+    Running {
+        timeline,
+        history: format::History { runs, values: history.channels.clone() },
+        channels: inputs.forecasts.iter().enumerate().map(channel).collect(),
+        rows: events::save_rows(buffer),
+        events: events::save_events(&engine.episodes),
+    }
+}
+
+/// The stream of `record`, under the settings of `stages`. If it is running, it has no stages yet.
+pub(super) fn restore(stages: &Arc<Stages>, record: Record) -> Result<Stream, Error> {
+    let width = record.channels.len();
+    let mut stream =
+        Stream::new(stages.clone(), Header::new(record.name, record.channels, record.clock))?;
+    (stream.rows, stream.last_time) = (record.rows, record.last_time);
+    stream.counter = record.counter.map(|format::Counter { channels, restarts }| {
+        let channels = channels.into_iter().map(|(total, rate)| LastTotal { total, rate });
+        Counter { channels: channels.collect(), restarts }
+    });
+    match record.phase {
+        format::Phase::WarmingUp(places, values) => {
+            stream.warm_up_on(places.into_iter().map(mark).zip(values.chunks_exact(width)));
+        }
+        format::Phase::Running(running) => {
+            stream.phase = Phase::Running(Box::new(restore_engine(&stream, *running)));
+        }
+    }
+    Ok(stream)
+}
+
+fn restore_engine(stream: &Stream, running: Running) -> Engine {
+    let Running { timeline, history, channels, rows, events } = running;
+    let mut inputs = Inputs::new(channels.len(), timeline.next_slot);
+    inputs.forecast_from = timeline.forecast_from;
+    inputs.negligible = channels.iter().map(|channel| channel.negligible).collect();
+    inputs.scores = channels.iter().map(|channel| channel.score).collect();
+    for (forecast, channel) in inputs.forecasts.iter_mut().zip(&channels) {
+        [forecast.expected, forecast.baseline, forecast.spread, forecast.resolution] =
+            channel.forecast;
+    }
+    let grid = timeline.grid.map(|(origin, step)| Grid { origin, step });
+    let (stages, header) = (stream.stages.clone(), stream.header.clone());
+    let mut engine = Engine::new(stages, header, stream.calendar.clone(), grid, inputs);
+    engine.calendar.latest = timeline.latest_wall_time;
+    engine.gaps = Gaps {
+        last: timeline.last_value.map(|(at, slot)| (mark(at), slot)),
+        rows: timeline.rows_with_values,
+        holes: timeline.holes.into(),
+        known_ahead: timeline.holes_known_to,
+    };
+    (engine.is_silent, engine.repeat) = (timeline.is_silent, timeline.repeat);
+    (engine.shared_steps, engine.left_out) = (timeline.shared_steps, timeline.left_out);
+    (engine.history.runs, engine.history.channels) = (history.runs.into(), history.values);
+    engine.buffer.is_signed = channels.iter().map(|channel| channel.is_signed).collect();
+    events::restore_rows(&mut engine.buffer, rows);
+    events::restore_events(&mut engine.episodes, events);
+    engine
+}

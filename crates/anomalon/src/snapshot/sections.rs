@@ -1,0 +1,170 @@
+//! Each stage into a section, and out of it if it is still good.
+
+use anomalon_core::StageError;
+use anomalon_core::state::{decode, encode};
+
+use super::format::{ALERTING, FORECASTER, SCORER, SEGMENTER, Section};
+use crate::alerting::Alerts;
+use crate::config::Settings;
+use crate::engine::{Engine, Stage, Stages, Stale};
+use crate::error::Error;
+use crate::evidence::Segments;
+
+/// These change the rows that every stage sees, or what it is there for.
+const SHARED: [&str; 3] = ["method", "controls.tz", "controls.counter"];
+
+/// The settings that any of `stages` learns under.
+pub(super) fn settings(stages: &Stages) -> Settings {
+    let mut all = settings_of(stages, SEGMENTER, Some(&stages.segmenter));
+    all.extend(settings_of(stages, FORECASTER, stages.forecaster.as_ref()));
+    all.extend(settings_of(stages, SCORER, stages.scorer.as_ref()));
+    all
+}
+
+/// The settings that the `stage` in this `role` learns under, and whose it is.
+fn settings_of<M: ?Sized>(stages: &Stages, role: &str, stage: Option<&Stage<M>>) -> Settings {
+    let own = stage.and_then(|stage| stage.learns_under);
+    let matters = |key: &str| SHARED.contains(&key) || own.is_some_and(|own| own(key));
+    let settings = stages.settings.iter().filter(|(key, _)| matters(key));
+    let whose = stage.map(|_| if own.is_some() { "built in" } else { "your own" });
+    let whose = whose.map(|whose| (format!("the {role}"), whose.to_owned()));
+    settings.map(|(key, value)| (key.clone(), value.clone())).chain(whose).collect()
+}
+
+pub(super) fn save(engine: &Engine) -> Result<Vec<Section>, Error> {
+    let Engine { stages, inputs, segments, fusion, .. } = engine;
+    let mut sections = Vec::new();
+    let mut add = |role, name: &str, version, origin, state: Result<Vec<u8>, StageError>| {
+        let state = state.map_err(Error::of(role))?;
+        sections.push(Section { name: name.to_owned(), version, origin, state });
+        Ok::<(), Error>(())
+    };
+    if let Some((stage, own)) = stages.forecaster.as_ref().zip(inputs.forecaster.as_ref()) {
+        add(
+            FORECASTER,
+            FORECASTER,
+            stage.model.state_version(),
+            inputs.forecaster_origin,
+            own.save(),
+        )?;
+    }
+    if let Some((stage, own)) = stages.scorer.as_ref().zip(inputs.scorer.as_ref()) {
+        add(SCORER, SCORER, stage.model.state_version(), inputs.scorer_origin, own.save())?;
+    }
+    if let Some(own) = &segments.segmenter {
+        add(
+            SEGMENTER,
+            SEGMENTER,
+            stages.segmenter.model.state_version(),
+            segments.origin,
+            own.save(),
+        )?;
+    }
+    for (model, own) in stages.sources.iter().zip(&fusion.sources) {
+        add("evidence source", &model.section(), model.state_version(), 0, own.save())?;
+    }
+    add(ALERTING, ALERTING, Alerts::STATE_VERSION, 0, encode(&engine.alerts))?;
+    Ok(sections)
+}
+
+/// Gives `engine` the stages that can go on from `sections`, and returns those that cannot. A stage
+/// is stale too if one that it learns from is.
+pub(super) fn restore(
+    engine: &mut Engine,
+    sections: &[Section],
+    learned_under: &Settings,
+) -> Stale {
+    let stages = engine.stages.clone();
+    let mut stored = Stored { sections, learned_under, causes: Vec::new() };
+    let inputs = &mut engine.inputs;
+
+    let stage = stages.forecaster.as_ref();
+    let mut forecaster = !stored.suits(FORECASTER, stage, &stages);
+    if let Some(Stage { model, .. }) = stage.filter(|_| !forecaster) {
+        let own = stored.open(FORECASTER, model.state_version(), |state| model.restore(state));
+        forecaster = own.is_none();
+        if let Some((own, origin)) = own {
+            (inputs.forecaster, inputs.forecaster_origin) = (Some(own), origin);
+        }
+    }
+
+    let stage = stages.scorer.as_ref();
+    let mut scorer = !stored.suits(SCORER, stage, &stages);
+    if let Some(Stage { model, .. }) = stage.filter(|_| !scorer) {
+        let own = stored.open(SCORER, model.state_version(), |state| model.restore(state));
+        scorer = own.is_none();
+        if let Some((own, origin)) = own {
+            (inputs.scorer, inputs.scorer_origin) = (Some(own), origin);
+        }
+    }
+
+    let has_new_input = scorer || (forecaster && stages.scorer.is_none());
+    if stored.suits(SEGMENTER, Some(&stages.segmenter), &stages) && !has_new_input {
+        let model = &stages.segmenter.model;
+        let own = stored.open(SEGMENTER, model.state_version(), |state| model.restore(state));
+        engine.segments = own.map_or_else(Segments::default, |(own, at)| Segments::new(own, at));
+    }
+
+    let mut sources = Vec::new();
+    for model in &stages.sources {
+        let restore = |state: &[u8]| model.restore(engine.context(), state);
+        let own =
+            (!forecaster).then(|| stored.open(&model.section(), model.state_version(), restore));
+        sources.push(own.flatten().map(|(own, _)| own));
+    }
+
+    let cause = stored.causes.join("; ");
+    // The history does not say how strong earlier events were, so without this they are forgotten.
+    let alerts = stored.open(ALERTING, Alerts::STATE_VERSION, decode);
+    engine.alerts = alerts.map(|(own, _)| own).unwrap_or_default();
+    Stale { forecaster, scorer, segmenter: !engine.has_stages(), sources, cause }
+}
+
+/// The sections of a snapshot, and why any could not be used.
+struct Stored<'a> {
+    sections: &'a [Section],
+    learned_under: &'a Settings,
+    causes: Vec<String>,
+}
+
+impl Stored<'_> {
+    /// Whether the snapshot was made with the settings that the `stage` in this `role` has now, or
+    /// like it with no such stage. A setting that the snapshot does not know has not changed.
+    fn suits<M: ?Sized>(&mut self, role: &str, stage: Option<&Stage<M>>, stages: &Stages) -> bool {
+        let change = |(key, new): (String, String)| {
+            let old = self.learned_under.get(&key).filter(|&old| *old != new)?;
+            Some(format!("{key} was {old} and is now {new}"))
+        };
+        let mut causes: Vec<String> =
+            settings_of(stages, role, stage).into_iter().filter_map(change).collect();
+        if causes.is_empty() && stage.is_none() && self.sections.iter().any(|own| own.name == role)
+        {
+            causes.push(format!("there is no longer a {role}"));
+        }
+        let suits = causes.is_empty();
+        causes.retain(|cause| !self.causes.contains(cause));
+        self.causes.append(&mut causes);
+        suits
+    }
+
+    /// What `restore` makes of the section of this `name` and `version`, and its origin.
+    fn open<T>(
+        &mut self,
+        name: &str,
+        version: u32,
+        restore: impl FnOnce(&[u8]) -> Result<T, StageError>,
+    ) -> Option<(T, u64)> {
+        let cause = match self.sections.iter().find(|section| section.name == name) {
+            None => "was not in the snapshot".to_owned(),
+            Some(section) if section.version != version => {
+                format!("had version {} and now has {version}", section.version)
+            }
+            Some(section) => match restore(&section.state) {
+                Ok(stage) => return Some((stage, section.origin)),
+                Err(error) => format!("could not be read ({error})"),
+            },
+        };
+        self.causes.push(format!("the state of the {name} {cause}"));
+        None
+    }
+}
