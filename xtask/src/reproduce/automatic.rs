@@ -1,7 +1,7 @@
 //! The automatic method: the simulation, clean series, and what each of its parts is worth.
 
 use anomalon::simulate::{Clean, Traffic};
-use anomalon::{Config, Method, Pipeline};
+use anomalon::{Config, Detector, Method, Pipeline};
 use anomalon_eval::NabProfile;
 use anomalon_suites::{Case, Suite};
 use anyhow::Result;
@@ -17,11 +17,8 @@ const CLEAN_ROWS: usize = 50_000;
 /// The ablation runs on this many seeds of the simulation.
 const ABLATION_SEEDS: usize = 2;
 
-/// Each variant, and the settings that make it.
-const VARIANTS: [(&str, &[(&str, &str)]); 7] = [
-    ("everything", &[]),
-    ("no records", &[("auto.records", "false")]),
-    ("no discords", &[("auto.discords", "false")]),
+/// Each variant beside those that lack a source of evidence, and the settings that make it.
+const VARIANTS: [(&str, &[(&str, &str)]); 4] = [
     ("no runs from SCAPA", &[("scapa.collective_penalty", "1e12")]),
     ("no season", &[("seasonal.periods", "[]")]),
     ("one linear lag for the network", &[("narx.hidden", "0"), ("narx.lags", "1")]),
@@ -91,14 +88,11 @@ fn clean(page: &mut Page) -> Result<()> {
 fn ablation(page: &mut Page, lab: &Lab, tsb_ad: &[Case]) -> Result<()> {
     let (nab, skab) = (Suite::Nab.load(&lab.data)?, Suite::Skab.load(&lab.data)?);
     let simulated = &Suite::Simulation.load(&lab.data)?[..ABLATION_SEEDS];
-    let row = |(name, settings): (&str, &[(&str, &str)])| {
-        let mut config = Config::default();
-        settings.iter().try_for_each(|(key, value)| config.set(key, value))?;
-        let pipeline = Pipeline::new(&config)?;
-        let nab = Suite::Nab.score(&nab, &pipeline)?.nab.unwrap_or_default();
-        let tsb_ad = Suite::TsbAd.score(tsb_ad, &pipeline)?;
-        let skab = Suite::Skab.score(&skab, &pipeline)?.rows;
-        let simulation = Suite::Simulation.score(simulated, &pipeline)?.rows;
+    let row = |name: &str, detector: &dyn Detector| -> Result<Vec<Text>> {
+        let nab = Suite::Nab.score(&nab, detector)?.nab.unwrap_or_default();
+        let tsb_ad = Suite::TsbAd.score(tsb_ad, detector)?;
+        let skab = Suite::Skab.score(&skab, detector)?.rows;
+        let simulation = Suite::Simulation.score(simulated, detector)?.rows;
         Ok(vec![
             name.into(),
             nab_score(nab.best(NabProfile::Standard).map(|best| best.1)),
@@ -110,6 +104,16 @@ fn ablation(page: &mut Page, lab: &Lab, tsb_ad: &[Case]) -> Result<()> {
             share(simulation.f1()),
         ])
     };
+    let everything = Pipeline::new(&Config::default())?;
+    let mut rows = vec![row("everything", &everything)?];
+    for (evidence, without) in everything.ablations() {
+        rows.push(row(&format!("no `{evidence}` evidence"), &without)?);
+    }
+    for (name, settings) in VARIANTS {
+        let mut config = Config::default();
+        settings.iter().try_for_each(|(key, value)| config.set(key, value))?;
+        rows.push(row(name, &Pipeline::new(&config)?)?);
+    }
     page.heading("Ablation");
     page.say(format!(
         "One part is taken out at a time. The simulation has {ABLATION_SEEDS} seeds here."
@@ -125,7 +129,7 @@ fn ablation(page: &mut Page, lab: &Lab, tsb_ad: &[Case]) -> Result<()> {
             "SKAB false alarms",
             "simulation F1",
         ],
-        VARIANTS.into_iter().map(row).collect::<Result<Vec<_>>>()?,
+        rows,
     );
     Ok(())
 }

@@ -82,7 +82,7 @@ fn each_has_a_history_that_another_method_can_learn_from() {
         rest.assert_no_warm_up(&story);
         assert!(rest.relearned().unwrap().1.contains("method was"));
         let second = &story.faults()[1];
-        let later = rest.spans().into_iter().filter(|span| span.0 > story.cut as u64 + 30);
+        let later = rest.spans().into_iter().filter(|span| span.0 >= story.faults()[0].end as u64);
         let later: Vec<_> = later.map(|(first, last)| first as usize..last as usize + 1).collect();
         let is_right = if is_short(version, story.name) {
             later.iter().any(|span| span.contains(&second.start))
