@@ -58,6 +58,15 @@ impl Stream {
         Ok(Self { settings, state: Mutex::new(State { running, ..State::default() }) })
     }
 
+    /// What happened as the snapshot was restored, each after the name of the series.
+    fn take_notes(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        py.detach(|| {
+            let Some(stream) = &mut self.lock()?.running else { return Ok(Vec::new()) };
+            let notes = stream.take_notes();
+            Ok(notes.iter().map(|note| format!("{}: {note}", stream.header().name)).collect())
+        })
+    }
+
     /// The events and their clock, and how many rows were left out as late.
     fn push(&self, py: Python<'_>, batch: Batch<'_>) -> PyResult<((String, &'static str), u64)> {
         let rows = batch.rows()?;

@@ -1,8 +1,11 @@
 """On real Spark, with two executors on loopback. ANOMALON_SPARK_SERIES sets the size."""
 
 import os
+import re
 import sys
 import time
+from collections import Counter
+from pathlib import Path
 
 import anomalon
 import anomalon.spark
@@ -10,6 +13,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import stored
+from pyspark.find_spark_home import _find_spark_home
 from pyspark.sql import SparkSession
 
 SERIES = int(os.environ.get("ANOMALON_SPARK_SERIES", "8"))
@@ -127,19 +131,47 @@ def test_a_restarted_query_loses_and_repeats_no_event(spark, fleet, tmp_path):
     assert comparable(pd.read_parquet(tmp_path / "committed")) == comparable(expected)
 
 
-def assert_goes_on(events):
-    """The events that were open in the version 1 checkpoint close, and the next fault is found."""
-    for series, was_open in [("a", "f7db5b04e7275583"), ("b", "67121c9df6900872")]:
+def assert_goes_on(events, were_open, slack=0):
+    """Each series' event that was open at the restart closes, and its next fault is found."""
+    for series in "ab":
         own = events[events["series"] == series]
-        assert list(own["status"][own["id"] == was_open]) == ["closed"]
+        assert list(own["status"][own["id"] == were_open[series]]) == ["closed"]
         rows = own[own["status"] == "closed"][["start_row", "end_row"]]
         faults = [stored.OPEN_FAULT, stored.LATER_FAULT]
-        assert rows.to_numpy().tolist() == [[fault[0], fault[-1]] for fault in faults]
+        expected = np.array([[fault[0], fault[-1]] for fault in faults])
+        assert rows.to_numpy() == pytest.approx(expected, abs=slack)
 
 
 def test_a_version_1_checkpoint_goes_on(spark, tmp_path):
     stored.unpack_checkpoint(1, tmp_path)
-    assert_goes_on(stored.watch_a_batch(spark, tmp_path))
+    were_open = {"a": "f7db5b04e7275583", "b": "67121c9df6900872"}
+    assert_goes_on(stored.watch_a_batch(spark, tmp_path), were_open)
+
+
+def executors_logs(spark):
+    work = Path(_find_spark_home(), "work", spark.sparkContext.applicationId)
+    return "".join(log.read_text() for log in work.glob("*/stderr"))
+
+
+@pytest.mark.parametrize(
+    ("options", "relearning"),
+    [({"sensitivity": 0.4}, []), ({"tz": "Europe/Paris"}, ["a", "b"])],
+)
+def test_a_query_restarted_with_other_options_goes_on(
+    spark, tmp_path, options, relearning
+):
+    def warned():
+        return Counter(re.findall(r"UserWarning: (\w+): (.*)", executors_logs(spark)))
+
+    opened = stored.watch_a_batch(spark, tmp_path)
+    before = warned()
+    events = stored.watch_a_batch(spark, tmp_path, **options)
+    # Learning again fixes an open event's start where it was thought to be at the time.
+    slack = 1 if relearning else 0
+    assert_goes_on(events, opened.set_index("series")["id"], slack)
+    notes = sorted((warned() - before).elements())
+    assert [series for series, _ in notes] == relearning
+    assert all("learned again" in note and "controls.tz" in note for _, note in notes)
 
 
 def test_a_wrong_call_is_refused_before_any_job_runs(spark):

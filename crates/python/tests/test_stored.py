@@ -2,6 +2,7 @@
 
 import pickle
 
+import anomalon
 import numpy as np
 import pandas as pd
 import pytest
@@ -48,3 +49,16 @@ def test_a_version_1_detector_keeps_its_channels_options_and_open_event():
     assert list(events["end_row"]) == [OPEN_FAULT[-1], LATER_FAULT[-1]]
     assert list(events["channels"]) == [["cpu", "disk", "net"]] * 2
     assert list(events["series"]) == ["host"] * 2
+
+
+def test_a_detector_that_has_to_learn_again_warns_once_and_goes_on():
+    """Other settings in the pickle have the effect of a release that learns differently."""
+    detector, series = anomalon.Detector("load"), hourly(0)
+    [was_open] = detector.push(series[:STORED])["id"]
+    version, name, _, snapshot = detector.__getstate__()
+    settings = anomalon.Detector(tz="Europe/Paris").__getstate__()[2]
+    with pytest.warns(UserWarning, match="load: learned again .*controls.tz"):
+        detector.__setstate__((version, name, settings, snapshot))
+    events = closed(pickle.loads(pickle.dumps(detector)).push(series[STORED:]))
+    assert events["id"].iloc[0] == was_open
+    assert list(events["alert_row"]) == [OPEN_FAULT[0], LATER_FAULT[0]]

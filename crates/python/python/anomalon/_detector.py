@@ -73,6 +73,8 @@ class Detector:
             )
         _, name, made_by, snapshot = state
         self._start(name, Recipe(*made_by), snapshot)
+        for note in self._stream.take_notes():
+            warnings.warn(note, stacklevel=2)
 
 
 # A pickle names its class, and must not depend on the package's private layout.

@@ -69,7 +69,9 @@ def watch(
 ) -> DataFrame:
     """The events of each series of a streaming DataFrame, as they open and close.
 
-    Each series' snapshot is kept in Spark's state store, which has to be RocksDB.
+    Each series' snapshot is kept in Spark's state store, which has to be RocksDB. A query may
+    be restarted with other options. If they affect learning, each series learns again from the
+    history in its snapshot, and leaves a warning in the executor's log.
     """
     if not frame.isStreaming:
         raise ValueError("the DataFrame is not a stream; use anomalon.spark.detect")
@@ -194,6 +196,8 @@ class _Watcher(StatefulProcessor):
         stream = _native.Stream(
             self._settings, None if saved is None else bytes(saved[0])
         )
+        for note in stream.take_notes():
+            warnings.warn(note, stacklevel=1)
         (lines, _), late = stream.push(batch)
         if late:
             warnings.warn(f"{key[0]}: left out {late} late rows", stacklevel=1)
