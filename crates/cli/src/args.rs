@@ -1,82 +1,11 @@
-//! The command line as it is typed.
+//! The options of `detect`, `eval` and `simulate`, and those that `watch` shares with them.
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, ValueEnum};
 
 use crate::reading::ReadingArgs;
 use crate::settings::MethodArgs;
-use crate::watch::{self, WatchArgs};
-
-/// Finds anomalies in time series, and tells which kind each one is.
-#[derive(Debug, Parser)]
-#[command(name = "anomalon", version, after_help = HELP)]
-pub(crate) struct Cli {
-    #[command(subcommand)]
-    pub command: Command,
-}
-
-#[derive(Debug, Subcommand)]
-pub(crate) enum Command {
-    /// Find the anomalies in tables, and group them by kind
-    #[command(after_help = DETECT_HELP)]
-    Detect(Box<DetectArgs>),
-    /// Find anomalies as samples arrive, from standard input or Prometheus
-    #[command(after_help = watch::HELP)]
-    Watch(Box<WatchArgs>),
-    /// Write traffic with known anomalies, as time,value,type
-    #[command(after_help = SIMULATE_HELP)]
-    Simulate(SimulateArgs),
-    /// Score a --rows file against labels
-    #[command(after_help = EVAL_HELP)]
-    Eval(EvalArgs),
-    /// Write a script that completes anomalon's options in a shell
-    #[command(after_help = COMPLETIONS_HELP)]
-    Completions {
-        /// The shell
-        shell: clap_complete::Shell,
-    },
-}
-
-const HELP: &str = "\
-Examples:
-  anomalon detect metrics.csv --report out.html
-  anomalon simulate --days 30 | anomalon detect -
-  tail -F -n +1 metrics.csv | anomalon watch --state state
-  anomalon help detect";
-
-const COMPLETIONS_HELP: &str = "\
-Examples:
-  anomalon completions bash > ~/.local/share/bash-completion/completions/anomalon
-  anomalon completions zsh > ~/.zfunc/_anomalon
-  anomalon completions fish > ~/.config/fish/completions/anomalon.fish";
-
-const DETECT_HELP: &str = "\
-Examples:
-  anomalon detect traffic.csv --report out.html
-  anomalon detect fleet.csv --by host --value cpu --format jsonl
-  anomalon detect traffic.csv --train 5d --clusters 8 --rows rows.csv
-  anomalon detect january.xlsx --save-catalog kinds.toml
-  anomalon detect february.xlsx --catalog kinds.toml
-  anomalon simulate --days 30 | anomalon detect -
-
-Exit status: 0 on success, 1 with --fail-on-anomaly if anything was found, 2 on bad input.";
-
-const SIMULATE_HELP: &str = "\
-Examples:
-  anomalon simulate --days 30 --seed 7 > traffic.csv
-  anomalon simulate --into mine.csv > mine-with-anomalies.csv
-
-The type is 0 on normal rows, 1 to 16 in collective anomalies and 17 to 20 on points.";
-
-const EVAL_HELP: &str = "\
-Examples:
-  anomalon detect traffic.csv --rows rows.csv
-  anomalon eval rows.csv --labels traffic.csv
-  anomalon eval rows.csv --labels outages.csv --format json
-
-The rows file needs a score, alert or anomaly column, and may come from any detector. The labels
-are a column with a cell for each row, or a list of start_row,end_row or of start,end times.";
 
 #[derive(Debug, Args)]
 pub(crate) struct EvalArgs {

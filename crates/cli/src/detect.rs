@@ -9,8 +9,8 @@ use anyhow::Result;
 use crate::args::{DetectArgs, Format};
 use crate::files::Source;
 use crate::search::{Findings, Search};
-use crate::terminal::say;
-use crate::{allow_closed_pipe, catalog, outputs, settings, table};
+use crate::terminal::{allow_closed_pipe, say};
+use crate::{catalog, outputs, settings, table};
 
 pub(crate) fn run(args: &DetectArgs) -> Result<ExitCode> {
     let config = settings::resolve(&args.method)?;

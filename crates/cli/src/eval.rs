@@ -12,9 +12,9 @@ use anomalon_io::RawTable;
 use anyhow::{Context, Result, bail};
 
 use crate::args::{EvalArgs, EvalFormat};
+use crate::files;
 use crate::labels::{self, find};
-use crate::terminal::say;
-use crate::{allow_closed_pipe, files};
+use crate::terminal::{allow_closed_pipe, say};
 
 /// A group's title and JSON key, and each of its figures' names. JSON keys have `_` for spaces.
 type Group = (&'static str, &'static str, Vec<(String, Option<f64>)>);

@@ -2,6 +2,7 @@
 
 mod args;
 mod catalog;
+mod commands;
 mod controls;
 mod detect;
 mod eval;
@@ -19,11 +20,11 @@ mod table;
 mod terminal;
 mod watch;
 
-use std::io::{ErrorKind, Write};
+use std::io::Write;
 use std::process::ExitCode;
 
-use args::{Cli, Command};
 use clap::{CommandFactory, Parser};
+use commands::{Cli, Command};
 
 /// The exit status for bad input or usage, which is also clap's.
 const BAD_INPUT: u8 = 2;
@@ -45,15 +46,5 @@ fn main() -> ExitCode {
 fn completions(shell: clap_complete::Shell) -> anyhow::Result<()> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "anomalon", &mut script);
-    allow_closed_pipe(std::io::stdout().write_all(&script))
-}
-
-/// A reader that has seen enough, such as `head`, is no failure.
-fn allow_closed_pipe(written: std::io::Result<()>) -> anyhow::Result<()> {
-    match written {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(anyhow::Error::new(error).context("cannot write to standard output"))
-        }
-        _ => Ok(()),
-    }
+    terminal::allow_closed_pipe(std::io::stdout().write_all(&script))
 }

@@ -13,7 +13,7 @@ const LOOKAHEAD: usize = 100_000;
 /// The bar is told how far the reading has come once in so many rows.
 const ROWS_PER_TELLING: u64 = 4096;
 /// With more series than this, how each was trained is too much to say.
-pub(crate) const MOST_SERIES_NOTED: usize = 5;
+const MOST_SERIES_NOTED: usize = 5;
 
 /// A series, the file it came from, and what was found in it.
 pub(crate) struct Outcome {

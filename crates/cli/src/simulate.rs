@@ -8,8 +8,8 @@ use anomalon::{Clock, Mark, Time};
 use anyhow::{Context, Result, bail};
 
 use crate::args::{Curve, SimulateArgs};
-use crate::terminal::say;
-use crate::{allow_closed_pipe, files};
+use crate::files;
+use crate::terminal::{allow_closed_pipe, say};
 
 /// Midnight on Monday, 5 January 2026, in seconds since 1970.
 const FIRST_MIDNIGHT: i64 = 1_767_571_200;

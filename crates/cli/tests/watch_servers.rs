@@ -5,25 +5,9 @@ mod support;
 use std::sync::{Arc, Mutex};
 
 use serde_json::{Value, json};
-use support::fake_server::{Request, serve};
+use support::fake_server::{answer, serve};
 use support::watching::{Process, eventually, get, now};
 use support::{command, hourly, noise};
-
-/// An answer with one series for each of `hosts`, whose value at each time is given by `value`.
-fn answer(
-    request: &Request,
-    hosts: &[&str],
-    value: impl Fn(&str, i64) -> Option<f64>,
-) -> (u16, String) {
-    let times =
-        (request.number("start")..=request.number("end")).step_by(request.number("step") as usize);
-    let series = |host: &&str| {
-        let values: Vec<Value> =
-            times.clone().filter_map(|t| Some(json!([t, value(host, t)?.to_string()]))).collect();
-        json!({"metric": {"__name__": "load", "host": host}, "values": values})
-    };
-    (200, json!({"status": "success", "data": {"result": hosts.iter().map(series).collect::<Vec<_>>()}}).to_string())
-}
 
 #[test]
 fn every_step_is_asked_for_once_through_outages_and_pages_that_are_too_large() {

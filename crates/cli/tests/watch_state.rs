@@ -5,39 +5,13 @@ mod support;
 
 use std::fs;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
+use support::place::{Place, contents};
 use support::watching::{Process, eventually};
-use support::{START, closed, command, hourly, lines, noise, run};
-
-struct Place(tempfile::TempDir);
-
-impl Place {
-    fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn args(&self, more: &[&str]) -> Vec<String> {
-        let name = |name: &str| self.path(name).to_str().unwrap().to_owned();
-        let own =
-            ["watch".into(), "--state".into(), name("state"), "--out".into(), name("out.jsonl")];
-        own.into_iter().chain(more.iter().map(|&arg| arg.into())).collect()
-    }
-
-    fn run(&self, more: &[&str], input: &str) -> support::Run {
-        run(&self.args(more).iter().map(String::as_str).collect::<Vec<_>>(), input)
-    }
-
-    fn out(&self) -> String {
-        fs::read_to_string(self.path("out.jsonl")).unwrap_or_default()
-    }
-}
+use support::{START, closed, command, hourly, lines, noise};
 
 /// An anomaly that is closed by row 1,200, one that is under way then, and one after.
 fn troubled(rows: usize) -> String {
@@ -130,13 +104,6 @@ fn a_signal_leaves_a_checkpoint_and_a_second_process_is_kept_out() {
     }
 }
 
-fn contents(folder: &Path) -> Vec<(PathBuf, Vec<u8>)> {
-    let mut files: Vec<_> =
-        fs::read_dir(folder).unwrap().map(|file| file.unwrap().path()).collect();
-    files.sort();
-    files.into_iter().map(|path| (path.clone(), fs::read(path).unwrap())).collect()
-}
-
 #[test]
 fn a_damaged_checkpoint_is_reported_and_kept() {
     type Harm = fn(&mut Vec<u8>);
@@ -170,24 +137,78 @@ fn a_damaged_checkpoint_is_reported_and_kept() {
     }
 }
 
+/// Three hosts, of which `a` has an event open at hour 1,200 and another after.
+fn three_hosts(hours: usize) -> String {
+    let line = |row: usize| {
+        let (hour, host) = (row / 3, ["a", "b", "c"][row % 3]);
+        let is_high = host == "a" && [1190..1230, 1300..1310].iter().any(|r| r.contains(&hour));
+        let value = noise(row) + if is_high { 20.0 } else { 0.0 };
+        // One starts later, so that the histories differ in length.
+        let has_started = host != "c" || hour >= 100;
+        has_started.then(|| format!("{},{host},{value:.4}\n", START + 3600 * hour))
+    };
+    "time,host,cpu\n".to_owned() + &(0..3 * hours).filter_map(line).collect::<String>()
+}
+
 #[test]
-fn other_settings_or_another_source_are_refused() {
+fn changed_settings_go_on_and_relearn_only_if_they_affect_learning() {
+    let first = Place::new();
+    first.run(&["--by", "host"], &three_hosts(1200));
+    let open = lines(&first.out()).pop().unwrap();
+    assert!(open["status"] == "open" && open["series"] == "a", "{open}");
+    for (option, value, relearns) in [
+        ("--sensitivity", "1.2", false),
+        ("--direction", "up", false),
+        ("--min-size", "3", false),
+        ("--exclude", "2026-01-06..2026-01-07", false),
+        ("--tz", "Europe/Paris", true),
+        ("--method", "scapa", true),
+        ("--set", "seasonal.periods=[24]", true),
+    ] {
+        let place = Place::new();
+        fs::create_dir(place.path("state")).unwrap();
+        for name in ["state/checkpoint", "out.jsonl"] {
+            fs::copy(first.path(name), place.path(name)).unwrap();
+        }
+        let options = ["--by", "host", option, value];
+        let done = place.run(&options, &three_hosts(1700));
+        assert!(done.err.contains("1500 taken, 3500 skipped"), "{option}: {}", done.err);
+        assert_eq!(
+            done.err.matches("learned again").count(),
+            usize::from(relearns),
+            "{}",
+            done.err
+        );
+        assert_eq!(done.err.contains("3 series learned again from the last"), relearns);
+        assert!(!done.err.contains("learned from the first"), "{option}: {}", done.err);
+        // A new warm-up would still be under way at the second anomaly.
+        let events = lines(&place.out());
+        assert!(events.iter().any(|e| e["alert_row"] == 3800), "{option}: {}", place.out());
+        assert!(closed(&events).iter().any(|e| e["id"] == open["id"]), "{option}");
+        assert!(!place.run(&options, "").err.contains("learned again"), "{option}");
+    }
+}
+
+#[test]
+fn what_cannot_be_reconciled_is_refused_and_changes_nothing() {
     let place = Place::new();
-    place.run(&[], &troubled(700));
+    place.run(&["--counter"], &troubled(700));
     let before = contents(&place.path("state"));
     let prometheus = support::fake_server::serve(|_| (400, String::new()));
+    let two_channels = format!("time,host,rx,tx\n{START},value,1,2\n");
     for (options, input, words) in [
-        (&["--sensitivity", "2"][..], troubled(800), "controls.sensitivity was 1.0 and is now 2.0"),
+        (&[][..], troubled(800), "counter"),
         (
-            &["--prometheus", &prometheus, "--query", "up"],
+            &["--counter", "--prometheus", &prometheus, "--query", "up"],
             String::new(),
             "made from standard input",
         ),
-        (&[], "value\n1\n2\n".to_owned(), "needs a column of times"),
-        (&[], troubled(800).replace('Z', ""), "the state has value with"),
+        (&["--counter"], "value\n1\n2\n".to_owned(), "needs a column of times"),
+        (&["--counter"], troubled(800).replace('Z', ""), "the state has value with"),
+        (&["--counter", "--by", "host", "--value", "rx,tx"], two_channels, "the input has rx, tx"),
     ] {
         let done = place.run(options, &input);
-        assert!(done.status == 2 && done.err.contains(words), "{}", done.err);
+        assert!(done.status == 2 && done.err.contains(words), "{words}: {}", done.err);
         assert!(contents(&place.path("state")) == before);
     }
 }
@@ -233,17 +254,11 @@ fn the_out_file_may_be_torn_or_rotated_but_another_file_is_left_alone() {
     assert_eq!(after("my notes"), (2, "my notes".to_owned()));
 }
 
-/// `fixtures/state-1` is what version 1 left after `troubled(1200)`. Once that version is
-/// released it is never changed; until then, `CHECKPOINT_FIXTURE=1` writes it again.
+/// `fixtures/state-1` is what version 1 left after `troubled(1200)`. It is never changed.
 #[test]
 fn a_version_1_folder_still_opens() {
     let place = Place::new();
     let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/state-1/checkpoint");
-    if std::env::var("CHECKPOINT_FIXTURE").as_deref() == Ok("1") {
-        let first = Place::new();
-        first.run(&[], &troubled(1200));
-        fs::copy(first.path("state/checkpoint"), &fixture).unwrap();
-    }
     fs::create_dir(place.path("state")).unwrap();
     fs::copy(fixture, place.path("state/checkpoint")).unwrap();
     let done = place.run(&[], &troubled(2200));

@@ -107,9 +107,8 @@ pub(crate) struct AlertArgs {
 const LONGEST: Duration = Duration::from_secs(100 * 366 * 86_400);
 
 fn duration(text: &str) -> Result<Duration, &'static str> {
-    let span = text.parse::<jiff::Span>();
-    let duration = span.and_then(|s| s.to_duration(jiff::SpanRelativeTo::days_are_24_hours()));
-    let duration = duration.ok().and_then(|duration| duration.try_into().ok());
+    let nanos = anomalon::parse_duration(text).and_then(|span| span.nanos().try_into().ok());
+    let duration = nanos.map(Duration::from_nanos);
     duration.filter(|&own| own <= LONGEST).ok_or("give a duration such as 30s, 5m, 12h or 14d")
 }
 

@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use anomalon::Header;
 use anomalon_io::{Error, Options, Reader};
+use anomalon_watch::Sender;
 use anyhow::{Context, Result};
 
-use super::inbox::{Message, Sample};
 use crate::terminal::say;
 
 /// The columns are worked out from the lines that are there at the start: up to this many, and
@@ -71,8 +71,8 @@ impl Read for Pipe {
     }
 }
 
-/// Sends every row to `inbox`, until there are no more or nobody listens.
-pub(super) fn read(mut options: Options, inbox: &SyncSender<Message>) -> Result<()> {
+/// Sends every row to `watcher`, until there are no more or nobody listens.
+pub(super) fn read(mut options: Options, watcher: &Sender) -> Result<()> {
     let (pipe, lines) = Pipe::open().context("cannot read standard input")?;
     if lines == 0 && pipe.current.get_ref().is_empty() {
         return Ok(());
@@ -86,20 +86,20 @@ pub(super) fn read(mut options: Options, inbox: &SyncSender<Message>) -> Result<
     opening_notes.iter().for_each(|note| say("note", note));
     let mut last: Option<Arc<Header>> = None;
     loop {
-        let message = match reader.next_row() {
+        let sent = match reader.next_row() {
             Ok(None) => break,
             Ok(Some(entry)) => {
                 last.take_if(|last| last.name != entry.header.name);
                 let header = last.get_or_insert_with(|| Arc::new(entry.header.clone()));
-                Message::Row(header.clone(), Sample { at: entry.at, values: entry.values.to_vec() })
+                watcher.send(header, entry.at, entry.values)
             }
             Err(error) if error.is_in_one_row() || matches!(error, Error::TooLarge { .. }) => {
-                Message::BadRow(error.to_string())
+                watcher.report_unreadable(error)
             }
             Err(error) => return Err(error).context("standard input"),
         };
         reader.forget_series();
-        if inbox.send(message).is_err() {
+        if sent.is_err() {
             return Ok(());
         }
     }

@@ -3,6 +3,8 @@
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpListener;
 
+use serde_json::{Value, json};
+
 pub(crate) struct Request {
     pub head: String,
     pub body: String,
@@ -42,4 +44,20 @@ pub(crate) fn serve(mut answer: impl FnMut(Request) -> (u16, String) + Send + 's
         }
     });
     url
+}
+
+/// An answer of Prometheus with one series for each of `hosts`, whose value at each time is given by `value`.
+pub(crate) fn answer(
+    request: &Request,
+    hosts: &[&str],
+    value: impl Fn(&str, i64) -> Option<f64>,
+) -> (u16, String) {
+    let times =
+        (request.number("start")..=request.number("end")).step_by(request.number("step") as usize);
+    let series = |host: &&str| {
+        let values: Vec<Value> =
+            times.clone().filter_map(|t| Some(json!([t, value(host, t)?.to_string()]))).collect();
+        json!({"metric": {"__name__": "load", "host": host}, "values": values})
+    };
+    (200, json!({"status": "success", "data": {"result": hosts.iter().map(series).collect::<Vec<_>>()}}).to_string())
 }

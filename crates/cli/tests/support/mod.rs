@@ -2,6 +2,7 @@
 #![allow(dead_code)]
 
 pub(crate) mod fake_server;
+pub(crate) mod place;
 pub(crate) mod watching;
 
 use std::io::Write;

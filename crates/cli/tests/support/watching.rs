@@ -52,6 +52,13 @@ impl Process {
         })
     }
 
+    /// Waits until the metrics page says that it has taken so many `samples`.
+    pub(crate) fn wait_for_samples(&self, samples: usize) {
+        let (url, line) =
+            (self.url() + "/metrics", format!("anomalon_samples_total {samples}.0\n"));
+        eventually(&line, || get(&url).filter(|page| page.1.contains(&line)));
+    }
+
     /// Waits for it to end, and returns its exit status.
     pub(crate) fn wait(&mut self) -> Option<i32> {
         let status = eventually("the end", || self.child.try_wait().unwrap());
@@ -97,4 +104,21 @@ pub(crate) fn get(url: &str) -> Option<(u16, String)> {
 
 pub(crate) fn now() -> i64 {
     jiff::Timestamp::now().as_second()
+}
+
+/// Hour 0 of the tests that query a mock Prometheus by the hour: a Monday in 2024.
+const FIRST_HOUR: i64 = 1_704_067_200;
+
+/// The number of the hour at `time`, unless that is before hour 0.
+pub(crate) fn hour_at(time: i64) -> Option<usize> {
+    usize::try_from(time - FIRST_HOUR).ok().map(|seconds| seconds / 3600)
+}
+
+/// Options that ask `url` for `query` from hour 0 up to, but not including, hour `end`, whatever the
+/// date is today.
+pub(crate) fn hourly_query(url: &str, query: &str, end: usize) -> Vec<String> {
+    let delay = format!("{}s", now() - (FIRST_HOUR + 3600 * end as i64 - 1800));
+    let history = format!("{}h", end - 1);
+    let source = ["--prometheus", url, "--query", query, "--step", "1h", "--listen", "0"];
+    source.into_iter().chain(["--delay", &delay, "--history", &history]).map(Into::into).collect()
 }

@@ -1,12 +1,10 @@
 //! The page at `/metrics`. A sample cannot be taken back, so it has only what is known at once.
 
-use std::sync::atomic::Ordering;
-
 use anomalon::{Reading, Row};
 use anomalon_prometheus::{Labels, Page};
 
-use super::fleet::{Fleet, Series};
-use super::tally::Refusal;
+use crate::counts::Refusal;
+use crate::fleet::{Fleet, Series};
 
 type Figure<T> = (&'static str, &'static str, fn(&T) -> Option<f64>);
 
@@ -18,14 +16,12 @@ const OF_CHANNELS: [Figure<Reading>; 4] = [
 ];
 const OF_SERIES: [Figure<Series>; 2] = [
     ("anomalon_alert", "The strongest alert of the anomaly under way, from 0 to 1.", |series| {
-        Some(series.kept.alarm.strength)
+        Some(series.alert.strength())
     }),
-    ("anomalon_silent", "1 while a gap is open.", |series| {
-        Some(series.kept.alarm.is_silent().into())
-    }),
+    ("anomalon_silent", "1 while a gap is open.", |series| Some(series.alert.is_silent().into())),
 ];
 
-pub(super) fn page(fleet: &Fleet) -> Page {
+pub(crate) fn page(fleet: &Fleet<'_>) -> Page {
     let running: Vec<(&Series, Row)> =
         fleet.series.values().filter_map(|own| Some((own, own.stream.latest()?))).collect();
     let mut page = Page::default();
@@ -33,7 +29,7 @@ pub(super) fn page(fleet: &Fleet) -> Page {
         let samples = running.iter().flat_map(|(series, row)| {
             let channels = &series.stream.header().channels;
             row.readings.iter().zip(channels).filter_map(move |(reading, channel)| {
-                let labels = series.kept.labels.clone();
+                let labels = series.labels.clone();
                 Some((
                     if channels.len() > 1 { labels.with_label("channel", channel) } else { labels },
                     figure(reading)?,
@@ -46,7 +42,7 @@ pub(super) fn page(fleet: &Fleet) -> Page {
         page.gauge(
             name,
             help,
-            running.iter().filter_map(|(own, _)| Some((own.kept.labels.clone(), figure(own)?))),
+            running.iter().filter_map(|(own, _)| Some((own.labels.clone(), figure(own)?))),
         );
     }
 
@@ -58,28 +54,29 @@ pub(super) fn page(fleet: &Fleet) -> Page {
         "The series being watched.",
         phases.map(|(phase, n)| labelled("phase", phase, n as f64)),
     );
-    let tally = &fleet.tally;
-    let refused = Refusal::ALL.map(|why| labelled("reason", why.name(), tally.refused(why) as f64));
+    let counts = &fleet.counts;
+    let refused =
+        Refusal::ALL.map(|why| labelled("reason", why.name(), counts.refused(why) as f64));
     page.counter("anomalon_refused_samples_total", "Samples that could not be taken.", refused);
     for (name, help, count) in [
-        ("anomalon_samples_total", "Samples taken.", tally.judged),
-        ("anomalon_replayed_samples_total", "Samples skipped as seen before.", tally.replayed),
-        ("anomalon_events_total", "Events opened.", tally.events),
-        ("anomalon_evicted_series_total", "Idle series forgotten.", tally.evicted),
+        ("anomalon_samples_total", "Samples taken.", counts.taken),
+        ("anomalon_replayed_samples_total", "Samples skipped as seen before.", counts.replayed),
+        ("anomalon_events_total", "Events opened.", counts.events),
+        ("anomalon_evicted_series_total", "Idle series forgotten.", counts.evicted),
         (
             "anomalon_failed_queries_total",
             "Queries of Prometheus that failed.",
-            tally.failed_queries,
+            counts.failed_queries,
         ),
         (
             "anomalon_failed_checkpoints_total",
             "Checkpoints that could not be written.",
-            tally.failed_checkpoints,
+            counts.failed_checkpoints,
         ),
         (
             "anomalon_failed_notifications_total",
             "Posts to Alertmanager that failed.",
-            tally.failed_notifications.load(Ordering::Relaxed),
+            counts.failed_notifications,
         ),
     ] {
         page.counter(name, help, [(Labels::default(), count as f64)]);

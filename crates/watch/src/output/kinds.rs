@@ -6,14 +6,14 @@ use anomalon::{Assignment, Catalog, Event, EventKind};
 const MOST_LEARNED: usize = 200;
 
 #[derive(Debug, Default)]
-pub(super) struct Kinds {
+pub(crate) struct Kinds {
     pub given: Option<Catalog>,
     /// Each is the first event that was like no earlier one. They are numbered after the given.
     pub learned: Catalog,
 }
 
 impl Kinds {
-    pub(super) fn assign(&mut self, event: &mut Event) {
+    pub(crate) fn assign(&mut self, event: &mut Event) {
         let has_kinds = matches!(event.kind, EventKind::Collective | EventKind::Discord);
         if !has_kinds || self.given.as_ref().is_some_and(|given| given.recognise(event)) {
             return;

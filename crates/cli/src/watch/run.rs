@@ -1,0 +1,104 @@
+//! From the arguments to a running watcher.
+
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use anomalon::Pipeline;
+use anomalon_watch::{Alerting, Error, Options, Query, Source, Watcher};
+use anyhow::{Context, Result, bail};
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use super::args::{PrometheusArgs, WatchArgs};
+use super::printer::Printer;
+use super::stdin;
+use crate::{catalog, settings};
+
+const TOKEN_VARIABLE: &str = "ANOMALON_PROMETHEUS_TOKEN";
+
+pub(crate) fn run(args: &WatchArgs) -> Result<ExitCode> {
+    let stop = stop_on_signals()?;
+    let pipeline = Pipeline::new(&settings::resolve(&args.method)?)?;
+    let options = options(args)?;
+    let (sender, source) = match query(&args.prometheus)? {
+        Some(query) => (None, Source::prometheus(query)),
+        None => {
+            let (sender, source) = Source::channel("standard input");
+            (Some(sender), source)
+        }
+    };
+    let watcher = Watcher::open(pipeline, source, options, Printer::new(args.format))?;
+    // Standard input is left unread unless the watcher has opened.
+    if let Some(sender) = sender {
+        let mut reading = args.columns.options(&args.reading);
+        reading.columns.by.clone_from(&args.by);
+        std::thread::spawn(move || {
+            if let Err(error) = stdin::read(reading, &sender) {
+                sender.fail(error);
+            }
+        });
+    }
+    let counts = match watcher.run(&stop) {
+        Err(Error::NoTimes) => bail!(
+            "--state needs a column of times, to tell new samples from replayed ones; name it with --time"
+        ),
+        outcome => outcome?,
+    };
+    Ok(ExitCode::from(u8::from(args.fail_on_anomaly && counts.events_opened() > 0)))
+}
+
+fn options(args: &WatchArgs) -> Result<Options> {
+    let mut options = Options::default()
+        .with_checkpoint_every(args.checkpoint_every)
+        .with_max_series(args.max_series as usize)
+        .with_idle(args.idle);
+    if let Some(path) = &args.catalog {
+        options = options.with_catalog(catalog::read(path)?);
+    }
+    if let Some(folder) = &args.state {
+        options = options.with_state(folder);
+    }
+    if let Some(path) = &args.out {
+        options = options.with_event_file(path);
+    }
+    if let Some(address) = args.listen {
+        options = options.with_listen(address);
+    }
+    if let Some(url) = &args.alerts.alertmanager {
+        let alerting = Alerting::new(url).context("--alertmanager")?;
+        options = options.with_alerting(
+            alerting.with_threshold(args.alerts.threshold).with_hold(args.alerts.hold),
+        );
+    }
+    Ok(options)
+}
+
+fn query(args: &PrometheusArgs) -> Result<Option<Query>> {
+    let (Some(url), Some(promql)) = (&args.prometheus, &args.query) else { return Ok(None) };
+    let query = Query::new(url, promql)
+        .context("--prometheus")?
+        .with_step(Duration::from_secs(args.step.into()))
+        .with_history(args.history)
+        .with_delay(args.delay);
+    Ok(Some(match (&args.token_file, std::env::var_os(TOKEN_VARIABLE)) {
+        (Some(path), _) => query.with_token_file(path),
+        (None, Some(token)) => {
+            query.with_token(&token.to_string_lossy()).context(TOKEN_VARIABLE)?
+        }
+        (None, None) => query,
+    }))
+}
+
+/// The first signal asks for a clean stop. A second ends the process at once.
+fn stop_on_signals() -> Result<Arc<AtomicBool>> {
+    let stop = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register_conditional_default(signal, stop.clone())?;
+        signal_hook::flag::register(signal, stop.clone())?;
+    }
+    // With a handler, passing the limit on a file's size is an error that can be reported.
+    #[cfg(unix)]
+    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
+    Ok(stop)
+}

@@ -1,0 +1,192 @@
+//! The state folder: its lock, two copies of the checkpoint, and a backup from before each upgrade.
+//!
+//! No file is changed in place. Each is written under a temporary name, synced and then renamed, so
+//! a crash at any moment leaves every other name either as it was or complete.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+
+use anomalon_core::state::Damage;
+
+use super::format::{RELEASE, ReadError, Reader, VERSION};
+use crate::error::{BoxError, Error};
+use crate::observer::Observer;
+
+/// The first is never the older.
+const COPIES: [&str; 2] = ["checkpoint", "checkpoint.copy"];
+const UNFINISHED: &str = "checkpoint.new";
+
+pub(crate) struct StateFolder {
+    path: PathBuf,
+    /// The copies that [`Self::find_checkpoint`] found to be damaged.
+    damaged: Vec<(PathBuf, Damage)>,
+    /// The checkpoint in use and its version, while it is another release's and has no backup.
+    needs_backup: Option<(PathBuf, u32)>,
+    /// The system releases the lock when the process ends, however that happens.
+    _lock: File,
+}
+
+impl StateFolder {
+    pub(crate) fn open(path: &Path) -> Result<Self, Error> {
+        let lock = fs::create_dir_all(path)
+            .and_then(|()| File::options().append(true).create(true).open(path.join("lock")))
+            .map_err(Error::file("keep state in", path))?;
+        lock.try_lock().map_err(|error| match error {
+            TryLockError::WouldBlock => Error::StateLocked(path.to_owned()),
+            TryLockError::Error(cause) => Error::file("lock", path)(cause),
+        })?;
+        Ok(Self { path: path.to_owned(), damaged: Vec::new(), needs_backup: None, _lock: lock })
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The newest copy that is sound, or `None` if there is no copy. This changes no file.
+    pub(crate) fn find_checkpoint(&mut self) -> Result<Option<PathBuf>, Error> {
+        let mut found = None;
+        for path in COPIES.map(|name| self.path.join(name)) {
+            let file = match File::open(&path) {
+                Err(error) if error.kind() == io::ErrorKind::NotFound => continue,
+                file => file.map_err(Error::file("read", &path))?,
+            };
+            let verified = Reader::open(BufReader::new(file)).and_then(|(manifest, reader)| {
+                let version = reader.version();
+                reader.verify().map(|()| (version, manifest.release))
+            });
+            match verified {
+                Ok(_) if found.is_some() => {}
+                Ok((version, release)) => {
+                    let is_upgrade = version != VERSION || release != RELEASE;
+                    self.needs_backup = is_upgrade.then(|| (path.clone(), version));
+                    found = Some(path);
+                }
+                Err(ReadError::Damaged(damage)) => self.damaged.push((path, damage)),
+                Err(error) => return Err(self.unusable(&path, error)),
+            }
+        }
+        if found.is_none() && !self.damaged.is_empty() {
+            let details: Vec<String> = self.damaged.iter().map(describe).collect();
+            return Err(Error::DamagedState {
+                folder: self.path.clone(),
+                details: details.join("; "),
+            });
+        }
+        Ok(found)
+    }
+
+    /// The error for a whole checkpoint at `path` that cannot be used.
+    pub(crate) fn unusable(&self, path: &Path, cause: impl Into<BoxError>) -> Error {
+        Error::UnusableState {
+            folder: self.path.clone(),
+            path: path.to_owned(),
+            cause: cause.into(),
+        }
+    }
+
+    /// Renames any damaged copy so that no save replaces it. Call it once the other has loaded.
+    pub(crate) fn set_aside_damaged(&mut self, observer: &mut dyn Observer) -> Result<(), Error> {
+        for copy in std::mem::take(&mut self.damaged) {
+            let mut names = (1..).map(|number| self.path.join(format!("damaged-{number}")));
+            let aside = names.find(|path| !path.exists()).unwrap_or_default();
+            fs::rename(&copy.0, &aside).map_err(Error::file("set aside the damaged", &copy.0))?;
+            observer.warning(&format!(
+                "{}. It is now {}, and the other copy is in use",
+                describe(&copy),
+                aside.display()
+            ));
+        }
+        Ok(())
+    }
+
+    /// Replaces both copies with what `write` gives. If that fails, the last checkpoint stands.
+    ///
+    /// Another release's checkpoint is replaced only once a backup of it is on the disk.
+    pub(crate) fn save(
+        &mut self,
+        observer: &mut dyn Observer,
+        write: impl FnOnce(&mut dyn Write) -> Result<(), BoxError>,
+    ) -> Result<(), Error> {
+        let failed = |cause| Error::Checkpoint { folder: self.path.clone(), cause };
+        if let Some((path, version)) = &self.needs_backup {
+            let backup = self.back_up(path, *version).map_err(|cause| {
+                failed(
+                    format!("it is from another release and needs a backup first: {cause}").into(),
+                )
+            })?;
+            observer.note(&format!(
+                "the checkpoint from before this upgrade is kept as {}; delete it once you are \
+                 sure that you will not go back",
+                backup.display()
+            ));
+            self.needs_backup = None;
+        }
+        let [first, second] = COPIES.map(|name| self.path.join(name));
+        self.replace(&first, write).and_then(|()| self.copy(&first, &second)).map_err(failed)
+    }
+
+    /// Copies `checkpoint` to a name that nothing else has, unless an earlier start already did.
+    fn back_up(&self, checkpoint: &Path, version: u32) -> Result<PathBuf, BoxError> {
+        let mut backup = self.path.join(format!("checkpoint.v{version}"));
+        let mut number = 1;
+        while backup.try_exists()? {
+            if backup.is_file() && have_same_contents(checkpoint, &backup)? {
+                // That start may have been killed before it made the name durable.
+                self.sync()?;
+                return Ok(backup);
+            }
+            number += 1;
+            backup = self.path.join(format!("checkpoint.v{version}-{number}"));
+        }
+        self.copy(checkpoint, &backup)?;
+        Ok(backup)
+    }
+
+    fn copy(&self, from: &Path, to: &Path) -> Result<(), BoxError> {
+        self.replace(to, |out| Ok(io::copy(&mut File::open(from)?, out).map(drop)?))
+    }
+
+    fn replace(
+        &self,
+        path: &Path,
+        write: impl FnOnce(&mut dyn Write) -> Result<(), BoxError>,
+    ) -> Result<(), BoxError> {
+        let unfinished = self.path.join(UNFINISHED);
+        let write_and_rename = || {
+            let mut out = BufWriter::with_capacity(1 << 16, File::create(&unfinished)?);
+            write(&mut out)?;
+            out.flush()?;
+            out.get_ref().sync_all()?;
+            fs::rename(&unfinished, path)?;
+            Ok(self.sync()?)
+        };
+        write_and_rename().inspect_err(|_| _ = fs::remove_file(&unfinished))
+    }
+
+    /// Makes renames durable. Not every system lets a folder be opened.
+    fn sync(&self) -> io::Result<()> {
+        File::open(&self.path).map_or(Ok(()), |folder| folder.sync_all())
+    }
+}
+
+fn describe((path, damage): &(PathBuf, Damage)) -> String {
+    format!("{} is damaged: {damage}", path.display())
+}
+
+fn have_same_contents(one: &Path, other: &Path) -> io::Result<bool> {
+    let (one, other) = (File::open(one)?, File::open(other)?);
+    if one.metadata()?.len() != other.metadata()?.len() {
+        return Ok(false);
+    }
+    let (mut one, mut other, mut buffer) = (BufReader::new(one), other, Vec::new());
+    loop {
+        let chunk = one.fill_buf()?;
+        buffer.resize(chunk.len(), 0);
+        other.read_exact(&mut buffer)?;
+        if chunk.is_empty() || chunk != buffer {
+            return Ok(chunk.is_empty());
+        }
+        one.consume(buffer.len());
+    }
+}

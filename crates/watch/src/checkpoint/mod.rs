@@ -1,0 +1,9 @@
+//! What is stored, and how. Nothing here knows the types that a running watcher uses.
+//!
+//! [`record`] has the stored types, [`format`](mod@format) turns them into a file, [`v1`] reads the
+//! first version of that file, and [`folder`] keeps the files safe.
+
+pub(crate) mod folder;
+pub(crate) mod format;
+pub(crate) mod record;
+mod v1;

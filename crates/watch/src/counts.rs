@@ -1,0 +1,96 @@
+//! Counts of what has happened since the watcher was opened.
+
+/// Why a sample was not judged.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Refusal {
+    Unreadable,
+    Late,
+    StrayTime,
+    TooManySeries,
+    Failed,
+}
+
+impl Refusal {
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Unreadable, Self::Late, Self::StrayTime, Self::TooManySeries, Self::Failed];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Unreadable => "unreadable",
+            Self::Late => "late",
+            Self::StrayTime => "stray_time",
+            Self::TooManySeries => "too_many_series",
+            Self::Failed => "failed",
+        }
+    }
+}
+
+/// What a watcher has done since it was opened. Earlier runs on the same state are not included.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Counts {
+    pub(crate) taken: u64,
+    pub(crate) replayed: u64,
+    /// Steps of a query at which a series that was warming up had no value.
+    pub(crate) missing_in_warm_up: u64,
+    pub(crate) events: u64,
+    pub(crate) evicted: u64,
+    pub(crate) failed_queries: u64,
+    pub(crate) failed_checkpoints: u64,
+    pub(crate) failed_notifications: u64,
+    refused: [u64; Refusal::ALL.len()],
+}
+
+impl Counts {
+    /// The samples that were given to a series' stream.
+    pub fn samples_taken(&self) -> u64 {
+        self.taken
+    }
+
+    /// The samples that were skipped because the checkpoint already covered them.
+    pub fn samples_replayed(&self) -> u64 {
+        self.replayed
+    }
+
+    /// The samples that were left out for any other reason, such as being late.
+    pub fn samples_refused(&self) -> u64 {
+        self.refused.iter().sum()
+    }
+
+    /// The events that were opened.
+    pub fn events_opened(&self) -> u64 {
+        self.events
+    }
+
+    pub(crate) fn refused(&self, reason: Refusal) -> u64 {
+        self.refused[reason as usize]
+    }
+
+    /// Counts one refusal, and returns how many there have been for this `reason`.
+    pub(crate) fn add_refusal(&mut self, reason: Refusal) -> u64 {
+        self.refused[reason as usize] += 1;
+        self.refused(reason)
+    }
+
+    /// The samples that time the search for idle series. Those of series that found no room count,
+    /// or a fleet full of idle series would never make any. Late and stray ones do not, since a
+    /// replay skips them and must evict at the same samples.
+    pub(crate) fn toward_eviction(&self) -> u64 {
+        self.taken + self.missing_in_warm_up + self.refused(Refusal::TooManySeries)
+    }
+
+    /// The line that ends a run.
+    pub(crate) fn summary(&self) -> String {
+        let mut text = format!("samples: {} taken", self.taken);
+        if self.replayed > 0 {
+            text += &format!(", {} skipped as seen before", self.replayed);
+        }
+        for reason in Refusal::ALL.into_iter().filter(|&reason| self.refused(reason) > 0) {
+            text += &format!(", {} refused ({})", self.refused(reason), reason.name());
+        }
+        if self.evicted > 0 {
+            text += &format!("; {} idle series forgotten", self.evicted);
+        }
+        text
+    }
+}

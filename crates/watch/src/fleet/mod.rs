@@ -1,0 +1,9 @@
+//! The series being watched, and what is known of each besides its stream.
+
+mod alert_state;
+mod members;
+mod order;
+mod series;
+
+pub(crate) use members::Fleet;
+pub(crate) use series::Series;

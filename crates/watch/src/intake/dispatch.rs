@@ -1,0 +1,107 @@
+//! Starting a source where the checkpoint left it, and handling each kind of message.
+
+use std::path::PathBuf;
+
+use anomalon::Span;
+
+use super::channel::ChannelIntake;
+use super::prometheus::PrometheusIntake;
+use crate::checkpoint::record::SourceRecord;
+use crate::counts::Refusal;
+use crate::error::Error;
+use crate::fleet::{Fleet, Series};
+use crate::source::{Consumer, Message, Poller, QueryPosition, Source, SourceKind};
+
+pub(crate) struct Intake {
+    kind: Kind,
+    state_folder: Option<PathBuf>,
+    /// What is wrong with Prometheus just now.
+    outage: Option<String>,
+}
+
+enum Kind {
+    Channel(ChannelIntake),
+    Prometheus(PrometheusIntake),
+}
+
+impl Intake {
+    /// Starts `source` from the position that is `stored`, and returns the queue of its messages.
+    pub(crate) fn start(
+        source: Source,
+        stored: SourceRecord,
+        fleet: &Fleet<'_>,
+        state_folder: Option<PathBuf>,
+    ) -> (Self, Consumer) {
+        let (kind, queue) = match (source.0, stored) {
+            (SourceKind::Channel { name, queue }, stored) => {
+                let next_row = match stored {
+                    SourceRecord::Channel(channel) => channel.next_row,
+                    SourceRecord::Prometheus(_) => 0,
+                };
+                (Kind::Channel(ChannelIntake::new(name, next_row)), queue)
+            }
+            (SourceKind::Prometheus(query), stored) => {
+                let position = match stored {
+                    SourceRecord::Prometheus(record) => QueryPosition::from_record(record),
+                    SourceRecord::Channel(_) => QueryPosition::from_record(query.to_record()),
+                };
+                let intake = PrometheusIntake { position: position.clone(), delay: query.delay };
+                let seconds = |series: &Series| {
+                    i64::try_from(series.last_value_time?.nanos() / Span::SECOND.nanos()).ok()
+                };
+                let stored_series =
+                    fleet.series.iter().map(|(name, own)| (name.clone(), seconds(own))).collect();
+                (Kind::Prometheus(intake), Poller { query, position, stored_series }.start())
+            }
+        };
+        (Self { kind, state_folder, outage: None }, queue)
+    }
+
+    pub(crate) fn to_record(&self) -> SourceRecord {
+        match &self.kind {
+            Kind::Channel(intake) => SourceRecord::Channel(intake.to_record()),
+            Kind::Prometheus(intake) => SourceRecord::Prometheus(intake.position.to_record()),
+        }
+    }
+
+    pub(crate) fn outage(&self) -> Option<&String> {
+        self.outage.as_ref()
+    }
+
+    pub(crate) fn take(&mut self, fleet: &mut Fleet<'_>, message: Message) -> Result<(), Error> {
+        if !matches!(message, Message::Outage(_)) && self.outage.take().is_some() {
+            fleet.output.observer.note("Prometheus is back");
+        }
+        match (message, &mut self.kind) {
+            (Message::Sample(header, sample), Kind::Channel(intake)) => {
+                if self.state_folder.is_some() && sample.at.time.is_none() {
+                    return Err(Error::NoTimes);
+                }
+                intake.take(fleet, &header, sample)?;
+            }
+            (Message::Unreadable(why), _) => {
+                fleet.refuse(Refusal::Unreadable, format_args!("{why}; the line was left out"));
+            }
+            (Message::Page(page), Kind::Prometheus(intake)) => intake.take(fleet, page)?,
+            (Message::Reworded(change), Kind::Prometheus(intake)) => {
+                if change.is_empty && !fleet.series.is_empty() {
+                    let folder = self.state_folder.clone().unwrap_or_default();
+                    return Err(Error::EmptyQuery { folder, query: change.position.query });
+                }
+                intake.reword(fleet, change)?;
+            }
+            (Message::Outage(why), _) => {
+                fleet.counts.failed_queries += 1;
+                let outage = format!("cannot query {why}");
+                if self.outage.as_ref() != Some(&outage) {
+                    fleet.output.observer.warning(&format!("{outage}; trying again"));
+                }
+                self.outage = Some(outage);
+            }
+            // Neither kind of source sends the other's messages.
+            (Message::Sample(..), Kind::Prometheus(_))
+            | (Message::Page(_) | Message::Reworded(_), Kind::Channel(_)) => {}
+        }
+        Ok(())
+    }
+}

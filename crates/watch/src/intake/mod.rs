@@ -1,0 +1,7 @@
+//! Turning a source's messages into the fleet's samples, and keeping count of how far it has come.
+
+mod channel;
+mod dispatch;
+mod prometheus;
+
+pub(crate) use dispatch::Intake;

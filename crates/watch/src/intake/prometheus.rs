@@ -1,0 +1,107 @@
+//! Pages from Prometheus, which are judged one step at a time across all series.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
+
+use anomalon::{Clock, Header, Mark, Time};
+use anomalon_prometheus::RangeSeries;
+use jiff::Timestamp;
+
+use crate::error::Error;
+use crate::fleet::Fleet;
+use crate::sample::Sample;
+use crate::source::{Page, QueryPosition, Rewording};
+
+/// A sample can start an alert until it is this many steps old, and this many seconds more than
+/// the delay. Older ones are history.
+const RECENT: (i64, i64) = (5, 600);
+/// A note lists at most this many series by name.
+const NAMES_SHOWN: usize = 3;
+
+pub(crate) struct PrometheusIntake {
+    pub position: QueryPosition,
+    /// How far the poller stays behind the clock.
+    pub delay: Duration,
+}
+
+impl PrometheusIntake {
+    pub(super) fn take(&mut self, fleet: &mut Fleet<'_>, page: Page) -> Result<(), Error> {
+        let answer: BTreeMap<String, RangeSeries> =
+            page.series.into_iter().map(|own| (own.labels.to_string(), own)).collect();
+        let names: BTreeSet<String> = fleet.series.keys().chain(answer.keys()).cloned().collect();
+        let (step, delay) = (i64::from(self.position.step), self.delay.as_secs() as i64);
+        let recent = Timestamp::now().as_second() - delay - RECENT.0 * step - RECENT.1;
+        for place in 0..page.steps {
+            let seconds = page.start + place as i64 * step;
+            let time = Time::from_seconds(seconds);
+            for (name, own) in &answer {
+                if own.values[place].is_finite()
+                    && !fleet.series.contains_key(name)
+                    && self.position.needs(name, seconds)
+                {
+                    let header = Header::new(name, ["value"], Clock::Utc);
+                    fleet.add(&header, own.labels.exported(), Some(time))?;
+                }
+            }
+            for name in names.iter().filter(|name| self.position.needs(name, seconds)) {
+                let Some(series) = fleet.series.get(name) else { continue };
+                let value = answer.get(name).map_or(f64::NAN, |own| own.values[place]);
+                // A series that has fallen silent gets a missing value, so that its gap opens.
+                // While it is warming up, those would only take room.
+                if !value.is_finite() && series.is_warming_up() {
+                    fleet.counts.missing_in_warm_up += 1;
+                    continue;
+                }
+                // Each series numbers its own rows, so the stream's count is the next number.
+                let at = Mark::new(series.stream.rows(), Some(time));
+                fleet.judge(name, &Sample { at, values: vec![value] }, seconds >= recent)?;
+            }
+            if !self.position.is_backfill(seconds) {
+                fleet.evict_idle(time)?;
+            }
+            self.position.advance(seconds);
+        }
+        Ok(())
+    }
+
+    /// Moves the fleet over to a reworded query.
+    pub(super) fn reword(&mut self, fleet: &mut Fleet<'_>, change: Rewording) -> Result<(), Error> {
+        let Rewording { position, removed, .. } = change;
+        let added: Vec<&String> =
+            position.backfill.keys().filter(|name| !fleet.series.contains_key(*name)).collect();
+        let observer = &mut fleet.output.observer;
+        observer.note(&format!(
+            "the query was {:?} and is now {:?}; going on with the {} series whose labels are the same",
+            self.position.query,
+            position.query,
+            fleet.series.len().saturating_sub(removed.len())
+        ));
+        if !removed.is_empty() {
+            observer.note(&format!(
+                "closing the events of {} series that the new query does not give, and forgetting \
+                 them: {}",
+                removed.len(),
+                list(removed.iter())
+            ));
+        }
+        if !added.is_empty() {
+            observer.note(&format!(
+                "learning {} new series from the history: {}",
+                added.len(),
+                list(added.into_iter())
+            ));
+        }
+        for name in &removed {
+            let latest = self.position.last_step_of(name).unwrap_or_default();
+            fleet.discard(name, Time::from_seconds(latest))?;
+        }
+        self.position = position;
+        Ok(())
+    }
+}
+
+fn list<'a>(names: impl ExactSizeIterator<Item = &'a String>) -> String {
+    let more = names.len().saturating_sub(NAMES_SHOWN);
+    let shown = names.take(NAMES_SHOWN).map(String::as_str).collect::<Vec<_>>().join(", ");
+    if more > 0 { format!("{shown} and {more} more") } else { shown }
+}

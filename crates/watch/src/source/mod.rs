@@ -1,0 +1,18 @@
+//! Where samples come from. A source runs on a thread of its own, and sends messages to a queue.
+
+mod choice;
+mod poller;
+mod position;
+mod query;
+mod queue;
+mod range_client;
+mod rewording;
+mod sender;
+
+pub use choice::Source;
+pub(crate) use choice::SourceKind;
+pub(crate) use poller::Poller;
+pub(crate) use position::QueryPosition;
+pub use query::Query;
+pub(crate) use queue::{Consumer, Message, Page, Rewording};
+pub use sender::Sender;

@@ -1,0 +1,114 @@
+//! What to ask Prometheus.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anomalon_prometheus::Endpoint;
+use jiff::Timestamp;
+
+use crate::checkpoint::record::QueryRecord;
+use crate::error::Error;
+
+/// A Prometheus query to watch. Each set of labels that it gives is a series.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+#[must_use]
+pub struct Query {
+    pub(crate) promql: String,
+    pub(crate) delay: Duration,
+    endpoint: Endpoint,
+    token_file: Option<PathBuf>,
+    step: Duration,
+    history: Duration,
+}
+
+impl Query {
+    /// Asks the Prometheus at `url` for `promql`.
+    ///
+    /// # Errors
+    ///
+    /// If `url` is not an HTTP or HTTPS address. The server is not asked anything yet.
+    pub fn new(url: &str, promql: impl Into<String>) -> Result<Self, Error> {
+        Ok(Self {
+            promql: promql.into(),
+            delay: Duration::from_secs(30),
+            endpoint: Endpoint::new(url)?,
+            token_file: None,
+            step: Duration::from_secs(60),
+            history: Duration::from_secs(15 * 86_400),
+        })
+    }
+
+    /// Sets the time between samples, in whole seconds. The default is one minute.
+    pub fn with_step(self, step: Duration) -> Self {
+        Self { step, ..self }
+    }
+
+    /// Sets how far back to learn from at the first start, and for the series that a reworded
+    /// query adds. The default is 15 days.
+    pub fn with_history(self, history: Duration) -> Self {
+        Self { history, ..self }
+    }
+
+    /// Sets how far to stay behind the clock, so that samples have arrived. The default is 30
+    /// seconds.
+    pub fn with_delay(self, delay: Duration) -> Self {
+        Self { delay, ..self }
+    }
+
+    /// Sends this bearer `token` with each query.
+    ///
+    /// # Errors
+    ///
+    /// If it is empty, or has a space or a character that is not ASCII.
+    pub fn with_token(self, token: &str) -> Result<Self, Error> {
+        Ok(Self { endpoint: self.endpoint.with_token(token)?, ..self })
+    }
+
+    /// Reads the bearer token from the file at `path` before each query, so that it can be renewed.
+    pub fn with_token_file(self, path: impl Into<PathBuf>) -> Self {
+        Self { token_file: Some(path.into()), ..self }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        let is_whole = self.step == Duration::from_secs(self.step_seconds().into());
+        Error::require(is_whole, "step", "a whole number of seconds, and at least one")?;
+        Error::require_duration("history", self.history)?;
+        Error::require_duration("delay", self.delay)?;
+        self.endpoint().map(drop)
+    }
+
+    /// What a checkpoint would have of this query before its first step.
+    pub(crate) fn to_record(&self) -> QueryRecord {
+        let (query, step) = (self.promql.clone(), self.step_seconds());
+        QueryRecord { query, step, ..QueryRecord::default() }
+    }
+
+    pub(crate) fn step_seconds(&self) -> u32 {
+        self.step.as_secs().try_into().unwrap_or(u32::MAX).max(1)
+    }
+
+    /// The server, with the token that the file holds just now.
+    pub(super) fn endpoint(&self) -> Result<Endpoint, Error> {
+        let endpoint = self.endpoint.clone();
+        let Some(path) = &self.token_file else { return Ok(endpoint) };
+        let token = std::fs::read_to_string(path).map_err(Error::file("read", path))?;
+        endpoint.with_token(&token).map_err(|cause| Error::TokenFile { path: path.clone(), cause })
+    }
+
+    /// The newest step that may be asked for, in seconds since 1970.
+    pub(super) fn newest_step(&self) -> i64 {
+        self.step_at(Timestamp::now() - self.delay)
+    }
+
+    /// The first step of the history.
+    pub(super) fn oldest_step(&self) -> i64 {
+        self.step_at(Timestamp::now() - self.delay - self.history)
+    }
+
+    /// Steps lie on multiples of their length, so that every start gets the same samples.
+    fn step_at(&self, time: Timestamp) -> i64 {
+        let step = i64::from(self.step_seconds());
+        time.as_second().div_euclid(step) * step
+    }
+}
