@@ -189,7 +189,8 @@ impl Episodes {
                 free = last + 1;
             }
         }
-        self.settle_all(rows);
+        // Unlike after a flush, later windows still reach back, and so join the event that they cover.
+        (self.settled, self.floor) = (rows, rows);
     }
 
     /// The episode that the newest of the first `rows` rows is in.

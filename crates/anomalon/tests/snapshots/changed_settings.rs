@@ -83,6 +83,14 @@ fn what_affects_learning_is_learned_again_while_an_event_stays_open() {
 }
 
 #[test]
+fn learning_again_just_after_a_fault_neither_stretches_nor_repeats_it() {
+    for cut in [1541, 1543, 1550, 1560] {
+        let story = Story { cut, ..story("auto") };
+        changed(&story, "", "seasonal.periods = [24]").assert_finds_the_faults(&story, 1);
+    }
+}
+
+#[test]
 fn a_new_zone_moves_the_history_to_its_wall_clock() {
     // The cycle keeps to the clock of Paris. The cut is just before that changes, or soon after.
     for cut in [SPRING - 20, SPRING + 30] {
