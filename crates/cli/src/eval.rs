@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::io::{BufWriter, Write};
+use std::time::Duration;
 
 use anomalon_core::inert;
-use anomalon_core::robust;
+use anomalon_core::{Span, Time, robust};
 use anomalon_eval::{
-    Agreement, Areas, Confusion, EventCounts, Nab, NabProfile, flagged_by_type, runs,
+    Agreement, Areas, Confusion, EventCounts, IncidentCounts, Nab, NabProfile, flagged_by_type,
+    runs,
 };
 use anomalon_io::RawTable;
 use anyhow::{Context, Result, bail};
@@ -27,6 +29,8 @@ struct Results {
     clusters: Option<Vec<f64>>,
     /// The rows of each series.
     series: Vec<Vec<usize>>,
+    /// The time of each row, if they are in the calendar.
+    times: Option<Vec<Time>>,
 }
 
 pub(crate) fn run(args: &EvalArgs) -> Result<()> {
@@ -74,11 +78,13 @@ impl Results {
         }
         let mut series: Vec<Vec<usize>> = series.into_values().collect();
         // The file is in input order, which need not be that of time.
-        if let Ok((times, _)) = rows.times("time") {
+        let times = rows.times("time").ok();
+        if let Some((times, _)) = &times {
             series.iter_mut().for_each(|rows| rows.sort_by_key(|&row| times[row]));
         }
+        let times = times.filter(|(_, clock)| clock.has_calendar()).map(|(times, _)| times);
         let flags = flags.map(|flags| flags.iter().map(|&flag| flag > 0.0).collect());
-        Ok(Self { scores, alerts, flags, clusters: column("cluster")?, series })
+        Ok(Self { scores, alerts, flags, clusters: column("cluster")?, series, times })
     }
 
     /// The `rows` of a series after its warm-up, which is all before its first score.
@@ -86,6 +92,13 @@ impl Results {
         let has_score =
             |&row: &usize| self.scores.as_ref().is_none_or(|scores| !scores[row].is_nan());
         &rows[rows.iter().position(has_score).unwrap_or(0)..]
+    }
+
+    /// The median time between the `rows` of a series, if they have times in the calendar.
+    fn step(&self, rows: &[usize]) -> Option<Duration> {
+        let times = picked(self.times.as_ref()?, rows);
+        let steps = times.windows(2).map(|pair| (pair[1] - pair[0]).ratio(Span::SECOND));
+        Duration::try_from_secs_f64(robust::median(steps.filter(|&step| step > 0.0))?).ok()
     }
 
     /// The figures that pool the rows of all the series.
@@ -189,6 +202,24 @@ impl Results {
             ));
         }
         if let Some(alerts) = &self.alerts {
+            let pages: Vec<bool> = alerts.iter().map(|&alert| alert >= args.threshold).collect();
+            let of = |rows: &Vec<usize>| {
+                Some(IncidentCounts::of(
+                    &picked(&labels, rows),
+                    &picked(&pages, rows),
+                    self.step(rows)?,
+                ))
+            };
+            let counts: IncidentCounts = self.series.iter().filter_map(of).sum::<Result<_, _>>()?;
+            let figures = named([
+                ("labelled", Some(counts.incidents as f64)),
+                ("found", Some(counts.found() as f64)),
+                ("false pages", Some(counts.false_pages as f64)),
+                ("false pages a week", counts.false_pages_a_week()),
+                ("F1", counts.f1()),
+            ]);
+            groups.extend((counts.weeks > 0.0).then_some(("Incidents", "incidents", figures)));
+
             let mut nab = Nab::default();
             for rows in &self.series {
                 nab.add(&runs(&picked(&labels, rows)), &picked(alerts, rows))?;

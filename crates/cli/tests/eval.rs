@@ -29,6 +29,7 @@ fn scores_what_detect_wrote() {
         "/recall_by_type/12",
         "/clusters/accuracy",
         "/vus/roc",
+        "/incidents/f1",
     ] {
         assert!(figures.pointer(pointer).unwrap().as_f64().unwrap() > 0.85, "{pointer}: {figures}");
     }

@@ -1,8 +1,11 @@
 //! Each metric against a hand calculation, another tool, or its plain twin. The checks against the
 //! published NAB and VUS figures need public data, and are in `anomalon-suites`.
 
+use std::time::Duration;
+
 use anomalon_eval::{
-    Agreement, Areas, Confusion, Error, EventCounts, Nab, NabProfile, flagged_by_type, runs,
+    Agreement, Areas, Confusion, Error, EventCounts, IncidentCounts, Nab, NabProfile,
+    flagged_by_type, runs,
 };
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -125,4 +128,24 @@ proptest! {
             prop_assert!((areas.roc - roc).abs() < 1e-12 && (areas.pr - pr).abs() < 1e-12);
         }
     }
+}
+
+#[test]
+fn incidents_are_counted_whole_and_false_pages_once_in_a_while() {
+    let at = |rows: &[usize]| (0..1000).map(|row| rows.contains(&row)).collect::<Vec<_>>();
+    // One before the scoring starts, one in two runs, one that is missed, and one found just in time.
+    let labels = at(&[100, 200, 201, 204, 300, 400]);
+    let pages = at(&[50, 198, 297, 304, 309, 403]);
+    let hourly = IncidentCounts::of(&labels, &pages, Duration::from_secs(3600)).unwrap();
+    assert_eq!((hourly.incidents, &hourly.delays[..], hourly.false_pages), (3, &[0, 3][..], 2));
+    assert_eq!(
+        (hourly.f1(), hourly.false_pages_a_week()),
+        (Some(4.0 / 7.0), Some(2.0 / (832.0 / 168.0)))
+    );
+
+    // At half an hour, three days are 144 rows, and the slack is 10.
+    let finer = IncidentCounts::of(&labels, &pages, Duration::from_secs(1800)).unwrap();
+    assert_eq!((finer.incidents, &finer.delays[..], finer.false_pages), (3, &[0, 4, 3][..], 1));
+    assert_eq!([hourly, finer].into_iter().sum::<IncidentCounts>().found(), 5);
+    assert!(IncidentCounts::of(&labels, &pages[1..], Duration::ZERO).is_err());
 }

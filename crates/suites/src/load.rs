@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use anomalon_core::Input;
+use anomalon_core::{Input, Mark};
 use anomalon_eval::Nab;
 use anomalon_io::{Options, RawTable, Reader, time_text};
 use anomalon_simulate::Traffic;
@@ -26,6 +26,18 @@ const KPI_FILES: [&str; 9] = [
     "wsd/105",
     "wsd/112",
     "wsd/119",
+];
+const WEB_FILES: [u8; 36] = [
+    1, 4, 5, 7, 10, 19, 23, 25, 27, 29, 40, 65, 75, 83, 85, 89, 102, 104, 106, 117, 123, 125, 126,
+    130, 138, 142, 154, 157, 160, 169, 172, 181, 184, 186, 192, 194,
+];
+/// Each kind of metric, and how many files of it there are.
+const CLOUD_FILES: [(&str, u8); 5] = [
+    ("application-crash-rate-1/app1", 9),
+    ("consumer-purchase-rate/purchase", 6),
+    ("data-ingress-rate/ingress", 5),
+    ("ecommerce-api-incoming-rps/api", 1),
+    ("middle-tier-api-dependency-latency/outbound", 8),
 ];
 /// Each file, and the window that TSB-AD 1.5 takes from its autocorrelation.
 const TSB_AD_FILES: &str = include_str!("tsb-ad-windows.tsv");
@@ -64,8 +76,35 @@ impl Suite {
                 .iter()
                 .map(|name| labelled(&folder.join("kpi"), &format!("{name}.csv"), "label", 0))
                 .collect(),
+            Self::Web => WEB_FILES
+                .par_iter()
+                .map(|number| {
+                    labelled(&folder.join("incidents/web"), &format!("{number}.csv"), "label", 0)
+                })
+                .map(|case| case.map(once_at_each_time))
+                .collect(),
+            Self::Cloud => CLOUD_FILES
+                .iter()
+                .flat_map(|(kind, files)| (1..=*files).map(move |n| format!("{kind}-{n:02}.csv")))
+                .map(|name| labelled(&folder.join("incidents/cloud"), &name, "Label", 0))
+                .map(|case| case.map(once_at_each_time))
+                .collect(),
         }
     }
+}
+
+/// `case` in order of time, with only the first of the rows that share one.
+fn once_at_each_time(case: Case) -> Case {
+    let time = |&row: &usize| case.input.row(row).0.time;
+    let mut order: Vec<usize> = (0..case.types.len()).collect();
+    order.sort_by_key(time);
+    order.dedup_by_key(|row| time(row));
+    let mut input = Input::new(case.input.header().clone());
+    for (number, &row) in (0..).zip(&order) {
+        // The row fitted this header before.
+        let _ = input.push(Mark::new(number, time(&row)), case.input.row(row).1);
+    }
+    Case { input, types: order.iter().map(|&row| case.types[row]).collect(), ..case }
 }
 
 /// The one series in the file at `path`, and the file's bytes.

@@ -1,12 +1,13 @@
 use std::fmt;
+use std::time::Duration;
 
-use anomalon_core::{Detector, StageError, Verdict, robust};
-use anomalon_eval::{Areas, Confusion, EventCounts, Nab, NabProfile, runs};
+use anomalon_core::{Detector, Span, StageError, Verdict, robust};
+use anomalon_eval::{Areas, Confusion, EventCounts, IncidentCounts, Nab, NabProfile, runs};
 use rayon::prelude::*;
 
 use crate::{Case, Error, Suite};
 
-/// The threshold for NAB's fixed score: what anomalon calls worth waking someone.
+/// The threshold for a page, and for NAB's fixed score: what anomalon calls worth waking someone.
 const FIXED_THRESHOLD: f64 = 0.5;
 
 /// How a detector did on a suite. It prints as a short table.
@@ -21,6 +22,8 @@ pub struct Scores {
     pub vus: Vec<Areas>,
     /// For NAB, its alerts.
     pub nab: Option<Nab>,
+    /// For the metrics of services, their incidents and false pages.
+    pub incidents: Option<IncidentCounts>,
 }
 
 impl Suite {
@@ -41,6 +44,7 @@ impl Suite {
             events: EventCounts::default(),
             vus: Vec::new(),
             nab,
+            incidents: matches!(self, Self::Kpi | Self::Web | Self::Cloud).then(Default::default),
         };
         for (case, verdicts) in cases.iter().zip(verdicts) {
             scores.add(case, &verdicts).map_err(|cause| blame(case, cause))?;
@@ -74,6 +78,13 @@ impl Scores {
                 &verdicts.iter().map(|verdict| verdict.alert).collect::<Vec<_>>(),
             )?;
         }
+        if let Some(all) = &mut self.incidents {
+            let pages: Vec<bool> =
+                verdicts.iter().map(|own| own.alert >= FIXED_THRESHOLD).collect();
+            let own =
+                IncidentCounts::of(&labels, &pages, usual_step(case).ok_or("it has no times")?)?;
+            *all = [std::mem::take(all), own].into_iter().sum();
+        }
         let labels = &labels[case.train.min(labels.len())..];
         let (flags, alerts): (Vec<bool>, Vec<bool>) =
             verdicts.iter().skip(case.train).map(|v| (v.anomaly, v.alert > 0.0)).unzip();
@@ -83,6 +94,13 @@ impl Scores {
             .sum();
         Ok(())
     }
+}
+
+/// The median time between the rows of `case`.
+fn usual_step(case: &Case) -> Option<Duration> {
+    let times: Vec<_> = case.input.rows().filter_map(|(at, _)| at.time).collect();
+    let steps = times.windows(2).map(|pair| (pair[1] - pair[0]).ratio(Span::SECOND));
+    Duration::try_from_secs_f64(robust::median(steps)?).ok()
 }
 
 impl fmt::Display for Scores {
@@ -96,6 +114,11 @@ impl fmt::Display for Scores {
         line("event recall", self.events.recall())?;
         line("event precision", self.events.precision())?;
         line("median delay in rows", self.events.median_delay())?;
+        line("incident F1", self.incidents.as_ref().and_then(IncidentCounts::f1))?;
+        line(
+            "false pages a week",
+            self.incidents.as_ref().and_then(IncidentCounts::false_pages_a_week),
+        )?;
         line("VUS-ROC", self.mean_vus().map(|vus| vus.0))?;
         line("VUS-PR", self.mean_vus().map(|vus| vus.1))?;
         for (nab, profile) in

@@ -18,12 +18,24 @@ pub enum Suite {
     TsbAd,
     /// Web-service metrics.
     Kpi,
+    /// More metrics of those services, for counting incidents and false pages.
+    Web,
+    /// Production metrics of a cloud, most of them hourly, for the same.
+    Cloud,
 }
 
 impl Suite {
     /// Every suite.
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Simulation, Self::Nab, Self::Skab, Self::SkabValves, Self::TsbAd, Self::Kpi];
+    pub(crate) const ALL: [Self; 8] = [
+        Self::Simulation,
+        Self::Nab,
+        Self::Skab,
+        Self::SkabValves,
+        Self::TsbAd,
+        Self::Kpi,
+        Self::Web,
+        Self::Cloud,
+    ];
 
     /// The name that it parses from.
     pub fn name(self) -> &'static str {
@@ -34,6 +46,8 @@ impl Suite {
             Self::SkabValves => "skab-valves",
             Self::TsbAd => "tsb-ad",
             Self::Kpi => "kpi",
+            Self::Web => "web",
+            Self::Cloud => "cloud",
         }
     }
 }
