@@ -14,7 +14,7 @@ impl EvidenceSource for Stuck {
         "stuck"
     }
 
-    // The pipeline learns how large the statistic ordinarily gets.
+    // The pipeline learns how seldom the statistic is so large.
     fn measure(&mut self, row: ObservedRow<'_>, statistics: &mut [f64]) {
         let (value, [last, rows]) = (row.channels[0].value, self.0);
         self.0 = [value, if value == last { rows + 1.0 } else { 1.0 }];

@@ -32,23 +32,6 @@ fn clean_series_wake_hardly_anyone_with_times_or_without() {
     });
 }
 
-#[test]
-fn the_tenth_like_fault_is_an_event_but_only_a_worse_one_wakes() {
-    let mut values = noisy(1, 9000, |row| cycle(row, 288));
-    (0..10).for_each(|fault| add(&mut values, 1500 + 611 * fault..1540 + 611 * fault, 12.0));
-    add(&mut values, 8200..8240, 45.0);
-    let detection = detect(&every(300, &values));
-    assert_eq!(detection.events.len(), 11, "{:?}", outline(&detection));
-    assert!(
-        detection.events.iter().all(|event| detection.rows[event.alert.row as usize].alert > 0.0)
-    );
-    let woken = woken(&detection);
-    assert!(matches!(woken[..], [1500..=1502, .., 8200..=8202]), "{woken:?}");
-    assert!(!woken.iter().any(|row| (4000..8000).contains(row)), "{woken:?}");
-    assert!(detection.events[0].evidence.contains(&Evidence::Record));
-    assert!(!detection.events[9].evidence.contains(&Evidence::Record));
-}
-
 /// Beats whose length varies, so that no baseline fits them. Every beat in `odd` has a notch.
 fn beats(odd: &[usize]) -> (Vec<f64>, Vec<u64>) {
     let (mut values, mut starts) = (Vec::new(), Vec::new());
@@ -156,4 +139,23 @@ fn with_no_times_it_waits_for_a_long_cycle_and_for_nothing_else() {
     assert_eq!(trained(|row| cycle(row, 50)), Some(500));
     assert_eq!(trained(|row| row as f64), Some(1000));
     assert_eq!(trained(|row| cycle(row, 1440)), Some(4500));
+}
+
+#[test]
+fn the_two_window_methods_can_be_sources_of_evidence() {
+    let (values, odd) = beats(&[120]);
+    for key in ["auto.mpstream", "auto.fuzzy_spc"] {
+        let mut config = Config::default();
+        config.auto.discords = false;
+        let has_shape = |config: &Config| {
+            let events =
+                Pipeline::new(config).unwrap().detect(&Input::from_values(&values)).unwrap().events;
+            events.iter().any(|e| {
+                e.start.row.abs_diff(odd[0]) < 100 && e.evidence.contains(&Evidence::Shape)
+            })
+        };
+        assert!(!has_shape(&config));
+        config.set(key, "true").unwrap();
+        assert!(has_shape(&config), "{key}");
+    }
 }

@@ -30,8 +30,10 @@ fn sensitivity_moves_the_limit_of_every_method() {
     }
     let input = every(1800, &values);
     let at = |sensitivity| starts(&detect(&[("controls.sensitivity", sensitivity)], &input));
-    assert_eq!([at("0.3"), at("1")], [vec![4000, 5000], vec![3000, 4000, 5000]]);
-    assert!(at("1.5").contains(&2000));
+    assert_eq!(at("1"), [3000, 4000, 5000]);
+    let alert =
+        |sensitivity| detect(&[("controls.sensitivity", sensitivity)], &input).rows[3000].alert;
+    assert!(alert("0.1") < alert("1") && alert("1") < alert("10"));
     for method in ["narx-scapa", "scapa", "mpstream", "fuzzy-spc"] {
         let flagged = |sensitivity| {
             let rows =

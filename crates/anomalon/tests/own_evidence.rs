@@ -30,6 +30,10 @@ impl EvidenceSource for Stuck {
         statistics[0] = self.rows;
     }
 
+    fn resolution(&self, _channel: usize) -> f64 {
+        1.0
+    }
+
     fn save(&self) -> Result<Vec<u8>, StageError> {
         anomalon_core::state::encode(&(self.last, self.rows))
     }
@@ -58,12 +62,14 @@ impl EvidenceSource for Distance {
     }
 }
 
+/// The first rows of a run could be chance.
+const ROWS_FOUND: usize = 10;
 const STARTS: [usize; 3] = [2000, 2600, 3200];
 
-/// Noise that sticks for eight rows, three times.
+/// Noise that sticks for 14 rows, three times.
 fn input() -> Input {
     let mut values = noisy(1, 4000, |_| 0.0);
-    STARTS.iter().for_each(|&first| values[first..first + 8].fill(0.3));
+    STARTS.iter().for_each(|&first| values[first..first + 14].fill(0.3));
     Input::from_values(&values)
 }
 
@@ -81,11 +87,13 @@ fn it_raises_what_the_method_misses_and_pages_each_time() {
         let detection = pipeline.with_evidence(STUCK).detect(&input()).unwrap();
         assert_eq!(detection.events.len(), 3);
         for (event, first) in detection.events.iter().zip(STARTS) {
-            // The limit is twice the usual run of one.
-            assert_eq!((event.start.row, event.end.row), (first as u64 + 2, first as u64 + 7));
+            assert_eq!(
+                (event.start.row, event.end.row),
+                ((first + 14 - ROWS_FOUND) as u64, first as u64 + 13)
+            );
             assert_eq!(event.kind, EventKind::Collective);
-            assert!(event.evidence_names().eq(["stuck"]));
-            assert!((0.5..0.75).contains(&detection.rows[first + 2].alert));
+            assert!(event.evidence_names().last() == Some("stuck") && event.sources == ["stuck"]);
+            assert!(detection.rows[first + 14 - ROWS_FOUND].alert >= 0.5);
         }
     }
 }
@@ -109,8 +117,9 @@ fn each_ablation_lacks_the_evidence_that_it_names() {
         let verdicts = Detector::judge(without, &input(), 0).unwrap();
         (name.clone(), verdicts.iter().filter(|row| row.anomaly).count())
     };
+    let names = ["change", "spike", "noise", "range", "level", "shape", "repeats", "stuck"];
     let expected =
-        [("record", 18), ("shape", 18), ("stuck", 0)].map(|(own, n)| (own.to_owned(), n));
+        names.map(|name| (name.to_owned(), if name == "stuck" { 0 } else { 3 * ROWS_FOUND }));
     assert_eq!(ablations.iter().map(flagged).collect::<Vec<_>>(), expected);
 }
 
@@ -133,7 +142,7 @@ fn it_is_stored_and_can_be_added_changed_or_removed_while_a_stream_runs() {
         (with(1), auto(), None, 1),
     ] {
         let mut stream = before.start(input().header().clone()).unwrap();
-        feed(&mut stream, 0..STARTS[0] + 4);
+        feed(&mut stream, 0..STARTS[0] + 13);
         let mut stream = after.restore(&stream.snapshot().unwrap()).unwrap();
         match (&stream.take_notes()[..], cause) {
             ([Note::Relearned { stages, cause: own, .. }], Some(cause)) => {
@@ -141,7 +150,7 @@ fn it_is_stored_and_can_be_added_changed_or_removed_while_a_stream_runs() {
             }
             (notes, cause) => assert!(notes.is_empty() && cause.is_none(), "{notes:?}"),
         }
-        let mut closed = feed(&mut stream, STARTS[0] + 4..4000);
+        let mut closed = feed(&mut stream, STARTS[0] + 13..4000);
         closed.retain(|event| event.status == Status::Closed && event.sources == ["stuck"]);
         assert_eq!(closed.len(), events, "{cause:?}");
     }

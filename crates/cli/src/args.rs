@@ -22,7 +22,7 @@ pub(crate) struct EvalArgs {
     /// The widest buffer for VUS, in rows
     #[arg(long, value_name = "ROWS", default_value_t = 100)]
     pub window: usize,
-    /// The least alert that counts for NAB's fixed-threshold score
+    /// The least alert that counts as a page, and for NAB's fixed-threshold score
     #[arg(long, value_name = "ALERT", default_value_t = 0.5)]
     pub threshold: f64,
     /// How to print the figures

@@ -7,7 +7,8 @@ use clap::{Args, ValueEnum};
 #[derive(Debug, Args)]
 #[command(next_help_heading = "What to report")]
 pub(crate) struct ControlArgs {
-    /// From 0.1 to 10: at 2 an event needs half the evidence, at 0.5 twice [default: 1]
+    /// From 0.1 to 10: the false pages allowed in a week of one series. Methods other than auto
+    /// divide the evidence that an event needs by it [default: 1]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     sensitivity: Option<f64>,
     /// Only anomalies above, or below, what was expected [default: both]

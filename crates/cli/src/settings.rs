@@ -36,7 +36,7 @@ pub(crate) struct MethodArgs {
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
 pub(crate) enum Method {
-    /// Join the methods below into one that needs no tuning
+    /// narx-scapa, with pages for what is rare in the series' own history; needs no tuning
     Auto,
     /// Forecast each row, and find anomalies in the errors
     NarxScapa,

@@ -40,7 +40,7 @@ fn events_have_the_promised_fields_in_every_format() {
         "start_row": 1200, "end_row": 1200, "alert_row": 1200, "start": null, "end": null, "alert": null,
         "channels": ["value"], "main_channel": "value", "expected": expected, "observed": observed,
         "cluster": null, "membership": null, "summary": summary, "cluster_name": null,
-        "evidence": ["residual", "shape", "record"], "merged": [],
+        "evidence": ["residual", "record", "change", "level"], "merged": [],
     });
     assert_eq!(event, &promised);
 

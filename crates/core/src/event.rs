@@ -38,10 +38,14 @@ pub enum Evidence {
     Residual,
     /// A window was unlike the earlier ones.
     Shape,
-    /// It went about as far as any earlier departure of the series, or further.
+    /// It went further than any earlier departure of the series.
     Record,
     /// Values were missing.
     Missing,
+    /// A value was suddenly far from the last few.
+    Change,
+    /// Its rows were far from the series' usual level.
+    Level,
 }
 
 impl Evidence {
@@ -52,6 +56,8 @@ impl Evidence {
             Self::Shape => "shape",
             Self::Record => "record",
             Self::Missing => "missing",
+            Self::Change => "change",
+            Self::Level => "level",
         }
     }
 }

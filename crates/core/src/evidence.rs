@@ -20,8 +20,8 @@ impl<'a> ObservedRow<'a> {
 /// Measures one way in which a series can be abnormal, such as how suddenly it moved or how long
 /// it has been stuck.
 ///
-/// A source gives a statistic and sets no limit. The pipeline learns how large that statistic
-/// ordinarily gets in each channel, and raises an event when it goes far beyond.
+/// A source gives a statistic and sets no limit. The pipeline learns how seldom each channel gives
+/// so large a one, and pages when that is beyond the budget of false pages.
 ///
 /// Each series gets a copy of the source that the pipeline was given, and that copy gets every row,
 /// those of the warm-up included.
@@ -30,7 +30,7 @@ pub trait EvidenceSource: Send {
     fn name(&self) -> &str;
 
     /// How many of the latest rows each statistic speaks of. An event reaches back over them. It
-    /// must not change.
+    /// may change only in [`set_periods`](Self::set_periods).
     fn window(&self) -> usize {
         1
     }
@@ -38,6 +38,19 @@ pub trait EvidenceSource: Send {
     /// Takes the next row, and fills in one statistic for each channel: zero or more, and higher
     /// when the row is stranger. One that is left as NaN says nothing about the row.
     fn measure(&mut self, row: ObservedRow<'_>, statistics: &mut [f64]);
+
+    /// The smallest difference that means anything in the latest statistic of `channel`, such as 1
+    /// if it is a count. Without it, the first count above a run of ties is taken for a rarity.
+    fn resolution(&self, _channel: usize) -> f64 {
+        0.0
+    }
+
+    /// Takes the seasonal `periods` in slots, shortest first, that the forecaster has found in so
+    /// many `rows`. It is called before the first row, and now and then afterwards.
+    fn set_periods(&mut self, _periods: &[f64], _rows: u64) {}
+
+    /// Takes the last `rows` rows of `channel` as its new normal, after a lasting change.
+    fn adopt(&mut self, _channel: usize, _rows: usize) {}
 
     /// Its state, for a snapshot.
     ///

@@ -25,7 +25,8 @@ pub struct Row {
     /// One reading per channel.
     pub readings: Vec<Reading>,
     /// 0, or a strength up to 1 if an event was raised or got markedly worse here. It depends on
-    /// this row and earlier ones only. 0.5 or more is unusual even beside earlier anomalies.
+    /// this row and earlier ones only. 0.5 or more is worth waking someone. Under the automatic method,
+    /// 0.75 or more is also worse than anything the series has seen.
     pub alert: f64,
     /// How anomalous the row is; higher is stranger. `None` if it was missing or not judged.
     pub score: Option<f64>,

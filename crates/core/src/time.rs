@@ -23,7 +23,8 @@ impl Time {
     }
 }
 
-/// The distance between two moments. It prints in its two largest units, as in `2 h 30 min`.
+/// The distance between two moments. It prints in its two largest units, as in `2 h 30 min`
+/// or `2 years 7 months`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Span(i128);
@@ -89,11 +90,14 @@ impl fmt::Display for Span {
             (1, "ns"),
         ];
         let nanos = self.0.unsigned_abs();
+        let sign = if self.0 < 0 { "-" } else { "" };
+        if let Some(long) = in_months(nanos) {
+            return write!(f, "{sign}{long}");
+        }
         let Some(largest) = UNITS.iter().position(|&(size, _)| nanos >= size) else {
             return f.write_str("0 s");
         };
         let (size, name) = UNITS[largest];
-        let sign = if self.0 < 0 { "-" } else { "" };
         write!(f, "{sign}{} {name}", nanos / size)?;
         match UNITS.get(largest + 1) {
             Some(&(next, name)) if nanos % size >= next => {
@@ -102,6 +106,25 @@ impl fmt::Display for Span {
             _ => Ok(()),
         }
     }
+}
+
+/// A span of two months or more, or of just one, in the mean months of the Gregorian calendar.
+fn in_months(nanos: u128) -> Option<String> {
+    const MONTH: u128 = 2_629_746_000_000_000;
+    let count = |count: u128, unit: &str| match count {
+        0 => None,
+        1 => Some(format!("1 {unit}")),
+        _ => Some(format!("{count} {unit}s")),
+    };
+    let (nearest, days) = ((nanos + MONTH / 2) / MONTH, nanos % MONTH / Span::DAY.0.unsigned_abs());
+    let parts = match nearest {
+        12.. => [count(nearest / 12, "year"), count(nearest % 12, "month")],
+        _ if nanos >= 2 * MONTH || nanos == MONTH => {
+            [count(nanos / MONTH, "month"), (days > 0).then(|| format!("{days} d"))]
+        }
+        _ => return None,
+    };
+    Some(parts.into_iter().flatten().collect::<Vec<_>>().join(" "))
 }
 
 /// What the times of a series mean.
@@ -168,6 +191,11 @@ mod tests {
         assert_eq!(text(86_400 + 59), "1 d");
         assert_eq!(text(-61), "-1 min 1 s");
         assert_eq!(text(0), "0 s");
+        assert_eq!(text(943 * 86_400 + 13 * 3600), "2 years 7 months");
+        assert_eq!(
+            [45, 75, 365].map(|days| text(days * 86_400)),
+            ["45 d", "2 months 14 d", "1 year"]
+        );
         assert_eq!(Span::from_nanos(4_000_000).to_string(), "4 ms");
     }
 

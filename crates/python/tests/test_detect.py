@@ -1,5 +1,6 @@
 import copy
 import pickle
+import re
 import subprocess
 import sys
 import threading
@@ -271,4 +272,4 @@ def test_the_manual_s_examples_run(tmp_path, monkeypatch):
         ran = subprocess.run(
             [sys.executable, "-c", script], capture_output=True, text=True, check=True
         )
-        assert " expected for " in ran.stdout
+        assert re.search("(rose|fell) to .* for ", ran.stdout)

@@ -48,7 +48,8 @@ pub(crate) fn page(fleet: &Fleet<'_>) -> Page {
 
     let labelled =
         |name: &str, value: &str, count: f64| (Labels::from_iter([(name, value)]), count);
-    let phases = [("running", running.len()), ("warming_up", fleet.series.len() - running.len())];
+    let warming_up = fleet.series.values().filter(|own| own.stream.is_warming_up()).count();
+    let phases = [("running", fleet.series.len() - warming_up), ("warming_up", warming_up)];
     page.gauge(
         "anomalon_series",
         "The series being watched.",

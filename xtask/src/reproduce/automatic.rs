@@ -16,9 +16,13 @@ use super::text::Text;
 const CLEAN_ROWS: usize = 50_000;
 /// The ablation runs on this many seeds of the simulation.
 const ABLATION_SEEDS: usize = 2;
+/// And on one in so many of the web metrics.
+const ABLATION_WEB: usize = 3;
 
 /// Each variant beside those that lack a source of evidence, and the settings that make it.
-const VARIANTS: [(&str, &[(&str, &str)]); 4] = [
+const VARIANTS: [(&str, &[(&str, &str)]); 6] = [
+    ("with `mpstream` too", &[("auto.mpstream", "true")]),
+    ("with `fuzzy-spc` too", &[("auto.fuzzy_spc", "true")]),
     ("no runs from SCAPA", &[("scapa.collective_penalty", "1e12")]),
     ("no season", &[("seasonal.periods", "[]")]),
     ("one linear lag for the network", &[("narx.hidden", "0"), ("narx.lags", "1")]),
@@ -88,17 +92,27 @@ fn clean(page: &mut Page) -> Result<()> {
 fn ablation(page: &mut Page, lab: &Lab, tsb_ad: &[Case]) -> Result<()> {
     let (nab, skab) = (Suite::Nab.load(&lab.data)?, Suite::Skab.load(&lab.data)?);
     let simulated = &Suite::Simulation.load(&lab.data)?[..ABLATION_SEEDS];
+    let web: Vec<Case> = Suite::Web.load(&lab.data)?.into_iter().step_by(ABLATION_WEB).collect();
+    let cloud = Suite::Cloud.load(&lab.data)?;
     let row = |name: &str, detector: &dyn Detector| -> Result<Vec<Text>> {
         let nab = Suite::Nab.score(&nab, detector)?.nab.unwrap_or_default();
         let tsb_ad = Suite::TsbAd.score(tsb_ad, detector)?;
         let skab = Suite::Skab.score(&skab, detector)?.rows;
         let simulation = Suite::Simulation.score(simulated, detector)?.rows;
+        let incidents = |suite: Suite, cases: &[Case]| -> Result<Text> {
+            Ok(Text::number(
+                suite.score(cases, detector)?.incidents.and_then(|own| own.f1()),
+                2,
+                0.02,
+            ))
+        };
         Ok(vec![
             name.into(),
+            incidents(Suite::Web, &web)?,
+            incidents(Suite::Cloud, &cloud)?,
             nab_score(nab.best(NabProfile::Standard).map(|best| best.1)),
             nab_score(nab.score(NabProfile::Standard, 0.5)),
             share(tsb_ad.mean_vus().map(|vus| vus.1)),
-            share(tsb_ad.rows.f1()),
             share(skab.f1()),
             share(skab.false_alarm_rate()),
             share(simulation.f1()),
@@ -107,7 +121,7 @@ fn ablation(page: &mut Page, lab: &Lab, tsb_ad: &[Case]) -> Result<()> {
     let everything = Pipeline::new(&Config::default())?;
     let mut rows = vec![row("everything", &everything)?];
     for (evidence, without) in everything.ablations() {
-        rows.push(row(&format!("no `{evidence}` evidence"), &without)?);
+        rows.push(row(&format!("no `{evidence}` source"), &without)?);
     }
     for (name, settings) in VARIANTS {
         let mut config = Config::default();
@@ -116,15 +130,16 @@ fn ablation(page: &mut Page, lab: &Lab, tsb_ad: &[Case]) -> Result<()> {
     }
     page.heading("Ablation");
     page.say(format!(
-        "One part is taken out at a time. The simulation has {ABLATION_SEEDS} seeds here."
+        "One part is taken out or added at a time. The simulation has {ABLATION_SEEDS} seeds here, and `web` one series in {ABLATION_WEB}."
     ));
     page.table(
         &[
             "",
+            "web F1",
+            "cloud F1",
             "NAB, best",
             "NAB at 0.5",
             "TSB-AD VUS-PR",
-            "TSB-AD F1",
             "SKAB F1",
             "SKAB false alarms",
             "simulation F1",

@@ -27,11 +27,12 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
     let mut page = Page::new("Public benchmarks");
     page.say(
         "The default detector, with one configuration throughout, by [each benchmark's protocol](../../crates/suites/README.md). \
-         Its defaults were chosen with all of this data in view, so expect less on other data. The data and their \
+         Its defaults were chosen with all of this data but `kpi` in view, so those figures are fitted: expect less on other data. The data and their \
          labels are the work of those credited in [the manifest](../../datasets/manifest.toml).",
     );
     let (mut rows, mut headlines, mut taxi) = (Vec::new(), Vec::new(), None);
-    for suite in [Suite::Nab, Suite::Skab, Suite::TsbAd, Suite::Kpi] {
+    let mut incidents = Vec::new();
+    for suite in [Suite::Nab, Suite::Skab, Suite::TsbAd, Suite::Web, Suite::Cloud, Suite::Kpi] {
         let cases = suite.load(&lab.data)?;
         let scores = suite.score(&cases, &pipeline)?;
         taxi = taxi.or_else(|| cases.into_iter().find(|case| case.name.ends_with("nyc_taxi.csv")));
@@ -48,6 +49,18 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
             .map(share),
         );
         rows.push(row);
+        if let Some(own) = &scores.incidents {
+            let count = |count: usize| Text::number(Some(count as f64), 0, 3.0);
+            incidents.push(vec![
+                suite.name().into(),
+                if suite == Suite::Kpi { "held out" } else { "fitted" }.into(),
+                Text::number(own.f1(), 3, 2.0 * SHARE_TOLERANCE),
+                own.incidents.to_string().into(),
+                count(own.found()),
+                count(own.false_pages),
+                Text::number(own.false_pages_a_week(), 2, 0.03),
+            ]);
+        }
         let mut headline = |name: &str, ours: Text, published: &str| {
             headlines.push(vec![name.into(), ours, published.into()])
         };
@@ -83,6 +96,17 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
     page.say(
         "Flagging every row scores an F1 of 0.70 on SKAB. NAB's labels are wide windows, which no event fills. \
          The web metrics have few labelled rows, and many other departures from their daily pattern.",
+    );
+
+    page.heading("Incidents");
+    page.say(
+        "A page is an alert of 0.5 or more, and [an incident is found](../command-line.md#scoring-against-labels) if one \
+         comes during it or just after. No constant was chosen on `kpi`, though six of its nine series come from the same \
+         collection as `web`.",
+    );
+    page.table(
+        &["suite", "", "F1", "incidents", "found", "false pages", "false pages a week"],
+        incidents,
     );
 
     show_taxi(&mut page, &taxi.context("NAB has no nyc_taxi.csv")?, &mut pipeline)?;

@@ -66,7 +66,7 @@ const EXPERIMENTS: [Experiment; 9] = [
     },
     Experiment {
         name: "benchmarks",
-        about: "The default detector on NAB, SKAB, TSB-AD and web metrics",
+        about: "The default detector on NAB, SKAB, TSB-AD and the incidents of real services",
         run: benchmarks::run,
     },
     Experiment {

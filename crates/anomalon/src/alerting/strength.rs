@@ -30,7 +30,7 @@ impl Alerts {
     pub(crate) const STATE_VERSION: u32 = 1;
 
     /// The alert for a row of an event, new or not, whose evidence now has this `strength`.
-    pub(super) fn rate(&mut self, is_new: bool, strength: f64, has_scale: bool) -> f64 {
+    pub(crate) fn rate(&mut self, is_new: bool, strength: f64, has_scale: bool) -> f64 {
         let strength = if strength >= 1.0 { strength.min(f64::MAX / 4.0) } else { 1.0 };
         if is_new {
             self.record = self.peak.max(self.record * RECORD_KEPT);

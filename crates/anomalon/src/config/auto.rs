@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct AutoParams {
-    /// Whether a departure beyond the series' earlier ones raises an event, and sets its alert. If
-    /// not, alerts come from SCAPA's evidence alone. Default: true.
+    /// Whether departures that are rare for the series raise events, and set their alerts. If not,
+    /// alerts come from SCAPA's evidence alone. Default: true.
     pub records: bool,
     /// Whether a window unlike all recent ones raises an event. Default: true.
     pub discords: bool,
@@ -17,6 +17,11 @@ pub struct AutoParams {
     pub row_weight: f64,
     /// What a window's distance from the median counts for. Default: 1.
     pub level_weight: f64,
+    /// Whether the matrix profile of [`Config::mpstream`](crate::Config::mpstream) is a source of
+    /// evidence too. Default: false.
+    pub mpstream: bool,
+    /// The same for the distances of [`Config::fuzzy_spc`](crate::Config::fuzzy_spc). Default: false.
+    pub fuzzy_spc: bool,
 }
 
 impl Default for AutoParams {
@@ -27,6 +32,8 @@ impl Default for AutoParams {
             shape_weight: 1.0,
             row_weight: 1.0,
             level_weight: 1.0,
+            mpstream: false,
+            fuzzy_spc: false,
         }
     }
 }

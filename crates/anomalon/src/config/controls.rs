@@ -24,7 +24,8 @@ pub enum Direction {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Controls {
-    /// From 0.1 to 10. At 2 an event needs half the evidence, and at 0.5 twice. Default: 1.
+    /// From 0.1 to 10. Under the automatic method it is the budget of false pages in a week. Under the
+    /// others, at 2 an event needs half the evidence, and at 0.5 twice. Default: 1.
     pub sensitivity: f64,
     /// An event is raised only once its rows lie on this side of the forecast on average.
     pub direction: Direction,

@@ -21,7 +21,8 @@ pub use train::Train;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Method {
-    /// Join a forecast, SCAPA, nearest windows and the series' own records. It needs no tuning.
+    /// Run SCAPA on a forecast's residuals, and page for what is rare in the series' own history. It
+    /// needs no tuning.
     #[default]
     Auto,
     /// Forecast each row, and run SCAPA on the residuals.

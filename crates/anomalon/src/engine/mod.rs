@@ -2,6 +2,7 @@
 //! It drives whatever stages it is given, and knows no method by name.
 
 mod closing;
+mod early;
 mod inputs;
 mod opening_length;
 mod raising;
@@ -12,6 +13,7 @@ mod state;
 mod stream;
 mod warm_up;
 
+pub(crate) use early::EarlyPage;
 pub(crate) use inputs::Inputs;
 pub(crate) use relearning::Stale;
 pub(crate) use stages::{Stage, Stages};

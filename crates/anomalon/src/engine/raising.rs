@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use anomalon_core::{Evidence, Mark, Segment};
+use anomalon_core::{Evidence, Mark, Segment, SegmentKind};
 
 use super::state::Engine;
-use crate::alerting;
+use crate::alerting::{self, PAGE};
 use crate::error::Error;
 use crate::events::Raise;
+use crate::evidence::{Basis, Maturity};
 use crate::forecast::{Cell, Entry, Head};
 use crate::sink::Sink;
 use crate::time::Gap;
@@ -40,6 +41,11 @@ impl Engine {
             self.episodes.add_window(window, basis.clone(), raise);
             grounds.get_or_insert_with(|| window.clone());
         }
+        if let Some(episode) = self.episodes.newest_mut().filter(|_| self.fusion.verdict.is_record)
+        {
+            episode.evidence.insert(Basis::BuiltIn(Evidence::Record));
+        }
+        self.put_back_early_page(raise);
         if let Some(segment) = grounds {
             self.announce(&segment, raise, sink);
         }
@@ -48,26 +54,70 @@ impl Engine {
 
     /// Sets the alert of the newest row, which is in `segment`, and opens its event if that is new.
     fn announce(&mut self, segment: &Segment, raise: Raise, sink: &mut dyn Sink) {
-        let Some(episode) = self.episodes.newest_mut() else { return };
-        let is_new = episode.raised_index.is_none();
-        if is_new {
-            let is_suppressed = self.fusion.suppresses(&segment.channels);
-            if is_suppressed || !self.filter.admits(&self.buffer, episode.first, segment) {
-                return;
-            }
+        let is_wanted = |this: &Self, first: u64| {
+            this.is_worth_raising(segment) && this.filter.admits(&this.buffer, first, segment)
+        };
+        let Some(newest) = self.episodes.pending.back() else { return };
+        let is_new = newest.raised_index.is_none();
+        if is_new && !is_wanted(self, newest.first) {
+            return;
+        }
+        if let Some(episode) = self.episodes.newest_mut().filter(|_| is_new) {
             (episode.raised_index, episode.raise.raised) = (Some(segment.last), raise.raised);
+            if self.is_provisional {
+                // Its id comes from the row of its page, which is all that the warm-up keeps of it.
+                episode.raise = raise;
+            }
             let preview = episode.preview(segment);
             sink.event(self.builder.opened(&preview, &self.buffer, &|channel, before, during| {
                 self.inputs.counterfactual(channel, before, during)
             }));
         }
-        let is_flat =
-            |&channel: &usize| self.buffer.newest_cell(channel).is_some_and(Cell::is_flat);
-        let has_scale = !segment.channels.iter().all(is_flat);
-        let alert =
-            alerting::rate(&mut self.alerts, &mut self.fusion, is_new, segment.strength, has_scale);
+        let mut alert = self.pager.rate(segment.last, self.fusion.verdict, is_new);
+        if !self.stages.rates_by_surprise {
+            let has_scale = !self.is_flat(&segment.channels);
+            let by_strength = self.alerts.rate(is_new, segment.strength, has_scale);
+            alert = if alert >= PAGE { alert.max(by_strength) } else { by_strength };
+        }
         if let Some(head) = self.buffer.newest_mut().filter(|_| !raise.is_hindsight) {
             head.raise_alert(alert);
+        }
+    }
+
+    /// Whether the newest row, which is in `segment`, is strange enough to open an event.
+    fn is_worth_raising(&self, segment: &Segment) -> bool {
+        if self.is_provisional {
+            return self.pager.would_page(segment.last, self.fusion.verdict);
+        }
+        // Any departure from a flat series is worth knowing of, though it may be too small to page.
+        !self.stages.rates_by_surprise
+            || !self.fusion.windows().is_empty()
+            || self.is_flat(&segment.channels)
+            || !self.fusion.is_routine(&segment.channels, self.stages.controls.sensitivity)
+    }
+
+    /// Whether `channels` had shown no noise at all, as of the newest row.
+    fn is_flat(&self, channels: &[usize]) -> bool {
+        channels.iter().all(|&channel| self.buffer.newest_cell(channel).is_some_and(Cell::is_flat))
+    }
+
+    /// Gives the newest row the page that it had during the warm-up, if any, and makes sure that the
+    /// event which that opened is closed in its turn.
+    fn put_back_early_page(&mut self, raise: Raise) {
+        let row = self.buffer.end() - 1;
+        let Some(page) = self.early_pages.pop_front_if(|page| page.row == row) else { return };
+        self.buffer.newest_mut().into_iter().for_each(|head| head.raise_alert(page.alert));
+        let kind = if page.first == row { SegmentKind::Point } else { SegmentKind::Collective };
+        let window = Segment::new(kind, page.first..=row, vec![page.channel], 1.0);
+        self.episodes.add_window(&window, page.basis, raise);
+        match (self.episodes.newest_mut(), page.raise) {
+            (Some(episode), Some(told)) if episode.raised_index.is_some() => {
+                episode.merged.push(told)
+            }
+            (Some(episode), Some(told)) => {
+                (episode.raise, episode.raised_index) = (told, Some(row))
+            }
+            _ => {}
         }
     }
 
@@ -123,7 +173,12 @@ impl Engine {
         self.left_out += u64::from(entry.head.is_left_out);
         let values = entry.cells.iter().map(|cell| cell.seen(&entry.head).value);
         self.history.push(entry.head.slot, values);
-        self.fusion.observe(self.buffer.end(), &entry, self.hindsight.is_some());
+        self.fusion.maturity = match self.hindsight {
+            _ if self.is_provisional => Maturity::Provisional,
+            Some(_) => Maturity::Hindsight,
+            None => Maturity::Running,
+        };
+        self.fusion.observe(self.buffer.end(), &entry, &self.flagged, self.builder.step);
         self.buffer.push(entry);
         self.buffer.add_to_scores(self.fusion.shares());
     }

@@ -10,7 +10,7 @@ use anomalon_core::{Mark, robust};
 use super::inputs::Inputs;
 use super::state::Engine;
 use crate::error::Error;
-use crate::evidence::{Segments, Source};
+use crate::evidence::{Calibrated, Segments};
 use crate::forecast::Entry;
 use crate::fusion::Fusion;
 use crate::sink::{Note, Sink};
@@ -25,7 +25,7 @@ pub(crate) struct Stale {
     pub scorer: bool,
     pub segmenter: bool,
     /// Each source of evidence, or `None` if it is stale.
-    pub sources: Vec<Option<Box<dyn Source>>>,
+    pub sources: Vec<Option<Calibrated>>,
     pub cause: String,
 }
 
@@ -49,6 +49,7 @@ impl Engine {
             return Some(Note::Relearned { stages, cause, rows });
         }
         self.inputs = Inputs::new(self.flagged.len(), self.inputs.next_slot);
+        self.fusion = Fusion::default();
         self.replace_segmenter(Segments::default());
         (rows < needed).then_some(Note::HistoryTooShort { cause, needed, found: rows })
     }
@@ -193,15 +194,16 @@ impl Engine {
     }
 
     /// Completes the sources with new ones in place of those that are `None`, trained on `entries`.
-    fn train_sources(&mut self, sources: Vec<Option<Box<dyn Source>>>, entries: &[Entry]) {
+    fn train_sources(&mut self, sources: Vec<Option<Calibrated>>, entries: &[Entry]) {
         self.allow_for_the_scorer();
         let models = self.stages.sources.iter().zip(&sources).filter(|own| own.1.is_none());
-        let mut fresh = Fusion::new(models.map(|own| own.0.start(self.context())).collect());
+        let mut fresh = self.start_sources(models.map(|own| own.0));
         let first = self.buffer.end().saturating_sub(entries.len() as u64);
-        (first..).zip(entries).for_each(|(row, entry)| fresh.observe(row, entry, true));
+        (first..).zip(entries).for_each(|(row, entry)| {
+            fresh.observe(row, entry, &self.flagged_at(entry.head.slot), self.builder.step)
+        });
         let mut fresh = fresh.sources.into_iter();
-        self.fusion = Fusion::new(
-            sources.into_iter().filter_map(|own| own.or_else(|| fresh.next())).collect(),
-        );
+        self.fusion.sources =
+            sources.into_iter().filter_map(|own| own.or_else(|| fresh.next())).collect();
     }
 }

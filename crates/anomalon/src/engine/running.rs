@@ -8,6 +8,9 @@ use crate::forecast::Entry;
 use crate::sink::{Note, Sink};
 use crate::time::Gaps;
 
+/// The sources of evidence are told the periods once in this many rows.
+const PERIODS_EVERY: u64 = 512;
+
 /// What is done with the training rows once the stages have been fitted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Opening {
@@ -61,7 +64,9 @@ impl Engine {
         let entry = self.inputs.take(at, slot, placed.is_left_out, values);
         self.judge(entry, sink)?;
         self.inputs.learn(&self.flagged);
-        self.fusion.review(self.inputs.forecaster(), self.buffer.end());
+        if self.buffer.end().is_multiple_of(PERIODS_EVERY) {
+            self.fusion.set_periods(&self.periods(), self.buffer.end());
+        }
         self.adopt_if_due(sink)?;
         if !self.has_stages() {
             self.learn_if_ready(sink)?;
@@ -80,8 +85,8 @@ impl Engine {
         {
             sink.event(self.builder.gap(gap.before, gap.steps, self.raise(last.at())));
         }
-        let periods = self.inputs.forecaster().map(|forecaster| forecaster.periods());
-        if let Some(periods) = periods.filter(|periods| !periods.is_empty()) {
+        let periods = self.periods();
+        if !periods.is_empty() {
             sink.note(Note::Periods { periods, step: self.builder.step });
         }
         if self.shared_steps > 0 {

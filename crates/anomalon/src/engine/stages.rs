@@ -45,7 +45,10 @@ pub(crate) struct Stages {
     pub forecaster: Option<Stage<dyn ForecastModel>>,
     pub scorer: Option<Stage<dyn ScoreModel>>,
     pub segmenter: Stage<dyn SegmentModel>,
-    pub sources: Vec<Arc<dyn SourceModel>>,
+    pub sources: Vec<SourceModel>,
+    /// Whether the sources speak for the segmenter's events too: they say which are routine, and set
+    /// every alert. They then page during an automatic warm-up as well.
+    pub rates_by_surprise: bool,
     pub score_rule: ScoreRule,
     pub events: EventParams,
     /// Whether the slight ends of an event are left out of it.

@@ -1,14 +1,16 @@
 //! All that the engine holds of a series after its warm-up.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use anomalon_core::{Header, Mark};
 
+use super::early::EarlyPage;
 use super::inputs::Inputs;
 use super::stages::Stages;
-use crate::alerting::Alerts;
+use crate::alerting::{Alerts, Pager};
 use crate::events::{Episodes, EventBuilder, Filter, RowBuffer, lasting_change};
-use crate::evidence::{Context, Segments};
+use crate::evidence::{Context, Segments, SourceModel};
 use crate::fusion::Fusion;
 use crate::time::{Calendar, Gaps, Grid, History};
 
@@ -30,6 +32,7 @@ pub(crate) struct Engine {
     pub segments: Segments,
     pub fusion: Fusion,
     pub alerts: Alerts,
+    pub pager: Pager,
     /// The channels in which the segmenter finds the newest row anomalous.
     pub(super) flagged: Vec<bool>,
 
@@ -41,6 +44,10 @@ pub(crate) struct Engine {
     pub(super) shift_after: Option<u64>,
     /// While the training rows are searched, the last of them: nothing was known any sooner.
     pub(super) hindsight: Option<Mark>,
+    /// Meanwhile, the pages that were given during the warm-up and whose rows are still to come.
+    pub(super) early_pages: VecDeque<EarlyPage>,
+    /// Whether it is the warm-up's stand-in, which raises only what is worth a page.
+    pub(super) is_provisional: bool,
 }
 
 impl Engine {
@@ -67,6 +74,7 @@ impl Engine {
             segments: Segments::default(),
             fusion: Fusion::default(),
             alerts: Alerts::default(),
+            pager: Pager::default(),
             flagged: vec![false; channels],
             buffer: RowBuffer::new(channels, stages.score_rule),
             episodes: Episodes::new(&stages.events),
@@ -74,6 +82,8 @@ impl Engine {
             builder: EventBuilder::new(header, step),
             shift_after: None,
             hindsight: None,
+            early_pages: VecDeque::new(),
+            is_provisional: false,
             stages,
         };
         engine.allow_for_the_scorer();
@@ -94,13 +104,23 @@ impl Engine {
     }
 
     /// What a source of evidence may know of the series.
-    pub(crate) fn context(&self) -> Context<'_> {
-        Context {
-            channels: self.flagged.len(),
-            step: self.builder.step,
-            sensitivity: self.stages.controls.sensitivity,
-            forecaster: self.inputs.forecaster(),
-            slots: self.inputs.next_slot,
-        }
+    pub(crate) fn context(&self) -> Context {
+        let (channels, step) = (self.flagged.len(), self.builder.step);
+        Context { channels, step, budget: self.stages.controls.sensitivity }
+    }
+
+    /// The periods that the forecaster has found.
+    pub(super) fn periods(&self) -> Vec<f64> {
+        self.inputs.forecaster().map(|forecaster| forecaster.periods()).unwrap_or_default()
+    }
+
+    /// The sources of these `models`, ready for their first row.
+    pub(super) fn start_sources<'a>(
+        &self,
+        models: impl Iterator<Item = &'a SourceModel>,
+    ) -> Fusion {
+        let mut fusion = Fusion::new(models.map(|model| model.start(self.context())).collect());
+        fusion.set_periods(&self.periods(), self.inputs.next_slot);
+        fusion
     }
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use anomalon_core::{Clock, Header, Mark, ParamError, Row, Time};
 
+use super::early::EarlyPage;
 use super::stages::Stages;
 use super::state::Engine;
 use super::warm_up::WarmUp;
@@ -94,17 +95,25 @@ impl Stream {
         self.rows += 1;
         let values = rates.as_deref().unwrap_or(values);
         match &mut self.phase {
-            Phase::WarmingUp(warm_up) => warm_up.hold(at, values),
+            Phase::WarmingUp(warm_up) => {
+                warm_up.push(&self.header, at, values).into_iter().for_each(|own| sink.event(own));
+            }
             Phase::Running(engine) => engine.push(at, values, sink)?,
         }
         Ok(())
     }
 
-    /// Starts the warm-up again, with `rows` held as the stages are to see them.
-    pub(crate) fn warm_up_on<'a>(&mut self, rows: impl Iterator<Item = (Mark, &'a [f64])>) {
+    /// Starts the warm-up again, with `rows` held as the stages are to see them. Only the `pages` that
+    /// users have had count as given.
+    pub(crate) fn warm_up_on<'a>(
+        &mut self,
+        rows: impl Iterator<Item = (Mark, &'a [f64])>,
+        pages: Vec<EarlyPage>,
+    ) {
         let mut warm_up =
             WarmUp::new(self.stages.clone(), self.header.clock, self.calendar.clone());
-        rows.for_each(|(at, values)| warm_up.hold(at, values));
+        rows.for_each(|(at, values)| _ = warm_up.push(&self.header, at, values));
+        warm_up.pages = pages;
         self.phase = Phase::WarmingUp(Box::new(warm_up));
     }
 
@@ -131,12 +140,18 @@ impl Stream {
         self.rows
     }
 
-    /// What can be said of the last row so far, for a live display. `None` during the warm-up.
+    /// Whether it is still holding its opening rows to learn from.
+    pub fn is_warming_up(&self) -> bool {
+        matches!(self.phase, Phase::WarmingUp(_))
+    }
+
+    /// What can be said of the last row so far, for a live display. `None` until rows are
+    /// judged: after the warm-up, or under the automatic method from the hundredth row.
     ///
     /// Its alert is final. It is an `anomaly` if an open event reaches it, and it has no score yet.
     pub fn latest(&self) -> Option<Row> {
         match &self.phase {
-            Phase::WarmingUp(_) => None,
+            Phase::WarmingUp(warm_up) => warm_up.latest(),
             Phase::Running(engine) => engine.latest(),
         }
     }

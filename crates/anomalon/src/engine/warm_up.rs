@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use anomalon_core::{Clock, Header, Mark, Span, Time};
+use anomalon_core::{Clock, Event, Header, Mark, Row, Span, Time};
 
+use super::early::{EarlyPage, Opened};
 use super::inputs::Inputs;
 use super::opening_length;
 use super::running::Opening;
@@ -12,7 +13,6 @@ use super::state::Engine;
 use crate::config::Train;
 use crate::error::Error;
 use crate::evidence::Segments;
-use crate::fusion::Fusion;
 use crate::sink::{Note, Sink};
 use crate::time::{Calendar, Grid, Placed, SmallMark, clipped, training};
 
@@ -31,6 +31,9 @@ pub(crate) struct WarmUp {
     with_values: usize,
     /// The rows with values that an automatic warm-up waits for, once the step is known.
     wanted: Option<usize>,
+    /// The engine that pages meanwhile, and the pages that it has given.
+    provisional: Option<Box<Engine>>,
+    pub pages: Vec<EarlyPage>,
 }
 
 impl WarmUp {
@@ -43,10 +46,35 @@ impl WarmUp {
             values: Vec::new(),
             with_values: 0,
             wanted: None,
+            provisional: None,
+            pages: Vec::new(),
         }
     }
 
-    pub(super) fn hold(&mut self, at: Mark, values: &[f64]) {
+    /// Holds a row of the series with this `header`. Returns the event that it opens, if it pages.
+    pub(super) fn push(&mut self, header: &Header, at: Mark, values: &[f64]) -> Option<Event> {
+        let before = self.with_values;
+        self.hold(at, values);
+        if let Some(engine) = &mut self.provisional {
+            let (page, event) = engine.push_early(at, values)?;
+            self.pages.push(page);
+            return event;
+        }
+        let pages_early = self.stages.rates_by_surprise && self.stages.train == Train::Auto;
+        let enough = STEP_ROWS.max(self.stages.rows_needed());
+        if pages_early && before < enough && self.with_values == enough {
+            self.provisional = self.start(header, false, &mut Opened::default()).ok().map(Box::new);
+            self.provisional.iter_mut().for_each(|engine| engine.is_provisional = true);
+        }
+        None
+    }
+
+    /// The newest row as the provisional engine has judged it, if there is one yet.
+    pub(super) fn latest(&self) -> Option<Row> {
+        self.provisional.as_ref()?.latest_early()
+    }
+
+    fn hold(&mut self, at: Mark, values: &[f64]) {
         // Doubling would make this the most that a series ever holds.
         if self.marks.len() == self.marks.capacity() {
             let rows = STEP_ROWS.max(self.marks.len() / 8);
@@ -142,8 +170,8 @@ impl WarmUp {
             sink.note(Note::Trained { rows: trained, step, looked_back });
         }
         let mut engine = Engine::new(self.stages.clone(), header.clone(), calendar, grid, inputs);
-        let sources = self.stages.sources.iter().map(|model| model.start(engine.context()));
-        engine.fusion = Fusion::new(sources.collect());
+        engine.fusion = engine.start_sources(self.stages.sources.iter());
+        engine.early_pages = self.pages.iter().cloned().collect();
         engine.segments = segments;
         let opening = if looked_back { Opening::Searched } else { Opening::Trusted };
         engine.replay(past, opening, sink)?;

@@ -5,8 +5,9 @@ use anomalon_core::{
 };
 
 use super::episode::{Episode, Raise};
+use super::features::Features;
 use super::row_buffer::{LEAD_IN, RowBuffer};
-use super::summary::{self, Features};
+use super::summary;
 use crate::evidence::Basis;
 use crate::forecast::{Cell, Head};
 
@@ -137,9 +138,12 @@ impl EventBuilder {
         let (main, features) = Features::most_severe(&excerpt, affected.iter().copied());
         let pairs = buffer.seen(main, first, last).map(|seen| seen.value).zip(&all_expected[main]);
         let pairs = pairs.filter(|(observed, expected)| (observed - *expected).is_finite());
-        event.observed = robust::mean(pairs.clone().map(|pair| pair.0));
-        event.expected = robust::mean(pairs.map(|pair| pair.1.max(buffer.floor(main))));
-        event.summary = features.sentence(kind, &self.length(end.slot - start.slot + 1));
+        let rows: Vec<_> = pairs.map(|(seen, own)| (seen, own.max(buffer.floor(main)))).collect();
+        event.observed = robust::mean(rows.iter().map(|row| row.0));
+        event.expected = robust::mean(rows.iter().map(|row| row.1));
+        let was_flat = buffer.cells(main, first, first).all(Cell::is_flat);
+        let length = self.length(end.slot - start.slot + 1);
+        event.summary = summary::sentence(kind, &rows, &features, was_flat, &length);
         let name = &self.header.channels[main];
         if self.header.channels.len() > 1 {
             event.summary = summary::with_channels(&event.summary, name, &event.channels);

@@ -110,7 +110,8 @@ impl Episodes {
             Some(episode) => episode,
             None => self.reaching(goes_on, first, window, raise),
         };
-        let rows = first..=window.last;
+        // The rows before the episode may have been given out by the time that it closes.
+        let rows = first.max(episode.first)..=window.last;
         episode.windows.push(Segment::new(
             window.kind,
             rows,

@@ -144,7 +144,7 @@ impl RowBuffer {
 
     /// Adds `shares` to the scores of the latest rows.
     pub(crate) fn add_to_scores(&mut self, shares: &[Share]) {
-        for &Share { channel, rows, amount } in shares.iter().filter(|share| share.amount > 0.0) {
+        for &Share { channel, rows, amount } in shares {
             let latest = self.columns[channel].iter_mut().rev().take(rows);
             latest.for_each(|cell| cell.added_score += amount as f32);
         }

@@ -1,141 +1,113 @@
-//! Putting an anomaly into plain words.
+//! Putting an anomaly into plain words: first its direction, size and share, and then the rest.
 
-use anomalon_core::{EventKind, Excerpt, Rounded, robust};
+use anomalon_core::{EventKind, Rounded, robust};
 
-/// The level has moved when the mean residual is this share of their root mean square.
-const MOVED: f64 = 0.45;
-/// Noise is worth a mention when it is this many times the usual, or less than this share of it.
-const NOISIER: f64 = 1.8;
-const QUIETER: f64 = 0.4;
-/// Past this many times the usual noise, the number says nothing more.
+use super::features::{ENOUGH_ROWS, Features};
+
+/// A series is stuck when this share of an anomaly's rows have one value.
+const STUCK_SHARE: f64 = 0.9;
+/// An anomaly is a peak when one row has this share of its squared departures, and is this many
+/// times their mean.
+const PEAK_SHARE: f64 = 0.25;
+const PEAK_MEANS: f64 = 2.0;
+/// Past this many times the usual, the number says nothing more.
 const COUNTLESS: f64 = 1e6;
-/// An anomaly fades when its first third is this many times the size of its last.
-const FADES: f64 = 2.0;
-/// Noise and fading are judged on no fewer rows than this.
-const ENOUGH_ROWS: usize = 8;
 /// The most other channels that a sentence names.
 const NAMED_CHANNELS: usize = 2;
 
-/// What stands out about one channel of an anomaly. Sizes are in the series' own unit.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Features {
-    mean: f64,
-    lowest: f64,
-    highest: f64,
-    /// The root mean square.
-    size: f64,
-    /// The usual noise, and the noise from row to row as a multiple of it.
-    scale: f64,
-    noise: Option<f64>,
-    fades: bool,
+/// A value, and what was expected in its place.
+type Pair = (f64, f64);
+
+/// One sentence on an event of `kind` that lasted `length`. Its main channel had these `rows` and
+/// `features`, and `was_flat` before it or not.
+pub(super) fn sentence(
+    kind: EventKind,
+    rows: &[Pair],
+    features: &Features,
+    was_flat: bool,
+    length: &str,
+) -> String {
+    let departure = |(value, expected): Pair| value - expected;
+    let furthest =
+        rows.iter().copied().max_by(|a, b| departure(*a).abs().total_cmp(&departure(*b).abs()));
+    let Some(peak) = furthest else { return format!("off the usual pattern for {length}") };
+    let squares: f64 = rows.iter().map(|&row| (departure(row) / departure(peak)).powi(2)).sum();
+    let is_peak =
+        PEAK_SHARE * squares < 1.0 && departure(peak).abs() > PEAK_MEANS * features.mean.abs();
+    let median = robust::median(rows.iter().map(|row| row.0)).unwrap_or(peak.0);
+    let same = rows.iter().filter(|row| row.0 == median).count();
+    let is_constant = same >= ENOUGH_ROWS && same as f64 >= STUCK_SHARE * rows.len() as f64;
+    let mean = |part: fn(&Pair) -> f64| robust::mean(rows.iter().map(part)).unwrap_or(0.0);
+    // The rows at either edge of an outage must not make it seem less than total.
+    let level = (if is_constant { median } else { mean(|row| row.0) }, mean(|row| row.1));
+
+    let mut parts = match () {
+        () if kind == EventKind::Point => return peaked(peak).join(", "),
+        () if is_constant && !was_flat && !(median == 0.0 && features.has_moved()) => {
+            vec![format!("stuck at {} for {length}", Rounded::new(median, 6))]
+        }
+        () if is_peak => [peaked(peak), vec![format!("in an anomaly of {length}")]].concat(),
+        () if features.has_moved() => {
+            let (verb, [to, from]) =
+                (if departure(level) > 0.0 { "rose" } else { "fell" }, figures(level));
+            let moved = format!("{verb} to {to} from about {from} for {length}");
+            [Some(moved), share(level), noise(features).filter(|_| !is_constant)]
+                .into_iter()
+                .flatten()
+                .collect()
+        }
+        () => {
+            let [below, above] = [features.lowest, features.highest].map(amount);
+            let swing = || format!("swung from {below} below expected to {above} above");
+            vec![format!("{} for {length}", noise(features).unwrap_or_else(swing))]
+        }
+    };
+    parts.extend(match kind {
+        EventKind::LevelShift => Some("now taken as normal".to_owned()),
+        _ => (features.fades && !is_peak && !is_constant).then(|| "fading".to_owned()),
+    });
+    parts.join(", ")
 }
 
-impl Features {
-    fn of(residuals: &[f64], scale: f64) -> Self {
-        let present: Vec<f64> = residuals.iter().copied().filter(|r| r.is_finite()).collect();
-        let size =
-            |values: &[f64]| robust::mean(values.iter().map(|v| v * v)).unwrap_or(0.0).sqrt();
-        let typical = |values: &[f64]| robust::mean(values.iter().map(|v| v.abs())).unwrap_or(0.0);
-        let steps: Vec<f64> = present.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        let (is_long, third) = (present.len() >= ENOUGH_ROWS, present.len() / 3);
-        Self {
-            mean: robust::mean(present.iter().copied()).unwrap_or(0.0),
-            lowest: present.iter().copied().fold(0.0, f64::min),
-            highest: present.iter().copied().fold(0.0, f64::max),
-            size: size(&present),
-            scale,
-            // The mean absolute step of white Gaussian noise is 2/√π standard deviations.
-            noise: is_long.then(|| typical(&steps) / std::f64::consts::FRAC_2_SQRT_PI / scale),
-            fades: is_long
-                && typical(&present[..third]) > FADES * typical(&present[present.len() - third..]),
+fn peaked(peak @ (value, expected): Pair) -> Vec<String> {
+    let (verb, side) =
+        if value > expected { ("peaked at", "above") } else { ("dipped to", "below") };
+    let size =
+        share(peak).unwrap_or_else(|| format!("{} {side} expected", amount(value - expected)));
+    vec![format!("{verb} {}", figures(peak)[0]), size]
+}
+
+/// The value beside what was expected, where that means anything: both are positive, and they are
+/// neither nearly the same nor beyond compare.
+fn share((value, expected): Pair) -> Option<String> {
+    let (times, side) = (value / expected, if value > expected { "above" } else { "below" });
+    let percent = (100.0 * (times - 1.0).abs()).round();
+    match times {
+        _ if value <= 0.0 || expected <= 0.0 || percent == 0.0 || times > COUNTLESS => None,
+        ..1.85 => Some(format!("{}% {side} expected", percent.min(99.0))),
+        ..2.15 => Some("twice the expected".to_owned()),
+        _ => Some(format!("{} times the expected", amount(times))),
+    }
+}
+
+fn noise(features: &Features) -> Option<String> {
+    match features.noise {
+        Some(noise) if noise > COUNTLESS => Some("far noisier than usual".to_owned()),
+        Some(noise) if features.is_noisier() => {
+            Some(format!("{} times noisier than usual", amount(noise.round())))
         }
+        _ => features.is_quieter().then(|| "much steadier than usual".to_owned()),
     }
+}
 
-    /// The one among `channels` that is furthest from normal, and its features.
-    pub(super) fn most_severe(
-        excerpt: &Excerpt,
-        channels: impl Iterator<Item = usize>,
-    ) -> (usize, Self) {
-        let each = channels.filter_map(|c| {
-            Some((c, Self::of(excerpt.residuals.get(c)?, *excerpt.scales.get(c)?)))
-        });
-        each.max_by(|a, b| a.1.severity().total_cmp(&b.1.severity()))
-            .unwrap_or((0, Self::of(&[], 1.0)))
-    }
+fn amount(value: f64) -> Rounded {
+    Rounded::new(value.abs(), 2)
+}
 
-    pub(crate) fn of_main_channel(excerpt: &Excerpt) -> Self {
-        Self::most_severe(excerpt, 0..excerpt.residuals.len()).1
-    }
-
-    /// The distance from normal, in standard deviations of the usual noise.
-    pub(crate) fn severity(&self) -> f64 {
-        self.size / self.scale
-    }
-
-    fn has_moved(&self) -> bool {
-        self.mean.abs() > MOVED * self.size && self.mean.abs() > self.scale / 2.0
-    }
-
-    fn side(&self) -> &'static str {
-        if self.mean > 0.0 { "above expected" } else { "below expected" }
-    }
-
-    fn is_noisier(&self) -> bool {
-        self.noise.is_some_and(|noise| noise >= NOISIER)
-    }
-
-    fn is_quieter(&self) -> bool {
-        self.noise.is_some_and(|noise| noise <= QUIETER)
-    }
-
-    /// One sentence on an event of `kind` that lasted `length`.
-    pub(super) fn sentence(&self, kind: EventKind, length: &str) -> String {
-        let amount = |value: f64| Rounded::new(value.abs(), 2);
-        let level = format!("{} {}", amount(self.mean), self.side());
-        let noise = match self.noise {
-            Some(noise) if noise > COUNTLESS => Some("far noisier than usual".to_owned()),
-            Some(noise) if self.is_noisier() => {
-                Some(format!("{} times noisier than usual", amount(noise.round())))
-            }
-            _ => self.is_quieter().then(|| "much steadier than usual".to_owned()),
-        };
-        let (main, aside) = match noise {
-            _ if kind == EventKind::Point => return level,
-            noise if self.has_moved() => (level, noise),
-            Some(noise) => (noise, None),
-            None => (
-                format!(
-                    "from {} below expected to {} above",
-                    amount(self.lowest),
-                    amount(self.highest)
-                ),
-                None,
-            ),
-        };
-        let ending = match kind {
-            EventKind::LevelShift => Some("now taken as normal".to_owned()),
-            _ => self.fades.then(|| "fading".to_owned()),
-        };
-        let parts = [Some(format!("{main} for {length}")), aside, ending];
-        parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
-    }
-
-    /// The words that are true of most `members`.
-    pub(crate) fn shared<'a>(members: impl Iterator<Item = &'a Self> + Clone) -> String {
-        let most = |holds: &dyn Fn(&Self) -> bool| {
-            2 * members.clone().filter(|features| holds(features)).count() > members.clone().count()
-        };
-        let words = [
-            ("above expected", most(&|features| features.has_moved() && features.mean > 0.0)),
-            ("below expected", most(&|features| features.has_moved() && features.mean < 0.0)),
-            ("noisy", most(&Self::is_noisier)),
-            ("steady", most(&Self::is_quieter)),
-            ("fading", most(&|features| features.fades)),
-        ];
-        let words: Vec<&str> =
-            words.into_iter().filter_map(|(word, holds)| holds.then_some(word)).collect();
-        if words.is_empty() { "off the usual pattern".to_owned() } else { words.join(", ") }
-    }
+/// A value and what was expected, with enough digits to tell them apart.
+fn figures((value, expected): Pair) -> [Rounded; 2] {
+    let shared = (value.abs().max(expected.abs()) / (value - expected).abs()).log10().round();
+    [value, expected].map(|own| Rounded::new(own, 2 + shared.clamp(0.0, 13.0) as usize))
 }
 
 /// `sentence` about the channel `main`, with a word on the rest of those `affected`.
@@ -152,5 +124,60 @@ pub(super) fn with_channels(sentence: &str, main: &str, affected: &[String]) -> 
         0 => format!("{main}: {sentence}"),
         1..=NAMED_CHANNELS => format!("{main}: {sentence}; also {}", others.join(" and ")),
         count => format!("{main}: {sentence}; also {count} other channels"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The sentence on `values` where `expected` was, in a series whose noise is one.
+    fn said(kind: EventKind, values: &[f64], expected: f64, was_flat: bool) -> String {
+        let rows: Vec<Pair> = values.iter().map(|&value| (value, expected)).collect();
+        let residuals: Vec<f64> = values.iter().map(|value| value - expected).collect();
+        sentence(kind, &rows, &Features::of(&residuals, 1.0), was_flat, "30 min")
+    }
+
+    #[test]
+    fn it_says_the_direction_size_and_share_first() {
+        let wavy = |level: f64, by: f64| -> Vec<f64> {
+            (0..30).map(|row| level + by * [-1.0, 0.0, 1.0, 0.0][row % 4]).collect()
+        };
+        let mut spiky = wavy(20_000.0, 500.0);
+        spiky[9] = 39_197.0;
+        for (values, expected, was_flat, words) in [
+            (vec![0.0; 30], 1004.0, false, "fell to 0 from about 1,000 for 30 min"),
+            (vec![500.0; 30], 0.0, true, "rose to 500 from about 0 for 30 min"),
+            (vec![21.4; 30], 25.0, false, "stuck at 21.4 for 30 min"),
+            (
+                wavy(500.0, 1.0),
+                1000.0,
+                false,
+                "fell to 500 from about 1,000 for 30 min, 50% below expected",
+            ),
+            (
+                wavy(1e9 + 40.0, 1.0),
+                1e9,
+                false,
+                "rose to 1,000,000,040 from about 1,000,000,000 for 30 min",
+            ),
+            (wavy(-3.0, 1.0), 4.0, false, "fell to -3 from about 4 for 30 min"),
+            (wavy(50.0, 9.0), 50.0, false, "8 times noisier than usual for 30 min"),
+            (
+                spiky,
+                20_000.0,
+                false,
+                "peaked at 39,000, twice the expected, in an anomaly of 30 min",
+            ),
+        ] {
+            assert_eq!(said(EventKind::Collective, &values, expected, was_flat), words);
+        }
+        for (value, expected, words) in [
+            (62.0, 50.0, "peaked at 62, 24% above expected"),
+            (900.0, 50.0, "peaked at 900, 18 times the expected"),
+            (-0.062, 0.129, "dipped to -0.062, 0.19 below expected"),
+        ] {
+            assert_eq!(said(EventKind::Point, &[value], expected, false), words);
+        }
     }
 }

@@ -1,131 +1,181 @@
-//! An added [`EvidenceSource`], joined to a calibrator for each channel.
+//! A source of evidence joined to a calibrator for each channel, so that it gives surprises.
 
 use std::sync::Arc;
 
 use anomalon_core::state::{decode, encode};
-use anomalon_core::{EvidenceSource, Observation, ObservedRow, Span, StageError};
-use serde::{Deserialize, Serialize};
+use anomalon_core::{Evidence, EvidenceSource, ObservedRow, Span, StageError};
 
-use super::calibrator::Calibrator;
-use super::source::{Basis, Context, Report, Share, Source, SourceModel};
-use crate::forecast::Entry;
+use super::calibrator::{BLOCK, Calibration, Calibrator};
+use super::discount::{Discount, Maturity};
+use super::ranking::Ranking;
+use super::surprise::{Basis, Share, Surprise};
 
-/// Raise it with any change to the fields of [`Learned`], or of a type that it holds.
-const CALIBRATION_VERSION: u32 = 1;
-/// A source alerts again within one event once its statistic has doubled.
-const WORSE: f64 = 2.0;
-/// The alert at the limit, and the one that it nears far beyond it.
-const ALERTS: (f64, f64) = (0.5, 0.75);
+/// Raise it with any change to the fields of [`Calibrator`] or [`Ranking`], or of a type that they hold.
+const CALIBRATOR_VERSION: u32 = 1;
+/// Pages are budgeted by the week. Rows with no times count as minutes, and those more than an hour
+/// apart as hours: a daily series cannot be allowed a false page in every seven rows.
+const WEEK: Span = Span::from_seconds(7 * 86_400);
+const STEP_WITHOUT_TIMES: Span = Span::from_seconds(60);
+const LONGEST_STEP: Span = Span::from_seconds(3600);
 
-/// The source that each series gets a copy of.
-pub(crate) struct Prototype<S>(pub S);
+/// However few rows a week has, nothing pages that plain noise would give: a statistic must be this many
+/// times its median peak. For one Gaussian row that is five standard deviations. The second figure is
+/// for a window of a block or more, whose statistic varies less.
+const LEAST_SIZE: (f64, f64) = (2.5, 2.0);
+/// What an added source counts for in a score: little, since its scatter is not known.
+const ADDED_WEIGHT: f64 = 0.1;
+/// A row as rare as one block in ten to this power is in a fault, whether or not the segmenter says so.
+const FAULT_RARITY: f64 = 3.0;
 
-impl<S: EvidenceSource + Clone + Sync + 'static> Prototype<S> {
-    fn running(&self, context: Context<'_>) -> Calibrated<S> {
-        Calibrated {
-            source: self.0.clone(),
-            name: self.0.name().into(),
-            window: self.0.window().max(1),
-            step: context.step,
-            // Evidence grows with the square of a statistic.
-            gain: context.sensitivity.sqrt(),
-            learned: Learned {
-                calibrators: vec![Calibrator::new(); context.channels],
-                alerted: 0.0,
-            },
-            ratio: 0.0,
-            observations: Vec::new(),
-            statistics: vec![f64::NAN; context.channels],
-        }
-    }
+/// What a source is told of its series.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Context {
+    pub channels: usize,
+    /// The time between slots, if the series has times in the calendar.
+    pub step: Option<Span>,
+    /// The false pages allowed in a week.
+    pub budget: f64,
 }
 
-impl<S: EvidenceSource + Clone + Sync + 'static> SourceModel for Prototype<S> {
-    fn section(&self) -> String {
-        format!("evidence source {}", self.0.name())
+/// A source, and the part that it has in a method.
+#[derive(Clone)]
+pub(crate) struct SourceModel {
+    copy: Arc<dyn Fn() -> Box<dyn EvidenceSource> + Send + Sync>,
+    pub name: String,
+    pub state_version: u32,
+    pub basis: Basis,
+    discount: Discount,
+    /// What it counts for in a row's score.
+    weight: f64,
+}
+
+impl SourceModel {
+    /// A user's `source`, which counts in full.
+    pub(crate) fn added(source: impl EvidenceSource + Clone + Sync + 'static) -> Self {
+        Self {
+            name: source.name().to_owned(),
+            state_version: source.state_version(),
+            basis: Basis::Source(source.name().into()),
+            copy: Arc::new(move || Box::new(source.clone())),
+            discount: Discount::NONE,
+            weight: ADDED_WEIGHT,
+        }
     }
 
-    fn state_version(&self) -> u32 {
-        self.0.state_version()
+    /// The same as part of a built-in method.
+    pub(crate) fn built_in(self, evidence: Evidence, discount: Discount, weight: f64) -> Self {
+        Self { basis: Basis::BuiltIn(evidence), discount, weight, ..self }
     }
 
-    fn start(&self, context: Context<'_>) -> Box<dyn Source> {
-        Box::new(self.running(context))
+    /// The name of its section in a snapshot.
+    pub(crate) fn section(&self) -> String {
+        match self.basis {
+            Basis::BuiltIn(_) => format!("{} evidence", self.name),
+            Basis::Source(_) => format!("evidence source {}", self.name),
+        }
     }
 
-    fn restore(&self, context: Context<'_>, state: &[u8]) -> Result<Box<dyn Source>, StageError> {
+    pub(crate) fn start(&self, context: Context) -> Calibrated {
+        let step = context.step.map_or(STEP_WITHOUT_TIMES, |step| step.min(LONGEST_STEP));
+        Calibrated {
+            source: (self.copy)(),
+            calibrators: vec![Calibrator::default(); context.channels],
+            statistics: vec![f64::NAN; context.channels],
+            rankings: vec![Ranking::default(); context.channels],
+            // Each channel is another chance of a false page.
+            rows_per_page: WEEK.ratio(step) * context.channels as f64 / context.budget,
+            basis: self.basis.clone(),
+            discount: self.discount,
+            weight: self.weight,
+        }
+    }
+
+    pub(crate) fn restore(&self, context: Context, state: &[u8]) -> Result<Calibrated, StageError> {
         let (version, learned, own): (u32, Vec<u8>, Vec<u8>) = decode(state)?;
-        if version != CALIBRATION_VERSION {
+        if version != CALIBRATOR_VERSION {
             return Err("its calibration is from another release".into());
         }
-        let mut running = Calibrated { learned: decode(&learned)?, ..self.running(context) };
-        running.source.restore(&own)?;
-        Ok(Box::new(running))
-    }
-
-    fn ablations(&self) -> Vec<(String, Option<Arc<dyn SourceModel>>)> {
-        vec![(self.0.name().to_owned(), None)]
+        let mut restored = self.start(context);
+        (restored.calibrators, restored.rankings) = decode(&learned)?;
+        restored.source.restore(&own)?;
+        Ok(restored)
     }
 }
 
-#[derive(Serialize, Deserialize)]
-struct Learned {
+/// A source running on one series.
+pub(crate) struct Calibrated {
+    source: Box<dyn EvidenceSource>,
     calibrators: Vec<Calibrator>,
-    /// The ratio at its last alert in the latest event, or zero.
-    alerted: f64,
-}
-
-struct Calibrated<S> {
-    source: S,
-    name: Arc<str>,
-    window: usize,
-    step: Option<Span>,
-    gain: f64,
-    learned: Learned,
-    /// The newest row's highest statistic, as a multiple of its limit.
-    ratio: f64,
-    observations: Vec<Observation>,
     statistics: Vec<f64>,
+    rankings: Vec<Ranking>,
+    /// The rows in which the budget allows one false page.
+    rows_per_page: f64,
+    pub basis: Basis,
+    discount: Discount,
+    weight: f64,
 }
 
-impl<S: EvidenceSource> Source for Calibrated<S> {
-    fn observe(&mut self, entry: &Entry, _is_training: bool, report: &mut Report) {
-        self.observations.clear();
-        self.observations.extend(entry.cells.iter().map(|cell| cell.seen(&entry.head)));
+impl Calibrated {
+    /// Takes the next row, whose channels may be `flagged` by the segmenter. Gives `each` of its
+    /// surprises, and adds to `shares`.
+    pub(crate) fn observe(
+        &mut self,
+        row: ObservedRow<'_>,
+        flagged: &[bool],
+        maturity: Maturity,
+        shares: &mut Vec<Share>,
+        mut each: impl FnMut(Surprise),
+    ) {
         self.statistics.fill(f64::NAN);
-        self.source.measure(ObservedRow::new(&self.observations, self.step), &mut self.statistics);
-
-        self.ratio = 0.0;
-        for (channel, calibrator) in self.learned.calibrators.iter_mut().enumerate() {
-            let statistic = self.statistics[channel];
-            if statistic.is_nan() || self.observations[channel].value.is_nan() {
-                continue;
+        self.source.measure(row, &mut self.statistics);
+        let rows = self.window();
+        let block = rows.max(BLOCK);
+        for channel in (0..self.statistics.len()).filter(|&own| !row.channels[own].value.is_nan()) {
+            let statistic =
+                Some(self.statistics[channel].clamp(0.0, f64::MAX)).filter(|own| !own.is_nan());
+            let resolution = self.source.resolution(channel).max(0.0);
+            if self.weight > 0.0
+                && let Some(share) = self.rankings[channel].share(statistic, resolution, rows)
+            {
+                shares.push(Share { channel, rows, amount: self.weight * share });
             }
-            let Some(ratio) = calibrator.ratio(statistic, self.window) else { continue };
-            report.shares.push(Share { channel, rows: 1, amount: ratio });
-            let ratio = self.gain * ratio;
-            if ratio > 1.0 {
-                report.flag(channel, self.window, ratio * ratio, Basis::Source(self.name.clone()));
-                self.ratio = self.ratio.max(ratio);
+            let calibrator = &mut self.calibrators[channel];
+            let calibration = statistic.and_then(|own| calibrator.calibrate(own, resolution));
+            let is_fault =
+                flagged[channel] || calibration.is_some_and(|own| own.rarity > FAULT_RARITY);
+            calibrator.learn(statistic.map(|own| (own, is_fault)), block);
+            if let Some(Calibration { rarity, is_record, size }) = calibration {
+                let discount = self.discount.at(maturity, is_record);
+                let excess = rarity - (self.rows_per_page / block as f64).log10() - discount;
+                let least = if rows < BLOCK { LEAST_SIZE.0 } else { LEAST_SIZE.1 };
+                let excess = if size < least { excess.min((size / least).log10()) } else { excess };
+                each(Surprise { channel, rows, rarity, excess, is_record });
             }
         }
     }
 
-    fn lag(&self) -> u64 {
-        self.window as u64
+    pub(crate) fn window(&self) -> usize {
+        self.source.window().max(1)
     }
 
-    fn alert(&mut self, _row: u64, is_new: bool) -> f64 {
-        let alerted = &mut self.learned.alerted;
-        *alerted = if is_new { 0.0 } else { *alerted };
-        if self.ratio <= WORSE * *alerted {
-            return 0.0;
+    pub(crate) fn set_periods(&mut self, periods: &[f64], rows: u64) {
+        let window = self.window();
+        self.source.set_periods(periods, rows);
+        // Another window gives another statistic.
+        if self.window() != window {
+            self.calibrators.fill(Calibrator::default());
+            self.rankings.fill(Ranking::default());
         }
-        *alerted = self.ratio;
-        ALERTS.1 - (ALERTS.1 - ALERTS.0) / self.ratio
     }
 
-    fn save(&self) -> Result<Vec<u8>, StageError> {
-        encode(&(CALIBRATION_VERSION, encode(&self.learned)?, self.source.save()?))
+    /// Takes the last `rows` rows of `channel` as its new normal.
+    pub(crate) fn adopt(&mut self, channel: usize, rows: usize) {
+        self.source.adopt(channel, rows);
+        self.calibrators[channel].start_afresh();
+    }
+
+    pub(crate) fn save(&self) -> Result<Vec<u8>, StageError> {
+        let learned = encode(&(&self.calibrators, &self.rankings))?;
+        encode(&(CALIBRATOR_VERSION, learned, self.source.save()?))
     }
 }

@@ -1,51 +1,143 @@
-//! How large a statistic ordinarily gets, whatever it measures.
+//! How seldom a series gives so large a statistic, whatever that measures.
+//!
+//! Neighbouring rows have like statistics, so it learns from the peak of each block of rows. A
+//! Fréchet law is laid through two quantiles of those peaks. Its tail is a power law, which is right
+//! for heavy-tailed noise and cautious for any other. Faults are too rare to move the quantiles, so
+//! one that comes back is as surprising as it was the first time.
+
+use std::collections::VecDeque;
+use std::f64::consts::LN_10;
 
 use serde::{Deserialize, Serialize};
 
-use super::sampled_quantiles::SampledQuantiles;
-
-/// Neighbouring rows have like statistics, so only the peak of each block of at least this many
-/// rows is learned from.
-const SHORTEST_BLOCK: usize = 32;
-/// The peaks remembered.
+/// The rows in a block, unless the statistic's window is longer.
+pub(super) const BLOCK: usize = 16;
+/// The peaks remembered, and the fewest that say anything.
 const PEAKS: usize = 256;
-/// Peaks follow a Gumbel law if the statistic's tail is light. One in 100,000 then lies this many
-/// times as far above their median as one in twenty does: (ln 10⁵ − 0.37) / (2.97 − 0.37).
-const GUMBEL_REACH: f64 = 4.3;
-/// Ties and heavy tails upset that law, so the limit is also at least this many times the peak that
-/// one in twenty reaches.
-const LEAST_MULTIPLE: f64 = 2.0;
-/// No ratio is larger, as after a statistic that had always been zero.
-const LARGEST_RATIO: f64 = 1e4;
+const FEWEST_PEAKS: usize = 6;
+/// The upper quantile is the peak that this share of blocks reach. What is more frequent is routine.
+const ROUTINE_SHARE: f64 = 0.05;
+/// The tail index lies between about that of Gaussian noise and that of Cauchy noise.
+const TAIL_INDEX: (f64, f64) = (0.1, 1.0);
+/// From n peaks it is known to about one part in √n, and is raised by this many such errors.
+const CAUTION: f64 = 2.0;
+/// A statistic is a record if it is this many times any peak of the last one or two eras of so many
+/// rows: three to six weeks of minutes.
+const RECORD_MARGIN: f64 = 1.05;
+const ERA: u64 = 32_768;
 
-/// The limit of one statistic in one channel. It rests on quantiles, so a fault that comes back
-/// moves it only once it is in one block in twenty.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+/// What a [`Calibrator`] makes of one statistic.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Calibration {
+    /// One block in ten to this power has so high a peak.
+    pub rarity: f64,
+    pub is_record: bool,
+    /// The statistic as a multiple of the median peak.
+    pub size: f64,
+}
+
+/// The median and the upper quantile of the peaks, each with its place on the Gumbel scale.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+struct Quantiles {
+    median: (f64, f64),
+    upper: (f64, f64),
+    /// What the tail index is multiplied by, as few peaks may give too light a one.
+    caution: f64,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Calibrator {
-    peaks: SampledQuantiles,
-    /// The peak of this block, and its rows so far.
-    peak: f64,
+    peaks: VecDeque<f64>,
+    quantiles: Option<Quantiles>,
+    /// Peaks taken since the quantiles were worked out.
+    fresh: usize,
+    /// This block's rows so far and its peak. The last block's peak waits too, so that the onset of
+    /// a fault is not its own rival. Each says whether it had a fault in it.
     rows: usize,
+    current: Option<(f64, bool)>,
+    waiting: Option<(f64, bool)>,
+    /// How many blocks in a row have had one.
+    run: usize,
+    /// The highest peaks of this era and the last, and the rows of this one.
+    highest: [f64; 2],
+    age: u64,
+    /// Whether the last peak was the highest. Steady growth passes it in every block, and sets no record.
+    is_rising: bool,
 }
 
 impl Calibrator {
-    pub(super) fn new() -> Self {
-        Self { peaks: SampledQuantiles::new(PEAKS), peak: 0.0, rows: 0 }
+    /// What `statistic` means, if there have been enough peaks to say. Differences up to
+    /// `resolution` mean nothing, as between whole numbers that tie.
+    pub(super) fn calibrate(&self, statistic: f64, resolution: f64) -> Option<Calibration> {
+        let Quantiles { median, upper, caution } = self.quantiles?;
+        let level = upper.0 + resolution;
+        let multiple = if statistic > 0.0 { (statistic / level).min(1e100) } else { 0.0 };
+        let spread = if level > 0.0 { (level / (median.0 + resolution)).ln() } else { 0.0 };
+        let index = caution * (spread / (upper.1 - median.1)).clamp(TAIL_INDEX.0, TAIL_INDEX.1);
+        let record = self.highest[0].max(self.highest[1]) + resolution;
+        Some(Calibration {
+            rarity: ((upper.1 + multiple.ln() / index) / LN_10).max(0.0),
+            size: if statistic > 0.0 { statistic / (median.0 + resolution) } else { 0.0 },
+            is_record: !self.is_rising && statistic > RECORD_MARGIN * record,
+        })
     }
 
-    /// Takes a `statistic` of the latest `window` rows, and returns it as a multiple of its limit.
-    /// `None` until there have been enough to set one.
-    pub(super) fn ratio(&mut self, statistic: f64, window: usize) -> Option<f64> {
-        let statistic = statistic.clamp(0.0, f64::MAX);
-        let usual = self.peaks.quantiles();
-        (self.peak, self.rows) = (self.peak.max(statistic), self.rows + 1);
-        if self.rows >= window.max(SHORTEST_BLOCK) {
-            self.peaks.observe(self.peak);
-            (self.peak, self.rows) = (0.0, 0);
+    /// Moves on a row, in blocks of `block`. The row may have a statistic, and may be in a
+    /// fault.
+    pub(super) fn learn(&mut self, statistic: Option<(f64, bool)>, block: usize) {
+        if let Some((own, is_fault)) = statistic {
+            let (peak, has_fault) = self.current.unwrap_or_default();
+            self.current = Some((peak.max(own), has_fault || is_fault));
         }
-        let usual = usual?;
-        let gumbel = usual.median + GUMBEL_REACH * (usual.high - usual.median);
-        let limit = gumbel.max(LEAST_MULTIPLE * usual.high);
-        Some(if statistic > 0.0 { (statistic / limit).min(LARGEST_RATIO) } else { 0.0 })
+        (self.rows, self.age) = (self.rows + 1, self.age + 1);
+        if self.age >= ERA {
+            (self.highest, self.age) = ([0.0, self.highest[0]], 0);
+        }
+        if self.rows >= block && self.current.is_some() {
+            self.rows = 0;
+            if let Some(peak) = std::mem::replace(&mut self.waiting, self.current.take()) {
+                self.enter(peak);
+            }
+        }
+    }
+
+    /// A fault of many blocks is one peak, until it has lasted an eighth of the memory.
+    fn enter(&mut self, (peak, has_fault): (f64, bool)) {
+        self.is_rising = peak > self.highest[0].max(self.highest[1]);
+        self.highest[0] = self.highest[0].max(peak);
+        self.run = if has_fault { self.run + 1 } else { 0 };
+        if let Some(last) = self.peaks.back_mut().filter(|_| (2..=PEAKS / 8).contains(&self.run)) {
+            *last = last.max(peak);
+            return;
+        }
+        if self.peaks.len() == PEAKS {
+            self.peaks.pop_front();
+        }
+        self.peaks.push_back(peak);
+        self.fresh += 1;
+        if self.peaks.len() >= FEWEST_PEAKS && self.fresh > self.peaks.len() / 32 {
+            self.renew();
+        }
+    }
+
+    fn renew(&mut self) {
+        let (mut peaks, count): (Vec<f64>, _) =
+            (self.peaks.iter().copied().collect(), self.peaks.len() as f64);
+        // The highest peak is never a quantile, so that one glitch hides nothing.
+        let mut quantile = |share: f64| {
+            let rank = (share * count).round().max(2.0);
+            let peak = *peaks.select_nth_unstable_by(rank as usize - 1, |a, b| b.total_cmp(a)).1;
+            // Benard's estimate of the share above the peak of that rank.
+            let above = (rank - 0.3) / (count + 0.4);
+            (peak, -(-(1.0 - above).ln()).ln())
+        };
+        let (median, upper) = (quantile(0.5), quantile(ROUTINE_SHARE));
+        self.quantiles = Some(Quantiles { median, upper, caution: 1.0 + CAUTION / count.sqrt() });
+        self.fresh = 0;
+    }
+
+    /// Forgets what was usual, after a lasting change. Records stand.
+    pub(super) fn start_afresh(&mut self) {
+        *self = Self { highest: self.highest, age: self.age, ..Self::default() };
     }
 }

@@ -1,21 +1,37 @@
 //! The signs that a row is abnormal.
 //!
 //! A segmenter finds stretches in the residuals, or in a scorer's scores. Beside it run any number
-//! of sources. An [`EvidenceSource`](anomalon_core::EvidenceSource) gives a bare statistic, which the
-//! calibrator sets against its own past. The automatic method's rules calibrate themselves.
+//! of sources. Each gives a bare statistic, and one calibrator turns every statistic into a surprise.
 
 mod calibrated;
 mod calibrator;
-mod coupled;
+mod change;
+mod channels;
+mod discount;
+mod forecast_error;
 mod fuzzy_monitors;
+mod level;
+mod moving_mean;
+mod papers;
+mod ranking;
+mod repeats;
+mod resolution;
 mod sampled_quantiles;
 mod segments;
-mod source;
+mod shape;
+mod surprise;
 mod threshold;
 
-pub(crate) use calibrated::Prototype;
-pub(crate) use coupled::{CoupledModel, blend};
+pub(crate) use calibrated::{Calibrated, Context, SourceModel};
+pub(crate) use change::SuddenChange;
+pub(crate) use channels::{EachChannel, Statistic};
+pub(crate) use discount::{Discount, Maturity};
+pub(crate) use forecast_error::ForecastError;
 pub(crate) use fuzzy_monitors::FuzzyMonitors;
+pub(crate) use level::Level;
+pub(crate) use papers::{FuzzyControl, MatrixProfile};
+pub(crate) use repeats::Repeats;
 pub(crate) use segments::Segments;
-pub(crate) use source::{Basis, Context, Report, Share, Source, SourceModel};
+pub(crate) use shape::Shape;
+pub(crate) use surprise::{Basis, Share, Surprise};
 pub(crate) use threshold::Threshold;

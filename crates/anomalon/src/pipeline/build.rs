@@ -10,7 +10,7 @@ use crate::cluster::{Catalog, assign_kinds};
 use crate::config::Config;
 use crate::engine::{Stage, Stages, Stream};
 use crate::error::Error;
-use crate::evidence::{Prototype, SourceModel};
+use crate::evidence::SourceModel;
 use crate::fcm_ecdf::FuzzyCMeans;
 use crate::snapshot;
 
@@ -85,25 +85,23 @@ impl Pipeline {
     /// The events that it raises or bears out name it in [`Event::sources`].
     #[must_use]
     pub fn with_evidence(mut self, source: impl EvidenceSource + Clone + Sync + 'static) -> Self {
-        let (sources, model) = (&mut Arc::make_mut(&mut self.stages).sources, Prototype(source));
+        let (sources, model) =
+            (&mut Arc::make_mut(&mut self.stages).sources, SourceModel::added(source));
         sources.retain(|other| other.section() != model.section());
-        sources.push(Arc::new(model));
+        sources.push(model);
         self
     }
 
-    /// For each kind of evidence beside the segmenter's, its name and this method without it. Score
+    /// For each source of evidence, its name and this method without it. Score
     /// each as you would the pipeline, to see what that evidence is worth.
     pub fn ablations(&self) -> Vec<(String, impl Detector + use<>)> {
-        let mut ablations = Vec::new();
-        for (place, source) in self.stages.sources.iter().enumerate() {
-            for (name, rest) in source.ablations() {
-                let mut stages = Stages::clone(&self.stages);
-                stages.sources.splice(place..=place, rest);
-                // A detector's verdicts have no clusters, so it does not matter how it would cluster.
-                ablations.push((name, Self::of(stages, &Config::default())));
-            }
-        }
-        ablations
+        let without = |(place, source): (usize, &SourceModel)| {
+            let mut stages = Stages::clone(&self.stages);
+            stages.sources.remove(place);
+            // A detector's verdicts have no clusters, so it does not matter how it would cluster.
+            (source.name.clone(), Self::of(stages, &Config::default()))
+        };
+        self.stages.sources.iter().enumerate().map(without).collect::<Vec<_>>()
     }
 
     /// Describes events with `describer` instead.

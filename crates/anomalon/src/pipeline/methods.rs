@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use anomalon_core::{ForecastModel, ScoreModel, SegmentModel};
 
+use super::sources::sources;
 use crate::config::{Config, EventParams, ForecastKind, Method};
 use crate::engine::{Stage, Stages};
-use crate::evidence::{self, CoupledModel, FuzzyMonitors, SourceModel, Threshold};
+use crate::evidence::{Basis, FuzzyMonitors, Threshold};
 use crate::forecast::{PlainNarx, SeasonalNarx, Settings};
 use crate::{fusion, mpstream, scapa};
 
@@ -31,6 +32,7 @@ pub(super) fn stages(config: &Config) -> Stages {
         controls: config.controls.clone(),
         train: config.train,
         waits_for_a_cycle: false,
+        rates_by_surprise: false,
         forecaster: forecaster(config),
         scorer: scorer(config),
         segmenter: segmenter(config),
@@ -43,8 +45,9 @@ pub(super) fn stages(config: &Config) -> Stages {
     match config.method {
         Method::Auto => Stages {
             waits_for_a_cycle: true,
-            sources: vec![Arc::new(CoupledModel(config.auto.clone()))],
-            score_rule: evidence::blend,
+            sources: sources(config),
+            rates_by_surprise: config.auto.records,
+            score_rule: fusion::blend,
             trims_events: true,
             ..paper
         },
@@ -54,8 +57,8 @@ pub(super) fn stages(config: &Config) -> Stages {
 
 /// Takes out of `stages` what the automatic method adds to a paper's. Added sources stay.
 pub(super) fn leave_out_the_automatic_parts(stages: &mut Stages) {
-    let own = CoupledModel(Default::default()).section();
-    stages.sources.retain(|source| source.section() != own);
+    stages.sources.retain(|source| matches!(source.basis, Basis::Source(_)));
+    stages.rates_by_surprise = false;
     (stages.waits_for_a_cycle, stages.trims_events, stages.score_rule) =
         (false, false, fusion::sum);
 }
@@ -99,7 +102,10 @@ fn segmenter(config: &Config) -> Stage<dyn SegmentModel> {
         (Method::Mpstream, mpstream::Manager::Limit) | (Method::FuzzySpc, _) => (1.0, 1.0),
         (Method::Mpstream, _) => (config.mpstream.threshold(), UNGRADED_STRENGTH),
         _ => {
-            let params = sensitised(config.scapa.clone(), sensitivity);
+            // Where surprise sets the alerts, the sensitivity applies there and only there.
+            let is_applied = config.method == Method::Auto && config.auto.records;
+            let params =
+                sensitised(config.scapa.clone(), if is_applied { 1.0 } else { sensitivity });
             return Stage::built_in(Arc::new(params), |key| is_learned(key, "scapa."));
         }
     };

@@ -5,6 +5,7 @@ mod collector;
 mod detect;
 mod methods;
 mod replay;
+mod sources;
 
 pub use build::Pipeline;
 pub use collector::Detection;

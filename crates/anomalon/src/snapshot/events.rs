@@ -5,12 +5,14 @@ use std::sync::Arc;
 use anomalon_core::{Evidence, Mark, Noise, Segment, SegmentKind};
 
 use super::format::{self, Events, OpenEvent, Place, Reading, Row, Rows, Stretch};
+use crate::engine::EarlyPage;
 use crate::events::{Episode, Episodes, Raise, RowBuffer};
 use crate::evidence::Basis;
 use crate::forecast::{Cell, Entry, Head};
 
 /// What an open event can rest on, beside the added sources.
-const EVIDENCE: [Evidence; 3] = [Evidence::Residual, Evidence::Shape, Evidence::Record];
+const EVIDENCE: [Evidence; 5] =
+    [Evidence::Residual, Evidence::Shape, Evidence::Record, Evidence::Change, Evidence::Level];
 
 pub(super) fn place(at: Mark) -> Place {
     (at.row, at.time)
@@ -151,6 +153,27 @@ impl From<OpenEvent> for Episode {
             pieces: event.segments.into_iter().map(Segment::from).collect(),
             windows: event.windows.into_iter().map(Segment::from).collect(),
         }
+    }
+}
+
+impl From<&EarlyPage> for format::EarlyPage {
+    fn from(page: &EarlyPage) -> Self {
+        let EarlyPage { row, alert, first, channel, .. } = *page;
+        let evidence = match &page.basis {
+            Basis::BuiltIn(own) => (own.name().to_owned(), false),
+            Basis::Source(name) => (name.to_string(), true),
+        };
+        Self { first, row, alert, channel, evidence, raise: page.raise.as_ref().map(Into::into) }
+    }
+}
+
+impl From<format::EarlyPage> for EarlyPage {
+    fn from(page: format::EarlyPage) -> Self {
+        let format::EarlyPage { first, row, alert, channel, evidence: (name, is_added), raise } =
+            page;
+        let built_in = EVIDENCE.into_iter().find(|own| !is_added && own.name() == name);
+        let basis = built_in.map_or_else(|| Basis::Source(name.into()), Basis::BuiltIn);
+        Self { row, alert, first, channel, basis, raise: raise.map(Into::into) }
     }
 }
 

@@ -13,6 +13,8 @@ pub(super) const FORECASTER: &str = "forecaster";
 pub(super) const SCORER: &str = "scorer";
 pub(super) const SEGMENTER: &str = "segmenter";
 pub(super) const ALERTING: &str = "alerting";
+pub(super) const FUSION: &str = "fusion";
+pub(super) const PAGER: &str = "pager";
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Snapshot {
@@ -59,9 +61,22 @@ pub(super) type Total = (Option<(f64, Time)>, Option<f64>);
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Phase {
-    /// Every row so far, and their values row after row.
-    WarmingUp(Vec<Place>, Vec<f64>),
+    /// Every row so far, their values row after row, and the pages that they have given.
+    WarmingUp(Vec<Place>, Vec<f64>, Vec<EarlyPage>),
     Running(Box<Running>),
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct EarlyPage {
+    /// The indices of the first row that it speaks of, and of its own.
+    pub first: u64,
+    pub row: u64,
+    pub alert: f64,
+    pub channel: usize,
+    /// The name of its evidence, and whether that is an added source.
+    pub evidence: (String, bool),
+    /// That of the event that it opened.
+    pub raise: Option<Raise>,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -64,8 +64,9 @@ pub(super) fn counter(stream: &mut Stream, was_counter: bool) -> Result<(), Erro
     let rates =
         earlier.zip(&held).filter_map(|(earlier, (at, totals))| stream.rates(earlier, *at, totals));
     let rates: Vec<Vec<f64>> = rates.collect();
-    if matches!(stream.phase, Phase::WarmingUp(_)) {
-        stream.warm_up_on(held.iter().map(|row| row.0).zip(rates.iter().map(Vec::as_slice)));
+    if let Phase::WarmingUp(warm_up) = &mut stream.phase {
+        let pages = std::mem::take(&mut warm_up.pages);
+        stream.warm_up_on(held.iter().map(|row| row.0).zip(rates.iter().map(Vec::as_slice)), pages);
     }
     Ok(())
 }

@@ -20,7 +20,11 @@ pub(super) fn save(stream: &Stream) -> Record {
     let phase = match &stream.phase {
         Phase::WarmingUp(warm_up) => {
             let places = warm_up.marks.iter().map(|&at| place(at.into()));
-            format::Phase::WarmingUp(places.collect(), warm_up.values.clone())
+            format::Phase::WarmingUp(
+                places.collect(),
+                warm_up.values.clone(),
+                warm_up.pages.iter().map(Into::into).collect(),
+            )
         }
         Phase::Running(engine) => format::Phase::Running(Box::new(save_engine(engine))),
     };
@@ -72,8 +76,11 @@ pub(super) fn restore(stages: &Arc<Stages>, record: Record) -> Result<Stream, Er
         Counter { channels: channels.collect(), restarts }
     });
     match record.phase {
-        format::Phase::WarmingUp(places, values) => {
-            stream.warm_up_on(places.into_iter().map(mark).zip(values.chunks_exact(width)));
+        format::Phase::WarmingUp(places, values, pages) => {
+            stream.warm_up_on(
+                places.into_iter().map(mark).zip(values.chunks_exact(width)),
+                pages.into_iter().map(Into::into).collect(),
+            );
         }
         format::Phase::Running(running) => {
             stream.phase = Phase::Running(Box::new(restore_engine(&stream, *running)));

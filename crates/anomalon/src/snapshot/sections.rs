@@ -2,13 +2,15 @@
 
 use anomalon_core::StageError;
 use anomalon_core::state::{decode, encode};
+use serde::de::DeserializeOwned;
 
-use super::format::{ALERTING, FORECASTER, SCORER, SEGMENTER, Section};
-use crate::alerting::Alerts;
+use super::format::{ALERTING, FORECASTER, FUSION, PAGER, SCORER, SEGMENTER, Section};
+use crate::alerting::{Alerts, Pager};
 use crate::config::Settings;
 use crate::engine::{Engine, Stage, Stages, Stale};
 use crate::error::Error;
 use crate::evidence::Segments;
+use crate::fusion::Weighing;
 
 /// These change the rows that every stage sees, or what it is there for.
 const SHARED: [&str; 3] = ["method", "controls.tz", "controls.counter"];
@@ -61,9 +63,11 @@ pub(super) fn save(engine: &Engine) -> Result<Vec<Section>, Error> {
         )?;
     }
     for (model, own) in stages.sources.iter().zip(&fusion.sources) {
-        add("evidence source", &model.section(), model.state_version(), 0, own.save())?;
+        add("evidence source", &model.section(), model.state_version, 0, own.save())?;
     }
     add(ALERTING, ALERTING, Alerts::STATE_VERSION, 0, encode(&engine.alerts))?;
+    add(FUSION, FUSION, Weighing::STATE_VERSION, 0, encode(&fusion.weighing))?;
+    add(PAGER, PAGER, Pager::STATE_VERSION, 0, encode(&engine.pager))?;
     Ok(sections)
 }
 
@@ -75,7 +79,7 @@ pub(super) fn restore(
     learned_under: &Settings,
 ) -> Stale {
     let stages = engine.stages.clone();
-    let mut stored = Stored { sections, learned_under, causes: Vec::new() };
+    let mut stored = Stored { sections, learned_under, causes: Vec::new(), missing: Vec::new() };
     let inputs = &mut engine.inputs;
 
     let stage = stages.forecaster.as_ref();
@@ -109,14 +113,20 @@ pub(super) fn restore(
     for model in &stages.sources {
         let restore = |state: &[u8]| model.restore(engine.context(), state);
         let own =
-            (!forecaster).then(|| stored.open(&model.section(), model.state_version(), restore));
+            (!forecaster).then(|| stored.open(&model.section(), model.state_version, restore));
         sources.push(own.flatten().map(|(own, _)| own));
     }
 
+    stored.causes.extend(match &stored.missing[..] {
+        [] => None,
+        [name] => Some(format!("the state of the {name} was not in the snapshot")),
+        names => Some(format!("the state of {} stages was not in the snapshot", names.len())),
+    });
     let cause = stored.causes.join("; ");
-    // The history does not say how strong earlier events were, so without this they are forgotten.
-    let alerts = stored.open(ALERTING, Alerts::STATE_VERSION, decode);
-    engine.alerts = alerts.map(|(own, _)| own).unwrap_or_default();
+    // These cannot be had from the history, and without them at worst one alert is off.
+    engine.alerts = stored.or_default(ALERTING, Alerts::STATE_VERSION);
+    engine.fusion.weighing = stored.or_default(FUSION, Weighing::STATE_VERSION);
+    engine.pager = stored.or_default(PAGER, Pager::STATE_VERSION);
     Stale { forecaster, scorer, segmenter: !engine.has_stages(), sources, cause }
 }
 
@@ -125,6 +135,8 @@ struct Stored<'a> {
     sections: &'a [Section],
     learned_under: &'a Settings,
     causes: Vec<String>,
+    /// The sections that were looked for in vain.
+    missing: Vec<String>,
 }
 
 impl Stored<'_> {
@@ -147,6 +159,10 @@ impl Stored<'_> {
         suits
     }
 
+    fn or_default<T: Default + DeserializeOwned>(&mut self, name: &str, version: u32) -> T {
+        self.open(name, version, decode).map(|(own, _)| own).unwrap_or_default()
+    }
+
     /// What `restore` makes of the section of this `name` and `version`, and its origin.
     fn open<T>(
         &mut self,
@@ -155,7 +171,10 @@ impl Stored<'_> {
         restore: impl FnOnce(&[u8]) -> Result<T, StageError>,
     ) -> Option<(T, u64)> {
         let cause = match self.sections.iter().find(|section| section.name == name) {
-            None => "was not in the snapshot".to_owned(),
+            None => {
+                self.missing.push(name.to_owned());
+                return None;
+            }
             Some(section) if section.version != version => {
                 format!("had version {} and now has {version}", section.version)
             }

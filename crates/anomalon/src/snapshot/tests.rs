@@ -41,12 +41,17 @@ fn relearned(stream: &mut Stream) -> (Vec<String>, String) {
 
 #[test]
 fn a_stage_without_its_section_learns_again_and_so_do_only_those_that_learn_from_it() {
-    let rules = "shapes and records";
+    let sources = ["change", "spike", "noise", "range", "level", "shape", "repeats"]
+        .map(|own| format!("{own} evidence"));
+    let all: Vec<&str> =
+        [FORECASTER, SEGMENTER].into_iter().chain(sources.iter().map(String::as_str)).collect();
     for (method, name, stale) in [
-        ("auto", FORECASTER, &[FORECASTER, SEGMENTER, rules][..]),
+        ("auto", FORECASTER, &all[..]),
         ("auto", SEGMENTER, &[SEGMENTER]),
-        ("auto", rules, &[rules]),
+        ("auto", "level evidence", &["level evidence"]),
         ("auto", format::ALERTING, &[]),
+        ("auto", format::FUSION, &[]),
+        ("auto", format::PAGER, &[]),
         ("mpstream", FORECASTER, &[FORECASTER]),
         ("mpstream", SCORER, &[SCORER, SEGMENTER]),
     ] {

@@ -213,9 +213,10 @@ pub(super) fn read(body: &[u8]) -> Result<Snapshot, StageError> {
     let settings = lines.map(|(key, value)| (key.to_owned(), value.to_owned())).collect();
     let counter = counter.map(|(channels, restarts)| format::Counter { channels, restarts });
     let (phase, sections) = match phase {
-        Phase::WarmingUp((marks, values, ..)) => {
-            (format::Phase::WarmingUp(marks.into_iter().map(place).collect(), values), Vec::new())
-        }
+        Phase::WarmingUp((marks, values, ..)) => (
+            format::Phase::WarmingUp(marks.into_iter().map(place).collect(), values, Vec::new()),
+            Vec::new(),
+        ),
         Phase::Running(engine, saved) => {
             let history = saved.forecaster.as_deref().and_then(seasonal_history);
             let history = history.unwrap_or_else(|| latest_history(&engine.ledger));

@@ -19,7 +19,8 @@ const ALGORITHMS: [(&str, &[&str]); 10] = [
     ("seasonal", &["rustfft"]),
     ("simulate", &[]),
 ];
-const OTHERS: [&str; 7] = ["anomalon", "cli", "io", "prometheus", "python", "report", "suites"];
+const OTHERS: [&str; 8] =
+    ["anomalon", "cli", "io", "prometheus", "python", "report", "suites", "watch"];
 const HEAVY: [&str; 9] =
     ["argmin", "bincode", "faer", "jiff", "parquet", "rayon", "rustfft", "tokio", "ureq"];
 const FORBIDDEN: [&str; 14] = [

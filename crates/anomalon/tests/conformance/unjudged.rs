@@ -42,7 +42,9 @@ fn a_stream_gives_nothing_while_it_learns_and_then_says_what_it_learned_from() {
     each_pipeline(|_, recipe| {
         let mut silent = 0;
         let told = Transcript::of(&recipe.build(), &input, |stream, told| {
-            if stream.latest().is_none() {
+            assert!(stream.is_warming_up() || stream.latest().is_some());
+            if stream.is_warming_up() {
+                // The series has nothing in these rows that is worth an early page.
                 assert!(told.rows.is_empty() && told.events.is_empty());
                 silent += 1;
             }

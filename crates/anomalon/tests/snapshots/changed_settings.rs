@@ -42,7 +42,6 @@ fn what_to_report_changes_at_once_and_nothing_is_learned_again() {
 fn a_new_threshold_acts_as_it_would_have_from_the_start() {
     let story = story("quiet");
     for (method, threshold) in [
-        ("method = 'auto'", "controls.sensitivity = 10"),
         ("method = 'narx-scapa'", "controls.sensitivity = 10"),
         ("method = 'narx-scapa'", "scapa.point_penalty = 3"),
         ("method = 'fuzzy-spc'\nfuzzy_spc.reference = 300", "controls.sensitivity = 2"),
@@ -62,9 +61,22 @@ fn a_new_threshold_acts_as_it_would_have_from_the_start() {
 }
 
 #[test]
+fn a_new_sensitivity_sets_the_next_alert_as_it_would_have_from_the_start() {
+    let (story, keen) = (story("quiet"), "controls.sensitivity = 10");
+    let alert = |before: &str, after: &str| {
+        let rows = changed(&story, before, after).rows;
+        rows.iter().find(|row| row.at.row == story.fault as u64).unwrap().alert
+    };
+    assert!(alert("", keen) == alert(keen, keen) && alert("", keen) > alert("", ""));
+}
+
+#[test]
 fn what_affects_learning_is_learned_again_while_an_event_stays_open() {
     let story = story("auto");
-    let all = ["forecaster", "segmenter", "shapes and records"];
+    let sources = ["change", "spike", "noise", "range", "level", "shape", "repeats"]
+        .map(|own| format!("{own} evidence"));
+    let all: Vec<&str> =
+        ["forecaster", "segmenter"].into_iter().chain(sources.iter().map(String::as_str)).collect();
     for (settings, stages, cause) in [
         ("seasonal.periods = [24]", &all[..], "seasonal.periods was \"auto\" and is now [24.0]"),
         ("narx.lags = 3", &all, "narx.lags was 10 and is now 3"),
@@ -80,6 +92,15 @@ fn what_affects_learning_is_learned_again_while_an_event_stays_open() {
         let size = first.observed.unwrap() - first.expected.unwrap();
         assert!((size - 200.0).abs() < 5.0, "{settings}: {size}");
     }
+}
+
+#[test]
+fn a_source_that_is_turned_on_or_given_other_settings_learns_alone() {
+    let (story, on) = (story("quiet"), "auto.fuzzy_spc = true\nfuzzy_spc.reference = 200");
+    for before in ["", "auto.fuzzy_spc = true\nfuzzy_spc.reference = 100"] {
+        assert_eq!(changed(&story, before, on).relearned().unwrap().0, ["fuzzy-spc evidence"]);
+    }
+    assert_eq!(changed(&story, on, on).relearned(), None);
 }
 
 #[test]

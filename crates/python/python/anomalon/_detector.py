@@ -53,7 +53,7 @@ class Detector:
 
     @property
     def latest(self) -> dict[str, float | bool | None] | None:
-        """The last row's value, expected value, band, alert and anomaly. None in the warm-up."""
+        """The last row's value, expected value, band, alert and anomaly. None until rows are judged."""
         latest = self._stream.latest()
         if latest is None:
             return None

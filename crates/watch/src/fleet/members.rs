@@ -186,11 +186,11 @@ impl<'a> Fleet<'a> {
     }
 
     /// Forgets a series that is no longer wanted, having read it up to `latest`. Its events are
-    /// closed, but one that is still warming up is not searched.
+    /// closed, but one that has had no row judged is not searched.
     pub(crate) fn discard(&mut self, name: &str, latest: Time) -> Result<(), Error> {
         let Some(series) = self.series.get(name) else { return Ok(()) };
         let reported_until = series.reported_until;
-        if series.is_warming_up() {
+        if series.stream.latest().is_none() {
             self.remove(name);
             self.remember_absent(name, reported_until);
         } else {

@@ -58,10 +58,6 @@ impl Series {
             reported_until: self.reported_until.map(nanos),
         }
     }
-
-    pub(crate) fn is_warming_up(&self) -> bool {
-        self.stream.latest().is_none()
-    }
 }
 
 /// What a stream gives out in one call.

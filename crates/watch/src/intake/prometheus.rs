@@ -48,7 +48,7 @@ impl PrometheusIntake {
                 let value = answer.get(name).map_or(f64::NAN, |own| own.values[place]);
                 // A series that has fallen silent gets a missing value, so that its gap opens.
                 // While it is warming up, those would only take room.
-                if !value.is_finite() && series.is_warming_up() {
+                if !value.is_finite() && series.stream.is_warming_up() {
                     fleet.counts.missing_in_warm_up += 1;
                     continue;
                 }

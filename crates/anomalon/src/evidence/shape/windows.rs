@@ -4,11 +4,10 @@ use anomalon_core::robust;
 use serde::{Deserialize, Serialize};
 
 use super::nearest::nearest;
+use crate::evidence::ranking::MEASUREMENTS;
 
 /// The rows searched.
-const MEMORY: usize = 2048;
-/// A window is measured this many times as it passes.
-pub(super) const MEASUREMENTS: usize = 8;
+pub(super) const MEMORY: usize = 2048;
 /// A window is not measured if more than about one row in this many is imputed.
 const IMPUTED_SHARE: usize = 4;
 /// An anomalous window counts less as a neighbour: this share of its excess is added to distances
@@ -74,7 +73,7 @@ impl Windows {
 
     /// The root mean square difference of the latest window from the nearest that does not overlap
     /// it, if there is one and the latest is real enough.
-    pub(super) fn distance(&self) -> Option<f64> {
+    fn distance(&self) -> Option<f64> {
         let (past, query) = self.values.split_at(self.values.len().checked_sub(self.length)?);
         let penalty = |place: usize| self.penalties[(place + self.hop() / 2) / self.hop()];
         let is_measured = past.len() >= self.length && self.imputed < self.length;

@@ -1,0 +1,65 @@
+//! Paging during the warm-up.
+//!
+//! The stages need days of rows to know a daily cycle, but a gross fault cannot wait. So provisional
+//! stages are fitted to the first hundred rows, and go on learning. Only their pages are heard. When
+//! the warm-up ends and its rows are searched in hindsight, each page is put back on its row.
+
+use anomalon_core::{Event, EventKind, Mark, Row, Status};
+
+use super::state::Engine;
+use crate::alerting::PAGE;
+use crate::events::Raise;
+use crate::evidence::Basis;
+use crate::sink::Sink;
+
+/// A page that was given during the warm-up.
+#[derive(Debug, Clone)]
+pub(crate) struct EarlyPage {
+    /// The index of its row.
+    pub row: u64,
+    pub alert: f64,
+    /// The first row of the window that was worth it, that window's channel, and its evidence.
+    pub first: u64,
+    pub channel: usize,
+    pub basis: Basis,
+    /// What gives its event an id, if it opened one.
+    pub raise: Option<Raise>,
+}
+
+/// Keeps the events that open, and nothing else.
+#[derive(Default)]
+pub(super) struct Opened(pub Vec<Event>);
+
+impl Sink for Opened {
+    fn event(&mut self, event: Event) {
+        if event.status == Status::Open && event.kind != EventKind::Gap {
+            self.0.push(event);
+        }
+    }
+}
+
+impl Engine {
+    /// Judges a row provisionally. Returns its page, if it has one, and the event that that opens.
+    pub(super) fn push_early(
+        &mut self,
+        at: Mark,
+        values: &[f64],
+    ) -> Option<(EarlyPage, Option<Event>)> {
+        let mut opened = Opened::default();
+        // A stage that fails will do so again when the warm-up ends, and be reported then.
+        self.push(at, values, &mut opened).ok()?;
+        let alert = Some(self.buffer.newest()?.alert()).filter(|&alert| alert >= PAGE)?;
+        let (window, basis) = self.fusion.windows().first()?;
+        let event = opened.0.pop();
+        let raise = event.as_ref().map(|_| Raise { is_hindsight: true, ..self.raise(at) });
+        let (row, first, channel) = (window.last, window.first, window.channels[0]);
+        Some((EarlyPage { row, alert, first, channel, basis: basis.clone(), raise }, event))
+    }
+
+    /// The newest row as it was judged provisionally.
+    pub(super) fn latest_early(&self) -> Option<Row> {
+        let mut row = self.latest()?;
+        row.alert = if row.alert >= PAGE { row.alert } else { 0.0 };
+        Some(row)
+    }
+}

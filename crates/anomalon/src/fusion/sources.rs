@@ -1,0 +1,99 @@
+//! Running every source of evidence on each row.
+
+use anomalon_core::{Observation, ObservedRow, Segment, SegmentKind, Span};
+
+use super::verdict::{Finding, Verdict, Weighing};
+use crate::evidence::{Basis, Calibrated, Maturity, Share, Surprise};
+use crate::forecast::Entry;
+
+/// A segment raises an event once it has a row as rare as one block in ten to this power.
+const EVENT_RARITY: f64 = 2.0;
+
+#[derive(Default)]
+pub(crate) struct Fusion {
+    pub sources: Vec<Calibrated>,
+    pub weighing: Weighing,
+    pub maturity: Maturity,
+
+    /// What has been made of the newest row. Each surprise comes with the place of its source.
+    pub verdict: Verdict,
+    surprises: Vec<(usize, Surprise)>,
+    windows: Vec<(Segment, Basis)>,
+    shares: Vec<Share>,
+    observations: Vec<Observation>,
+    findings: Vec<Finding>,
+}
+
+impl Fusion {
+    pub(crate) fn new(sources: Vec<Calibrated>) -> Self {
+        Self { sources, ..Self::default() }
+    }
+
+    /// Gives every source the newest row, whose index is `row` and whose channels may be `flagged` by
+    /// the segmenter, in a series with this `step`.
+    pub(crate) fn observe(
+        &mut self,
+        row: u64,
+        entry: &Entry,
+        flagged: &[bool],
+        step: Option<Span>,
+    ) {
+        if self.sources.is_empty() {
+            return;
+        }
+        self.observations.clear();
+        self.observations.extend(entry.cells.iter().map(|cell| cell.seen(&entry.head)));
+        let observed = ObservedRow::new(&self.observations, step);
+        self.surprises.clear();
+        self.shares.clear();
+        for (place, source) in self.sources.iter_mut().enumerate() {
+            let each = |surprise| self.surprises.push((place, surprise));
+            source.observe(observed, flagged, self.maturity, &mut self.shares, each);
+        }
+        self.verdict = self.weighing.weigh(row, &self.surprises, flagged, &mut self.findings);
+
+        self.windows.clear();
+        for finding in self.findings.drain(..) {
+            // A source may have been taken out since a lone row began to wait.
+            let source = self.sources.get(finding.source).unwrap_or(&self.sources[0]);
+            let first = finding.first(row);
+            let kind = if first == row { SegmentKind::Point } else { SegmentKind::Collective };
+            let window = Segment::new(kind, first..=row, vec![finding.channel], 1.0);
+            self.windows.push((window, source.basis.clone()));
+        }
+    }
+
+    /// The windows that end at the newest row and are worth a page.
+    pub(crate) fn windows(&self) -> &[(Segment, Basis)] {
+        &self.windows
+    }
+
+    /// What the newest row adds to the scores of the latest rows.
+    pub(crate) fn shares(&self) -> &[Share] {
+        &self.shares
+    }
+
+    /// Whether the newest row of `channels` is what this series often does, so that a segment there
+    /// is no news. It is not, if the sources have yet to learn what that is.
+    pub(crate) fn is_routine(&self, channels: &[usize], sensitivity: f64) -> bool {
+        let surprises = self.surprises.iter().map(|(_, own)| own);
+        let rarest = surprises.filter(|own| channels.contains(&own.channel)).map(|own| own.rarity);
+        rarest.reduce(f64::max).is_some_and(|rarity| rarity < EVENT_RARITY - sensitivity.log10())
+    }
+
+    /// How many of the latest rows a later window may still cover.
+    pub(crate) fn lag(&self) -> u64 {
+        self.sources.iter().map(|source| source.window().max(Weighing::LAG)).max().unwrap_or(0)
+            as u64
+    }
+
+    /// Tells the sources the `periods` that the forecaster has found after so many `rows`.
+    pub(crate) fn set_periods(&mut self, periods: &[f64], rows: u64) {
+        self.sources.iter_mut().for_each(|source| source.set_periods(periods, rows));
+    }
+
+    /// Takes the last `rows` rows of `channel` as its new normal.
+    pub(crate) fn adopt(&mut self, channel: usize, rows: usize) {
+        self.sources.iter_mut().for_each(|source| source.adopt(channel, rows));
+    }
+}
