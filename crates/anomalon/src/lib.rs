@@ -24,10 +24,10 @@ mod snapshot;
 
 pub use anomalon_core::{
     Assignment, Cadence, Clock, Clusterer, Describer, Detector, Event, EventKind, Evidence,
-    EvidenceSource, Excerpt, Findings, Fitted, Forecast, ForecastModel, Forecaster, Header, Input,
-    InputError, Mark, Noise, Observation, ObservedRow, ParamError, Reading, Row, Sample,
-    ScoreModel, Scorer, Segment, SegmentKind, SegmentModel, Segmenter, Series, Span, StageError,
-    Status, Time, Verdict,
+    EvidenceSource, Excerpt, Explanation, Findings, Fitted, Forecast, ForecastModel, Forecaster,
+    Header, Input, InputError, Mark, Noise, Observation, ObservedRow, ParamError, Reading, Row,
+    Sample, ScoreModel, Scorer, Segment, SegmentKind, SegmentModel, Segmenter, Series, Span,
+    StageError, Status, Time, Verdict,
 };
 pub use anomalon_fcm_ecdf as fcm_ecdf;
 pub use anomalon_fuzzy_spc as fuzzy_spc;

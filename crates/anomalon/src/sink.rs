@@ -45,6 +45,24 @@ pub enum Note {
         /// The time between rows, if they have times in the calendar.
         step: Option<Span>,
     },
+    /// How a channel was modelled in the end.
+    #[non_exhaustive]
+    Model {
+        /// Its name, if the series has several.
+        channel: Option<String>,
+        /// Such as "growing 4% a month, with a weekly and a yearly cycle".
+        description: String,
+    },
+    /// Something that the user could say of a channel, so that it need not be guessed.
+    #[non_exhaustive]
+    Advice {
+        /// Its name, if the series has several.
+        channel: Option<String>,
+        /// A sentence, such as that it looks like a running total.
+        advice: String,
+    },
+    /// The series had only this many rows, which is too few to show much.
+    FewRows(u64),
     /// This many rows fell on the same step of the time grid as the row before.
     SharedSteps(u64),
     /// This many rows were earlier than the row before, so the series was sorted.
@@ -83,6 +101,9 @@ impl fmt::Display for Note {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let rows =
             |count: u64| if count == 1 { "1 row".to_owned() } else { format!("{count} rows") };
+        let named = |channel: &Option<String>| {
+            channel.iter().map(|name| format!("{name}: ")).collect::<String>()
+        };
         match self {
             Self::Trained { rows, step, looked_back } => {
                 write!(f, "learned from the first {rows} rows")?;
@@ -99,6 +120,16 @@ impl fmt::Display for Note {
                 let names: Vec<String> = periods.iter().map(name).collect();
                 write!(f, "repeats every {}", names.join(" and every "))
             }
+            Self::Model { channel, description } => {
+                write!(f, "{}model: {description}", named(channel))
+            }
+            Self::Advice { channel, advice } => write!(f, "{}{advice}", named(channel)),
+            Self::FewRows(count) => write!(
+                f,
+                "{} can show only gross departures: a cycle is not known until it has come round \
+                 again, so its peak may be flagged, and no alert is graded by how rare it is",
+                rows(*count)
+            ),
             Self::SharedSteps(count) => write!(
                 f,
                 "{} fell on the same time step as the row before; each was judged against that \

@@ -142,7 +142,20 @@ fn a_change_of_the_clock_is_no_event_in_its_zone() {
         input.rows().for_each(|(at, values)| stream.push(at, values, &mut events).unwrap());
         assert!(events.len() == 2 && events.iter().all(|event| event.start.row == spike));
     }
-    assert!(detect(&[], &paris(Clock::Utc).0).events.len() > 2);
+}
+
+#[test]
+fn with_no_zone_it_is_followed_within_a_day_and_the_zone_is_asked_for() {
+    let (input, spike) = paris(Clock::Utc);
+    let detection = detect(&[], &input);
+    let advice: Vec<_> =
+        detection.notes.iter().map(Note::to_string).filter(|own| own.contains("--tz")).collect();
+    assert!(advice.len() == 2 && advice[0].contains("an hour earlier by 2026-03-"), "{advice:?}");
+    assert!(advice[1].contains("an hour later by 2026-10-2"), "{advice:?}");
+    // Each change is one event, and the spike is five hours after the second.
+    let events = outline(&detection);
+    assert!(events.len() == 2 && events.iter().all(|own| own.2 - own.1 <= 144), "{events:?}");
+    assert!(detection.rows[spike as usize].anomaly);
 }
 
 #[test]

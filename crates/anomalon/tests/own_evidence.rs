@@ -8,7 +8,7 @@ use anomalon::{
 };
 use support::{add, noisy};
 
-/// How many rows in a row have had the same value.
+/// How many rows in a row have had the same value, but for a flicker that `auto` takes for a change.
 #[derive(Clone)]
 struct Stuck {
     version: u32,
@@ -25,8 +25,11 @@ impl EvidenceSource for Stuck {
 
     fn measure(&mut self, row: ObservedRow<'_>, statistics: &mut [f64]) {
         let value = row.channels[0].value;
-        self.rows =
-            if std::mem::replace(&mut self.last, value) == value { self.rows + 1.0 } else { 1.0 };
+        self.rows = if (std::mem::replace(&mut self.last, value) - value).abs() < 1e-6 {
+            self.rows + 1.0
+        } else {
+            1.0
+        };
         statistics[0] = self.rows;
     }
 
@@ -69,7 +72,9 @@ const STARTS: [usize; 3] = [2000, 2600, 3200];
 /// Noise that sticks for 14 rows, three times.
 fn input() -> Input {
     let mut values = noisy(1, 4000, |_| 0.0);
-    STARTS.iter().for_each(|&first| values[first..first + 14].fill(0.3));
+    for row in STARTS.into_iter().flat_map(|first| first..first + 14) {
+        values[row] = 0.3 + 1e-9 * (row % 2) as f64;
+    }
     Input::from_values(&values)
 }
 
@@ -117,7 +122,8 @@ fn each_ablation_lacks_the_evidence_that_it_names() {
         let verdicts = Detector::judge(without, &input(), 0).unwrap();
         (name.clone(), verdicts.iter().filter(|row| row.anomaly).count())
     };
-    let names = ["change", "spike", "noise", "range", "level", "shape", "repeats", "stuck"];
+    let names =
+        ["change", "spike", "noise", "range", "level", "shape", "absence", "repeats", "stuck"];
     let expected =
         names.map(|name| (name.to_owned(), if name == "stuck" { 0 } else { 3 * ROWS_FOUND }));
     assert_eq!(ablations.iter().map(flagged).collect::<Vec<_>>(), expected);

@@ -135,7 +135,7 @@ fn an_outage_on_the_first_day_pages_as_it_happens_and_its_event_is_closed() {
     each_seed(|seed| {
         let (mut values, first) = (traffic(seed, 4), 300 + 130 * seed as usize);
         values[first..first + 30].fill(0.0);
-        assert_pages(&values[..DAY], &[first..first + 30], &[]);
+        assert_pages(&values[..DAY], std::slice::from_ref(&(first..first + 30)), &[]);
 
         let (input, pipeline) = (every(60, &values), Pipeline::new(&Config::default()).unwrap());
         let (mut stream, mut events) =

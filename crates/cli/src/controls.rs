@@ -23,6 +23,10 @@ pub(crate) struct ControlArgs {
     /// The zone whose clock the series keeps to, such as Europe/Paris
     #[arg(long, value_name = "ZONE")]
     tz: Option<String>,
+    /// The series keeps a country's public holidays, such as US, or those in a file with a date and
+    /// a name on each line; may be repeated
+    #[arg(long, value_name = "CODE|FILE")]
+    holidays: Vec<String>,
     /// Neither learn from nor judge these dates, times or rows, such as 2026-11-27..2026-11-30;
     /// may be repeated
     #[arg(long, value_name = "FIRST..LAST")]
@@ -57,6 +61,9 @@ impl ControlArgs {
         controls.counter |= self.counter;
         controls.tz = self.tz.clone().unwrap_or_else(|| controls.tz.clone());
         controls.exclude.extend_from_slice(&self.exclude);
+        for given in &self.holidays {
+            controls.holidays.extend(crate::holidays::entries(given)?);
+        }
         Ok(())
     }
 }

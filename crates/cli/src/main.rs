@@ -7,6 +7,7 @@ mod controls;
 mod detect;
 mod eval;
 mod files;
+mod holidays;
 mod labels;
 mod outputs;
 mod places;

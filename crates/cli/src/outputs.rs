@@ -153,6 +153,9 @@ fn report<'a>(
             kept,
             rows(outcome, done).take(kept),
         );
+        let models =
+            outcome.detection.notes.iter().filter(|note| matches!(note, Note::Model { .. }));
+        models.for_each(|model| report.describe_last(&model.to_string()));
     }
     report
 }

@@ -124,6 +124,7 @@ impl Search<'_> {
         let mut has_result = vec![false; self.sources.len()];
         series.iter().zip(&results).for_each(|((file, _), own)| has_result[*file] |= own.0.is_ok());
         let count = series.len();
+        let mut has_advised = false;
         for ((file, header), (result, rows)) in series.into_iter().zip(results) {
             let prefix = if count > 1 {
                 format!("{}: ", anomalon_core::inert(&header.name))
@@ -141,12 +142,22 @@ impl Search<'_> {
                     return Err(anyhow::Error::new(error).context(self.sources[file].label.clone()));
                 }
             };
-            let is_routine =
-                |note: &&Note| matches!(note, Note::Trained { .. } | Note::Periods { .. });
-            let notes = detection
-                .notes
-                .iter()
-                .filter(|note| count <= MOST_SERIES_NOTED || !is_routine(note));
+            let is_routine = |note: &&Note| {
+                matches!(
+                    note,
+                    Note::Trained { .. }
+                        | Note::Periods { .. }
+                        | Note::Model { .. }
+                        | Note::FewRows(_)
+                )
+            };
+            // Among many series, one piece of advice does for them all.
+            let mut is_repeated = |note: &&Note| {
+                matches!(note, Note::Advice { .. }) && std::mem::replace(&mut has_advised, true)
+            };
+            let notes = detection.notes.iter().filter(|note| {
+                count <= MOST_SERIES_NOTED || !(is_routine(note) || is_repeated(note))
+            });
             findings.remarks.extend(notes.map(|note| ("note", format!("{prefix}{note}"))));
             findings.outcomes.push(Outcome { file, header, detection, rows });
         }

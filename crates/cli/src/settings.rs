@@ -36,7 +36,7 @@ pub(crate) struct MethodArgs {
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
 pub(crate) enum Method {
-    /// narx-scapa, with pages for what is rare in the series' own history; needs no tuning
+    /// Chooses a forecast for each series, runs SCAPA on its errors, and pages for what is rare in the series' own history; needs no tuning
     Auto,
     /// Forecast each row, and find anomalies in the errors
     NarxScapa,

@@ -144,7 +144,7 @@ fn bad_input_or_usage_names_its_cause_and_exits_with_2() {
         (&["nowhere.csv"][..], "", "cannot read nowhere.csv"),
         (&["-"], "", "standard input: the input is empty"),
         (&["-"], "value\n1\n2\nthree\n", "line 4, column \"value\": \"three\" is not a number"),
-        (&["-"], "value\n1\n2\n", "needs at least 50 with values, but there are 2"),
+        (&["-"], "value\n1\n2\n", "needs at least 12 with values, but there are 2"),
         (
             &["-", "--method", "mpstream", "--set", "mpstream.window=400"],
             &good,
@@ -156,7 +156,7 @@ fn bad_input_or_usage_names_its_cause_and_exits_with_2() {
             "mpstream.history is 500",
         ),
         (&["-", "--train", "2000"], &good, "train = 2000 needs more than the 1500 there are"),
-        (&["-", "--train", "10"], &good, "needs at least 50 with values, but train = 10 gives 10"),
+        (&["-", "--train", "10"], &good, "needs at least 12 with values, but train = 10 gives 10"),
         (&["-", "--train", "2d"], &good, "the series has no times"),
         (&["-", "--train", "soon"], &good, "a duration such as"),
         (&["-", "--clusters", "0"], &good, "clusters.count is 0, but must be from 1"),
@@ -208,5 +208,35 @@ fn a_closed_pipe_is_no_error() {
         drop(reader);
         let status = command().args(args).stdout(writer).stderr(Stdio::null()).status().unwrap();
         assert_eq!(status.code(), Some(0));
+    }
+}
+
+#[test]
+fn holidays_come_from_a_code_or_from_a_table_in_any_order_of_columns() {
+    let folder = tempfile::tempdir().unwrap();
+    let day = |row: usize| jiff::civil::date(2026, 1, 1) + jiff::Span::new().days(row as i64);
+    let line = |row| format!("{},{}\n", day(row), noise(row) + if row == 184 { 50.0 } else { 0.0 });
+    let days: String = (0..300).map(line).collect();
+    let summary = |holidays: &str| {
+        events(&["-", "--holidays", holidays], &days)[0]["summary"].as_str().unwrap().to_owned()
+    };
+    assert!(summary("us").ends_with(", on Independence Day"));
+
+    let path = folder.path().join("days.csv");
+    let written = |text: &str| (std::fs::write(&path, text).unwrap(), path.to_str().unwrap()).1;
+    for (text, name) in [
+        ("2026-07-04,Our fête\n2026-12-25,Christmas\n", "Our fête"),
+        ("holiday;ds;lower_window\nOur fête;04.07.2026;0\nChristmas;25.12.2026;-1\n", "Our fête"),
+        ("2026-07-04\n2026-12-25\n", "a holiday"),
+    ] {
+        assert!(summary(written(text)).ends_with(&format!(", on {name}")), "{text}");
+    }
+    for (holidays, cause) in [
+        ("ZZ", "one of the countries that are known"),
+        ("nowhere.csv", "neither a country's code"),
+        (written("date,name\n2026-07-04,Our fête\n2026-13-45,Never\n"), "line 3"),
+    ] {
+        let done = run(&["detect", "-", "--holidays", holidays], &days);
+        assert!(done.status == 2 && done.err.contains(cause), "{}", done.err);
     }
 }

@@ -181,5 +181,5 @@ fn each_format_keeps_a_name_as_text() {
 fn too_little_input_is_an_error_and_none_is_not() {
     assert_eq!(run(&["watch"], "").status, 0);
     let short = run(&["watch"], &hourly(10, |_| 0.0));
-    assert!(short.status == 2 && short.err.contains("at least 50"), "{}", short.err);
+    assert!(short.status == 2 && short.err.contains("at least 12"), "{}", short.err);
 }

@@ -123,7 +123,7 @@ fn an_alert_is_retried_held_and_resolved_under_the_same_labels() {
     };
     assert_eq!(posts[0]["labels"], json!({"alertname": "Anomaly", "series": "value"}));
     assert_eq!(posts[0]["labels"], posts[1]["labels"]);
-    assert!(posts[0]["annotations"]["summary"].as_str().unwrap().starts_with("peaked at"));
+    assert!(posts[0]["annotations"]["summary"].as_str().unwrap().contains("above expected"));
     assert!(lasts(&posts[0]) >= 300 && (2..200).contains(&lasts(&posts[1])), "{posts:?}");
     assert!(watch.err().contains("cannot send alerts"));
 }

@@ -1,4 +1,10 @@
+use std::ops::RangeInclusive;
+
 use crate::{Sample, Series, StageError};
+
+/// From this share of the way from the origin, a skewed scale goes on as a straight line. Values at
+/// the origin and below it then have residuals too.
+const KNEE: f64 = 0.1;
 
 /// What a [`Forecaster`] expects of one channel in one row.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -13,6 +19,21 @@ pub struct Forecast {
     pub spread: f64,
     /// The finest error that means anything. A smaller one counts as none.
     pub resolution: f64,
+    /// The part of `baseline` that its cycles and the calendar account for. The rest is the trend.
+    #[cfg_attr(feature = "snapshot", serde(skip))]
+    pub season: f64,
+    /// Zero if errors are alike on both sides. Otherwise they are judged as a logarithm judges them,
+    /// in proportion to the distance from an origin that is 1 / `skew` below `expected`.
+    #[cfg_attr(feature = "snapshot", serde(skip))]
+    pub skew: f64,
+    /// What the built-in sources of evidence take off the value, so that they see neither a machine's
+    /// ordinary switching nor a special day.
+    #[cfg_attr(feature = "snapshot", serde(skip))]
+    pub adjustment: f64,
+    /// Whether the model accounts for all that the series does, as it must for one that has no usual
+    /// level. The built-in sources of evidence then look at the residuals, and not at the values.
+    #[cfg_attr(feature = "snapshot", serde(skip))]
+    pub is_complete: bool,
 }
 
 impl Forecast {
@@ -21,7 +42,16 @@ impl Forecast {
 
     /// A forecast whose errors are the same size everywhere.
     pub const fn new(expected: f64) -> Self {
-        Self { expected, baseline: expected, spread: 1.0, resolution: 0.0 }
+        Self {
+            expected,
+            baseline: expected,
+            spread: 1.0,
+            resolution: 0.0,
+            season: 0.0,
+            skew: 0.0,
+            adjustment: 0.0,
+            is_complete: false,
+        }
     }
 
     /// Sets [`baseline`](Self::baseline).
@@ -45,10 +75,44 @@ impl Forecast {
         self
     }
 
-    /// Observed minus expected, in units of the spread.
+    /// Observed minus expected, in units of the spread, and allowing for the [`skew`](Self::skew).
     pub fn residual(&self, observed: f64) -> f64 {
         let error = observed - self.expected;
-        if error.abs() <= self.resolution { 0.0 } else { error / self.spread }
+        let share = error * self.skew;
+        match () {
+            () if error.abs() <= self.resolution => 0.0,
+            () if self.skew == 0.0 => error / self.spread,
+            () if share >= KNEE - 1.0 => share.ln_1p() / self.skew / self.spread,
+            () => (KNEE.ln() + (share + 1.0 - KNEE) / KNEE) / self.skew / self.spread,
+        }
+    }
+
+    /// The value that would have this [`residual`](Self::residual).
+    pub fn value_at(&self, residual: f64) -> f64 {
+        let log = residual * self.spread * self.skew;
+        self.expected
+            + match () {
+                () if self.skew == 0.0 => residual * self.spread,
+                () if log >= KNEE.ln() => log.exp_m1() / self.skew,
+                () => (KNEE * (log - KNEE.ln()) + KNEE - 1.0) / self.skew,
+            }
+    }
+}
+
+/// What a [`Forecaster`] knows of an anomaly that its values do not show.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// What happened, such as "on for 4 h, usually 14 to 22 min".
+    pub summary: String,
+    /// The slot at which that began. It may be before anything seemed wrong.
+    pub since: u64,
+}
+
+impl Explanation {
+    /// This `summary` of what has gone on `since` that slot.
+    pub fn new(summary: impl Into<String>, since: u64) -> Self {
+        Self { summary: summary.into(), since }
     }
 }
 
@@ -107,7 +171,8 @@ pub trait ForecastModel: Send + Sync {
 /// A hole in the data arrives as rows of NaN; after 64 of those the slot number may jump.
 pub trait Forecaster: Send {
     /// Fills in one forecast per channel. A channel may be predicted from the other channels of
-    /// `sample`, never from its own value there.
+    /// `sample`, never from its own value there. Only where several values would be ordinary, as
+    /// when a machine is due to start, may that choose among them.
     fn predict(&mut self, sample: Sample<'_>, forecasts: &mut [Forecast]);
 
     /// Takes in the row just predicted. `flagged` says which channels look anomalous so far.
@@ -138,6 +203,23 @@ pub trait Forecaster: Send {
     /// The seasonal periods in use, in slots, shortest first.
     fn periods(&self) -> Vec<f64> {
         Vec::new()
+    }
+
+    /// The model of `channel` in plain words, such as "steady, with a weekly cycle".
+    fn describe(&self, _channel: usize) -> Option<String> {
+        None
+    }
+
+    /// A sentence on what the user could tell it about `channel`, if it has had to guess since
+    /// it was last asked.
+    fn take_advice(&mut self, _channel: usize) -> Option<String> {
+        None
+    }
+
+    /// What it knows of the anomaly of `channel` over these recent `slots`. The event takes that as
+    /// its summary.
+    fn explain(&self, _channel: usize, _slots: RangeInclusive<u64>) -> Option<Explanation> {
+        None
     }
 
     /// Its state, for a snapshot. [`ForecastModel::restore`] reads it.

@@ -30,7 +30,7 @@ pub use detector::{Detector, Verdict};
 pub use error::{ParamError, StageError};
 pub use event::{Event, EventKind, Evidence, Mark, Status};
 pub use evidence::{EvidenceSource, ObservedRow};
-pub use forecast::{Fitted, Forecast, ForecastModel, Forecaster, Observation};
+pub use forecast::{Explanation, Fitted, Forecast, ForecastModel, Forecaster, Observation};
 #[doc(hidden)]
 pub use inert::inert;
 pub use input::{Header, Input, InputError};

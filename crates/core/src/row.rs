@@ -14,6 +14,10 @@ pub struct Reading {
     pub upper: Option<f64>,
     /// What the segmenter judged: the residual, or the score of the window that ends here.
     pub statistic: Option<f64>,
+    /// The slow part of what was expected.
+    pub trend: Option<f64>,
+    /// What its cycles and the calendar add to that. The value less both is the remainder.
+    pub season: Option<f64>,
 }
 
 /// The final result for one input row.

@@ -242,6 +242,9 @@ impl Results {
                     detection.rows.iter().filter(|row| !is_stray(row.at.row)).collect();
                 rows.sort_by_key(|row| row.at.time);
                 report.add(header, &detection.events, rows.len(), rows.into_iter().cloned());
+                let models =
+                    detection.notes.iter().filter(|note| matches!(note, Note::Model { .. }));
+                models.for_each(|model| report.describe_last(&model.to_string()));
             }
             let mut page = Vec::new();
             report.write(&mut page)?;

@@ -141,7 +141,7 @@ def test_arrays_of_any_layout_and_times_in_any_zone():
 @pytest.mark.parametrize(
     ("data", "options", "error", "words"),
     [
-        (np.zeros(10), {}, ValueError, "at least 50"),
+        (np.zeros(10), {}, ValueError, "at least 12"),
         (np.zeros((9, 2, 2)), {}, ValueError, "3 dimensions"),
         (spiked(), {"metod": "scapa"}, TypeError, "no option 'metod'"),
         (spiked(), {"settings": {"scapa.maxlen": 5}}, ValueError, "scapa.max_len"),
@@ -273,3 +273,12 @@ def test_the_manual_s_examples_run(tmp_path, monkeypatch):
             [sys.executable, "-c", script], capture_output=True, text=True, check=True
         )
         assert re.search("(rose|fell) to .* for ", ran.stdout)
+
+
+def test_holidays_are_a_code_or_names_by_date():
+    days = pd.date_range("2026-01-01", periods=300)
+    series = pd.Series(np.random.default_rng(1).normal(size=300), days)
+    series["2026-07-04"] = 50
+    for holidays, name in [("US", "Independence Day"), ({days[184]: "Fête"}, "Fête")]:
+        events = anomalon.detect(series, holidays=holidays).events
+        assert events["summary"].iloc[0].endswith(f", on {name}")

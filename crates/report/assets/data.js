@@ -3,7 +3,7 @@
 
 /**
  * @typedef {{name: string, x: string, figures: string[], origin: number, unit: number}} Trace
- * @typedef {{name: string, axis: string, rows: number, thinning: number, channels: Trace[],
+ * @typedef {{name: string, models: string[], axis: string, rows: number, thinning: number, channels: Trace[],
  *   statistic: ?Trace}} Series
  * @typedef {{series: number, kind: string, cluster: ?number, from: number, to: number,
  *   rows: number[], channels: number[], main: number, size: ?number, weight: number,
@@ -55,7 +55,25 @@ function unpack(trace) {
     const packed = new Float32Array(bytes(text));
     return x.map((_, i) => (Number.isFinite(packed[i]) ? trace.origin + trace.unit * packed[i] : null));
   };
-  return [x, ...trace.figures.map(column).reverse()];
+  return [x, ...trace.figures.slice(0, 4).map(column).reverse()];
+}
+
+/** How each part of a row follows from its value, its trend, and its trend with its season. */
+const PARTS = {
+  trend: (_value, trend) => trend,
+  season: (_value, trend, both) => both - trend,
+  remainder: (value, _trend, both) => value - both,
+};
+
+/**
+ * One of a trace's `PARTS`, as `unpack` would give it if that were its values.
+ * @param {Trace} trace @param {string} part
+ */
+function unpackPart(trace, part) {
+  const [value, , , , trend, both] = trace.figures;
+  const [x, none, ...own] = unpack({ ...trace, figures: [both, trend, value, ""] });
+  const rows = x.map((_, i) => own.map((column) => column[i]));
+  return [x, none, none, none, rows.map((row) => (row.includes(null) ? null : PARTS[part](...row)))];
 }
 
 /** @param {number[]} values */

@@ -21,6 +21,11 @@ class SeriesCard {
     this.reset = button("Show all", "Show all", () => this.zoom(...this.whole));
     const zooms = [button("−", "Zoom out", () => this.scale(2)), button("+", "Zoom in", () => this.scale(0.5))];
     const has = (figure) => series.channels.some((trace) => trace.figures[figure]);
+    const parts = button("Parts", "Trend, season and remainder", () => {
+      parts.ariaPressed = String(parts.ariaPressed !== "true");
+      this.element.querySelectorAll(".part").forEach((part) => (part.hidden = parts.ariaPressed !== "true"));
+    });
+    Object.assign(parts, { ariaPressed: "false", hidden: !has(4), title: "Trend, season and remainder" });
     const key = [["value", "", 0], ["expected", "expected", 1], ["normal range", "band", 2]]
       .filter(([, , figure]) => has(figure))
       .map(([text, className]) => element("span", { className }, text));
@@ -29,14 +34,16 @@ class SeriesCard {
       { className: "bar" },
       element("h2", {}, element("bdi", {}, series.name === "series" ? counted(series.channels.length, "channel") : series.name)),
       element("div", { className: "key" }, ...key),
-      element("div", { className: "zoom" }, ...zooms, this.reset),
+      element("div", { className: "zoom" }, parts, ...zooms, this.reset),
     );
-    this.figures = this.makeFigures();
-    this.element = element("section", { className: "series card" }, bar, ...this.figures.values(), this.makeOverview(), this.makeHint());
+    const models = series.models.map((model) => element("p", { className: "model" }, model));
+    const [figures, all] = this.makeFigures();
+    this.figures = figures;
+    this.element = element("section", { className: "series card" }, bar, ...models, ...all, this.makeOverview(), this.makeHint());
     this.zoom(...this.whole);
   }
 
-  /** The figure of each channel, by its place in the series. */
+  /** The figure of each channel, by its place in the series, and all the figures in order. */
   makeFigures() {
     const { channels, statistic } = this.series;
     const height = channels.length > 1 ? 92 : data.series.length > 1 ? 200 : 310;
@@ -53,22 +60,26 @@ class SeriesCard {
       this.events.filter(isOwn).reduce((sum, event) => sum + event.weight * (event.main === channel ? 2 : 1), 0);
     specs.sort((a, b) => weight(b) - weight(a));
     if (statistic) specs.push({ ...data.statistic, trace: statistic, isOwn: () => true, height: 120 });
-    const figure = ({ trace, name, height, ...spec }, place) => {
-      const hasAxis = place === specs.length - 1 || place % 4 === 3;
+    const figure = ({ trace, name, height, part, ...spec }, hasAxis) => {
       const [holder, readout] = [element("div"), element("output", { ariaLive: "off" })];
       height += hasAxis ? 34 : 0;
       holder.style.height = `${height}px`;
       const shared = { series: this.series, events: this.events, view: () => this.view, zoom: this.zoom.bind(this) };
       whenNear(holder, () => {
-        const plot = makePlot({ ...spec, ...shared, columns: unpack(trace), height, hasAxis, holder, readout });
+        const columns = part ? unpackPart(trace, part) : unpack(trace);
+        const plot = makePlot({ ...spec, ...shared, columns, height, hasAxis, holder, readout });
         plot.over.addEventListener("dblclick", () => this.zoom(...this.whole));
-        new ResizeObserver(() => plot.setSize({ width: holder.clientWidth, height })).observe(holder);
+        new ResizeObserver(() => holder.clientWidth && plot.setSize({ width: holder.clientWidth, height })).observe(holder);
         this.plots.push(plot);
       });
       const caption = element("figcaption", {}, element("strong", {}, name), readout);
-      return element("figure", { className: "plot" }, caption, holder);
+      return element("figure", { className: part ? "plot part" : "plot", hidden: Boolean(part) }, caption, holder);
     };
-    return new Map(specs.map((spec, place) => [spec.channel, figure(spec, place)]));
+    const own = specs.map((spec, place) => figure(spec, place === specs.length - 1 || place % 4 === 3));
+    const parts = (spec) =>
+      Object.keys(spec.trace.figures[4] ? PARTS : {}).map((part) =>
+        figure({ ...spec, part, name: `${spec.name} ${part}`.trim(), isOwn: () => false, height: 92 }, false));
+    return [new Map(specs.map((spec, place) => [spec.channel, own[place]])), specs.flatMap((spec, place) => [own[place], ...parts(spec)])];
   }
 
   makeOverview() {
@@ -150,5 +161,5 @@ function whenNear(holder, build) {
   const watch = (entries) => entries.some((entry) => entry.isIntersecting) && once();
   const observer = new IntersectionObserver(watch, { rootMargin: "1500px" });
   observer.observe(holder);
-  addEventListener("beforeprint", once);
+  addEventListener("beforeprint", () => holder.clientWidth && once());
 }

@@ -4,6 +4,7 @@ import csv
 import math
 import random
 from collections.abc import Callable, Iterator
+from datetime import date, timedelta
 from pathlib import Path
 
 import pytest
@@ -68,6 +69,35 @@ def readout(page: Page, share: float) -> str:
 
 def row_at(page: Page, share: float) -> int:
     return int(readout(page, share).split()[1].replace(",", ""))
+
+
+def test_the_model_is_named_and_its_parts_add_up(
+    report_of: Opener, tmp_path: Path
+) -> None:
+    noise = random.Random(1)
+    table = tmp_path / "orders.csv"
+    days = [date(2024, 1, 1) + timedelta(row) for row in range(140)]
+    orders = [
+        1000 + 10 * row - 700 * (day.weekday() == 6) + noise.gauss(0, 5)
+        for row, day in enumerate(days)
+    ]
+    table.write_text("".join(f"{a},{b:.0f}\n" for a, b in zip(days, orders)))
+    page = report_of(table)
+    expect(page.locator(".model")).to_contain_text("a month, with a weekly cycle")
+    expect(page.locator(".uplot")).to_have_count(1)
+
+    page.get_by_label("Trend, season and remainder").click()
+    expect(page.locator(".uplot")).to_have_count(4)
+    said = []
+    for plot, output in zip(
+        page.locator(".u-over").all(), page.locator("output").all()
+    ):
+        plot.hover(position={"x": 0.5 * plot.bounding_box()["width"], "y": 20})
+        figure = output.inner_text().split("·")[1]
+        said.append(float(figure.replace(",", "").replace("−", "-")))
+    value, trend, season, remainder = said
+    assert trend == pytest.approx(1600, abs=30) and abs(remainder) < 25
+    assert trend + season + remainder == pytest.approx(value, abs=25)
 
 
 def test_an_event_is_clicked_and_the_plot_is_zoomed(

@@ -13,7 +13,7 @@ use crate::page::{self, shown};
 use crate::thinning::{Pace, Thinner};
 use crate::trace::{self, Point, Trace};
 
-/// The points of all the plots together, at 32 bytes each, and the most plots to share them.
+/// The points of all the plots together, at 43 bytes each, and the most plots to share them.
 const POINTS: usize = 180_000;
 const MOST_PLOTS: usize = 400;
 
@@ -29,6 +29,7 @@ pub struct Report<'a> {
 struct Added<'a> {
     header: &'a Header,
     events: &'a [Event],
+    models: Vec<String>,
     count: usize,
     rows: Box<dyn Iterator<Item = Row> + 'a>,
 }
@@ -54,6 +55,7 @@ struct Data {
 #[derive(Serialize)]
 struct Series {
     name: String,
+    models: Vec<String>,
     axis: &'static str,
     rows: usize,
     /// How many rows a pair of points stands for, outside events.
@@ -112,7 +114,18 @@ impl<'a> Report<'a> {
         count: usize,
         rows: impl IntoIterator<Item = Row, IntoIter: 'a>,
     ) {
-        self.series.push(Added { header, events, count, rows: Box::new(rows.into_iter()) });
+        self.series.push(Added {
+            header,
+            events,
+            models: Vec::new(),
+            count,
+            rows: Box::new(rows.into_iter()),
+        });
+    }
+
+    /// Puts a sentence on how it was modelled above the series that was added last.
+    pub fn describe_last(&mut self, model: &str) {
+        self.series.last_mut().into_iter().for_each(|series| series.models.push(shown(model)));
     }
 
     /// Writes the page. Series with the most events come first.
@@ -166,6 +179,7 @@ impl Added<'_> {
         let trace = |(thinner, name): (Thinner, &String)| Trace::new(name, &thinner.finish());
         Series {
             name: shown(&self.header.name),
+            models: self.models,
             axis: match self.header.clock {
                 Clock::Utc => "utc",
                 Clock::Civil => "civil",

@@ -7,21 +7,34 @@ use serde::Serialize;
 
 use crate::page::shown;
 
+const FIGURES: usize = 6;
+
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Point {
     pub x: f64,
-    /// The value, what was expected, and the band's lower and upper edge; NaN where there is none.
-    pub figures: [f64; 4],
+    /// The value, what was expected, the band's lower and upper edge, the trend, and the trend with the
+    /// season; NaN where there is none.
+    pub figures: [f64; FIGURES],
 }
 
 impl Point {
     pub(crate) fn of(x: f64, reading: &Reading) -> Self {
-        let figures = [reading.value, reading.expected, reading.lower, reading.upper];
+        let Reading { value, expected, lower, upper, trend, season, .. } = *reading;
+        let figures = [
+            value,
+            expected,
+            lower,
+            upper,
+            trend,
+            trend.zip(season).map(|(trend, own)| trend + own),
+        ];
         Self { x, figures: figures.map(|figure| figure.unwrap_or(f64::NAN)) }
     }
 
     pub(crate) fn bare(x: f64, value: Option<f64>) -> Self {
-        Self { x, figures: [value.unwrap_or(f64::NAN), f64::NAN, f64::NAN, f64::NAN] }
+        let mut figures = [f64::NAN; FIGURES];
+        figures[0] = value.unwrap_or(f64::NAN);
+        Self { x, figures }
     }
 }
 
@@ -36,7 +49,7 @@ pub(crate) fn position(at: Mark) -> f64 {
 pub(crate) struct Trace {
     name: String,
     x: String,
-    figures: [String; 4],
+    figures: [String; FIGURES],
     origin: f64,
     unit: f64,
 }
@@ -60,7 +73,7 @@ impl Trace {
         Self {
             name: shown(name),
             x: STANDARD.encode(x),
-            figures: [0, 1, 2, 3].map(column),
+            figures: std::array::from_fn(column),
             origin,
             unit,
         }

@@ -113,6 +113,37 @@ impl Baseline {
         self.level.expect(self.profile.shape(self.history.end()))
     }
 
+    /// What the profile adds to the level at `row`, counted from the first training row.
+    #[doc(hidden)]
+    pub fn season(&self, row: u64) -> f64 {
+        self.height() * self.profile.shape(row)
+    }
+
+    /// The root mean square of that, as it now stands.
+    #[doc(hidden)]
+    pub fn height(&self) -> f64 {
+        self.level.tracker.as_ref().map_or(0.0, |own| own.height())
+    }
+
+    /// The steady change of the level in each row, or zero if there is none.
+    #[doc(hidden)]
+    pub fn slope(&self) -> f64 {
+        self.profile.slope
+    }
+
+    /// The last `rows` rows, or all that are still held, rounded to a small share of their noise.
+    #[doc(hidden)]
+    pub fn latest(&self, rows: usize) -> Vec<f64> {
+        self.history.last(rows).stretch().values.to_vec()
+    }
+
+    /// Forgets the last `rows` rows, so that their part of the cycle comes again.
+    #[doc(hidden)]
+    pub fn rewind(&mut self, rows: u64) {
+        self.history.rewind(rows);
+        (self.level.since, self.jump) = (self.level.since.min(self.history.end()), 0.0);
+    }
+
     /// How far [`predict`](Self::predict) has jumped from the course of the last expectations given
     /// out, because the baseline was fitted afresh. It is usually zero. A model of the leftovers
     /// should take it off their past values, or it will see a step that the series never made.

@@ -112,6 +112,14 @@ impl History {
         }
     }
 
+    /// Takes back the last `rows` rows, or as many as there have been.
+    pub(crate) fn rewind(&mut self, rows: u64) {
+        let (all, end) = (self.all(), self.end.saturating_sub(rows));
+        *self = Self::empty(all.first.min(end));
+        let kept = all.stretch().rows().take_while(|row| row.0 < end);
+        kept.for_each(|(_, value, flagged)| self.push(value, flagged));
+    }
+
     pub(crate) fn trim(&mut self, capacity: usize) {
         self.values.keep_last(capacity);
         while self.flags.len() > capacity / 64 + 2 {

@@ -81,6 +81,10 @@ impl Tracker {
         Some(Self { level, height, doubt, noise: sigma * sigma, memory })
     }
 
+    pub(crate) fn height(&self) -> f64 {
+        self.height
+    }
+
     /// What to expect of a row where the profile has this `shape`.
     pub(crate) fn expect(&self, shape: f64) -> Expectation {
         let [level, height, both] = self.doubt;

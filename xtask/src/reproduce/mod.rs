@@ -1,12 +1,14 @@
 //! `cargo xtask reproduce`. To add an experiment, write a module that makes a [`Page`] and list it
 //! in [`EXPERIMENTS`].
 
+mod ablation;
 mod automatic;
 mod benchmarks;
 mod clustering;
 mod demonstrations;
 mod detection;
 mod discords;
+mod everyday;
 mod lab;
 mod online;
 mod page;
@@ -32,7 +34,7 @@ struct Experiment {
     run: fn(&Lab) -> Result<Page>,
 }
 
-const EXPERIMENTS: [Experiment; 9] = [
+const EXPERIMENTS: [Experiment; 11] = [
     Experiment {
         name: "detection",
         about: "Tables 1 to 3 of He, Leslie and Grant, and other daily curves",
@@ -71,8 +73,18 @@ const EXPERIMENTS: [Experiment; 9] = [
     },
     Experiment {
         name: "auto",
-        about: "The same on the simulation and on clean series, its ablation, and how it generalises",
+        about: "The same on the simulation and on clean series",
         run: automatic::run,
+    },
+    Experiment {
+        name: "ablation",
+        about: "What each of its parts is worth, and how its score generalises",
+        run: ablation::run,
+    },
+    Experiment {
+        name: "everyday",
+        about: "The same on made-up everyday series: growth, years, calendars, machines and short files",
+        run: everyday::run,
     },
 ];
 
@@ -81,6 +93,9 @@ pub(crate) struct Args {
     /// One experiment [default: all]
     #[arg(value_parser = EXPERIMENTS.map(|experiment| experiment.name))]
     name: Option<String>,
+    /// Leave out this one
+    #[arg(long, value_name = "NAME", value_parser = EXPERIMENTS.map(|experiment| experiment.name))]
+    skip: Option<String>,
     /// Write nothing, and fail if the results that are there are stale
     #[arg(long)]
     check: bool,
@@ -110,9 +125,11 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     };
 
     deliver("README.md", &index())?;
-    for experiment in
-        EXPERIMENTS.iter().filter(|e| args.name.as_ref().is_none_or(|name| name == e.name))
-    {
+    let is_wanted = |own: &&Experiment| {
+        args.name.as_ref().is_none_or(|name| name == own.name)
+            && args.skip.as_deref() != Some(own.name)
+    };
+    for experiment in EXPERIMENTS.iter().filter(is_wanted) {
         eprintln!("{}: {}", experiment.name, experiment.about);
         let page = (experiment.run)(&lab).context(experiment.name)?;
         deliver(&format!("{}.md", experiment.name), &page.text)?;

@@ -3,7 +3,7 @@
 use anomalon_core::ParamError;
 use serde::{Deserialize, Serialize};
 
-use crate::time::Calendar;
+use crate::time::{Calendar, Holidays};
 
 /// The side of the forecast on which anomalies matter.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -41,6 +41,9 @@ pub struct Controls {
     /// Stretches that are neither learned from nor judged, each `FIRST..LAST` in dates, times or
     /// row numbers, with both ends included. Default: none.
     pub exclude: Vec<String>,
+    /// Countries whose public holidays the series keeps, such as `US`, and other named dates, such as
+    /// `2026-11-27 Black Friday`. Default: none.
+    pub holidays: Vec<String>,
 }
 
 impl Default for Controls {
@@ -53,6 +56,7 @@ impl Default for Controls {
             counter: false,
             tz: String::new(),
             exclude: Vec::new(),
+            holidays: Vec::new(),
         }
     }
 }
@@ -63,6 +67,7 @@ impl Controls {
         for (name, size) in [("min_size", self.min_size), ("min_percent", self.min_percent)] {
             ParamError::require((0.0..f64::INFINITY).contains(&size), name, size, "0 or more")?;
         }
+        Holidays::parse(&self.holidays)?;
         Calendar::new(&self.tz, &self.exclude, anomalon_core::Clock::Utc).map(drop)
     }
 }

@@ -21,17 +21,17 @@ pub use train::Train;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Method {
-    /// Run SCAPA on a forecast's residuals, and page for what is rare in the series' own history. It
-    /// needs no tuning.
+    /// Choose a forecast for each series, run SCAPA on its residuals, and page for what is rare in the
+    /// series' own history. It needs no tuning.
     #[default]
     Auto,
     /// Forecast each row, and run SCAPA on the residuals.
     NarxScapa,
     /// Run SCAPA on the values themselves, and report its segments as they are.
     Scapa,
-    /// Measurement for windows unlike any before them, by a streaming matrix profile.
+    /// Look for windows unlike any before them, by a streaming matrix profile.
     Mpstream,
-    /// Measurement for windows far from their nearest earlier ones, by a fuzzy control limit.
+    /// Look for windows far from their nearest earlier ones, by a fuzzy control limit.
     FuzzySpc,
 }
 
@@ -53,7 +53,8 @@ pub enum Preset {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ForecastKind {
-    /// A seasonal baseline that follows drift, and a NARX network for what it leaves over.
+    /// A seasonal baseline that follows drift, and a NARX network for what it leaves over. The
+    /// automatic method chooses between that and models of its own.
     #[default]
     SeasonalNarx,
     /// A NARX network on the values and the time of day, trained once, as published.

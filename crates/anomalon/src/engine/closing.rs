@@ -4,7 +4,7 @@ use anomalon_core::{Findings, SegmentKind};
 
 use super::state::Engine;
 use crate::error::Error;
-use crate::events::{Episode, fade, lasting_change, trim};
+use crate::events::{Episode, Retrospect, fade, lasting_change, trim};
 use crate::sink::Sink;
 
 impl Engine {
@@ -56,10 +56,27 @@ impl Engine {
         self.fusion.adopt(channel, shift_after as usize);
     }
 
+    /// The row at which the forecaster says that the anomaly in these `channels` of `episode` began, as
+    /// far back as rows are free to join it. A machine that is stuck on was so before that showed.
+    pub(super) fn began(&self, episode: &Episode, channels: &[usize]) -> Option<u64> {
+        let slot = |index: u64| Some(self.buffer.heads(index, index).next()?.slot);
+        let slots = slot(episode.start())?..=slot(episode.end())?;
+        let each =
+            channels.iter().filter_map(|&channel| self.inputs.explain(channel, slots.clone()));
+        let since = self.buffer.index_of(each.map(|own| own.since).min()?);
+        Some(since.max(self.buffer.released).max(self.episodes.free))
+    }
+
     fn close(&mut self, mut episode: Episode, is_change: bool, sink: &mut dyn Sink) {
         let untrimmed = episode.end();
         if self.stages.trims_events {
             trim::trim(&mut episode, &self.buffer);
+        }
+        let since = self.began(&episode, &episode.channels()).map(|since| since.max(episode.first));
+        if let Some((piece, since)) =
+            episode.pieces.first_mut().zip(since).filter(|own| own.1 < own.0.first)
+        {
+            (piece.first, piece.kind) = (since, SegmentKind::Collective);
         }
         // What lasted may be only the slight remains of a fault that has passed.
         let is_change = is_change && episode.end() == untrimmed;
@@ -78,7 +95,7 @@ impl Engine {
                 last,
                 is_change,
                 &mut self.buffer,
-                &|channel, before, during| self.inputs.counterfactual(channel, before, during),
+                &self.inputs,
             ));
         }
     }

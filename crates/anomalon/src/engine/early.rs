@@ -4,13 +4,17 @@
 //! stages are fitted to the first hundred rows, and go on learning. Only their pages are heard. When
 //! the warm-up ends and its rows are searched in hindsight, each page is put back on its row.
 
-use anomalon_core::{Event, EventKind, Mark, Row, Status};
+use anomalon_core::{Event, EventKind, Mark, Row, Span, Status};
 
 use super::state::Engine;
 use crate::alerting::PAGE;
 use crate::events::Raise;
 use crate::evidence::Basis;
 use crate::sink::Sink;
+
+/// About the same time is within this share of a day, and like values are within this share of their range.
+const PLAY: f64 = 1.0 / 24.0;
+const ALIKE: f64 = 0.25;
 
 /// A page that was given during the warm-up.
 #[derive(Debug, Clone)]
@@ -54,6 +58,26 @@ impl Engine {
         let raise = event.as_ref().map(|_| Raise { is_hindsight: true, ..self.raise(at) });
         let (row, first, channel) = (window.last, window.first, window.channels[0]);
         Some((EarlyPage { row, alert, first, channel, basis: basis.clone(), raise }, event))
+    }
+
+    /// Whether the values of the newest window are like those of about the same time a day ago. A nightly
+    /// job is no fault, though it is too soon for the forecaster to know that.
+    pub(super) fn did_the_same_yesterday(&self) -> bool {
+        let (Some((window, _)), Some(step)) = (self.fusion.windows().first(), self.builder.step)
+        else {
+            return false;
+        };
+        let (channel, day) = (window.channels[0], Span::DAY.ratio(step));
+        let is_then =
+            |slot: u64| ((self.inputs.next_slot - 1 - slot) as f64 / day - 1.0).abs() <= PLAY;
+        let rows = self.history.rows();
+        let then = rows
+            .iter()
+            .filter(|row| day >= PLAY.recip() && is_then(row.0))
+            .map(|row| row.1[channel]);
+        let (low, high) = (then.clone().fold(f64::NAN, f64::min), then.fold(f64::NAN, f64::max));
+        let alike = low - ALIKE * (high - low)..=high + ALIKE * (high - low);
+        self.buffer.seen(channel, window.first, window.last).all(|seen| alike.contains(&seen.value))
     }
 
     /// The newest row as it was judged provisionally.

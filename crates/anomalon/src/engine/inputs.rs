@@ -1,9 +1,14 @@
 //! What the segmenter judges each row by: a forecaster's residuals, or a scorer's scores.
 
-use anomalon_core::{Forecast, Forecaster, Mark, Observation, Sample, Scorer, Series, robust};
+use std::ops::RangeInclusive;
+
+use anomalon_core::{
+    Explanation, Forecast, Forecaster, Mark, Observation, Sample, Scorer, Series, robust,
+};
 
 use super::stages::Stages;
 use crate::error::Error;
+use crate::events::Retrospect;
 use crate::forecast::{Cell, Entry};
 use crate::time::clipped;
 
@@ -130,18 +135,6 @@ impl Inputs {
         self.forecaster.as_deref()
     }
 
-    /// What `channel` would have been over `anomaly` had nothing happened, if the forecaster can say.
-    pub(super) fn counterfactual(
-        &self,
-        channel: usize,
-        before: &[Observation],
-        anomaly: &[Observation],
-    ) -> Option<Vec<f64>> {
-        before.iter().chain(anomaly).next().filter(|first| first.slot >= self.forecast_from)?;
-        let (before, anomaly) = (self.in_own_slots(before), self.in_own_slots(anomaly));
-        self.forecaster()?.counterfactual(channel, &before, &anomaly)
-    }
-
     /// `observations` with their slots as the forecaster counts them.
     fn in_own_slots(&self, observations: &[Observation]) -> Vec<Observation> {
         let own = |seen: &Observation| {
@@ -236,5 +229,26 @@ impl Inputs {
         let negligible =
             self.negligible[channel] + NEGLIGIBLE_ROUNDINGS * f64::EPSILON * value.abs();
         if (value - forecast.expected).abs() <= negligible { 0.0 } else { forecast.residual(value) }
+    }
+}
+
+impl Retrospect for Inputs {
+    fn counterfactual(
+        &self,
+        channel: usize,
+        before: &[Observation],
+        anomaly: &[Observation],
+    ) -> Option<Vec<f64>> {
+        before.iter().chain(anomaly).next().filter(|first| first.slot >= self.forecast_from)?;
+        let (before, anomaly) = (self.in_own_slots(before), self.in_own_slots(anomaly));
+        self.forecaster()?.counterfactual(channel, &before, &anomaly)
+    }
+
+    fn explain(&self, channel: usize, slots: RangeInclusive<u64>) -> Option<Explanation> {
+        let origin = self.forecaster_origin;
+        let own = slots.start().saturating_sub(origin)..=slots.end().checked_sub(origin)?;
+        let mut explanation = self.forecaster()?.explain(channel, own)?;
+        explanation.since = explanation.since.saturating_add(origin);
+        Some(explanation)
     }
 }

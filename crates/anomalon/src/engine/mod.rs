@@ -4,6 +4,7 @@
 mod closing;
 mod early;
 mod inputs;
+mod notes;
 mod opening_length;
 mod raising;
 mod relearning;

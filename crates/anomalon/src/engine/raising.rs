@@ -13,6 +13,10 @@ use crate::forecast::{Cell, Entry, Head};
 use crate::sink::Sink;
 use crate::time::Gap;
 
+/// Beside a complete forecast, a segment with this many times the evidence that it needs is never routine:
+/// ten standard deviations, for one row. Two faults in a year of days would otherwise hide the third.
+const GROSS: f64 = 4.0;
+
 impl Engine {
     /// Gives a row to the segmenter and the sources of evidence, and raises whatever they find.
     pub(super) fn judge(&mut self, mut entry: Entry, sink: &mut dyn Sink) -> Result<(), Error> {
@@ -57,11 +61,16 @@ impl Engine {
         let is_wanted = |this: &Self, first: u64| {
             this.is_worth_raising(segment) && this.filter.admits(&this.buffer, first, segment)
         };
+        if self.is_provisional && self.did_the_same_yesterday() {
+            return;
+        }
         let Some(newest) = self.episodes.pending.back() else { return };
         let is_new = newest.raised_index.is_none();
         if is_new && !is_wanted(self, newest.first) {
             return;
         }
+        let since = self.began(newest, &segment.channels).filter(|_| is_new);
+        since.into_iter().for_each(|since| self.episodes.backdate_newest(since));
         if let Some(episode) = self.episodes.newest_mut().filter(|_| is_new) {
             (episode.raised_index, episode.raise.raised) = (Some(segment.last), raise.raised);
             if self.is_provisional {
@@ -69,9 +78,7 @@ impl Engine {
                 episode.raise = raise;
             }
             let preview = episode.preview(segment);
-            sink.event(self.builder.opened(&preview, &self.buffer, &|channel, before, during| {
-                self.inputs.counterfactual(channel, before, during)
-            }));
+            sink.event(self.builder.opened(&preview, &self.buffer, &self.inputs));
         }
         let mut alert = self.pager.rate(segment.last, self.fusion.verdict, is_new);
         if !self.stages.rates_by_surprise {
@@ -93,12 +100,17 @@ impl Engine {
         !self.stages.rates_by_surprise
             || !self.fusion.windows().is_empty()
             || self.is_flat(&segment.channels)
+            || (segment.strength >= GROSS && self.are_all(&segment.channels, |own| own.is_complete))
             || !self.fusion.is_routine(&segment.channels, self.stages.controls.sensitivity)
     }
 
     /// Whether `channels` had shown no noise at all, as of the newest row.
     fn is_flat(&self, channels: &[usize]) -> bool {
-        channels.iter().all(|&channel| self.buffer.newest_cell(channel).is_some_and(Cell::is_flat))
+        self.are_all(channels, Cell::is_flat)
+    }
+
+    fn are_all(&self, channels: &[usize], holds: fn(&Cell) -> bool) -> bool {
+        channels.iter().all(|&channel| self.buffer.newest_cell(channel).is_some_and(holds))
     }
 
     /// Gives the newest row the page that it had during the warm-up, if any, and makes sure that the

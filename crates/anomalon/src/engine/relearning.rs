@@ -189,6 +189,11 @@ impl Engine {
     }
 
     fn replace_segmenter(&mut self, segments: Segments) {
+        // The old one, if it could be restored, knows best where its open segments lie.
+        let (findings, rows) = (self.segments.flush(), self.buffer.end());
+        if self.episodes.check(findings, rows, self.flagged.len()).is_ok() {
+            self.episodes.take_closed(findings);
+        }
         self.episodes.settle_as_they_stand(self.buffer.end());
         self.segments = segments;
     }

@@ -5,7 +5,7 @@ use anomalon_core::{Mark, Row};
 use super::state::Engine;
 use crate::error::Error;
 use crate::forecast::Entry;
-use crate::sink::{Note, Sink};
+use crate::sink::Sink;
 use crate::time::Gaps;
 
 /// The sources of evidence are told the periods once in this many rows.
@@ -64,6 +64,7 @@ impl Engine {
         let entry = self.inputs.take(at, slot, placed.is_left_out, values);
         self.judge(entry, sink)?;
         self.inputs.learn(&self.flagged);
+        self.note_advice(sink);
         if self.buffer.end().is_multiple_of(PERIODS_EVERY) {
             self.fusion.set_periods(&self.periods(), self.buffer.end());
         }
@@ -85,16 +86,7 @@ impl Engine {
         {
             sink.event(self.builder.gap(gap.before, gap.steps, self.raise(last.at())));
         }
-        let periods = self.periods();
-        if !periods.is_empty() {
-            sink.note(Note::Periods { periods, step: self.builder.step });
-        }
-        if self.shared_steps > 0 {
-            sink.note(Note::SharedSteps(self.shared_steps));
-        }
-        if self.left_out > 0 {
-            sink.note(Note::LeftOut(self.left_out));
-        }
+        self.note_the_whole(sink);
         Ok(())
     }
 

@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::evidence::SourceModel;
 use crate::forecast::Entry;
 use crate::fusion::ScoreRule;
-use crate::time::training;
+use crate::time::{Holidays, training};
 
 /// A model, and which settings shape what it learns.
 pub(crate) struct Stage<M: ?Sized> {
@@ -39,6 +39,7 @@ impl<M: ?Sized> Clone for Stage<M> {
 pub(crate) struct Stages {
     pub settings: Settings,
     pub controls: Controls,
+    pub holidays: Arc<Holidays>,
     pub train: Train,
     /// Whether an automatic warm-up goes on while the series looks like the start of a long cycle.
     pub waits_for_a_cycle: bool,

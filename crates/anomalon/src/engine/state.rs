@@ -62,7 +62,7 @@ impl Engine {
         let channels = header.channels.len();
         let step = grid.map(|grid| grid.step).filter(|_| header.clock.has_calendar());
         let mut engine = Self {
-            calendar,
+            calendar: calendar.clone(),
             grid,
             gaps: Gaps::default(),
             is_silent: false,
@@ -79,7 +79,7 @@ impl Engine {
             buffer: RowBuffer::new(channels, stages.score_rule),
             episodes: Episodes::new(&stages.events),
             filter: Filter::new(&stages.controls),
-            builder: EventBuilder::new(header, step),
+            builder: EventBuilder::new(header, step, calendar),
             shift_after: None,
             hindsight: None,
             early_pages: VecDeque::new(),

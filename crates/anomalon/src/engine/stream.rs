@@ -53,6 +53,7 @@ impl Stream {
         );
         ParamError::require(holds, "train", stages.train, wanted)?;
         let calendar = Calendar::new(&stages.controls.tz, &stages.controls.exclude, header.clock)
+            .and_then(|calendar| calendar.keeping(stages.holidays.clone()))
             .map_err(|error| error.in_section("controls"))?;
         let warm_up = WarmUp::new(stages.clone(), header.clock, calendar.clone());
         Ok(Self {

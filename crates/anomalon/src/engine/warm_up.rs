@@ -175,6 +175,7 @@ impl WarmUp {
         engine.segments = segments;
         let opening = if looked_back { Opening::Searched } else { Opening::Trusted };
         engine.replay(past, opening, sink)?;
+        engine.note_running_totals(sink);
         for (at, values) in rows().skip(trained) {
             engine.push(at, values, sink)?;
         }

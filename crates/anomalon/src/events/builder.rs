@@ -1,7 +1,10 @@
 //! Turning episodes and gaps into events.
 
+use std::ops::RangeInclusive;
+
 use anomalon_core::{
-    Event, EventKind, Evidence, Excerpt, Header, Mark, Observation, Span, Status, robust,
+    Event, EventKind, Evidence, Excerpt, Explanation, Header, Mark, Observation, Span, Status,
+    robust,
 };
 
 use super::episode::{Episode, Raise};
@@ -10,20 +13,33 @@ use super::row_buffer::{LEAD_IN, RowBuffer};
 use super::summary;
 use crate::evidence::Basis;
 use crate::forecast::{Cell, Head};
+use crate::time::Calendar;
 
-/// What a channel would have been without an anomaly, given the rows before it and its own.
-type Counterfactual<'a> = &'a dyn Fn(usize, &[Observation], &[Observation]) -> Option<Vec<f64>>;
+/// What the forecaster can say of an anomaly once its rows have come.
+pub(crate) trait Retrospect {
+    /// What `channel` would have been over `anomaly` had nothing happened, given the rows `before`.
+    fn counterfactual(
+        &self,
+        channel: usize,
+        before: &[Observation],
+        anomaly: &[Observation],
+    ) -> Option<Vec<f64>>;
+
+    /// What it knows of the anomaly of `channel` over these `slots`.
+    fn explain(&self, channel: usize, slots: RangeInclusive<u64>) -> Option<Explanation>;
+}
 
 #[derive(Debug)]
 pub(crate) struct EventBuilder {
     pub header: Header,
     /// The time between rows, if they have times in the calendar.
     pub step: Option<Span>,
+    calendar: Calendar,
 }
 
 impl EventBuilder {
-    pub(crate) fn new(header: Header, step: Option<Span>) -> Self {
-        Self { header, step }
+    pub(crate) fn new(header: Header, step: Option<Span>, calendar: Calendar) -> Self {
+        Self { header, step, calendar }
     }
 
     /// A gap of `steps` slots, from the row `before` it to the one at which it was seen.
@@ -49,9 +65,9 @@ impl EventBuilder {
         &self,
         episode: &Episode,
         buffer: &RowBuffer,
-        counterfactual: Counterfactual<'_>,
+        forecaster: &dyn Retrospect,
     ) -> Event {
-        let (mut event, _) = self.describe(episode, episode.end(), false, buffer, counterfactual);
+        let (mut event, _) = self.describe(episode, episode.end(), false, buffer, forecaster);
         event.status = Status::Open;
         event
     }
@@ -63,9 +79,9 @@ impl EventBuilder {
         last: u64,
         is_change: bool,
         buffer: &mut RowBuffer,
-        counterfactual: Counterfactual<'_>,
+        forecaster: &dyn Retrospect,
     ) -> Event {
-        let (event, expected) = self.describe(episode, last, is_change, buffer, counterfactual);
+        let (event, expected) = self.describe(episode, last, is_change, buffer, forecaster);
         // Strength grows with the square of a departure, and scores with the departure itself.
         let least_score =
             episode.pieces.iter().map(|piece| piece.strength).fold(1.0, f64::max).sqrt();
@@ -89,7 +105,7 @@ impl EventBuilder {
         last: u64,
         is_change: bool,
         buffer: &RowBuffer,
-        counterfactual: Counterfactual<'_>,
+        forecaster: &dyn Retrospect,
     ) -> (Event, Vec<Vec<f64>>) {
         let (first, affected) = (episode.start(), episode.channels());
         let heads: Vec<&Head> = buffer.heads(first, last).collect();
@@ -101,7 +117,8 @@ impl EventBuilder {
                 buffer.seen(channel, first.saturating_sub(LEAD_IN), last).collect();
             let during = before.split_off(before.len() - cells.len());
             let is_affected = affected.contains(&channel);
-            let without = is_affected.then(|| counterfactual(channel, &before, &during)).flatten();
+            let without =
+                is_affected.then(|| forecaster.counterfactual(channel, &before, &during)).flatten();
             let expected: Vec<f64> = match without.filter(|v| v.len() == during.len()) {
                 Some(values) => values.iter().map(|value| value + cells[0].bias()).collect(),
                 None => cells.iter().map(|cell| cell.ordinary()).collect(),
@@ -138,12 +155,17 @@ impl EventBuilder {
         let (main, features) = Features::most_severe(&excerpt, affected.iter().copied());
         let pairs = buffer.seen(main, first, last).map(|seen| seen.value).zip(&all_expected[main]);
         let pairs = pairs.filter(|(observed, expected)| (observed - *expected).is_finite());
-        let rows: Vec<_> = pairs.map(|(seen, own)| (seen, own.max(buffer.floor(main)))).collect();
+        let rows: Vec<_> =
+            pairs.map(|(seen, own)| (seen, buffer.bounds[main].keep(*own, *own))).collect();
         event.observed = robust::mean(rows.iter().map(|row| row.0));
         event.expected = robust::mean(rows.iter().map(|row| row.1));
         let was_flat = buffer.cells(main, first, first).all(Cell::is_flat);
         let length = self.length(end.slot - start.slot + 1);
-        event.summary = summary::sentence(kind, &rows, &features, was_flat, &length);
+        event.summary = match forecaster.explain(main, start.slot..=end.slot) {
+            Some(explanation) => summary::explained(kind, explanation.summary),
+            None => summary::sentence(kind, &rows, &features, was_flat, &length),
+        };
+        event.summary += &self.holiday(event.start, event.end);
         let name = &self.header.channels[main];
         if self.header.channels.len() > 1 {
             event.summary = summary::with_channels(&event.summary, name, &event.channels);
@@ -168,6 +190,15 @@ impl EventBuilder {
         let place = at.time.map_or(i128::from(at.row), |time| time.nanos());
         let identity = format!("{}\0{is_gap}\0{place}\0{repeat}", self.header.name);
         format!("{:016x}", fnv1a(identity.as_bytes()))
+    }
+
+    /// The words to add for an event from `start` to `end`, if there is a holiday among its days.
+    fn holiday(&self, start: Mark, end: Mark) -> String {
+        let found =
+            start.time.zip(end.time).and_then(|(start, end)| self.calendar.holiday(start, end));
+        found.map_or_else(String::new, |(name, is_all)| {
+            format!(", {} {name}", if is_all { "on" } else { "over" })
+        })
     }
 
     fn length(&self, slots: u64) -> String {

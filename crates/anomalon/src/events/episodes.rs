@@ -140,6 +140,13 @@ impl Episodes {
         episode
     }
 
+    /// Holds the rows from `first` for the newest episode, as far as no other has them.
+    pub(crate) fn backdate_newest(&mut self, first: u64) {
+        let before = self.pending.iter().rev().nth(1).map_or(0, |earlier| earlier.reach + 1);
+        let first = first.max(before).max(self.flushed);
+        self.newest_mut().into_iter().for_each(|newest| newest.first = newest.first.min(first));
+    }
+
     pub(crate) fn newest_mut(&mut self) -> Option<&mut Episode> {
         self.pending.back_mut()
     }

@@ -21,7 +21,7 @@ pub(crate) struct Features {
     /// The root mean square.
     size: f64,
     /// The usual noise, and the noise from row to row as a multiple of it.
-    scale: f64,
+    pub(super) scale: f64,
     pub(super) noise: Option<f64>,
     pub(super) fades: bool,
 }

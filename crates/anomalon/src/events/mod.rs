@@ -1,5 +1,6 @@
 //! From segments and anomalous windows to the events and rows that users see.
 
+mod bounds;
 mod builder;
 mod episode;
 mod episodes;
@@ -11,7 +12,8 @@ mod row_buffer;
 mod summary;
 pub(crate) mod trim;
 
-pub(crate) use builder::EventBuilder;
+pub(crate) use bounds::Bounds;
+pub(crate) use builder::{EventBuilder, Retrospect};
 pub(crate) use episode::{Episode, Raise};
 pub(crate) use episodes::Episodes;
 pub(crate) use features::Features;

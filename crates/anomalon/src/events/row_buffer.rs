@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use anomalon_core::{Mark, Observation, Row};
 
+use super::bounds::Bounds;
 use crate::evidence::Share;
 use crate::forecast::{Cell, Entry, Head};
 use crate::fusion::ScoreRule;
@@ -24,8 +25,8 @@ pub(crate) struct RowBuffer {
     /// The index of the oldest row held, and of the first that has not been given out.
     pub first: u64,
     pub released: u64,
-    /// For each channel, whether it has had a negative value.
-    pub is_signed: Vec<bool>,
+    /// For each channel, the limits that it keeps to.
+    pub bounds: Vec<Bounds>,
     score_rule: ScoreRule,
 }
 
@@ -36,7 +37,7 @@ impl RowBuffer {
             columns: vec![VecDeque::new(); channels],
             first: 0,
             released: 0,
-            is_signed: vec![false; channels],
+            bounds: vec![Bounds::default(); channels],
             score_rule,
         }
     }
@@ -60,10 +61,8 @@ impl RowBuffer {
 
     pub(crate) fn push(&mut self, Entry { head, cells }: Entry) {
         append(&mut self.heads, head);
-        for ((column, is_signed), cell) in
-            self.columns.iter_mut().zip(&mut self.is_signed).zip(cells)
-        {
-            *is_signed |= cell.raw < 0.0 && cell.raw.is_finite();
+        for ((column, bounds), cell) in self.columns.iter_mut().zip(&mut self.bounds).zip(cells) {
+            bounds.observe(cell.raw);
             append(column, cell);
         }
     }
@@ -80,6 +79,11 @@ impl RowBuffer {
 
     pub(super) fn heads_mut(&mut self, first: u64, last: u64) -> impl Iterator<Item = &mut Head> {
         self.heads.range_mut(self.places(first, last))
+    }
+
+    /// The index of the first row that is held and is not before `slot`.
+    pub(crate) fn index_of(&self, slot: u64) -> u64 {
+        self.first + self.heads.partition_point(|head| head.slot < slot) as u64
     }
 
     /// One channel of those rows.
@@ -116,12 +120,6 @@ impl RowBuffer {
     pub(crate) fn values(&self) -> impl Iterator<Item = (Mark, Vec<f64>)> {
         let values = |place: usize| self.columns.iter().map(|column| column[place].raw).collect();
         self.heads.iter().enumerate().map(move |(place, head)| (head.at(), values(place)))
-    }
-
-    /// The least value that `channel` is expected to have. A series that has never been negative,
-    /// such as a count, is not expected to be.
-    pub(super) fn floor(&self, channel: usize) -> f64 {
-        if self.is_signed[channel] { f64::NEG_INFINITY } else { 0.0 }
     }
 
     /// Gives out the rows before index `end`.
@@ -162,11 +160,17 @@ impl RowBuffer {
         row.score = (!head.score.is_nan()).then_some(score);
         (row.alert, row.anomaly) = (head.alert(), head.anomaly);
         for (channel, (reading, cell)) in row.readings.iter_mut().zip(cells()).enumerate() {
-            let figure = |value: f64| value.is_finite().then(|| value.max(self.floor(channel)));
+            let figure = |value: f64| {
+                value.is_finite().then(|| self.bounds[channel].keep(value, cell.expected))
+            };
             reading.expected = figure(cell.ordinary());
             reading.statistic = Some(cell.input).filter(|input| input.is_finite());
+            let forecast = cell.forecast();
+            reading.trend = Some(forecast.baseline - forecast.season + cell.bias())
+                .filter(|own| own.is_finite());
+            reading.season = reading.trend.map(|_| forecast.season);
             if let Some(noise) = &cell.noise {
-                let edge = |edge: f64| figure(cell.expected + edge * cell.spread);
+                let edge = |edge: f64| figure(forecast.value_at(edge));
                 (reading.lower, reading.upper) = (edge(noise.lower), edge(noise.upper));
             }
         }

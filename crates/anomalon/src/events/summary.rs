@@ -15,6 +15,8 @@ const COUNTLESS: f64 = 1e6;
 /// The most other channels that a sentence names.
 const NAMED_CHANNELS: usize = 2;
 
+const ADOPTED: &str = "now taken as normal";
+
 /// A value, and what was expected in its place.
 type Pair = (f64, f64);
 
@@ -41,17 +43,19 @@ pub(super) fn sentence(
     // The rows at either edge of an outage must not make it seem less than total.
     let level = (if is_constant { median } else { mean(|row| row.0) }, mean(|row| row.1));
 
+    // What is expected of noise around zero is no figure to take a multiple of.
+    let least = if was_flat { 0.0 } else { features.scale / 2.0 };
     let mut parts = match () {
-        () if kind == EventKind::Point => return peaked(peak).join(", "),
+        () if kind == EventKind::Point => return peaked(peak, least).join(", "),
         () if is_constant && !was_flat && !(median == 0.0 && features.has_moved()) => {
             vec![format!("stuck at {} for {length}", Rounded::new(median, 6))]
         }
-        () if is_peak => [peaked(peak), vec![format!("in an anomaly of {length}")]].concat(),
+        () if is_peak => [peaked(peak, least), vec![format!("in an anomaly of {length}")]].concat(),
         () if features.has_moved() => {
             let (verb, [to, from]) =
                 (if departure(level) > 0.0 { "rose" } else { "fell" }, figures(level));
             let moved = format!("{verb} to {to} from about {from} for {length}");
-            [Some(moved), share(level), noise(features).filter(|_| !is_constant)]
+            [Some(moved), share(level, least), noise(features).filter(|_| !is_constant)]
                 .into_iter()
                 .flatten()
                 .collect()
@@ -63,27 +67,32 @@ pub(super) fn sentence(
         }
     };
     parts.extend(match kind {
-        EventKind::LevelShift => Some("now taken as normal".to_owned()),
+        EventKind::LevelShift => Some(ADOPTED.to_owned()),
         _ => (features.fades && !is_peak && !is_constant).then(|| "fading".to_owned()),
     });
     parts.join(", ")
 }
 
-fn peaked(peak @ (value, expected): Pair) -> Vec<String> {
+/// The forecaster's own `summary` of an event of `kind`.
+pub(super) fn explained(kind: EventKind, summary: String) -> String {
+    if kind == EventKind::LevelShift { format!("{summary}, {ADOPTED}") } else { summary }
+}
+
+fn peaked(peak @ (value, expected): Pair, least: f64) -> Vec<String> {
     let (verb, side) =
         if value > expected { ("peaked at", "above") } else { ("dipped to", "below") };
-    let size =
-        share(peak).unwrap_or_else(|| format!("{} {side} expected", amount(value - expected)));
+    let size = share(peak, least)
+        .unwrap_or_else(|| format!("{} {side} expected", amount(value - expected)));
     vec![format!("{verb} {}", figures(peak)[0]), size]
 }
 
-/// The value beside what was expected, where that means anything: both are positive, and they are
-/// neither nearly the same nor beyond compare.
-fn share((value, expected): Pair) -> Option<String> {
+/// The value beside what was expected, where that means anything: it is positive, more than the `least`
+/// was expected, and they are neither nearly the same nor beyond compare.
+fn share((value, expected): Pair, least: f64) -> Option<String> {
     let (times, side) = (value / expected, if value > expected { "above" } else { "below" });
     let percent = (100.0 * (times - 1.0).abs()).round();
     match times {
-        _ if value <= 0.0 || expected <= 0.0 || percent == 0.0 || times > COUNTLESS => None,
+        _ if value <= 0.0 || expected <= least || percent == 0.0 || times > COUNTLESS => None,
         ..1.85 => Some(format!("{}% {side} expected", percent.min(99.0))),
         ..2.15 => Some("twice the expected".to_owned()),
         _ => Some(format!("{} times the expected", amount(times))),
@@ -175,6 +184,7 @@ mod tests {
         for (value, expected, words) in [
             (62.0, 50.0, "peaked at 62, 24% above expected"),
             (900.0, 50.0, "peaked at 900, 18 times the expected"),
+            (51.0, 0.001, "peaked at 51, 51 above expected"),
             (-0.062, 0.129, "dipped to -0.062, 0.19 below expected"),
         ] {
             assert_eq!(said(EventKind::Point, &[value], expected, false), words);

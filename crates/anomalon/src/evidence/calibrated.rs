@@ -47,6 +47,8 @@ pub(crate) struct SourceModel {
     discount: Discount,
     /// What it counts for in a row's score.
     weight: f64,
+    /// Whether it looks at residuals in place of values, where the forecast is complete.
+    pub is_of_the_remainder: bool,
 }
 
 impl SourceModel {
@@ -59,6 +61,7 @@ impl SourceModel {
             copy: Arc::new(move || Box::new(source.clone())),
             discount: Discount::NONE,
             weight: ADDED_WEIGHT,
+            is_of_the_remainder: false,
         }
     }
 
@@ -87,6 +90,8 @@ impl SourceModel {
             basis: self.basis.clone(),
             discount: self.discount,
             weight: self.weight,
+            is_of_the_remainder: self.is_of_the_remainder,
+            are_complete: vec![false; context.channels],
         }
     }
 
@@ -96,7 +101,7 @@ impl SourceModel {
             return Err("its calibration is from another release".into());
         }
         let mut restored = self.start(context);
-        (restored.calibrators, restored.rankings) = decode(&learned)?;
+        (restored.calibrators, restored.rankings, restored.are_complete) = decode(&learned)?;
         restored.source.restore(&own)?;
         Ok(restored)
     }
@@ -113,6 +118,9 @@ pub(crate) struct Calibrated {
     pub basis: Basis,
     discount: Discount,
     weight: f64,
+    is_of_the_remainder: bool,
+    /// For each channel, whether its last forecast was complete.
+    are_complete: Vec<bool>,
 }
 
 impl Calibrated {
@@ -126,6 +134,15 @@ impl Calibrated {
         shares: &mut Vec<Share>,
         mut each: impl FnMut(Surprise),
     ) {
+        for (channel, seen) in row.channels.iter().enumerate().filter(|_| self.is_of_the_remainder)
+        {
+            // The statistic is then of something else, and all that was learned of it is void.
+            let is_complete = seen.forecast.is_complete;
+            if std::mem::replace(&mut self.are_complete[channel], is_complete) != is_complete {
+                self.source.adopt(channel, 0);
+                (self.calibrators[channel], self.rankings[channel]) = Default::default();
+            }
+        }
         self.statistics.fill(f64::NAN);
         self.source.measure(row, &mut self.statistics);
         let rows = self.window();
@@ -175,7 +192,7 @@ impl Calibrated {
     }
 
     pub(crate) fn save(&self) -> Result<Vec<u8>, StageError> {
-        let learned = encode(&(&self.calibrators, &self.rankings))?;
+        let learned = encode(&(&self.calibrators, &self.rankings, &self.are_complete))?;
         encode(&(CALIBRATOR_VERSION, learned, self.source.save()?))
     }
 }

@@ -47,7 +47,13 @@ impl Statistic for SuddenChange {
         change
     }
 
-    fn resolution(&self, _seen: Observation, of_mean: impl Fn(usize) -> f64) -> f64 {
+    fn resolution(&mut self, _seen: Observation, of_mean: impl Fn(usize) -> f64) -> f64 {
         of_mean(1)
+    }
+
+    fn adopt(&mut self, rows: usize) {
+        if rows == 0 {
+            *self = Self::default();
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! A statistic of one channel, run on every channel as a source of evidence.
 
 use anomalon_core::state::{decode, encode};
-use anomalon_core::{EvidenceSource, Observation, ObservedRow, StageError};
+use anomalon_core::{EvidenceSource, Forecast, Observation, ObservedRow, StageError};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -12,6 +12,10 @@ pub(crate) trait Statistic: Clone + Send + Sync + Serialize + DeserializeOwned {
     /// Raise it with any change to the statistic or to the fields, [`Resolution`]'s included.
     const STATE_VERSION: u32;
 
+    /// Whether it is given residuals in place of values, where the forecast is complete. A trend or a
+    /// machine's switch would otherwise be news to it.
+    const IS_OF_THE_REMAINDER: bool = true;
+
     /// How many of the latest rows it speaks of.
     fn window(&self) -> usize;
 
@@ -19,7 +23,7 @@ pub(crate) trait Statistic: Clone + Send + Sync + Serialize + DeserializeOwned {
     fn measure(&mut self, seen: Observation) -> Option<f64>;
 
     /// Its resolution at `seen`, given that of a value and that of a mean of so many.
-    fn resolution(&self, seen: Observation, of_mean: impl Fn(usize) -> f64) -> f64;
+    fn resolution(&mut self, seen: Observation, of_mean: impl Fn(usize) -> f64) -> f64;
 
     /// Whether it has the parameters of `other`, if it has any that users can set.
     fn is_like(&self, _other: &Self) -> bool {
@@ -28,6 +32,7 @@ pub(crate) trait Statistic: Clone + Send + Sync + Serialize + DeserializeOwned {
 
     fn set_periods(&mut self, _periods: &[f64], _rows: u64) {}
 
+    /// Forgets what was usual before the last so many `rows`, which may be none.
     fn adopt(&mut self, _rows: usize) {}
 }
 
@@ -62,10 +67,12 @@ impl<S: Statistic> EvidenceSource for EachChannel<S> {
         for (channel, ((statistic, resolution), &seen)) in
             self.channels.iter_mut().zip(row.channels).enumerate()
         {
+            let (given, seen) = (seen, if S::IS_OF_THE_REMAINDER { remainder(seen) } else { seen });
             statistics[channel] = statistic.measure(seen).unwrap_or(f64::NAN);
             self.resolutions[channel] =
                 statistic.resolution(seen, |rows| resolution.of_mean(seen, rows));
-            resolution.observe(seen.value);
+            // An adjustment makes steps that the series never takes.
+            resolution.observe(if given.forecast.is_complete { seen.value } else { given.value });
         }
     }
 
@@ -78,7 +85,12 @@ impl<S: Statistic> EvidenceSource for EachChannel<S> {
     }
 
     fn adopt(&mut self, channel: usize, rows: usize) {
-        self.channels.get_mut(channel).into_iter().for_each(|(own, _)| own.adopt(rows));
+        if let Some((statistic, resolution)) = self.channels.get_mut(channel) {
+            statistic.adopt(rows);
+            if rows == 0 {
+                *resolution = Resolution::default();
+            }
+        }
     }
 
     fn save(&self) -> Result<Vec<u8>, StageError> {
@@ -96,5 +108,19 @@ impl<S: Statistic> EvidenceSource for EachChannel<S> {
 
     fn state_version(&self) -> u32 {
         S::STATE_VERSION
+    }
+}
+
+/// `seen` without what its forecaster has accounted for.
+fn remainder(Observation { slot, value, forecast, .. }: Observation) -> Observation {
+    match forecast.is_complete {
+        true => {
+            let none = Forecast::new(0.0).with_resolution(forecast.resolution / forecast.spread);
+            Observation::new(slot, forecast.residual(value), none)
+        }
+        false => {
+            let adjusted = forecast.with_baseline(forecast.baseline - forecast.adjustment);
+            Observation::new(slot, value - forecast.adjustment, adjusted)
+        }
     }
 }

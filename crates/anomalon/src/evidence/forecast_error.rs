@@ -18,6 +18,7 @@ impl ForecastError {
 
 impl Statistic for ForecastError {
     const STATE_VERSION: u32 = 1;
+    const IS_OF_THE_REMAINDER: bool = false;
 
     fn window(&self) -> usize {
         self.0.window()
@@ -28,7 +29,7 @@ impl Statistic for ForecastError {
         error.is_finite().then(|| self.0.push(error))?
     }
 
-    fn resolution(&self, seen: Observation, of_mean: impl Fn(usize) -> f64) -> f64 {
+    fn resolution(&mut self, seen: Observation, of_mean: impl Fn(usize) -> f64) -> f64 {
         of_mean(self.0.rows) / seen.forecast.spread
     }
 }

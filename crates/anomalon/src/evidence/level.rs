@@ -46,7 +46,7 @@ impl Statistic for Level {
         self.distances.push(value - median)
     }
 
-    fn resolution(&self, _seen: Observation, of_mean: impl Fn(usize) -> f64) -> f64 {
+    fn resolution(&mut self, _seen: Observation, of_mean: impl Fn(usize) -> f64) -> f64 {
         of_mean(self.distances.rows).max(SPREAD_SHARE * self.spread)
     }
 

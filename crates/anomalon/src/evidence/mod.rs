@@ -3,6 +3,7 @@
 //! A segmenter finds stretches in the residuals, or in a scorer's scores. Beside it run any number
 //! of sources. Each gives a bare statistic, and one calibrator turns every statistic into a surprise.
 
+mod absence;
 mod calibrated;
 mod calibrator;
 mod change;
@@ -13,6 +14,7 @@ mod fuzzy_monitors;
 mod level;
 mod moving_mean;
 mod papers;
+mod primed;
 mod ranking;
 mod repeats;
 mod resolution;
@@ -22,6 +24,7 @@ mod shape;
 mod surprise;
 mod threshold;
 
+pub(crate) use absence::Absence;
 pub(crate) use calibrated::{Calibrated, Context, SourceModel};
 pub(crate) use change::SuddenChange;
 pub(crate) use channels::{EachChannel, Statistic};
@@ -30,6 +33,7 @@ pub(crate) use forecast_error::ForecastError;
 pub(crate) use fuzzy_monitors::FuzzyMonitors;
 pub(crate) use level::Level;
 pub(crate) use papers::{FuzzyControl, MatrixProfile};
+pub(crate) use primed::Primed;
 pub(crate) use repeats::Repeats;
 pub(crate) use segments::Segments;
 pub(crate) use shape::Shape;

@@ -39,7 +39,7 @@ impl Statistic for MatrixProfile {
         self.1.as_mut()?.push(seen.value)
     }
 
-    fn resolution(&self, _seen: Observation, _of_mean: impl Fn(usize) -> f64) -> f64 {
+    fn resolution(&mut self, _seen: Observation, _of_mean: impl Fn(usize) -> f64) -> f64 {
         0.0
     }
 
@@ -69,7 +69,7 @@ impl Statistic for FuzzyControl {
         Some(self.1.as_mut()?.push(seen.value)?.score)
     }
 
-    fn resolution(&self, _seen: Observation, _of_mean: impl Fn(usize) -> f64) -> f64 {
+    fn resolution(&mut self, _seen: Observation, _of_mean: impl Fn(usize) -> f64) -> f64 {
         0.0
     }
 

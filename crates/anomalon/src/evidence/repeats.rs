@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::channels::Statistic;
 
+/// A run that is long enough to page has at least this many rows, which its event reaches back over.
+const ROWS: usize = 8;
+
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Repeats {
     last: Option<f64>,
@@ -14,9 +17,10 @@ pub(crate) struct Repeats {
 
 impl Statistic for Repeats {
     const STATE_VERSION: u32 = 1;
+    const IS_OF_THE_REMAINDER: bool = false;
 
     fn window(&self) -> usize {
-        1
+        ROWS
     }
 
     fn measure(&mut self, Observation { value, .. }: Observation) -> Option<f64> {
@@ -27,7 +31,7 @@ impl Statistic for Repeats {
         Some(self.rows)
     }
 
-    fn resolution(&self, _seen: Observation, _of_mean: impl Fn(usize) -> f64) -> f64 {
+    fn resolution(&mut self, _seen: Observation, _of_mean: impl Fn(usize) -> f64) -> f64 {
         1.0
     }
 }

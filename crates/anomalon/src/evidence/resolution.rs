@@ -18,14 +18,14 @@ pub(super) struct Resolution {
 }
 
 impl Resolution {
-    /// That of a mean of so many `rows`, at the row `seen`.
+    /// That of a mean of so many `rows`, at the row `seen`. Steps add up in it as noise does.
     pub(super) fn of_mean(&self, seen: Observation, rows: usize) -> f64 {
         let level = self.last.unwrap_or(0.0).abs();
         let is_flat = f64::from(self.moves) < FLAT_SHARE * f64::from(self.rows);
         let least = level * if is_flat { FLAT_SHARE } else { 32.0 * f64::EPSILON };
         // A flat channel's steps may all have been faults. One more is no news, but one that lasts is.
         let step = self.step.filter(|_| rows == 1 || !is_flat);
-        (step.unwrap_or(0.0) / rows as f64).max(least).max(seen.forecast.resolution)
+        (step.unwrap_or(0.0) / (rows as f64).sqrt()).max(least).max(seen.forecast.resolution)
     }
 
     pub(super) fn observe(&mut self, value: f64) {

@@ -153,6 +153,11 @@ impl Dynamics {
         robust::sigma(self.errors.make_contiguous()).unwrap_or(0.0)
     }
 
+    /// The latest ordinary errors, each divided by its expected relative size.
+    pub(super) fn errors(&self) -> impl ExactSizeIterator<Item = f64> + Clone {
+        self.errors.iter().copied()
+    }
+
     /// Moves the lags on, and returns the error in units of its spread.
     fn feed(&mut self, remainder: f64, prediction: Prediction, flagged: bool) -> f64 {
         let error = (remainder - prediction.remainder) / prediction.spread;

@@ -50,8 +50,12 @@ pub(crate) struct Cell {
     pub expected: f64,
     pub baseline: f64,
     pub spread: f64,
-    /// The forecast's resolution, in units of its spread.
+    /// The forecast's resolution, season, skew and adjustment, in units of its spread.
     pub resolution: f32,
+    pub season: f32,
+    pub skew: f32,
+    pub adjustment: f32,
+    pub is_complete: bool,
     /// What the sources of evidence add to the score.
     pub added_score: f32,
     /// What the segmenter was given.
@@ -62,25 +66,48 @@ pub(crate) struct Cell {
 
 impl Cell {
     pub(crate) fn new(raw: f64, forecast: Forecast, input: f64) -> Self {
-        let Forecast { expected, baseline, spread, resolution, .. } = forecast;
-        let resolution = (resolution / spread) as f32;
-        Self { raw, expected, baseline, spread, resolution, added_score: 0.0, input, noise: None }
+        let Forecast { expected, baseline, spread, is_complete, .. } = forecast;
+        Self {
+            raw,
+            expected,
+            baseline,
+            spread,
+            resolution: (forecast.resolution / spread) as f32,
+            season: (forecast.season / spread) as f32,
+            skew: (forecast.skew * spread) as f32,
+            adjustment: (forecast.adjustment / spread) as f32,
+            is_complete,
+            added_score: 0.0,
+            input,
+            noise: None,
+        }
+    }
+
+    pub(crate) fn forecast(&self) -> Forecast {
+        let mut forecast = Forecast::new(self.expected)
+            .with_baseline(self.baseline)
+            .with_spread(self.spread)
+            .with_resolution(f64::from(self.resolution) * self.spread);
+        forecast.season = f64::from(self.season) * self.spread;
+        forecast.skew = if self.skew == 0.0 { 0.0 } else { f64::from(self.skew) / self.spread };
+        forecast.adjustment = f64::from(self.adjustment) * self.spread;
+        forecast.is_complete = self.is_complete;
+        forecast
     }
 
     /// The value as the stages saw it, in the row that has this `head`, and its forecast.
     pub(crate) fn seen(&self, head: &Head) -> Observation {
-        let forecast = Forecast::new(self.expected)
-            .with_baseline(self.baseline)
-            .with_spread(self.spread)
-            .with_resolution(f64::from(self.resolution) * self.spread);
         let value = if head.is_left_out { f64::NAN } else { clipped(self.raw) };
-        Observation::new(head.slot, value, forecast)
+        Observation::new(head.slot, value, self.forecast())
     }
 
     /// Makes the spread so many `times` as wide.
     pub(crate) fn widen(&mut self, times: f64) {
         self.spread *= times;
         self.resolution /= times as f32;
+        self.season /= times as f32;
+        self.adjustment /= times as f32;
+        self.skew *= times as f32;
         self.input /= times;
     }
 
@@ -131,4 +158,12 @@ impl Entry {
     pub(crate) fn inputs(&self) -> Vec<f64> {
         self.cells.iter().map(|cell| cell.input).collect()
     }
+}
+
+/// `forecast`, made so that the sources of evidence see a `value` as far from the `ordinary` forecast as
+/// it is from this one.
+pub(super) fn in_place_of(ordinary: &Forecast, mut forecast: Forecast, value: f64) -> Forecast {
+    let adjustment = value - ordinary.value_at(forecast.residual(value));
+    forecast.adjustment = if adjustment.is_finite() { adjustment } else { 0.0 };
+    forecast
 }

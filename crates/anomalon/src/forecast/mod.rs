@@ -1,11 +1,23 @@
 //! What to expect of each row: the built-in forecasters, and a row beside its forecast.
 
+mod automatic;
 mod autoregression;
+mod clock_change;
+mod context;
+mod cycling;
 mod dynamics;
 mod entry;
+mod growth;
 mod plain_narx;
+mod profile;
+mod seasonal_channel;
 mod seasonal_narx;
+mod selection;
+mod special_days;
+mod structural;
+mod words;
 
+pub(crate) use automatic::Automatic;
 pub(crate) use dynamics::Settings;
 pub(crate) use entry::{Cell, Entry, Head};
 pub(crate) use plain_narx::PlainNarx;

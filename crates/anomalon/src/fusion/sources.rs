@@ -43,6 +43,10 @@ impl Fusion {
         }
         self.observations.clear();
         self.observations.extend(entry.cells.iter().map(|cell| cell.seen(&entry.head)));
+        if self.maturity == Maturity::Provisional {
+            // So few rows show no model to be complete.
+            self.observations.iter_mut().for_each(|seen| seen.forecast.is_complete = false);
+        }
         let observed = ObservedRow::new(&self.observations, step);
         self.surprises.clear();
         self.shares.clear();

@@ -7,8 +7,9 @@ use anomalon_core::{ForecastModel, ScoreModel, SegmentModel};
 use super::sources::sources;
 use crate::config::{Config, EventParams, ForecastKind, Method};
 use crate::engine::{Stage, Stages};
-use crate::evidence::{Basis, FuzzyMonitors, Threshold};
-use crate::forecast::{PlainNarx, SeasonalNarx, Settings};
+use crate::evidence::{Basis, FuzzyMonitors, Primed, Threshold};
+use crate::forecast::{Automatic, PlainNarx, SeasonalNarx, Settings};
+use crate::time::Holidays;
 use crate::{fusion, mpstream, scapa};
 
 /// Branco's managers raise an alarm or do not. At this strength each is worth waking someone.
@@ -27,13 +28,15 @@ const THRESHOLDS: [&str; 7] = [
 /// The stages of `config`, which has been checked.
 pub(super) fn stages(config: &Config) -> Stages {
     let join = config.events.join && config.method != Method::Scapa;
+    let holidays = Arc::new(Holidays::parse(&config.controls.holidays).unwrap_or_default());
     let paper = Stages {
         settings: config.settings(),
         controls: config.controls.clone(),
         train: config.train,
         waits_for_a_cycle: false,
         rates_by_surprise: false,
-        forecaster: forecaster(config),
+        forecaster: forecaster(config, holidays.clone()),
+        holidays,
         scorer: scorer(config),
         segmenter: segmenter(config),
         sources: Vec::new(),
@@ -63,7 +66,7 @@ pub(super) fn leave_out_the_automatic_parts(stages: &mut Stages) {
         (false, false, fusion::sum);
 }
 
-fn forecaster(config: &Config) -> Option<Stage<dyn ForecastModel>> {
+fn forecaster(config: &Config, holidays: Arc<Holidays>) -> Option<Stage<dyn ForecastModel>> {
     let narx = config.narx.clone();
     Some(match (config.method, config.forecast) {
         (Method::Scapa, _) => return None,
@@ -73,14 +76,29 @@ fn forecaster(config: &Config) -> Option<Stage<dyn ForecastModel>> {
                 key == "forecast" || is_learned(key, "narx.")
             })
         }
-        (_, ForecastKind::SeasonalNarx) => {
-            let dynamics = Settings { narx, follows_drift: config.method == Method::Auto };
-            let model = SeasonalNarx { seasonal: config.seasonal.clone(), dynamics };
+        (Method::Auto, ForecastKind::SeasonalNarx) => {
+            let (seasonal, dynamics) =
+                (config.seasonal.clone(), Settings { narx, follows_drift: true });
+            let model = Automatic {
+                seasonal,
+                dynamics,
+                holidays,
+                has_zone: !config.controls.tz.is_empty(),
+            };
             Stage::built_in(Arc::new(model), |key| {
-                key == "forecast" || is_learned(key, "narx.") || is_learned(key, "seasonal.")
+                shapes_the_seasonal_forecast(key) || key == "controls.holidays"
             })
         }
+        (_, ForecastKind::SeasonalNarx) => {
+            let dynamics = Settings { narx, follows_drift: false };
+            let model = SeasonalNarx { seasonal: config.seasonal.clone(), dynamics };
+            Stage::built_in(Arc::new(model), shapes_the_seasonal_forecast)
+        }
     })
+}
+
+fn shapes_the_seasonal_forecast(key: &str) -> bool {
+    key == "forecast" || is_learned(key, "narx.") || is_learned(key, "seasonal.")
 }
 
 fn scorer(config: &Config) -> Option<Stage<dyn ScoreModel>> {
@@ -106,7 +124,11 @@ fn segmenter(config: &Config) -> Stage<dyn SegmentModel> {
             let is_applied = config.method == Method::Auto && config.auto.records;
             let params =
                 sensitised(config.scapa.clone(), if is_applied { 1.0 } else { sensitivity });
-            return Stage::built_in(Arc::new(params), |key| is_learned(key, "scapa."));
+            let is_standard =
+                config.method == Method::Auto && config.forecast == ForecastKind::SeasonalNarx;
+            let model: Arc<dyn SegmentModel> =
+                if is_standard { Arc::new(Primed(params)) } else { Arc::new(params) };
+            return Stage::built_in(model, |key| is_learned(key, "scapa."));
         }
     };
     // Evidence grows with the square of a score.

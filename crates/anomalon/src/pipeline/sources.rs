@@ -4,8 +4,8 @@ use anomalon_core::Evidence;
 
 use crate::config::Config;
 use crate::evidence::{
-    Discount, EachChannel, ForecastError, FuzzyControl, Level, MatrixProfile, Repeats, Shape,
-    SourceModel, Statistic, SuddenChange,
+    Absence, Discount, EachChannel, ForecastError, FuzzyControl, Level, MatrixProfile, Repeats,
+    Shape, SourceModel, Statistic, SuddenChange,
 };
 
 /// Sudden change is what people want to be woken for, and has nearly all the budget. The other
@@ -16,6 +16,8 @@ const GROSS: f64 = 4.0;
 const RECORD: f64 = -0.2;
 /// A new shape is set against thousands of earlier ones already, and needs only this much more.
 const NEW_SHAPE: f64 = 0.5;
+/// A run of one value is often no fault at all, and must be this much rarer.
+const STUCK: f64 = 3.0;
 /// The rows in a short window, as few as show that a spike was not alone, and in a long one.
 const SHORT: usize = 4;
 const LONG: usize = 64;
@@ -29,6 +31,7 @@ pub(super) fn sources(config: &Config) -> Vec<SourceModel> {
     let unless = |pages: bool, own: Discount| if pages { own } else { Discount::NEVER_PAGES };
     let none = unless(auto.records, Discount::NONE);
     let slow = unless(auto.records, Discount { usual: GROSS, of_a_record: RECORD });
+    let stuck = unless(auto.records, Discount { usual: STUCK, of_a_record: STUCK });
     let windows = Discount { usual: NEW_SHAPE, of_a_record: NEW_SHAPE };
     let (row, level) = (ROW_WEIGHT * auto.row_weight, LEVEL_WEIGHT * auto.level_weight);
 
@@ -45,8 +48,8 @@ pub(super) fn sources(config: &Config) -> Vec<SourceModel> {
             unless(auto.discords, windows),
             auto.shape_weight,
         ),
-        // It only tells a stuck sensor from a calm spell, so that SCAPA's segment is raised.
-        source("repeats", Repeats::default(), Evidence::Residual, Discount::NEVER_PAGES, 0.0),
+        source("absence", Absence::default(), Evidence::Level, none, 0.0),
+        source("repeats", Repeats::default(), Evidence::Residual, stuck, 0.0),
     ];
     if auto.mpstream {
         sources.push(source(
@@ -69,12 +72,14 @@ pub(super) fn sources(config: &Config) -> Vec<SourceModel> {
     sources
 }
 
-fn source(
+fn source<S: Statistic + 'static>(
     name: &'static str,
-    statistic: impl Statistic + 'static,
+    statistic: S,
     evidence: Evidence,
     discount: Discount,
     weight: f64,
 ) -> SourceModel {
-    SourceModel::added(EachChannel::new(name, statistic)).built_in(evidence, discount, weight)
+    let mut model = SourceModel::added(EachChannel::new(name, statistic));
+    model.is_of_the_remainder = S::IS_OF_THE_REMAINDER;
+    model.built_in(evidence, discount, weight)
 }

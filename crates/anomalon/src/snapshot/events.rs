@@ -34,7 +34,7 @@ pub(super) fn save_rows(buffer: &RowBuffer) -> Rows {
         readings: Vec::new(),
     };
     let mut rows: Vec<Row> = buffer.heads(0, u64::MAX).map(row).collect();
-    for channel in 0..buffer.is_signed.len() {
+    for channel in 0..buffer.bounds.len() {
         let mut last = None;
         for (row, cell) in rows.iter_mut().zip(buffer.cells(channel, 0, u64::MAX)) {
             let own = cell.noise.as_deref();
@@ -53,6 +53,10 @@ pub(super) fn save_rows(buffer: &RowBuffer) -> Rows {
                 baseline,
                 spread,
                 resolution,
+                season: cell.season,
+                skew: cell.skew,
+                adjustment: cell.adjustment,
+                is_complete: cell.is_complete,
                 added_score,
                 statistic,
                 noise,
@@ -79,7 +83,21 @@ pub(super) fn restore_rows(buffer: &mut RowBuffer, rows: Rows) {
                 }
             };
             let (raw, input) = (value, reading.statistic);
-            Cell { raw, expected, baseline, spread, resolution, added_score, input, noise }
+            let Reading { season, skew, adjustment, is_complete, .. } = reading;
+            Cell {
+                raw,
+                expected,
+                baseline,
+                spread,
+                resolution,
+                season,
+                skew,
+                adjustment,
+                is_complete,
+                added_score,
+                input,
+                noise,
+            }
         };
         let cells = row.readings.into_iter().enumerate().map(cell).collect();
         let mut entry = Entry::new(mark(row.at), row.slot, row.is_left_out, cells);

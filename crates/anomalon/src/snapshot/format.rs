@@ -119,13 +119,15 @@ pub(super) struct History {
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Channel {
-    /// Whether it has had a negative value.
+    /// Whether it has had a negative value, and its highest value or zero.
     pub is_signed: bool,
+    pub highest: f64,
     /// The largest residual that counts as zero.
     pub negligible: f64,
-    /// For a second row in the newest slot: what was expected there, with its baseline, spread and
-    /// resolution, and the scorer's score.
-    pub forecast: [f64; 4],
+    /// For a second row in the newest slot: what was expected there, with its baseline, spread,
+    /// resolution, season, skew and adjustment, whether that forecast is complete, and the scorer's score.
+    pub forecast: [f64; 7],
+    pub is_complete: bool,
     pub score: f64,
 }
 
@@ -159,6 +161,10 @@ pub(super) struct Reading {
     pub spread: f64,
     /// In units of the spread.
     pub resolution: f32,
+    pub season: f32,
+    pub skew: f32,
+    pub adjustment: f32,
+    pub is_complete: bool,
     pub added_score: f32,
     /// What the segmenter was given.
     pub statistic: f64,

@@ -9,6 +9,7 @@ use super::format::{self, Channel, Record, Running, Timeline};
 use super::sections;
 use crate::engine::{Engine, Inputs, Phase, Stages, Stream};
 use crate::error::Error;
+use crate::events::Bounds;
 use crate::time::{Counter, Gaps, Grid, LastTotal};
 
 pub(super) fn save(stream: &Stream) -> Record {
@@ -50,9 +51,19 @@ fn save_engine(engine: &Engine) -> Running {
         left_out: engine.left_out,
     };
     let channel = |(channel, own): (usize, &Forecast)| Channel {
-        is_signed: buffer.is_signed[channel],
+        is_signed: buffer.bounds[channel].is_signed,
+        highest: buffer.bounds[channel].highest,
         negligible: inputs.negligible[channel],
-        forecast: [own.expected, own.baseline, own.spread, own.resolution],
+        forecast: [
+            own.expected,
+            own.baseline,
+            own.spread,
+            own.resolution,
+            own.season,
+            own.skew,
+            own.adjustment,
+        ],
+        is_complete: own.is_complete,
         score: inputs.scores[channel],
     };
     let runs = history.runs.iter().copied().collect();
@@ -95,9 +106,17 @@ fn restore_engine(stream: &Stream, running: Running) -> Engine {
     inputs.forecast_from = timeline.forecast_from;
     inputs.negligible = channels.iter().map(|channel| channel.negligible).collect();
     inputs.scores = channels.iter().map(|channel| channel.score).collect();
-    for (forecast, channel) in inputs.forecasts.iter_mut().zip(&channels) {
-        [forecast.expected, forecast.baseline, forecast.spread, forecast.resolution] =
-            channel.forecast;
+    for (own, channel) in inputs.forecasts.iter_mut().zip(&channels) {
+        [
+            own.expected,
+            own.baseline,
+            own.spread,
+            own.resolution,
+            own.season,
+            own.skew,
+            own.adjustment,
+        ] = channel.forecast;
+        own.is_complete = channel.is_complete;
     }
     let grid = timeline.grid.map(|(origin, step)| Grid { origin, step });
     let (stages, header) = (stream.stages.clone(), stream.header.clone());
@@ -112,7 +131,10 @@ fn restore_engine(stream: &Stream, running: Running) -> Engine {
     (engine.is_silent, engine.repeat) = (timeline.is_silent, timeline.repeat);
     (engine.shared_steps, engine.left_out) = (timeline.shared_steps, timeline.left_out);
     (engine.history.runs, engine.history.channels) = (history.runs.into(), history.values);
-    engine.buffer.is_signed = channels.iter().map(|channel| channel.is_signed).collect();
+    engine.buffer.bounds = channels
+        .iter()
+        .map(|&Channel { is_signed, highest, .. }| Bounds { is_signed, highest })
+        .collect();
     events::restore_rows(&mut engine.buffer, rows);
     events::restore_events(&mut engine.episodes, events);
     engine

@@ -103,7 +103,7 @@ pub(super) fn restore(
     }
 
     let has_new_input = scorer || (forecaster && stages.scorer.is_none());
-    if stored.suits(SEGMENTER, Some(&stages.segmenter), &stages) && !has_new_input {
+    if stored.suits(SEGMENTER, Some(&stages.segmenter), &stages) {
         let model = &stages.segmenter.model;
         let own = stored.open(SEGMENTER, model.state_version(), |state| model.restore(state));
         engine.segments = own.map_or_else(Segments::default, |(own, at)| Segments::new(own, at));
@@ -127,7 +127,7 @@ pub(super) fn restore(
     engine.alerts = stored.or_default(ALERTING, Alerts::STATE_VERSION);
     engine.fusion.weighing = stored.or_default(FUSION, Weighing::STATE_VERSION);
     engine.pager = stored.or_default(PAGER, Pager::STATE_VERSION);
-    Stale { forecaster, scorer, segmenter: !engine.has_stages(), sources, cause }
+    Stale { forecaster, scorer, segmenter: has_new_input || !engine.has_stages(), sources, cause }
 }
 
 /// The sections of a snapshot, and why any could not be used.

@@ -295,8 +295,10 @@ fn running(engine: Engine, history: format::History) -> format::Running {
     };
     let channel = |(channel, &is_signed): (usize, &bool)| format::Channel {
         is_signed,
+        highest: 0.0,
         negligible: inputs.negligible[channel],
-        forecast: inputs.forecasts[channel],
+        forecast: std::array::from_fn(|own| *inputs.forecasts[channel].get(own).unwrap_or(&0.0)),
+        is_complete: false,
         score: inputs.scores[channel],
     };
     let events = format::Events {
@@ -328,6 +330,10 @@ fn rows(ledger: &Ledger) -> format::Rows {
                 baseline,
                 spread,
                 resolution,
+                season: 0.0,
+                skew: 0.0,
+                adjustment: 0.0,
+                is_complete: false,
                 added_score,
                 statistic,
                 noise,

@@ -3,17 +3,21 @@
 //! People keep to the wall clock, so the grid does. The hour that spring skips is then a hole but
 //! no gap, and the hour that autumn repeats is left out the second time.
 
+use std::sync::Arc;
+
 use anomalon_core::{Clock, Mark, ParamError, Span, Time};
 use jiff::Timestamp;
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 
 use super::exclusion::Exclusion;
+use super::holidays::{Holidays, day_of};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Calendar {
     clock: Clock,
     zone: Option<TimeZone>,
     exclusions: Vec<Exclusion>,
+    holidays: Arc<Holidays>,
     /// The latest reading of the wall clock.
     pub latest: Option<Time>,
 }
@@ -44,7 +48,26 @@ impl Calendar {
         )?;
         let wall = |instant: Time| zone.as_ref().map_or(instant, |zone| on_the_wall(zone, instant));
         let exclusions = exclude.iter().map(|text| Exclusion::parse(text, clock, wall));
-        Ok(Self { clock, exclusions: exclusions.collect::<Result<_, _>>()?, zone, latest: None })
+        Ok(Self {
+            clock,
+            exclusions: exclusions.collect::<Result<_, _>>()?,
+            zone,
+            holidays: Arc::default(),
+            latest: None,
+        })
+    }
+
+    /// The same with these `holidays`.
+    pub(crate) fn keeping(self, holidays: Arc<Holidays>) -> Result<Self, ParamError> {
+        let holds = holidays.is_empty() || self.clock.has_calendar();
+        ParamError::require(holds, "holidays", "given", "left out, as the series has no dates")?;
+        Ok(Self { holidays, ..self })
+    }
+
+    /// The first holiday in the week from a row's time `start`, up to `end`, and whether it is the only day.
+    pub(crate) fn holiday(&self, start: Time, end: Time) -> Option<(String, bool)> {
+        let [first, last] = [start, end].map(|time| day_of(self.wall(time)));
+        Some(((first..=last).take(7).find_map(|day| self.holidays.on(day))?, first == last))
     }
 
     /// Places the next row.

@@ -2,12 +2,14 @@
 
 mod calendar;
 mod counter;
+mod countries;
 mod duration;
 mod exclusion;
 pub(crate) mod extent;
 mod gaps;
 mod grid;
 mod history;
+mod holidays;
 mod small_mark;
 mod stray;
 pub(crate) mod training;
@@ -18,6 +20,7 @@ pub use duration::parse_duration;
 pub(crate) use gaps::{Gap, Gaps};
 pub(crate) use grid::Grid;
 pub(crate) use history::History;
+pub(crate) use holidays::{Holidays, day_of};
 pub(crate) use small_mark::SmallMark;
 pub use stray::is_stray_time;
 pub(crate) use training::clipped;

@@ -9,6 +9,8 @@ const STEP: i64 = 300;
 const STRETCHES: [std::ops::Range<usize>; 2] = [10_000..16_000, 34_000..40_000];
 /// A leak of two bits for each row between the stretches would be this many bytes.
 const SLACK: usize = (STRETCHES[1].start - STRETCHES[0].start) / 4;
+/// The automatic method's record of unusual hours takes years to fill, and has a test of its own.
+const UNUSUAL_HOURS: usize = 4000;
 
 #[test]
 fn the_state_is_no_larger_after_more_rows_and_more_events() {
@@ -42,6 +44,11 @@ fn the_state_is_no_larger_after_more_rows_and_more_events() {
         let (earlier, later) = sizes.split_at(cuts.len() / 2);
         let [earlier, later] = [earlier, later].map(|sizes| *sizes.iter().min().unwrap());
         println!("{earlier} bytes, and then {later}");
-        assert!(later < earlier + SLACK);
+        assert!(
+            later
+                < earlier
+                    + SLACK
+                    + if subject.name.starts_with("auto") { UNUSUAL_HOURS } else { 0 }
+        );
     });
 }

@@ -96,10 +96,10 @@ fn many_missing_values_do_the_default_method_no_harm() {
 #[test]
 fn too_few_rows_is_an_error_that_says_how_many_are_needed() {
     let mut pipeline = Pipeline::new(&Config::default()).unwrap();
-    let values = noisy(1, 50, |_| 0.0);
-    for len in [0, 1, 49] {
+    let values = noisy(1, 12, |_| 0.0);
+    for len in [0, 1, 11] {
         let error = pipeline.detect(&Input::from_values(&values[..len])).unwrap_err();
-        assert!(matches!(error, Error::TooFewRows { needed: 50, found, .. } if found == len));
+        assert!(matches!(error, Error::TooFewRows { needed: 12, found, .. } if found == len));
     }
-    assert_eq!(pipeline.detect(&Input::from_values(&values)).unwrap().rows.len(), 50);
+    assert_eq!(pipeline.detect(&Input::from_values(&values)).unwrap().rows.len(), 12);
 }

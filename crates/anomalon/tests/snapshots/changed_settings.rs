@@ -73,7 +73,7 @@ fn a_new_sensitivity_sets_the_next_alert_as_it_would_have_from_the_start() {
 #[test]
 fn what_affects_learning_is_learned_again_while_an_event_stays_open() {
     let story = story("auto");
-    let sources = ["change", "spike", "noise", "range", "level", "shape", "repeats"]
+    let sources = ["change", "spike", "noise", "range", "level", "shape", "absence", "repeats"]
         .map(|own| format!("{own} evidence"));
     let all: Vec<&str> =
         ["forecaster", "segmenter"].into_iter().chain(sources.iter().map(String::as_str)).collect();
@@ -120,7 +120,10 @@ fn a_new_zone_moves_the_history_to_its_wall_clock() {
             rest.spans().into_iter().filter(|span| span.1 > cut as u64).collect::<Vec<_>>()
         };
         let faults = story.faults().map(|rows| (rows.start as u64, rows.end as u64 - 1));
-        assert_ne!(later(changed(&story, "", "")), faults);
+        let is_advised = |after: &str| {
+            changed(&story, "", after).notes.iter().any(|own| own.to_string().contains("--tz"))
+        };
+        assert!(is_advised("") == (cut < SPRING) && !is_advised("controls.tz = 'Europe/Paris'"));
         assert_eq!(later(changed(&story, "", "controls.tz = 'Europe/Paris'")), faults);
         let zones = ["Pacific/Auckland", "Europe/Paris"].map(|tz| format!("controls.tz = '{tz}'"));
         assert_eq!(later(changed(&story, &zones[0], &zones[1])), faults);
@@ -155,14 +158,14 @@ fn with_too_little_history_it_waits_for_more_and_loses_no_row() {
     let slower = pipeline("seasonal.periods = [24, 480]");
     let restored = |stream: &Stream| slower.restore(&stream.snapshot().unwrap()).unwrap();
     let mut stream = restored(&story.until_cut(&pipeline("")).0);
-    let [Note::HistoryTooShort { needed: 980, found: 600, .. }] = stream.take_notes()[..] else {
+    let [Note::HistoryTooShort { needed: 960, found: 600, .. }] = stream.take_notes()[..] else {
         panic!("no note")
     };
     // It can be stored while it waits.
     let rest = Rest::of(restored(&stream), &story);
     rest.assert_nothing_is_lost(&story, &[]);
     let unjudged = rest.rows.iter().filter(|row| row.score.is_none()).map(|row| row.at.row);
-    assert!(unjudged.eq(600..980));
+    assert!(unjudged.eq(600..960));
     assert_eq!(rest.relearned().unwrap().1, "there is now enough history");
     rest.assert_finds_the_faults(&story, 1);
 }

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 from os import PathLike
 from pathlib import Path
 from typing import Literal, NamedTuple, TypedDict
@@ -25,6 +25,7 @@ class Options(TypedDict, total=False):
     counter: bool
     tz: str
     exclude: str | Sequence[str]
+    holidays: str | Sequence[str] | Mapping[date, str]
     config: str | PathLike[str]
     catalog: str | PathLike[str]
     settings: Mapping[str, object]
@@ -63,11 +64,20 @@ def recipe(options: Options) -> Recipe:
         keys["controls.min_percent"] = float(size[:-1])
     if isinstance(exclude, str):
         keys["controls.exclude"] = [exclude]
+    if "holidays" in given:
+        keys["controls.holidays"] = _holidays(options["holidays"])
     keys.update(options.get("settings") or {})
     catalog = (
         Path(options["catalog"]).read_text("utf-8") if "catalog" in given else None
     )
     return Recipe(files, [(key, _toml(value)) for key, value in keys.items()], catalog)
+
+
+def _holidays(given: str | Sequence[str] | Mapping[date, str]) -> list[str]:
+    """A country's code, several entries, or names by date, as the configuration lists them."""
+    if isinstance(given, Mapping):
+        return [f"{str(day)[:10]} {name}" for day, name in given.items()]
+    return [given] if isinstance(given, str) else list(given)
 
 
 def section(name: str, params: Mapping[str, object]) -> _native.Settings:

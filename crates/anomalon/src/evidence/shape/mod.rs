@@ -115,7 +115,7 @@ impl Statistic for Shape {
         Some(distance)
     }
 
-    fn resolution(&self, _seen: Observation, of_mean: impl Fn(usize) -> f64) -> f64 {
+    fn resolution(&mut self, _seen: Observation, of_mean: impl Fn(usize) -> f64) -> f64 {
         // A spike is judged as one row, and what it adds must not pass for a new shape too.
         of_mean(1).max(self.spike) / (self.window() as f64).sqrt()
     }

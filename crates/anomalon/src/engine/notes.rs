@@ -1,0 +1,71 @@
+//! What the user is told of how a series was modelled, and of what would help.
+
+use super::state::Engine;
+use crate::sink::{Note, Sink};
+
+/// Under this many rows, a series has not shown what is rare in it.
+const FEW_ROWS: u64 = 50;
+/// The models of more channels than this are too many to read.
+const MOST_DESCRIBED: usize = 4;
+/// A running total rises on at least this many rows, and on this many for each on which it restarts.
+const RISES: (usize, usize) = (30, 100);
+
+impl Engine {
+    fn name_of(&self, channel: usize) -> Option<String> {
+        let names = &self.builder.header.channels;
+        (names.len() > 1).then(|| names[channel].clone())
+    }
+
+    /// Says so if a channel of the history looks like a running total, and is not taken for one.
+    pub(super) fn note_running_totals(&self, sink: &mut dyn Sink) {
+        let is_total = |&channel: &usize| {
+            let mut values = self.history.channels[channel].to_vec();
+            values.retain(|value| value.is_finite());
+            let count =
+                |moves: fn(&[f64]) -> bool| values.windows(2).filter(|own| moves(own)).count();
+            let (falls, rises) = (count(|own| own[1] < own[0]), count(|own| own[1] > own[0]));
+            rises >= RISES.0.max(RISES.1 * falls)
+        };
+        if let Some(channel) =
+            (0..self.flagged.len()).find(is_total).filter(|_| !self.stages.controls.counter)
+        {
+            let advice =
+                "it hardly ever falls; if it is a running total, --counter judges its rate"
+                    .to_owned();
+            sink.note(Note::Advice { channel: self.name_of(channel), advice });
+        }
+    }
+
+    /// Passes on the forecaster's advice. That on one channel does for them all.
+    pub(super) fn note_advice(&mut self, sink: &mut dyn Sink) {
+        let Some(forecaster) = &mut self.inputs.forecaster else { return };
+        let all =
+            (0..self.flagged.len()).filter_map(|own| Some((own, forecaster.take_advice(own)?)));
+        if let Some((own, advice)) = all.last() {
+            sink.note(Note::Advice { channel: self.name_of(own), advice });
+        }
+    }
+
+    /// The notes for the end of the series.
+    pub(super) fn note_the_whole(&self, sink: &mut dyn Sink) {
+        let periods = self.periods();
+        if !periods.is_empty() {
+            sink.note(Note::Periods { periods, step: self.builder.step });
+        }
+        if let Some(forecaster) = self.inputs.forecaster() {
+            for own in (0..self.flagged.len()).filter(|_| self.flagged.len() <= MOST_DESCRIBED) {
+                let note = |description| Note::Model { channel: self.name_of(own), description };
+                forecaster.describe(own).into_iter().for_each(|words| sink.note(note(words)));
+            }
+        }
+        if self.gaps.rows < FEW_ROWS && self.stages.rates_by_surprise {
+            sink.note(Note::FewRows(self.gaps.rows));
+        }
+        if self.shared_steps > 0 {
+            sink.note(Note::SharedSteps(self.shared_steps));
+        }
+        if self.left_out > 0 {
+            sink.note(Note::LeftOut(self.left_out));
+        }
+    }
+}
