@@ -227,6 +227,7 @@ fn holidays_come_from_a_code_or_from_a_table_in_any_order_of_columns() {
     for (text, name) in [
         ("2026-07-04,Our fête\n2026-12-25,Christmas\n", "Our fête"),
         ("holiday;ds;lower_window\nOur fête;04.07.2026;0\nChristmas;25.12.2026;-1\n", "Our fête"),
+        ("note,date,name\nchecked twice,2026-07-04,Fair\nchecked once,2026-12-25,Yule\n", "Fair"),
         ("2026-07-04\n2026-12-25\n", "a holiday"),
     ] {
         assert!(summary(written(text)).ends_with(&format!(", on {name}")), "{text}");
