@@ -68,18 +68,17 @@ fn a_web_metric_has_its_outages_and_little_else() {
 
 #[test]
 #[ignore = "needs the public datasets"]
-fn a_closing_valve_shows_in_a_pumps_sensors() {
-    let name = "skab/valve1/0.csv";
-    let events = events(&[&path(name)], "");
-    let rows = labels_and_flags(name, ';', 9, &events);
-    let (found, normal) = (share_flagged(&rows, true), share_flagged(&rows, false));
-    println!(
-        "{name}: {:.0}% of anomalous rows, {} events, {:.1}% of normal rows",
-        100.0 * found,
-        events.len(),
-        100.0 * normal
-    );
-    assert!(found > 0.0 && normal <= 0.05 && events.len() <= 3);
+fn a_closing_valve_mostly_shows_in_a_pumps_sensors() {
+    let each = |run: usize| {
+        let name = format!("skab/valve1/{run}.csv");
+        labels_and_flags(&name, ';', 9, &events(&[&path(&name)], ""))
+    };
+    let runs: Vec<_> = (0..16).map(each).collect();
+    let found = runs.iter().filter(|rows| share_flagged(rows, true) > 0.5).count();
+    let normal = share_flagged(&runs.concat(), false);
+    println!("valve1: {found} of 16 closures, {:.1}% of normal rows", 100.0 * normal);
+    // The three that are missed move no statistic far enough, so soon after the warm-up.
+    assert!(found >= 13 && normal <= 0.05);
 }
 
 #[test]

@@ -42,7 +42,10 @@ fn the_state_is_no_larger_after_more_rows_and_more_events() {
         assert!(flags[STRETCHES[0].end..STRETCHES[1].start].contains(&true));
         // The rows of an open event come and go, but a leak would raise the least size.
         let (earlier, later) = sizes.split_at(cuts.len() / 2);
-        let [earlier, later] = [earlier, later].map(|sizes| *sizes.iter().min().unwrap());
+        let least = |sizes: &[usize]| *sizes.iter().min().unwrap();
+        // A change of model empties some stores for a while, which is no measure of their full size.
+        let earlier = earlier.chunks(earlier.len().div_ceil(2)).map(least).max().unwrap();
+        let later = least(later);
         println!("{earlier} bytes, and then {later}");
         assert!(
             later
