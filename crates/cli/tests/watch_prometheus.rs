@@ -151,6 +151,9 @@ fn an_anomaly_fires_and_resolves_before_and_across_a_restart_of_prometheus() {
     assert_eq!(promtool.wait(), Some(0));
     excess.store(false, Ordering::Relaxed);
     calm();
+    // A fault that is back within a dozen rows is the same one, and does not page again.
+    let resolved = samples(&watch);
+    eventually("a quiet spell", || (samples(&watch) > resolved + 20.0).then_some(()));
 
     // Prometheus goes down, the next fault begins, and it comes back.
     assert_eq!(prometheus.signal("TERM"), Some(0));
