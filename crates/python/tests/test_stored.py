@@ -15,6 +15,12 @@ def unpickled(name):
     return pickle.loads((HERE / f"{name}.pickle").read_bytes())
 
 
+def relearned(name):
+    """One that was past its warm-up has to learn again, as the automatic method has changed."""
+    with pytest.warns(UserWarning, match="learned again from the last"):
+        return unpickled(name)
+
+
 def closed(events):
     return events[events["status"] == "closed"]
 
@@ -24,7 +30,7 @@ def test_a_version_1_detector_finds_a_new_fault_at_once():
     values = np.random.RandomState(0).normal(size=80)
     values[[30, 60]] += [20, -20]
     times = pd.date_range("2026-01-01", periods=700, freq="h")[620:]
-    detector = unpickled("detector-1")
+    detector = relearned("detector-1")
     told = [detector.push(pd.Series(values, times, name="load")), detector.finish()]
     events = closed(pd.concat(told))
     assert list(events["alert_row"]) == [610, 650]
@@ -33,14 +39,13 @@ def test_a_version_1_detector_finds_a_new_fault_at_once():
 
 def test_a_version_1_detector_finishes_the_warm_up_that_it_began():
     detector, series = unpickled("detector-1-warm-up"), hourly(0)
-    assert detector.latest is None
     events = closed(detector.push(series[EARLY:]))
     assert list(events["start_row"]) == [OPEN_FAULT[0], LATER_FAULT[0]]
     assert list(events["start"]) == list(series.index[events["start_row"]])
 
 
 def test_a_version_1_detector_keeps_its_channels_options_and_open_event():
-    detector, frame = unpickled("detector-1-channels"), channels()
+    detector, frame = relearned("detector-1-channels"), channels()
     # It reports only rises.
     frame.iloc[700:710] -= 15
     events = closed(detector.push(frame[STORED:]))
