@@ -23,7 +23,7 @@ mod pipeline;
 mod snapshot;
 
 pub use anomalon_core::{
-    Assignment, Cadence, Clock, Clusterer, Describer, Detector, Event, EventKind, Evidence,
+    Assignment, Blame, Cadence, Clock, Clusterer, Describer, Detector, Event, EventKind, Evidence,
     EvidenceSource, Excerpt, Explanation, Findings, Fitted, Forecast, ForecastModel, Forecaster,
     Header, Input, InputError, Mark, Noise, Observation, ObservedRow, ParamError, Reading, Row,
     Sample, ScoreModel, Scorer, Segment, SegmentKind, SegmentModel, Segmenter, Series, Span,

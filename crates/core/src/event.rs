@@ -1,4 +1,4 @@
-use crate::{Assignment, Excerpt, Time};
+use crate::{Assignment, Excerpt, Span, Time};
 
 /// What sort of thing an [`Event`] is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -46,6 +46,10 @@ pub enum Evidence {
     Change,
     /// Its rows were far from the series' usual level.
     Level,
+    /// A channel was far from what the series' other channels implied.
+    Relation,
+    /// The series was far from what its peers implied.
+    Peers,
 }
 
 impl Evidence {
@@ -58,6 +62,8 @@ impl Evidence {
             Self::Missing => "missing",
             Self::Change => "change",
             Self::Level => "level",
+            Self::Relation => "relation",
+            Self::Peers => "peers",
         }
     }
 }
@@ -100,6 +106,23 @@ impl Mark {
     }
 }
 
+/// One channel's part in an [`Event`].
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Blame {
+    /// The name of the channel.
+    pub channel: String,
+    /// From 0 to 1. The shares of an event sum to 1.
+    pub share: f64,
+}
+
+impl Blame {
+    /// This `share` for that `channel`.
+    pub fn new(channel: impl Into<String>, share: f64) -> Self {
+        Self { channel: channel.into(), share }
+    }
+}
+
 /// An anomaly, as users are told of it.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -109,8 +132,13 @@ pub struct Event {
     /// The ids of other open events that turned out to be part of this one, or to be nothing. They
     /// get no closed form of their own.
     pub merged: Vec<String>,
+    /// What the events of several series share when they belong together: the id of the first of
+    /// them. An event that stands alone has its own id here.
+    pub incident: String,
     /// The name of the series.
     pub series: String,
+    /// The time between the series' rows, if they have times.
+    pub step: Option<Span>,
     /// Open or closed.
     pub status: Status,
     /// What sort of event it is.
@@ -127,8 +155,10 @@ pub struct Event {
     pub sources: Vec<String>,
     /// The names of the channels affected, in the series' order.
     pub channels: Vec<String>,
-    /// The channel most affected, which `expected`, `observed` and `summary` speak of.
+    /// The likeliest cause, which `expected`, `observed` and `summary` speak of.
     pub main_channel: Option<String>,
+    /// Where to look, starting with the main channel. It is empty for a gap.
+    pub blame: Vec<Blame>,
     /// The mean value that the main channel would have had.
     pub expected: Option<f64>,
     /// The mean value that it had.
@@ -149,7 +179,9 @@ impl Event {
         Self {
             id: String::new(),
             merged: Vec::new(),
+            incident: String::new(),
             series: String::new(),
+            step: None,
             status: Status::Closed,
             kind,
             start,
@@ -159,6 +191,7 @@ impl Event {
             sources: Vec::new(),
             channels: Vec::new(),
             main_channel: None,
+            blame: Vec::new(),
             expected: None,
             observed: None,
             cluster: None,

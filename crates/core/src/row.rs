@@ -18,6 +18,9 @@ pub struct Reading {
     pub trend: Option<f64>,
     /// What its cycles and the calendar add to that. The value less both is the remainder.
     pub season: Option<f64>,
+    /// How anomalous this channel is; higher is stranger. Only methods with sources of evidence, such as
+    /// the automatic one, give it.
+    pub score: Option<f64>,
 }
 
 /// The final result for one input row.

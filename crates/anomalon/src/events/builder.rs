@@ -3,14 +3,14 @@
 use std::ops::RangeInclusive;
 
 use anomalon_core::{
-    Event, EventKind, Evidence, Excerpt, Explanation, Header, Mark, Observation, Span, Status,
-    robust,
+    Blame, Event, EventKind, Evidence, Excerpt, Explanation, Header, Mark, Observation, Span,
+    Status, robust,
 };
 
 use super::episode::{Episode, Raise};
 use super::features::Features;
 use super::row_buffer::{LEAD_IN, RowBuffer};
-use super::summary;
+use super::{blame, summary};
 use crate::evidence::Basis;
 use crate::forecast::{Cell, Head};
 use crate::time::Calendar;
@@ -107,7 +107,13 @@ impl EventBuilder {
         buffer: &RowBuffer,
         forecaster: &dyn Retrospect,
     ) -> (Event, Vec<Vec<f64>>) {
-        let (first, affected) = (episode.start(), episode.channels());
+        let (first, mut affected) = (episode.start(), episode.channels());
+        let blamed = blame::by_score(episode, last, buffer);
+        if let Some(&(main, _)) = blamed.iter().flatten().next()
+            && let Err(place) = affected.binary_search(&main)
+        {
+            affected.insert(place, main);
+        }
         let heads: Vec<&Head> = buffer.heads(first, last).collect();
         let mut excerpt = Excerpt::new(Vec::new(), Vec::new());
         let mut all_expected = Vec::new();
@@ -116,7 +122,7 @@ impl EventBuilder {
             let mut before: Vec<_> =
                 buffer.seen(channel, first.saturating_sub(LEAD_IN), last).collect();
             let during = before.split_off(before.len() - cells.len());
-            let is_affected = affected.contains(&channel);
+            let is_affected = affected.binary_search(&channel).is_ok();
             let without =
                 is_affected.then(|| forecaster.counterfactual(channel, &before, &during)).flatten();
             let expected: Vec<f64> = match without.filter(|v| v.len() == during.len()) {
@@ -152,7 +158,13 @@ impl EventBuilder {
         event.channels =
             affected.iter().map(|&channel| self.header.channels[channel].clone()).collect();
 
-        let (main, features) = Features::most_severe(&excerpt, affected.iter().copied());
+        let blamed = blamed.unwrap_or_else(|| blame::by_severity(&excerpt, &affected));
+        event.blame = blamed
+            .iter()
+            .map(|&(own, share)| Blame::new(&self.header.channels[own], share))
+            .collect();
+        let main = blamed.first().map_or(0, |own| own.0);
+        let features = Features::of(&excerpt.residuals[main], excerpt.scales[main]);
         let pairs = buffer.seen(main, first, last).map(|seen| seen.value).zip(&all_expected[main]);
         let pairs = pairs.filter(|(observed, expected)| (observed - *expected).is_finite());
         let rows: Vec<_> =
@@ -163,12 +175,22 @@ impl EventBuilder {
         let length = self.length(end.slot - start.slot + 1);
         event.summary = match forecaster.explain(main, start.slot..=end.slot) {
             Some(explanation) => summary::explained(kind, explanation.summary),
+            None if episode.is_broken_relation() => summary::explained(
+                kind,
+                format!("out of line with the other channels for {length}"),
+            ),
             None => summary::sentence(kind, &rows, &features, was_flat, &length),
         };
         event.summary += &self.holiday(event.start, event.end);
         let name = &self.header.channels[main];
         if self.header.channels.len() > 1 {
-            event.summary = summary::with_channels(&event.summary, name, &event.channels);
+            let ranked =
+                blamed.iter().map(|own| own.0).filter(|own| affected.binary_search(own).is_ok());
+            let next = ranked.chain(
+                affected.iter().copied().filter(|&own| blamed.iter().all(|other| other.0 != own)),
+            );
+            let others: Vec<&str> = next.skip(1).map(|own| &*self.header.channels[own]).collect();
+            event.summary = summary::with_channels(&event.summary, name, &others);
         }
         event.main_channel = Some(name.clone());
         event.excerpt = Some(excerpt);

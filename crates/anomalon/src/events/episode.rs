@@ -139,11 +139,21 @@ impl Episode {
             }
             is_one
         });
+        for window in &mut windows {
+            window.channels.sort_unstable();
+            window.channels.dedup();
+        }
         if self.pieces.is_empty() {
             self.segmented_to = None;
         }
         self.pieces.append(&mut windows);
         self.pieces.sort_by_key(|piece| piece.first);
+    }
+
+    /// Whether only the relation between its channels was strange.
+    pub(crate) fn is_broken_relation(&self) -> bool {
+        let allowed = [Evidence::Relation, Evidence::Record].map(Basis::BuiltIn);
+        self.evidence.contains(&allowed[0]) && self.evidence.iter().all(|own| allowed.contains(own))
     }
 
     /// Whether only the shape of its windows was strange.

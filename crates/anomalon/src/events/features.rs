@@ -47,20 +47,11 @@ impl Features {
         }
     }
 
-    /// The one among `channels` that is furthest from normal, and its features.
-    pub(super) fn most_severe(
-        excerpt: &Excerpt,
-        channels: impl Iterator<Item = usize>,
-    ) -> (usize, Self) {
-        let each = channels.filter_map(|c| {
-            Some((c, Self::of(excerpt.residuals.get(c)?, *excerpt.scales.get(c)?)))
-        });
-        each.max_by(|a, b| a.1.severity().total_cmp(&b.1.severity()))
-            .unwrap_or((0, Self::of(&[], 1.0)))
-    }
-
+    /// Those of the channel that is furthest from normal.
     pub(crate) fn of_main_channel(excerpt: &Excerpt) -> Self {
-        Self::most_severe(excerpt, 0..excerpt.residuals.len()).1
+        let each =
+            excerpt.residuals.iter().zip(&excerpt.scales).map(|(own, &scale)| Self::of(own, scale));
+        each.max_by(|a, b| a.severity().total_cmp(&b.severity())).unwrap_or(Self::of(&[], 1.0))
     }
 
     /// The distance from normal, in standard deviations of the usual noise.

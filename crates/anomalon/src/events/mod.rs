@@ -1,5 +1,6 @@
 //! From segments and anomalous windows to the events and rows that users see.
 
+mod blame;
 mod bounds;
 mod builder;
 mod episode;

@@ -155,7 +155,7 @@ impl RowBuffer {
         if !head.is_judged {
             return row;
         }
-        let added_score = f64::from(cells().map(|cell| cell.added_score).fold(0.0, f32::max));
+        let added_score = pooled(cells().map(|cell| f64::from(cell.added_score)));
         let score = (self.score_rule)(head.score, added_score);
         row.score = (!head.score.is_nan()).then_some(score);
         (row.alert, row.anomaly) = (head.alert(), head.anomaly);
@@ -165,6 +165,7 @@ impl RowBuffer {
             };
             reading.expected = figure(cell.ordinary());
             reading.statistic = Some(cell.input).filter(|input| input.is_finite());
+            reading.score = reading.statistic.map(|_| f64::from(cell.added_score));
             let forecast = cell.forecast();
             reading.trend = Some(forecast.baseline - forecast.season + cell.bias())
                 .filter(|own| own.is_finite());
@@ -175,6 +176,15 @@ impl RowBuffer {
             }
         }
         row
+    }
+}
+
+/// The `scores` of a row's channels as one. The norm of order four grows with the number of channels
+/// that are astray, yet lets one among a thousand stand out.
+fn pooled(mut scores: impl ExactSizeIterator<Item = f64>) -> f64 {
+    match scores.len() {
+        1 => scores.next().unwrap_or(0.0),
+        count => (scores.map(|score| score.powi(4)).sum::<f64>() / count as f64).sqrt().sqrt(),
     }
 }
 

@@ -119,20 +119,22 @@ fn figures((value, expected): Pair) -> [Rounded; 2] {
     [value, expected].map(|own| Rounded::new(own, 2 + shared.clamp(0.0, 13.0) as usize))
 }
 
-/// `sentence` about the channel `main`, with a word on the rest of those `affected`.
-pub(super) fn with_channels(sentence: &str, main: &str, affected: &[String]) -> String {
+/// `sentence` about the channel `main`, with the first few of the `others` that are affected.
+pub(super) fn with_channels(sentence: &str, main: &str, others: &[&str]) -> String {
     // A table with no header has numbers for names, which would read as figures.
     let spoken = |name: &str| match name.parse::<u32>() {
         Ok(_) => format!("channel {name}"),
         Err(_) => name.to_owned(),
     };
-    let others: Vec<String> =
-        affected.iter().filter(|&name| name != main).map(|name| spoken(name)).collect();
+    let named: Vec<String> = others.iter().take(NAMED_CHANNELS).map(|name| spoken(name)).collect();
     let main = spoken(main);
-    match others.len() {
-        0 => format!("{main}: {sentence}"),
-        1..=NAMED_CHANNELS => format!("{main}: {sentence}; also {}", others.join(" and ")),
-        count => format!("{main}: {sentence}; also {count} other channels"),
+    match others.len() - named.len() {
+        0 if named.is_empty() => format!("{main}: {sentence}"),
+        0 => format!("{main}: {sentence}; also {}", named.join(" and ")),
+        1 => format!("{main}: {sentence}; also {} and 1 other channel", named.join(", ")),
+        count => {
+            format!("{main}: {sentence}; also {} and {count} other channels", named.join(", "))
+        }
     }
 }
 

@@ -8,6 +8,7 @@ use anomalon_core::{Segment, robust};
 
 use super::episode::Episode;
 use super::row_buffer::{LEAD_IN, RowBuffer};
+use crate::alerting::PAGE;
 
 /// The size of an episode is the most that this many of its rows reach, so that a spike in a long
 /// anomaly does not set it. A shorter episode is left whole.
@@ -39,8 +40,12 @@ pub(crate) fn trim(episode: &mut Episode, buffer: &RowBuffer) {
 }
 
 /// How far the rows of `piece` are from the baseline in its worst channel, as a multiple of how far
-/// those before row `start` were. NaN if that is not known.
+/// those before row `start` were. NaN if that is not known, or if the piece has woken someone, and so
+/// stays whatever its size.
 fn size(piece: &Segment, start: u64, buffer: &RowBuffer) -> f64 {
+    if buffer.heads(piece.first, piece.last).any(|head| head.alert() >= PAGE) {
+        return f64::NAN;
+    }
     let in_channel = |&channel: &usize| {
         let distance = |first: u64, last: u64| {
             let seen = buffer.seen(channel, first, last);

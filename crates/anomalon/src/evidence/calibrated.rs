@@ -3,39 +3,20 @@
 use std::sync::Arc;
 
 use anomalon_core::state::{decode, encode};
-use anomalon_core::{Evidence, EvidenceSource, ObservedRow, Span, StageError};
+use anomalon_core::{Evidence, EvidenceSource, ObservedRow, StageError};
 
-use super::calibrator::{BLOCK, Calibration, Calibrator};
+use super::budget::{Budget, Context};
+use super::calibrator::{Calibration, Calibrator};
 use super::discount::{Discount, Maturity};
+use super::pool::{Pool, Pooling};
 use super::ranking::Ranking;
 use super::surprise::{Basis, Share, Surprise};
 
-/// Raise it with any change to the fields of [`Calibrator`] or [`Ranking`], or of a type that they hold.
-const CALIBRATOR_VERSION: u32 = 1;
-/// Pages are budgeted by the week. Rows with no times count as minutes, and those more than an hour
-/// apart as hours: a daily series cannot be allowed a false page in every seven rows.
-const WEEK: Span = Span::from_seconds(7 * 86_400);
-const STEP_WITHOUT_TIMES: Span = Span::from_seconds(60);
-const LONGEST_STEP: Span = Span::from_seconds(3600);
-
-/// However few rows a week has, nothing pages that plain noise would give: a statistic must be this many
-/// times its median peak. For one Gaussian row that is five standard deviations. The second figure is
-/// for a window of a block or more, whose statistic varies less.
-const LEAST_SIZE: (f64, f64) = (2.5, 2.0);
+/// Raise it with any change to the fields of [`Calibrator`], [`Ranking`] or [`Pool`], or of a type that
+/// they hold.
+const CALIBRATOR_VERSION: u32 = 2;
 /// What an added source counts for in a score: little, since its scatter is not known.
 const ADDED_WEIGHT: f64 = 0.1;
-/// A row as rare as one block in ten to this power is in a fault, whether or not the segmenter says so.
-const FAULT_RARITY: f64 = 3.0;
-
-/// What a source is told of its series.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Context {
-    pub channels: usize,
-    /// The time between slots, if the series has times in the calendar.
-    pub step: Option<Span>,
-    /// The false pages allowed in a week.
-    pub budget: f64,
-}
 
 /// A source, and the part that it has in a method.
 #[derive(Clone)]
@@ -49,6 +30,8 @@ pub(crate) struct SourceModel {
     weight: f64,
     /// Whether it looks at residuals in place of values, where the forecast is complete.
     pub is_of_the_remainder: bool,
+    /// If it has this, it judges a series' channels together, and does not run on a single one.
+    pub pooling: Option<Pooling>,
 }
 
 impl SourceModel {
@@ -62,6 +45,7 @@ impl SourceModel {
             discount: Discount::NONE,
             weight: ADDED_WEIGHT,
             is_of_the_remainder: false,
+            pooling: None,
         }
     }
 
@@ -79,19 +63,24 @@ impl SourceModel {
     }
 
     pub(crate) fn start(&self, context: Context) -> Calibrated {
-        let step = context.step.map_or(STEP_WITHOUT_TIMES, |step| step.min(LONGEST_STEP));
+        let (is_pooled, has_several) = (self.pooling.is_some(), context.channels > 1);
+        let channels = if is_pooled && !has_several { 0 } else { context.channels };
+        // The pooled sources make the scores of several channels, as theirs alone can be compared.
+        let is_scored = is_pooled || !has_several || matches!(self.basis, Basis::Source(_));
         Calibrated {
             source: (self.copy)(),
-            calibrators: vec![Calibrator::default(); context.channels],
-            statistics: vec![f64::NAN; context.channels],
-            rankings: vec![Ranking::default(); context.channels],
-            // Each channel is another chance of a false page.
-            rows_per_page: WEEK.ratio(step) * context.channels as f64 / context.budget,
+            calibrators: vec![Calibrator::default(); channels],
+            statistics: vec![f64::NAN; channels],
+            rankings: vec![Ranking::default(); if is_pooled { 0 } else { channels }],
+            pool: self
+                .pooling
+                .filter(|_| has_several)
+                .map(|own| (own, Box::new(Pool::new(channels)))),
+            budget: Budget::new(context, if is_pooled { 1 } else { channels }, self.discount),
             basis: self.basis.clone(),
-            discount: self.discount,
-            weight: self.weight,
+            weight: if is_scored { self.weight } else { 0.0 },
             is_of_the_remainder: self.is_of_the_remainder,
-            are_complete: vec![false; context.channels],
+            are_complete: vec![false; channels],
         }
     }
 
@@ -101,7 +90,9 @@ impl SourceModel {
             return Err("its calibration is from another release".into());
         }
         let mut restored = self.start(context);
-        (restored.calibrators, restored.rankings, restored.are_complete) = decode(&learned)?;
+        let pool: Option<Box<Pool>>;
+        (restored.calibrators, restored.rankings, restored.are_complete, pool) = decode(&learned)?;
+        restored.pool = self.pooling.zip(pool);
         restored.source.restore(&own)?;
         Ok(restored)
     }
@@ -113,10 +104,9 @@ pub(crate) struct Calibrated {
     calibrators: Vec<Calibrator>,
     statistics: Vec<f64>,
     rankings: Vec<Ranking>,
-    /// The rows in which the budget allows one false page.
-    rows_per_page: f64,
+    pool: Option<(Pooling, Box<Pool>)>,
+    budget: Budget,
     pub basis: Basis,
-    discount: Discount,
     weight: f64,
     is_of_the_remainder: bool,
     /// For each channel, whether its last forecast was complete.
@@ -134,45 +124,93 @@ impl Calibrated {
         shares: &mut Vec<Share>,
         mut each: impl FnMut(Surprise),
     ) {
-        for (channel, seen) in row.channels.iter().enumerate().filter(|_| self.is_of_the_remainder)
-        {
-            // The statistic is then of something else, and all that was learned of it is void.
-            let is_complete = seen.forecast.is_complete;
-            if std::mem::replace(&mut self.are_complete[channel], is_complete) != is_complete {
-                self.source.adopt(channel, 0);
-                (self.calibrators[channel], self.rankings[channel]) = Default::default();
-            }
+        if self.calibrators.is_empty() {
+            return;
+        }
+        if self.is_of_the_remainder {
+            self.follow_the_forecast(row);
         }
         self.statistics.fill(f64::NAN);
         self.source.measure(row, &mut self.statistics);
-        let rows = self.window();
-        let block = rows.max(BLOCK);
+        let (rows, budget) = (self.window(), self.budget);
+        let surprise = |channel: usize, calibration: Calibration| {
+            let (Calibration { rarity, is_record, .. }, excess) =
+                (calibration, budget.excess(calibration, rows, maturity));
+            Surprise {
+                channel,
+                rows,
+                rarity,
+                excess,
+                is_record,
+                is_pooled: false,
+                is_an_event: false,
+            }
+        };
+        self.pool.iter_mut().for_each(|(_, pool)| pool.multiples.clear());
         for channel in (0..self.statistics.len()).filter(|&own| !row.channels[own].value.is_nan()) {
             let statistic =
                 Some(self.statistics[channel].clamp(0.0, f64::MAX)).filter(|own| !own.is_nan());
             let resolution = self.source.resolution(channel).max(0.0);
-            if self.weight > 0.0
-                && let Some(share) = self.rankings[channel].share(statistic, resolution, rows)
-            {
-                shares.push(Share { channel, rows, amount: self.weight * share });
+            shares.extend(self.share(channel, statistic, resolution, rows));
+            let calibration =
+                self.calibrators[channel].observe(statistic, resolution, flagged[channel], rows);
+            match (calibration, &mut self.pool) {
+                (Some(own), Some((_, pool))) => pool.multiples.push((channel, own.multiple)),
+                (Some(own), None) => each(surprise(channel, own)),
+                (None, _) => {}
             }
-            let calibrator = &mut self.calibrators[channel];
-            let calibration = statistic.and_then(|own| calibrator.calibrate(own, resolution));
-            let is_fault =
-                flagged[channel] || calibration.is_some_and(|own| own.rarity > FAULT_RARITY);
-            calibrator.learn(statistic.map(|own| (own, is_fault)), block);
-            if let Some(Calibration { rarity, is_record, size }) = calibration {
-                let discount = self.discount.at(maturity, is_record);
-                let excess = rarity - (self.rows_per_page / block as f64).log10() - discount;
-                let least = if rows < BLOCK { LEAST_SIZE.0 } else { LEAST_SIZE.1 };
-                let excess = if size < least { excess.min((size / least).log10()) } else { excess };
-                each(Surprise { channel, rows, rarity, excess, is_record });
+        }
+        if let Some((pooling, pool)) = &mut self.pool
+            && let Some((own, (channel, _))) =
+                pool.observe(pooling.order, rows).zip(pool.furthest())
+        {
+            let is_an_event = pooling.raises_events && budget.allows_an_event(own, rows);
+            each(Surprise { is_pooled: true, is_an_event, ..surprise(channel, own) });
+        }
+    }
+
+    /// Starts afresh on each channel whose forecast has become complete, or has ceased to be. Its statistic
+    /// is then of something else, and all that was learned of it is void.
+    fn follow_the_forecast(&mut self, row: ObservedRow<'_>) {
+        for (channel, seen) in row.channels.iter().enumerate() {
+            let is_complete = seen.forecast.is_complete;
+            if std::mem::replace(&mut self.are_complete[channel], is_complete) != is_complete {
+                self.source.adopt(channel, 0);
+                self.calibrators[channel] = Calibrator::default();
+                match &mut self.pool {
+                    Some((_, pool)) => pool.forget(channel),
+                    None => self.rankings[channel] = Ranking::default(),
+                }
             }
         }
     }
 
+    fn share(
+        &mut self,
+        channel: usize,
+        statistic: Option<f64>,
+        resolution: f64,
+        rows: usize,
+    ) -> Option<Share> {
+        let share = match &mut self.pool {
+            _ if self.weight == 0.0 => return None,
+            Some((_, pool)) => pool.share(channel, statistic?, resolution, rows)?,
+            None => Share {
+                channel,
+                rows,
+                amount: self.rankings[channel].share(statistic, resolution, rows)?,
+            },
+        };
+        Some(Share { amount: self.weight * share.amount, ..share })
+    }
+
+    /// The channels that have a part in its newest surprise, if that is pooled.
+    pub(crate) fn pooled_channels(&self) -> Option<Vec<usize>> {
+        self.pool.as_ref().map(|(_, pool)| pool.channels())
+    }
+
     pub(crate) fn window(&self) -> usize {
-        self.source.window().max(1)
+        if self.calibrators.is_empty() { 1 } else { self.source.window().max(1) }
     }
 
     pub(crate) fn set_periods(&mut self, periods: &[f64], rows: u64) {
@@ -188,11 +226,12 @@ impl Calibrated {
     /// Takes the last `rows` rows of `channel` as its new normal.
     pub(crate) fn adopt(&mut self, channel: usize, rows: usize) {
         self.source.adopt(channel, rows);
-        self.calibrators[channel].start_afresh();
+        self.calibrators.get_mut(channel).into_iter().for_each(Calibrator::start_afresh);
     }
 
     pub(crate) fn save(&self) -> Result<Vec<u8>, StageError> {
-        let learned = encode(&(&self.calibrators, &self.rankings, &self.are_complete))?;
+        let pool = self.pool.as_ref().map(|own| &own.1);
+        let learned = encode(&(&self.calibrators, &self.rankings, &self.are_complete, pool))?;
         encode(&(CALIBRATOR_VERSION, learned, self.source.save()?))
     }
 }

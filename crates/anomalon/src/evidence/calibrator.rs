@@ -24,7 +24,10 @@ const CAUTION: f64 = 2.0;
 /// A statistic is a record if it is this many times any peak of the last one or two eras of so many
 /// rows: three to six weeks of minutes.
 const RECORD_MARGIN: f64 = 1.05;
-const ERA: u64 = 32_768;
+pub(super) const ERA: u64 = 32_768;
+
+/// A row as rare as one block in ten to this power is in a fault, whether or not the segmenter says so.
+const FAULT_RARITY: f64 = 3.0;
 
 /// What a [`Calibrator`] makes of one statistic.
 #[derive(Debug, Clone, Copy)]
@@ -34,6 +37,8 @@ pub(super) struct Calibration {
     pub is_record: bool,
     /// The statistic as a multiple of the median peak.
     pub size: f64,
+    /// The same of the peak that one block in twenty reaches.
+    pub multiple: f64,
 }
 
 /// The median and the upper quantile of the peaks, each with its place on the Gumbel scale.
@@ -66,9 +71,24 @@ pub(super) struct Calibrator {
 }
 
 impl Calibrator {
+    /// Takes the next row, which may have a `statistic` of the latest so many `rows` and may be `flagged`
+    /// by the segmenter. Says what the statistic means beside those before it.
+    pub(super) fn observe(
+        &mut self,
+        statistic: Option<f64>,
+        resolution: f64,
+        flagged: bool,
+        rows: usize,
+    ) -> Option<Calibration> {
+        let calibration = statistic.and_then(|own| self.calibrate(own, resolution));
+        let is_fault = flagged || calibration.is_some_and(|own| own.rarity > FAULT_RARITY);
+        self.learn(statistic.map(|own| (own, is_fault)), rows.max(BLOCK));
+        calibration
+    }
+
     /// What `statistic` means, if there have been enough peaks to say. Differences up to
     /// `resolution` mean nothing, as between whole numbers that tie.
-    pub(super) fn calibrate(&self, statistic: f64, resolution: f64) -> Option<Calibration> {
+    fn calibrate(&self, statistic: f64, resolution: f64) -> Option<Calibration> {
         let Quantiles { median, upper, caution } = self.quantiles?;
         let level = upper.0 + resolution;
         let multiple = if statistic > 0.0 { (statistic / level).min(1e100) } else { 0.0 };
@@ -78,13 +98,14 @@ impl Calibrator {
         Some(Calibration {
             rarity: ((upper.1 + multiple.ln() / index) / LN_10).max(0.0),
             size: if statistic > 0.0 { statistic / (median.0 + resolution) } else { 0.0 },
+            multiple,
             is_record: !self.is_rising && statistic > RECORD_MARGIN * record,
         })
     }
 
     /// Moves on a row, in blocks of `block`. The row may have a statistic, and may be in a
     /// fault.
-    pub(super) fn learn(&mut self, statistic: Option<(f64, bool)>, block: usize) {
+    fn learn(&mut self, statistic: Option<(f64, bool)>, block: usize) {
         if let Some((own, is_fault)) = statistic {
             let (peak, has_fault) = self.current.unwrap_or_default();
             self.current = Some((peak.max(own), has_fault || is_fault));

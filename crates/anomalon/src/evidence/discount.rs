@@ -5,11 +5,18 @@
 pub(crate) struct Discount {
     pub usual: f64,
     pub of_a_record: f64,
+    /// Whether one channel among many may page on it without setting a record.
+    pub is_trusted: bool,
 }
 
 impl Discount {
-    pub(crate) const NONE: Self = Self { usual: 0.0, of_a_record: 0.0 };
-    pub(crate) const NEVER_PAGES: Self = Self { usual: f64::INFINITY, of_a_record: f64::INFINITY };
+    pub(crate) const NONE: Self = Self { is_trusted: true, ..Self::of(0.0) };
+    pub(crate) const NEVER_PAGES: Self = Self::of(f64::INFINITY);
+
+    /// The same `powers` for a record as for any other surprise.
+    pub(crate) const fn of(powers: f64) -> Self {
+        Self { usual: powers, of_a_record: powers, is_trusted: false }
+    }
 
     pub(super) fn at(self, maturity: Maturity, is_record: bool) -> f64 {
         match maturity {

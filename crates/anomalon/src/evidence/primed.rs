@@ -34,7 +34,13 @@ impl SegmentModel for Primed {
         {
             values.extend(sizes.iter().map(|size| size * quantile));
         }
-        self.0.fit(&Series::new(width, values).ok_or("it has no channels")?)
+        // Among several channels, some are always a little noisier or quieter than they were, and
+        // allowing for that hides a slight shift. Their noise is left to the pooled sources.
+        let mut params = self.0.clone();
+        if width > 1 {
+            params.cost = scapa::Cost::Mean;
+        }
+        params.fit(&Series::new(width, values).ok_or("it has no channels")?)
     }
 
     fn restore(&self, state: &[u8]) -> Result<Box<dyn Segmenter>, StageError> {

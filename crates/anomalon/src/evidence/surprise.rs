@@ -23,6 +23,10 @@ pub(crate) struct Surprise {
     /// The powers of ten by which that is beyond the budget of false pages, less the source's discount.
     pub excess: f64,
     pub is_record: bool,
+    /// Whether it speaks of all the channels together. `channel` is then the one that is furthest out.
+    pub is_pooled: bool,
+    /// Whether it raises an event even if it is not worth a page.
+    pub is_an_event: bool,
 }
 
 /// An amount to add to the score of each of the latest `rows` rows of a channel.

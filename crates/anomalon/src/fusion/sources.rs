@@ -1,5 +1,7 @@
 //! Running every source of evidence on each row.
 
+use std::collections::BTreeSet;
+
 use anomalon_core::{Observation, ObservedRow, Segment, SegmentKind, Span};
 
 use super::verdict::{Finding, Verdict, Weighing};
@@ -57,17 +59,31 @@ impl Fusion {
         self.verdict = self.weighing.weigh(row, &self.surprises, flagged, &mut self.findings);
 
         self.windows.clear();
-        for finding in self.findings.drain(..) {
-            // A source may have been taken out since a lone row began to wait.
-            let source = self.sources.get(finding.source).unwrap_or(&self.sources[0]);
-            let first = finding.first(row);
-            let kind = if first == row { SegmentKind::Point } else { SegmentKind::Collective };
-            let window = Segment::new(kind, first..=row, vec![finding.channel], 1.0);
-            self.windows.push((window, source.basis.clone()));
+        for finding in std::mem::take(&mut self.findings) {
+            self.add_window(finding.source, finding.first(row), row, vec![finding.channel]);
+        }
+        let events = self.surprises.iter().filter(|own| own.1.is_an_event);
+        for (source, surprise) in events.copied().collect::<Vec<_>>() {
+            let channels = self.sources[source].pooled_channels().unwrap_or(vec![surprise.channel]);
+            self.add_window(source, (row + 1).saturating_sub(surprise.rows as u64), row, channels);
         }
     }
 
-    /// The windows that end at the newest row and are worth a page.
+    /// Adds the window of the `source` in that place from row `first` to `row`, in these `channels`. The
+    /// channels of one source share a window, so that a thousand of them are not a thousand windows.
+    fn add_window(&mut self, source: usize, first: u64, row: u64, channels: Vec<usize>) {
+        // A source may have been taken out since a lone row began to wait.
+        let basis = &self.sources.get(source).unwrap_or(&self.sources[0]).basis;
+        match self.windows.last_mut().filter(|(last, own)| last.first == first && own == basis) {
+            Some((last, _)) => last.channels.extend(channels),
+            None => {
+                let kind = if first == row { SegmentKind::Point } else { SegmentKind::Collective };
+                self.windows.push((Segment::new(kind, first..=row, channels, 1.0), basis.clone()));
+            }
+        }
+    }
+
+    /// The windows that end at the newest row and are worth an event. Those worth a page come first.
     pub(crate) fn windows(&self) -> &[(Segment, Basis)] {
         &self.windows
     }
@@ -81,6 +97,7 @@ impl Fusion {
     /// is no news. It is not, if the sources have yet to learn what that is.
     pub(crate) fn is_routine(&self, channels: &[usize], sensitivity: f64) -> bool {
         let surprises = self.surprises.iter().map(|(_, own)| own);
+        let channels: BTreeSet<&usize> = channels.iter().collect();
         let rarest = surprises.filter(|own| channels.contains(&own.channel)).map(|own| own.rarity);
         rarest.reduce(f64::max).is_some_and(|rarity| rarity < EVENT_RARITY - sensitivity.log10())
     }

@@ -4,7 +4,7 @@
 //! heavy tails throws up lone spikes, while a fault seldom comes alone. So a surprise of one row has
 //! to go further, unless one of a few rows corroborates it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -91,14 +91,22 @@ impl Weighing {
             strongest = strongest.max(finding.excess);
             found.extend((finding.excess >= 0.0).then_some(finding));
         }
-        let is_corroborated = |lone: &&Finding| {
-            let mut around = surprises.iter().filter(|(_, own)| own.channel == lone.channel);
-            around.any(|(_, own)| (2..=2 * WAIT).contains(&own.rows) && own.rarity >= CORROBORATION)
-        };
-        found.extend(self.waiting.iter().filter(is_corroborated));
+        if !self.waiting.is_empty() {
+            let around = surprises.iter().map(|(_, own)| own);
+            let around = around
+                .filter(|own| (2..=2 * WAIT).contains(&own.rows) && own.rarity >= CORROBORATION);
+            // A pooled surprise speaks for every channel.
+            let disturbed: BTreeSet<_> =
+                around.map(|own| (!own.is_pooled).then_some(own.channel)).collect();
+            let is_corroborated = |lone: &&Finding| {
+                disturbed.contains(&None) || disturbed.contains(&Some(lone.channel))
+            };
+            found.extend(self.waiting.iter().filter(is_corroborated));
+        }
 
+        let paging: BTreeSet<usize> = found.iter().map(|own| own.channel).collect();
         for channel in (0..flagged.len()).filter(|&channel| flagged[channel]) {
-            if self.is_recovering(channel, row) || found.iter().any(|own| own.channel == channel) {
+            if self.is_recovering(channel, row) || paging.contains(&channel) {
                 self.flagged.insert(channel, row);
             }
         }

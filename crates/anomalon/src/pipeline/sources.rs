@@ -4,8 +4,8 @@ use anomalon_core::Evidence;
 
 use crate::config::Config;
 use crate::evidence::{
-    Absence, Discount, EachChannel, ForecastError, FuzzyControl, Level, MatrixProfile, Repeats,
-    Shape, SourceModel, Statistic, SuddenChange,
+    Absence, Departure, Discount, EachChannel, ForecastError, FuzzyControl, Level, MatrixProfile,
+    Pooling, Relation, Repeats, Shape, SourceModel, Statistic, Step, SuddenChange,
 };
 
 /// Sudden change is what people want to be woken for, and has nearly all the budget. The other
@@ -25,14 +25,23 @@ const LONG: usize = 64;
 /// the distance to the nearest window. Chosen on TSB-AD.
 const ROW_WEIGHT: f64 = 0.05;
 const LEVEL_WEIGHT: f64 = 0.15;
+/// A step of many channels may be this much short of the budget, since it also needs the rows around it to
+/// be disturbed, which chance seldom gives. Chosen on ASD, as are the rest.
+const MANY_AT_ONCE: f64 = -0.6;
+/// The rows over which the errors of several channels are averaged with their signs, and without.
+const DEPARTURE: usize = 5;
+const SCATTER: usize = 16;
+/// What a step counts for in a channel's score, and what the other pooled sources do.
+const STEP_WEIGHT: f64 = 9.0;
+const POOLED_WEIGHT: f64 = 3.0;
 
 pub(super) fn sources(config: &Config) -> Vec<SourceModel> {
     let auto = &config.auto;
     let unless = |pages: bool, own: Discount| if pages { own } else { Discount::NEVER_PAGES };
     let none = unless(auto.records, Discount::NONE);
-    let slow = unless(auto.records, Discount { usual: GROSS, of_a_record: RECORD });
-    let stuck = unless(auto.records, Discount { usual: STUCK, of_a_record: STUCK });
-    let windows = Discount { usual: NEW_SHAPE, of_a_record: NEW_SHAPE };
+    let slow = unless(auto.records, Discount { of_a_record: RECORD, ..Discount::of(GROSS) });
+    let stuck = unless(auto.records, Discount::of(STUCK));
+    let windows = Discount::of(NEW_SHAPE);
     let (row, level) = (ROW_WEIGHT * auto.row_weight, LEVEL_WEIGHT * auto.level_weight);
 
     let mut sources = vec![
@@ -48,9 +57,16 @@ pub(super) fn sources(config: &Config) -> Vec<SourceModel> {
             unless(auto.discords, windows),
             auto.shape_weight,
         ),
-        source("absence", Absence::default(), Evidence::Level, none, 0.0),
+        source(
+            "absence",
+            Absence::default(),
+            Evidence::Level,
+            unless(auto.records, Discount::of(0.0)),
+            0.0,
+        ),
         source("repeats", Repeats::default(), Evidence::Residual, stuck, 0.0),
     ];
+    sources.extend(pooled(auto.records));
     if auto.mpstream {
         sources.push(source(
             "mpstream",
@@ -70,6 +86,33 @@ pub(super) fn sources(config: &Config) -> Vec<SourceModel> {
         ));
     }
     sources
+}
+
+/// The sources that judge several channels together. They raise events and page only if they are `heard`.
+fn pooled(heard: bool) -> [SourceModel; 4] {
+    let never = Discount::NEVER_PAGES;
+    let [sudden, gross] =
+        [MANY_AT_ONCE, GROSS].map(|own| if heard { Discount::of(own) } else { never });
+    let relation = SourceModel::added(Relation::default());
+    [
+        (source("step", Step::default(), Evidence::Change, sudden, STEP_WEIGHT), 2),
+        (
+            source(
+                "departure",
+                Departure::over(DEPARTURE),
+                Evidence::Residual,
+                never,
+                POOLED_WEIGHT,
+            ),
+            2,
+        ),
+        (source("scatter", ForecastError::over(SCATTER), Evidence::Residual, never, 0.0), 4),
+        (relation.built_in(Evidence::Relation, gross, POOLED_WEIGHT), 4),
+    ]
+    .map(|(mut model, order)| {
+        model.pooling = Some(Pooling { order, raises_events: heard });
+        model
+    })
 }
 
 fn source<S: Statistic + 'static>(

@@ -11,8 +11,14 @@ use crate::evidence::Basis;
 use crate::forecast::{Cell, Entry, Head};
 
 /// What an open event can rest on, beside the added sources.
-const EVIDENCE: [Evidence; 5] =
-    [Evidence::Residual, Evidence::Shape, Evidence::Record, Evidence::Change, Evidence::Level];
+const EVIDENCE: [Evidence; 6] = [
+    Evidence::Residual,
+    Evidence::Shape,
+    Evidence::Record,
+    Evidence::Change,
+    Evidence::Level,
+    Evidence::Relation,
+];
 
 pub(super) fn place(at: Mark) -> Place {
     (at.row, at.time)

@@ -1,11 +1,12 @@
 use std::io::{self, Write};
 
-use anomalon_core::{Clock, Event, Mark};
+use anomalon_core::{Blame, Clock, Event, Mark};
 use serde::Serialize;
+use serde_json::{Value, json};
 
 use super::cells::{inert_json, number, plain, text, time_text};
 
-const FIELDS: [&str; 20] = [
+const FIELDS: [&str; 22] = [
     "id",
     "series",
     "status",
@@ -26,6 +27,8 @@ const FIELDS: [&str; 20] = [
     "cluster_name",
     "evidence",
     "merged",
+    "blame",
+    "incident",
 ];
 
 /// An event's fields, in the order of [`FIELDS`].
@@ -51,6 +54,8 @@ struct Line<C, N> {
     cluster_name: Option<String>,
     evidence: C,
     merged: C,
+    blame: C,
+    incident: String,
 }
 
 impl<C, N> Line<C, N> {
@@ -58,6 +63,7 @@ impl<C, N> Line<C, N> {
         event: &Event,
         clock: Clock,
         list: fn(Vec<&str>) -> C,
+        blame: fn(&[Blame]) -> C,
         text: fn(&str) -> String,
         number: fn(Option<f64>) -> N,
     ) -> Self {
@@ -83,8 +89,20 @@ impl<C, N> Line<C, N> {
             cluster_name: event.cluster_name.as_deref().map(text),
             merged: list(event.merged.iter().map(String::as_str).collect()),
             evidence: list(event.evidence_names().collect()),
+            blame: blame(&event.blame),
+            incident: text(&event.incident),
         }
     }
+}
+
+fn blame_as_json(blame: &[Blame]) -> Value {
+    blame.iter().map(|own| json!({"channel": own.channel, "share": own.share})).collect()
+}
+
+fn blame_as_text(blame: &[Blame]) -> String {
+    let each: Vec<_> =
+        blame.iter().map(|own| format!("{}={:.3}", own.channel, own.share)).collect();
+    text(&each.join("|"))
 }
 
 /// Writes one JSON object per line. Each event comes with the clock of its series.
@@ -97,14 +115,15 @@ pub fn write_events_jsonl<'a>(
     events: impl IntoIterator<Item = (&'a Event, Clock)>,
 ) -> io::Result<()> {
     for (event, clock) in events {
-        let line = Line::new(event, clock, |names| serde_json::json!(names), str::to_owned, |n| n);
+        let line =
+            Line::new(event, clock, |names| json!(names), blame_as_json, str::to_owned, |n| n);
         writeln!(out, "{}", inert_json(&serde_json::to_string(&line)?))?;
     }
     out.flush()
 }
 
 /// Writes a header and one line per event, with the same fields as JSON Lines. Lists are
-/// joined by `|`.
+/// joined by `|`, and each part of the blame is written as `channel=share`.
 ///
 /// # Errors
 ///
@@ -116,7 +135,8 @@ pub fn write_events_csv<'a>(
     let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(out);
     writer.write_record(FIELDS).map_err(plain)?;
     for (event, clock) in events {
-        let line = Line::new(event, clock, |names| text(&names.join("|")), text, number);
+        let line =
+            Line::new(event, clock, |names| text(&names.join("|")), blame_as_text, text, number);
         writer.serialize(line).map_err(plain)?;
     }
     writer.flush()

@@ -49,9 +49,13 @@ pub fn write_rows_csv<'a, R: Borrow<Row>>(
         cells.push(row.at.row.to_string());
         cells.push(row.at.time.map(|time| time_text(time, header.clock)).unwrap_or_default());
         cells.extend(names_series.then(|| text(&header.name)));
-        for channel in &channels {
-            let place =
-                channel.map_or(Some(0), |name| header.channels.iter().position(|own| own == name));
+        for (column, channel) in channels.iter().enumerate() {
+            // Nearly always the channels are in the columns' order, and need no search.
+            let is_in_place = channel.is_none_or(|name| header.channels.get(column) == Some(name));
+            let place = match is_in_place {
+                true => Some(column),
+                false => header.channels.iter().position(|own| Some(own) == *channel),
+            };
             let Reading { value, expected, lower, upper, .. } =
                 place.and_then(|place| row.readings.get(place)).copied().unwrap_or_default();
             cells.extend([value, expected, lower, upper].map(number));

@@ -1,0 +1,74 @@
+//! Which channels to look at first.
+//!
+//! The cause of an event usually moves first and furthest. "Furthest" is judged beside the channel's own
+//! past changes, as its score is, and beside its level: a memory gauge that has hardly moved before goes
+//! thousands of standard deviations for a change that is of no account.
+
+use anomalon_core::{Excerpt, robust};
+
+use super::episode::Episode;
+use super::features::Features;
+use super::row_buffer::RowBuffer;
+
+/// The most channels that an event blames.
+const MOST_BLAMED: usize = 32;
+/// A row this far into an event counts half as much as the first.
+const OPENING_ROWS: f64 = 100.0;
+/// What is added to the score of a channel in which an event was found from start to end. A stuck sensor is
+/// to blame, though it is near its forecast. Chosen on ASD and made-up series.
+const FOUND_IN: f64 = 3.0;
+
+/// A channel, and its share of the blame.
+pub(super) type Blamed = (usize, f64);
+
+/// The channels to blame for `episode`, which ends at row `last`, by their scores. `None` if there is only
+/// one, or they have no scores.
+pub(super) fn by_score(episode: &Episode, last: u64, buffer: &RowBuffer) -> Option<Vec<Blamed>> {
+    let (first, channels) = (episode.start(), buffer.bounds.len());
+    if channels == 1 {
+        return None;
+    }
+    let cells = |channel: usize| buffer.cells(channel, first, last);
+    let weights = || (0..=last - first).map(|row| 1.0 / (1.0 + row as f64 / OPENING_ROWS));
+    // The mean of order four goes by a channel's worst rows, however long the event.
+    let score = |channel: usize| {
+        let powers = cells(channel)
+            .zip(weights())
+            .map(|(cell, own)| own * f64::from(cell.added_score).powi(4));
+        (powers.sum::<f64>() / weights().sum::<f64>()).sqrt().sqrt()
+    };
+    let mut scores: Vec<f64> = (0..channels).map(score).collect();
+    scores.iter().find(|&&score| score > 0.0)?;
+    for piece in &episode.pieces {
+        let share = (piece.last - piece.first + 1) as f64 / (last - first + 1) as f64;
+        piece.channels.iter().for_each(|&channel| scores[channel] += FOUND_IN * share);
+    }
+    let change = |channel: usize| {
+        let departure = robust::mean(cells(channel).map(|cell| (cell.raw - cell.baseline).abs()))?;
+        let level = robust::mean(
+            cells(channel).map(|cell| cell.baseline.abs() + cell.scale().unwrap_or(0.0)),
+        )?;
+        Some(departure / level).filter(|own| own.is_finite())
+    };
+    let weight = |(channel, score): (usize, f64)| {
+        (channel, score.powi(2) * (1.0 + change(channel).unwrap_or(0.0)))
+    };
+    Some(shared_out(scores.into_iter().enumerate().map(weight).filter(|own| own.1 > 0.0).collect()))
+}
+
+/// The `affected` channels, by how far their residuals in `excerpt` are from normal.
+pub(super) fn by_severity(excerpt: &Excerpt, affected: &[usize]) -> Vec<Blamed> {
+    let severity = |channel: usize| {
+        Features::of(&excerpt.residuals[channel], excerpt.scales[channel]).severity()
+    };
+    shared_out(affected.iter().rev().map(|&channel| (channel, severity(channel))).collect())
+}
+
+/// The heaviest of `weights`, in order, as shares that sum to 1.
+fn shared_out(mut weights: Vec<Blamed>) -> Vec<Blamed> {
+    weights.sort_by(|a, b| b.1.total_cmp(&a.1));
+    weights.truncate(MOST_BLAMED);
+    weights.iter_mut().for_each(|own| own.1 = own.1.min(1e300).max(f64::MIN_POSITIVE));
+    let total: f64 = weights.iter().map(|own| own.1).sum();
+    weights.into_iter().map(|(channel, weight)| (channel, weight / total)).collect()
+}
