@@ -22,6 +22,22 @@ pub enum Error {
     /// A [`Replay`](crate::Replay) met a series that it cannot judge in pieces.
     #[error("a series is out of order or has stray times, so it has to be held whole")]
     NotStreamable,
+    /// A series cannot be compared with its peers. Its row was not taken.
+    #[error("{series} cannot be compared with its peers: {why}")]
+    #[non_exhaustive]
+    NotComparable {
+        /// Its name.
+        series: String,
+        /// Such as that it has no times, or other channels than they have.
+        why: String,
+    },
+    /// A row came so long after those of its peers that they are forgotten. It was not taken.
+    #[error("row {row} is too far behind the rows of its peers to be compared with them")]
+    #[non_exhaustive]
+    BehindPeers {
+        /// The row.
+        row: u64,
+    },
     /// The series spans too many of its own steps.
     #[error("the rows are usually {step} apart but span {span}, and the limit is 10¹² steps")]
     #[non_exhaustive]

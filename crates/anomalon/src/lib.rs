@@ -19,6 +19,7 @@ mod fusion;
 
 // What drives them, stores them, and chooses them.
 mod engine;
+mod fleet;
 mod pipeline;
 mod snapshot;
 
@@ -41,8 +42,11 @@ pub use config::{
     AutoParams, Config, ConfigError, Controls, Direction, EventParams, ForecastKind, Method,
     Preset, Train,
 };
-pub use engine::Stream;
+pub use engine::{PeerRow, Stream};
 pub use error::Error;
+#[doc(hidden)]
+pub use fleet::Likeness;
+pub use fleet::{Incident, Incidents, Peers};
 pub use pipeline::{Detection, Pipeline, Replay};
 pub use sink::{Note, Sink};
 pub use time::{is_stray_time, parse_duration};

@@ -95,6 +95,18 @@ pub enum Note {
         /// Those that there are.
         found: usize,
     },
+    /// The series is now judged among peers and was not before, or the other way round. Its events were
+    /// closed, and it has begun a new warm-up.
+    #[non_exhaustive]
+    StartedAfresh {
+        /// Whether it is now among peers.
+        is_among_peers: bool,
+    },
+    /// The series was judged alone, as its group has only this many series.
+    TooFewPeers(usize),
+    /// The series that were detected together rise and fall together, and were not judged as peers.
+    /// Only the first of them has this note.
+    MoveTogether,
 }
 
 impl fmt::Display for Note {
@@ -154,6 +166,19 @@ impl fmt::Display for Note {
                 f,
                 "has to learn again, as {cause}; nothing is judged until it has {needed} rows of \
                  history, and it has {found}"
+            ),
+            Self::StartedAfresh { is_among_peers } => write!(
+                f,
+                "starts to learn afresh, as it is {} judged among peers",
+                if *is_among_peers { "now" } else { "no longer" }
+            ),
+            Self::TooFewPeers(count) => write!(
+                f,
+                "judged alone: it takes 3 series to tell which is unlike the others, and its group has {count}"
+            ),
+            Self::MoveTogether => f.write_str(
+                "the series rise and fall together; if they do the same job, --peers judges each against \
+                 the others, and finds smaller faults",
             ),
             Self::Sorted(count) => write!(f, "sorted by time: {} out of order", rows(*count)),
             Self::StrayTimes(strays) => write!(

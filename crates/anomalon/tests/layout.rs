@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const ORDER: [&str; 13] = [
+const ORDER: [&str; 14] = [
     "time", "config", "error", "sink", "forecast", "evidence", "fusion", "alerting", "events",
-    "cluster", "engine", "snapshot", "pipeline",
+    "cluster", "engine", "snapshot", "fleet", "pipeline",
 ];
 /// The crates that `lib.rs` re-exports.
 const CRATES: [&str; 7] =

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
+use crate::peers::PeerArgs;
 use crate::reading::ReadingArgs;
 use crate::settings::MethodArgs;
 
@@ -50,6 +51,8 @@ pub(crate) struct DetectArgs {
     /// Split a long table into one series for each name in this column, or in several
     #[arg(long, value_name = "COL", help_heading = "Columns")]
     pub by: Option<String>,
+    #[command(flatten)]
+    pub peers: PeerArgs,
 
     #[command(flatten)]
     pub method: MethodArgs,

@@ -52,6 +52,7 @@ const DETECT_HELP: &str = "\
 Examples:
   anomalon detect traffic.csv --report out.html
   anomalon detect fleet.csv --by host --value cpu --format jsonl
+  anomalon detect fleet.csv --by host --peers=region
   anomalon detect traffic.csv --train 5d --clusters 8 --rows rows.csv
   anomalon detect january.xlsx --save-catalog kinds.toml
   anomalon detect february.xlsx --catalog kinds.toml

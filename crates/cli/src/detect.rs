@@ -30,10 +30,11 @@ pub(crate) fn run(args: &DetectArgs) -> Result<ExitCode> {
         args.files.iter().map(|path| Source::new(path)).collect::<Result<_>>()?;
     let mut options = args.columns.options(&args.reading);
     options.columns.by.clone_from(&args.by);
+    options.columns.group = args.peers.labels();
     let keeps_rows = args.rows.is_some() || args.report.is_some();
     let mut findings = Findings::new();
-    let searched =
-        Search { sources: &sources, options, keeps_rows }.run(&mut pipeline, &mut findings);
+    let searched = Search { sources: &sources, options, keeps_rows, are_peers: args.peers.is_on() }
+        .run(&mut pipeline, &mut findings);
     findings.remarks.iter().for_each(|(label, text)| say(label, text));
     searched?;
 

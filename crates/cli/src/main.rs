@@ -10,6 +10,7 @@ mod files;
 mod holidays;
 mod labels;
 mod outputs;
+mod peers;
 mod places;
 mod progress;
 mod reading;

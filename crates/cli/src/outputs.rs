@@ -129,7 +129,11 @@ fn report<'a>(
         _ => format!("{} files", files.len()),
     };
     let notes: Vec<String> = findings.remarks.iter().map(|(_, text)| text.clone()).collect();
-    let report = Report::new(&title).with_kinds(findings.kinds()).with_notes(&notes);
+    let incidents = findings.incidents().into_iter().map(|(id, (_, summary, _))| (id, summary));
+    let report = Report::new(&title)
+        .with_kinds(findings.kinds())
+        .with_notes(&notes)
+        .with_incidents(incidents);
     // Evidence grows with the square of a score.
     let easing = config.controls.sensitivity.sqrt();
     let mut report = match config.method {

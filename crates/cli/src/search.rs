@@ -1,6 +1,9 @@
 //! Running the files through the pipeline.
 
-use anomalon::{Clock, Detection, Error, Event, Header, Note, Pipeline, Replay};
+use std::collections::{BTreeMap, HashSet};
+use std::mem::discriminant;
+
+use anomalon::{Clock, Detection, Error, Event, Header, Incident, Note, Pipeline, Replay};
 use anomalon_io::Options;
 use anyhow::{Context, Result};
 
@@ -28,15 +31,29 @@ pub(crate) struct Findings {
     /// What the user should be told, each a "note" or a "warning".
     pub remarks: Vec<(&'static str, String)>,
     pub spool: Spool,
+    /// The name of the column that tells the series apart.
+    series_column: Option<String>,
 }
 
 impl Findings {
     pub(crate) fn new() -> Self {
-        Self { outcomes: Vec::new(), remarks: Vec::new(), spool: Spool::new() }
+        Self { outcomes: Vec::new(), remarks: Vec::new(), spool: Spool::new(), series_column: None }
     }
 
     pub(crate) fn events(&self) -> impl Iterator<Item = (&Event, Clock)> {
         self.outcomes.iter().flat_map(|o| o.detection.events.iter().map(|e| (e, o.header.clock)))
+    }
+
+    /// Each incident of several series by its id, with a sentence on it and the clock of its start.
+    pub(crate) fn incidents(&self) -> BTreeMap<&str, (&Incident, String, Clock)> {
+        let mut all = BTreeMap::new();
+        for Outcome { detection, header, .. } in &self.outcomes {
+            for own in &detection.incidents {
+                let described = || (own, own.summary(self.series_column.as_deref()), header.clock);
+                all.entry(&*own.id).or_insert_with(described);
+            }
+        }
+        all
     }
 
     /// A few words on each cluster.
@@ -50,6 +67,7 @@ pub(crate) struct Search<'a> {
     pub sources: &'a [Source],
     pub options: Options,
     pub keeps_rows: bool,
+    pub are_peers: bool,
 }
 
 impl Search<'_> {
@@ -85,6 +103,7 @@ impl Search<'_> {
         for (file, source) in self.sources.iter().enumerate() {
             let mut opened = source.open(&self.options)?;
             let (first, is_long) = (series.len(), opened.reader.is_long());
+            findings.series_column = opened.reader.series_column().map(str::to_owned);
             let prefix =
                 if self.sources.len() > 1 { format!("{}: ", source.label) } else { String::new() };
             while let Some(entry) =
@@ -96,7 +115,11 @@ impl Search<'_> {
                         true => header.name.insert_str(0, &prefix),
                         false => header.name.clone_from(&source.label),
                     }
-                    replay.add(header.clone(), Rows::new(&header, spool.clone(), judged.clone()));
+                    let rows = Rows::new(&header, spool.clone(), judged.clone());
+                    match self.are_peers {
+                        true => replay.add_peer(header.clone(), entry.group, rows),
+                        false => replay.add(header.clone(), rows),
+                    };
                     series.push((file, header));
                 }
                 replay
@@ -124,7 +147,7 @@ impl Search<'_> {
         let mut has_result = vec![false; self.sources.len()];
         series.iter().zip(&results).for_each(|((file, _), own)| has_result[*file] |= own.0.is_ok());
         let count = series.len();
-        let mut has_advised = false;
+        let mut said = HashSet::new();
         for ((file, header), (result, rows)) in series.into_iter().zip(results) {
             let prefix = if count > 1 {
                 format!("{}: ", anomalon_core::inert(&header.name))
@@ -153,12 +176,14 @@ impl Search<'_> {
             };
             // Among many series, one piece of advice does for them all.
             let mut is_repeated = |note: &&Note| {
-                matches!(note, Note::Advice { .. }) && std::mem::replace(&mut has_advised, true)
+                matches!(note, Note::Advice { .. } | Note::TooFewPeers(_))
+                    && !said.insert(discriminant(*note))
             };
             let notes = detection.notes.iter().filter(|note| {
                 count <= MOST_SERIES_NOTED || !(is_routine(note) || is_repeated(note))
             });
-            findings.remarks.extend(notes.map(|note| ("note", format!("{prefix}{note}"))));
+            let prefix = |note: &Note| if *note == Note::MoveTogether { "" } else { &prefix };
+            findings.remarks.extend(notes.map(|note| ("note", format!("{}{note}", prefix(note)))));
             findings.outcomes.push(Outcome { file, header, detection, rows });
         }
         Ok(())

@@ -11,9 +11,9 @@ use crate::progress::Done;
 /// The file is in memory up to this size. Each series writes to it in blocks of about this size.
 const MOST_IN_MEMORY: usize = 16 << 20;
 const BLOCK: usize = 4096;
-/// A row has its number, time, flag, alert and score, and then seven figures for each channel.
+/// A row has its number, time, flag, alert and score, and then eight figures for each channel.
 const HEAD: usize = 8 + 16 + 1 + 2 * 8;
-const READING: usize = 7 * 8;
+const READING: usize = 8 * 8;
 
 /// The file that all the series share, and the first failure to use it.
 #[derive(Clone)]
@@ -100,10 +100,9 @@ impl Rows {
         self.tail.extend(row.at.row.to_ne_bytes());
         self.tail.extend(row.at.time.map_or(0, Time::nanos).to_ne_bytes());
         self.tail.push(row.anomaly.into());
-        let readings = row
-            .readings
-            .iter()
-            .flat_map(|r| [r.value, r.expected, r.lower, r.upper, r.statistic, r.trend, r.season]);
+        let readings = row.readings.iter().flat_map(|r| {
+            [r.value, r.expected, r.lower, r.upper, r.statistic, r.trend, r.season, r.score]
+        });
         for figure in [Some(row.alert), row.score].into_iter().chain(readings) {
             self.tail.extend(figure.unwrap_or(f64::NAN).to_ne_bytes());
         }
@@ -120,7 +119,7 @@ impl Rows {
         let mut row = Row::unjudged(Mark::new(u64::from_ne_bytes(*number), time), blanks);
         (row.anomaly, row.alert, row.score) = (anomaly == 1, next().unwrap_or(0.0), next());
         for r in &mut row.readings {
-            [r.value, r.expected, r.lower, r.upper, r.statistic, r.trend, r.season] =
+            [r.value, r.expected, r.lower, r.upper, r.statistic, r.trend, r.season, r.score] =
                 std::array::from_fn(|_| next());
         }
         Some(row)

@@ -1,9 +1,10 @@
-//! Events as a table for people, grouped by kind.
+//! Events as a table for people, grouped by incident or by kind.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use anomalon::{Clock, Event, EventKind};
+use anomalon::{Clock, Event, EventKind, Time};
 use anomalon_core::{Rounded, inert};
 
 use crate::places::Places;
@@ -12,6 +13,15 @@ use crate::terminal::BOLD;
 
 /// A column's title, and whether it is set flush right.
 type Column = (&'static str, bool);
+
+/// What events are listed under, in order. The incidents of several series lead, then the clusters from the
+/// most severe, and then the other kinds of event.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Group<'a> {
+    Incident(Option<Time>, &'a str),
+    Cluster(Reverse<usize>, EventKind),
+    Other(EventKind),
+}
 
 pub(crate) fn write(mut out: impl Write, findings: &Findings) -> io::Result<()> {
     let (outcomes, events) = (&findings.outcomes, || findings.events());
@@ -34,17 +44,16 @@ pub(crate) fn write(mut out: impl Write, findings: &Findings) -> io::Result<()> 
 
     let places = Places::of(events().map(|(event, _)| event));
 
-    // Clusters come first, the most severe leading, and then the other kinds of event.
-    let mut groups: BTreeMap<(bool, std::cmp::Reverse<usize>, EventKind), Vec<Vec<String>>> =
-        BTreeMap::new();
+    let shortened = |time: String| without_seconds(&time).filter(|_| whole_minutes).unwrap_or(time);
+
+    let incidents = findings.incidents();
+    let mut groups: BTreeMap<Group<'_>, Vec<Vec<String>>> = BTreeMap::new();
     for (event, clock) in events() {
-        let time = start((event, clock)).unwrap_or_default();
-        let time = without_seconds(&time).filter(|_| whole_minutes).unwrap_or(time);
+        let time = shortened(start((event, clock)).unwrap_or_default());
         let (first, last) = (event.start.row, event.end.row);
         let rows = if first == last { first.to_string() } else { format!("{first}-{last}") };
         let [observed, expected] =
             [event.observed, event.expected].map(|value| places.show(event, value));
-        let cluster = event.cluster.map_or(0, |assignment| assignment.cluster);
         let evidence: Vec<&str> = event.evidence_names().collect();
         let cells = shown([
             event.series.clone(),
@@ -55,10 +64,12 @@ pub(crate) fn write(mut out: impl Write, findings: &Findings) -> io::Result<()> 
             evidence.join("+"),
             event.summary.clone(),
         ]);
-        groups
-            .entry((cluster == 0, std::cmp::Reverse(cluster), event.kind))
-            .or_default()
-            .push(cells);
+        let group = match (incidents.get(&*event.incident), event.cluster) {
+            (Some((incident, ..)), _) => Group::Incident(incident.start.time, &incident.id),
+            (None, Some(own)) => Group::Cluster(Reverse(own.cluster), event.kind),
+            (None, None) => Group::Other(event.kind),
+        };
+        groups.entry(group).or_default().push(cells);
     }
 
     let columns: Vec<Column> = columns.into_iter().flatten().collect();
@@ -84,13 +95,23 @@ pub(crate) fn write(mut out: impl Write, findings: &Findings) -> io::Result<()> 
     let names: BTreeMap<usize, &String> = events()
         .filter_map(|(e, _)| Some((e.cluster?.cluster, e.cluster_name.as_ref()?)))
         .collect();
-    for (&(_, std::cmp::Reverse(cluster), kind), lines) in &groups {
-        let words = cluster.checked_sub(1).and_then(|place| findings.kinds().get(place));
-        let words = names.get(&cluster).copied().or(words);
-        let title = words.map_or_else(
-            || heading(kind).to_owned(),
-            |words| format!("Cluster {cluster}: {words}"),
-        );
+    for (group, lines) in &groups {
+        let title = match *group {
+            Group::Incident(time, id) => {
+                let (_, summary, clock) = &incidents[id];
+                let time = time.map(|time| shortened(anomalon_io::time_text(time, *clock)));
+                format!("Incident: {summary} at {}", time.unwrap_or_default())
+            }
+            Group::Cluster(Reverse(cluster), kind) => {
+                let words = cluster.checked_sub(1).and_then(|place| findings.kinds().get(place));
+                let words = names.get(&cluster).copied().or(words);
+                words.map_or_else(
+                    || heading(kind).to_owned(),
+                    |words| format!("Cluster {cluster}: {words}"),
+                )
+            }
+            Group::Other(kind) => heading(kind).to_owned(),
+        };
         writeln!(out, "\n{BOLD}{}{BOLD:#} ({})", inert(&title), lines.len())?;
         lines.iter().try_for_each(|cells| writeln!(out, "{}", line(cells)))?;
     }

@@ -1,4 +1,4 @@
-use crate::{Assignment, Excerpt, Span, Time};
+use crate::{Assignment, Excerpt, Time};
 
 /// What sort of thing an [`Event`] is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -137,8 +137,6 @@ pub struct Event {
     pub incident: String,
     /// The name of the series.
     pub series: String,
-    /// The time between the series' rows, if they have times.
-    pub step: Option<Span>,
     /// Open or closed.
     pub status: Status,
     /// What sort of event it is.
@@ -181,7 +179,6 @@ impl Event {
             merged: Vec::new(),
             incident: String::new(),
             series: String::new(),
-            step: None,
             status: Status::Closed,
             kind,
             start,

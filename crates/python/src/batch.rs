@@ -24,15 +24,27 @@ pub(crate) struct Batch<'py> {
     clock: String,
     ticks: Option<PyReadonlyArray1<'py, i64>>,
     tick: i64,
+    groups: Option<Vec<String>>,
+    series_column: Option<String>,
 }
 
 /// The same, in a form that needs no interpreter.
 pub(crate) struct Rows<'a> {
     pub headers: Vec<Header>,
+    pub fleet: Fleet<'a>,
     series: Option<&'a [i64]>,
     columns: Vec<&'a [f64]>,
     ticks: Option<&'a [i64]>,
     tick: i128,
+}
+
+/// What is known of several series together.
+#[derive(Clone, Copy)]
+pub(crate) struct Fleet<'a> {
+    /// The group of each, if they are peers.
+    pub groups: Option<&'a [String]>,
+    /// The name of the column that tells them apart.
+    pub series_column: Option<&'a str>,
 }
 
 impl Batch<'_> {
@@ -50,6 +62,10 @@ impl Batch<'_> {
                 .iter()
                 .map(|name| Header::new(name, &self.channels, clock.1))
                 .collect(),
+            fleet: Fleet {
+                groups: self.groups.as_deref(),
+                series_column: self.series_column.as_deref(),
+            },
             series: self.series.as_ref().map(|array| array.as_slice()).transpose()?,
             columns: self.columns.iter().map(|array| array.as_slice()).collect::<Result<_, _>>()?,
             ticks: self.ticks.as_ref().map(|array| array.as_slice()).transpose()?,
@@ -73,10 +89,13 @@ impl Rows<'_> {
         self.columns.first().map_or(0, |column| column.len())
     }
 
-    /// A whole series for each name.
-    pub(crate) fn inputs(&self) -> PyResult<Vec<Input>> {
+    /// A whole series for each name. Their rows are numbered across them all, or each `from_zero`.
+    pub(crate) fn inputs(&self, from_zero: bool) -> PyResult<Vec<Input>> {
         let mut inputs: Vec<Input> = self.headers.iter().cloned().map(Input::new).collect();
-        self.each(0, |series, at, values| inputs[series].push(at, values).map_err(refused))?;
+        self.each(0, |series, at, values| {
+            let row = if from_zero { inputs[series].rows().len() as u64 } else { at.row };
+            inputs[series].push(Mark::new(row, at.time), values).map_err(refused)
+        })?;
         Ok(inputs)
     }
 

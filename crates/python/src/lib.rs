@@ -4,6 +4,7 @@
 
 mod algorithms;
 mod batch;
+mod group;
 mod metrics;
 mod results;
 mod settings;
@@ -23,6 +24,8 @@ mod _native {
     use crate::algorithms::{Narx, fuzzy_cmeans, fuzzy_spc, matrix_profile, scapa, simulate};
     #[pymodule_export]
     use crate::batch::{column_role, read_times};
+    #[pymodule_export]
+    use crate::group::watch_group;
     #[pymodule_export]
     use crate::metrics::{agreement, areas, confusion, events, nab};
     #[pymodule_export]

@@ -9,7 +9,7 @@ use anomalon_report::Report;
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
-use crate::batch::{Batch, clock_name, in_ticks};
+use crate::batch::{Batch, Fleet, clock_name, in_ticks};
 use crate::refused;
 use crate::settings::Settings;
 
@@ -35,6 +35,7 @@ type Column<'py, T> = Bound<'py, PyArray1<T>>;
 pub(crate) struct Results {
     found: Vec<(Header, Detection)>,
     catalog: anomalon::Catalog,
+    series_column: Option<String>,
     #[pyo3(get)]
     notes: Vec<String>,
     /// Why each series that was too short was not searched.
@@ -54,16 +55,17 @@ pub(crate) fn json_lines<'a>(
 #[pyfunction]
 pub(crate) fn detect(py: Python<'_>, settings: &Settings, batch: Batch<'_>) -> PyResult<Results> {
     let rows = batch.rows()?;
-    py.detach(|| Results::of(settings, &rows.inputs()?, Vec::new(), Scope::Whole))
+    py.detach(|| Results::of(settings, &rows.inputs(false)?, rows.fleet, Vec::new(), Scope::Whole))
 }
 
-/// One series of many that are searched apart, with no rows. Only a catalogue's clusters mean the
+/// One series or group of many that are searched apart, with no rows. Only a catalogue's clusters mean the
 /// same in every series, so there are no others.
 #[pyfunction]
 pub(crate) fn search(py: Python<'_>, settings: &Settings, batch: Batch<'_>) -> PyResult<Results> {
     let rows = batch.rows()?;
     py.detach(|| {
-        let mut results = Results::of(settings, &rows.inputs()?, Vec::new(), Scope::Part)?;
+        let mut results =
+            Results::of(settings, &rows.inputs(true)?, rows.fleet, Vec::new(), Scope::Part)?;
         let known = results.catalog.last_number();
         for event in results.found.iter_mut().flat_map(|own| &mut own.1.events) {
             event.cluster.take_if(|own| own.cluster > known);
@@ -80,15 +82,19 @@ pub(crate) fn detect_file(
     time: Option<String>,
     values: Vec<String>,
     by: Option<String>,
+    peers: Option<String>,
 ) -> PyResult<Results> {
     py.detach(|| {
         let mut options = Options::default();
         (options.columns.time, options.columns.values, options.columns.by) = (time, values, by);
+        options.columns.group = peers.clone().filter(|own| !own.is_empty());
         let named = |error: &dyn std::fmt::Display| format!("{}: {error}", path.display());
         let file = File::open(&path).map_err(|e| std::io::Error::new(e.kind(), named(&e)))?;
         let table = Reader::from_file(file, &options).and_then(Reader::into_table);
         let table = table.map_err(|error| refused(named(&error)))?;
-        Results::of(settings, &table.series, table.notes, Scope::Whole)
+        let groups = peers.map(|_| &table.groups[..]);
+        let fleet = Fleet { groups, series_column: table.series_column.as_deref() };
+        Results::of(settings, &table.series, fleet, table.notes, Scope::Whole)
     })
 }
 
@@ -103,12 +109,17 @@ impl Results {
     fn of(
         settings: &Settings,
         inputs: &[Input],
+        fleet: Fleet<'_>,
         mut notes: Vec<String>,
         scope: Scope,
     ) -> PyResult<Self> {
         let (pipeline, is_part) = (settings.pipeline()?, scope == Scope::Part);
         let mut pipeline = if is_part { pipeline.without_rows() } else { pipeline };
-        let results = pipeline.detect_all(inputs).map_err(refused)?;
+        let results = match fleet.groups {
+            Some(groups) => pipeline.detect_among_peers(inputs, groups),
+            None => pipeline.detect_all(inputs),
+        };
+        let results = results.map_err(refused)?;
         let has_result = is_part || results.iter().any(Result::is_ok);
         let (mut found, mut warnings) = (Vec::new(), Vec::new());
         for (input, result) in inputs.iter().zip(results) {
@@ -130,10 +141,19 @@ impl Results {
                 }
                 result => result.map_err(|error| refused(format!("{name}{error}")))?,
             };
-            notes.extend(detection.notes.iter().map(|note| format!("{name}{note}")));
+            notes.extend(detection.notes.iter().map(|note| match note {
+                Note::MoveTogether => note.to_string().replace("--peers", "peers=True"),
+                _ => format!("{name}{note}"),
+            }));
             found.push((input.header().clone(), detection));
         }
-        Ok(Self { found, catalog: settings.catalog.clone().unwrap_or_default(), notes, warnings })
+        Ok(Self {
+            found,
+            catalog: settings.catalog.clone().unwrap_or_default(),
+            series_column: fleet.series_column.map(str::to_owned),
+            notes,
+            warnings,
+        })
     }
 
     /// Every row with the number of its series, in input order.
@@ -229,7 +249,13 @@ impl Results {
 
     fn report(&self, py: Python<'_>, title: &str) -> PyResult<String> {
         py.detach(|| {
-            let mut report = Report::new(title).with_kinds(self.kinds()).with_notes(&self.notes);
+            let incidents = self.found.iter().flat_map(|own| &own.1.incidents);
+            let incidents =
+                incidents.map(|own| (&*own.id, own.summary(self.series_column.as_deref())));
+            let mut report = Report::new(title)
+                .with_kinds(self.kinds())
+                .with_notes(&self.notes)
+                .with_incidents(incidents);
             for (header, detection) in &self.found {
                 // A stray time would squeeze all the others into a corner.
                 let is_stray = |row: u64| {

@@ -1,9 +1,11 @@
 //! A configuration and a catalogue.
 
-use anomalon::{Catalog, Config, Pipeline};
+use anomalon::{Catalog, Clock, Config, Event, Pipeline, Status};
 use pyo3::prelude::*;
 
+use crate::batch::clock_name;
 use crate::refused;
+use crate::results::json_lines;
 
 #[pyclass(frozen, module = "anomalon._native")]
 pub(crate) struct Settings {
@@ -29,6 +31,19 @@ impl Settings {
 }
 
 impl Settings {
+    /// Live `events` as JSON Lines with the catalogue's kinds, and the name of their `clock`.
+    pub(crate) fn told(
+        &self,
+        mut events: Vec<Event>,
+        clock: Clock,
+    ) -> PyResult<(String, &'static str)> {
+        if let Some(catalog) = &self.catalog {
+            let closed = events.iter_mut().filter(|event| event.status == Status::Closed);
+            closed.for_each(|event| _ = catalog.recognise(event));
+        }
+        Ok((json_lines(events.iter().map(|event| (event, clock)))?, clock_name(clock)))
+    }
+
     pub(crate) fn pipeline(&self) -> PyResult<Pipeline> {
         let pipeline = Pipeline::new(&self.config).map_err(refused)?;
         Ok(match &self.catalog {

@@ -2,12 +2,12 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use anomalon::{Error, Event, Status};
+use anomalon::{Error, Event};
 use pyo3::prelude::*;
 
 use crate::batch::{Batch, clock_name};
 use crate::refused;
-use crate::results::{figures, json_lines};
+use crate::results::figures;
 use crate::settings::Settings;
 
 /// Each channel's value, expected value and band, by name.
@@ -32,20 +32,6 @@ impl Stream {
     fn lock(&self) -> PyResult<MutexGuard<'_, State>> {
         let state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
         if state.has_ended { Err(refused("the detector has been finished")) } else { Ok(state) }
-    }
-
-    fn told(
-        &self,
-        mut events: Vec<Event>,
-        clock: anomalon::Clock,
-    ) -> PyResult<(String, &'static str)> {
-        if let Some(catalog) = &self.settings.get().catalog {
-            events
-                .iter_mut()
-                .filter(|e| e.status == Status::Closed)
-                .for_each(|e| _ = catalog.recognise(e));
-        }
-        Ok((json_lines(events.iter().map(|event| (event, clock)))?, clock_name(clock)))
     }
 }
 
@@ -99,7 +85,7 @@ impl Stream {
                 }
                 Ok(())
             })?;
-            Ok((self.told(std::mem::take(events), header.clock)?, late))
+            Ok((self.settings.get().told(std::mem::take(events), header.clock)?, late))
         })
     }
 
@@ -110,7 +96,7 @@ impl Stream {
             let clock =
                 running.as_ref().map_or(anomalon::Clock::Rows, |stream| stream.header().clock);
             running.map(|stream| stream.finish(&mut events)).transpose().map_err(refused)?;
-            self.told(events, clock)
+            self.settings.get().told(events, clock)
         })
     }
 

@@ -3,9 +3,10 @@
 
 /**
  * @typedef {{name: string, x: string, figures: string[], origin: number, unit: number}} Trace
- * @typedef {{name: string, models: string[], axis: string, rows: number, thinning: number, channels: Trace[],
- *   statistic: ?Trace}} Series
- * @typedef {{series: number, kind: string, cluster: ?number, from: number, to: number,
+ * @typedef {{name: string, models: string[], axis: string, rows: number, thinning: number, channel_count: number,
+ *   channels: Trace[], places: number[], statistic: ?Trace,
+ *   heat_map: ?{names: string[], left_out: number, x: number[], cells: string}}} Series
+ * @typedef {{series: number, kind: string, cluster: ?number, incident: ?string, from: number, to: number,
  *   rows: number[], channels: number[], main: number, size: ?number, weight: number,
  *   summary: string, evidence: string[]}} Anomaly
  * @typedef {{rows: number, shape: number[], quantiles: number[]}} Member
@@ -14,7 +15,7 @@
 
 /**
  * @type {{title: string, notes: string[], statistic: ?{name: string, limit: number},
- *   series: Series[], event_count: number, events: Anomaly[], kinds: Kind[]}}
+ *   series: Series[], event_count: number, events: Anomaly[], incidents: Object<string, string>, kinds: Kind[]}}
  */
 const data = JSON.parse(document.getElementById("data").textContent);
 

@@ -51,6 +51,7 @@ function headline() {
 function worstCard(event, place) {
   const rank = element("span", { className: "eyebrow" }, ["Worst", "Second worst", "Third worst"][place]);
   const words = element("span", {}, rank, ...account(event));
+  if (event.incident) words.replaceChildren(rank, words.children[1], element("span", { className: "what" }, data.incidents[event.incident]));
   return element("button", { type: "button", onclick: () => choose(event) }, badge(groupOf(event)), words);
 }
 
@@ -63,7 +64,13 @@ data.series.forEach((series, place) => {
 document.title = `${data.title} · anomalon`;
 byId("title").textContent = data.title;
 byId("headline").append(...headline());
-const ranked = data.events.filter((event) => event.weight > 0).sort((a, b) => b.weight - a.weight);
+// The worst event of an incident stands for it.
+const ranked = [];
+const incidentsRanked = new Set();
+for (const event of data.events.filter((own) => own.weight > 0).sort((a, b) => b.weight - a.weight)) {
+  if (!incidentsRanked.has(event.incident)) ranked.push(event);
+  if (event.incident) incidentsRanked.add(event.incident);
+}
 byId("worst").append(...ranked.slice(0, WORST).map(worstCard));
 byId("gallery").append(...data.kinds.map(kindCard));
 byId("notes").lastElementChild.append(...data.notes.map((note) => element("li", {}, note)));

@@ -32,14 +32,16 @@ class SeriesCard {
     const bar = element(
       "div",
       { className: "bar" },
-      element("h2", {}, element("bdi", {}, series.name === "series" ? counted(series.channels.length, "channel") : series.name)),
+      element("h2", {}, element("bdi", {}, series.name === "series" ? counted(series.channel_count, "channel") : series.name)),
       element("div", { className: "key" }, ...key),
       element("div", { className: "zoom" }, parts, ...zooms, this.reset),
     );
     const models = series.models.map((model) => element("p", { className: "model" }, model));
     const [figures, all] = this.makeFigures();
     this.figures = figures;
-    this.element = element("section", { className: "series card" }, bar, ...models, ...all, this.makeOverview(), this.makeHint());
+    this.heatMap = series.heat_map && new HeatMap(series, (x) => this.look(x));
+    const maps = this.heatMap ? [this.heatMap.element] : [];
+    this.element = element("section", { className: "series card" }, bar, ...models, ...maps, ...all, this.makeOverview(), this.makeHint());
     this.zoom(...this.whole);
   }
 
@@ -47,7 +49,7 @@ class SeriesCard {
   makeFigures() {
     const { channels, statistic } = this.series;
     const height = channels.length > 1 ? 92 : data.series.length > 1 ? 200 : 310;
-    const specs = channels.map((trace, channel) => ({
+    const specs = channels.map((trace, place) => [trace, this.series.places[place]]).map(([trace, channel]) => ({
       channel,
       trace,
       name: channels.length > 1 ? trace.name.replace(/^\d+$/, "channel $&") : "",
@@ -120,6 +122,14 @@ class SeriesCard {
     Object.assign(this.window.style, { left: `${left}%`, width: `${right - left}%` });
     this.reset.disabled = this.window.hidden = isWhole;
     this.plots.forEach((plot) => plot.setScale("x", { min: this.view[0], max: this.view[1] }));
+    this.heatMap?.draw(this.view);
+  }
+
+  /** Chooses the event at `x`, or one that is a few pixels from it. @param {number} x */
+  look(x) {
+    const away = ({ from, to }) => Math.max(from - x, x - to);
+    const [nearest] = this.events.filter(passesFilter).sort((a, b) => away(a) - away(b));
+    if (nearest && away(nearest) < (this.view[1] - this.view[0]) / 150) choose(nearest);
   }
 
   /** @param {number} factor */
@@ -145,6 +155,7 @@ class SeriesCard {
       pen.fillRect(left - 1, 0, right - left + 2, 1);
     }
     this.plots.forEach((plot) => plot.redraw(false));
+    this.heatMap?.draw(this.view);
   }
 }
 

@@ -1,5 +1,7 @@
 //! Events as the page lists them.
 
+use std::collections::{BTreeMap, HashSet};
+
 use anomalon_core::{Event, Header, robust};
 use serde::Serialize;
 
@@ -14,6 +16,8 @@ pub(crate) struct Listed {
     series: usize,
     kind: &'static str,
     cluster: Option<usize>,
+    /// If other series share it.
+    incident: Option<String>,
     from: f64,
     to: f64,
     rows: [u64; 2],
@@ -55,15 +59,18 @@ pub(crate) fn size(departures: &[f64]) -> Option<f64> {
 /// Each event comes with the place and the header of its series. They leave in order of time.
 pub(crate) fn list<'a>(
     events: impl Iterator<Item = (usize, &'a Header, &'a Event)>,
+    incidents: &BTreeMap<String, String>,
 ) -> Vec<Listed> {
     let listed = |(series, header, event): (usize, &Header, &Event)| {
         let departures = departures(header, event);
         let size = size(&departures);
-        let is_affected = |&place: &usize| event.channels.contains(&header.channels[place]);
+        let affected: HashSet<&String> = event.channels.iter().collect();
+        let is_affected = |&place: &usize| affected.contains(&header.channels[place]);
         Listed {
             series,
             kind: event.kind.name(),
             cluster: event.cluster.map(|assignment| assignment.cluster),
+            incident: incidents.contains_key(&event.incident).then(|| event.incident.clone()),
             from: position(event.start),
             to: position(event.end),
             rows: [event.start.row, event.end.row],

@@ -2,6 +2,7 @@
 
 mod events;
 mod gallery;
+mod heat_map;
 mod page;
 mod report;
 mod thinning;

@@ -29,6 +29,7 @@ const SCRIPT: &str = concat!(
     include_str!("../assets/words.js"),
     include_str!("../assets/marks.js"),
     include_str!("../assets/plot.js"),
+    include_str!("../assets/heat_map.js"),
     include_str!("../assets/series.js"),
     include_str!("../assets/table.js"),
     include_str!("../assets/gallery.js"),

@@ -1,6 +1,7 @@
 //! What goes into a report, and how its room is shared out.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::io::{self, Write};
 
@@ -9,6 +10,7 @@ use serde::Serialize;
 
 use crate::events::{self, Listed};
 use crate::gallery::{self, Kind};
+use crate::heat_map::{self, HeatMap};
 use crate::page::{self, shown};
 use crate::thinning::{Pace, Thinner};
 use crate::trace::{self, Point, Trace};
@@ -23,6 +25,7 @@ pub struct Report<'a> {
     kinds: &'a [String],
     notes: Vec<String>,
     statistic: Option<Statistic>,
+    incidents: BTreeMap<String, String>,
     series: Vec<Added<'a>>,
 }
 
@@ -49,6 +52,8 @@ struct Data {
     series: Vec<Series>,
     event_count: usize,
     events: Vec<Listed>,
+    /// A sentence on each, by its id.
+    incidents: BTreeMap<String, String>,
     kinds: Vec<Kind>,
 }
 
@@ -60,8 +65,12 @@ struct Series {
     rows: usize,
     /// How many rows a pair of points stands for, outside events.
     thinning: usize,
+    channel_count: usize,
+    /// Those that are plotted, and the place of each in the series.
     channels: Vec<Trace>,
+    places: Vec<usize>,
     statistic: Option<Trace>,
+    heat_map: Option<HeatMap>,
 }
 
 impl fmt::Debug for Report<'_> {
@@ -82,6 +91,7 @@ impl<'a> Report<'a> {
             kinds: &[],
             notes: Vec::new(),
             statistic: None,
+            incidents: BTreeMap::new(),
             series: Vec::new(),
         }
     }
@@ -96,6 +106,17 @@ impl<'a> Report<'a> {
     #[must_use]
     pub fn with_notes(self, notes: &[String]) -> Self {
         Self { notes: notes.iter().map(|note| shown(note)).collect(), ..self }
+    }
+
+    /// Lists the events of each of these `incidents` under one line. Each is the
+    /// [`incident`](Event::incident) of its events, and a sentence on it.
+    #[must_use]
+    pub fn with_incidents<'b>(
+        self,
+        incidents: impl IntoIterator<Item = (&'b str, String)>,
+    ) -> Self {
+        let incidents = incidents.into_iter().map(|(id, summary)| (id.to_owned(), shown(&summary)));
+        Self { incidents: incidents.collect(), ..self }
     }
 
     /// Plots each row's highest [`statistic`](anomalon_core::Reading::statistic) under its series,
@@ -141,42 +162,60 @@ impl<'a> Report<'a> {
                 .enumerate()
                 .flat_map(|(n, s)| s.events.iter().map(move |e| (n, s.header, e)))
         };
-        let (event_count, events) = (all().count(), events::list(all()));
+        let (event_count, events) = (all().count(), events::list(all(), &self.incidents));
         let kinds = gallery::kinds(all().map(|(_, header, event)| (header, event)), self.kinds);
 
         let has_statistic = self.statistic.is_some();
         let plots = |series: &Added<'_>| series.header.channels.len() + usize::from(has_statistic);
         let share = POINTS / self.series.iter().map(plots).sum::<usize>().clamp(1, MOST_PLOTS);
+        let maps = self
+            .series
+            .iter()
+            .filter(|own| own.header.channels.len() > 1)
+            .count()
+            .min(MOST_PLOTS / 2);
         let mut left = MOST_PLOTS;
         let plotted = |series: Added<'_>| {
             let channels = series.header.channels.len().min(left);
             left = left.saturating_sub(plots(&series));
-            series.plotted(channels, has_statistic && channels > 0, share)
+            series.plotted(channels, has_statistic && channels > 0, share, maps)
         };
         let series = self.series.into_iter().map(plotted).collect();
-        let Self { title, notes, statistic, .. } = self;
-        page::write(out, &Data { title, notes, statistic, series, event_count, events, kinds })
+        let Self { title, notes, statistic, incidents, .. } = self;
+        page::write(
+            out,
+            &Data { title, notes, statistic, series, event_count, events, incidents, kinds },
+        )
     }
 }
 
 impl Added<'_> {
-    /// With its first `channels` channels plotted, in about `share` points each.
-    fn plotted(self, channels: usize, has_statistic: bool, share: usize) -> Series {
+    /// With the most blamed `channels` channels plotted, in about `share` points each, in a report of so
+    /// many heat `maps`.
+    fn plotted(self, channels: usize, has_statistic: bool, share: usize, maps: usize) -> Series {
+        let mut places = heat_map::by_blame(self.header, self.events);
+        let mut map = (places.len() > 1).then(|| heat_map::Builder::new(&places, self.count, maps));
+        places.truncate(channels);
+        places.sort_unstable();
         let in_events = self.events.iter().map(events::rows).sum();
         let pace = Pace::new(self.count, self.events.len(), in_events, share);
         let mut thinners: Vec<Thinner> = (0..channels).map(|_| Thinner::new(pace)).collect();
         let mut statistic = has_statistic.then(|| Thinner::new(pace));
         for row in self.rows.take(if channels > 0 { usize::MAX } else { 0 }) {
             let x = trace::position(row.at);
-            for (thinner, reading) in thinners.iter_mut().zip(&row.readings) {
+            let readings = places.iter().filter_map(|&place| row.readings.get(place));
+            for (thinner, reading) in thinners.iter_mut().zip(readings) {
                 thinner.push(Point::of(x, reading), row.anomaly);
             }
+            map.iter_mut().for_each(|map| map.push(&row));
             if let Some(thinner) = &mut statistic {
                 let highest = row.readings.iter().filter_map(|r| r.statistic).reduce(f64::max);
                 thinner.push(Point::bare(x, highest), row.anomaly);
             }
         }
-        let trace = |(thinner, name): (Thinner, &String)| Trace::new(name, &thinner.finish());
+        let trace = |(thinner, &place): (Thinner, &usize)| {
+            Trace::new(&self.header.channels[place], &thinner.finish())
+        };
         Series {
             name: shown(&self.header.name),
             models: self.models,
@@ -188,7 +227,10 @@ impl Added<'_> {
             },
             rows: self.count,
             thinning: pace.calm,
-            channels: thinners.into_iter().zip(&self.header.channels).map(trace).collect(),
+            channels: thinners.into_iter().zip(&places).map(trace).collect(),
+            channel_count: self.header.channels.len(),
+            places,
+            heat_map: map.and_then(|own| own.finish(self.header)),
             statistic: statistic.map(|thinner| Trace::new("", &thinner.finish())),
         }
     }

@@ -18,6 +18,7 @@ pub struct Options {
     pub(crate) checkpoint_every: Duration,
     pub(crate) event_file: Option<PathBuf>,
     pub(crate) catalog: Option<Catalog>,
+    pub(crate) peers: Option<Vec<String>>,
     pub(crate) max_series: usize,
     pub(crate) idle: Duration,
     pub(crate) listen: Option<SocketAddr>,
@@ -31,6 +32,7 @@ impl Default for Options {
             checkpoint_every: Duration::from_secs(60),
             event_file: None,
             catalog: None,
+            peers: None,
             max_series: 10_000,
             idle: Duration::from_secs(7 * 86_400),
             listen: None,
@@ -60,6 +62,13 @@ impl Options {
     /// Names the closed events that look like a kind in `catalog`.
     pub fn with_catalog(self, catalog: Catalog) -> Self {
         Self { catalog: Some(catalog), ..self }
+    }
+
+    /// Judges each series against the others of its group too. The series of a query are in one group if
+    /// they agree in these `labels`, which may be none. Those of a channel are in the group that they are
+    /// [sent in](crate::Sender::send_in_group).
+    pub fn with_peers(self, labels: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { peers: Some(labels.into_iter().map(Into::into).collect()), ..self }
     }
 
     /// Refuses the samples of new series while there are this many. The default is 10,000.

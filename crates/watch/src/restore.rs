@@ -11,7 +11,7 @@ use crate::checkpoint::folder::StateFolder;
 use crate::checkpoint::format::Reader;
 use crate::checkpoint::record::{Manifest, SourceRecord};
 use crate::error::{BoxError, Error};
-use crate::fleet::Series;
+use crate::fleet::{Groups, Series};
 use crate::observer::Observer;
 use crate::restore_notes;
 
@@ -26,6 +26,7 @@ pub(crate) struct Restored {
     pub manifest: Manifest,
     pub series: BTreeMap<String, Series>,
     pub kinds: Catalog,
+    pub groups: Groups,
 }
 
 /// What the checkpoint in `folder` holds, or an empty state for `source` if there is none. If it
@@ -40,6 +41,7 @@ pub(crate) fn restore(
         manifest: Manifest { source, ..Manifest::default() },
         series: BTreeMap::new(),
         kinds: Catalog::default(),
+        groups: Groups::default(),
     };
     let Some(folder) = folder else { return Ok(empty(source)) };
     let Some(path) = folder.find_checkpoint()? else { return Ok(empty(source)) };
@@ -59,6 +61,8 @@ pub(crate) fn restore(
         kinds.map_err(|error| folder.unusable(&path, format!("the learned kinds: {error}")))?;
     let mut series =
         restore_series(reader, pipeline).map_err(|error| folder.unusable(&path, error))?;
+    let groups = Groups::from_record(&manifest.groups, pipeline)
+        .map_err(|error| folder.unusable(&path, error))?;
 
     folder.set_aside_damaged(observer)?;
     if !series.is_empty() {
@@ -66,7 +70,7 @@ pub(crate) fn restore(
     }
     let notes = series.values_mut().flat_map(|own| own.stream.take_notes());
     restore_notes::summarise(notes).iter().for_each(|note| observer.note(note));
-    Ok(Restored { manifest, series, kinds })
+    Ok(Restored { manifest, series, kinds, groups })
 }
 
 /// The wording of a query may change, but its step may not, since every stream has a time grid.

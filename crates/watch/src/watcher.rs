@@ -11,7 +11,7 @@ use anomalon_prometheus::Server;
 
 use crate::checkpoint::folder::StateFolder;
 use crate::checkpoint::format::{RELEASE, write_manifest, write_series};
-use crate::checkpoint::record::Manifest;
+use crate::checkpoint::record::{GroupsRecord, Manifest};
 use crate::counts::Counts;
 use crate::error::Error;
 use crate::fleet::Fleet;
@@ -61,7 +61,7 @@ impl<'a> Watcher<'a> {
         options.check()?;
         source.check()?;
         let mut folder = options.state.as_deref().map(StateFolder::open).transpose()?;
-        let Restored { manifest, series, kinds } =
+        let Restored { manifest, series, kinds, groups } =
             restore(folder.as_mut(), &pipeline, source.to_record(), &mut observer)?;
         let journal = options.event_file.as_deref();
         let journal =
@@ -69,7 +69,7 @@ impl<'a> Watcher<'a> {
         let server = options.listen.map(|address| serve(address, &mut observer)).transpose()?;
         let kinds = Kinds { given: options.catalog.take(), learned: kinds };
         let output = EventOutput { observer: Box::new(observer), journal, kinds };
-        let fleet = Fleet::new(pipeline, &options, series, manifest.fleet, output);
+        let fleet = Fleet::new(pipeline, &options, series, groups, manifest.fleet, output);
         let (intake, queue) = Intake::start(source, manifest.source, &fleet, options.state);
         Ok(Self {
             queue,
@@ -177,15 +177,17 @@ impl<'a> Watcher<'a> {
     fn save(&mut self) -> Result<(), Error> {
         let Some(folder) = &mut self.folder else { return Ok(()) };
         let journal = self.fleet.output.journal.as_ref().map(Journal::commit).transpose()?;
-        let manifest = Manifest {
+        let mut manifest = Manifest {
             release: RELEASE.to_owned(),
             series: self.fleet.series.len() as u64,
             source: self.intake.to_record(),
             fleet: self.fleet.to_record(),
+            groups: GroupsRecord::default(),
             journal: journal.unwrap_or_default(),
             kinds: Some(self.fleet.output.kinds.learned.to_toml()),
         };
         folder.save(&mut *self.fleet.output.observer, |out| {
+            manifest.groups = self.fleet.groups.to_record()?;
             write_manifest(out, &manifest)?;
             for series in self.fleet.series.values() {
                 write_series(out, &series.to_record(), &series.stream.snapshot()?)?;

@@ -3,6 +3,11 @@
 //! The stages need days of rows to know a daily cycle, but a gross fault cannot wait. So provisional
 //! stages are fitted to the first hundred rows, and go on learning. Only their pages are heard. When
 //! the warm-up ends and its rows are searched in hindsight, each page is put back on its row.
+//!
+//! A series that joins a group of peers does not wait even that long. Its provisional stages are fitted
+//! to rows of the others.
+
+use std::sync::Arc;
 
 use anomalon_core::{Event, EventKind, Mark, Row, Span, Status};
 
@@ -10,6 +15,7 @@ use super::state::Engine;
 use crate::alerting::PAGE;
 use crate::events::Raise;
 use crate::evidence::Basis;
+use crate::forecast::Comparison;
 use crate::sink::Sink;
 
 /// About the same time is within this share of a day, and like values are within this share of their range.
@@ -48,15 +54,18 @@ impl Engine {
         &mut self,
         at: Mark,
         values: &[f64],
+        comparison: Option<Arc<Comparison>>,
     ) -> Option<(EarlyPage, Option<Event>)> {
         let mut opened = Opened::default();
         // A stage that fails will do so again when the warm-up ends, and be reported then.
-        self.push(at, values, &mut opened).ok()?;
+        self.push(at, values, comparison, &mut opened).ok()?;
         let alert = Some(self.buffer.newest()?.alert()).filter(|&alert| alert >= PAGE)?;
         let (window, basis) = self.fusion.windows().first()?;
         let event = opened.0.pop();
         let raise = event.as_ref().map(|_| Raise { is_hindsight: true, ..self.raise(at) });
-        let (row, first, channel) = (window.last, window.first, window.channels[0]);
+        let [first, row] =
+            [window.first, window.last].map(|own| own.saturating_sub(self.borrowed_rows));
+        let channel = window.channels[0];
         Some((EarlyPage { row, alert, first, channel, basis: basis.clone(), raise }, event))
     }
 

@@ -1,11 +1,13 @@
 //! One series, one row at a time. This is the only engine: `detect` replays its input through it.
 //! It drives whatever stages it is given, and knows no method by name.
 
+mod borrowing;
 mod closing;
 mod early;
 mod inputs;
 mod notes;
 mod opening_length;
+mod peer_row;
 mod raising;
 mod relearning;
 mod running;
@@ -16,6 +18,8 @@ mod warm_up;
 
 pub(crate) use early::EarlyPage;
 pub(crate) use inputs::Inputs;
+pub(crate) use peer_row::PeerHistory;
+pub use peer_row::PeerRow;
 pub(crate) use relearning::Stale;
 pub(crate) use stages::{Stage, Stages};
 pub(crate) use state::Engine;

@@ -52,7 +52,12 @@ impl Engine {
         if !periods.is_empty() {
             sink.note(Note::Periods { periods, step: self.builder.step });
         }
-        if let Some(forecaster) = self.inputs.forecaster() {
+        if self.buffer.newest().is_some_and(|head| head.comparison.is_some()) {
+            sink.note(Note::Model {
+                channel: None,
+                description: "compared with its peers".to_owned(),
+            });
+        } else if let Some(forecaster) = self.inputs.forecaster() {
             for own in (0..self.flagged.len()).filter(|_| self.flagged.len() <= MOST_DESCRIBED) {
                 let note = |description| Note::Model { channel: self.name_of(own), description };
                 forecaster.describe(own).into_iter().for_each(|words| sink.note(note(words)));

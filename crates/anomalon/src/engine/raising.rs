@@ -186,6 +186,8 @@ impl Engine {
         let values = entry.cells.iter().map(|cell| cell.seen(&entry.head).value);
         self.history.push(entry.head.slot, values);
         self.fusion.maturity = match self.hindsight {
+            // What sets peers apart has no cycle to wait for.
+            _ if self.borrowed_rows > 0 => Maturity::Hindsight,
             _ if self.is_provisional => Maturity::Provisional,
             Some(_) => Maturity::Hindsight,
             None => Maturity::Running,

@@ -1,10 +1,12 @@
 //! A series after its warm-up: each row goes through the stages, and comes out once it is final.
 
+use std::sync::Arc;
+
 use anomalon_core::{Mark, Row};
 
 use super::state::Engine;
 use crate::error::Error;
-use crate::forecast::Entry;
+use crate::forecast::{Comparison, Entry};
 use crate::sink::Sink;
 use crate::time::Gaps;
 
@@ -56,12 +58,14 @@ impl Engine {
         &mut self,
         at: Mark,
         values: &[f64],
+        comparison: Option<Arc<Comparison>>,
         sink: &mut dyn Sink,
     ) -> Result<(), Error> {
         let placed = self.calendar.place(at);
         let on_grid = self.grid.zip(placed.wall).map(|(grid, wall)| grid.slot(wall));
         let slot = on_grid.unwrap_or(self.inputs.next_slot);
-        let entry = self.inputs.take(at, slot, placed.is_left_out, values);
+        let mut entry = self.inputs.take(at, slot, placed.is_left_out, values);
+        entry.head.comparison = comparison;
         self.judge(entry, sink)?;
         self.inputs.learn(&self.flagged);
         self.note_advice(sink);

@@ -48,6 +48,8 @@ pub(crate) struct Engine {
     pub(super) early_pages: VecDeque<EarlyPage>,
     /// Whether it is the warm-up's stand-in, which raises only what is worth a page.
     pub(super) is_provisional: bool,
+    /// How many rows of the series' peers the stand-in had before the series' own.
+    pub(super) borrowed_rows: u64,
 }
 
 impl Engine {
@@ -84,6 +86,7 @@ impl Engine {
             hindsight: None,
             early_pages: VecDeque::new(),
             is_provisional: false,
+            borrowed_rows: 0,
             stages,
         };
         engine.allow_for_the_scorer();

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use anomalon_core::{Clock, Header, Mark, ParamError, Row, Time};
+use anomalon_core::{Clock, Header, Mark, ParamError, Row, Span, Time};
 
 use super::early::EarlyPage;
+use super::peer_row::{PeerHistory, PeerRow};
 use super::stages::Stages;
 use super::state::Engine;
-use super::warm_up::WarmUp;
+use super::warm_up::{HeldRow, WarmUp};
 use crate::config::Train;
 use crate::error::Error;
 use crate::sink::{Note, Sink};
@@ -24,6 +25,8 @@ pub struct Stream {
     pub(crate) rows: u64,
     pub(crate) last_time: Option<Time>,
     pub(crate) phase: Phase,
+    /// Whether its rows have come by way of its peers.
+    pub(crate) is_among_peers: bool,
     /// What happened as it was restored, until somebody has been told.
     pub(crate) notes: Vec<Note>,
 }
@@ -59,6 +62,7 @@ impl Stream {
         Ok(Self {
             counter: stages.controls.counter.then(|| Counter::new(channels)),
             phase: Phase::WarmingUp(Box::new(warm_up)),
+            is_among_peers: false,
             notes: Vec::new(),
             stages,
             header,
@@ -77,43 +81,86 @@ impl Stream {
     /// If the row does not fit the series or is out of order, if the training stretch is too short,
     /// or if a stage fails.
     pub fn push(&mut self, at: Mark, values: &[f64], sink: &mut dyn Sink) -> Result<(), Error> {
-        self.header.admit(at, values)?;
-        if self
-            .last_time
-            .zip(at.time)
-            .is_some_and(|(last, time)| time < last && !self.calendar.has_gone_back(last, time))
+        self.admit(at, values, false, sink)?;
+        let rates = self.rates(self.rows, at, values);
+        self.take((at, rates.as_deref().unwrap_or(values), None), sink)
+    }
+
+    /// Takes the next row by way of the series' [`Peers`](crate::Peers), and judges it against them as
+    /// well as against the series' own past.
+    ///
+    /// What is learned among peers says nothing of a series alone, nor the other way round. A stream that
+    /// changes from one to the other closes its events and starts to learn afresh, with a note.
+    ///
+    /// # Errors
+    ///
+    /// As for [`push`](Self::push).
+    pub fn push_among_peers(&mut self, row: &PeerRow, sink: &mut dyn Sink) -> Result<(), Error> {
+        let values = row.comparison.standardised();
+        self.admit(row.at, &values, true, sink)?;
+        self.counter.iter_mut().for_each(|counter| counter.restarts = row.restarts);
+        if let Phase::WarmingUp(warm_up) = &mut self.phase
+            && warm_up.marks.is_empty()
         {
+            warm_up.peer_history.clone_from(&row.peer_history);
+        }
+        self.take((row.at, &values, Some(row.comparison.clone())), sink)
+    }
+
+    /// Checks a row, and readies the phase that it belongs to.
+    fn admit(
+        &mut self,
+        at: Mark,
+        values: &[f64],
+        is_among_peers: bool,
+        sink: &mut dyn Sink,
+    ) -> Result<(), Error> {
+        self.header.admit(at, values)?;
+        if !self.calendar.can_follow(self.last_time, at.time) {
             return Err(Error::OutOfOrder { row: at.row });
         }
         self.notes.drain(..).for_each(|note| sink.note(note));
+        if std::mem::replace(&mut self.is_among_peers, is_among_peers) != is_among_peers
+            && self.rows > 0
+        {
+            let fresh = Self::new(self.stages.clone(), self.header.clone())?;
+            let earlier =
+                std::mem::replace(self, Self { rows: self.rows, is_among_peers, ..fresh });
+            earlier
+                .finish(sink)
+                .or_else(|error| if error.is_too_short() { Ok(()) } else { Err(error) })?;
+            sink.note(Note::StartedAfresh { is_among_peers });
+        }
         if let Phase::WarmingUp(warm_up) = &self.phase
             && warm_up.ends_before(at)
         {
             self.phase = Phase::Running(Box::new(warm_up.start(&self.header, false, sink)?));
         }
-        self.last_time = self.last_time.max(at.time);
-        let rates = self.rates(self.rows, at, values);
-        self.rows += 1;
-        let values = rates.as_deref().unwrap_or(values);
-        match &mut self.phase {
-            Phase::WarmingUp(warm_up) => {
-                warm_up.push(&self.header, at, values).into_iter().for_each(|own| sink.event(own));
-            }
-            Phase::Running(engine) => engine.push(at, values, sink)?,
-        }
         Ok(())
     }
 
-    /// Starts the warm-up again, with `rows` held as the stages are to see them. Only the `pages` that
-    /// users have had count as given.
+    fn take(&mut self, row: HeldRow<'_>, sink: &mut dyn Sink) -> Result<(), Error> {
+        (self.rows, self.last_time) = (self.rows + 1, self.last_time.max(row.0.time));
+        match &mut self.phase {
+            Phase::WarmingUp(warm_up) => {
+                warm_up.push(&self.header, row).into_iter().for_each(|own| sink.event(own));
+                Ok(())
+            }
+            Phase::Running(engine) => engine.push(row.0, row.1, row.2, sink),
+        }
+    }
+
+    /// Starts the warm-up again, with `rows` held. Only the `pages` that users have had count as given.
     pub(crate) fn warm_up_on<'a>(
         &mut self,
-        rows: impl Iterator<Item = (Mark, &'a [f64])>,
+        rows: impl Iterator<Item = HeldRow<'a>>,
+        peer_history: Option<Arc<PeerHistory>>,
         pages: Vec<EarlyPage>,
     ) {
         let mut warm_up =
             WarmUp::new(self.stages.clone(), self.header.clock, self.calendar.clone());
-        rows.for_each(|(at, values)| _ = warm_up.push(&self.header, at, values));
+        warm_up.peer_history = peer_history;
+        rows.for_each(|row| _ = warm_up.push(&self.header, row));
         warm_up.pages = pages;
         self.phase = Phase::WarmingUp(Box::new(warm_up));
     }
@@ -134,6 +181,15 @@ impl Stream {
     /// The series' name, channels and clock.
     pub fn header(&self) -> &Header {
         &self.header
+    }
+
+    /// The time between its rows, once that is known.
+    pub fn step(&self) -> Option<Span> {
+        let engine = match &self.phase {
+            Phase::WarmingUp(warm_up) => warm_up.provisional.as_ref()?,
+            Phase::Running(engine) => engine,
+        };
+        engine.grid.map(|grid| grid.step)
     }
 
     /// How many rows it has taken.

@@ -7,12 +7,14 @@ use anomalon_core::{Clock, Event, Header, Mark, Row, Span, Time};
 use super::early::{EarlyPage, Opened};
 use super::inputs::Inputs;
 use super::opening_length;
+use super::peer_row::PeerHistory;
 use super::running::Opening;
 use super::stages::Stages;
 use super::state::Engine;
 use crate::config::Train;
 use crate::error::Error;
 use crate::evidence::Segments;
+use crate::forecast::Comparison;
 use crate::sink::{Note, Sink};
 use crate::time::{Calendar, Grid, Placed, SmallMark, clipped, training};
 
@@ -21,6 +23,9 @@ const STEP_ROWS: usize = 100;
 /// An automatic warm-up that has this many rows without enough values gives up.
 const MOST_ROWS: usize = 1 << 20;
 
+/// A row's place, its values as the stages are to see them, and its comparison with any peers.
+pub(crate) type HeldRow<'a> = (Mark, &'a [f64], Option<Arc<Comparison>>);
+
 pub(crate) struct WarmUp {
     stages: Arc<Stages>,
     clock: Clock,
@@ -28,11 +33,14 @@ pub(crate) struct WarmUp {
     calendar: Calendar,
     pub marks: Vec<SmallMark>,
     pub values: Vec<f64>,
+    /// If the series is among peers: one for each row, and what it has borrowed from them.
+    pub comparisons: Vec<Arc<Comparison>>,
+    pub peer_history: Option<Arc<PeerHistory>>,
     with_values: usize,
     /// The rows with values that an automatic warm-up waits for, once the step is known.
     wanted: Option<usize>,
     /// The engine that pages meanwhile, and the pages that it has given.
-    provisional: Option<Box<Engine>>,
+    pub(super) provisional: Option<Box<Engine>>,
     pub pages: Vec<EarlyPage>,
 }
 
@@ -44,6 +52,8 @@ impl WarmUp {
             calendar,
             marks: Vec::new(),
             values: Vec::new(),
+            comparisons: Vec::new(),
+            peer_history: None,
             with_values: 0,
             wanted: None,
             provisional: None,
@@ -52,15 +62,27 @@ impl WarmUp {
     }
 
     /// Holds a row of the series with this `header`. Returns the event that it opens, if it pages.
-    pub(super) fn push(&mut self, header: &Header, at: Mark, values: &[f64]) -> Option<Event> {
+    pub(super) fn push(
+        &mut self,
+        header: &Header,
+        (at, values, comparison): HeldRow<'_>,
+    ) -> Option<Event> {
         let before = self.with_values;
+        let pages_early = self.stages.rates_by_surprise && self.stages.train == Train::Auto;
+        if let Some((history, first)) = self.peer_history.as_ref().zip(at.time)
+            && pages_early
+            && self.marks.is_empty()
+        {
+            self.provisional =
+                history.engine(&self.stages, header, &self.calendar, first).map(Box::new);
+        }
         self.hold(at, values);
+        self.comparisons.extend(comparison.clone());
         if let Some(engine) = &mut self.provisional {
-            let (page, event) = engine.push_early(at, values)?;
+            let (page, event) = engine.push_early(at, values, comparison)?;
             self.pages.push(page);
             return event;
         }
-        let pages_early = self.stages.rates_by_surprise && self.stages.train == Train::Auto;
         let enough = STEP_ROWS.max(self.stages.rows_needed());
         if pages_early && before < enough && self.with_values == enough {
             self.provisional = self.start(header, false, &mut Opened::default()).ok().map(Box::new);
@@ -161,7 +183,11 @@ impl WarmUp {
         let learned = past().filter(|&(_, _, is_left_out, _)| !is_left_out);
         let series =
             training::even(channels, len, learned.map(|(_, slot, _, values)| (slot, values)));
-        let (inputs, past) = Inputs::fit(&self.stages, &series.with_cadence(cadence), 0, past())?;
+        let (inputs, mut past) =
+            Inputs::fit(&self.stages, &series.with_cadence(cadence), 0, past())?;
+        for (entry, own) in past.iter_mut().zip(&self.comparisons) {
+            entry.head.comparison = Some(own.clone());
+        }
         let segments = Segments::new(self.stages.fit_segmenter(channels, &past)?, 0);
 
         let looked_back = self.stages.train == Train::Auto;
@@ -176,8 +202,8 @@ impl WarmUp {
         let opening = if looked_back { Opening::Searched } else { Opening::Trusted };
         engine.replay(past, opening, sink)?;
         engine.note_running_totals(sink);
-        for (at, values) in rows().skip(trained) {
-            engine.push(at, values, sink)?;
+        for (place, (at, values)) in rows().enumerate().skip(trained) {
+            engine.push(at, values, self.comparisons.get(place).cloned(), sink)?;
         }
         Ok(engine)
     }

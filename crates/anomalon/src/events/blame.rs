@@ -44,10 +44,14 @@ pub(super) fn by_score(episode: &Episode, last: u64, buffer: &RowBuffer) -> Opti
         piece.channels.iter().for_each(|&channel| scores[channel] += FOUND_IN * share);
     }
     let change = |channel: usize| {
-        let departure = robust::mean(cells(channel).map(|cell| (cell.raw - cell.baseline).abs()))?;
-        let level = robust::mean(
-            cells(channel).map(|cell| cell.baseline.abs() + cell.scale().unwrap_or(0.0)),
+        let rows = || cells(channel).zip(buffer.heads(first, last));
+        let departure = robust::mean(
+            rows().map(|(cell, head)| (cell.raw - cell.baseline).abs() * head.unit(channel)),
         )?;
+        let level = robust::mean(rows().map(|(cell, head)| {
+            head.in_own_unit(channel, cell.baseline).abs()
+                + cell.scale().unwrap_or(0.0) * head.unit(channel)
+        }))?;
         Some(departure / level).filter(|own| own.is_finite())
     };
     let weight = |(channel, score): (usize, f64)| {

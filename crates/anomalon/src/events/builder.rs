@@ -13,7 +13,7 @@ use super::row_buffer::{LEAD_IN, RowBuffer};
 use super::{blame, summary};
 use crate::evidence::Basis;
 use crate::forecast::{Cell, Head};
-use crate::time::Calendar;
+use crate::time::{Calendar, clipped};
 
 /// What the forecaster can say of an anomaly once its rows have come.
 pub(crate) trait Retrospect {
@@ -49,6 +49,7 @@ impl EventBuilder {
         event.evidence = vec![Evidence::Missing];
         // Where a gap will be seen to end is not known when it opens.
         event.id = self.id(true, before, 0);
+        event.incident.clone_from(&event.id);
         event.summary = format!("no data for {}", self.length(steps));
         event
     }
@@ -129,9 +130,11 @@ impl EventBuilder {
                 Some(values) => values.iter().map(|value| value + cells[0].bias()).collect(),
                 None => cells.iter().map(|cell| cell.ordinary()).collect(),
             };
-            let residuals: Vec<f64> =
+            let mut residuals: Vec<f64> =
                 during.iter().zip(&expected).map(|(seen, e)| seen.value - e).collect();
-            excerpt.scales.push(scale(&before, cells[0], &residuals));
+            let unit = heads[0].unit(channel);
+            excerpt.scales.push(unit * scale(&before, cells[0], &residuals));
+            residuals.iter_mut().for_each(|residual| *residual *= unit);
             excerpt.residuals.push(residuals);
             all_expected.push(expected);
         }
@@ -166,14 +169,22 @@ impl EventBuilder {
         let main = blamed.first().map_or(0, |own| own.0);
         let features = Features::of(&excerpt.residuals[main], excerpt.scales[main]);
         let pairs = buffer.seen(main, first, last).map(|seen| seen.value).zip(&all_expected[main]);
-        let pairs = pairs.filter(|(observed, expected)| (observed - *expected).is_finite());
+        let pairs = pairs
+            .zip(&heads)
+            .filter(|((observed, expected), _)| (observed - *expected).is_finite());
+        let pairs = pairs.map(|((seen, &own), head)| {
+            (clipped(head.given(main, seen)), head.in_own_unit(main, own))
+        });
         let rows: Vec<_> =
-            pairs.map(|(seen, own)| (seen, buffer.bounds[main].keep(*own, *own))).collect();
+            pairs.map(|(seen, own)| (seen, buffer.bounds[main].keep(own, own))).collect();
         event.observed = robust::mean(rows.iter().map(|row| row.0));
         event.expected = robust::mean(rows.iter().map(|row| row.1));
         let was_flat = buffer.cells(main, first, first).all(Cell::is_flat);
         let length = self.length(end.slot - start.slot + 1);
-        event.summary = match forecaster.explain(main, start.slot..=end.slot) {
+        // Among peers, the forecaster knows nothing of the series' own unit.
+        let explanation =
+            forecaster.explain(main, start.slot..=end.slot).filter(|_| start.comparison.is_none());
+        event.summary = match explanation {
             Some(explanation) => summary::explained(kind, explanation.summary),
             None if episode.is_broken_relation() => summary::explained(
                 kind,
@@ -181,6 +192,10 @@ impl EventBuilder {
             ),
             None => summary::sentence(kind, &rows, &features, was_flat, &length),
         };
+        if is_unlike_its_peers(&heads) {
+            event.evidence.push(Evidence::Peers);
+            event.summary += ", unlike its peers";
+        }
         event.summary += &self.holiday(event.start, event.end);
         let name = &self.header.channels[main];
         if self.header.channels.len() > 1 {
@@ -204,6 +219,7 @@ impl EventBuilder {
         event.alert = raised;
         event.series.clone_from(&self.header.name);
         event.id = self.id(false, seen, repeat);
+        event.incident.clone_from(&event.id);
         event
     }
 
@@ -230,6 +246,13 @@ impl EventBuilder {
             None => format!("{slots} rows"),
         }
     }
+}
+
+/// Whether most of an event's rows were set against the values of peers.
+fn is_unlike_its_peers(heads: &[&Head]) -> bool {
+    let compared =
+        heads.iter().filter(|head| head.comparison.as_ref().is_some_and(|own| own.has_peers));
+    2 * compared.count() > heads.len()
 }
 
 /// Identities are stored by users, so the hash is one that is fixed for good.

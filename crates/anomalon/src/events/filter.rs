@@ -26,8 +26,12 @@ impl Filter {
             return true;
         }
         segment.channels.iter().any(|&channel| {
-            let cells = buffer.cells(channel, first, segment.last).filter(|c| !c.input.is_nan());
-            let rows = cells.map(|cell| (clipped(cell.raw) - cell.ordinary(), cell.ordinary()));
+            let cells =
+                buffer.cells(channel, first, segment.last).zip(buffer.heads(first, segment.last));
+            let rows = cells.filter(|(cell, _)| !cell.input.is_nan()).map(|(cell, head)| {
+                let expected = head.in_own_unit(channel, cell.ordinary());
+                (clipped(head.given(channel, cell.raw)) - expected, expected)
+            });
             let towards = |departure: f64| match self.direction {
                 Direction::Up => departure,
                 Direction::Down => -departure,

@@ -60,11 +60,11 @@ impl RowBuffer {
     }
 
     pub(crate) fn push(&mut self, Entry { head, cells }: Entry) {
-        append(&mut self.heads, head);
-        for ((column, bounds), cell) in self.columns.iter_mut().zip(&mut self.bounds).zip(cells) {
-            bounds.observe(cell.raw);
-            append(column, cell);
+        for (channel, cell) in cells.into_iter().enumerate() {
+            self.bounds[channel].observe(head.given(channel, cell.raw));
+            append(&mut self.columns[channel], cell);
         }
+        append(&mut self.heads, head);
     }
 
     fn places(&self, first: u64, last: u64) -> Range<usize> {
@@ -151,7 +151,8 @@ impl RowBuffer {
     fn row(&self, place: usize) -> Row {
         let head = &self.heads[place];
         let cells = || self.columns.iter().map(|column| &column[place]);
-        let mut row = Row::unjudged(head.at(), cells().map(|cell| cell.raw));
+        let values = cells().enumerate().map(|(channel, cell)| head.given(channel, cell.raw));
+        let mut row = Row::unjudged(head.at(), values);
         if !head.is_judged {
             return row;
         }
@@ -160,16 +161,16 @@ impl RowBuffer {
         row.score = (!head.score.is_nan()).then_some(score);
         (row.alert, row.anomaly) = (head.alert(), head.anomaly);
         for (channel, (reading, cell)) in row.readings.iter_mut().zip(cells()).enumerate() {
-            let figure = |value: f64| {
-                value.is_finite().then(|| self.bounds[channel].keep(value, cell.expected))
-            };
+            let own =
+                |figure: f64| Some(head.in_own_unit(channel, figure)).filter(|own| own.is_finite());
+            let expected = head.in_own_unit(channel, cell.expected);
+            let figure = |value: f64| Some(self.bounds[channel].keep(own(value)?, expected));
             reading.expected = figure(cell.ordinary());
             reading.statistic = Some(cell.input).filter(|input| input.is_finite());
             reading.score = reading.statistic.map(|_| f64::from(cell.added_score));
             let forecast = cell.forecast();
-            reading.trend = Some(forecast.baseline - forecast.season + cell.bias())
-                .filter(|own| own.is_finite());
-            reading.season = reading.trend.map(|_| forecast.season);
+            reading.trend = own(forecast.baseline - forecast.season + cell.bias());
+            reading.season = reading.trend.map(|_| forecast.season * head.unit(channel));
             if let Some(noise) = &cell.noise {
                 let edge = |edge: f64| figure(forecast.value_at(edge));
                 (reading.lower, reading.upper) = (edge(noise.lower), edge(noise.upper));

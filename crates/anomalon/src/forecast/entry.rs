@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use anomalon_core::{Forecast, Mark, Noise, Observation};
 
+use super::comparison::Comparison;
 use crate::time::{SmallMark, clipped};
 
 /// Alerts are kept to four decimal places.
@@ -23,6 +24,8 @@ pub(crate) struct Head {
     pub is_left_out: bool,
     pub is_judged: bool,
     pub anomaly: bool,
+    /// If the series is judged among peers. Its cells are then standardised.
+    pub comparison: Option<Arc<Comparison>>,
 }
 
 impl Head {
@@ -32,6 +35,22 @@ impl Head {
 
     pub(crate) fn alert(&self) -> f64 {
         f64::from(self.alert) / ALERT_STEPS
+    }
+
+    /// The value of `channel` as it was given, where the stages were given `raw`.
+    pub(crate) fn given(&self, channel: usize, raw: f64) -> f64 {
+        self.comparison.as_ref().map_or(raw, |own| own.channels[channel].value)
+    }
+
+    /// How much of the series' own unit there is in one of the stages'.
+    pub(crate) fn unit(&self, channel: usize) -> f64 {
+        self.comparison.as_ref().map_or(1.0, |own| own.channels[channel].scale)
+    }
+
+    /// A `figure` of the stages for `channel`, in the series' own unit.
+    pub(crate) fn in_own_unit(&self, channel: usize, figure: f64) -> f64 {
+        let reference = self.comparison.as_ref().map(|own| own.channels[channel]);
+        reference.map_or(figure, |own| own.centre + own.scale * figure)
     }
 
     /// Raises the alert to `alert`. Rounding takes none past a threshold, and none to zero.
@@ -44,7 +63,7 @@ impl Head {
 /// One channel of a row.
 #[derive(Debug, Clone)]
 pub(crate) struct Cell {
-    /// The value as it was given.
+    /// The value as the engine was given it.
     pub raw: f64,
     /// The forecast.
     pub expected: f64,
@@ -151,6 +170,7 @@ impl Entry {
             is_left_out,
             is_judged: false,
             anomaly: false,
+            comparison: None,
         };
         Self { head, cells }
     }

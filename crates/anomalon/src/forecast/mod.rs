@@ -3,6 +3,7 @@
 mod automatic;
 mod autoregression;
 mod clock_change;
+mod comparison;
 mod context;
 mod cycling;
 mod dynamics;
@@ -18,6 +19,7 @@ mod structural;
 mod words;
 
 pub(crate) use automatic::Automatic;
+pub(crate) use comparison::{Comparison, Reference};
 pub(crate) use dynamics::Settings;
 pub(crate) use entry::{Cell, Entry, Head};
 pub(crate) use plain_narx::PlainNarx;

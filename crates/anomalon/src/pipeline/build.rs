@@ -12,6 +12,7 @@ use crate::engine::{Stage, Stages, Stream};
 use crate::error::Error;
 use crate::evidence::SourceModel;
 use crate::fcm_ecdf::FuzzyCMeans;
+use crate::fleet::Peers;
 use crate::snapshot;
 
 /// The stages that find, describe and cluster anomalies, ready for any number of series.
@@ -149,6 +150,20 @@ impl Pipeline {
     /// series, or if it is of a counter and they are not.
     pub fn restore(&self, snapshot: &[u8]) -> Result<Stream, Error> {
         snapshot::restore(&self.stages, snapshot)
+    }
+
+    /// Starts on a group of series that do the same job, whose rows are still to come.
+    pub fn peers(&self) -> Peers {
+        Peers::new(self.stages.clone())
+    }
+
+    /// The group that gave `snapshot`. Settings are dealt with as in [`restore`](Self::restore).
+    ///
+    /// # Errors
+    ///
+    /// As for that, or if `controls.counter` has changed.
+    pub fn restore_peers(&self, snapshot: &[u8]) -> Result<Peers, Error> {
+        Peers::restore(self.stages.clone(), snapshot)
     }
 
     /// Puts events in the kinds of `catalog`. Those like none of them are clustered among

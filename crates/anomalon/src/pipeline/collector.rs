@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use anomalon_core::{Event, Input, Row, Status};
+use anomalon_core::{Event, Header, Input, Row, Span, Status};
 
+use super::incidents::Timing;
+use super::order::Order;
 use crate::engine::{Stages, Stream};
 use crate::error::Error;
+use crate::fleet::Incident;
 use crate::sink::{Note, Sink};
-use crate::time::extent;
 
 /// Everything found in one series.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -23,6 +25,10 @@ pub struct Detection {
     /// 1, the mildest, so `kinds[0]` is cluster 1; those of a catalogue come before any new
     /// ones. Series detected together share them.
     pub kinds: Vec<String>,
+    /// The incidents that its events share with those of other series.
+    pub incidents: Vec<Incident>,
+    /// It is taken out once the incidents are known.
+    pub(super) timing: Option<Timing>,
 }
 
 impl Detection {
@@ -59,47 +65,55 @@ impl<R: Extend<Row>> Collector<R> {
         std::mem::take(&mut self.detection)
     }
 
+    /// A stream for the series with this `header` and usual `step`, whose results are to come here.
+    pub(super) fn start(
+        &mut self,
+        stages: &Arc<Stages>,
+        header: &Header,
+        step: Option<Span>,
+    ) -> Result<Stream, Error> {
+        self.detection.timing = Some(Timing::new(header, step));
+        Stream::new(stages.clone(), header.clone())
+    }
+
+    /// The same for a whole series, whose rows have this `order`.
+    pub(super) fn start_on(
+        &mut self,
+        stages: &Arc<Stages>,
+        order: &Order<'_>,
+    ) -> Result<Stream, Error> {
+        if order.late > 0 {
+            self.note(Note::Sorted(order.late as u64));
+        }
+        self.start(stages, order.input.header(), order.step()?)
+    }
+
     /// Judges the whole of `input`. Every row is passed on, even if that fails.
     pub(super) fn replay(
         &mut self,
         stages: &Arc<Stages>,
         input: &Input,
     ) -> Result<Detection, Error> {
-        let time = |index: usize| input.row(index).0.time;
-        let mut order: Vec<usize> = (0..input.rows().len()).collect();
-        let late = (1..order.len()).filter(|&index| time(index) < time(index - 1)).count();
-        if late > 0 {
-            // A file that runs backwards has its repeated times backwards too.
-            if 2 * late > order.len() {
-                order.reverse();
-            }
-            order.sort_by_key(|&index| time(index));
-            self.note(Note::Sorted(late as u64));
-        }
+        let order = Order::of(input);
+        let stream = self.start_on(stages, &order).and_then(|mut stream| {
+            order.kept().try_for_each(|(at, values)| stream.push(at, values, self)).map(|()| stream)
+        });
+        self.finish(stream, &order)
+    }
 
-        let kept = extent::without_strays(&order, time);
-        let (before, after, kept) = (&order[..kept.start], &order[kept.end..], &order[kept]);
-        let mut judge = || {
-            let times = || kept.iter().filter_map(|&index| time(index));
-            let step = extent::usual_step(times());
-            if let Some((step, span)) = extent::oversized(step, times().next(), times().next_back())
-            {
-                return Err(Error::GridTooLarge { step, span });
-            }
-            let mut stream = Stream::new(stages.clone(), input.header().clone())?;
-            for (at, values) in kept.iter().map(|&index| input.row(index)) {
-                stream.push(at, values, self)?;
-            }
-            stream.finish(self)
-        };
-        let judged = judge();
-
-        let strays = || before.iter().chain(after);
-        for (at, values) in kept.iter().skip(self.count).chain(strays()).map(|&i| input.row(i)) {
-            self.row(Row::unjudged(at, values.iter().copied()));
+    /// Ends the `stream` that has had the rows in `order`, and passes on those that it has not given out.
+    pub(super) fn finish(
+        &mut self,
+        stream: Result<Stream, Error>,
+        order: &Order<'_>,
+    ) -> Result<Detection, Error> {
+        let judged = stream.and_then(|stream| stream.finish(self));
+        for (at, values) in order.kept().skip(self.count).chain(order.strays()) {
+            self.rows.extend([Row::unjudged(at, values.iter().copied())]);
         }
-        if kept.len() < order.len() {
-            self.note(Note::StrayTimes(strays().map(|&index| input.row(index).0.row).collect()));
+        let strays: Vec<u64> = order.strays().map(|(at, _)| at.row).collect();
+        if !strays.is_empty() {
+            self.note(Note::StrayTimes(strays));
         }
         judged.map(|()| self.take_detection())
     }
@@ -109,11 +123,14 @@ impl<R: Extend<Row>> Sink for Collector<R> {
     fn event(&mut self, event: Event) {
         if event.status == Status::Closed {
             self.detection.events.push(event);
+        } else if let Some(timing) = &mut self.detection.timing {
+            timing.add_opening(&event);
         }
     }
 
     fn row(&mut self, row: Row) {
         self.count += 1;
+        self.detection.timing.iter_mut().for_each(|timing| timing.add_row(row.at));
         self.rows.extend([row]);
     }
 

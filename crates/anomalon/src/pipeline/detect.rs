@@ -2,14 +2,17 @@
 
 use std::sync::Arc;
 
-use anomalon_core::{Detector, Input, Row, StageError, Verdict};
+use anomalon_core::{Detector, Input, ParamError, Row, StageError, Verdict};
 use rayon::prelude::*;
 
 use super::build::Pipeline;
 use super::collector::{Collector, Detection};
+use super::{among_peers, incidents};
 use crate::config::Train;
 use crate::engine::Stages;
 use crate::error::Error;
+use crate::fleet::Likeness;
+use crate::sink::Note;
 
 impl Pipeline {
     /// Finds the anomalies in `input`, and clusters them.
@@ -21,8 +24,8 @@ impl Pipeline {
         self.detect_all(std::slice::from_ref(input))?.swap_remove(0)
     }
 
-    /// Finds the anomalies in each of `inputs`, in parallel, and clusters them all together. One
-    /// series' failure does not stop the others.
+    /// Finds the anomalies in each of `inputs`, in parallel, clusters them all together, and joins
+    /// those that began together into incidents. One series' failure does not stop the others.
     ///
     /// # Errors
     ///
@@ -34,7 +37,53 @@ impl Pipeline {
             .with_max_len(1)
             .map(|input| with_rows(&self.stages, input, self.keeps_rows))
             .collect();
-        self.cluster_all(results.iter_mut().flatten().collect())?;
+        let mut likeness = Likeness::default();
+        for (number, input) in inputs.iter().enumerate() {
+            input.rows().for_each(|(at, values)| likeness.observe(number, at.time, values));
+        }
+        suggest_peers(&likeness, results.iter_mut());
+        self.conclude(results)
+    }
+
+    /// The same for series that do the same job: each is judged against the others of its group as well
+    /// as against its own past. `groups` names the group of each input. If it is empty, they are all one.
+    ///
+    /// A group of one or two series is judged as by [`detect_all`](Self::detect_all), with a note.
+    ///
+    /// # Errors
+    ///
+    /// If `groups` has another length, if the series of a group have no times, differ in their channels or
+    /// share a name, or if the clustering fails.
+    pub fn detect_among_peers(
+        &mut self,
+        inputs: &[Input],
+        groups: &[String],
+    ) -> Result<Vec<Result<Detection, Error>>, Error> {
+        let fits = groups.is_empty() || groups.len() == inputs.len();
+        ParamError::require(
+            fits,
+            "the number of groups",
+            groups.len(),
+            "that of the inputs, or 0",
+        )?;
+        let collector = |_| Collector::new(WantedRows(self.keeps_rows.then(Vec::new)));
+        let mut collectors: Vec<_> = inputs.iter().map(collector).collect();
+        let groups = groups.iter().map(String::as_str).chain(std::iter::repeat(""));
+        let series = inputs.iter().zip(groups).zip(&mut collectors).map(|((a, b), c)| (a, b, c));
+        let mut results = among_peers::replay(&self.stages, series.collect())?;
+        for (result, collector) in results.iter_mut().zip(collectors) {
+            if let Ok(detection) = result {
+                detection.rows = collector.rows.0.unwrap_or_default();
+            }
+        }
+        self.conclude(results)
+    }
+
+    fn conclude(
+        &mut self,
+        mut results: Vec<Result<Detection, Error>>,
+    ) -> Result<Vec<Result<Detection, Error>>, Error> {
+        self.relate(results.iter_mut().flatten().collect())?;
         for detection in results.iter_mut().flatten() {
             let rows = std::mem::take(&mut detection.rows);
             detection.rows = detection.clustered(rows).collect();
@@ -43,10 +92,22 @@ impl Pipeline {
         Ok(results)
     }
 
-    pub(super) fn cluster_all(&mut self, mut detections: Vec<&mut Detection>) -> Result<(), Error> {
+    /// Gives the events of `detections` their incidents and their clusters.
+    pub(super) fn relate(&mut self, mut detections: Vec<&mut Detection>) -> Result<(), Error> {
+        incidents::assign(&mut detections);
         let kinds = self.cluster(detections.iter_mut().flat_map(|d| &mut d.events))?;
         detections.into_iter().for_each(|detection| detection.kinds.clone_from(&kinds));
         Ok(())
+    }
+}
+
+/// Gives the first of `results` a note, if their series have this `likeness`.
+pub(super) fn suggest_peers<'a>(
+    likeness: &Likeness,
+    results: impl Iterator<Item = &'a mut Result<Detection, Error>>,
+) {
+    if let Some(first) = results.flatten().next().filter(|_| likeness.is_alike()) {
+        first.notes.push(Note::MoveTogether);
     }
 }
 

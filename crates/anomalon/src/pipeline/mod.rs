@@ -1,9 +1,12 @@
 //! Choosing the stages, and running whole series through them.
 
+mod among_peers;
 mod build;
 mod collector;
 mod detect;
+mod incidents;
 mod methods;
+mod order;
 mod replay;
 mod sources;
 

@@ -5,10 +5,13 @@ use std::sync::Arc;
 use anomalon_core::{Header, Input, Mark, Row, Span};
 use rayon::prelude::*;
 
+use super::among_peers;
 use super::build::Pipeline;
 use super::collector::{Collector, Detection};
+use super::detect::suggest_peers;
 use crate::engine::{Stages, Stream};
 use crate::error::Error;
+use crate::fleet::Likeness;
 use crate::time::extent::{self, Extent};
 
 /// Rows are judged whenever this many values have come, each series on a thread of its own.
@@ -44,10 +47,13 @@ pub struct Replay<'a, R> {
     /// The values that have come since the last batch, and whether there has been one.
     waiting: usize,
     has_begun: bool,
+    likeness: Likeness,
 }
 
 /// One series.
 struct Lane<R> {
+    /// The name of its group, if it is judged among peers.
+    group: Option<String>,
     pending: Input,
     extent: Extent,
     /// Its stream and its usual step, once it has enough rows.
@@ -64,7 +70,14 @@ impl<R> std::fmt::Debug for Replay<'_, R> {
 impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
     /// A replay through `pipeline`, with no series yet.
     pub fn new(pipeline: &'a mut Pipeline) -> Self {
-        Self { pipeline, lanes: Vec::new(), holds_all: false, waiting: 0, has_begun: false }
+        Self {
+            pipeline,
+            lanes: Vec::new(),
+            holds_all: false,
+            waiting: 0,
+            has_begun: false,
+            likeness: Likeness::default(),
+        }
     }
 
     /// A replay that holds every row until the end, and so takes them in any order.
@@ -75,7 +88,18 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
     /// Adds a series, and returns its number. The result for each of its rows goes to `rows`, in
     /// order of time and strays last. [`Detection::clustered`] fills in their clusters.
     pub fn add(&mut self, header: Header, rows: R) -> usize {
+        self.add_lane(header, None, rows)
+    }
+
+    /// The same for a series that is judged against the others of its `group` too, as by
+    /// [`Pipeline::detect_among_peers`]. Its rows are held until the end, and may come in any order.
+    pub fn add_peer(&mut self, header: Header, group: &str, rows: R) -> usize {
+        self.add_lane(header, Some(group.to_owned()), rows)
+    }
+
+    fn add_lane(&mut self, header: Header, group: Option<String>, rows: R) -> usize {
         self.lanes.push(Lane {
+            group,
             pending: Input::new(header),
             extent: Extent::default(),
             running: None,
@@ -95,7 +119,11 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
     /// If the row does not fit its series, or with [`Error::NotStreamable`].
     pub fn push(&mut self, series: usize, at: Mark, values: &[f64]) -> Result<(), Error> {
         self.lanes[series].pending.push(at, values)?;
+        if self.lanes[series].group.is_some() {
+            return Ok(());
+        }
         self.lanes[series].extent.add(at.time);
+        self.likeness.observe(series, at.time, values);
         self.waiting += values.len();
         if self.waiting >= BATCH && !self.holds_all {
             (self.waiting, self.has_begun) = (0, true);
@@ -112,12 +140,23 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
     ///
     /// # Errors
     ///
-    /// If the clustering fails, or with [`Error::NotStreamable`].
+    /// If the clustering fails, if peers cannot be compared, or with [`Error::NotStreamable`].
     #[expect(clippy::type_complexity, reason = "a name for the pair would say no more")]
-    pub fn finish(self) -> Result<Vec<(Result<Detection, Error>, R)>, Error> {
+    pub fn finish(mut self) -> Result<Vec<(Result<Detection, Error>, R)>, Error> {
         let stages = &self.pipeline.stages;
-        let finish = |mut lane: Lane<R>| {
-            if self.has_begun {
+        let peers = self
+            .lanes
+            .iter_mut()
+            .filter_map(|own| Some((&own.pending, own.group.as_deref()?, &mut own.collector)));
+        let mut of_peers = among_peers::replay(stages, peers.collect())?.into_iter();
+        let lanes = self
+            .lanes
+            .into_iter()
+            .map(|own| (own.group.as_ref().and_then(|_| of_peers.next()), own));
+        let finish = |(found, mut lane): (Option<Result<Detection, Error>>, Lane<R>)| {
+            if let Some(found) = found {
+                return Ok((found, lane.collector.rows));
+            } else if self.has_begun {
                 lane.advance(stages)?;
             }
             let found = match lane.running {
@@ -132,9 +171,11 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
             };
             Ok((found, lane.collector.rows))
         };
+        let lanes: Vec<_> = lanes.collect();
         let mut results: Vec<_> =
-            self.lanes.into_par_iter().with_max_len(1).map(finish).collect::<Result<_, _>>()?;
-        self.pipeline.cluster_all(results.iter_mut().flat_map(|(found, _)| found).collect())?;
+            lanes.into_par_iter().with_max_len(1).map(finish).collect::<Result<_, _>>()?;
+        suggest_peers(&self.likeness, results.iter_mut().map(|(found, _)| found));
+        self.pipeline.relate(results.iter_mut().flat_map(|(found, _)| found).collect())?;
         Ok(results)
     }
 }
@@ -143,13 +184,15 @@ impl<R: Extend<Row>> Lane<R> {
     /// Judges the rows that have come. If that fails, the series has to be held to say what
     /// becomes of all its rows.
     fn advance(&mut self, stages: &Arc<Stages>) -> Result<(), Error> {
-        if !self.extent.is_in_order() {
+        if self.group.is_some() {
+            return Ok(());
+        } else if !self.extent.is_in_order() {
             return Err(Error::NotStreamable);
         }
         let header = self.pending.header();
         if self.running.is_none() && self.pending.rows().len() >= FEWEST_ROWS {
             let step = extent::usual_step(self.pending.rows().filter_map(|(at, _)| at.time));
-            self.running = Some((Stream::new(stages.clone(), header.clone())?, step));
+            self.running = Some((self.collector.start(stages, header, step)?, step));
         }
         if let Some((stream, _)) = &mut self.running {
             let judge = |(at, values)| stream.push(at, values, &mut self.collector);

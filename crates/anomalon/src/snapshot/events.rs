@@ -8,7 +8,7 @@ use super::format::{self, Events, OpenEvent, Place, Reading, Row, Rows, Stretch}
 use crate::engine::EarlyPage;
 use crate::events::{Episode, Episodes, Raise, RowBuffer};
 use crate::evidence::Basis;
-use crate::forecast::{Cell, Entry, Head};
+use crate::forecast::{Cell, Comparison, Entry, Head};
 
 /// What an open event can rest on, beside the added sources.
 const EVIDENCE: [Evidence; 6] = [
@@ -72,10 +72,14 @@ pub(super) fn save_rows(buffer: &RowBuffer) -> Rows {
     Rows { first: buffer.first, released: buffer.released, rows }
 }
 
-/// Puts `rows` in an empty `buffer`.
-pub(super) fn restore_rows(buffer: &mut RowBuffer, rows: Rows) {
+/// Puts `rows`, with their `comparisons`, in an empty `buffer`.
+pub(super) fn restore_rows(
+    buffer: &mut RowBuffer,
+    rows: Rows,
+    comparisons: impl Iterator<Item = Option<Arc<Comparison>>>,
+) {
     (buffer.first, buffer.released) = (rows.first, rows.released);
-    for row in rows.rows {
+    for (row, comparison) in rows.rows.into_iter().zip(comparisons) {
         let cell = |(channel, reading): (usize, Reading)| {
             let Reading { value, expected, baseline, spread, resolution, added_score, .. } =
                 reading;
@@ -109,6 +113,7 @@ pub(super) fn restore_rows(buffer: &mut RowBuffer, rows: Rows) {
         let mut entry = Entry::new(mark(row.at), row.slot, row.is_left_out, cells);
         (entry.head.score, entry.head.alert) = (row.score, row.alert);
         (entry.head.is_judged, entry.head.anomaly) = (row.is_judged, row.anomaly);
+        entry.head.comparison = comparison;
         buffer.push(entry);
     }
 }

@@ -45,6 +45,16 @@ pub(super) struct Record {
     pub last_time: Option<Time>,
     pub counter: Option<Counter>,
     pub phase: Phase,
+    /// If the series is judged among peers. Its values in the phase are then standardised.
+    pub among_peers: Option<AmongPeers>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct AmongPeers {
+    /// For each row that the phase holds: each channel's value, centre and scale, and whether it had peers.
+    pub comparisons: Vec<(Vec<[f64; 3]>, bool)>,
+    /// During the warm-up, the step and the rows that were borrowed from the peers.
+    pub history: Option<(Span, Vec<f64>)>,
 }
 
 /// A row's number and time.

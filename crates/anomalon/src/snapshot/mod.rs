@@ -3,6 +3,7 @@
 //! A snapshot is a [`Record`](format::Record) of what cannot be learned again, and a
 //! [`Section`](format::Section) for each stage. `docs/snapshots.md` says how to change either.
 
+mod among_peers;
 mod events;
 mod format;
 mod reconcile;
@@ -64,7 +65,7 @@ fn resume(stages: &Arc<Stages>, Snapshot { record, sections }: Snapshot) -> Resu
     Ok(stream)
 }
 
-fn damaged(cause: impl Into<StageError>) -> Error {
+pub(crate) fn damaged(cause: impl Into<StageError>) -> Error {
     Error::DamagedSnapshot(cause.into().to_string())
 }
 

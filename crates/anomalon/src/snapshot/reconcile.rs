@@ -38,6 +38,10 @@ pub(super) fn counter(stream: &mut Stream, was_counter: bool) -> Result<(), Erro
             let why = "controls.counter was true and is now false, and only the rates were kept";
             return Err(Error::SettingsChanged(why.to_owned()));
         }
+        (false, true) if stream.is_among_peers => {
+            let why = "controls.counter was false and is now true, and among peers the totals were not kept";
+            return Err(Error::SettingsChanged(why.to_owned()));
+        }
         (false, true) => {}
         _ => return Ok(()),
     }
@@ -66,7 +70,11 @@ pub(super) fn counter(stream: &mut Stream, was_counter: bool) -> Result<(), Erro
     let rates: Vec<Vec<f64>> = rates.collect();
     if let Phase::WarmingUp(warm_up) = &mut stream.phase {
         let pages = std::mem::take(&mut warm_up.pages);
-        stream.warm_up_on(held.iter().map(|row| row.0).zip(rates.iter().map(Vec::as_slice)), pages);
+        stream.warm_up_on(
+            held.iter().zip(&rates).map(|(row, own)| (row.0, &own[..], None)),
+            None,
+            pages,
+        );
     }
     Ok(())
 }

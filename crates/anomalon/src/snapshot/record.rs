@@ -6,10 +6,11 @@ use anomalon_core::{Forecast, Header};
 
 use super::events::{self, mark, place};
 use super::format::{self, Channel, Record, Running, Timeline};
-use super::sections;
+use super::{among_peers, sections};
 use crate::engine::{Engine, Inputs, Phase, Stages, Stream};
 use crate::error::Error;
 use crate::events::Bounds;
+use crate::forecast::Comparison;
 use crate::time::{Counter, Gaps, Grid, LastTotal};
 
 pub(super) fn save(stream: &Stream) -> Record {
@@ -31,7 +32,17 @@ pub(super) fn save(stream: &Stream) -> Record {
     };
     let (settings, rows, last_time) =
         (sections::settings(&stream.stages), stream.rows, stream.last_time);
-    Record { name, channels, clock, settings, rows, last_time, counter, phase }
+    Record {
+        name,
+        channels,
+        clock,
+        settings,
+        rows,
+        last_time,
+        counter,
+        phase,
+        among_peers: among_peers::save(stream),
+    }
 }
 
 fn save_engine(engine: &Engine) -> Running {
@@ -86,21 +97,29 @@ pub(super) fn restore(stages: &Arc<Stages>, record: Record) -> Result<Stream, Er
         let channels = channels.into_iter().map(|(total, rate)| LastTotal { total, rate });
         Counter { channels: channels.collect(), restarts }
     });
+    stream.is_among_peers = record.among_peers.is_some();
+    let (comparisons, peer_history) = among_peers::restore(record.among_peers);
     match record.phase {
         format::Phase::WarmingUp(places, values, pages) => {
+            let rows = places.into_iter().zip(values.chunks_exact(width)).zip(comparisons);
             stream.warm_up_on(
-                places.into_iter().map(mark).zip(values.chunks_exact(width)),
+                rows.map(|((at, values), comparison)| (mark(at), values, comparison)),
+                peer_history,
                 pages.into_iter().map(Into::into).collect(),
             );
         }
         format::Phase::Running(running) => {
-            stream.phase = Phase::Running(Box::new(restore_engine(&stream, *running)));
+            stream.phase = Phase::Running(Box::new(restore_engine(&stream, *running, comparisons)));
         }
     }
     Ok(stream)
 }
 
-fn restore_engine(stream: &Stream, running: Running) -> Engine {
+fn restore_engine(
+    stream: &Stream,
+    running: Running,
+    comparisons: impl Iterator<Item = Option<Arc<Comparison>>>,
+) -> Engine {
     let Running { timeline, history, channels, rows, events } = running;
     let mut inputs = Inputs::new(channels.len(), timeline.next_slot);
     inputs.forecast_from = timeline.forecast_from;
@@ -135,7 +154,7 @@ fn restore_engine(stream: &Stream, running: Running) -> Engine {
         .iter()
         .map(|&Channel { is_signed, highest, .. }| Bounds { is_signed, highest })
         .collect();
-    events::restore_rows(&mut engine.buffer, rows);
+    events::restore_rows(&mut engine.buffer, rows, comparisons);
     events::restore_events(&mut engine.episodes, events);
     engine
 }

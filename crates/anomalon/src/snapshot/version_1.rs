@@ -225,8 +225,17 @@ pub(super) fn read(body: &[u8]) -> Result<Snapshot, StageError> {
         }
     };
     let rows = rows.unsigned_abs();
-    let record =
-        format::Record { name, channels, clock, settings, rows, last_time, counter, phase };
+    let record = format::Record {
+        name,
+        channels,
+        clock,
+        settings,
+        rows,
+        last_time,
+        counter,
+        phase,
+        among_peers: None,
+    };
     Ok(Snapshot { record, sections })
 }
 

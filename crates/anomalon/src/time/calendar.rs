@@ -111,8 +111,15 @@ impl Calendar {
         }
     }
 
+    /// Whether a row at `time` is in order after those up to the `latest`.
+    pub(crate) fn can_follow(&self, latest: Option<Time>, time: Option<Time>) -> bool {
+        latest
+            .zip(time)
+            .is_none_or(|(latest, time)| time >= latest || self.has_gone_back(latest, time))
+    }
+
     /// Whether a row at `time` may follow one at `latest` because the clock went back.
-    pub(crate) fn has_gone_back(&self, latest: Time, time: Time) -> bool {
+    fn has_gone_back(&self, latest: Time, time: Time) -> bool {
         latest - time < Span::DAY && self.instant(time).is_none() && self.instant(latest).is_none()
     }
 

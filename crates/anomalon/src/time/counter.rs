@@ -1,17 +1,19 @@
 //! Running totals into rates.
 
 use anomalon_core::{Span, Time};
+use serde::{Deserialize, Serialize};
 
 /// A rise is known to within this many roundings of the total.
 const ROUNDINGS: f64 = 4.0;
 
-#[derive(Debug, Clone)]
+/// It is stored in the snapshot of a group of peers, field by field.
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Counter {
     pub channels: Vec<LastTotal>,
     pub restarts: u64,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct LastTotal {
     /// The last total, and its time.
     pub total: Option<(f64, Time)>,

@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::Args;
 
 use crate::args::{ColumnArgs, Format};
+use crate::peers::PeerArgs;
 use crate::reading::ReadingArgs;
 use crate::settings::MethodArgs;
 
@@ -26,6 +27,8 @@ pub(crate) struct WatchArgs {
     /// Split a long table into one series for each name in this column, or in several
     #[arg(long, value_name = "COL", help_heading = "Columns", conflicts_with = "prometheus")]
     pub by: Option<String>,
+    #[command(flatten)]
+    pub peers: PeerArgs,
 
     /// How to print the events
     #[arg(long, value_enum, default_value_t = Format::Table, help_heading = "Output")]

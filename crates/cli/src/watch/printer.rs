@@ -65,9 +65,11 @@ fn table_line(event: &Event, clock: Clock) -> String {
     };
     let cluster =
         event.cluster.map(|own| format!(" [cluster {}]", own.cluster)).unwrap_or_default();
+    let incident = Some(&event.incident).filter(|&own| *own != event.id);
+    let incident = incident.map(|own| format!(" [incident {own}]")).unwrap_or_default();
     let (status, kind) = (event.status.name(), event.kind.name());
     inert(&format!(
-        "{start}  {status:<6}  {kind:<11}  {}: {}{cluster}",
+        "{start}  {status:<6}  {kind:<11}  {}: {}{cluster}{incident}",
         event.series, event.summary
     )) + "\n"
 }

@@ -33,6 +33,7 @@ pub(crate) fn run(args: &WatchArgs) -> Result<ExitCode> {
     if let Some(sender) = sender {
         let mut reading = args.columns.options(&args.reading);
         reading.columns.by.clone_from(&args.by);
+        reading.columns.group = args.peers.labels();
         std::thread::spawn(move || {
             if let Err(error) = stdin::read(reading, &sender) {
                 sender.fail(error);
@@ -53,6 +54,9 @@ fn options(args: &WatchArgs) -> Result<Options> {
         .with_checkpoint_every(args.checkpoint_every)
         .with_max_series(args.max_series as usize)
         .with_idle(args.idle);
+    if args.peers.is_on() {
+        options = options.with_peers(args.peers.labels().iter().flat_map(|own| own.split(',')));
+    }
     if let Some(path) = &args.catalog {
         options = options.with_catalog(catalog::read(path)?);
     }

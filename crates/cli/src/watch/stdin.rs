@@ -91,7 +91,7 @@ pub(super) fn read(mut options: Options, watcher: &Sender) -> Result<()> {
             Ok(Some(entry)) => {
                 last.take_if(|last| last.name != entry.header.name);
                 let header = last.get_or_insert_with(|| Arc::new(entry.header.clone()));
-                watcher.send(header, entry.at, entry.values)
+                watcher.send_in_group(header, entry.group, entry.at, entry.values)
             }
             Err(error) if error.is_in_one_row() || matches!(error, Error::TooLarge { .. }) => {
                 watcher.report_unreadable(error)

@@ -10,6 +10,9 @@ pub struct Columns {
     pub values: Vec<String>,
     /// The column whose cells name the series, in a long table; or several, with commas between.
     pub by: Option<String>,
+    /// The column, or columns, whose cells say which group of peers a series is in. They may be among
+    /// those that name it.
+    pub group: Option<String>,
 }
 
 /// How to read a table. What is left out is worked out from the table.

@@ -27,6 +27,8 @@ pub struct Entry<'a> {
     /// That series. One from a long table is named by its cell; any other by its value column, or
     /// `series` if it has several.
     pub header: &'a Header,
+    /// The row's cells in the columns of its [group](super::Columns::group), with `/` between.
+    pub group: &'a str,
     /// The row's number and time.
     pub at: Mark,
     /// One value per channel, NaN where it is missing.
@@ -44,6 +46,8 @@ pub struct Reader<'a> {
     numbers: Numbers,
     times: Option<Times>,
     channels: Vec<String>,
+    /// What the series are called, if a column with a name says.
+    noun: Option<String>,
     headers: Vec<Header>,
     places: HashMap<String, usize>,
     rows: u64,
@@ -53,6 +57,7 @@ pub struct Reader<'a> {
     /// The row in hand.
     record: Records,
     name: String,
+    group: String,
     values: Vec<f64>,
 }
 
@@ -100,7 +105,10 @@ impl<'a> Reader<'a> {
             [only] if !sample.is_named[only] => vec!["value".to_owned()],
             _ => roles.values.iter().map(|&column| sample.names[column].clone()).collect(),
         };
+        let last = roles.by.iter().rfind(|column| !roles.group.contains(column));
         Ok(Self {
+            noun: last.filter(|&&own| sample.is_named[own]).map(|&own| sample.names[own].clone()),
+            group: String::new(),
             name: if let [only] = &channels[..] { only.clone() } else { "series".to_owned() },
             ahead,
             roles,
@@ -148,9 +156,13 @@ impl<'a> Reader<'a> {
             }
         }
 
-        if let Some((&first, rest)) = self.roles.by.split_first() {
-            self.name.replace_range(.., record.cell(first));
-            rest.iter().for_each(|&column| self.name.extend(["/", record.cell(column)]));
+        for (columns, text) in
+            [(&self.roles.by, &mut self.name), (&self.roles.group, &mut self.group)]
+        {
+            if let Some((&first, rest)) = columns.split_first() {
+                text.replace_range(.., record.cell(first));
+                rest.iter().for_each(|&column| text.extend(["/", record.cell(column)]));
+            }
         }
         let series = match self.places.get(&self.name) {
             Some(&series) => series,
@@ -163,7 +175,13 @@ impl<'a> Reader<'a> {
             }
         };
         let at = Mark::new(self.rows - 1, time);
-        Ok(Some(Entry { series, header: &self.headers[series], at, values: &self.values }))
+        Ok(Some(Entry {
+            series,
+            header: &self.headers[series],
+            group: &self.group,
+            at,
+            values: &self.values,
+        }))
     }
 
     /// Forgets the series so far, which are then numbered afresh. On an endless input whose series
@@ -178,6 +196,11 @@ impl<'a> Reader<'a> {
     /// Whether a column names the series.
     pub fn is_long(&self) -> bool {
         !self.roles.by.is_empty()
+    }
+
+    /// The name of the column that tells the series of a group apart, such as `host`.
+    pub fn series_column(&self) -> Option<&str> {
+        self.noun.as_deref()
     }
 
     /// Sentences on what was guessed, and on what has been passed over, changed or missing so far.

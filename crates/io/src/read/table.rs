@@ -11,6 +11,10 @@ pub struct Table {
     /// Each series, in the order they first appear. One from a long table is named by its cell;
     /// any other by its value column, or `series` if it has several.
     pub series: Vec<Input>,
+    /// The [group](super::Entry::group) of each, as its first row gave it.
+    pub groups: Vec<String>,
+    /// As [`Reader::series_column`] gives it.
+    pub series_column: Option<String>,
     /// Whether a column named the series.
     pub is_long: bool,
     /// Sentences on what was guessed, passed over or missing.
@@ -25,15 +29,17 @@ impl Reader<'_> {
     /// At the first row that is at fault, as for [`next_row`](Self::next_row).
     pub fn into_table(mut self) -> Result<Table, Error> {
         let mut series: Vec<Input> = Vec::new();
-        let mut places = Vec::new();
+        let (mut places, mut groups) = (Vec::new(), Vec::new());
         while let Some(entry) = self.next_row()? {
             places.resize(places.len().max(entry.series + 1), None);
             let place = *places[entry.series].get_or_insert_with(|| {
                 series.push(Input::new(entry.header.clone()));
+                groups.push(entry.group.to_owned());
                 series.len() - 1
             });
             series[place].push(entry.at, entry.values).map_err(Error::damaged("the table"))?;
         }
-        Ok(Table { series, is_long: self.is_long(), notes: self.notes() })
+        let series_column = self.series_column().map(str::to_owned);
+        Ok(Table { series, groups, series_column, is_long: self.is_long(), notes: self.notes() })
     }
 }

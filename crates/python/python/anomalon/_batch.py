@@ -18,7 +18,10 @@ Columns = str | Sequence[str] | None
 
 @dataclass
 class Batch:
-    """Rows of the series `names`, each row's number among them, and times in ticks of so many ns."""
+    """Rows of the series `names`, each row's number among them, and times in ticks of so many ns.
+
+    If the series are peers, `groups` has the group of each. `series_column` is what tells them apart.
+    """
 
     names: list[str]
     series: NDArray[np.int64] | None
@@ -27,10 +30,19 @@ class Batch:
     clock: str = "rows"
     ticks: NDArray[np.int64] | None = None
     tick: int = 1
+    groups: list[str] | None = None
+    series_column: str | None = None
 
 
 def listed(columns: Columns) -> list[str]:
     return [columns] if isinstance(columns, str) else list(columns or [])
+
+
+def peer_labels(peers: bool | Columns) -> list[str] | None:
+    """The columns that peers share, or None if the series are no peers."""
+    if peers is None or peers is False:
+        return None
+    return [] if peers is True else listed(peers)
 
 
 def is_polars(data: object) -> bool:
@@ -53,12 +65,19 @@ def unzoned(times: "pd.Series[Any]") -> NDArray[np.datetime64]:
     return np.asarray(times if times.dt.tz is None else times.dt.tz_convert(None))
 
 
-def batch(data: object, time: object, value: Columns, by: Columns) -> Batch:
+def batch(
+    data: object,
+    time: object,
+    value: Columns,
+    by: Columns,
+    peers: list[str] | None = None,
+) -> Batch:
     """`time` is a column's name, or the times themselves. What is None is guessed."""
     frame = _frame(data)
     keys = [_column(frame, name) for name in listed(by)]
+    labels = [_column(frame, name) for name in peers or []]
     times = _times(frame, time)
-    taken = {*listed(by), None if times is None else times.name}
+    taken = {*listed(by), *(peers or []), None if times is None else times.name}
     channels = listed(value) or _guess_values(frame, taken)
     result = Batch(
         [channels[0] if len(channels) == 1 else "series"], None, channels, []
@@ -69,14 +88,25 @@ def batch(data: object, time: object, value: Columns, by: Columns) -> Batch:
             raise TypeError(f"column {name!r} holds {column.dtype}, and not numbers")
         result.columns.append(floats(column))
     if keys:
-        cells = [key.astype(object).where(key.notna(), "").astype(str) for key in keys]
-        codes, names = pd.factorize(reduce(lambda name, cell: name + "/" + cell, cells))
+        codes, names = pd.factorize(_joined(keys))
         result.series, result.names = codes.astype(np.int64), list(names)
+        own = [name for name in listed(by) if name not in (peers or [])]
+        result.series_column = own[-1] if own else None
+    if peers is not None:
+        result.groups = [""] * len(result.names)
+    if labels and result.series is not None:
+        first_rows = np.unique(result.series, return_index=True)[1]
+        result.groups = list(_joined([own.iloc[first_rows] for own in labels]))
     if times is not None:
         result.clock, result.ticks, result.tick = _ticks(times)
         if not keys:
             _refuse_a_long_table(frame, taken, result.ticks)
     return result
+
+
+def _joined(columns: "list[pd.Series[Any]]") -> "pd.Series[str]":
+    cells = [own.astype(object).where(own.notna(), "").astype(str) for own in columns]
+    return reduce(lambda name, cell: name + "/" + cell, cells)
 
 
 def _frame(data: Any) -> pd.DataFrame:

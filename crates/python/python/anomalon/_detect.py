@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from . import _frames, _native
-from ._batch import Columns, batch, is_polars, listed
+from ._batch import Columns, batch, is_polars, listed, peer_labels
 from ._options import Options, recipe
 
 
@@ -73,27 +73,36 @@ def detect(
     time: object = None,
     value: Columns = None,
     by: Columns = None,
+    peers: bool | Columns = False,
     **options: Unpack[Options],
 ) -> Result:
     """Finds the anomalies in `data`, and groups them by kind.
 
     `data` is an array of rows or of rows × channels, a pandas or polars frame or series, or a file's
     path. `time`, `value` and `by` name its columns; `time` and `value` are guessed if left out, and
-    `time` may be the times themselves. The other options are the command line's.
+    `time` may be the times themselves. With `peers`, each series is judged against the others too:
+    against all if it is True, or against those that agree in the columns that it names. The other
+    options are the command line's.
 
     Raises `ValueError` for bad data or settings, `TypeError` for an unknown option or a column of
     the wrong type, and `OSError` if a file cannot be read.
     """
     settings = recipe(options).settings()
+    labels = peer_labels(peers)
     if isinstance(data, str | PathLike):
         if not isinstance(time, str | None):
             raise TypeError("for a file, time must be the name of a column")
         results = _native.detect_file(
-            settings, data, time, listed(value), ",".join(listed(by)) or None
+            settings,
+            data,
+            time,
+            listed(value),
+            ",".join(listed(by)) or None,
+            None if labels is None else ",".join(labels),
         )
         title = Path(data).name
     else:
-        results = _native.detect(settings, batch(data, time, value, by))
+        results = _native.detect(settings, batch(data, time, value, by, labels))
         names = results.names()
         title = names[0] if len(names) == 1 else f"{len(names)} series"
     for warning in results.warnings:

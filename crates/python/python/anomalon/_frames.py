@@ -31,6 +31,8 @@ EVENT_FIELDS = {
     "cluster_name": "text",
     "evidence": "list",
     "merged": "list",
+    "blame": "shares",
+    "incident": "text",
 }
 _DTYPES = {
     "text": "string",
@@ -38,6 +40,7 @@ _DTYPES = {
     "count or none": "Int64",
     "number": "float64",
     "list": "object",
+    "shares": "object",
 }
 
 
@@ -104,7 +107,9 @@ def in_polars(frame: pd.DataFrame) -> Any:
                 name, [None if pd.isna(cell) else cell for cell in own], dtype=pl.String
             )
         if own.dtype == object:
-            return pl.Series(name, own.tolist(), dtype=pl.List(pl.String))
+            share = pl.Struct({"channel": pl.String, "share": pl.Float64})
+            item = share if EVENT_FIELDS.get(name) == "shares" else pl.String
+            return pl.Series(name, own.tolist(), dtype=pl.List(item))
         return pl.Series(name, own.to_numpy(), nan_to_null=True)
 
     return pl.DataFrame([column(str(name), own) for name, own in frame.items()])

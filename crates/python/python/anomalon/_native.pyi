@@ -26,6 +26,7 @@ __all__ = [
     "scapa",
     "search",
     "simulate",
+    "watch_group",
 ]
 
 _Floats: TypeAlias = NDArray[np.float64]
@@ -90,7 +91,11 @@ def detect_file(
     time: str | None,
     values: list[str],
     by: str | None,
+    peers: str | None,
 ) -> Results: ...
+def watch_group(
+    settings: Settings, state: bytes | None, batch: Batch
+) -> tuple[str, list[str], bytes]: ...
 def search(settings: Settings, batch: Batch) -> Results: ...
 def column_role(name: str) -> str | None: ...
 def read_times(table: str) -> tuple[str, _Counts, int]: ...

@@ -1,4 +1,5 @@
 """Many series on Spark. Each is judged whole by one task, so its events are those of one process.
+With `peers`, that goes for each group of peers.
 
 This needs the `spark` extra, and anomalon on every executor.
 """
@@ -17,7 +18,7 @@ from pyspark.sql.streaming.stateful_processor import (
 )
 
 from . import _frames, _native
-from ._batch import TICKS, Batch, Columns, floats, listed
+from ._batch import TICKS, Batch, Columns, floats, listed, peer_labels
 from ._options import Options, Recipe, recipe
 
 __all__ = ["detect", "watch"]
@@ -30,6 +31,7 @@ _TYPES = {
     "number": "double",
     "time": "long",
     "list": "array<string>",
+    "shares": "array<struct<channel:string,share:double>>",
 }
 _SCHEMA = ", ".join(
     f"`{name}` {_TYPES[kind]}" for name, kind in _frames.EVENT_FIELDS.items()
@@ -46,17 +48,18 @@ def detect(
     time: str,
     value: Columns,
     by: Columns,
+    peers: bool | Columns = False,
     **options: Unpack[Options],
 ) -> DataFrame:
     """The closed events of each series of a batch DataFrame, whose rows may be in any order."""
     if frame.isStreaming:
         raise ValueError("the DataFrame is a stream; use anomalon.spark.watch")
-    job, rows = _plan(frame, time, value, by, options)
+    job, rows = _plan(frame, time, value, by, peer_labels(peers), options)
 
     def search(group: pd.DataFrame) -> pd.DataFrame:
         return job.search(group)
 
-    return job.dated(rows.groupBy("series").applyInPandas(search, _SCHEMA))
+    return job.dated(rows.groupBy(job.key).applyInPandas(search, _SCHEMA))
 
 
 def watch(
@@ -65,6 +68,7 @@ def watch(
     time: str,
     value: Columns,
     by: Columns,
+    peers: bool | Columns = False,
     **options: Unpack[Options],
 ) -> DataFrame:
     """The events of each series of a streaming DataFrame, as they open and close.
@@ -77,34 +81,50 @@ def watch(
         raise ValueError("the DataFrame is not a stream; use anomalon.spark.detect")
     if frame.sparkSession.conf.get(_STORE) != _ROCKS_DB:
         raise ValueError(f"set {_STORE} to {_ROCKS_DB} first")
-    job, rows = _plan(frame, time, value, by, options)
-    grouped = rows.groupBy("series")
+    job, rows = _plan(frame, time, value, by, peer_labels(peers), options)
+    grouped = rows.groupBy(job.key)
+    watcher = _GroupWatcher(job) if job.are_peers else _Watcher(job)
     return job.dated(
-        grouped.transformWithStateInPandas(_Watcher(job), _SCHEMA, "Append", "None")
+        grouped.transformWithStateInPandas(watcher, _SCHEMA, "Append", "None")
     )
 
 
 @dataclass
 class _Job:
-    """What an executor needs to judge a series."""
+    """What an executor needs to judge a series, or a group of peers."""
 
     recipe: Recipe
     channels: list[str]
     clock: str
+    are_peers: bool
 
-    def batch(self, name: str, rows: pd.DataFrame) -> Batch:
+    @property
+    def key(self) -> str:
+        """The column that the work is shared out by."""
+        return "group" if self.are_peers else "series"
+
+    def batch(self, rows: pd.DataFrame) -> Batch:
         values = [f"value{place}" for place in range(len(self.channels))]
         # Rows that share a time have no order in Spark, and are given one.
-        rows = rows.sort_values(["time", *values])
+        rows = rows.sort_values(["time", "series", *values])
         ticks = np.ascontiguousarray(rows["time"], np.int64)
         columns = [floats(rows[own]) for own in values]
+        codes, names = pd.factorize(rows["series"])
+        series = codes.astype(np.int64)
+        groups = [""] * len(names) if self.are_peers else None
         return Batch(
-            [name], None, self.channels, columns, self.clock, ticks, TICKS["us"]
+            list(names),
+            series,
+            self.channels,
+            columns,
+            self.clock,
+            ticks,
+            TICKS["us"],
+            groups,
         )
 
     def search(self, rows: pd.DataFrame) -> pd.DataFrame:
-        name, settings = rows["series"].iloc[0], self.recipe.settings()
-        results = _native.search(settings, self.batch(name, rows))
+        results = _native.search(self.recipe.settings(), self.batch(rows))
         for warning in results.warnings:
             warnings.warn(warning, stacklevel=1)
         return self.events(results.events())
@@ -127,9 +147,14 @@ class _Job:
 
 
 def _plan(
-    frame: DataFrame, time: str, value: Columns, by: Columns, options: Options
+    frame: DataFrame,
+    time: str,
+    value: Columns,
+    by: Columns,
+    peers: list[str] | None,
+    options: Options,
 ) -> tuple[_Job, DataFrame]:
-    """The job, and the rows that have a time, as series, time and values."""
+    """The job, and the rows that have a time, as series, time, values and any group."""
     made_by = recipe(options)
     # Bad settings are refused here, and not on each executor.
     made_by.settings()
@@ -162,20 +187,24 @@ def _plan(
         micros = functions.timestamp_diff(
             "MICROSECOND", functions.expr(_WALL_EPOCH), times.cast("timestamp_ntz")
         )
-    keys = [
-        functions.coalesce(column(name).cast("string"), functions.lit(""))
-        for name in listed(by)
-    ]
+
+    def joined(names: list[str]) -> Column:
+        cells = (column(name).cast("string") for name in names)
+        return functions.concat_ws(
+            "/", *(functions.coalesce(own, functions.lit("")) for own in cells)
+        )
+
     values = [
         column(name, types.NumericType, "double").cast("double")
         for name in listed(value)
     ]
     rows = frame.where(times.isNotNull()).select(
-        functions.concat_ws("/", *keys).alias("series"),
+        joined(listed(by)).alias("series"),
         micros.alias("time"),
         *(own.alias(f"value{place}") for place, own in enumerate(values)),
+        *([] if peers is None else [joined(peers).alias("group")]),
     )
-    return _Job(made_by, listed(value), clock), rows
+    return _Job(made_by, listed(value), clock, peers is not None), rows
 
 
 class _Watcher(StatefulProcessor):
@@ -191,7 +220,7 @@ class _Watcher(StatefulProcessor):
         self, key: Any, rows: Iterator[Any], timerValues: Any
     ) -> Iterator[pd.DataFrame]:
         # A group may come in several chunks, none of them in order.
-        batch = self._job.batch(key[0], pd.concat(list(rows)))
+        batch = self._job.batch(pd.concat(list(rows)).assign(series=key[0]))
         saved = self._state.get()
         stream = _native.Stream(
             self._settings, None if saved is None else bytes(saved[0])
@@ -207,3 +236,23 @@ class _Watcher(StatefulProcessor):
 
     def close(self) -> None:
         pass
+
+
+class _GroupWatcher(_Watcher):
+    def init(self, handle: StatefulProcessorHandle) -> None:
+        # The name and the schema are in users' checkpoints, and are fixed for good.
+        self._state = handle.getValueState("group", "state binary")
+        self._settings = self._job.recipe.settings()
+
+    def handleInputRows(
+        self, key: Any, rows: Iterator[Any], timerValues: Any
+    ) -> Iterator[pd.DataFrame]:
+        batch, saved = self._job.batch(pd.concat(list(rows))), self._state.get()
+        lines, notes, state = _native.watch_group(
+            self._settings, None if saved is None else bytes(saved[0]), batch
+        )
+        for note in notes:
+            warnings.warn(note, stacklevel=1)
+        self._state.update((state,))
+        if lines:
+            yield self._job.events(lines)

@@ -1,7 +1,7 @@
 //! The bytes of a checkpoint: a manifest and then each series, as sealed records behind their lengths.
 //!
 //! The body of a record is one line of JSON, followed by any bytes that belong with it. Those of a
-//! series are its stream's snapshot.
+//! series are its stream's snapshot, and those of the manifest are the snapshots of the groups.
 
 use std::io::{self, Read, Write};
 
@@ -33,7 +33,7 @@ pub(crate) enum ReadError {
 
 /// Writes the first record. As many series as it names must follow.
 pub(crate) fn write_manifest(out: &mut dyn Write, manifest: &Manifest) -> io::Result<()> {
-    write_record(out, manifest, &[])
+    write_record(out, manifest, &manifest.groups.snapshots)
 }
 
 pub(crate) fn write_series(
@@ -66,7 +66,10 @@ impl<R: Read> Reader<R> {
         let (version, body) = read_record(&mut input)?;
         let manifest = match version {
             1 => v1::manifest(&body).and_then(|json| Ok(serde_json::from_value(json)?)),
-            VERSION => split(body).map(|(manifest, _)| manifest),
+            VERSION => split(body).map(|(mut manifest, bytes): (Manifest, _)| {
+                manifest.groups.snapshots = bytes;
+                manifest
+            }),
             _ => return Err(ReadError::Version(version)),
         };
         let manifest: Manifest = manifest.map_err(|cause| ReadError::Undecodable(0, cause))?;

@@ -43,6 +43,18 @@ pub(crate) struct Manifest {
     pub journal: JournalRecord,
     /// The learned kinds, as a catalogue file.
     pub kinds: Option<String>,
+    pub groups: GroupsRecord,
+}
+
+/// The snapshots of the incidents and then of each group of peers follow the manifest's line.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct GroupsRecord {
+    /// Their lengths in bytes, each group's with its name.
+    pub incidents: usize,
+    pub peers: Vec<(String, usize)>,
+    #[serde(skip)]
+    pub snapshots: Vec<u8>,
 }
 
 /// What is being watched, and how far it has been read.
@@ -111,6 +123,8 @@ pub(crate) struct JournalRecord {
 #[serde(default)]
 pub(crate) struct SeriesRecord {
     pub labels: BTreeMap<String, String>,
+    /// The group that it is judged in, if it is among peers.
+    pub group: Option<String>,
     pub order: OrderRecord,
     pub alert: AlertRecord,
     pub last_value_time: Option<Nanos>,
@@ -149,6 +163,8 @@ pub(crate) struct AlertRecord {
     /// What Alertmanager has been sent.
     pub sent_strength: Option<Text<f64>>,
     pub sent_silent: bool,
+    /// The `incident` label that each of those alerts fires under.
+    pub sent_incidents: [Option<String>; 2],
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -156,6 +172,7 @@ pub(crate) struct AlertRecord {
 pub(crate) struct EventRecord {
     pub id: String,
     pub summary: String,
+    pub incident: String,
 }
 
 #[cfg(test)]

@@ -21,6 +21,8 @@ pub(crate) struct AlertState {
     event: EventSummary,
     gap: Option<EventSummary>,
     sent: Firing,
+    /// The `incident` labels of `Anomaly` and of `SeriesSilent`, while they fire.
+    incidents: [Option<String>; 2],
 }
 
 /// The alerts of one series at Alertmanager.
@@ -34,12 +36,13 @@ struct Firing {
 
 impl AlertState {
     pub(crate) fn from_record(record: AlertRecord) -> Self {
-        let event = |EventRecord { id, summary }| EventSummary { id, summary };
+        let event = |EventRecord { id, summary, incident }| EventSummary { id, summary, incident };
         Self {
             strength: record.strength.0,
             calm_rows: record.calm_rows.min(CALM_ROWS),
             event: event(record.event),
             gap: record.gap.map(event),
+            incidents: record.sent_incidents,
             sent: Firing {
                 strength: record.sent_strength.map(|strength| strength.0),
                 is_silent: record.sent_silent,
@@ -48,8 +51,11 @@ impl AlertState {
     }
 
     pub(crate) fn to_record(&self) -> AlertRecord {
-        let event =
-            |own: &EventSummary| EventRecord { id: own.id.clone(), summary: own.summary.clone() };
+        let event = |own: &EventSummary| EventRecord {
+            id: own.id.clone(),
+            summary: own.summary.clone(),
+            incident: own.incident.clone(),
+        };
         AlertRecord {
             strength: Text(self.strength),
             calm_rows: self.calm_rows,
@@ -57,6 +63,7 @@ impl AlertState {
             gap: self.gap.as_ref().map(event),
             sent_strength: self.sent.strength.map(Text),
             sent_silent: self.sent.is_silent,
+            sent_incidents: self.incidents.clone(),
         }
     }
 
@@ -72,7 +79,11 @@ impl AlertState {
     pub(crate) fn observe(&mut self, row: &Row, events: &[Event]) {
         let mut alert = row.alert;
         for event in events {
-            let summary = EventSummary { id: event.id.clone(), summary: event.summary.clone() };
+            let summary = EventSummary {
+                id: event.id.clone(),
+                summary: event.summary.clone(),
+                incident: event.incident.clone(),
+            };
             match (event.kind, event.status) {
                 (EventKind::Gap, Status::Open) => self.gap = Some(summary),
                 // The row that ends a gap has a faint alert of its own, which is no anomaly.
@@ -98,11 +109,17 @@ impl AlertState {
         };
         let before = std::mem::replace(&mut self.sent, now);
         if before.strength != now.strength {
-            to.set("Anomaly", series, labels, fires.then_some(&self.event), now.strength);
+            to.set(
+                ("Anomaly", &mut self.incidents[0]),
+                series,
+                labels,
+                fires.then_some(&self.event),
+                now.strength,
+            );
         }
         if before.is_silent != now.is_silent {
             let gap = self.gap.as_ref().filter(|_| now.is_silent);
-            to.set("SeriesSilent", series, labels, gap, None);
+            to.set(("SeriesSilent", &mut self.incidents[1]), series, labels, gap, None);
         }
     }
 

@@ -1,11 +1,12 @@
-//! All the series being watched: adding them, feeding them, and forgetting idle ones.
+//! All the series being watched: adding them, and forgetting idle ones.
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
-use anomalon::{Clock, Header, Pipeline, Span, Status, Time};
+use anomalon::{Header, Likeness, Pipeline, Span, Time};
 use anomalon_prometheus::Labels;
 
+use super::groups::Groups;
 use super::order::Admitted;
 use super::series::{Results, Series};
 use crate::checkpoint::record::{FleetRecord, Text};
@@ -20,8 +21,6 @@ use crate::sample::Sample;
 const EVICTION_SAMPLES: (u64, u64) = (1024, 4);
 /// The most forgotten or refused series whose latest times are remembered.
 const MOST_ABSENT: usize = 100_000;
-/// With more series than this, how each was trained is too much to say.
-const MOST_SERIES_NOTED: usize = 5;
 /// This many refusals for each reason get a warning, and then one at each power of ten.
 const REFUSALS_SHOWN: u64 = 5;
 
@@ -30,13 +29,20 @@ pub(crate) struct Fleet<'a> {
     pub output: EventOutput<'a>,
     pub notifier: Option<Notifier>,
     pub counts: Counts,
-    pipeline: Pipeline,
+    pub groups: Groups,
+    /// The labels that peers share, if the series are peers.
+    pub(super) peer_labels: Option<Vec<String>>,
+    /// Whether they move together, until that is known.
+    pub(super) likeness: Option<Likeness>,
+    pub(super) pipeline: Pipeline,
+    /// How many series this process has added.
+    added: usize,
     max_series: usize,
     idle: Span,
     /// Whether anything can ask for the alert state: Alertmanager, a scrape, or a later process.
-    tracks_alerts: bool,
+    pub(super) tracks_alerts: bool,
     /// The latest time of each series that was forgotten or refused, so that a replay skips it.
-    absent: BTreeMap<String, Time>,
+    pub(super) absent: BTreeMap<String, Time>,
     /// What [`Counts::toward_eviction`] was at the last search for idle series. It is negative if
     /// that search was made by an earlier process.
     last_eviction: i128,
@@ -48,6 +54,7 @@ impl<'a> Fleet<'a> {
         pipeline: Pipeline,
         options: &Options,
         mut series: BTreeMap<String, Series>,
+        groups: Groups,
         record: FleetRecord,
         output: EventOutput<'a>,
     ) -> Self {
@@ -64,7 +71,11 @@ impl<'a> Fleet<'a> {
                 || options.state.is_some(),
             notifier,
             counts: Counts::default(),
+            groups,
+            peer_labels: options.peers.clone(),
+            likeness: Some(Likeness::default()),
             pipeline,
+            added: 0,
             max_series: options.max_series,
             idle: Span::from_nanos(options.idle.as_nanos() as i128),
             absent: absent.map(|(name, time)| (name, Time::from_nanos(time.0))).collect(),
@@ -106,47 +117,11 @@ impl<'a> Fleet<'a> {
             self.remember_absent(name, time);
             return Ok(());
         }
-        let mut series = Series::new(self.pipeline.start(header.clone())?, labels);
+        let mut series = Series::new(self.pipeline.start(header.clone())?, labels, self.added);
+        self.added += 1;
         series.reported_until = self.absent.remove(name).filter(|&latest| time <= Some(latest));
         self.series.insert(name.clone(), series);
         Ok(())
-    }
-
-    /// Judges `sample`, if its series is being watched. Only one that `is_recent` can start an
-    /// alert.
-    pub(crate) fn judge(
-        &mut self,
-        name: &str,
-        sample: &Sample,
-        is_recent: bool,
-    ) -> Result<(), Error> {
-        let Some(series) = self.series.get_mut(name) else { return Ok(()) };
-        let mut results = Results::default();
-        match series.stream.push(sample.at, &sample.values, &mut results) {
-            Ok(()) => self.counts.taken += 1,
-            Err(error @ anomalon::Error::OutOfOrder { .. }) => {
-                self.refuse(Refusal::Late, format_args!("{name}: {error}, and was left out"));
-                return Ok(());
-            }
-            Err(error) => {
-                self.refuse(Refusal::Failed, format_args!("{name}: {error}; it starts afresh"));
-                self.remove(name);
-                return Ok(());
-            }
-        }
-        if sample.values.iter().any(|value| value.is_finite()) {
-            (series.last_value_time, series.is_active) = (sample.at.time, true);
-        }
-        if self.tracks_alerts
-            && let Some(row) = series.stream.latest()
-        {
-            series.alert.observe(&row, &results.events);
-        }
-        if let Some(notifier) = &self.notifier {
-            series.alert.notify(notifier, name, &series.labels, is_recent);
-        }
-        let (clock, reported_until) = (series.stream.header().clock, series.reported_until);
-        self.report(name, results, clock, reported_until)
     }
 
     /// Forgets the series that are idle at `now`, if it is time to look for them.
@@ -177,11 +152,15 @@ impl<'a> Fleet<'a> {
         let Admitted { ready, stray } = series.order.finish();
         stray.iter().for_each(|stray| self.refuse_stray(name, stray));
         ready.iter().flatten().try_for_each(|sample| self.judge(name, sample, false))?;
-        let Some(Series { stream, reported_until, .. }) = self.remove(name) else {
+        self.leave_group(name)?;
+        let Some(Series { stream, reported_until, group, .. }) = self.remove(name) else {
             return Ok(None);
         };
-        let (clock, mut results) = (stream.header().clock, Results::default());
+        let (clock, step, mut results) = (stream.header().clock, stream.step(), Results::default());
         let failure = stream.finish(&mut results).err();
+        for event in &mut results.events {
+            self.groups.incidents.assign(event, clock, step, group.as_deref().unwrap_or_default());
+        }
         self.report(name, results, clock, reported_until).map(|()| failure)
     }
 
@@ -191,6 +170,7 @@ impl<'a> Fleet<'a> {
         let Some(series) = self.series.get(name) else { return Ok(()) };
         let reported_until = series.reported_until;
         if series.stream.latest().is_none() {
+            self.leave_group(name)?;
             self.remove(name);
             self.remember_absent(name, reported_until);
         } else {
@@ -217,7 +197,7 @@ impl<'a> Fleet<'a> {
         self.refuse(Refusal::StrayTime, why);
     }
 
-    fn remove(&mut self, name: &str) -> Option<Series> {
+    pub(super) fn remove(&mut self, name: &str) -> Option<Series> {
         let mut series = self.series.remove(name)?;
         self.remember_absent(name, series.order.latest());
         if let Some(notifier) = &self.notifier {
@@ -231,26 +211,5 @@ impl<'a> Fleet<'a> {
         if self.absent.len() > MOST_ABSENT {
             self.absent.pop_first();
         }
-    }
-
-    fn report(
-        &mut self,
-        name: &str,
-        results: Results,
-        clock: Clock,
-        reported_until: Option<Time>,
-    ) -> Result<(), Error> {
-        if self.series.len() + self.absent.len() <= MOST_SERIES_NOTED {
-            for note in results.notes {
-                self.output.observer.note(&format!("{name}: {note}"));
-            }
-        }
-        for event in results.events {
-            if reported_until.is_none_or(|until| event.alert.time > Some(until)) {
-                self.counts.events += u64::from(event.status == Status::Open);
-                self.output.write(event, clock)?;
-            }
-        }
-        Ok(())
     }
 }

@@ -11,6 +11,10 @@ pub(crate) struct Series {
     pub stream: Stream,
     /// Those that it has on the metrics page and in alerts.
     pub labels: Labels,
+    /// The group that it is judged in, if it is among peers.
+    pub group: Option<String>,
+    /// How many series this process had added before it, if it added this one.
+    pub number: Option<usize>,
     pub order: Order,
     pub alert: AlertState,
     pub last_value_time: Option<Time>,
@@ -22,10 +26,12 @@ pub(crate) struct Series {
 }
 
 impl Series {
-    pub(crate) fn new(stream: Stream, labels: Labels) -> Self {
+    pub(crate) fn new(stream: Stream, labels: Labels, number: usize) -> Self {
         Self {
             stream,
             labels,
+            group: None,
+            number: Some(number),
             order: Order::default(),
             alert: AlertState::default(),
             last_value_time: None,
@@ -39,6 +45,8 @@ impl Series {
         Self {
             stream,
             labels: record.labels.into_iter().collect(),
+            group: record.group,
+            number: None,
             order: Order::from_record(record.order),
             alert: AlertState::from_record(record.alert),
             last_value_time: record.last_value_time.map(time),
@@ -51,6 +59,7 @@ impl Series {
         let nanos = |time: Time| Text(time.nanos());
         SeriesRecord {
             labels: self.labels.iter().map(|(name, value)| (name.into(), value.into())).collect(),
+            group: self.group.clone(),
             order: self.order.to_record(),
             alert: self.alert.to_record(),
             last_value_time: self.last_value_time.map(nanos),

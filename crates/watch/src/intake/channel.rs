@@ -30,6 +30,7 @@ impl ChannelIntake {
         &mut self,
         fleet: &mut Fleet<'_>,
         header: &Header,
+        group: &str,
         mut sample: Sample,
     ) -> Result<(), Error> {
         let (name, time) = (&header.name, sample.at.time);
@@ -48,6 +49,7 @@ impl ChannelIntake {
         if !fleet.series.contains_key(name) {
             fleet.add(header, Labels::from_iter([("series", name)]), time)?;
         }
+        fleet.regroup(name, group)?;
         let Some(series) = fleet.series.get_mut(name) else {
             return time.map_or(Ok(()), |time| fleet.evict_idle(time));
         };

@@ -73,11 +73,11 @@ impl Intake {
             fleet.output.observer.note("Prometheus is back");
         }
         match (message, &mut self.kind) {
-            (Message::Sample(header, sample), Kind::Channel(intake)) => {
+            (Message::Sample(header, group, sample), Kind::Channel(intake)) => {
                 if self.state_folder.is_some() && sample.at.time.is_none() {
                     return Err(Error::NoTimes);
                 }
-                intake.take(fleet, &header, sample)?;
+                intake.take(fleet, &header, &group, sample)?;
             }
             (Message::Unreadable(why), _) => {
                 fleet.refuse(Refusal::Unreadable, format_args!("{why}; the line was left out"));

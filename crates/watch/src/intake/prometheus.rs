@@ -31,6 +31,7 @@ impl PrometheusIntake {
         let names: BTreeSet<String> = fleet.series.keys().chain(answer.keys()).cloned().collect();
         let (step, delay) = (i64::from(self.position.step), self.delay.as_secs() as i64);
         let recent = Timestamp::now().as_second() - delay - RECENT.0 * step - RECENT.1;
+        names.iter().try_for_each(|name| fleet.regroup_by_labels(name))?;
         for place in 0..page.steps {
             let seconds = page.start + place as i64 * step;
             let time = Time::from_seconds(seconds);
@@ -38,9 +39,12 @@ impl PrometheusIntake {
                 if own.values[place].is_finite()
                     && !fleet.series.contains_key(name)
                     && self.position.needs(name, seconds)
+                    // A new series borrows from its peers, whose rows of long ago are gone.
+                    && !(fleet.groups.are_running() && self.position.is_backfill(seconds))
                 {
                     let header = Header::new(name, ["value"], Clock::Utc);
                     fleet.add(&header, own.labels.exported(), Some(time))?;
+                    fleet.regroup_by_labels(name)?;
                 }
             }
             for name in names.iter().filter(|name| self.position.needs(name, seconds)) {
@@ -56,6 +60,8 @@ impl PrometheusIntake {
                 let at = Mark::new(series.stream.rows(), Some(time));
                 fleet.judge(name, &Sample { at, values: vec![value] }, seconds >= recent)?;
             }
+            // A step comes whole, so no row need wait for its peers.
+            fleet.flush_groups(seconds >= recent)?;
             if !self.position.is_backfill(seconds) {
                 fleet.evict_idle(time)?;
             }

@@ -12,6 +12,7 @@ use crate::options::Alerting;
 pub(crate) struct EventSummary {
     pub id: String,
     pub summary: String,
+    pub incident: String,
 }
 
 pub(crate) struct Notifier {
@@ -39,17 +40,23 @@ impl Notifier {
     }
 
     /// Fires the alert called `name` for `event`, or resolves it if there is no event. Labels are
-    /// an alert's identity, so all that can change is an annotation.
+    /// an alert's identity, so all that can change is an annotation. That goes for its `incident` too,
+    /// which is kept for as long as it fires.
     pub(crate) fn set(
         &self,
-        name: &str,
+        (name, incident): (&str, &mut Option<String>),
         series: &str,
         labels: &Labels,
         event: Option<&EventSummary>,
         strength: Option<f64>,
     ) {
-        let labels = labels.clone().with_label("alertname", name);
-        let Some(EventSummary { id, summary }) = event else {
+        let mut labels = labels.clone().with_label("alertname", name);
+        let fires_under = incident.take().or_else(|| Some(event?.incident.clone()));
+        if let Some(own) = fires_under.as_ref().filter(|own| !own.is_empty()) {
+            labels = labels.with_label("incident", own);
+        }
+        *incident = fires_under.filter(|_| event.is_some());
+        let Some(EventSummary { id, summary, .. }) = event else {
             return self.alertmanager.resolve(labels);
         };
         let words = [("summary", format!("{series}: {summary}")), ("event", id.clone())];

@@ -13,8 +13,8 @@ use crate::error::Error;
 use crate::sample::Sample;
 
 pub(crate) enum Message {
-    /// A sample from a channel.
-    Sample(Arc<Header>, Sample),
+    /// A sample from a channel, with its series and the group of that.
+    Sample(Arc<Header>, String, Sample),
     /// Why an entry of a channel's input could not be read.
     Unreadable(String),
     Page(Page),

@@ -31,10 +31,29 @@ impl Sender {
     ///
     /// [`Error::Stopped`] if the watcher has stopped.
     pub fn send(&self, header: &Arc<Header>, at: Mark, values: &[f64]) -> Result<(), Error> {
+        self.send_in_group(header, "", at, values)
+    }
+
+    /// The same for a series of that `group` of [peers](crate::Options::with_peers).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Stopped`] if the watcher has stopped.
+    pub fn send_in_group(
+        &self,
+        header: &Arc<Header>,
+        group: &str,
+        at: Mark,
+        values: &[f64],
+    ) -> Result<(), Error> {
         if let Err(error) = header.admit(at, values) {
             return self.report_unreadable(format_args!("{}: {error}", header.name));
         }
-        self.0.send(Message::Sample(header.clone(), Sample { at, values: values.to_vec() }))
+        self.0.send(Message::Sample(
+            header.clone(),
+            group.to_owned(),
+            Sample { at, values: values.to_vec() },
+        ))
     }
 
     /// Reports a line of your input that could not be read, so that it is counted and warned of.

@@ -16,6 +16,7 @@ const LISTED: usize = 12;
 pub(super) struct Roles {
     pub time: Vec<usize>,
     pub by: Vec<usize>,
+    pub group: Vec<usize>,
     pub values: Vec<usize>,
     /// A sentence on the roles, if any was guessed.
     pub guess: Option<String>,
@@ -48,7 +49,8 @@ impl Roles {
         if by.is_empty() {
             by = guess::by(sample, &free, &time);
         }
-        free.retain(|column| !by.contains(column));
+        let group = listed(&asked.group)?;
+        free.retain(|column| !by.contains(column) && !group.contains(column));
         let mut seen = None;
         if values.is_empty() {
             values = guess::values(sample, &free)?;
@@ -59,7 +61,7 @@ impl Roles {
 
         let is_guess =
             asked.time.is_none() || seen.is_some() || (asked.by.is_none() && !by.is_empty());
-        let mut roles = Self { time, by, values, guess: None, seen };
+        let mut roles = Self { time, by, group, values, guess: None, seen };
         roles.guess = is_guess.then(|| roles.describe(sample));
         Ok(roles)
     }
@@ -91,7 +93,9 @@ impl Roles {
             text += &format!("; one series per {}", list(&self.by));
         }
         let is_unused = |column: &usize| {
-            ![&self.time, &self.by, &self.values].iter().any(|used| used.contains(column))
+            ![&self.time, &self.by, &self.group, &self.values]
+                .iter()
+                .any(|used| used.contains(column))
                 && (sample.is_named[*column] || sample.filled(*column).next().is_some())
         };
         let unused: Vec<usize> = (0..sample.names.len()).filter(is_unused).collect();

@@ -1,0 +1,181 @@
+//! The load that a group's series share, judged as a series of its own.
+//!
+//! Each series is set against the load of its round, so that what they all do raises nothing. That would
+//! hide a fault of them all. So once the load itself is worth a page, they are set against its forecast.
+
+use std::sync::Arc;
+
+use anomalon_core::{Event, Header, Mark, Span, Time, robust};
+use serde::{Deserialize, Serialize};
+
+use super::FEWEST_PEERS;
+use super::member::{Member, OPENING_ROWS};
+use super::scatter::{MEMORY, Scatter};
+use crate::alerting::PAGE;
+use crate::config::{Controls, Direction};
+use crate::engine::{Stages, Stream};
+use crate::error::Error;
+use crate::events::lasting_change;
+
+/// A fault of the load is over after this many ordinary rows.
+const CALM_ROWS: u64 = 5;
+/// Or after this share of the rows that make a lasting change. The load's own stream takes it as normal
+/// then, and the series' streams must not do so as well.
+const LONGEST_FAULT: f64 = 0.75;
+/// Deviations are shares of the load, or of this share of its typical size where it is smaller.
+const LEAST_LEVEL: f64 = 0.5;
+
+/// One channel's load in one round.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Load {
+    /// The median of the series' values, each over its size.
+    pub observed: f64,
+    /// What the series are set against: that, or its forecast.
+    pub expected: f64,
+    /// What deviations are shares of.
+    pub level: f64,
+    /// The standard deviation of `expected`, as such a share.
+    pub error: f64,
+    /// Whether enough series agree on it, and it is neither at fault nor excluded.
+    pub is_learned_from: bool,
+}
+
+/// The loads of one round.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct Loads {
+    pub start: Time,
+    pub channels: Vec<Load>,
+    /// Whether they are those of the series themselves, and no forecast.
+    pub has_peers: bool,
+}
+
+/// What is known of the load besides its stream.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct Common {
+    channels: Vec<Channel>,
+    /// While it is at fault: for how many rows, and how many ordinary ones there have just been.
+    fault: Option<(u64, u64)>,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+struct Channel {
+    last: Option<f64>,
+    /// The mean size of the series' implied loads, and the rounds that it stands for.
+    typical: f64,
+    rounds: f64,
+    forecast_errors: Scatter,
+}
+
+/// The stages for the load of a group whose series have `stages`. It is a rate already, and a fault of it
+/// matters whichever way it goes.
+pub(super) fn stages(stages: &Stages) -> Arc<Stages> {
+    let controls = Controls {
+        direction: Direction::Both,
+        min_size: 0.0,
+        min_percent: 0.0,
+        counter: false,
+        ..stages.controls.clone()
+    };
+    Arc::new(Stages { controls, ..stages.clone() })
+}
+
+impl Common {
+    pub(super) fn new(header: &Header) -> Self {
+        Self { channels: vec![Channel::default(); header.channels.len()], fault: None }
+    }
+
+    /// The loads of the round of `rows`, which begins with that `row` at `start`. They go to `stream`.
+    pub(super) fn observe(
+        &mut self,
+        stream: &mut Stream,
+        (row, start): (u64, Time),
+        step: Option<Span>,
+        rows: &[(&[Member], &[f64])],
+    ) -> Result<Loads, Error> {
+        let column =
+            |place: usize| rows.iter().map(move |(own, values)| (&own[place], values[place]));
+        let estimates =
+            self.channels.iter_mut().enumerate().map(|(place, own)| own.estimate(column(place)));
+        let (observed, counts): (Vec<f64>, Vec<usize>) = estimates.unzip();
+        let at = Mark::new(row, Some(start));
+        stream.push(at, &observed, &mut Vec::<Event>::new())?;
+
+        let latest = stream.latest();
+        let Stages { events, max_len, .. } = &*stream.stages;
+        let step = step.filter(|_| stream.header.clock.has_calendar());
+        let longest = LONGEST_FAULT * lasting_change::rows(events, *max_len, step, None) as f64;
+        self.fault = match (&latest, self.fault) {
+            (Some(row), None) if row.alert >= PAGE => Some((0, 0)),
+            (Some(row), Some((rows, calm))) => {
+                Some((rows + 1, if row.anomaly { 0 } else { calm + 1 }))
+            }
+            _ => None,
+        };
+        self.fault.take_if(|&mut (rows, calm)| calm >= CALM_ROWS || rows as f64 >= longest);
+
+        let (is_sound, is_excluded) = (self.fault.is_none(), stream.calendar.excludes(at));
+        let load = |(place, channel): (usize, &mut Channel)| {
+            let forecast = latest.as_ref().and_then(|row| row.readings[place].expected);
+            let has_peers = is_sound && counts[place] >= FEWEST_PEERS;
+            let load = channel.load(observed[place], forecast, has_peers, is_sound);
+            Load { is_learned_from: has_peers && !is_excluded, ..load }
+        };
+        let channels = self.channels.iter_mut().enumerate().map(load).collect();
+        let has_peers = is_sound && counts.iter().any(|&count| count >= FEWEST_PEERS);
+        Ok(Loads { start, channels, has_peers })
+    }
+}
+
+impl Channel {
+    /// The load that the `values` of some members imply, and how many of them have one.
+    fn estimate<'a>(
+        &mut self,
+        values: impl Iterator<Item = (&'a Member, f64)> + Clone,
+    ) -> (f64, usize) {
+        let implied = |rows: u32| -> Vec<f64> {
+            let known = values.clone().filter(|(own, _)| own.rows >= rows);
+            known.filter_map(|(own, value)| own.implied_load(value)).collect()
+        };
+        let count = values.clone().filter(|(_, value)| value.is_finite()).count();
+        let mut loads = implied(OPENING_ROWS);
+        if loads.len() < FEWEST_PEERS {
+            loads = implied(1);
+        }
+        if loads.is_empty() {
+            match self.last.filter(|_| count > 0) {
+                // Every series is new, as after a deploy. They take up the load where the others left it.
+                Some(last) => return (last, count),
+                None => loads = implied(0),
+            }
+        }
+        if let Some(size) = robust::mean(loads.iter().map(|own| own.abs())) {
+            self.rounds = MEMORY.min(self.rounds + 1.0);
+            // One wild value must not flatten every later deviation.
+            let most = if self.typical > 0.0 { self.typical * self.rounds } else { f64::MAX };
+            self.typical += (size.min(most) - self.typical) / self.rounds;
+        }
+        (robust::median(loads).unwrap_or(f64::NAN), count)
+    }
+
+    fn load(
+        &mut self,
+        observed: f64,
+        forecast: Option<f64>,
+        has_peers: bool,
+        is_sound: bool,
+    ) -> Load {
+        let forecast = forecast.or(self.last).unwrap_or(observed);
+        self.last = Some(observed).filter(|own| own.is_finite()).or(self.last);
+        let (expected, error) = match has_peers {
+            true => (observed, 0.0),
+            false => (forecast, self.forecast_errors.sigma(None).unwrap_or(0.0)),
+        };
+        let level =
+            Some(expected.abs().max(LEAST_LEVEL * self.typical)).filter(|own| own.is_normal());
+        let level = level.unwrap_or(1.0);
+        if is_sound {
+            self.forecast_errors.observe((observed - forecast) / level, None);
+        }
+        Load { observed, expected, level, error, is_learned_from: false }
+    }
+}

@@ -1,0 +1,130 @@
+//! One channel of one series in its group: how large it is beside the common load, and how closely it
+//! follows that.
+
+use anomalon_core::robust;
+use serde::{Deserialize, Serialize};
+
+use super::common::Load;
+use super::scatter::{MEMORY, Scatter, TIE};
+use crate::forecast::Reference;
+use crate::time::clipped;
+
+/// A series is judged once it has had this many values, which give a first size.
+pub(super) const OPENING_ROWS: u32 = 3;
+/// Its size is the median of its first so many ratios to the load, and then a running mean.
+const RATIOS: usize = 15;
+/// A row moves that mean by at most this many standard deviations.
+const CLIP: f64 = 3.0;
+/// A series of a smaller size is idle, and says nothing of the load.
+const IDLE: f64 = 0.05;
+/// A series that joins an established group may be this many times larger than the largest, or smaller than
+/// the smallest. Beyond that it is at fault from its first row.
+const LATITUDE: f64 = 1.5;
+/// A Gaussian's mean absolute deviation, over its median one.
+const MEDIAN_TO_MEAN: f64 = 1.183;
+
+/// What the series of a group have in common in one channel, besides their load.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(super) struct Norms {
+    scatter: Scatter,
+    /// The smallest step of any value, such as 1 for counts.
+    resolution: Option<f64>,
+    /// The least and the greatest size.
+    sizes: Option<(f64, f64)>,
+}
+
+impl Norms {
+    /// Learns from the `members` that were in a round.
+    pub(super) fn observe<'a>(&mut self, members: impl Iterator<Item = &'a Member> + Clone) {
+        let deviations = members.clone().filter_map(|own| own.deviation).map(f64::abs);
+        if let Some(median) = robust::median(deviations.filter(|&own| own >= TIE)) {
+            self.scatter.observe(MEDIAN_TO_MEAN * median, None);
+        }
+        let sizes = members.filter(|own| own.weight > 0.0).map(|own| (own.size, own.size));
+        self.sizes = sizes.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).or(self.sizes);
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct Member {
+    /// The values that it has had.
+    pub rows: u32,
+    size: f64,
+    /// The first ratios, and then how many rows the running mean stands for.
+    ratios: Vec<f64>,
+    weight: f64,
+    is_newcomer: bool,
+    scatter: Scatter,
+    last: Option<f64>,
+    /// That of its last row from the load, as a share of its level, if it could be learned from.
+    deviation: Option<f64>,
+}
+
+impl Member {
+    /// A series that `is_newcomer` to an established group, or is one of its first.
+    pub(super) fn new(is_newcomer: bool) -> Self {
+        Self {
+            rows: 0,
+            size: 1.0,
+            ratios: Vec::new(),
+            weight: 0.0,
+            is_newcomer,
+            scatter: Scatter::default(),
+            last: None,
+            deviation: None,
+        }
+    }
+
+    /// The load that its `value` speaks for.
+    pub(super) fn implied_load(&self, value: f64) -> Option<f64> {
+        Some(clipped(value) / self.size).filter(|own| own.is_finite() && self.size.abs() >= IDLE)
+    }
+
+    /// Sets `value` against the `load` of its round, and then learns from it.
+    pub(super) fn compare(&mut self, value: f64, load: &Load, norms: &mut Norms) -> Reference {
+        let (seen, unit) = (clipped(value), self.size.abs().max(IDLE));
+        let prior = norms.scatter.sigma(None);
+        let sigma = self.scatter.sigma(prior).unwrap_or(1.0);
+        let scale = Some(unit * load.level * sigma.hypot(load.error)).filter(|own| own.is_normal());
+        let mut centre =
+            if self.rows < OPENING_ROWS { f64::NAN } else { self.size * load.expected };
+        self.deviation = None;
+        if seen.is_finite() {
+            let step =
+                self.last.replace(seen).map(|last| (seen - last).abs()).filter(|&own| own > 0.0);
+            norms.resolution = norms.resolution.into_iter().chain(step).reduce(f64::min);
+            // The stages tell counts from measurements by their ties, so departures keep the values' steps.
+            let rounded =
+                norms.resolution.map(|step| seen - ((seen - centre) / step).round() * step);
+            centre = rounded.filter(|own| own.is_finite()).unwrap_or(centre);
+
+            let deviation = (seen - self.size * load.observed) / (unit * load.level);
+            if load.is_learned_from && self.rows >= OPENING_ROWS && deviation.is_finite() {
+                self.deviation = Some(deviation);
+                self.scatter.observe(deviation, prior);
+            }
+            self.resize(seen, load, sigma, norms);
+            self.rows = self.rows.saturating_add(1);
+        }
+        Reference { value, centre, scale: scale.unwrap_or(1.0) }
+    }
+
+    fn resize(&mut self, value: f64, load: &Load, sigma: f64, norms: &Norms) {
+        if self.weight == 0.0 {
+            self.ratios.extend(Some(value / load.observed).filter(|own| own.is_finite()));
+            self.size = robust::median(self.ratios.iter().copied()).unwrap_or(1.0);
+            if let Some((least, most)) = norms.sizes.filter(|_| self.is_newcomer) {
+                let widened = |size: f64| [size / LATITUDE, size * LATITUDE];
+                let ([a, b], [c, d]) = (widened(least), widened(most));
+                self.size = self.size.max(a.min(b)).min(c.max(d));
+            }
+            if self.ratios.len() == RATIOS {
+                self.weight = std::mem::take(&mut self.ratios).len() as f64;
+            }
+        } else if let Some(deviation) = self.deviation {
+            self.weight = MEMORY.min(self.weight + 1.0);
+            let change = deviation.clamp(-CLIP * sigma, CLIP * sigma) * load.observed / load.level;
+            self.size += self.size.abs().max(IDLE) * change / self.weight;
+        }
+    }
+}

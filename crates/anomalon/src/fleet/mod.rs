@@ -1,0 +1,21 @@
+//! Many series together: judging each against its peers, and joining their events into incidents.
+
+mod common;
+mod headline;
+mod history;
+mod incidents;
+mod likeness;
+mod member;
+mod peers;
+mod rounds;
+mod scatter;
+mod snapshot;
+
+pub use headline::Incident;
+pub use incidents::Incidents;
+pub(crate) use incidents::Onset;
+pub use likeness::Likeness;
+pub use peers::Peers;
+
+/// With fewer series than this, the median cannot tell which of them has moved.
+pub(crate) const FEWEST_PEERS: usize = 3;

@@ -1,0 +1,122 @@
+//! Whole series in groups of peers: their rows merged in order of time, whatever order they came in.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use anomalon_core::{Input, Row};
+use rayon::prelude::*;
+
+use super::collector::{Collector, Detection};
+use super::order::Order;
+use crate::engine::{PeerRow, Stages, Stream};
+use crate::error::Error;
+use crate::fleet::{FEWEST_PEERS, Peers};
+use crate::sink::{Note, Sink};
+
+/// Rows are judged whenever this many values have been compared, each series on a thread of its own.
+const BATCH: usize = 1 << 17;
+
+/// A series, the name of its group, and where its results go.
+pub(super) type Peer<'a, R> = (&'a Input, &'a str, &'a mut Collector<R>);
+
+struct Lane<'a, R> {
+    order: &'a Order<'a>,
+    collector: &'a mut Collector<R>,
+    stream: Result<Stream, Error>,
+    ready: Vec<PeerRow>,
+}
+
+/// What is found in each of `series`, in their order.
+pub(super) fn replay<R: Extend<Row> + Send>(
+    stages: &Arc<Stages>,
+    series: Vec<Peer<'_, R>>,
+) -> Result<Vec<Result<Detection, Error>>, Error> {
+    let mut groups = BTreeMap::<&str, Vec<_>>::new();
+    series
+        .into_iter()
+        .enumerate()
+        .for_each(|(place, own)| groups.entry(own.1).or_default().push((place, own)));
+    let judge = |(name, members): (&str, Vec<(usize, Peer<'_, R>)>)| {
+        let (places, members): (Vec<usize>, Vec<_>) = members.into_iter().unzip();
+        let mut results = group(stages, members)?;
+        let timings = results.iter_mut().flatten().flat_map(|own| &mut own.timing);
+        timings.for_each(|timing| name.clone_into(&mut timing.group));
+        Ok(places.into_iter().zip(results).collect::<Vec<_>>())
+    };
+    let results: Vec<_> = groups.into_par_iter().map(judge).collect::<Result<_, Error>>()?;
+    let mut results: Vec<_> = results.into_iter().flatten().collect();
+    results.sort_by_key(|own| own.0);
+    Ok(results.into_iter().map(|own| own.1).collect())
+}
+
+fn group<R: Extend<Row> + Send>(
+    stages: &Arc<Stages>,
+    members: Vec<Peer<'_, R>>,
+) -> Result<Vec<Result<Detection, Error>>, Error> {
+    let count = members.len();
+    if count < FEWEST_PEERS {
+        let alone = |(input, _, collector): Peer<'_, R>| {
+            collector.note(Note::TooFewPeers(count));
+            collector.replay(stages, input)
+        };
+        return Ok(members.into_iter().map(alone).collect());
+    }
+    let orders: Vec<Order<'_>> = members.iter().map(|own| Order::of(own.0)).collect();
+    let lanes = members.into_iter().zip(&orders).map(|((.., collector), order)| Lane {
+        stream: collector.start_on(stages, order),
+        order,
+        collector,
+        ready: Vec::new(),
+    });
+    let mut lanes: Vec<Lane<'_, R>> = lanes.collect();
+
+    // Rows of one time go in order of name, so that the order of the input does not matter.
+    let mut by_name: Vec<usize> = (0..count).filter(|&place| lanes[place].stream.is_ok()).collect();
+    by_name.sort_by_key(|&place| &orders[place].input.header().name);
+    let headers: Vec<_> = by_name.iter().map(|&place| orders[place].input.header()).collect();
+    let places: BTreeMap<&str, usize> =
+        headers.iter().map(|own| &*own.name).zip(by_name.iter().copied()).collect();
+    if let Some(pair) = headers.windows(2).find(|pair| pair[0].name == pair[1].name) {
+        let why = "another of them has the same name".to_owned();
+        return Err(Error::NotComparable { series: pair[0].name.clone(), why });
+    }
+    let rows = by_name
+        .iter()
+        .enumerate()
+        .flat_map(|(rank, &place)| orders[place].kept().map(move |row| (rank, row)));
+    let mut rows: Vec<_> = rows.collect();
+    rows.par_sort_by_key(|(_, (at, _))| at.time);
+
+    let mut peers = Peers::new(stages.clone());
+    let width = headers.first().map_or(1, |own| own.channels.len());
+    for batch in rows.chunks((BATCH / width).max(count)).map(Some).chain([None]) {
+        let mut ready = Vec::new();
+        match batch {
+            Some(batch) => {
+                for &(rank, (at, values)) in batch {
+                    ready.extend(peers.push(headers[rank], at, values)?);
+                }
+            }
+            None => ready = peers.flush()?,
+        }
+        ready.into_iter().for_each(|row| lanes[places[row.series()]].ready.push(row));
+        lanes.par_iter_mut().with_max_len(1).for_each(Lane::advance);
+    }
+    Ok(lanes
+        .into_par_iter()
+        .with_max_len(1)
+        .map(|own| own.collector.finish(own.stream, own.order))
+        .collect())
+}
+
+impl<R: Extend<Row>> Lane<'_, R> {
+    fn advance(&mut self) {
+        let ready = std::mem::take(&mut self.ready);
+        if let Ok(stream) = &mut self.stream
+            && let Err(error) =
+                ready.iter().try_for_each(|row| stream.push_among_peers(row, self.collector))
+        {
+            self.stream = Err(error);
+        }
+    }
+}
