@@ -194,3 +194,13 @@ fn an_outage_in_training_changes_no_later_event() {
         assert_eq!((events[0].0, &events[1..]), (kind, &later[..]));
     }
 }
+
+#[test]
+fn a_fault_of_a_few_rows_does_not_pass_for_the_noise_of_a_short_series() {
+    for (rows, first) in [(150, 48), (288, 48), (500, 300)] {
+        let mut values = support::noisy(1, rows, |_| 100.0);
+        support::add(&mut values, first..first + 6, -30.0);
+        let fault = (anomalon::EventKind::Collective, first as u64, first as u64 + 5);
+        assert_eq!(support::found(300, &values), [fault], "{rows} rows");
+    }
+}

@@ -122,8 +122,21 @@ fn each_ablation_lacks_the_evidence_that_it_names() {
         let verdicts = Detector::judge(without, &input(), 0).unwrap();
         (name.clone(), verdicts.iter().filter(|row| row.anomaly).count())
     };
-    let names =
-        ["change", "spike", "noise", "range", "level", "shape", "absence", "repeats", "stuck"];
+    let names = [
+        "change",
+        "spike",
+        "noise",
+        "range",
+        "level",
+        "shape",
+        "absence",
+        "repeats",
+        "step",
+        "departure",
+        "scatter",
+        "relation",
+        "stuck",
+    ];
     let expected =
         names.map(|name| (name.to_owned(), if name == "stuck" { 0 } else { 3 * ROWS_FOUND }));
     assert_eq!(ablations.iter().map(flagged).collect::<Vec<_>>(), expected);

@@ -8,8 +8,8 @@ use std::io::Write as _;
 use std::net::TcpListener;
 use std::path::Path;
 use std::process::Command;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 
 use serde_json::Value;
 use support::fake_server::serve;
@@ -172,4 +172,41 @@ fn an_anomaly_fires_and_resolves_before_and_across_a_restart_of_prometheus() {
     excess.store(false, Ordering::Relaxed);
     calm();
     assert!(samples(&watch) < 1000.0);
+}
+
+#[test]
+#[ignore = "needs Debian's prometheus-alertmanager"]
+fn an_outage_of_fifty_hosts_is_one_notification() {
+    let (folder, notifications) =
+        (tempfile::tempdir().unwrap(), Arc::new(Mutex::new(Vec::<Value>::new())));
+    let log = notifications.clone();
+    let webhook = serve(move |request| {
+        log.lock().unwrap().push(serde_json::from_str(&request.body).unwrap());
+        (200, String::new())
+    });
+    let manual = include_str!("../../../docs/watch.md");
+    let route = manual.split("```yaml\n").find(|own| own.starts_with("route:")).unwrap();
+    let route = route.split("```").next().unwrap().replace("30s", "5s");
+    let receivers =
+        format!("receivers: [{{name: on-call, webhook_configs: [{{url: '{webhook}'}}]}}]\n");
+    std::fs::write(folder.path().join("alertmanager.yml"), route + &receivers).unwrap();
+    let (address, options) = (
+        free_address(),
+        ["--config.file=alertmanager.yml", "--storage.path=alerts", "--cluster.listen-address="],
+    );
+    let _alertmanager = start(folder.path(), "prometheus-alertmanager", &address, &options);
+
+    let mut watch =
+        Process::watch(&["--by", "host", "--alertmanager", &format!("http://{address}")]);
+    let mut input = "time,host,value\n".to_owned();
+    for (minute, host) in (0..303).flat_map(|minute| (0..50).map(move |host| (minute, host))) {
+        let value =
+            (410.0 + 9.0 * noise(50 * minute + host)) * if minute < 300 { 1.0 } else { 0.1 };
+        writeln!(input, "{},web-{host},{value}", support::START + 60 * minute).unwrap();
+    }
+    watch.child.stdin.as_mut().unwrap().write_all(input.as_bytes()).unwrap();
+    let first = eventually("the notification", || notifications.lock().unwrap().first().cloned());
+    assert_eq!(first["alerts"].as_array().unwrap().len(), 50, "{first}");
+    assert_eq!(first["groupLabels"]["incident"], watch.events()[0]["id"]);
+    assert_eq!(notifications.lock().unwrap().len(), 1);
 }

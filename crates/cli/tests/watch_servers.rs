@@ -121,7 +121,11 @@ fn an_alert_is_retried_held_and_resolved_under_the_same_labels() {
         let time = |name: &str| alert[name].as_str().unwrap().parse::<jiff::Timestamp>().unwrap();
         time("endsAt").duration_since(time("startsAt")).as_secs()
     };
-    assert_eq!(posts[0]["labels"], json!({"alertname": "Anomaly", "series": "value"}));
+    let incident = &posts[0]["annotations"]["event"];
+    assert_eq!(
+        posts[0]["labels"],
+        json!({"alertname": "Anomaly", "series": "value", "incident": incident})
+    );
     assert_eq!(posts[0]["labels"], posts[1]["labels"]);
     assert!(posts[0]["annotations"]["summary"].as_str().unwrap().contains("above expected"));
     assert!(lasts(&posts[0]) >= 300 && (2..200).contains(&lasts(&posts[1])), "{posts:?}");

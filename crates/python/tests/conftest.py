@@ -2,6 +2,8 @@ import json
 import os
 import subprocess
 
+import numpy as np
+import pandas as pd
 import pytest
 
 
@@ -30,3 +32,25 @@ def traffic(command, tmp_path_factory):
     path = tmp_path_factory.mktemp("data") / "traffic.csv"
     path.write_text(command("simulate", "--days", 9, "--seed", 4))
     return path
+
+
+@pytest.fixture(scope="session")
+def regions():
+    """Two regions of four hosts. One host is a tenth low at hour 700, and the east is down at 800."""
+    rng = np.random.default_rng(4)
+    values = np.repeat(rng.uniform(85, 115, (900, 2)), 4, axis=1) * rng.uniform(
+        0.995, 1.005, (900, 8)
+    )
+    values[700:704, 1] *= 0.9
+    values[800:804, 4:] *= 0.1
+    hour, host = np.divmod(np.arange(values.size), 8)
+    return pd.DataFrame(
+        {
+            "time": pd.date_range(
+                "2026-01-05", periods=900, freq="h", tz="UTC", unit="us"
+            )[hour],
+            "host": [f"h{own}" for own in host],
+            "region": host // 4,
+            "load": values.ravel().round(3),
+        }
+    )

@@ -282,3 +282,23 @@ def test_holidays_are_a_code_or_names_by_date():
     for holidays, name in [("US", "Independence Day"), ({days[184]: "Fête"}, "Fête")]:
         events = anomalon.detect(series, holidays=holidays).events
         assert events["summary"].iloc[0].endswith(f", on {name}")
+
+
+def test_peers_give_the_command_lines_events_and_incidents(
+    regions, tmp_path, command_events
+):
+    path = tmp_path / "fleet.csv"
+    regions.to_csv(path, index=False)
+    expected = command_events(path, "--by", "host", "--peers=region")
+    assert [own["series"] for own in expected] == ["h1", "h4", "h5", "h6", "h7"]
+    assert len({own["incident"] for own in expected}) == 2
+    for data in (regions, path, pl.read_csv(path)):
+        result = anomalon.detect(data, by="host", peers="region")
+        assert as_json(result.events) == expected
+        assert "4 of 4 hosts fell by 90%" in result.to_html()
+
+    west = regions[regions["region"] == 0].drop(columns="region")
+    assert list(anomalon.detect(west, by="host", peers=True).events["series"]) == ["h1"]
+    assert any("peers=True" in note for note in anomalon.detect(west, by="host").notes)
+    with pytest.raises(ValueError, match="no column called 'zone'"):
+        anomalon.detect(regions, by="host", peers="zone")

@@ -95,6 +95,7 @@ def test_shuffled_series_give_the_events_of_one_process(spark, fleet, tmp_path, 
 
     expected = anomalon.detect(fleet, **COLUMNS).events
     expected[["start_row", "end_row", "alert_row"]] %= ROWS
+    expected["incident"] = expected["id"]
     assert len(expected) >= 3 * SERIES and found["cluster"].isna().all()
     assert comparable(found) == comparable(expected)
 
@@ -129,6 +130,30 @@ def test_a_restarted_query_loses_and_repeats_no_event(spark, fleet, tmp_path):
     spark.read.parquet(str(tmp_path / "out")).write.parquet(str(tmp_path / "committed"))
     assert (expected["status"] == "closed").sum() >= 2 * SERIES
     assert comparable(pd.read_parquet(tmp_path / "committed")) == comparable(expected)
+
+
+def test_a_group_of_peers_is_the_unit_of_work(spark, regions, tmp_path):
+    columns = {"time": "time", "value": "load", "by": "host", "peers": "region"}
+    expected = anomalon.detect(regions, **columns).events
+    expected[["start_row", "end_row", "alert_row"]] //= 8
+    # The second file begins in the middle of the outage, and of a round.
+    for number, part in enumerate([regions[: 801 * 8 + 6], regions[801 * 8 + 6 :]]):
+        path = tmp_path / "in" / f"{number}.parquet"
+        write(part, path)
+        os.utime(path, (time.time() - 60 + number,) * 2)
+    frame = spark.read.parquet(str(tmp_path / "in"))
+    anomalon.spark.detect(frame, **columns).write.parquet(str(tmp_path / "batch"))
+    assert comparable(pd.read_parquet(tmp_path / "batch")) == comparable(expected)
+
+    stream = spark.readStream.schema(frame.schema).option("maxFilesPerTrigger", 1)
+    events = anomalon.spark.watch(stream.parquet(str(tmp_path / "in")), **columns)
+    query = events.writeStream.format("memory").queryName("peers").start()
+    query.processAllAvailable()
+    query.stop()
+    opened = spark.table("peers").where("status = 'open'").select("id", "incident")
+    assert sorted(map(tuple, opened.collect())) == sorted(
+        zip(expected["id"], expected["incident"])
+    )
 
 
 def assert_goes_on(events, were_open, slack=0):

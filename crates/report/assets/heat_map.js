@@ -37,7 +37,7 @@ class HeatMap {
     const [width, columns] = [this.canvas.clientWidth, this.x.length - 1];
     if (!width) return;
     this.canvas.width = width;
-    const pen = this.canvas.getContext("2d");
+    const pen = this.canvas.getContext("2d", { willReadFrequently: true });
     const pixel = (column) => ((this.x[column] - view[0]) / (view[1] - view[0])) * width;
     const shades = new Uint8Array(width * this.count);
     for (let column = 0; column < columns; column++) {

@@ -168,9 +168,45 @@ def test_names_stay_text(report_of: Opener, tmp_path: Path) -> None:
     page = report_of(spiked(tmp_path, names, 1500, {1200: 30}))
     shown = [name.replace("\x1b", r"\u{1b}") for name in names]
     assert sorted(page.locator(".series h2").all_inner_texts()) == sorted(shown)
+    page.locator("tr.incident").click()
     for name in shown:
         page.locator("#rows tr", has_text=name).first.click()
     assert (page.locator("img").count(), page.locator("script").count()) == (0, 2)
+
+
+def test_an_incident_is_one_line_with_its_members_beneath(
+    report_of: Opener, tmp_path: Path
+) -> None:
+    page = report_of(spiked(tmp_path, ["a", "b", "c"], 1500, {1200: 30}))
+    rows = page.locator("#rows tr:visible")
+    expect(rows).to_have_count(1)
+    expect(rows).to_contain_text("3 of 3 hosts rose")
+    rows.click()
+    expect(rows).to_have_count(4)
+    page.keyboard.press("ArrowDown")
+    expect(page.locator("tr[aria-current]")).to_contain_text("above expected")
+
+
+def test_the_heat_map_has_the_blamed_channel_on_top(
+    report_of: Opener, tmp_path: Path
+) -> None:
+    noise, table = random.Random(1), tmp_path / "plant.csv"
+    lines = [
+        f"{row},{noise.gauss(0, 1):.3f},{noise.gauss(0, 1):.3f},{noise.gauss(12 * (1500 <= row < 1560), 1):.3f}"
+        for row in range(2000)
+    ]
+    table.write_text("\n".join(["time,heat,flow,<b>speed", *lines]))
+    page = report_of(table)
+    expect(page.locator(".heat bdi").first).to_have_text("<b>speed")
+    canvas = page.locator(".heat canvas")
+    shade = "(canvas, [x, y]) => canvas.getContext('2d').getImageData(x * canvas.width, y, 1, 1).data[3]"
+    fault, beside, before = (
+        canvas.evaluate(shade, own) for own in ([0.765, 0], [0.765, 2], [0.5, 0])
+    )
+    assert fault > 150 and max(beside, before) < 80
+    canvas.click(position={"x": 0.765 * canvas.bounding_box()["width"], "y": 5})
+    expect(page.locator("tr[aria-current]")).to_contain_text("<b>speed: rose")
+    assert canvas.evaluate(shade, [0.5, 0]) > 150
 
 
 def test_a_flat_series_has_a_report_too(report_of: Opener, tmp_path: Path) -> None:

@@ -13,6 +13,9 @@ const CLEANING_ROUNDS: usize = 3;
 /// the overall one. Even perfectly correlated Gaussian noise does that once in 15,000 blocks.
 const GROSS_LEN: usize = 32;
 const GROSS_SIGMAS: f64 = 4.0;
+/// A run of more rows than this, all so far out, is gross too, unless there are this many such runs.
+const GROSS_RUN: usize = 5;
+const HABIT: usize = 4;
 
 /// Seeds `standardizer` with the ordinary ones among `values`.
 pub(crate) fn seed(standardizer: &mut Standardizer, values: &[f64], params: &Params) {
@@ -35,7 +38,7 @@ pub(crate) fn seed(standardizer: &mut Standardizer, values: &[f64], params: &Par
 }
 
 /// An outage over more than a tenth of the rows would pass for the tail of the noise, and then
-/// hide itself. Medians still see it.
+/// hide itself. Medians still see it. Among a few hundred rows, so would a fault of a handful.
 fn without_gross_blocks(values: &[f64]) -> Vec<f64> {
     let centre = robust::median(values.iter().copied()).unwrap_or(0.0);
     let deviations: Vec<f64> = values.iter().map(|value| value - centre).collect();
@@ -43,8 +46,14 @@ fn without_gross_blocks(values: &[f64]) -> Vec<f64> {
     let is_gross = |block: &[f64]| {
         robust::median(block.iter().copied()).is_some_and(|median| (median - centre).abs() > limit)
     };
-    let kept: Vec<f64> =
+    let mut kept: Vec<f64> =
         values.chunks(GROSS_LEN).filter(|block| !is_gross(block)).flatten().copied().collect();
+    let is_far = |value: &f64| (value - centre).abs() > limit;
+    let runs = kept.chunk_by(|a, b| is_far(a) == is_far(b));
+    let is_fault = |run: &&[f64]| run.len() > GROSS_RUN && is_far(&run[0]);
+    if runs.clone().filter(is_fault).count() < HABIT {
+        kept = runs.filter(|run| !is_fault(run)).flatten().copied().collect();
+    }
     if kept.len() < values.len() / 2 { values.to_vec() } else { kept }
 }
 

@@ -10,6 +10,7 @@ mod race;
 mod races;
 mod scale;
 mod table;
+mod width;
 
 use anyhow::Result;
 
@@ -32,6 +33,8 @@ enum Part {
     Ratios,
     /// The command on long files
     Scale,
+    /// The command on many channels, and on many peers
+    Width,
     /// The memory of live series
     Fleet,
     /// A call from Python, and the sizing table
@@ -44,8 +47,9 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     }
     let page = in_repository("docs/speed.md");
     let old = std::fs::read_to_string(&page).unwrap_or_default();
-    let [first, second, third] = [scale::HEADING, fleet::HEADING, python::HEADING]
-        .map(|heading| old.find(heading).unwrap_or(old.len()));
+    let [first, wide, second, third] =
+        [scale::HEADING, width::HEADING, fleet::HEADING, python::HEADING]
+            .map(|heading| old.find(heading).unwrap_or(old.len()));
     let part = |part: Part, old: &str, measure: fn() -> Result<(String, Result<()>)>| {
         if args.only.is_none_or(|only| only == part) {
             measure()
@@ -55,7 +59,8 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     };
     let parts = [
         part(Part::Ratios, &old[..first], table::section)?,
-        part(Part::Scale, &old[first..second], scale::section)?,
+        part(Part::Scale, &old[first..wide], scale::section)?,
+        part(Part::Width, &old[wide..second], width::section)?,
         part(Part::Fleet, &old[second..third], fleet::section)?,
         part(Part::Python, &old[third..], python::section)?,
     ];

@@ -23,7 +23,7 @@ const MOST_REPORT_MEGABYTES: f64 = 10.0;
 const POLL: Duration = Duration::from_millis(5);
 
 pub(super) struct Cost {
-    seconds: f64,
+    pub seconds: f64,
     pub megabytes: Option<f64>,
 }
 

@@ -4,11 +4,14 @@
 mod ablation;
 mod automatic;
 mod benchmarks;
+mod channels;
 mod clustering;
 mod demonstrations;
 mod detection;
+mod dice;
 mod discords;
 mod everyday;
+mod fleets;
 mod lab;
 mod online;
 mod page;
@@ -34,7 +37,7 @@ struct Experiment {
     run: fn(&Lab) -> Result<Page>,
 }
 
-const EXPERIMENTS: [Experiment; 11] = [
+const EXPERIMENTS: [Experiment; 13] = [
     Experiment {
         name: "detection",
         about: "Tables 1 to 3 of He, Leslie and Grant, and other daily curves",
@@ -85,6 +88,16 @@ const EXPERIMENTS: [Experiment; 11] = [
         name: "everyday",
         about: "The same on made-up everyday series: growth, years, calendars, machines and short files",
         run: everyday::run,
+    },
+    Experiment {
+        name: "channels",
+        about: "The same on series of many channels: servers, a chemical plant and microservices",
+        run: channels::run,
+    },
+    Experiment {
+        name: "fleets",
+        about: "The same on made-up fleets of hosts, judged as peers",
+        run: fleets::run,
     },
 ];
 

@@ -1,24 +1,33 @@
 //! The load that a group's series share, judged as a series of its own.
 //!
 //! Each series is set against the load of its round, so that what they all do raises nothing. That would
-//! hide a fault of them all. So once the load itself is worth a page, they are set against its forecast.
+//! hide a fault of them all. So once the load itself is worth a page, they are set against the load as it
+//! was before.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
-use anomalon_core::{Event, Header, Mark, Span, Time, robust};
+use anomalon_core::{Event, Header, Mark, Reading, Span, Time, robust};
 use serde::{Deserialize, Serialize};
 
 use super::FEWEST_PEERS;
 use super::member::{Member, OPENING_ROWS};
-use super::scatter::{MEMORY, Scatter};
+use super::scatter::{MEMORY, Scatter, TIE};
 use crate::alerting::PAGE;
 use crate::config::{Controls, Direction};
 use crate::engine::{Stages, Stream};
 use crate::error::Error;
 use crate::events::lasting_change;
 
-/// A fault of the load is over after this many ordinary rows.
-const CALM_ROWS: u64 = 5;
+/// The load before a fault is the median of this many rounds, of which the last few may be in it.
+const ROUNDS_BEFORE: usize = 7;
+/// During its warm-up the load's stream knows no cycle, and may page for an evening's decline. A fault
+/// must then be this many standard deviations from the load before.
+const GROSS: f64 = 8.0;
+/// A fault is over once the load is back within this share of its departure in those first rounds.
+const RECOVERED: f64 = 0.5;
+/// Or once its stream has had this many ordinary rows, and it is within this many standard deviations.
+const CALM: (u64, f64) = (5, 3.0);
 /// Or after this share of the rows that make a lasting change. The load's own stream takes it as normal
 /// then, and the series' streams must not do so as well.
 const LONGEST_FAULT: f64 = 0.75;
@@ -53,13 +62,42 @@ pub(super) struct Loads {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Common {
     channels: Vec<Channel>,
-    /// While it is at fault: for how many rows, and how many ordinary ones there have just been.
-    fault: Option<(u64, u64)>,
+    fault: Option<Fault>,
+}
+
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+struct Fault {
+    /// The rows that it has lasted, and how many ordinary ones there have just been.
+    rows: u64,
+    calm_rows: u64,
+    /// The furthest departure of any channel as it began, in standard deviations of one step.
+    opening: f64,
+}
+
+impl Fault {
+    /// How many times less sure the load before it has become. That was half its rounds old to begin with.
+    fn doubt(self) -> f64 {
+        (1.0 + 2.0 * self.rows as f64 / ROUNDS_BEFORE as f64).sqrt()
+    }
+
+    /// The fault after a row with this `departure` that `is_anomaly` or not, unless it is then over.
+    fn after(mut self, departure: f64, is_anomaly: bool, longest: f64) -> Option<Self> {
+        self.calm_rows = if is_anomaly { 0 } else { self.calm_rows + 1 };
+        if self.rows < ROUNDS_BEFORE as u64 {
+            self.opening = self.opening.max(departure);
+        }
+        self.rows += 1;
+        let is_calm = self.calm_rows >= CALM.0 && departure < CALM.1 * self.doubt();
+        let is_over = departure < RECOVERED * self.opening || is_calm || self.rows as f64 > longest;
+        (!is_over).then_some(self)
+    }
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 struct Channel {
     last: Option<f64>,
+    /// The latest loads that were not at fault, less their cycles.
+    sound: VecDeque<f64>,
     /// The mean size of the series' implied loads, and the rounds that it stands for.
     typical: f64,
     rounds: f64,
@@ -104,21 +142,28 @@ impl Common {
         let Stages { events, max_len, .. } = &*stream.stages;
         let step = step.filter(|_| stream.header.clock.has_calendar());
         let longest = LONGEST_FAULT * lasting_change::rows(events, *max_len, step, None) as f64;
-        self.fault = match (&latest, self.fault) {
-            (Some(row), None) if row.alert >= PAGE => Some((0, 0)),
-            (Some(row), Some((rows, calm))) => {
-                Some((rows + 1, if row.anomaly { 0 } else { calm + 1 }))
-            }
-            _ => None,
+        let reading =
+            |place: usize| latest.as_ref().map_or_else(Reading::default, |row| row.readings[place]);
+        let (pages, is_anomaly) =
+            latest.as_ref().map_or((false, false), |row| (row.alert >= PAGE, row.anomaly));
+        let departure = || {
+            let each = self
+                .channels
+                .iter()
+                .enumerate()
+                .map(|(place, own)| own.departure(observed[place], reading(place)));
+            each.fold(f64::NAN, f64::max)
         };
-        self.fault.take_if(|&mut (rows, calm)| calm >= CALM_ROWS || rows as f64 >= longest);
+        let begins = pages && (!stream.is_warming_up() || departure() >= GROSS);
+        let fault = self.fault.or(begins.then(Fault::default));
+        self.fault = fault.and_then(|fault| fault.after(departure(), is_anomaly, longest));
 
+        let doubt = self.fault.map_or(1.0, Fault::doubt);
         let (is_sound, is_excluded) = (self.fault.is_none(), stream.calendar.excludes(at));
         let load = |(place, channel): (usize, &mut Channel)| {
-            let forecast = latest.as_ref().and_then(|row| row.readings[place].expected);
             let has_peers = is_sound && counts[place] >= FEWEST_PEERS;
-            let load = channel.load(observed[place], forecast, has_peers, is_sound);
-            Load { is_learned_from: has_peers && !is_excluded, ..load }
+            let load = channel.load(observed[place], reading(place), has_peers, is_sound);
+            Load { is_learned_from: has_peers && !is_excluded, error: doubt * load.error, ..load }
         };
         let channels = self.channels.iter_mut().enumerate().map(load).collect();
         let has_peers = is_sound && counts.iter().any(|&count| count >= FEWEST_PEERS);
@@ -157,24 +202,38 @@ impl Channel {
         (robust::median(loads).unwrap_or(f64::NAN), count)
     }
 
-    fn load(
-        &mut self,
-        observed: f64,
-        forecast: Option<f64>,
-        has_peers: bool,
-        is_sound: bool,
-    ) -> Load {
+    /// What the load would be at a row with this `reading`, had nothing happened. The stream's own forecast
+    /// may follow a fault.
+    fn undisturbed(&self, reading: Reading) -> Option<f64> {
+        Some(robust::median(self.sound.iter().copied())? + reading.season.unwrap_or(0.0))
+    }
+
+    fn level(&self, load: f64) -> f64 {
+        Some(load.abs().max(LEAST_LEVEL * self.typical))
+            .filter(|own| own.is_normal())
+            .unwrap_or(1.0)
+    }
+
+    /// How far the `observed` load is from that, in standard deviations of its forecast.
+    fn departure(&self, observed: f64, reading: Reading) -> f64 {
+        let expected = self.undisturbed(reading).unwrap_or(observed);
+        (observed - expected).abs()
+            / (self.level(expected) * self.forecast_errors.sigma(None).unwrap_or(TIE))
+    }
+
+    fn load(&mut self, observed: f64, reading: Reading, has_peers: bool, is_sound: bool) -> Load {
+        let forecast = if is_sound { reading.expected } else { self.undisturbed(reading) };
         let forecast = forecast.or(self.last).unwrap_or(observed);
         self.last = Some(observed).filter(|own| own.is_finite()).or(self.last);
         let (expected, error) = match has_peers {
             true => (observed, 0.0),
             false => (forecast, self.forecast_errors.sigma(None).unwrap_or(0.0)),
         };
-        let level =
-            Some(expected.abs().max(LEAST_LEVEL * self.typical)).filter(|own| own.is_normal());
-        let level = level.unwrap_or(1.0);
-        if is_sound {
+        let level = self.level(expected);
+        if is_sound && observed.is_finite() {
             self.forecast_errors.observe((observed - forecast) / level, None);
+            self.sound.push_back(observed - reading.season.unwrap_or(0.0));
+            self.sound.drain(..self.sound.len().saturating_sub(ROUNDS_BEFORE));
         }
         Load { observed, expected, level, error, is_learned_from: false }
     }

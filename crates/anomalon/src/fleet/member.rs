@@ -85,7 +85,7 @@ impl Member {
         let (seen, unit) = (clipped(value), self.size.abs().max(IDLE));
         let prior = norms.scatter.sigma(None);
         let sigma = self.scatter.sigma(prior).unwrap_or(1.0);
-        let scale = Some(unit * load.level * sigma.hypot(load.error)).filter(|own| own.is_normal());
+        let mut scale = unit * load.level * sigma.hypot(load.error);
         let mut centre =
             if self.rows < OPENING_ROWS { f64::NAN } else { self.size * load.expected };
         self.deviation = None;
@@ -93,10 +93,13 @@ impl Member {
             let step =
                 self.last.replace(seen).map(|last| (seen - last).abs()).filter(|&own| own > 0.0);
             norms.resolution = norms.resolution.into_iter().chain(step).reduce(f64::min);
-            // The stages tell counts from measurements by their ties, so departures keep the values' steps.
-            let rounded =
-                norms.resolution.map(|step| seen - ((seen - centre) / step).round() * step);
-            centre = rounded.filter(|own| own.is_finite()).unwrap_or(centre);
+            // The stages tell counts from measurements by their ties, so both figures are whole steps.
+            if let Some(step) =
+                norms.resolution.filter(|step| ((seen.abs() + scale) / step).is_finite())
+            {
+                centre = seen - ((seen - centre) / step).round() * step;
+                scale = (scale / step).round().max(1.0) * step;
+            }
 
             let deviation = (seen - self.size * load.observed) / (unit * load.level);
             if load.is_learned_from && self.rows >= OPENING_ROWS && deviation.is_finite() {
@@ -106,7 +109,7 @@ impl Member {
             self.resize(seen, load, sigma, norms);
             self.rows = self.rows.saturating_add(1);
         }
-        Reference { value, centre, scale: scale.unwrap_or(1.0) }
+        Reference { value, centre, scale: if scale.is_normal() { scale } else { 1.0 } }
     }
 
     fn resize(&mut self, value: f64, load: &Load, sigma: f64, norms: &Norms) {

@@ -41,8 +41,21 @@ fn relearned(stream: &mut Stream) -> (Vec<String>, String) {
 
 #[test]
 fn a_stage_without_its_section_learns_again_and_so_do_only_those_that_learn_from_it() {
-    let sources = ["change", "spike", "noise", "range", "level", "shape", "absence", "repeats"]
-        .map(|own| format!("{own} evidence"));
+    let sources = [
+        "change",
+        "spike",
+        "noise",
+        "range",
+        "level",
+        "shape",
+        "absence",
+        "repeats",
+        "step",
+        "departure",
+        "scatter",
+        "relation",
+    ]
+    .map(|own| format!("{own} evidence"));
     let all: Vec<&str> =
         [FORECASTER, SEGMENTER].into_iter().chain(sources.iter().map(String::as_str)).collect();
     for (method, name, stale) in [

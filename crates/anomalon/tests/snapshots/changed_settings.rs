@@ -73,8 +73,21 @@ fn a_new_sensitivity_sets_the_next_alert_as_it_would_have_from_the_start() {
 #[test]
 fn what_affects_learning_is_learned_again_while_an_event_stays_open() {
     let story = story("auto");
-    let sources = ["change", "spike", "noise", "range", "level", "shape", "absence", "repeats"]
-        .map(|own| format!("{own} evidence"));
+    let sources = [
+        "change",
+        "spike",
+        "noise",
+        "range",
+        "level",
+        "shape",
+        "absence",
+        "repeats",
+        "step",
+        "departure",
+        "scatter",
+        "relation",
+    ]
+    .map(|own| format!("{own} evidence"));
     let all: Vec<&str> =
         ["forecaster", "segmenter"].into_iter().chain(sources.iter().map(String::as_str)).collect();
     for (settings, stages, cause) in [

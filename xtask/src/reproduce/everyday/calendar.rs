@@ -4,8 +4,8 @@ use jiff::civil::{DateTime, Weekday, date};
 use jiff::{SignedDuration, ToSpan};
 
 use super::Recipe;
-use super::dice::Dice;
 use super::story::{DAY, HOUR, Story, clock, clock_from, daytime, week, weekday};
+use crate::reproduce::dice::Dice;
 
 pub(super) const FIRST: [Recipe; 8] = [
     ("Daily sales dip on 25 December in each of five years", |dice| {

@@ -1,8 +1,8 @@
 //! Growth, years, random walks and short files.
 
 use super::Recipe;
-use super::dice::Dice;
 use super::story::{DAY, HOUR, Story, clock, months, summer, week, weekday};
+use crate::reproduce::dice::Dice;
 
 pub(super) const FIRST: [Recipe; 14] = [
     ("Daily orders grow steadily for two years", linear),

@@ -6,8 +6,8 @@ use std::ops::Range;
 use jiff::civil::date;
 
 use super::Recipe;
-use super::dice::Dice;
 use super::story::{Story, clock, clock_from, daytime, hour};
+use crate::reproduce::dice::Dice;
 
 pub(super) const FIRST: [Recipe; 10] = [
     ("A roof makes no power at night, and less on cloudy days", solar),

@@ -2,7 +2,6 @@
 //! people have put to other tools.
 
 mod calendar;
-mod dice;
 mod growth;
 mod machines;
 mod services;
@@ -11,8 +10,8 @@ mod story;
 use anyhow::Result;
 use rayon::prelude::*;
 
-use self::dice::Dice;
 use self::story::Story;
+use super::dice::Dice;
 use super::lab::{Lab, SEEDS};
 use super::page::Page;
 use super::text::Text;

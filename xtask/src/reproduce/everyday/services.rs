@@ -1,8 +1,8 @@
 //! Counts, latencies and traffic.
 
 use super::Recipe;
-use super::dice::Dice;
 use super::story::{HOUR, Story, clock, daytime};
+use crate::reproduce::dice::Dice;
 
 pub(super) const FIRST: [Recipe; 8] = [
     ("An error count is nearly always zero", errors),
