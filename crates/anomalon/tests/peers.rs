@@ -239,8 +239,9 @@ fn series_that_are_late_or_missing_hold_nobody_up_and_are_still_judged() {
         let mut samples = fleet(slight_fault);
         samples.retain(|(name, row, _)| name != "h4" || *row < AT - 1);
         samples.sort_by_key(|(name, row, _)| row + if name == "h2" && *row > 50 { lag } else { 0 });
-        let count = samples
-            .partition_point(|(name, row, _)| row + if name == "h2" { lag } else { 0 } <= AT + 5);
+        let count = samples.partition_point(|(name, row, _)| {
+            row + if name == "h2" { lag } else { 0 } <= AT + lag + 4
+        });
         let mut live = Live::after(&samples[..count]);
         assert_eq!(live.output.opened(), [("h2", AT)], "{lag} steps late");
         live.push(&samples[count..]);

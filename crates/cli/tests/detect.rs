@@ -41,6 +41,7 @@ fn events_have_the_promised_fields_in_every_format() {
         "channels": ["value"], "main_channel": "value", "expected": expected, "observed": observed,
         "cluster": null, "membership": null, "summary": summary, "cluster_name": null,
         "evidence": ["residual", "record", "change", "level"], "merged": [],
+        "blame": [{"channel": "value", "share": 1.0}], "incident": "79b76318013fcdd8",
     });
     assert_eq!(event, &promised);
 

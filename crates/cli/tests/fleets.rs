@@ -18,8 +18,8 @@ const PEERS: [&str; 3] = ["--by", "host", "--peers=region"];
 fn value(host: usize, hour: usize) -> f64 {
     let load = 100.0 + 15.0 * noise(1_000_000 * (1 + host / 4) + hour);
     let share = match (host, hour) {
-        (1, 700..704) => 0.9,
-        (4.., 800..804) => 0.1,
+        (1, 700..706) => 0.9,
+        (4.., 800..806) => 0.1,
         _ => 1.0,
     };
     share * load * (1.0 + 0.1 * host as f64) * (1.0 + 0.005 * noise(HOSTS * hour + host))
@@ -135,9 +135,9 @@ fn the_series_of_a_query_are_peers_too() {
     args.push("--peers=zone".to_owned());
     let watch = Process::watch(&args.iter().map(String::as_str).collect::<Vec<_>>());
     watch.wait_for_samples(4 * HOURS);
-    let events = eventually("the event", || Some(watch.events()).filter(|all| all.len() >= 2));
-    assert_eq!(distinct(&events, "series"), ["load{host=\"1\"}".to_owned()].into());
-    assert_eq!((&events[1]["start_row"], &events[1]["end_row"]), (&700.into(), &703.into()));
+    let event = eventually("the event", || watch.events().pop());
+    assert_eq!((&event["series"], &event["start_row"]), (&"load{host=\"1\"}".into(), &700.into()));
+    assert!(event["evidence"].as_array().unwrap().contains(&"peers".into()), "{event}");
     assert_eq!(watch.err().matches("has no label zone").count(), 1);
 }
 

@@ -47,6 +47,8 @@ fn events_of(place: &Place, host: &str) -> Vec<Value> {
     let mut events = lines(&place.out());
     events.retain(|event| event["series"] == name);
     // Kinds are numbered in the order that the events of all series close.
+    // An incident is named after the first event to be read, which depends on that order too.
+    events.iter_mut().for_each(|event| event["incident"] = Value::Null);
     events.iter_mut().for_each(|e| (e["cluster"], e["membership"]) = (Value::Null, Value::Null));
     events
 }

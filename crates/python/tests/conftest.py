@@ -41,8 +41,8 @@ def regions():
     values = np.repeat(rng.uniform(85, 115, (900, 2)), 4, axis=1) * rng.uniform(
         0.995, 1.005, (900, 8)
     )
-    values[700:704, 1] *= 0.9
-    values[800:804, 4:] *= 0.1
+    values[700:706, 1] *= 0.9
+    values[800:806, 4:] *= 0.1
     hour, host = np.divmod(np.arange(values.size), 8)
     return pd.DataFrame(
         {

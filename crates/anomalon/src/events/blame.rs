@@ -14,9 +14,9 @@ use super::row_buffer::RowBuffer;
 const MOST_BLAMED: usize = 32;
 /// A row this far into an event counts half as much as the first.
 const OPENING_ROWS: f64 = 100.0;
-/// What is added to the score of a channel in which an event was found from start to end. A stuck sensor is
+/// What is added to the score of a channel in which alone an event was found from start to end. A stuck sensor is
 /// to blame, though it is near its forecast. Chosen on ASD and made-up series.
-const FOUND_IN: f64 = 3.0;
+const FOUND_IN: f64 = 6.0;
 
 /// A channel, and its share of the blame.
 pub(super) type Blamed = (usize, f64);
@@ -41,6 +41,7 @@ pub(super) fn by_score(episode: &Episode, last: u64, buffer: &RowBuffer) -> Opti
     scores.iter().find(|&&score| score > 0.0)?;
     for piece in &episode.pieces {
         let share = (piece.last - piece.first + 1) as f64 / (last - first + 1) as f64;
+        let share = share / (piece.channels.len() as f64).sqrt();
         piece.channels.iter().for_each(|&channel| scores[channel] += FOUND_IN * share);
     }
     let change = |channel: usize| {
@@ -57,7 +58,10 @@ pub(super) fn by_score(episode: &Episode, last: u64, buffer: &RowBuffer) -> Opti
     let weight = |(channel, score): (usize, f64)| {
         (channel, score.powi(2) * (1.0 + change(channel).unwrap_or(0.0)))
     };
-    Some(shared_out(scores.into_iter().enumerate().map(weight).filter(|own| own.1 > 0.0).collect()))
+    // A score reaches back over rows that may have had no value.
+    let has_values = |channel: usize| cells(channel).any(|cell| cell.input.is_finite());
+    let weights = scores.into_iter().enumerate().filter(|own| has_values(own.0)).map(weight);
+    Some(shared_out(weights.filter(|own| own.1 > 0.0).collect())).filter(|own| !own.is_empty())
 }
 
 /// The `affected` channels, by how far their residuals in `excerpt` are from normal.

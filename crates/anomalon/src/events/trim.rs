@@ -40,10 +40,12 @@ pub(crate) fn trim(episode: &mut Episode, buffer: &RowBuffer) {
 }
 
 /// How far the rows of `piece` are from the baseline in its worst channel, as a multiple of how far
-/// those before row `start` were. NaN if that is not known, or if the piece has woken someone, and so
-/// stays whatever its size.
+/// those before row `start` were. NaN if that is not known, or if the piece has paged among several
+/// channels. It then stays whatever its size, as a cause is often slight beside what follows from it.
 fn size(piece: &Segment, start: u64, buffer: &RowBuffer) -> f64 {
-    if buffer.heads(piece.first, piece.last).any(|head| head.alert() >= PAGE) {
+    if buffer.bounds.len() > 1
+        && buffer.heads(piece.first, piece.last).any(|head| head.alert() >= PAGE)
+    {
         return f64::NAN;
     }
     let in_channel = |&channel: &usize| {

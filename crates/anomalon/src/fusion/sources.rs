@@ -62,7 +62,10 @@ impl Fusion {
         for finding in std::mem::take(&mut self.findings) {
             self.add_window(finding.source, finding.first(row), row, vec![finding.channel]);
         }
-        let events = self.surprises.iter().filter(|own| own.1.is_an_event);
+        let is_a_return = |own: &Surprise| {
+            own.rows == 1 && !flagged[own.channel] && self.weighing.is_recovering(own.channel, row)
+        };
+        let events = self.surprises.iter().filter(|own| own.1.is_an_event && !is_a_return(&own.1));
         for (source, surprise) in events.copied().collect::<Vec<_>>() {
             let channels = self.sources[source].pooled_channels().unwrap_or(vec![surprise.channel]);
             self.add_window(source, (row + 1).saturating_sub(surprise.rows as u64), row, channels);

@@ -119,7 +119,7 @@ impl Weighing {
     }
 
     /// Whether `channel` was in such a fault just before `row`. Its return to normal is sudden too.
-    fn is_recovering(&self, channel: usize, row: u64) -> bool {
+    pub(super) fn is_recovering(&self, channel: usize, row: u64) -> bool {
         self.flagged.get(&channel).is_some_and(|last| (1..QUIET_ROWS).contains(&(row - last)))
     }
 
