@@ -85,8 +85,9 @@ fn of_many_channels_only_those_at_fault_are_named() {
     }
     let mut detection = detect(&input);
     assert!(detection.events.len() <= 3, "{:?}", outline(&detection));
-    let pages = woken(&detection);
-    detection.events.retain(|event| pages.contains(&(event.alert.row as _)));
+    // So many values may have one false event, but no false page.
+    assert!(woken(&detection).iter().all(|&row| row >= 1500));
+    detection.events.retain(|event| event.start.row >= 1500);
     assert_eq!(outline(&detection), [(Collective, 1500, 1559), (Point, 2400, 2400)]);
     assert_eq!(detection.events[0].channels, ["c3", "c17"]);
     assert_eq!(detection.events[0].main_channel.as_deref(), Some("c17"));

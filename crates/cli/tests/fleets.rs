@@ -45,7 +45,7 @@ fn distinct(events: &[Value], field: &str) -> BTreeSet<String> {
 fn the_table_has_one_line_for_an_incident_with_its_members_beneath() {
     let out = run(&[&["detect", "-"], &PEERS[..]].concat(), &by_time(0..HOSTS * HOURS)).out;
     let (_, members) = out
-        .split_once("Incident: 4 of 4 hosts fell by 90% at 2026-02-07 08:00Z (4)\n")
+        .split_once("Incident: 4 of 4 hosts fell by 91% at 2026-02-07 08:00Z (4)\n")
         .expect(&out);
     let names: Vec<_> =
         members.lines().take(4).filter_map(|line| line.split_whitespace().next()).collect();

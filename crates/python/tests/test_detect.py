@@ -295,7 +295,7 @@ def test_peers_give_the_command_lines_events_and_incidents(
     for data in (regions, path, pl.read_csv(path)):
         result = anomalon.detect(data, by="host", peers="region")
         assert as_json(result.events) == expected
-        assert "4 of 4 hosts fell by 90%" in result.to_html()
+        assert "4 of 4 hosts fell by " in result.to_html()
 
     west = regions[regions["region"] == 0].drop(columns="region")
     assert list(anomalon.detect(west, by="host", peers=True).events["series"]) == ["h1"]

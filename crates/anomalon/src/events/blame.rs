@@ -14,6 +14,8 @@ use super::row_buffer::RowBuffer;
 const MOST_BLAMED: usize = 32;
 /// A row this far into an event counts half as much as the first.
 const OPENING_ROWS: f64 = 100.0;
+/// A row counts by this power of the sum of its channels' scores. Chosen on ASD.
+const FOCUS: i32 = 4;
 /// What is added to the score of a channel in which alone an event was found from start to end. A stuck sensor is
 /// to blame, though it is near its forecast. Chosen on ASD and made-up series.
 const FOUND_IN: f64 = 6.0;
@@ -29,13 +31,23 @@ pub(super) fn by_score(episode: &Episode, last: u64, buffer: &RowBuffer) -> Opti
         return None;
     }
     let cells = |channel: usize| buffer.cells(channel, first, last);
-    let weights = || (0..=last - first).map(|row| 1.0 / (1.0 + row as f64 / OPENING_ROWS));
-    // The mean of order four goes by a channel's worst rows, however long the event.
+    // An event may be long and its fault short. The rows count by how strange the whole series is in them.
+    let mut weights = vec![0.0; (last - first + 1) as usize];
+    for channel in 0..channels {
+        weights
+            .iter_mut()
+            .zip(cells(channel))
+            .for_each(|(sum, cell)| *sum += f64::from(cell.added_score));
+    }
+    for (row, weight) in weights.iter_mut().enumerate() {
+        *weight = weight.powi(FOCUS) / (1.0 + row as f64 / OPENING_ROWS);
+    }
+    let total: f64 = weights.iter().sum();
     let score = |channel: usize| {
-        let powers = cells(channel)
-            .zip(weights())
-            .map(|(cell, own)| own * f64::from(cell.added_score).powi(4));
-        (powers.sum::<f64>() / weights().sum::<f64>()).sqrt().sqrt()
+        let squares = cells(channel)
+            .zip(&weights)
+            .map(|(cell, own)| own * f64::from(cell.added_score).powi(2));
+        (squares.sum::<f64>() / total).sqrt()
     };
     let mut scores: Vec<f64> = (0..channels).map(score).collect();
     scores.iter().find(|&&score| score > 0.0)?;
@@ -76,7 +88,9 @@ pub(super) fn by_severity(excerpt: &Excerpt, affected: &[usize]) -> Vec<Blamed> 
 fn shared_out(mut weights: Vec<Blamed>) -> Vec<Blamed> {
     weights.sort_by(|a, b| b.1.total_cmp(&a.1));
     weights.truncate(MOST_BLAMED);
-    weights.iter_mut().for_each(|own| own.1 = own.1.min(1e300).max(f64::MIN_POSITIVE));
+    weights.iter_mut().for_each(|own| {
+        own.1 = if own.1.is_nan() { 1e300 } else { own.1.clamp(f64::MIN_POSITIVE, 1e300) }
+    });
     let total: f64 = weights.iter().map(|own| own.1).sum();
     weights.into_iter().map(|(channel, weight)| (channel, weight / total)).collect()
 }
