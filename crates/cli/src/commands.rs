@@ -21,6 +21,15 @@ pub(crate) enum Command {
     /// Find anomalies as samples arrive, from standard input or Prometheus
     #[command(after_help = watch::HELP)]
     Watch(Box<WatchArgs>),
+    /// Check a file of queries for watch, and say how many series each gives
+    #[command(
+        after_help = "Exit status: 0 if every query gives series, 1 if any does not, 2 if the file has a mistake."
+    )]
+    Check {
+        /// The file
+        #[arg(value_name = "FILE.toml")]
+        file: std::path::PathBuf,
+    },
     /// Write traffic with known anomalies, as time,value,type
     #[command(after_help = SIMULATE_HELP)]
     Simulate(SimulateArgs),

@@ -5,7 +5,6 @@ mod support;
 
 use std::fmt::Write as _;
 use std::io::Write as _;
-use std::net::TcpListener;
 use std::path::Path;
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,24 +13,12 @@ use std::sync::{Arc, Mutex};
 use serde_json::Value;
 use support::fake_server::serve;
 use support::noise;
+use support::programs::{free_address, start};
 use support::watching::{Process, eventually, get, now};
 
 const HISTORY: i64 = 12_000;
 /// As the text format spells it, and as it is.
 const LABEL: (&str, &str) = (r#"say \"hi\"\nC:\\"#, "say \"hi\"\nC:\\");
-
-fn free_address() -> String {
-    TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string()
-}
-
-fn start(folder: &Path, program: &str, address: &str, args: &[&str]) -> Process {
-    let mut command = Command::new(program);
-    let process = Process::start(
-        command.current_dir(folder).arg(format!("--web.listen-address={address}")).args(args),
-    );
-    eventually(program, || get(&format!("http://{address}/-/ready")).filter(|own| own.0 == 200));
-    process
-}
 
 /// Puts a sample for each of the last seconds into Prometheus' storage.
 fn load_history(folder: &Path) {

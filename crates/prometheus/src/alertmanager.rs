@@ -14,13 +14,16 @@ const TICK: Duration = Duration::from_millis(200);
 /// The first and the longest wait after a failure.
 const BACK_OFF: (Duration, Duration) = (Duration::from_secs(1), REPEAT);
 const PATIENCE: Duration = Duration::from_secs(10);
+/// A resolution is sent again after this long, and then twice as long each time, until the alert would have
+/// lapsed. A member of a cluster that has missed one would otherwise go on firing.
+const FIRST_ECHO: Duration = Duration::from_secs(2);
 /// An alert that has ended and could not be sent for this long is dropped.
 const GIVE_UP: Duration = Duration::from_secs(3600);
 
 type Change = (Labels, Option<Labels>);
 
 /// Keeps an Alertmanager told, from a thread of its own: it fires alerts, repeats them, resolves
-/// them, and tries again through outages.
+/// them, repeats that too, and tries again through outages.
 #[derive(Debug)]
 pub struct Alertmanager {
     changes: Sender<Change>,
@@ -35,17 +38,21 @@ struct Alert {
     delivered: Option<Instant>,
     due: Instant,
     resolved: Option<Instant>,
+    /// Once its resolution has been delivered: when, and the end that it was given.
+    ended: Option<(Instant, Timestamp)>,
 }
 
 struct Courier {
     endpoint: Endpoint,
     hold: Duration,
     alerts: BTreeMap<Labels, Alert>,
+    next_probe: Instant,
 }
 
 impl Alertmanager {
     /// Starts on the server at `endpoint`. Each alert fires for at least `hold`, as a shorter one
     /// than Alertmanager's `group_wait` may notify nobody. `tell` gets the outcome of each try.
+    /// With no alert to send, it tries an empty list every 30 seconds.
     pub fn start(
         endpoint: Endpoint,
         hold: Duration,
@@ -53,7 +60,8 @@ impl Alertmanager {
     ) -> Self {
         let ((changes, inbox), (running, ended)) = (mpsc::channel(), mpsc::channel());
         std::thread::spawn(move || {
-            Courier { endpoint, hold, alerts: BTreeMap::new() }.run(&inbox, tell);
+            Courier { endpoint, hold, alerts: BTreeMap::new(), next_probe: Instant::now() }
+                .run(&inbox, tell);
             drop(running);
         });
         Self { changes, ended }
@@ -85,7 +93,9 @@ impl Courier {
             let first = inbox.recv_timeout(TICK);
             let is_last = first == Err(RecvTimeoutError::Disconnected);
             first.into_iter().chain(inbox.try_iter()).for_each(|change| self.take(change));
-            if (is_last || Instant::now() >= not_before)
+            let has_work = !is_last || !self.alerts.is_empty();
+            if has_work
+                && (is_last || Instant::now() >= not_before)
                 && let Some(outcome) = self.send()
             {
                 (wait, not_before) = match outcome {
@@ -102,7 +112,10 @@ impl Courier {
 
     fn take(&mut self, (labels, annotations): Change) {
         let now = Instant::now();
-        match (self.alerts.get_mut(&labels), annotations) {
+        // One that fires after it has ended is a new alert.
+        let known =
+            self.alerts.get_mut(&labels).filter(|own| own.ended.is_none() || annotations.is_none());
+        match (known, annotations) {
             (Some(alert), Some(new)) => {
                 (alert.annotations, alert.resolved, alert.due) = (new, None, now)
             }
@@ -111,7 +124,14 @@ impl Courier {
                 let started = Timestamp::now();
                 self.alerts.insert(
                     labels,
-                    Alert { annotations, started, delivered: None, due: now, resolved: None },
+                    Alert {
+                        annotations,
+                        started,
+                        delivered: None,
+                        due: now,
+                        resolved: None,
+                        ended: None,
+                    },
                 );
             }
             (None, None) => {}
@@ -124,11 +144,13 @@ impl Courier {
         self.alerts.retain(|_, alert| alert.resolved.is_none_or(|at| now - at < GIVE_UP + hold));
         let is_over =
             |alert: &Alert| alert.resolved.and(alert.delivered).is_some_and(|at| now - at >= hold);
-        let due = self.alerts.iter().filter(|(_, alert)| alert.due <= now || is_over(alert));
+        let is_due = |alert: &Alert| alert.due <= now || (is_over(alert) && alert.ended.is_none());
+        // A little in the past, in case Alertmanager's clock is behind.
+        let end =
+            |alert: &Alert| alert.ended.map_or((clock - TICK).max(alert.started), |own| own.1);
+        let due = self.alerts.iter().filter(|(_, alert)| is_due(alert));
         let listed = |(labels, alert): (&Labels, &Alert)| {
-            // A little in the past, in case Alertmanager's clock is behind.
-            let ends =
-                if is_over(alert) { (clock - TICK).max(alert.started) } else { clock + LAPSE };
+            let ends = if is_over(alert) { end(alert) } else { clock + LAPSE };
             json!({
                 "labels": labels,
                 "annotations": alert.annotations,
@@ -137,17 +159,21 @@ impl Courier {
             })
         };
         let body: Vec<_> = due.map(listed).collect();
-        if body.is_empty() {
+        // An empty list shows whether the server can be reached, before an alert depends on that.
+        if body.is_empty() && now < self.next_probe {
             return None;
         }
         let request = self.endpoint.post("/api/v2/alerts").content_type("application/json");
         let request = request.config().timeout_global(Some(PATIENCE)).build();
         let outcome = self.endpoint.read(request.send(json!(body).to_string())).map(drop);
         if outcome.is_ok() {
-            self.alerts.retain(|_, alert| !is_over(alert));
-            for alert in self.alerts.values_mut().filter(|alert| alert.due <= now) {
-                (alert.delivered, alert.due) = (alert.delivered.or(Some(now)), now + REPEAT);
+            self.next_probe = now + REPEAT;
+            for alert in self.alerts.values_mut().filter(|alert| is_due(alert)) {
+                alert.ended = alert.ended.or(is_over(alert).then(|| (now, end(alert))));
+                let wait = alert.ended.map_or(REPEAT, |(at, _)| (now - at).max(FIRST_ECHO));
+                (alert.delivered, alert.due) = (alert.delivered.or(Some(now)), now + wait);
             }
+            self.alerts.retain(|_, alert| alert.ended.is_none_or(|(at, _)| alert.due - at < LAPSE));
         }
         Some(outcome)
     }

@@ -1,10 +1,16 @@
 use std::fmt;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use ureq::http::{Response, Uri};
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use percent_encoding::percent_decode_str;
+use ureq::http::header::AUTHORIZATION;
+use ureq::http::{HeaderMap, HeaderName, HeaderValue, Response, Uri};
 use ureq::{Agent, Body, RequestBuilder};
 
 use crate::Error;
+use crate::tls::Tls;
 
 /// Prometheus gives up on a query after two minutes.
 const PATIENCE: Duration = Duration::from_secs(130);
@@ -12,43 +18,66 @@ const PATIENCE_TO_CONNECT: Duration = Duration::from_secs(10);
 const LARGEST_ANSWER: u64 = 256 << 20;
 /// The most of a server's complaint that is passed on.
 const COMPLAINT_CHARS: usize = 300;
+/// How Prometheus, Mimir, Cortex, Thanos and VictoriaMetrics say that a range is too large.
+const SIZE_LIMITS: [&str; 7] = [
+    "too many samples",
+    "exceeded maximum resolution",
+    "err-mimir-max-",
+    "exceeds the limit",
+    "the query hit the max",
+    "-search.max",
+    "not enough memory",
+];
+/// A header's value that is shorter than this is no secret, and hiding it would garble a message.
+const SHORTEST_SECRET: usize = 4;
 
 /// A server to ask. It prints as its address, less any password.
 #[derive(Clone)]
 pub struct Endpoint {
     url: String,
-    shown: String,
-    token: Option<String>,
-    agent: Agent,
+    headers: HeaderMap,
+    /// What no message may have, and what stands in its place.
+    secrets: Vec<(String, &'static str)>,
+    tls: Tls,
+    /// It is made at the first request, and keeps the connections.
+    agent: Arc<OnceLock<Agent>>,
 }
 
 impl Endpoint {
-    /// The server at `url`, which may have a path, and a name and password before its host.
+    /// The server at `url`, which may have a path, and a percent-encoded name and password before its
+    /// host. Over HTTPS it trusts the system's certificates.
     ///
     /// # Errors
     ///
     /// If `url` is not an HTTP or HTTPS address, or has a query. The server is not asked anything.
     pub fn new(url: &str) -> Result<Self, Error> {
-        let url = url.trim_end_matches('/');
-        let uri: Uri = url.parse().map_err(|_| Error::Address)?;
-        let (Some(scheme @ ("http" | "https")), Some(authority), None) =
-            (uri.scheme_str(), uri.authority(), uri.query())
-        else {
+        let uri: Uri = url.trim_end_matches('/').parse().map_err(|_| Error::Address)?;
+        // A bare slash in a password would make the rest of it a path, and show it.
+        let (Some(scheme @ ("http" | "https")), Some(authority), None, false) = (
+            uri.scheme_str(),
+            uri.authority(),
+            uri.query(),
+            uri.path().contains('@') || url.contains('#'),
+        ) else {
             return Err(Error::Address);
         };
-        let host = authority.as_str().rsplit('@').next().unwrap_or_default();
-        // A redirect could take the token to another host.
-        let config = Agent::config_builder()
-            .http_status_as_error(false)
-            .max_redirects(0)
-            .timeout_connect(Some(PATIENCE_TO_CONNECT))
-            .timeout_global(Some(PATIENCE));
-        Ok(Self {
-            shown: format!("{scheme}://{host}{}", uri.path().trim_end_matches('/')),
-            url: url.to_owned(),
-            token: None,
-            agent: config.build().into(),
-        })
+        let (user, host) = authority.as_str().rsplit_once('@').unzip();
+        let endpoint = Self {
+            url: format!(
+                "{scheme}://{}{}",
+                host.unwrap_or(authority.as_str()),
+                uri.path().trim_end_matches('/')
+            ),
+            headers: HeaderMap::new(),
+            secrets: Vec::new(),
+            tls: Tls::default(),
+            agent: Arc::default(),
+        };
+        let Some(user) = user else { return Ok(endpoint) };
+        let (name, password) = user.split_once(':').unwrap_or((user, ""));
+        let [name, password] =
+            [name, password].map(|own| percent_decode_str(own).decode_utf8_lossy());
+        endpoint.with_password(&name, &password)
     }
 
     /// Sends this bearer `token` with each request. Space around it is dropped.
@@ -56,20 +85,88 @@ impl Endpoint {
     /// # Errors
     ///
     /// If it is empty, or has a space or a character that is not ASCII.
-    pub fn with_token(self, token: &str) -> Result<Self, Error> {
+    pub fn with_token(mut self, token: &str) -> Result<Self, Error> {
         let token = token.trim();
         if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
             return Err(Error::Token);
         }
-        Ok(Self { token: Some(token.to_owned()), ..self })
+        self.secrets.push((token.to_owned(), "[token]"));
+        self.with_header(AUTHORIZATION.as_str(), &format!("Bearer {token}"))
+    }
+
+    /// Sends this `name` and `password` with each request, by basic authentication.
+    ///
+    /// # Errors
+    ///
+    /// If the name has a colon, which would be taken for its end.
+    pub fn with_password(mut self, name: &str, password: &str) -> Result<Self, Error> {
+        if name.contains(':') {
+            return Err(Error::Header(AUTHORIZATION.to_string()));
+        }
+        let encoded = STANDARD.encode(format!("{name}:{password}"));
+        let secrets = [encoded.as_str(), password].into_iter().filter(|own| !own.is_empty());
+        self.secrets.extend(secrets.map(|own| (own.to_owned(), "[password]")));
+        self.with_header(AUTHORIZATION.as_str(), &format!("Basic {encoded}"))
+    }
+
+    /// Sends this header with each request, in place of any of that `name`. No message shows its `value`.
+    ///
+    /// # Errors
+    ///
+    /// If either has a character that HTTP does not allow there, such as a line break.
+    pub fn with_header(mut self, name: &str, value: &str) -> Result<Self, Error> {
+        let header = HeaderName::try_from(name).ok().zip(HeaderValue::try_from(value).ok());
+        // What stands for the name may be a whole header that lacks its colon.
+        let shown =
+            || name.chars().take_while(|c| c.is_ascii_alphanumeric() || *c == '-').collect();
+        let (name, mut sent) = header.ok_or_else(|| Error::Header(shown()))?;
+        sent.set_sensitive(true);
+        self.headers.insert(name, sent);
+        let words = value.split_whitespace().last().into_iter();
+        self.secrets.extend(
+            words
+                .filter(|own| own.len() >= SHORTEST_SECRET)
+                .map(|own| (own.to_owned(), "[header]")),
+        );
+        Ok(self)
+    }
+
+    /// Also trusts the certificate authorities in `pem`.
+    ///
+    /// # Errors
+    ///
+    /// If it has no certificate.
+    pub fn with_authorities(mut self, pem: &[u8]) -> Result<Self, Error> {
+        self.tls.trust(pem)?;
+        Ok(Self { agent: Arc::default(), ..self })
+    }
+
+    /// Shows the server this `chain` of certificates, whose private `key` this is. Both are in PEM form.
+    ///
+    /// # Errors
+    ///
+    /// If the one has no certificate, or the other no key.
+    pub fn with_client_certificate(mut self, chain: &[u8], key: &[u8]) -> Result<Self, Error> {
+        self.tls.identify(chain, key)?;
+        Ok(Self { agent: Arc::default(), ..self })
+    }
+
+    fn agent(&self) -> &Agent {
+        self.agent.get_or_init(|| {
+            // A redirect could take the token to another host.
+            let config = Agent::config_builder()
+                .http_status_as_error(false)
+                .max_redirects(0)
+                .timeout_connect(Some(PATIENCE_TO_CONNECT))
+                .timeout_global(Some(PATIENCE));
+            let is_secure = self.url.starts_with("https:");
+            (if is_secure { config.tls_config(self.tls.config()) } else { config }).build().into()
+        })
     }
 
     pub(crate) fn post(&self, path: &str) -> RequestBuilder<ureq::typestate::WithBody> {
-        let request = self.agent.post(format!("{}{path}", self.url));
-        match &self.token {
-            Some(token) => request.header("Authorization", format!("Bearer {token}")),
-            None => request,
-        }
+        let request = self.agent().post(format!("{}{path}", self.url));
+        self.headers.iter().fold(request, |request, (name, value)| request.header(name, value))
     }
 
     /// The body of a good `answer`, or what is to be done about a bad one.
@@ -79,6 +176,9 @@ impl Endpoint {
     ) -> Result<Vec<u8>, Error> {
         let failed = |error: ureq::Error| match error {
             ureq::Error::BodyExceedsLimit(_) => Error::TooMuch(self.says("its answer is too long")),
+            error if error.to_string().contains("UnknownIssuer") => Error::Unavailable(self.says(
+                "its certificate is from an authority that is not trusted; give that as a CA file",
+            )),
             error => Error::Unavailable(self.says(error)),
         };
         let mut answer = answer.map_err(failed)?;
@@ -93,7 +193,11 @@ impl Endpoint {
             json["error"].as_str().map_or_else(|| String::from_utf8_lossy(&body), Into::into);
         let message = self.says(format_args!("{status}: {}", complaint.trim()));
         Err(match status.as_u16() {
-            422 if complaint.contains("too many samples") => Error::TooMuch(message),
+            413 => Error::TooMuch(message),
+            400 | 422 if SIZE_LIMITS.iter().any(|own| complaint.contains(own)) => {
+                Error::TooMuch(message)
+            }
+            422 => Error::Unevaluable(message),
             408 | 425 | 429 | 499.. => Error::Unavailable(message),
             _ => Error::Refused(message),
         })
@@ -101,10 +205,10 @@ impl Endpoint {
 
     /// `what`, said of this server, with no secret in it even if the server has echoed one.
     pub(crate) fn says(&self, what: impl fmt::Display) -> String {
-        let mut what = what.to_string().replace(&self.url, &self.shown);
-        if let Some(token) = &self.token {
-            what = what.replace(token, "[token]");
-        }
+        let what = self
+            .secrets
+            .iter()
+            .fold(what.to_string(), |what, (secret, mask)| what.replace(secret, mask));
         let what = what.chars().take(COMPLAINT_CHARS).map(|c| if c == '\n' { ' ' } else { c });
         format!("{self}: {}", what.collect::<String>().trim_end_matches([':', ' ']))
     }
@@ -112,7 +216,7 @@ impl Endpoint {
 
 impl fmt::Display for Endpoint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.shown)
+        f.write_str(&self.url)
     }
 }
 

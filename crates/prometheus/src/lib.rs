@@ -7,11 +7,12 @@ mod labels;
 mod page;
 mod range;
 mod server;
+mod tls;
 
 pub use alertmanager::Alertmanager;
 pub use endpoint::Endpoint;
 pub use error::Error;
 pub use labels::Labels;
 pub use page::Page;
-pub use range::{MOST_STEPS, RangeSeries};
+pub use range::{MOST_STEPS, RangeAnswer, RangeSeries};
 pub use server::Server;

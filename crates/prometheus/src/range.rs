@@ -3,11 +3,16 @@
 use std::ops::RangeInclusive;
 
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use crate::{Endpoint, Error, Labels};
 
 /// The most steps that Prometheus gives in one answer.
 pub const MOST_STEPS: usize = 11_000;
+/// VictoriaMetrics alone sends this header. By default it holds back this many seconds.
+const VICTORIA_METRICS: (&str, u32) = ("X-Server-Hostname", 30);
+/// Prometheus' warnings that begin so are about how the query is written, and not about missing data.
+const ON_THE_QUERY: &str = "PromQL ";
 
 /// One series of an answer.
 #[derive(Debug, Clone, PartialEq)]
@@ -19,10 +24,28 @@ pub struct RangeSeries {
     pub values: Vec<f64>,
 }
 
+/// All that a server says of a range.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct RangeAnswer {
+    /// The series of numbers.
+    pub series: Vec<RangeSeries>,
+    /// How many others had only native histograms.
+    pub histograms: usize,
+    /// The server's warning, if the answer may lack some of the data.
+    pub partial: Option<String>,
+    /// For how many seconds before now the server makes values up or leaves them out.
+    pub held_back: u32,
+}
+
 #[derive(Deserialize)]
 struct Answer<'a> {
     #[serde(borrow)]
     data: Data<'a>,
+    #[serde(default)]
+    warnings: Option<Vec<String>>,
+    #[serde(default, rename = "isPartial")]
+    is_partial: bool,
 }
 
 #[derive(Deserialize)]
@@ -37,6 +60,7 @@ struct Listed<'a> {
     /// A native histogram has none.
     #[serde(borrow, default)]
     values: Vec<(f64, &'a str)>,
+    histograms: Option<IgnoredAny>,
 }
 
 impl Endpoint {
@@ -52,6 +76,23 @@ impl Endpoint {
         times: RangeInclusive<i64>,
         step: u32,
     ) -> Result<Vec<RangeSeries>, Error> {
+        match self.ask_range(query, times, step) {
+            Err(Error::Unevaluable(why)) => Err(Error::Refused(why)),
+            answer => answer.map(|own| own.series),
+        }
+    }
+
+    /// The same with what else the server says, such as that the answer is partial.
+    ///
+    /// # Errors
+    ///
+    /// As for [`query_range`](Self::query_range), or [`Error::Unevaluable`].
+    pub fn ask_range(
+        &self,
+        query: &str,
+        times: RangeInclusive<i64>,
+        step: u32,
+    ) -> Result<RangeAnswer, Error> {
         let (start, end, step) = (*times.start(), *times.end(), i64::from(step.max(1)));
         let steps = usize::try_from(end.saturating_sub(start) / step + 1).unwrap_or(0);
         if steps > MOST_STEPS {
@@ -62,7 +103,10 @@ impl Endpoint {
         let numbers = [start, end, step].map(|number| number.to_string());
         let form =
             [("query", query), ("start", &numbers[0]), ("end", &numbers[1]), ("step", &numbers[2])];
-        let body = self.read(self.post("/api/v1/query_range").send_form(form))?;
+        let response = self.post("/api/v1/query_range").send_form(form);
+        let holds_back =
+            response.as_ref().is_ok_and(|own| own.headers().contains_key(VICTORIA_METRICS.0));
+        let body = self.read(response)?;
         let foreign = |why: String| {
             Error::Refused(self.says(format_args!("its answer is not one of Prometheus': {why}")))
         };
@@ -80,6 +124,19 @@ impl Endpoint {
             }
             Ok(RangeSeries { labels: listed.metric, values })
         };
-        answer.data.result.into_iter().map(on_grid).collect()
+        let warning =
+            answer.warnings.into_iter().flatten().find(|own| !own.starts_with(ON_THE_QUERY));
+        let warning = warning.or_else(|| answer.is_partial.then(|| "isPartial".to_owned()));
+        let (histograms, series): (Vec<_>, Vec<_>) = answer
+            .data
+            .result
+            .into_iter()
+            .partition(|own| own.values.is_empty() && own.histograms.is_some());
+        Ok(RangeAnswer {
+            series: series.into_iter().map(on_grid).collect::<Result<_, _>>()?,
+            histograms: histograms.len(),
+            partial: warning.map(|own| self.says(format_args!("its answer may be partial: {own}"))),
+            held_back: if holds_back { VICTORIA_METRICS.1 } else { 0 },
+        })
     }
 }

@@ -36,6 +36,7 @@ pub struct Counts {
     pub(crate) events: u64,
     pub(crate) evicted: u64,
     pub(crate) failed_queries: u64,
+    pub(crate) skipped_steps: u64,
     pub(crate) failed_checkpoints: u64,
     pub(crate) failed_notifications: u64,
     refused: [u64; Refusal::ALL.len()],
@@ -87,6 +88,9 @@ impl Counts {
         }
         for reason in Refusal::ALL.into_iter().filter(|&reason| self.refused(reason) > 0) {
             text += &format!(", {} refused ({})", self.refused(reason), reason.name());
+        }
+        if self.skipped_steps > 0 {
+            text += &format!("; {} steps skipped", self.skipped_steps);
         }
         if self.evicted > 0 {
             text += &format!("; {} idle series forgotten", self.evicted);

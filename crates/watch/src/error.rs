@@ -148,6 +148,33 @@ pub enum Error {
         /// What is wrong with its contents.
         cause: anomalon_prometheus::Error,
     },
+    /// A file of certificates, a key or a password cannot be used.
+    #[error("{}: {why}", path.display())]
+    #[non_exhaustive]
+    Credentials {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        why: String,
+    },
+    /// A [file of queries](crate::QueryFile) has a mistake.
+    #[error("{}: {why}", path.display())]
+    #[non_exhaustive]
+    QueryFile {
+        /// The file.
+        path: PathBuf,
+        /// Where the mistake is, and what it is.
+        why: String,
+    },
+    /// One query of such a file cannot be watched.
+    #[error("{name}: {cause}")]
+    #[non_exhaustive]
+    InQuery {
+        /// Its name.
+        name: String,
+        /// Why not.
+        cause: Box<Error>,
+    },
     /// A server's address or token cannot be used, or Prometheus refuses the first query.
     #[error(transparent)]
     Server(#[from] anomalon_prometheus::Error),

@@ -1,5 +1,7 @@
 #![doc = include_str!("../README.md")]
 
+mod access;
+mod board;
 mod checkpoint;
 mod counts;
 mod error;
@@ -9,6 +11,7 @@ mod metrics;
 mod observer;
 mod options;
 mod output;
+mod queries;
 mod restore;
 mod restore_notes;
 mod sample;
@@ -16,10 +19,12 @@ mod schedule;
 mod source;
 mod watcher;
 
+pub use access::Access;
 pub use anomalon;
 pub use counts::Counts;
 pub use error::{BoxError, Error};
 pub use observer::Observer;
 pub use options::{Alerting, Options};
+pub use queries::QueryFile;
 pub use source::{Query, Sender, Source};
 pub use watcher::Watcher;

@@ -5,6 +5,15 @@ use anomalon_prometheus::{Labels, Page};
 
 use crate::counts::Refusal;
 use crate::fleet::{Fleet, Series};
+use crate::intake::Trouble;
+
+pub(crate) const TROUBLE: (&str, &str) = (
+    "anomalon_trouble",
+    "1 while something keeps it from judging samples, keeping state or sending alerts.",
+);
+/// The reasons for trouble beside those of a query.
+pub(crate) const CHECKPOINT_FAILING: &str = "checkpoint_failing";
+pub(crate) const ALERTMANAGER_FAILING: &str = "alertmanager_failing";
 
 type Figure<T> = (&'static str, &'static str, fn(&T) -> Option<f64>);
 
@@ -21,7 +30,9 @@ const OF_SERIES: [Figure<Series>; 2] = [
     ("anomalon_silent", "1 while a gap is open.", |series| Some(series.alert.is_silent().into())),
 ];
 
-pub(crate) fn page(fleet: &Fleet<'_>) -> Page {
+/// The page of `fleet`, which has these `troubles` by name. Among several, its query has a `name`.
+pub(crate) fn page(fleet: &Fleet<'_>, name: Option<&str>, troubles: &[&str]) -> Page {
+    let shared = Labels::from_iter(name.map(|own| ("query", own)));
     let running: Vec<(&Series, Row)> =
         fleet.series.values().filter_map(|own| Some((own, own.stream.latest()?))).collect();
     let mut page = Page::default();
@@ -29,7 +40,7 @@ pub(crate) fn page(fleet: &Fleet<'_>) -> Page {
         let samples = running.iter().flat_map(|(series, row)| {
             let channels = &series.stream.header().channels;
             row.readings.iter().zip(channels).filter_map(move |(reading, channel)| {
-                let labels = series.labels.clone();
+                let labels = fleet.labels.added_to(&series.labels);
                 Some((
                     if channels.len() > 1 { labels.with_label("channel", channel) } else { labels },
                     figure(reading)?,
@@ -42,12 +53,23 @@ pub(crate) fn page(fleet: &Fleet<'_>) -> Page {
         page.gauge(
             name,
             help,
-            running.iter().filter_map(|(own, _)| Some((own.labels.clone(), figure(own)?))),
+            running
+                .iter()
+                .filter_map(|(own, _)| Some((fleet.labels.added_to(&own.labels), figure(own)?))),
         );
     }
 
     let labelled =
-        |name: &str, value: &str, count: f64| (Labels::from_iter([(name, value)]), count);
+        |name: &str, value: &str, count: f64| (shared.clone().with_label(name, value), count);
+    let reasons = Trouble::ALL
+        .map(Trouble::name)
+        .into_iter()
+        .chain([CHECKPOINT_FAILING, ALERTMANAGER_FAILING]);
+    page.gauge(
+        TROUBLE.0,
+        TROUBLE.1,
+        reasons.map(|own| labelled("reason", own, troubles.contains(&own).into())),
+    );
     let warming_up = fleet.series.values().filter(|own| own.stream.is_warming_up()).count();
     let phases = [("running", fleet.series.len() - warming_up), ("warming_up", warming_up)];
     page.gauge(
@@ -63,6 +85,11 @@ pub(crate) fn page(fleet: &Fleet<'_>) -> Page {
         ("anomalon_samples_total", "Samples taken.", counts.taken),
         ("anomalon_replayed_samples_total", "Samples skipped as seen before.", counts.replayed),
         ("anomalon_events_total", "Events opened.", counts.events),
+        (
+            "anomalon_skipped_steps_total",
+            "Steps of the query that could not be had.",
+            counts.skipped_steps,
+        ),
         ("anomalon_evicted_series_total", "Idle series forgotten.", counts.evicted),
         (
             "anomalon_failed_queries_total",
@@ -80,7 +107,7 @@ pub(crate) fn page(fleet: &Fleet<'_>) -> Page {
             counts.failed_notifications,
         ),
     ] {
-        page.counter(name, help, [(Labels::default(), count as f64)]);
+        page.counter(name, help, [(shared.clone(), count as f64)]);
     }
     page
 }

@@ -5,9 +5,12 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anomalon::Catalog;
-use anomalon_prometheus::Endpoint;
+use anomalon_prometheus::{Endpoint, Labels};
 
+use crate::access::Access;
+use crate::board::Board;
 use crate::error::Error;
+use crate::output::EventFile;
 
 /// The options of a [`Watcher`](crate::Watcher). By default it writes no file and opens no port.
 #[derive(Debug, Clone)]
@@ -23,6 +26,26 @@ pub struct Options {
     pub(crate) idle: Duration,
     pub(crate) listen: Option<SocketAddr>,
     pub(crate) alerting: Option<Alerting>,
+    pub(crate) labels: AddedLabels,
+    pub(crate) shared: Shared,
+}
+
+/// What a watcher has of the process, if its query is one of several.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Shared {
+    pub name: Option<String>,
+    pub file: Option<EventFile>,
+    pub board: Option<Board>,
+}
+
+/// The labels that every series gets on the metrics page and in alerts.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct AddedLabels(pub Labels);
+
+impl AddedLabels {
+    pub(crate) fn added_to(&self, labels: &Labels) -> Labels {
+        self.0.iter().fold(labels.clone(), |all, (name, value)| all.with_label(name, value))
+    }
 }
 
 impl Default for Options {
@@ -37,6 +60,8 @@ impl Default for Options {
             idle: Duration::from_secs(7 * 86_400),
             listen: None,
             alerting: None,
+            labels: AddedLabels::default(),
+            shared: Shared::default(),
         }
     }
 }
@@ -103,12 +128,12 @@ impl Options {
     }
 }
 
-/// Which Alertmanager to notify, and when.
+/// Which Alertmanagers to notify, and when.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 #[must_use]
 pub struct Alerting {
-    pub(crate) endpoint: Endpoint,
+    pub(crate) endpoints: Vec<Endpoint>,
     pub(crate) threshold: f64,
     pub(crate) hold: Duration,
 }
@@ -120,7 +145,32 @@ impl Alerting {
     ///
     /// If `url` is not an HTTP or HTTPS address. The server is not asked anything yet.
     pub fn new(url: &str) -> Result<Self, Error> {
-        Ok(Self { endpoint: Endpoint::new(url)?, threshold: 0.5, hold: Duration::from_secs(120) })
+        Ok(Self {
+            endpoints: vec![Endpoint::new(url)?],
+            threshold: 0.5,
+            hold: Duration::from_secs(120),
+        })
+    }
+
+    /// Also notifies the Alertmanager at `url`. Each gets every alert, as the members of a cluster must.
+    ///
+    /// # Errors
+    ///
+    /// As for [`new`](Self::new).
+    pub fn and(mut self, url: &str) -> Result<Self, Error> {
+        self.endpoints.push(Endpoint::new(url)?);
+        Ok(self)
+    }
+
+    /// Reaches the Alertmanager that was named last with this `access`.
+    ///
+    /// # Errors
+    ///
+    /// If one of its files or headers cannot be used.
+    pub fn with_access(mut self, access: &Access) -> Result<Self, Error> {
+        let last = self.endpoints.pop().map(|own| access.apply(own)).transpose()?;
+        self.endpoints.extend(last);
+        Ok(self)
     }
 
     /// Sets the least alert strength that fires, from 0 to 1. The default is 0.5.

@@ -1,14 +1,14 @@
 //! The loop: take what has come, and from time to time write a checkpoint and the metrics page.
 
 use std::fmt;
-use std::net::{SocketAddr, TcpListener};
+use std::net::SocketAddr;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
 use anomalon::Pipeline;
-use anomalon_prometheus::Server;
 
+use crate::board::Board;
 use crate::checkpoint::folder::StateFolder;
 use crate::checkpoint::format::{RELEASE, write_manifest, write_series};
 use crate::checkpoint::record::{GroupsRecord, Manifest};
@@ -16,10 +16,10 @@ use crate::counts::Counts;
 use crate::error::Error;
 use crate::fleet::Fleet;
 use crate::intake::Intake;
-use crate::metrics;
+use crate::metrics::{self, ALERTMANAGER_FAILING, CHECKPOINT_FAILING};
 use crate::observer::Observer;
-use crate::options::Options;
-use crate::output::{EventOutput, Journal, Kinds};
+use crate::options::{Options, Shared};
+use crate::output::{EventFile, EventOutput, Journal, Kinds};
 use crate::restore::{Restored, restore};
 use crate::schedule::Schedule;
 use crate::source::{Consumer, Message, Source};
@@ -35,7 +35,9 @@ pub struct Watcher<'a> {
     intake: Intake,
     fleet: Fleet<'a>,
     folder: Option<StateFolder>,
-    server: Option<Server>,
+    board: Option<Board>,
+    /// That of its query, if it is one of several.
+    name: Option<String>,
     checkpoints: Schedule,
     page_updates: Schedule,
     /// Why the last checkpoint could not be written.
@@ -63,10 +65,13 @@ impl<'a> Watcher<'a> {
         let mut folder = options.state.as_deref().map(StateFolder::open).transpose()?;
         let Restored { manifest, series, kinds, groups } =
             restore(folder.as_mut(), &pipeline, source.to_record(), &mut observer)?;
-        let journal = options.event_file.as_deref();
-        let journal =
-            journal.map(|path| Journal::open(path, manifest.journal, &mut observer)).transpose()?;
-        let server = options.listen.map(|address| serve(address, &mut observer)).transpose()?;
+        let Shared { name, file, board } = std::mem::take(&mut options.shared);
+        let file = options.event_file.as_deref().map(EventFile::open).transpose()?.or(file);
+        let journal = file
+            .map(|own| Journal::open(own, name.as_deref(), manifest.journal, &mut observer))
+            .transpose()?;
+        let board =
+            options.listen.map(|own| Board::serve(own, &mut observer)).transpose()?.or(board);
         let kinds = Kinds { given: options.catalog.take(), learned: kinds };
         let output = EventOutput { observer: Box::new(observer), journal, kinds };
         let fleet = Fleet::new(pipeline, &options, series, groups, manifest.fleet, output);
@@ -76,7 +81,8 @@ impl<'a> Watcher<'a> {
             intake,
             fleet,
             folder,
-            server,
+            board,
+            name,
             checkpoints: Schedule::after(options.checkpoint_every),
             page_updates: Schedule::after(TICK),
             checkpoint_failure: None,
@@ -85,7 +91,7 @@ impl<'a> Watcher<'a> {
 
     /// Where `/metrics` and `/healthz` are served, which is useful if port 0 was asked for.
     pub fn address(&self) -> Option<SocketAddr> {
-        self.server.as_ref().map(Server::address)
+        self.board.as_ref().map(Board::address)
     }
 
     /// Judges samples until the source ends or `stop` is set. It then writes a checkpoint, or closes
@@ -165,11 +171,24 @@ impl<'a> Watcher<'a> {
             }
             self.checkpoint_failure = failure;
         }
-        if let Some(server) = &self.server
+        if let Some(board) = &self.board
             && let Some(started) = self.page_updates.start()
         {
-            let trouble = self.intake.outage().or(self.checkpoint_failure.as_ref());
-            server.show(metrics::page(&self.fleet), trouble.cloned());
+            let query = self.intake.trouble().map(|(trouble, why)| (trouble.name(), why.clone()));
+            let state = self.checkpoint_failure.clone().map(|why| (CHECKPOINT_FAILING, why));
+            let posts = self
+                .fleet
+                .notifier
+                .iter()
+                .flat_map(|own| own.failures())
+                .map(|why| (ALERTMANAGER_FAILING, why));
+            let (names, troubles): (Vec<_>, _) =
+                query.into_iter().chain(state).chain(posts).unzip();
+            let name = self.name.as_deref();
+            board.show(
+                name.unwrap_or_default(),
+                Some((metrics::page(&self.fleet, name, &names), troubles)),
+            );
             self.page_updates.finish(started);
         }
     }
@@ -226,11 +245,4 @@ impl fmt::Debug for Watcher<'_> {
             .field("counts", &self.fleet.counts)
             .finish_non_exhaustive()
     }
-}
-
-fn serve(address: SocketAddr, observer: &mut dyn Observer) -> Result<Server, Error> {
-    let server = TcpListener::bind(address).and_then(Server::start);
-    let server = server.map_err(|cause| Error::Listen { address, cause })?;
-    observer.note(&format!("serving http://{}/metrics", server.address()));
-    Ok(server)
 }

@@ -17,11 +17,16 @@ Examples:
   producer | anomalon watch --by host --value cpu --format jsonl
   anomalon watch --prometheus http://localhost:9090 --query 'node_load5' --state state \\
       --listen 9464 --alertmanager http://localhost:9093
+  anomalon watch --queries anomalon.toml
 
 Durations are written as 30s, 5m, 12h or 14d.";
 
 #[derive(Debug, Args)]
 pub(crate) struct WatchArgs {
+    /// Watch the Prometheus queries in this file, which has every other setting too; SIGHUP reloads it
+    #[arg(long, value_name = "FILE.toml")]
+    pub queries: Option<PathBuf>,
+
     #[command(flatten)]
     pub columns: ColumnArgs,
     /// Split a long table into one series for each name in this column, or in several
@@ -90,14 +95,29 @@ pub(crate) struct PrometheusArgs {
     /// A file with a bearer token, read before each query [default: $ANOMALON_PROMETHEUS_TOKEN]
     #[arg(long, value_name = "FILE", requires = "prometheus")]
     pub token_file: Option<PathBuf>,
+    /// A file with one line, NAME:PASSWORD
+    #[arg(long, value_name = "FILE", requires = "prometheus", conflicts_with = "token_file")]
+    pub basic_auth_file: Option<PathBuf>,
+    /// Also send this header, such as "X-Scope-OrgID: shop"; may be repeated
+    #[arg(long, value_name = "NAME: VALUE", requires = "prometheus")]
+    pub header: Vec<String>,
+    /// Trust the authorities in this PEM file beside the system's, for Alertmanager too
+    #[arg(long, value_name = "FILE")]
+    pub ca_file: Option<PathBuf>,
+    /// Show the certificate in this PEM file, to Alertmanager too
+    #[arg(long, value_name = "FILE", requires = "client_key")]
+    pub client_certificate: Option<PathBuf>,
+    /// Its private key
+    #[arg(long, value_name = "FILE", requires = "client_certificate")]
+    pub client_key: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Alertmanager")]
 pub(crate) struct AlertArgs {
-    /// Fire and resolve alerts at this Alertmanager
+    /// Fire and resolve alerts at this Alertmanager; repeat it for each member of a cluster
     #[arg(long, value_name = "URL")]
-    pub alertmanager: Option<String>,
+    pub alertmanager: Vec<String>,
     /// The least alert that fires
     #[arg(long, value_name = "ALERT", default_value_t = 0.5, value_parser = share)]
     pub threshold: f64,

@@ -2,8 +2,10 @@
 
 mod args;
 mod printer;
+mod queries;
 mod run;
 mod stdin;
 
 pub(crate) use args::{HELP, WatchArgs};
+pub(crate) use queries::check;
 pub(crate) use run::run;

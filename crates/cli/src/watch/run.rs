@@ -6,19 +6,25 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use anomalon::Pipeline;
-use anomalon_watch::{Alerting, Error, Options, Query, Source, Watcher};
+use anomalon_watch::{Access, Alerting, Error, Options, Query, Source, Watcher};
 use anyhow::{Context, Result, bail};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::args::{PrometheusArgs, WatchArgs};
 use super::printer::Printer;
-use super::stdin;
+use super::{queries, stdin};
 use crate::{catalog, settings};
 
 const TOKEN_VARIABLE: &str = "ANOMALON_PROMETHEUS_TOKEN";
 
 pub(crate) fn run(args: &WatchArgs) -> Result<ExitCode> {
     let stop = stop_on_signals()?;
+    if let Some(path) = &args.queries {
+        return queries::watch(path, args.format, &stop);
+    } else if args.prometheus.prometheus.is_some() {
+        // There is nothing to reload, but a service manager may ask all the same.
+        queries::flag_hangups()?;
+    }
     let pipeline = Pipeline::new(&settings::resolve(&args.method)?)?;
     let options = options(args)?;
     let (sender, source) = match query(&args.prometheus)? {
@@ -69,8 +75,14 @@ fn options(args: &WatchArgs) -> Result<Options> {
     if let Some(address) = args.listen {
         options = options.with_listen(address);
     }
-    if let Some(url) = &args.alerts.alertmanager {
-        let alerting = Alerting::new(url).context("--alertmanager")?;
+    let mut alerting: Option<Alerting> = None;
+    for url in &args.alerts.alertmanager {
+        let added = alerting
+            .map_or_else(|| Alerting::new(url), |own| own.and(url))
+            .context("--alertmanager")?;
+        alerting = Some(added.with_access(&certificates(&args.prometheus))?);
+    }
+    if let Some(alerting) = alerting {
         options = options.with_alerting(
             alerting.with_threshold(args.alerts.threshold).with_hold(args.alerts.hold),
         );
@@ -78,19 +90,35 @@ fn options(args: &WatchArgs) -> Result<Options> {
     Ok(options)
 }
 
+fn certificates(args: &PrometheusArgs) -> Access {
+    let access = args.ca_file.iter().fold(Access::default(), Access::with_ca_file);
+    match (&args.client_certificate, &args.client_key) {
+        (Some(certificate), Some(key)) => access.with_client_certificate(certificate, key),
+        _ => access,
+    }
+}
+
 fn query(args: &PrometheusArgs) -> Result<Option<Query>> {
     let (Some(url), Some(promql)) = (&args.prometheus, &args.query) else { return Ok(None) };
+    let mut access =
+        args.basic_auth_file.iter().fold(certificates(args), Access::with_basic_auth_file);
+    for header in &args.header {
+        let (name, value) =
+            header.split_once(':').context("--header must be written as \"NAME: VALUE\"")?;
+        access = access.with_header(name.trim(), value.trim());
+    }
     let query = Query::new(url, promql)
         .context("--prometheus")?
+        .with_access(&access)?
         .with_step(Duration::from_secs(args.step.into()))
         .with_history(args.history)
         .with_delay(args.delay);
     Ok(Some(match (&args.token_file, std::env::var_os(TOKEN_VARIABLE)) {
         (Some(path), _) => query.with_token_file(path),
-        (None, Some(token)) => {
+        (None, Some(token)) if args.basic_auth_file.is_none() => {
             query.with_token(&token.to_string_lossy()).context(TOKEN_VARIABLE)?
         }
-        (None, None) => query,
+        (None, _) => query,
     }))
 }
 

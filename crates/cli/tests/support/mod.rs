@@ -3,6 +3,7 @@
 
 pub(crate) mod fake_server;
 pub(crate) mod place;
+pub(crate) mod programs;
 pub(crate) mod watching;
 
 use std::io::Write;

@@ -67,9 +67,33 @@ impl Process {
     }
 
     pub(crate) fn signal(&mut self, name: &str) -> Option<i32> {
+        self.send(name);
+        self.wait()
+    }
+
+    /// Sends it the signal of this `name`, and does not wait.
+    pub(crate) fn send(&self, name: &str) {
         let kill = format!("kill -{name} {}", self.child.id());
         assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-        self.wait()
+    }
+
+    /// The value of the sample that its metrics page calls `name`, labels and all.
+    pub(crate) fn metric(&self, name: &str) -> Option<f64> {
+        let page = get(&(self.url() + "/metrics"))?.1;
+        page.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' ')?.parse().ok())
+    }
+
+    pub(crate) fn wait_for_metric(&self, name: &str, value: f64) {
+        eventually(name, || self.metric(name).filter(|&own| own == value));
+    }
+
+    /// Waits until it has said these `words` so many `times`.
+    pub(crate) fn wait_for_words(&self, words: &str, times: usize) {
+        eventually(words, || (self.err().matches(words).count() >= times).then_some(()));
+    }
+
+    pub(crate) fn health(&self) -> (u16, String) {
+        get(&(self.url() + "/healthz")).unwrap()
     }
 }
 

@@ -160,11 +160,24 @@ pub(crate) struct AlertRecord {
     /// The last event to open, and the gap that is open.
     pub event: EventRecord,
     pub gap: Option<EventRecord>,
+    /// The place of that event's main channel, and when the anomaly began.
+    pub channel: usize,
+    pub since: Option<Nanos>,
+    pub outage: Option<OutageRecord>,
     /// What Alertmanager has been sent.
     pub sent_strength: Option<Text<f64>>,
     pub sent_silent: bool,
     /// The `incident` label that each of those alerts fires under.
     pub sent_incidents: [Option<String>; 2],
+}
+
+/// An outage that its stream has come to take as normal.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct OutageRecord {
+    pub level: Text<f64>,
+    pub strength: Text<f64>,
+    pub rows_back: u32,
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]

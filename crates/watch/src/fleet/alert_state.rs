@@ -3,14 +3,18 @@
 //! An event closes only when nothing can change it, hours after its last row. The alert state goes
 //! by the rows as they come, so an alert ends soon after the anomaly does.
 
-use anomalon::{Event, EventKind, Row, Status};
+use anomalon::{Event, EventKind, Header, Row, Status, Time};
+use anomalon_core::Rounded;
 use anomalon_prometheus::Labels;
 
+use super::outage::Outage;
 use crate::checkpoint::record::{AlertRecord, EventRecord, Text};
 use crate::output::{EventSummary, Notifier};
 
 /// An alert ends after this many ordinary rows.
 const CALM_ROWS: u32 = 5;
+/// From this strength an alert is worse than anything the series has seen.
+const CRITICAL: f64 = 0.75;
 
 #[derive(Debug, Default)]
 pub(crate) struct AlertState {
@@ -20,6 +24,12 @@ pub(crate) struct AlertState {
     /// The last event to open, and the gap that is open.
     event: EventSummary,
     gap: Option<EventSummary>,
+    /// The place of that event's main channel, and when the anomaly began.
+    channel: usize,
+    since: Option<Time>,
+    outage: Option<Outage>,
+    /// The newest row's time, and its value and forecast in that channel.
+    latest: (Option<Time>, Option<f64>, Option<f64>),
     sent: Firing,
     /// The `incident` labels of `Anomaly` and of `SeriesSilent`, while they fire.
     incidents: [Option<String>; 2],
@@ -42,6 +52,10 @@ impl AlertState {
             calm_rows: record.calm_rows.min(CALM_ROWS),
             event: event(record.event),
             gap: record.gap.map(event),
+            channel: record.channel,
+            since: record.since.map(|own| Time::from_nanos(own.0)),
+            outage: record.outage.map(Outage::from_record),
+            latest: (None, None, None),
             incidents: record.sent_incidents,
             sent: Firing {
                 strength: record.sent_strength.map(|strength| strength.0),
@@ -63,6 +77,9 @@ impl AlertState {
             gap: self.gap.as_ref().map(event),
             sent_strength: self.sent.strength.map(Text),
             sent_silent: self.sent.is_silent,
+            channel: self.channel,
+            since: self.since.map(|own| Text(own.nanos())),
+            outage: self.outage.as_ref().map(Outage::to_record),
             sent_incidents: self.incidents.clone(),
         }
     }
@@ -75,8 +92,11 @@ impl AlertState {
         self.gap.is_some()
     }
 
-    /// Takes the newest `row`, and the `events` that it opened or closed.
-    pub(crate) fn observe(&mut self, row: &Row, events: &[Event]) {
+    /// Takes the newest `row` of the series with this `header`, and the `events` that it opened or closed.
+    pub(crate) fn observe(&mut self, header: &Header, row: &Row, events: &[Event]) {
+        let place = |event: &Event| {
+            header.channels.iter().position(|own| Some(own) == event.main_channel.as_ref())
+        };
         let mut alert = row.alert;
         for event in events {
             let summary = EventSummary {
@@ -90,12 +110,35 @@ impl AlertState {
                 (EventKind::Gap, _) => {
                     (self.gap, alert) = (None, if row.anomaly { alert } else { 0.0 })
                 }
-                (_, Status::Open) => self.event = summary,
+                // The return from an outage is a change to the stream, and none to an operator.
+                (_, Status::Open) if self.outage.is_some() => {}
+                (_, Status::Open) => {
+                    (self.event, self.channel) = (summary, place(event).unwrap_or(0));
+                    self.since = self.since.filter(|_| self.strength > 0.0).or(event.start.time);
+                }
+                (EventKind::LevelShift, _) if self.outage.is_some() => {
+                    self.outage = self.outage.take().filter(Outage::is_down)
+                }
+                (EventKind::LevelShift, _) => {
+                    self.outage = Outage::of(event, self.strength)
+                        .filter(|_| place(event) == Some(self.channel));
+                }
                 _ => {}
             }
         }
+        let reading = row.readings.get(self.channel).copied().unwrap_or_default();
+        self.latest = (row.at.time, reading.value, reading.expected);
+        let mut is_anomaly = row.anomaly;
+        if let Some(outage) = &mut self.outage {
+            if outage.observe(reading.value) && self.strength == 0.0 {
+                self.since = row.at.time;
+            }
+            (is_anomaly, self.latest.2) = (outage.is_down(), Some(outage.level));
+            alert = if is_anomaly { outage.strength } else { 0.0 };
+        }
+        self.outage.take_if(|own| own.is_past(row.anomaly));
         self.calm_rows =
-            if row.anomaly || alert > 0.0 { 0 } else { CALM_ROWS.min(self.calm_rows + 1) };
+            if is_anomaly || alert > 0.0 { 0 } else { CALM_ROWS.min(self.calm_rows + 1) };
         self.strength = if self.calm_rows < CALM_ROWS { self.strength.max(alert) } else { 0.0 };
     }
 
@@ -108,19 +151,36 @@ impl AlertState {
             is_silent: self.is_silent() && (is_recent || self.sent.is_silent),
         };
         let before = std::mem::replace(&mut self.sent, now);
-        if before.strength != now.strength {
+        if fires || before.strength.is_some() {
+            let figures = if fires { self.figures() } else { Vec::new() };
             to.set(
                 ("Anomaly", &mut self.incidents[0]),
-                series,
-                labels,
+                (series, labels),
                 fires.then_some(&self.event),
-                now.strength,
+                figures,
             );
         }
         if before.is_silent != now.is_silent {
             let gap = self.gap.as_ref().filter(|_| now.is_silent);
-            to.set(("SeriesSilent", &mut self.incidents[1]), series, labels, gap, None);
+            to.set(("SeriesSilent", &mut self.incidents[1]), (series, labels), gap, Vec::new());
         }
+    }
+
+    /// The annotations that follow the anomaly as it goes on.
+    fn figures(&self) -> Vec<(&'static str, String)> {
+        let (time, observed, expected) = self.latest;
+        let shown = |value: f64| Rounded::new(value, 4).to_string();
+        let figures = [
+            ("alert", Some(format!("{:.2}", self.strength))),
+            (
+                "severity",
+                Some(if self.strength >= CRITICAL { "critical" } else { "warning" }.to_owned()),
+            ),
+            ("observed", observed.map(shown)),
+            ("expected", expected.map(shown)),
+            ("duration", time.zip(self.since).map(|(now, since)| (now - since).to_string())),
+        ];
+        figures.into_iter().filter_map(|(name, figure)| Some((name, figure?))).collect()
     }
 
     /// Sends again what was firing when the last process stopped.

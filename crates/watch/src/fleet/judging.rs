@@ -166,7 +166,7 @@ impl Fleet<'_> {
         if self.tracks_alerts
             && let Some(row) = series.stream.latest()
         {
-            series.alert.observe(&row, &results.events);
+            series.alert.observe(series.stream.header(), &row, &results.events);
         }
         if let Some(notifier) = &self.notifier {
             series.alert.notify(notifier, name, &series.labels, is_recent);

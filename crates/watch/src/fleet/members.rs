@@ -12,7 +12,7 @@ use super::series::{Results, Series};
 use crate::checkpoint::record::{FleetRecord, Text};
 use crate::counts::{Counts, Refusal};
 use crate::error::Error;
-use crate::options::Options;
+use crate::options::{AddedLabels, Options};
 use crate::output::{EventOutput, Notifier};
 use crate::sample::Sample;
 
@@ -30,6 +30,7 @@ pub(crate) struct Fleet<'a> {
     pub notifier: Option<Notifier>,
     pub counts: Counts,
     pub groups: Groups,
+    pub labels: AddedLabels,
     /// The labels that peers share, if the series are peers.
     pub(super) peer_labels: Option<Vec<String>>,
     /// Whether they move together, until that is known.
@@ -58,7 +59,8 @@ impl<'a> Fleet<'a> {
         record: FleetRecord,
         output: EventOutput<'a>,
     ) -> Self {
-        let notifier = options.alerting.clone().map(Notifier::start);
+        let notifier =
+            options.alerting.clone().map(|own| Notifier::start(own, options.labels.clone()));
         if let Some(notifier) = &notifier {
             series.iter_mut().for_each(|(name, own)| own.alert.resume(notifier, name, &own.labels));
         }
@@ -72,6 +74,7 @@ impl<'a> Fleet<'a> {
             notifier,
             counts: Counts::default(),
             groups,
+            labels: options.labels.clone(),
             peer_labels: options.peers.clone(),
             likeness: Some(Likeness::default()),
             pipeline,

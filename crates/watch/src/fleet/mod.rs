@@ -5,6 +5,7 @@ mod groups;
 mod judging;
 mod members;
 mod order;
+mod outage;
 mod series;
 
 pub(crate) use groups::Groups;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anomalon::Span;
 
 use super::channel::ChannelIntake;
+use super::health::{Health, Trouble};
 use super::prometheus::PrometheusIntake;
 use crate::checkpoint::record::SourceRecord;
 use crate::counts::Refusal;
@@ -12,11 +13,14 @@ use crate::error::Error;
 use crate::fleet::{Fleet, Series};
 use crate::source::{Consumer, Message, Poller, QueryPosition, Source, SourceKind};
 
+const NO_SERIES: &str =
+    "the query gives no series, so nothing is being watched; try it in Prometheus";
+const ONLY_HISTOGRAMS: &str = "the query gives only native histograms; ask for a number, as with histogram_quantile or histogram_count";
+
 pub(crate) struct Intake {
     kind: Kind,
     state_folder: Option<PathBuf>,
-    /// What is wrong with Prometheus just now.
-    outage: Option<String>,
+    health: Health,
 }
 
 enum Kind {
@@ -54,7 +58,7 @@ impl Intake {
                 (Kind::Prometheus(intake), Poller { query, position, stored_series }.start())
             }
         };
-        (Self { kind, state_folder, outage: None }, queue)
+        (Self { kind, state_folder, health: Health::default() }, queue)
     }
 
     pub(crate) fn to_record(&self) -> SourceRecord {
@@ -64,14 +68,12 @@ impl Intake {
         }
     }
 
-    pub(crate) fn outage(&self) -> Option<&String> {
-        self.outage.as_ref()
+    /// What is wrong with the query just now.
+    pub(crate) fn trouble(&self) -> Option<&(Trouble, String)> {
+        self.health.0.as_ref()
     }
 
     pub(crate) fn take(&mut self, fleet: &mut Fleet<'_>, message: Message) -> Result<(), Error> {
-        if !matches!(message, Message::Outage(_)) && self.outage.take().is_some() {
-            fleet.output.observer.note("Prometheus is back");
-        }
         match (message, &mut self.kind) {
             (Message::Sample(header, group, sample), Kind::Channel(intake)) => {
                 if self.state_folder.is_some() && sample.at.time.is_none() {
@@ -82,7 +84,23 @@ impl Intake {
             (Message::Unreadable(why), _) => {
                 fleet.refuse(Refusal::Unreadable, format_args!("{why}; the line was left out"));
             }
-            (Message::Page(page), Kind::Prometheus(intake)) => intake.take(fleet, page)?,
+            (Message::Page(page), Kind::Prometheus(intake)) => {
+                let (skipped, histograms, is_newest) =
+                    (page.skipped.clone(), page.histograms, page.is_newest);
+                intake.take(fleet, page)?;
+                let trouble = match (skipped, is_newest && intake.gives_nothing(fleet)) {
+                    (Some(why), _) => Some((
+                        Trouble::Skipping,
+                        format!("skipping steps that cannot be had from {why}"),
+                    )),
+                    (None, true) if histograms > 0 => {
+                        Some((Trouble::OnlyHistograms, ONLY_HISTOGRAMS.to_owned()))
+                    }
+                    (None, true) => Some((Trouble::NoSeries, NO_SERIES.to_owned())),
+                    (None, false) => None,
+                };
+                self.health.set(trouble, &mut *fleet.output.observer);
+            }
             (Message::Reworded(change), Kind::Prometheus(intake)) => {
                 if change.is_empty && !fleet.series.is_empty() {
                     let folder = self.state_folder.clone().unwrap_or_default();
@@ -92,11 +110,10 @@ impl Intake {
             }
             (Message::Outage(why), _) => {
                 fleet.counts.failed_queries += 1;
-                let outage = format!("cannot query {why}");
-                if self.outage.as_ref() != Some(&outage) {
-                    fleet.output.observer.warning(&format!("{outage}; trying again"));
-                }
-                self.outage = Some(outage);
+                self.health.set(
+                    Some((Trouble::Unreachable, format!("cannot query {why}"))),
+                    &mut *fleet.output.observer,
+                );
             }
             // Neither kind of source sends the other's messages.
             (Message::Sample(..), Kind::Prometheus(_))

@@ -2,6 +2,8 @@
 
 mod channel;
 mod dispatch;
+mod health;
 mod prometheus;
 
 pub(crate) use dispatch::Intake;
+pub(crate) use health::Trouble;

@@ -15,6 +15,8 @@ use crate::source::{Page, QueryPosition, Rewording};
 /// A sample can start an alert until it is this many steps old, and this many seconds more than
 /// the delay. Older ones are history.
 const RECENT: (i64, i64) = (5, 600);
+/// A query gives nothing once none of its series has had a value for this many steps.
+const EMPTY_STEPS: i64 = 10;
 /// A note lists at most this many series by name.
 const NAMES_SHOWN: usize = 3;
 
@@ -26,6 +28,14 @@ pub(crate) struct PrometheusIntake {
 
 impl PrometheusIntake {
     pub(super) fn take(&mut self, fleet: &mut Fleet<'_>, page: Page) -> Result<(), Error> {
+        if page.skipped.is_some() {
+            // No series gets a row, as it is not known that any was silent.
+            fleet.counts.skipped_steps += page.steps as u64;
+            let step = i64::from(self.position.step);
+            (0..page.steps as i64)
+                .for_each(|place| self.position.advance(page.start + place * step));
+            return Ok(());
+        }
         let answer: BTreeMap<String, RangeSeries> =
             page.series.into_iter().map(|own| (own.labels.to_string(), own)).collect();
         let names: BTreeSet<String> = fleet.series.keys().chain(answer.keys()).cloned().collect();
@@ -68,6 +78,13 @@ impl PrometheusIntake {
             self.position.advance(seconds);
         }
         Ok(())
+    }
+
+    /// Whether the query has had nothing to judge lately, once it has been read up to the present.
+    pub(super) fn gives_nothing(&self, fleet: &Fleet<'_>) -> bool {
+        let since =
+            self.position.last_step.map(|last| last - EMPTY_STEPS * i64::from(self.position.step));
+        fleet.series.values().all(|own| own.last_value_time <= since.map(Time::from_seconds))
     }
 
     /// Moves the fleet over to a reworded query.

@@ -6,6 +6,6 @@ mod kinds;
 mod notifier;
 
 pub(crate) use events::EventOutput;
-pub(crate) use journal::Journal;
+pub(crate) use journal::{EventFile, Journal};
 pub(crate) use kinds::Kinds;
 pub(crate) use notifier::{EventSummary, Notifier};

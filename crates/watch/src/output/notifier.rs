@@ -1,11 +1,11 @@
-//! Sending alerts to Alertmanager, and reporting whether that works.
+//! Sending alerts to each Alertmanager, and reporting whether that works.
 
 use std::sync::mpsc::{self, Receiver};
 
 use anomalon_prometheus::{Alertmanager, Error, Labels};
 
 use crate::observer::Observer;
-use crate::options::Alerting;
+use crate::options::{AddedLabels, Alerting};
 
 /// What an alert says of the event behind it.
 #[derive(Debug, Default)]
@@ -16,64 +16,79 @@ pub(crate) struct EventSummary {
 }
 
 pub(crate) struct Notifier {
-    alertmanager: Alertmanager,
+    alertmanagers: Vec<(Alertmanager, Posts)>,
     /// The least alert strength that fires.
     pub threshold: f64,
-    posts: Posts,
+    labels: AddedLabels,
 }
 
-/// The outcomes of the posts, which are made on another thread.
+/// The outcomes of the posts to one Alertmanager, which are made on another thread.
 struct Posts {
     outcomes: Receiver<Result<(), Error>>,
-    is_failing: bool,
+    /// Why the last one failed.
+    failure: Option<String>,
 }
 
 impl Notifier {
-    pub(crate) fn start(options: Alerting) -> Self {
-        let (sender, outcomes) = mpsc::channel();
-        let report = move |outcome| _ = sender.send(outcome);
+    pub(crate) fn start(options: Alerting, labels: AddedLabels) -> Self {
+        let start = |endpoint| {
+            let (sender, outcomes) = mpsc::channel();
+            let report = move |outcome| _ = sender.send(outcome);
+            (Alertmanager::start(endpoint, options.hold, report), Posts { outcomes, failure: None })
+        };
         Self {
-            alertmanager: Alertmanager::start(options.endpoint, options.hold, report),
+            alertmanagers: options.endpoints.into_iter().map(start).collect(),
             threshold: options.threshold,
-            posts: Posts { outcomes, is_failing: false },
+            labels,
         }
     }
 
     /// Fires the alert called `name` for `event`, or resolves it if there is no event. Labels are
-    /// an alert's identity, so all that can change is an annotation. That goes for its `incident` too,
-    /// which is kept for as long as it fires.
+    /// an alert's identity, so all that can change is an annotation, such as these `figures`. That goes for
+    /// its `incident` too, which is kept for as long as it fires.
     pub(crate) fn set(
         &self,
         (name, incident): (&str, &mut Option<String>),
-        series: &str,
-        labels: &Labels,
+        (series, labels): (&str, &Labels),
         event: Option<&EventSummary>,
-        strength: Option<f64>,
+        figures: Vec<(&str, String)>,
     ) {
-        let mut labels = labels.clone().with_label("alertname", name);
+        let mut labels = self.labels.added_to(labels).with_label("alertname", name);
         let fires_under = incident.take().or_else(|| Some(event?.incident.clone()));
         if let Some(own) = fires_under.as_ref().filter(|own| !own.is_empty()) {
             labels = labels.with_label("incident", own);
         }
         *incident = fires_under.filter(|_| event.is_some());
-        let Some(EventSummary { id, summary, .. }) = event else {
-            return self.alertmanager.resolve(labels);
-        };
-        let words = [("summary", format!("{series}: {summary}")), ("event", id.clone())];
-        let strength = strength.map(|strength| ("alert", format!("{strength:.2}")));
-        self.alertmanager.fire(labels, words.into_iter().chain(strength).collect());
+        let annotations: Option<Labels> = event.map(|EventSummary { id, summary, .. }| {
+            let words = [("summary", format!("{series}: {summary}")), ("event", id.clone())];
+            words.into_iter().chain(figures).collect()
+        });
+        for (alertmanager, _) in &self.alertmanagers {
+            match &annotations {
+                Some(own) => alertmanager.fire(labels.clone(), own.clone()),
+                None => alertmanager.resolve(labels.clone()),
+            }
+        }
     }
 
     /// Tells `observer` if posts have begun or ceased to fail, and returns how many have failed
     /// since the last call.
     pub(crate) fn report(&mut self, observer: &mut dyn Observer) -> u64 {
-        self.posts.report(observer)
+        self.alertmanagers.iter_mut().map(|(_, posts)| posts.report(observer)).sum()
+    }
+
+    /// A line for each Alertmanager whose last post failed.
+    pub(crate) fn failures(&self) -> impl Iterator<Item = String> {
+        self.alertmanagers.iter().filter_map(|(_, posts)| posts.failure.clone())
     }
 
     /// Tries once more to send what is waiting, and then does as [`Self::report`].
-    pub(crate) fn finish(mut self, observer: &mut dyn Observer) -> u64 {
-        self.alertmanager.finish();
-        self.posts.report(observer)
+    pub(crate) fn finish(self, observer: &mut dyn Observer) -> u64 {
+        let finish = |(alertmanager, mut posts): (Alertmanager, Posts)| {
+            alertmanager.finish();
+            posts.report(observer)
+        };
+        self.alertmanagers.into_iter().map(finish).sum()
     }
 }
 
@@ -82,13 +97,13 @@ impl Posts {
         let mut failures = 0;
         for outcome in self.outcomes.try_iter() {
             failures += u64::from(outcome.is_err());
-            match (std::mem::replace(&mut self.is_failing, outcome.is_err()), outcome) {
-                (false, Err(error)) => {
-                    observer.warning(&format!("cannot send alerts to {error}; trying again"));
-                }
-                (true, Ok(())) => observer.note("Alertmanager is back"),
+            let failure = outcome.err().map(|error| format!("cannot send alerts to {error}"));
+            match (&self.failure, &failure) {
+                (None, Some(why)) => observer.warning(&format!("{why}; trying again")),
+                (Some(_), None) => observer.note("Alertmanager is back"),
                 _ => {}
             }
+            self.failure = failure;
         }
         failures
     }

@@ -33,6 +33,8 @@ impl Poller {
     fn run(self, queue: &Producer) -> Result<Infallible, Error> {
         let Self { query, mut position, stored_series } = self;
         let mut client = RangeClient::new(&query, queue);
+        // A query that has worked before may meet a bad step as it goes on.
+        client.may_skip = position.query == query.promql && position.last_step.is_some();
         if position.query != query.promql {
             let rewording = rewording::compare(&mut client, position, stored_series)?;
             position = rewording.position.clone();
@@ -40,10 +42,10 @@ impl Poller {
         }
         let mut next = position.next_step().unwrap_or_else(|| query.oldest_step());
         loop {
-            while query.newest_step() < next {
+            while client.newest_step() < next {
                 client.sleep(POLL)?;
             }
-            let page = client.page(next, || query.newest_step())?;
+            let page = client.page(next, None)?;
             next = client.step_after(&page);
             queue.send(Message::Page(page))?;
         }

@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anomalon_prometheus::Endpoint;
+use anomalon_prometheus::{Endpoint, RangeAnswer};
 use jiff::Timestamp;
 
+use crate::access::Access;
 use crate::checkpoint::record::QueryRecord;
 use crate::error::Error;
 
@@ -16,6 +17,8 @@ use crate::error::Error;
 pub struct Query {
     pub(crate) promql: String,
     pub(crate) delay: Duration,
+    /// Its name among several, which its series get as the label `query`.
+    pub(crate) name: Option<String>,
     endpoint: Endpoint,
     token_file: Option<PathBuf>,
     step: Duration,
@@ -33,6 +36,7 @@ impl Query {
             promql: promql.into(),
             delay: Duration::from_secs(30),
             endpoint: Endpoint::new(url)?,
+            name: None,
             token_file: None,
             step: Duration::from_secs(60),
             history: Duration::from_secs(15 * 86_400),
@@ -63,6 +67,15 @@ impl Query {
     /// If it is empty, or has a space or a character that is not ASCII.
     pub fn with_token(self, token: &str) -> Result<Self, Error> {
         Ok(Self { endpoint: self.endpoint.with_token(token)?, ..self })
+    }
+
+    /// Reaches the server with this `access`.
+    ///
+    /// # Errors
+    ///
+    /// If one of its files or headers cannot be used.
+    pub fn with_access(self, access: &Access) -> Result<Self, Error> {
+        Ok(Self { endpoint: access.apply(self.endpoint)?, ..self })
     }
 
     /// Reads the bearer token from the file at `path` before each query, so that it can be renewed.
@@ -99,6 +112,19 @@ impl Query {
     /// The newest step that may be asked for, in seconds since 1970.
     pub(super) fn newest_step(&self) -> i64 {
         self.step_at(Timestamp::now() - self.delay)
+    }
+
+    /// The same of a server that holds back so many `seconds`, which is one more for its clock.
+    pub(super) fn newest_step_behind(&self, seconds: u32) -> i64 {
+        let least = Duration::from_secs(u64::from(seconds) + u64::from(seconds > 0));
+        self.step_at(Timestamp::now() - self.delay.max(least))
+    }
+
+    /// What the query gives over the last few steps, with no second try.
+    pub(crate) fn ask_once(&self) -> Result<RangeAnswer, Error> {
+        let (last, step) = (self.newest_step(), self.step_seconds());
+        let first = last - (i64::from(step) * 4).max(60) / i64::from(step) * i64::from(step);
+        Ok(self.endpoint()?.ask_range(&self.promql, first..=last, step)?)
     }
 
     /// The first step of the history.

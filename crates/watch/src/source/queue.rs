@@ -30,6 +30,12 @@ pub(crate) struct Page {
     pub start: i64,
     pub steps: usize,
     pub series: Vec<RangeSeries>,
+    /// How many other series had only native histograms.
+    pub histograms: usize,
+    /// Why its steps are not to be judged, if they could not be had.
+    pub skipped: Option<String>,
+    /// Whether it reaches the present.
+    pub is_newest: bool,
 }
 
 /// How a reworded query differs from the checkpoint's.

@@ -61,7 +61,7 @@ fn window_start(client: &RangeClient<'_>, last: i64) -> i64 {
 fn series_until(client: &mut RangeClient<'_>, last: i64) -> Result<BTreeSet<String>, Error> {
     let (mut names, mut next) = (BTreeSet::new(), window_start(client, last));
     while next <= last {
-        let page = client.page(next, || last)?;
+        let page = client.page(next, Some(last))?;
         next = client.step_after(&page);
         let with_values = page.series.iter().filter(|own| own.values.iter().any(|v| v.is_finite()));
         names.extend(with_values.map(|own| own.labels.to_string()));

@@ -1,0 +1,221 @@
+//! A file of many queries: checking it, reloading it, and being killed meanwhile.
+#![cfg(unix)]
+
+mod support;
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
+
+use serde_json::{Value, json};
+use support::fake_server::{Request, answer, serve};
+use support::place::Place;
+use support::watching::{Process, hour_at, hourly_query};
+use support::{lines, noise, run};
+
+/// The query `two` gives two hosts, `none` gives none, and `wrong` is refused. Each host spikes every 97 hours.
+fn hosts(request: &Request) -> (u16, String) {
+    let hosts: &[&str] = match request.body.split('&').next() {
+        Some("query=wrong") => return (400, json!({"error": "parse error"}).to_string()),
+        Some("query=none") => &[],
+        Some("query=two") => &["a", "b"],
+        _ => &["a"],
+    };
+    let value = |host: &str, hour: usize| {
+        noise(hour + 50_000 * usize::from(host == "a")) + if hour % 97 == 96 { 30.0 } else { 0.0 }
+    };
+    answer(request, hosts, |host, time| Some(value(host, hour_at(time)?)))
+}
+
+/// A query by the hour, up to hour `end`.
+fn query(name: &str, promql: &str, end: usize, more: &str) -> String {
+    let [.., delay, _, history] = &hourly_query("", "", end)[..] else { unreachable!() };
+    format!(
+        "[queries.{name}]\npromql = '{promql}'\nstep = '1h'\ndelay = '{delay}'\nhistory = '{history}'\n{more}\n"
+    )
+}
+
+/// Writes the file in one step, and returns its path.
+fn write(place: &Place, url: &str, queries: &str) -> String {
+    let head = "state = 'state'\nout = 'out.jsonl'\nlisten = '0'\ncheckpoint_every = '20ms'";
+    std::fs::write(
+        place.path("new.toml"),
+        format!("{head}\n[prometheus]\nurl = '{url}'\n{queries}"),
+    )
+    .unwrap();
+    std::fs::rename(place.path("new.toml"), place.path("anomalon.toml")).unwrap();
+    place.path("anomalon.toml").display().to_string()
+}
+
+fn samples(name: &str) -> String {
+    format!("anomalon_samples_total{{query=\"{name}\"}}")
+}
+
+#[test]
+fn check_counts_the_series_of_each_query() {
+    let (place, url) = (Place::new(), serve(|request| hosts(&request)));
+    let sound = query("web", "two", 100, "") + &query("db", "one", 100, "");
+    let checked = run(&["check", &write(&place, &url, &sound)], "");
+    assert_eq!(
+        (checked.status, &*checked.out),
+        (0, "db: 1 series\nweb: 2 series\n"),
+        "{}",
+        checked.err
+    );
+    let faulty = sound + &query("x", "none", 100, "") + &query("y", "wrong", 100, "");
+    let checked = run(&["check", &write(&place, &url, &faulty)], "");
+    assert!(
+        checked.status == 1
+            && checked.out.contains("x: no series")
+            && checked.out.ends_with("parse error\n")
+    );
+    assert!(!place.path("state").exists());
+}
+
+#[test]
+fn a_mistake_is_named_with_its_place_and_no_secret() {
+    let (place, url) = (Place::new(), serve(|request| hosts(&request)));
+    for (text, words) in [
+        ("[queries.a]\npromql = 'up'\nstpe = '1m'", "line 9: unknown field `stpe`"),
+        (
+            "[queries.a]\npromql = 'up'\nstep = '1.5s'",
+            "queries.a: step must be a whole number of seconds",
+        ),
+        (
+            "[queries.a]\npromql = 'up'\nsettings.controls.sensitivity = 99",
+            "queries.a: settings: controls.sensitivity",
+        ),
+        ("[queries.a]\npromql = 'up'\nlabels = { query = 'b' }", "\"query\" cannot be a label"),
+        ("[queries.'../a']\npromql = 'up'", "a name has up to 100 small letters"),
+        ("[queries]", "it has no query"),
+        ("headers = 'Key: s3cret'\n[queries]", "line 7: invalid type"),
+        ("headers = { Key = \"s3cret\\nEvil: 1\" }\n[queries]", "prometheus: the header \"Key\""),
+        ("ca_file = 'anomalon.toml'\n[queries]", "there is no certificate in PEM form"),
+        ("basic_auth_file = 'absent'\n[queries]", "cannot read"),
+        (
+            "[[alertmanager]]\nurl = 'me:s3cret@nowhere'\n[queries]",
+            "alertmanager 1: the address must be",
+        ),
+    ] {
+        let checked = run(&["check", &write(&place, &url, text)], "");
+        assert!(
+            checked.status == 2 && checked.err.contains(words) && !checked.err.contains("s3cret"),
+            "{}",
+            checked.err
+        );
+    }
+    std::fs::write(place.path("later.toml"), "version = 2\nnews = 1").unwrap();
+    assert!(
+        run(&["check", place.path("later.toml").to_str().unwrap()], "").err.contains("version 2")
+    );
+    assert!(
+        run(&["watch", "--queries", "a.toml", "--step", "5m"], "")
+            .err
+            .contains("--step cannot be used with --queries")
+    );
+}
+
+#[test]
+fn the_file_that_is_shipped_is_sound() {
+    let (place, url) = (Place::new(), serve(|request| hosts(&request)));
+    let text = include_str!("../../../deploy/anomalon.toml").replace("http://localhost:9090", &url);
+    std::fs::write(place.path("shipped.toml"), text).unwrap();
+    assert_eq!(
+        run(&["check", place.path("shipped.toml").to_str().unwrap()], "").out,
+        "load: 1 series\nrequests: 1 series\n"
+    );
+}
+
+#[test]
+fn a_reload_keeps_the_state_and_a_bad_file_or_query_leaves_the_rest_running() {
+    let (place, url) = (Place::new(), serve(|request| hosts(&request)));
+    let file = write(
+        &place,
+        &url,
+        &(query("web", "two", 700, "")
+            + &query("db", "one", 700, "")
+            + &query("typo", "wrong", 700, "")),
+    );
+    let mut watch = Process::watch(&["--queries", &file]);
+    watch.wait_for_metric(&samples("web"), 1400.0);
+    watch.wait_for_metric("anomalon_trouble{query=\"typo\",reason=\"query_failing\"}", 1.0);
+    assert!(
+        matches!(watch.health(), (503, said) if said.starts_with("typo: ") && said.lines().count() == 1)
+    );
+
+    write(&place, &url, "[queries");
+    watch.send("HUP");
+    watch.wait_for_metric("anomalon_reload_successful", 0.0);
+    assert_eq!(watch.metric(&samples("web")), Some(1400.0));
+
+    let web = query("web", "two", 900, "labels = { team = 'a \"b\"' }");
+    write(&place, &url, &(web.clone() + &query("db", "one", 900, "")));
+    watch.send("HUP");
+    watch.wait_for_metric(&samples("web"), 400.0);
+    watch.wait_for_metric(&samples("db"), 200.0);
+    assert_eq!((watch.health().0, watch.metric("anomalon_reload_successful")), (200, Some(1.0)));
+    assert!(
+        watch
+            .metric(r#"anomalon_value{host="b",metric="load",query="web",team="a \"b\""}"#)
+            .is_some()
+    );
+
+    // One cannot go on from its state, and the other is refused by the server.
+    write(&place, &url, &(web.replace("'1h'", "'2h'") + &query("db", "wrong", 900, "")));
+    watch.send("HUP");
+    watch.wait_for_words("going on as before the reload", 2);
+    watch.wait_for_metric(&samples("db"), 0.0);
+    assert_eq!((watch.health().0, watch.metric("anomalon_reload_successful")), (200, Some(0.0)));
+    assert_eq!(watch.signal("TERM"), Some(0));
+    let spikes = lines(&place.out())
+        .into_iter()
+        .filter(|own| own["status"] == "open" && own["start_row"] == 872);
+    assert_eq!(spikes.count(), 3);
+}
+
+/// `KILLS=1000` makes it a soak test.
+#[test]
+fn kills_during_reloads_lose_and_repeat_no_event() {
+    let kills = std::env::var("KILLS").map_or(100, |own| own.parse().unwrap());
+    let (end, reach) = (600 + 20 * kills, Arc::new(AtomicUsize::new(usize::MAX)));
+    // The server lets a few more hours through for each start, so that every kill meets work in progress.
+    let limit = reach.clone();
+    let url = serve(move |request| {
+        match hour_at(request.number("start")) < Some(limit.load(Ordering::Relaxed)) {
+            true => hosts(&request),
+            false => (503, "later".to_owned()),
+        }
+    });
+    let queries = query("web", "two", end, "") + &query("db", "one", end, "");
+    let finish = |place: &Place| {
+        reach.store(usize::MAX, Ordering::Relaxed);
+        let last = query("web", "two", end + 1, "") + &query("db", "one", end + 1, "");
+        let mut watch = Process::watch(&["--queries", &write(place, &url, &last)]);
+        for name in ["web", "db"] {
+            let latest = format!("anomalon_value{{host=\"a\",metric=\"load\",query=\"{name}\"}}");
+            watch.wait_for_metric(
+                &latest,
+                noise(end + 50_000) + if end % 97 == 96 { 30.0 } else { 0.0 },
+            );
+        }
+        assert_eq!(watch.signal("TERM"), Some(0));
+        let mut events: Vec<String> = lines(&place.out()).iter().map(Value::to_string).collect();
+        events.sort();
+        events
+    };
+    let place = Place::new();
+    let file = write(&place, &url, &queries);
+    for kill in 0..kills {
+        reach.store(600 + 20 * kill, Ordering::Relaxed);
+        let mut watch = Process::watch(&["--queries", &file]);
+        watch.url();
+        if kill % 2 == 0 {
+            watch.send("HUP");
+        }
+        std::thread::sleep(Duration::from_secs_f64(0.13 * (1.0 + noise(kill))));
+        assert_eq!(watch.signal("KILL"), None);
+    }
+    let (killed, unbroken) = (finish(&place), finish(&Place::new()));
+    assert!(unbroken.len() > kills);
+    assert_eq!(killed, unbroken);
+}

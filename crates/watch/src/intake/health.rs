@@ -1,0 +1,46 @@
+//! What is wrong with a query just now.
+
+use crate::observer::Observer;
+
+/// Why a query is of no use at present. Each has a gauge of its own.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Trouble {
+    Unreachable,
+    Skipping,
+    NoSeries,
+    OnlyHistograms,
+}
+
+impl Trouble {
+    pub(crate) const ALL: [Self; 4] =
+        [Self::Unreachable, Self::Skipping, Self::NoSeries, Self::OnlyHistograms];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Unreachable => "query_failing",
+            Self::Skipping => "skipping_steps",
+            Self::NoSeries => "no_series",
+            Self::OnlyHistograms => "only_histograms",
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Health(pub Option<(Trouble, String)>);
+
+impl Health {
+    /// Says what is wrong `now`, if that is news. A server may word each skipped step's failure anew.
+    pub(super) fn set(&mut self, now: Option<(Trouble, String)>, observer: &mut dyn Observer) {
+        match (&self.0, &now) {
+            (before, now) if before == now => {}
+            (Some((Trouble::Skipping, _)), Some((Trouble::Skipping, _))) => {}
+            (_, Some((Trouble::Unreachable, why))) => {
+                observer.warning(&format!("{why}; trying again"))
+            }
+            (_, Some((_, why))) => observer.warning(why),
+            (Some((Trouble::Unreachable, _)), None) => observer.note("Prometheus is back"),
+            (_, None) => observer.note("the query gives values again"),
+        }
+        self.0 = now;
+    }
+}

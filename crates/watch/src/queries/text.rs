@@ -1,0 +1,80 @@
+//! The file of queries as it is written. `docs/queries.md` describes it.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use serde::Deserialize;
+
+pub(super) const VERSION: i64 = 1;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct File {
+    #[serde(rename = "version")]
+    _version: Option<i64>,
+    pub state: PathBuf,
+    pub out: Option<PathBuf>,
+    pub listen: Option<String>,
+    pub checkpoint_every: Option<String>,
+    pub prometheus: Server,
+    #[serde(default)]
+    pub alertmanager: Vec<Server>,
+    pub queries: BTreeMap<String, Query>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Server {
+    pub url: String,
+    pub ca_file: Option<PathBuf>,
+    pub client_certificate: Option<PathBuf>,
+    pub client_key: Option<PathBuf>,
+    pub basic_auth_file: Option<PathBuf>,
+    pub token_file: Option<PathBuf>,
+    #[serde(default)]
+    pub headers: BTreeMap<String, String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Query {
+    pub promql: String,
+    pub step: Option<String>,
+    pub history: Option<String>,
+    pub delay: Option<String>,
+    pub idle: Option<String>,
+    pub max_series: Option<usize>,
+    pub peers: Option<Peers>,
+    pub threshold: Option<f64>,
+    pub hold: Option<String>,
+    pub catalog: Option<PathBuf>,
+    #[serde(default)]
+    pub labels: BTreeMap<String, String>,
+    #[serde(default)]
+    pub settings: toml::Table,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected true, false or a list of labels")]
+pub(super) enum Peers {
+    All(bool),
+    Sharing(Vec<String>),
+}
+
+/// The file that `text` is, or where and why it is none. No string of the text is shown, as it may be a secret.
+pub(super) fn parse(text: &str) -> Result<File, String> {
+    let explain = |error: toml::de::Error| {
+        let outside = error.message().split('"').step_by(2).collect::<Vec<_>>().join("\"…\"");
+        let line = error
+            .span()
+            .map(|span| 1 + text.bytes().take(span.start).filter(|&own| own == b'\n').count());
+        line.map_or_else(|| outside.clone(), |line| format!("line {line}: {outside}"))
+    };
+    let table: toml::Table = text.parse().map_err(explain)?;
+    match table.get("version").and_then(toml::Value::as_integer) {
+        Some(found) if found != VERSION => {
+            Err(format!("it has version {found}, but this release reads only {VERSION}"))
+        }
+        _ => toml::from_str(text).map_err(explain),
+    }
+}
