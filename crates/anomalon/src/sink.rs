@@ -9,6 +9,10 @@ pub trait Sink {
     /// names the others as `merged`.
     fn event(&mut self, event: Event);
 
+    /// An open event will not be closed, as it turned out to be nothing or to be part of another. The
+    /// `event` has its id, and the row that raised it.
+    fn withdrawn(&mut self, _event: Event) {}
+
     /// A row's result is final. Every row taken comes here once, in order.
     fn row(&mut self, _row: Row) {}
 

@@ -3,6 +3,7 @@
 use clap::{Parser, Subcommand};
 
 use crate::args::{DetectArgs, EvalArgs, SimulateArgs};
+use crate::feedback::{self, FeedbackArgs};
 use crate::watch::{self, WatchArgs};
 
 /// Finds anomalies in time series, and tells which kind each one is.
@@ -30,6 +31,9 @@ pub(crate) enum Command {
         #[arg(value_name = "FILE.toml")]
         file: std::path::PathBuf,
     },
+    /// Tell a running watch what an event was, or when there is maintenance
+    #[command(after_help = feedback::HELP)]
+    Feedback(FeedbackArgs),
     /// Write traffic with known anomalies, as time,value,type
     #[command(after_help = SIMULATE_HELP)]
     Simulate(SimulateArgs),

@@ -6,6 +6,7 @@ mod commands;
 mod controls;
 mod detect;
 mod eval;
+mod feedback;
 mod files;
 mod holidays;
 mod labels;
@@ -36,6 +37,7 @@ fn main() -> ExitCode {
         Command::Detect(args) => detect::run(&args),
         Command::Watch(args) => watch::run(&args),
         Command::Check { file } => watch::check(&file),
+        Command::Feedback(args) => feedback::run(&args).map(|()| ExitCode::SUCCESS),
         Command::Eval(args) => eval::run(&args).map(|()| ExitCode::SUCCESS),
         Command::Simulate(args) => simulate::run(&args).map(|()| ExitCode::SUCCESS),
         Command::Completions { shell } => completions(shell).map(|()| ExitCode::SUCCESS),

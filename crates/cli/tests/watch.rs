@@ -14,10 +14,13 @@ fn it_finds_what_detect_does_on_the_simulation() {
     let all = same_as_detect(&[], &simulated);
     let closed = closed(&all);
     assert!(closed.len() > 40);
-    let ends = |id: &Value| {
-        closed.iter().any(|e| e["id"] == *id || e["merged"].as_array().unwrap().contains(id))
+    let ids = |is_open: bool| {
+        let events = all.iter().filter(|event| (event["status"] == "open") == is_open);
+        let mut ids: Vec<String> = events.map(|event| event["id"].to_string()).collect();
+        ids.sort();
+        ids
     };
-    assert!(all.iter().all(|event| ends(&event["id"])));
+    assert_eq!(ids(true), ids(false));
     let clusters: Vec<u64> = closed.iter().filter_map(|event| event["cluster"].as_u64()).collect();
     assert!(clusters.len() > 30 && clusters.iter().max() < Some(&(clusters.len() as u64)));
 }

@@ -3,13 +3,13 @@
 mod support;
 
 use std::io::Write;
-use std::sync::{Arc, Mutex};
 
 use serde_json::{Value, json};
+use support::alertmanager::alertmanager;
 use support::fake_server::{Request, answer, serve};
 use support::place::Place;
 use support::watching::{Process, eventually, hour_at, hourly_query, now};
-use support::{START, noise};
+use support::{noise, start_for_live};
 
 fn watch(args: &[String]) -> Process {
     Process::watch(&args.iter().map(String::as_str).collect::<Vec<_>>())
@@ -22,17 +22,6 @@ fn load(request: &Request) -> (u16, String) {
 /// Whether `request` asks for that `hour`.
 fn covers(request: &Request, hour: usize) -> bool {
     (hour_at(request.number("start"))..=hour_at(request.number("end"))).contains(&Some(hour))
-}
-
-/// An Alertmanager, and the alerts that it has been sent.
-fn alertmanager() -> (String, Arc<Mutex<Vec<Value>>>) {
-    let posts = Arc::new(Mutex::new(Vec::new()));
-    let log = posts.clone();
-    let url = serve(move |request| {
-        log.lock().unwrap().extend(serde_json::from_str::<Vec<Value>>(&request.body).unwrap());
-        (200, String::new())
-    });
-    (url, posts)
 }
 
 #[test]
@@ -70,7 +59,12 @@ fn an_alertmanager_that_fails_shows_before_any_alert_and_does_not_hold_up_anothe
         matches!(watch.health(), (503, said) if said.contains(&failing) && !said.contains(&sound))
     );
 
-    let input = support::hourly(800, |row| if row == 700 { 50.0 } else { 0.0 });
+    let input =
+        support::hourly_from(
+            start_for_live(700, 3600),
+            800,
+            |row| if row == 700 { 50.0 } else { 0.0 },
+        );
     watch.child.stdin.as_mut().unwrap().write_all(input.as_bytes()).unwrap();
     // The alert, its resolution, and that again with the same end.
     let posts = eventually("three posts", || {
@@ -214,12 +208,13 @@ fn an_outage_that_lasts_keeps_firing_across_a_restart_and_its_end_pages_nobody()
             state.to_str().unwrap(),
         ])
     };
+    let origin = start_for_live(5000, 60);
     let is_down = |minute: usize| (5000..7000).contains(&minute) || minute >= 7200;
     let feed = |watch: &mut Process, first: usize, minutes: std::ops::Range<usize>| {
         let line = |minute: usize| {
             format!(
                 "{},{}\n",
-                START + 60 * minute,
+                origin + 60 * minute,
                 if is_down(minute) { 0.0 } else { 500.0 + 20.0 * noise(minute) }
             )
         };

@@ -185,11 +185,12 @@ fn an_outage_of_fifty_hosts_is_one_notification() {
 
     let mut watch =
         Process::watch(&["--by", "host", "--alertmanager", &format!("http://{address}")]);
+    let start = support::start_for_live(300, 60);
     let mut input = "time,host,value\n".to_owned();
     for (minute, host) in (0..303).flat_map(|minute| (0..50).map(move |host| (minute, host))) {
         let value =
             (410.0 + 9.0 * noise(50 * minute + host)) * if minute < 300 { 1.0 } else { 0.1 };
-        writeln!(input, "{},web-{host},{value}", support::START + 60 * minute).unwrap();
+        writeln!(input, "{},web-{host},{value}", start + 60 * minute).unwrap();
     }
     watch.child.stdin.as_mut().unwrap().write_all(input.as_bytes()).unwrap();
     let first = eventually("the notification", || notifications.lock().unwrap().first().cloned());

@@ -10,10 +10,19 @@ use std::time::Duration;
 use serde_json::{Value, json};
 use support::fake_server::{Request, answer, serve};
 use support::place::Place;
-use support::watching::{Process, hour_at, hourly_query};
+use support::watching::{FIRST_HOUR, Process, hour_at, hourly_query};
 use support::{lines, noise, run};
 
-/// The query `two` gives two hosts, `none` gives none, and `wrong` is refused. Each host spikes every 97 hours.
+/// Each host spikes in hour 872, and at random about once in 60 hours.
+fn spike(hour: usize) -> f64 {
+    if hour == 872 || noise(hour + 900_000) > 0.967 {
+        30.0 + 10.0 * noise(hour + 800_000)
+    } else {
+        0.0
+    }
+}
+
+/// The query `two` gives two hosts, `none` gives none, and `wrong` is refused.
 fn hosts(request: &Request) -> (u16, String) {
     let hosts: &[&str] = match request.body.split('&').next() {
         Some("query=wrong") => return (400, json!({"error": "parse error"}).to_string()),
@@ -21,9 +30,8 @@ fn hosts(request: &Request) -> (u16, String) {
         Some("query=two") => &["a", "b"],
         _ => &["a"],
     };
-    let value = |host: &str, hour: usize| {
-        noise(hour + 50_000 * usize::from(host == "a")) + if hour % 97 == 96 { 30.0 } else { 0.0 }
-    };
+    let value =
+        |host: &str, hour: usize| noise(hour + 50_000 * usize::from(host == "a")) + spike(hour);
     answer(request, hosts, |host, time| Some(value(host, hour_at(time)?)))
 }
 
@@ -160,11 +168,17 @@ fn a_reload_keeps_the_state_and_a_bad_file_or_query_leaves_the_rest_running() {
             .is_some()
     );
 
+    // A query that has not changed is left running.
+    write(&place, &url, &(web.clone() + &query("db", "one", 900, "max_series = 5")));
+    watch.send("HUP");
+    watch.wait_for_metric(&samples("db"), 0.0);
+    assert_eq!(watch.metric(&samples("web")), Some(400.0));
+
     // One cannot go on from its state, and the other is refused by the server.
     write(&place, &url, &(web.replace("'1h'", "'2h'") + &query("db", "wrong", 900, "")));
     watch.send("HUP");
     watch.wait_for_words("going on as before the reload", 2);
-    watch.wait_for_metric(&samples("db"), 0.0);
+    watch.wait_for_words("db: going on from the checkpoint", 4);
     assert_eq!((watch.health().0, watch.metric("anomalon_reload_successful")), (200, Some(0.0)));
     assert_eq!(watch.signal("TERM"), Some(0));
     let spikes = lines(&place.out())
@@ -175,7 +189,7 @@ fn a_reload_keeps_the_state_and_a_bad_file_or_query_leaves_the_rest_running() {
 
 /// `KILLS=1000` makes it a soak test.
 #[test]
-fn kills_during_reloads_lose_and_repeat_no_event() {
+fn kills_during_reloads_and_feedback_lose_and_repeat_nothing() {
     let kills = std::env::var("KILLS").map_or(100, |own| own.parse().unwrap());
     let (end, reach) = (600 + 20 * kills, Arc::new(AtomicUsize::new(usize::MAX)));
     // The server lets a few more hours through for each start, so that every kill meets work in progress.
@@ -186,36 +200,65 @@ fn kills_during_reloads_lose_and_repeat_no_event() {
             false => (503, "later".to_owned()),
         }
     });
-    let queries = query("web", "two", end, "") + &query("db", "one", end, "");
+    let file = |place: &Place, end: usize, more: &str| {
+        write(place, &url, &(query("web", "two", end, more) + &query("db", "one", end, more)))
+    };
     let finish = |place: &Place| {
         reach.store(usize::MAX, Ordering::Relaxed);
-        let last = query("web", "two", end + 1, "") + &query("db", "one", end + 1, "");
-        let mut watch = Process::watch(&["--queries", &write(place, &url, &last)]);
+        let mut watch = Process::watch(&["--queries", &file(place, end + 1, "")]);
         for name in ["web", "db"] {
             let latest = format!("anomalon_value{{host=\"a\",metric=\"load\",query=\"{name}\"}}");
-            watch.wait_for_metric(
-                &latest,
-                noise(end + 50_000) + if end % 97 == 96 { 30.0 } else { 0.0 },
-            );
+            watch.wait_for_metric(&latest, noise(end + 50_000) + spike(end));
         }
+        let listed = run(&["feedback", "list", "--url", &watch.url()], "").out;
         assert_eq!(watch.signal("TERM"), Some(0));
         let mut events: Vec<String> = lines(&place.out()).iter().map(Value::to_string).collect();
         events.sort();
-        events
+        (events, listed)
     };
-    let place = Place::new();
-    let file = write(&place, &url, &queries);
+
+    let (place, mut taken, mut cut_short) = (Place::new(), Vec::new(), 0);
     for kill in 0..kills {
         reach.store(600 + 20 * kill, Ordering::Relaxed);
-        let mut watch = Process::watch(&["--queries", &file]);
-        watch.url();
+        let mut watch = Process::watch(&["--queries", &file(&place, end, "")]);
+        let address = watch.url();
+        // Two hours of maintenance, which may just have passed or be still to come. One is given again and again.
+        let hour = 600 + if kill % 10 == 1 { 0 } else { 20 * kill + kill % 50 };
+        let from =
+            jiff::Timestamp::from_second(FIRST_HOUR + 3600 * hour as i64).unwrap().to_string();
+        let feedback = std::thread::spawn(move || {
+            (kill % 3 != 0)
+                .then(|| run(&["feedback", "maintenance", &from, "2h", "--url", &address], ""))
+        });
         if kill % 2 == 0 {
+            file(&place, end, "max_series = 9");
             watch.send("HUP");
         }
         std::thread::sleep(Duration::from_secs_f64(0.13 * (1.0 + noise(kill))));
         assert_eq!(watch.signal("KILL"), None);
+        match feedback.join().unwrap() {
+            Some(done) if done.status == 0 => taken.push(done.out[..8].to_owned()),
+            other => cut_short += usize::from(other.is_some()),
+        }
     }
-    let (killed, unbroken) = (finish(&place), finish(&Place::new()));
-    assert!(unbroken.len() > kills);
-    assert_eq!(killed, unbroken);
+    let (killed, listed) = finish(&place);
+    assert!(!taken.is_empty() && cut_short > 0, "{} taken, and {cut_short} cut short", taken.len());
+    assert!(taken.iter().all(|id| listed.matches(id).count() == 1), "{listed}");
+
+    // The same feedback at the same samples, with no kill.
+    let calm = Place::new();
+    for name in ["web", "db"] {
+        let log = format!("state/queries/{name}/feedback.json");
+        std::fs::create_dir_all(calm.path(&log).parent().unwrap()).unwrap();
+        std::fs::copy(place.path(&log), calm.path(&log)).unwrap();
+    }
+    let (unbroken, _) = finish(&calm);
+    assert!(unbroken.len() > kills / 2);
+    let odd = |one: &[String], other: &[String]| {
+        one.iter().find(|own| other.binary_search(own).is_err()).cloned()
+    };
+    assert_eq!(
+        (odd(&killed, &unbroken), odd(&unbroken, &killed), killed.len()),
+        (None, None, unbroken.len())
+    );
 }

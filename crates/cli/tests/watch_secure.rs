@@ -165,6 +165,7 @@ fn two_queries_behind_tls_alert_two_alertmanagers_through_a_reload_and_a_restart
     both(&[]);
     is_high.store(true, Ordering::Relaxed);
     both(&["plain", "summed"]);
+    put(folder, "anomalon.toml", &text.replace("hold = '1s'", "hold = '2s'"));
     watch.send("HUP");
     watch.wait_for_words("going on from the checkpoint", 2);
     assert_eq!(watch.signal("TERM"), Some(0));

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use serde_json::{Value, json};
 use support::fake_server::{answer, serve};
 use support::watching::{Process, eventually, get, now};
-use support::{command, hourly, noise};
+use support::{command, hourly_from, noise, start_for_live};
 
 #[test]
 fn every_step_is_asked_for_once_through_outages_and_pages_that_are_too_large() {
@@ -112,7 +112,8 @@ fn an_alert_is_retried_held_and_resolved_under_the_same_labels() {
         (if count > 1 { 200 } else { 500 }, String::new())
     });
     let mut watch = Process::watch(&["--alertmanager", &alertmanager, "--hold", "2s"]);
-    let input = hourly(800, |row| if row == 700 { 50.0 } else { 0.0 });
+    let input =
+        hourly_from(start_for_live(700, 3600), 800, |row| if row == 700 { 50.0 } else { 0.0 });
     std::io::Write::write_all(watch.child.stdin.as_mut().unwrap(), input.as_bytes()).unwrap();
     let posts = eventually("two posts", || {
         Some(posts.lock().unwrap().clone()).filter(|all| all.len() >= 2)

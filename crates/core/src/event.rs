@@ -76,6 +76,8 @@ pub enum Status {
     Open,
     /// Final.
     Closed,
+    /// It was open, and turned out to be nothing or to be part of another event.
+    Withdrawn,
 }
 
 impl Status {
@@ -84,6 +86,7 @@ impl Status {
         match self {
             Self::Open => "open",
             Self::Closed => "closed",
+            Self::Withdrawn => "withdrawn",
         }
     }
 }
@@ -130,14 +133,14 @@ pub struct Event {
     /// The same on every replay of the series, and for the open and closed forms of one event.
     pub id: String,
     /// The ids of other open events that turned out to be part of this one, or to be nothing. They
-    /// get no closed form of their own.
+    /// are [withdrawn](Status::Withdrawn), and get no closed form.
     pub merged: Vec<String>,
     /// What the events of several series share when they belong together: the id of the first of
     /// them. An event that stands alone has its own id here.
     pub incident: String,
     /// The name of the series.
     pub series: String,
-    /// Open or closed.
+    /// Whether it can still change.
     pub status: Status,
     /// What sort of event it is.
     pub kind: EventKind,

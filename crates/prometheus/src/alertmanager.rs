@@ -67,7 +67,8 @@ impl Alertmanager {
         Self { changes, ended }
     }
 
-    /// Fires the alert that has these `labels`, or gives it new `annotations`.
+    /// Fires the alert that has these `labels`, or gives it new `annotations`. One called `link` is
+    /// also sent as the address of its source.
     pub fn fire(&self, labels: Labels, annotations: Labels) {
         // The thread outlives this sender.
         let _ = self.changes.send((labels, Some(annotations)));
@@ -151,12 +152,16 @@ impl Courier {
         let due = self.alerts.iter().filter(|(_, alert)| is_due(alert));
         let listed = |(labels, alert): (&Labels, &Alert)| {
             let ends = if is_over(alert) { end(alert) } else { clock + LAPSE };
-            json!({
+            let mut listed = json!({
                 "labels": labels,
                 "annotations": alert.annotations,
                 "startsAt": alert.started.to_string(),
                 "endsAt": ends.to_string(),
-            })
+            });
+            if let Some(link) = alert.annotations.get("link") {
+                listed["generatorURL"] = link.into();
+            }
+            listed
         };
         let body: Vec<_> = due.map(listed).collect();
         // An empty list shows whether the server can be reached, before an alert depends on that.

@@ -3,13 +3,17 @@ use std::net::{SocketAddr, TcpListener};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use axum::Router;
-use axum::body::Bytes;
+use axum::body::{Body, Bytes, to_bytes};
 use axum::extract::State;
-use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
 use axum::routing::get;
+use http::{Request, Response, StatusCode, header};
 
 use crate::Page;
+
+const LARGEST_BODY: usize = 64 << 10;
+/// The requests for other paths that are worked on at once.
+const MOST_AT_ONCE: usize = 4;
 
 #[derive(Debug, Clone, Default)]
 struct Shown {
@@ -33,10 +37,27 @@ impl Server {
     ///
     /// If the system will not let `listener` be polled.
     pub fn start(listener: TcpListener) -> io::Result<Self> {
+        Self::start_with(listener, |_| status_alone(StatusCode::NOT_FOUND))
+    }
+
+    /// The same, and `others` answers the requests for any other path. It may block. A request's body
+    /// has at most 64 KiB.
+    ///
+    /// # Errors
+    ///
+    /// As for [`start`](Self::start).
+    pub fn start_with(
+        listener: TcpListener,
+        others: impl Fn(Request<Vec<u8>>) -> Response<Vec<u8>> + Clone + Send + Sync + 'static,
+    ) -> io::Result<Self> {
         let server = Self { address: listener.local_addr()?, shown: Shared::default() };
         let routes = Router::new().route("/metrics", get(metrics)).route("/healthz", get(health));
+        let routes = routes.fallback(move |request| pass_on(request, others.clone()));
         let routes = routes.with_state(server.shown.clone());
-        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+        let runtime = tokio::runtime::Builder::new_current_thread()
+            .max_blocking_threads(MOST_AT_ONCE)
+            .enable_all()
+            .build()?;
         listener.set_nonblocking(true)?;
         let listener = runtime.block_on(async { tokio::net::TcpListener::from_std(listener) })?;
         std::thread::spawn(move || runtime.block_on(async { axum::serve(listener, routes).await }));
@@ -68,4 +89,26 @@ async fn health(State(shown): State<Shared>) -> impl IntoResponse {
         Some(trouble) => (StatusCode::SERVICE_UNAVAILABLE, trouble + "\n"),
         None => (StatusCode::OK, "ok\n".to_owned()),
     }
+}
+
+async fn pass_on(
+    request: Request<Body>,
+    handler: impl FnOnce(Request<Vec<u8>>) -> Response<Vec<u8>> + Send + 'static,
+) -> Response<Body> {
+    let (head, body) = request.into_parts();
+    let response = match to_bytes(body, LARGEST_BODY).await {
+        Ok(body) => {
+            tokio::task::spawn_blocking(move || handler(Request::from_parts(head, body.into())))
+                .await
+                .unwrap_or_else(|_| status_alone(StatusCode::INTERNAL_SERVER_ERROR))
+        }
+        Err(_) => status_alone(StatusCode::PAYLOAD_TOO_LARGE),
+    };
+    response.map(Body::from)
+}
+
+fn status_alone(status: StatusCode) -> Response<Vec<u8>> {
+    let mut response = Response::default();
+    *response.status_mut() = status;
+    response
 }

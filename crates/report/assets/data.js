@@ -6,7 +6,7 @@
  * @typedef {{name: string, models: string[], axis: string, rows: number, thinning: number, channel_count: number,
  *   channels: Trace[], places: number[], statistic: ?Trace,
  *   heat_map: ?{names: string[], left_out: number, x: number[], cells: string}}} Series
- * @typedef {{series: number, kind: string, cluster: ?number, incident: ?string, from: number, to: number,
+ * @typedef {{id: string, series: number, kind: string, cluster: ?number, incident: ?string, from: number, to: number,
  *   rows: number[], channels: number[], main: number, size: ?number, weight: number,
  *   summary: string, evidence: string[]}} Anomaly
  * @typedef {{rows: number, shape: number[], quantiles: number[]}} Member
@@ -15,7 +15,8 @@
 
 /**
  * @type {{title: string, notes: string[], statistic: ?{name: string, limit: number},
- *   series: Series[], event_count: number, events: Anomaly[], incidents: Object<string, string>, kinds: Kind[]}}
+ *   series: Series[], event_count: number, events: Anomaly[], incidents: Object<string, string>, kinds: Kind[],
+ *   live: ?Live}}
  */
 const data = JSON.parse(document.getElementById("data").textContent);
 

@@ -14,6 +14,7 @@ function choose(event) {
   cards.get(event.series)?.show(event);
   markChosenRow();
   repaint();
+  dispatchEvent(new Event("choose"));
 }
 
 /** Shows one group of events, or all of them. @param {string} group */

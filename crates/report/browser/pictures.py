@@ -1,9 +1,13 @@
-"""Takes the screenshots of the sample's report: whole in light, and one event in dark."""
+"""Takes the screenshots of the sample's report: whole in light, and one event in dark.
+
+It also takes one of the live page.
+"""
 
 import tempfile
 from pathlib import Path
 
 from reports import ROOT, chromium, make
+from watching import Watch, eventually
 
 
 def main() -> None:
@@ -16,6 +20,15 @@ def main() -> None:
         page.click("#theme")
         page.click("#worst button")
         page.screenshot(path=ROOT / "docs/report-dark.png")
+
+        watch = Watch(Path(folder), host="web-7", cycle=12)
+        try:
+            watch.feed(9, -20)
+            page.goto(eventually(watch.paged)[0]["link"])
+            page.wait_for_selector(".uplot")
+            page.screenshot(path=ROOT / "docs/live.png")
+        finally:
+            watch.close()
 
 
 main()

@@ -13,6 +13,7 @@ const MOST: usize = 8000;
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Listed {
+    id: String,
     series: usize,
     kind: &'static str,
     cluster: Option<usize>,
@@ -67,6 +68,7 @@ pub(crate) fn list<'a>(
         let affected: HashSet<&String> = event.channels.iter().collect();
         let is_affected = |&place: &usize| affected.contains(&header.channels[place]);
         Listed {
+            id: shown(&event.id),
             series,
             kind: event.kind.name(),
             cluster: event.cluster.map(|assignment| assignment.cluster),

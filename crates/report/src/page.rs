@@ -1,7 +1,8 @@
 //! The HTML around the data.
 //!
 //! Users' text is only ever in the JSON, which the script sets as text. The page's policy allows
-//! that one script and no request, so a slip there would still run and fetch nothing.
+//! that one script and no request, so a slip there would still run and fetch nothing. A live page may
+//! ask its own server.
 
 use std::io::{self, Write};
 
@@ -34,12 +35,16 @@ const SCRIPT: &str = concat!(
     include_str!("../assets/table.js"),
     include_str!("../assets/gallery.js"),
     include_str!("../assets/page.js"),
-    "})();\n",
 );
+const LIVE_STYLE: &str = include_str!("../assets/live.css");
+const LIVE_SCRIPT: &str =
+    concat!(include_str!("../assets/feedback.js"), include_str!("../assets/live.js"));
 
-pub(crate) fn write(mut out: impl Write, data: &impl Serialize) -> io::Result<()> {
+pub(crate) fn write(mut out: impl Write, is_live: bool, data: &impl Serialize) -> io::Result<()> {
+    let (more_style, more_script, requests) =
+        if is_live { (LIVE_STYLE, LIVE_SCRIPT, "; connect-src 'self'") } else { ("", "", "") };
     // A browser hashes the script with its line ends made alike, whatever the checkout did to them.
-    let script = SCRIPT.replace("\r\n", "\n");
+    let script = [SCRIPT, more_script, "})();\n"].concat().replace("\r\n", "\n");
     let hash = STANDARD.encode(Sha256::digest(&script));
     // With no `<`, nothing in the data can end its element.
     let data = serde_json::to_string(data)?.replace('<', "\\u003c");
@@ -47,9 +52,9 @@ pub(crate) fn write(mut out: impl Write, data: &impl Serialize) -> io::Result<()
         out,
         "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; \
-         style-src 'unsafe-inline'; script-src 'sha256-{hash}'\">\n\
+         style-src 'unsafe-inline'; script-src 'sha256-{hash}'{requests}\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <link rel=\"icon\" href=\"data:,\">\n<title>Anomalies</title>\n<style>\n{STYLE}</style>\n\
+         <link rel=\"icon\" href=\"data:,\">\n<title>Anomalies</title>\n<style>\n{STYLE}{more_style}</style>\n\
          </head>\n<body>\n{BODY}<script id=\"data\" type=\"application/json\">{data}</script>\n\
          <script>{script}</script>\n</body>\n</html>\n"
     )?;

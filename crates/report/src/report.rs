@@ -26,6 +26,7 @@ pub struct Report<'a> {
     notes: Vec<String>,
     statistic: Option<Statistic>,
     incidents: BTreeMap<String, String>,
+    live: Option<serde_json::Value>,
     series: Vec<Added<'a>>,
 }
 
@@ -55,6 +56,7 @@ struct Data {
     /// A sentence on each, by its id.
     incidents: BTreeMap<String, String>,
     kinds: Vec<Kind>,
+    live: Option<serde_json::Value>,
 }
 
 #[derive(Serialize)]
@@ -92,6 +94,7 @@ impl<'a> Report<'a> {
             notes: Vec::new(),
             statistic: None,
             incidents: BTreeMap::new(),
+            live: None,
             series: Vec::new(),
         }
     }
@@ -117,6 +120,13 @@ impl<'a> Report<'a> {
     ) -> Self {
         let incidents = incidents.into_iter().map(|(id, summary)| (id.to_owned(), shown(&summary)));
         Self { incidents: incidents.collect(), ..self }
+    }
+
+    /// Makes it the live page of `anomalon-watch`, with the `state` that `assets/live.js` describes.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_live(self, state: serde_json::Value) -> Self {
+        Self { live: Some(state), ..self }
     }
 
     /// Plots each row's highest [`statistic`](anomalon_core::Reading::statistic) under its series,
@@ -155,7 +165,9 @@ impl<'a> Report<'a> {
     ///
     /// If writing to `out` fails.
     pub fn write(mut self, out: impl Write) -> io::Result<()> {
-        self.series.sort_by_key(|series| Reverse(series.events.len()));
+        if self.live.is_none() {
+            self.series.sort_by_key(|series| Reverse(series.events.len()));
+        }
         let all = || {
             self.series
                 .iter()
@@ -181,10 +193,11 @@ impl<'a> Report<'a> {
             series.plotted(channels, has_statistic && channels > 0, share, maps)
         };
         let series = self.series.into_iter().map(plotted).collect();
-        let Self { title, notes, statistic, incidents, .. } = self;
+        let Self { title, notes, statistic, incidents, live, .. } = self;
         page::write(
             out,
-            &Data { title, notes, statistic, series, event_count, events, incidents, kinds },
+            live.is_some(),
+            &Data { title, notes, statistic, series, event_count, events, incidents, kinds, live },
         )
     }
 }

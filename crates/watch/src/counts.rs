@@ -33,6 +33,7 @@ pub struct Counts {
     pub(crate) replayed: u64,
     /// Steps of a query at which a series that was warming up had no value.
     pub(crate) missing_in_warm_up: u64,
+    pub(crate) in_maintenance: u64,
     pub(crate) events: u64,
     pub(crate) evicted: u64,
     pub(crate) failed_queries: u64,
@@ -85,6 +86,9 @@ impl Counts {
         let mut text = format!("samples: {} taken", self.taken);
         if self.replayed > 0 {
             text += &format!(", {} skipped as seen before", self.replayed);
+        }
+        if self.in_maintenance > 0 {
+            text += &format!(", {} left out for maintenance", self.in_maintenance);
         }
         for reason in Refusal::ALL.into_iter().filter(|&reason| self.refused(reason) > 0) {
             text += &format!(", {} refused ({})", self.refused(reason), reason.name());

@@ -1,10 +1,10 @@
 #![doc = include_str!("../README.md")]
 
 mod access;
-mod board;
 mod checkpoint;
 mod counts;
 mod error;
+mod feedback;
 mod fleet;
 mod intake;
 mod metrics;
@@ -15,9 +15,11 @@ mod queries;
 mod restore;
 mod restore_notes;
 mod sample;
+mod saver;
 mod schedule;
 mod source;
 mod watcher;
+mod web;
 
 pub use access::Access;
 pub use anomalon;

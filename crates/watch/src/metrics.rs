@@ -84,6 +84,11 @@ pub(crate) fn page(fleet: &Fleet<'_>, name: Option<&str>, troubles: &[&str]) -> 
     for (name, help, count) in [
         ("anomalon_samples_total", "Samples taken.", counts.taken),
         ("anomalon_replayed_samples_total", "Samples skipped as seen before.", counts.replayed),
+        (
+            "anomalon_maintenance_samples_total",
+            "Samples left out for maintenance.",
+            counts.in_maintenance,
+        ),
         ("anomalon_events_total", "Events opened.", counts.events),
         (
             "anomalon_skipped_steps_total",

@@ -8,7 +8,8 @@ use crate::error::BoxError;
 ///
 /// Messages hold the names of series as the source gave them, so escape them as your log requires.
 pub trait Observer {
-    /// An event has opened or closed. `clock` says what its times mean.
+    /// An event has opened, closed or been withdrawn. Each that opens ends in one of the two other ways.
+    /// `clock` says what its times mean.
     ///
     /// After a crash, the events since the last checkpoint come again under the same ids, except
     /// for those that are already in the [event file](crate::Options::with_event_file).
@@ -31,7 +32,7 @@ pub trait Observer {
     }
 }
 
-/// Keeps the events, open and closed.
+/// Keeps the events, whatever their status.
 impl Observer for Vec<Event> {
     fn event(&mut self, event: &Event, _clock: Clock) -> Result<(), BoxError> {
         self.push(event.clone());

@@ -8,9 +8,9 @@ use anomalon::Catalog;
 use anomalon_prometheus::{Endpoint, Labels};
 
 use crate::access::Access;
-use crate::board::Board;
 use crate::error::Error;
 use crate::output::EventFile;
+use crate::web::{Board, Site};
 
 /// The options of a [`Watcher`](crate::Watcher). By default it writes no file and opens no port.
 #[derive(Debug, Clone)]
@@ -24,7 +24,9 @@ pub struct Options {
     pub(crate) peers: Option<Vec<String>>,
     pub(crate) max_series: usize,
     pub(crate) idle: Duration,
+    pub(crate) reorder: usize,
     pub(crate) listen: Option<SocketAddr>,
+    pub(crate) site: Site,
     pub(crate) alerting: Option<Alerting>,
     pub(crate) labels: AddedLabels,
     pub(crate) shared: Shared,
@@ -58,7 +60,9 @@ impl Default for Options {
             peers: None,
             max_series: 10_000,
             idle: Duration::from_secs(7 * 86_400),
+            reorder: 5,
             listen: None,
+            site: Site::default(),
             alerting: None,
             labels: AddedLabels::default(),
             shared: Shared::default(),
@@ -107,10 +111,29 @@ impl Options {
         Self { idle, ..self }
     }
 
-    /// Serves `/metrics` and `/healthz` at `address`, with no authentication. The port stays open
-    /// until the process ends.
+    /// Lets a sample of a channel come this many `steps` late, which is five by default. The samples after
+    /// a hole in a series wait that long before they are judged.
+    pub fn with_reorder(self, steps: usize) -> Self {
+        Self { reorder: steps, ..self }
+    }
+
+    /// Serves the live page, `/metrics` and `/healthz` at `address`, for anyone to read. Feedback needs
+    /// [a token](Self::with_feedback_token_file) unless that is on loopback. The port stays open until the
+    /// process ends.
     pub fn with_listen(self, address: SocketAddr) -> Self {
         Self { listen: Some(address), ..self }
+    }
+
+    /// Sets the address at which operators reach the live page, for the links in alerts.
+    pub fn with_external_url(mut self, url: impl Into<String>) -> Self {
+        self.site.external_url = Some(url.into());
+        self
+    }
+
+    /// Takes feedback only with the bearer token in the file at `path`, which is read for each request.
+    pub fn with_feedback_token_file(mut self, path: impl Into<PathBuf>) -> Self {
+        self.site.token_file = Some(path.into());
+        self
     }
 
     /// Fires and resolves alerts at an Alertmanager.
@@ -120,6 +143,8 @@ impl Options {
 
     pub(crate) fn check(&self) -> Result<(), Error> {
         Error::require(self.max_series > 0, "max_series", "at least 1")?;
+        Error::require(self.reorder <= 1000, "reorder", "at most 1,000")?;
+        self.site.check()?;
         Error::require_duration("checkpoint_every", self.checkpoint_every)?;
         Error::require_duration("idle", self.idle)?;
         let Some(alerting) = &self.alerting else { return Ok(()) };

@@ -3,26 +3,26 @@
 use std::fmt;
 use std::net::SocketAddr;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::RecvTimeoutError;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use anomalon::Pipeline;
 
-use crate::board::Board;
 use crate::checkpoint::folder::StateFolder;
-use crate::checkpoint::format::{RELEASE, write_manifest, write_series};
-use crate::checkpoint::record::{GroupsRecord, Manifest};
 use crate::counts::Counts;
 use crate::error::Error;
+use crate::feedback::Log;
 use crate::fleet::Fleet;
 use crate::intake::Intake;
 use crate::metrics::{self, ALERTMANAGER_FAILING, CHECKPOINT_FAILING};
 use crate::observer::Observer;
-use crate::options::{Options, Shared};
+use crate::options::Options;
 use crate::output::{EventFile, EventOutput, Journal, Kinds};
 use crate::restore::{Restored, restore};
+use crate::saver::Saver;
 use crate::schedule::Schedule;
 use crate::source::{Consumer, Message, Source};
+use crate::web::{Board, Errand};
 
 /// How often the stop flag is looked at, and at most how often the metrics page is made.
 const TICK: Duration = Duration::from_millis(100);
@@ -34,14 +34,12 @@ pub struct Watcher<'a> {
     queue: Consumer,
     intake: Intake,
     fleet: Fleet<'a>,
-    folder: Option<StateFolder>,
-    board: Option<Board>,
+    saver: Option<Saver>,
+    /// Where it shows its metrics, and what the live page asks of it.
+    board: Option<(Board, Receiver<Errand>)>,
     /// That of its query, if it is one of several.
     name: Option<String>,
-    checkpoints: Schedule,
     page_updates: Schedule,
-    /// Why the last checkpoint could not be written.
-    checkpoint_failure: Option<String>,
 }
 
 impl<'a> Watcher<'a> {
@@ -63,35 +61,46 @@ impl<'a> Watcher<'a> {
         options.check()?;
         source.check()?;
         let mut folder = options.state.as_deref().map(StateFolder::open).transpose()?;
+        let log = Log::open(folder.as_ref())?;
         let Restored { manifest, series, kinds, groups } =
             restore(folder.as_mut(), &pipeline, source.to_record(), &mut observer)?;
-        let Shared { name, file, board } = std::mem::take(&mut options.shared);
-        let file = options.event_file.as_deref().map(EventFile::open).transpose()?.or(file);
+        let name = options.shared.name.clone();
+        let file = options
+            .event_file
+            .as_deref()
+            .map(EventFile::open)
+            .transpose()?
+            .or(options.shared.file.take());
         let journal = file
             .map(|own| Journal::open(own, name.as_deref(), manifest.journal, &mut observer))
             .transpose()?;
-        let board =
-            options.listen.map(|own| Board::serve(own, &mut observer)).transpose()?.or(board);
+        if let Some(address) = options.listen {
+            options.shared.board =
+                Some(Board::serve(address, options.site.clone(), &mut observer)?);
+        }
         let kinds = Kinds { given: options.catalog.take(), learned: kinds };
         let output = EventOutput { observer: Box::new(observer), journal, kinds };
-        let fleet = Fleet::new(pipeline, &options, series, groups, manifest.fleet, output);
-        let (intake, queue) = Intake::start(source, manifest.source, &fleet, options.state);
-        Ok(Self {
-            queue,
-            intake,
-            fleet,
-            folder,
-            board,
-            name,
-            checkpoints: Schedule::after(options.checkpoint_every),
-            page_updates: Schedule::after(TICK),
-            checkpoint_failure: None,
-        })
+        let fleet = Fleet::new(
+            pipeline,
+            &options,
+            series,
+            groups,
+            manifest.fleet,
+            (log, manifest.feedback),
+            output,
+        );
+        let (intake, queue) = Intake::start(source, manifest.source, &fleet, &options);
+        let board = options.shared.board.map(|board| {
+            let errands = board.join(name.as_deref().unwrap_or_default());
+            (board, errands)
+        });
+        let saver = folder.map(|own| Saver::new(own, options.checkpoint_every));
+        Ok(Self { queue, intake, fleet, saver, board, name, page_updates: Schedule::after(TICK) })
     }
 
-    /// Where `/metrics` and `/healthz` are served, which is useful if port 0 was asked for.
+    /// Where the live page, `/metrics` and `/healthz` are served, which is useful if port 0 was asked for.
     pub fn address(&self) -> Option<SocketAddr> {
-        self.board.as_ref().map(Board::address)
+        self.board.as_ref().map(|own| own.0.address())
     }
 
     /// Judges samples until the source ends or `stop` is set. It then writes a checkpoint, or closes
@@ -112,13 +121,20 @@ impl<'a> Watcher<'a> {
             {
                 break Ok(());
             }
-            match self.queue.receive(TICK) {
-                Ok(message) => self.take(message)?,
-                Err(RecvTimeoutError::Timeout) if deadline.is_none() => {
-                    self.page_updates.mark_changed();
+            self.take_feedback()?;
+            if self.intake.go_on(&mut self.fleet)? {
+                self.mark_changed();
+            } else {
+                let (received, waited) = self.queue.receive(TICK);
+                self.intake.note_wait(waited);
+                match received {
+                    Ok(message) => self.take(message)?,
+                    Err(RecvTimeoutError::Timeout) if deadline.is_none() => {
+                        self.page_updates.mark_changed()
+                    }
+                    Err(RecvTimeoutError::Timeout) => break Ok(()),
+                    Err(RecvTimeoutError::Disconnected) => break self.queue.outcome(),
                 }
-                Err(RecvTimeoutError::Timeout) => break Ok(()),
-                Err(RecvTimeoutError::Disconnected) => break self.queue.outcome(),
             }
             if self.fleet.output.is_closed() {
                 return Ok(self.fleet.counts);
@@ -127,10 +143,10 @@ impl<'a> Watcher<'a> {
         };
         // The end of the input is not the end of an anomaly, so closing events resolves no alert.
         let notifier = self.fleet.notifier.take();
-        let closed = if self.folder.is_some() {
-            self.save()
-        } else {
-            self.finish_all(source_outcome.is_ok() && deadline.is_none())
+        self.board = None;
+        let closed = match &mut self.saver {
+            Some(saver) => saver.save(&mut self.fleet, &self.intake),
+            None => self.finish_all(source_outcome.is_ok() && deadline.is_none()),
         };
         let Fleet { mut counts, mut output, .. } = self.fleet;
         if let Some(notifier) = notifier {
@@ -141,15 +157,34 @@ impl<'a> Watcher<'a> {
         Ok(counts)
     }
 
-    fn take(&mut self, message: Message) -> Result<(), Error> {
-        self.checkpoints.mark_changed();
+    fn mark_changed(&mut self) {
+        self.saver.iter_mut().for_each(|own| own.schedule.mark_changed());
         self.page_updates.mark_changed();
+    }
+
+    fn take(&mut self, message: Message) -> Result<(), Error> {
+        self.mark_changed();
         if matches!(message, Message::Reworded(_)) {
             // Where the history starts depends on the clock. Storing that now lets a restart read
             // the same samples, and so recognise the events that it has written already.
-            self.checkpoints.run_next();
+            self.saver.iter_mut().for_each(|own| own.schedule.run_next());
         }
         self.intake.take(&mut self.fleet, message)
+    }
+
+    /// Answers the live page, and puts into effect any feedback that is due.
+    fn take_feedback(&mut self) -> Result<(), Error> {
+        loop {
+            if self.fleet.apply_feedback(self.intake.position())? {
+                // Input that is not replayed after a crash would take time to reach its position again.
+                self.saver.iter_mut().for_each(|own| own.schedule.run_next());
+                self.page_updates.run_next();
+            }
+            let Some(errand) = self.board.as_ref().and_then(|own| own.1.try_recv().ok()) else {
+                return Ok(());
+            };
+            errand(&mut self.fleet);
+        }
     }
 
     fn do_periodic_work(&mut self) {
@@ -157,25 +192,17 @@ impl<'a> Watcher<'a> {
             self.fleet.counts.failed_notifications +=
                 notifier.report(&mut *self.fleet.output.observer);
         }
-        if self.folder.is_some()
-            && let Some(started) = self.checkpoints.start()
-        {
-            let failure = self.save().err().map(|error| error.to_string());
-            self.checkpoints.finish(started);
-            if let Some(message) = &failure {
-                if failure != self.checkpoint_failure {
-                    self.fleet.output.observer.warning(message);
-                }
-                self.fleet.counts.failed_checkpoints += 1;
-                self.checkpoints.mark_changed();
-            }
-            self.checkpoint_failure = failure;
+        if let Some(saver) = &mut self.saver {
+            saver.tend(&mut self.fleet, &self.intake);
         }
-        if let Some(board) = &self.board
+        if let Some((board, _)) = &self.board
             && let Some(started) = self.page_updates.start()
         {
             let query = self.intake.trouble().map(|(trouble, why)| (trouble.name(), why.clone()));
-            let state = self.checkpoint_failure.clone().map(|why| (CHECKPOINT_FAILING, why));
+            let state = self
+                .saver
+                .iter()
+                .filter_map(|own| Some((CHECKPOINT_FAILING, own.failure.clone()?)));
             let posts = self
                 .fleet
                 .notifier
@@ -187,32 +214,10 @@ impl<'a> Watcher<'a> {
             let name = self.name.as_deref();
             board.show(
                 name.unwrap_or_default(),
-                Some((metrics::page(&self.fleet, name, &names), troubles)),
+                (metrics::page(&self.fleet, name, &names), troubles),
             );
             self.page_updates.finish(started);
         }
-    }
-
-    fn save(&mut self) -> Result<(), Error> {
-        let Some(folder) = &mut self.folder else { return Ok(()) };
-        let journal = self.fleet.output.journal.as_ref().map(Journal::commit).transpose()?;
-        let mut manifest = Manifest {
-            release: RELEASE.to_owned(),
-            series: self.fleet.series.len() as u64,
-            source: self.intake.to_record(),
-            fleet: self.fleet.to_record(),
-            groups: GroupsRecord::default(),
-            journal: journal.unwrap_or_default(),
-            kinds: Some(self.fleet.output.kinds.learned.to_toml()),
-        };
-        folder.save(&mut *self.fleet.output.observer, |out| {
-            manifest.groups = self.fleet.groups.to_record()?;
-            write_manifest(out, &manifest)?;
-            for series in self.fleet.series.values() {
-                write_series(out, &series.to_record(), &series.stream.snapshot()?)?;
-            }
-            Ok(())
-        })
     }
 
     /// Closes every event. If the input `has_ended` and no series was long enough, that is an error.

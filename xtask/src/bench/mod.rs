@@ -4,6 +4,7 @@ mod fleet;
 mod limits;
 mod memory;
 mod neighbours;
+mod pauses;
 mod peers;
 mod python;
 mod race;
@@ -37,6 +38,8 @@ enum Part {
     Width,
     /// The memory of live series
     Fleet,
+    /// How long a watcher of 10,000 series holds its input
+    Pauses,
     /// A call from Python, and the sizing table
     Python,
 }
@@ -47,8 +50,8 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     }
     let page = in_repository("docs/speed.md");
     let old = std::fs::read_to_string(&page).unwrap_or_default();
-    let [first, wide, second, third] =
-        [scale::HEADING, width::HEADING, fleet::HEADING, python::HEADING]
+    let [first, wide, second, pauses, third] =
+        [scale::HEADING, width::HEADING, fleet::HEADING, pauses::HEADING, python::HEADING]
             .map(|heading| old.find(heading).unwrap_or(old.len()));
     let part = |part: Part, old: &str, measure: fn() -> Result<(String, Result<()>)>| {
         if args.only.is_none_or(|only| only == part) {
@@ -61,7 +64,8 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         part(Part::Ratios, &old[..first], table::section)?,
         part(Part::Scale, &old[first..wide], scale::section)?,
         part(Part::Width, &old[wide..second], width::section)?,
-        part(Part::Fleet, &old[second..third], fleet::section)?,
+        part(Part::Fleet, &old[second..pauses], fleet::section)?,
+        part(Part::Pauses, &old[pauses..third], pauses::section)?,
         part(Part::Python, &old[third..], python::section)?,
     ];
     whole_file::write(

@@ -19,7 +19,7 @@ impl Engine {
             let changed = lasting_change::due(&self.buffer, episode, rows, &astray);
             if !changed.is_empty() {
                 self.flush(true, sink)?;
-                changed.into_iter().for_each(|channel| self.adopt(channel, rows));
+                changed.into_iter().for_each(|channel| self.adopt(channel, rows, None));
             }
         }
         Ok(())
@@ -31,6 +31,7 @@ impl Engine {
         while let Some(episode) = self.episodes.pop_settled(past_windows) {
             self.close(episode, false, sink);
         }
+        self.withdraw_dropped(sink);
         self.buffer.release(self.episodes.final_rows().min(past_windows), sink);
     }
 
@@ -43,17 +44,25 @@ impl Engine {
         while let Some(episode) = self.episodes.pop() {
             self.close(episode, has_lasted && self.episodes.is_empty(), sink);
         }
+        self.withdraw_dropped(sink);
         Ok(())
     }
 
-    /// Makes the latest rows of `channel` its new normal.
-    fn adopt(&mut self, channel: usize, shift_after: u64) {
+    fn withdraw_dropped(&mut self, sink: &mut dyn Sink) {
+        for (raise, is_merged) in self.episodes.dropped.drain(..) {
+            sink.withdrawn(self.builder.withdrawn(raise, is_merged));
+        }
+    }
+
+    /// Makes the latest rows of `channel` its new normal. Unless the `growth` of its noise is given, what
+    /// is worth a page has to be learned again first.
+    pub(super) fn adopt(&mut self, channel: usize, shift_after: u64, growth: Option<f64>) {
         let (first, last) = lasting_change::new_normal(&self.buffer, shift_after);
         let change: Vec<_> = self.buffer.seen(channel, first, last).collect();
         let as_they_were = || self.buffer.cells(channel, first, last).map(|c| c.input).collect();
         let inputs = self.inputs.adopt(channel, &change).unwrap_or_else(as_they_were);
         self.segments.adopt(channel, &inputs);
-        self.fusion.adopt(channel, shift_after as usize);
+        self.fusion.adopt(channel, shift_after as usize, growth);
     }
 
     /// The row at which the forecaster says that the anomaly in these `channels` of `episode` began, as

@@ -5,6 +5,7 @@ mod borrowing;
 mod closing;
 mod early;
 mod inputs;
+mod live;
 mod notes;
 mod opening_length;
 mod peer_row;

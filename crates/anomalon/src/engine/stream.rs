@@ -29,6 +29,8 @@ pub struct Stream {
     pub(crate) is_among_peers: bool,
     /// What happened as it was restored, until somebody has been told.
     pub(crate) notes: Vec<Note>,
+    /// Whether its warm-up is to go on past the next row, even if it is due to end.
+    pub(super) is_fit_put_off: bool,
 }
 
 pub(crate) enum Phase {
@@ -64,6 +66,7 @@ impl Stream {
             phase: Phase::WarmingUp(Box::new(warm_up)),
             is_among_peers: false,
             notes: Vec::new(),
+            is_fit_put_off: false,
             stages,
             header,
             calendar,
@@ -132,6 +135,7 @@ impl Stream {
             sink.note(Note::StartedAfresh { is_among_peers });
         }
         if let Phase::WarmingUp(warm_up) = &self.phase
+            && !std::mem::take(&mut self.is_fit_put_off)
             && warm_up.ends_before(at)
         {
             self.phase = Phase::Running(Box::new(warm_up.start(&self.header, false, sink)?));
@@ -185,11 +189,15 @@ impl Stream {
 
     /// The time between its rows, once that is known.
     pub fn step(&self) -> Option<Span> {
-        let engine = match &self.phase {
-            Phase::WarmingUp(warm_up) => warm_up.provisional.as_ref()?,
-            Phase::Running(engine) => engine,
-        };
-        engine.grid.map(|grid| grid.step)
+        Some(self.engine()?.grid?.step)
+    }
+
+    /// The engine that judges its rows, which is a provisional one during the warm-up.
+    pub(super) fn engine(&self) -> Option<&Engine> {
+        match &self.phase {
+            Phase::WarmingUp(warm_up) => warm_up.provisional.as_deref(),
+            Phase::Running(engine) => Some(engine),
+        }
     }
 
     /// How many rows it has taken.

@@ -73,6 +73,15 @@ impl EventBuilder {
         event
     }
 
+    /// An episode that was raised and will not be closed, as it `is_merged` into another or came to nothing.
+    pub(crate) fn withdrawn(&self, raise: Raise, is_merged: bool) -> Event {
+        let mut event = self.event(EventKind::Point, raise.seen, raise.seen, raise);
+        event.status = Status::Withdrawn;
+        let outcome = if is_merged { "part of another event" } else { "nothing" };
+        event.summary = format!("turned out to be {outcome}");
+        event
+    }
+
     /// An episode that is over at row `last`. Its rows in `buffer` are marked as an event's.
     pub(crate) fn closed(
         &self,

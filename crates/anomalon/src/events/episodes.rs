@@ -30,6 +30,8 @@ pub(crate) struct Episodes {
     pub flushed: u64,
     /// Episodes that users were told of and that came to nothing, for the next one to name.
     pub withdrawn: Vec<Raise>,
+    /// Those just taken out that will not be closed, and whether each is part of another.
+    pub dropped: Vec<(Raise, bool)>,
 }
 
 impl Episodes {
@@ -43,6 +45,7 @@ impl Episodes {
             free: 0,
             flushed: 0,
             withdrawn: Vec::new(),
+            dropped: Vec::new(),
         }
     }
 
@@ -225,7 +228,9 @@ impl Episodes {
         let mut oldest = self.pending.pop_front()?;
         let starts = self.pending.iter().flat_map(|later| [later.first, later.start()]);
         oldest.take_windows(self.free..starts.fold(self.settled, u64::min));
+        self.dropped.extend(oldest.merged.iter().map(|&own| (own, !oldest.pieces.is_empty())));
         if oldest.raised_index.is_some() && oldest.pieces.is_empty() {
+            self.dropped.push((oldest.raise, false));
             self.withdrawn.push(oldest.raise);
             self.withdrawn.append(&mut oldest.merged);
         } else if oldest.raised_index.is_some() {

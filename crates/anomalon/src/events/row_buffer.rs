@@ -140,6 +140,11 @@ impl RowBuffer {
         Some(self.row(self.heads.len().checked_sub(1)?))
     }
 
+    /// Every row that is held, as it stands.
+    pub(crate) fn rows(&self) -> impl Iterator<Item = Row> {
+        (0..self.heads.len()).map(|place| self.row(place))
+    }
+
     /// Adds `shares` to the scores of the latest rows.
     pub(crate) fn add_to_scores(&mut self, shares: &[Share]) {
         for &Share { channel, rows, amount } in shares {

@@ -223,10 +223,12 @@ impl Calibrated {
         }
     }
 
-    /// Takes the last `rows` rows of `channel` as its new normal.
-    pub(crate) fn adopt(&mut self, channel: usize, rows: usize) {
+    /// Takes the last `rows` rows of `channel` as its new normal, with a `growth` in its noise that may be known.
+    pub(crate) fn adopt(&mut self, channel: usize, rows: usize, growth: Option<f64>) {
         self.source.adopt(channel, rows);
-        self.calibrators.get_mut(channel).into_iter().for_each(Calibrator::start_afresh);
+        // A longer window still has the change in it.
+        let growth = growth.filter(|_| self.window() == 1);
+        self.calibrators.get_mut(channel).into_iter().for_each(|own| own.start_afresh(growth));
     }
 
     pub(crate) fn save(&self) -> Result<Vec<u8>, StageError> {

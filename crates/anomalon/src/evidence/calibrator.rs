@@ -157,8 +157,15 @@ impl Calibrator {
         self.fresh = 0;
     }
 
-    /// Forgets what was usual, after a lasting change. Records stand.
-    pub(super) fn start_afresh(&mut self) {
-        *self = Self { highest: self.highest, age: self.age, ..Self::default() };
+    /// Forgets what was usual, after a lasting change. Records stand. If the `growth` of the noise is known,
+    /// the old quantiles serve until there are new ones, that much higher and with the most caution.
+    pub(super) fn start_afresh(&mut self, growth: Option<f64>) {
+        let quantiles =
+            self.quantiles.zip(growth).map(|(Quantiles { median, upper, .. }, growth)| Quantiles {
+                median: (growth * median.0, median.1),
+                upper: (growth * upper.0, upper.1),
+                caution: 1.0 + CAUTION / (FEWEST_PEAKS as f64).sqrt(),
+            });
+        *self = Self { quantiles, highest: self.highest, age: self.age, ..Self::default() };
     }
 }

@@ -117,7 +117,7 @@ impl Fusion {
     }
 
     /// Takes the last `rows` rows of `channel` as its new normal.
-    pub(crate) fn adopt(&mut self, channel: usize, rows: usize) {
-        self.sources.iter_mut().for_each(|source| source.adopt(channel, rows));
+    pub(crate) fn adopt(&mut self, channel: usize, rows: usize, growth: Option<f64>) {
+        self.sources.iter_mut().for_each(|source| source.adopt(channel, rows, growth));
     }
 }

@@ -34,6 +34,9 @@ pub(crate) struct WatchArgs {
     pub by: Option<String>,
     #[command(flatten)]
     pub peers: PeerArgs,
+    /// Put rows in order that come up to this many steps late; those after a hole wait that long
+    #[arg(long, value_name = "STEPS", default_value_t = 5, value_parser = clap::value_parser!(u16).range(..=1000), help_heading = "Columns", conflicts_with = "prometheus")]
+    pub reorder: u16,
 
     /// How to print the events
     #[arg(long, value_enum, default_value_t = Format::Table, help_heading = "Output")]
@@ -44,9 +47,15 @@ pub(crate) struct WatchArgs {
     /// Say which known kind each event looks like, or that it is new
     #[arg(long, value_name = "FILE.toml", help_heading = "Output")]
     pub catalog: Option<PathBuf>,
-    /// Serve /metrics and /healthz here; a port alone is on loopback
+    /// Serve the live page, /metrics and /healthz here; a port alone is on loopback
     #[arg(long, value_name = "[HOST:]PORT", value_parser = address, help_heading = "Output")]
     pub listen: Option<SocketAddr>,
+    /// Where operators reach the live page, for the links in alerts
+    #[arg(long, value_name = "URL", requires = "listen", help_heading = "Output")]
+    pub external_url: Option<String>,
+    /// Take feedback only with the token in this file; without one, only on loopback
+    #[arg(long, value_name = "FILE", requires = "listen", help_heading = "Output")]
+    pub feedback_token_file: Option<PathBuf>,
     /// Exit with status 1 if anything was found
     #[arg(long, help_heading = "Output")]
     pub fail_on_anomaly: bool,

@@ -59,7 +59,10 @@ fn options(args: &WatchArgs) -> Result<Options> {
     let mut options = Options::default()
         .with_checkpoint_every(args.checkpoint_every)
         .with_max_series(args.max_series as usize)
+        .with_reorder(args.reorder.into())
         .with_idle(args.idle);
+    options = args.external_url.iter().fold(options, Options::with_external_url);
+    options = args.feedback_token_file.iter().fold(options, Options::with_feedback_token_file);
     if args.peers.is_on() {
         options = options.with_peers(args.peers.labels().iter().flat_map(|own| own.split(',')));
     }

@@ -1,6 +1,7 @@
 //! Driving the real binary.
 #![allow(dead_code)]
 
+pub(crate) mod alertmanager;
 pub(crate) mod fake_server;
 pub(crate) mod place;
 pub(crate) mod programs;
@@ -85,7 +86,16 @@ pub(crate) const START: usize = 1_767_571_200;
 
 /// A table of so many hourly `rows` of `signal` and [`noise`].
 pub(crate) fn hourly(rows: usize, signal: impl Fn(usize) -> f64) -> String {
-    let time = |row: usize| jiff::Timestamp::from_second((START + 3600 * row) as i64).unwrap();
+    hourly_from(START, rows, signal)
+}
+
+/// The time of row 0, if rows are so many `seconds` apart and this `row` is now. Only from there on do they page.
+pub(crate) fn start_for_live(row: usize, seconds: usize) -> usize {
+    watching::now() as usize - seconds * row
+}
+
+pub(crate) fn hourly_from(start: usize, rows: usize, signal: impl Fn(usize) -> f64) -> String {
+    let time = |row: usize| jiff::Timestamp::from_second((start + 3600 * row) as i64).unwrap();
     let line = |row: usize| format!("{},{:.4}\n", time(row), signal(row) + noise(row));
     "time,value\n".to_owned() + &(0..rows).map(line).collect::<String>()
 }

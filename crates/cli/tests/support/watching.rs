@@ -1,6 +1,6 @@
 //! A running `anomalon watch`, and waiting for things to happen.
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, Command, Stdio};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -57,6 +57,11 @@ impl Process {
         let (url, line) =
             (self.url() + "/metrics", format!("anomalon_samples_total {samples}.0\n"));
         eventually(&line, || get(&url).filter(|page| page.1.contains(&line)));
+    }
+
+    /// Writes `text` to its standard input.
+    pub(crate) fn write(&mut self, text: &str) {
+        self.child.stdin.as_mut().unwrap().write_all(text.as_bytes()).unwrap();
     }
 
     /// Waits for it to end, and returns its exit status.
@@ -131,7 +136,7 @@ pub(crate) fn now() -> i64 {
 }
 
 /// Hour 0 of the tests that query a mock Prometheus by the hour: a Monday in 2024.
-const FIRST_HOUR: i64 = 1_704_067_200;
+pub(crate) const FIRST_HOUR: i64 = 1_704_067_200;
 
 /// The number of the hour at `time`, unless that is before hour 0.
 pub(crate) fn hour_at(time: i64) -> Option<usize> {

@@ -1,14 +1,13 @@
 //! The state folder: its lock, two copies of the checkpoint, and a backup from before each upgrade.
-//!
-//! No file is changed in place. Each is written under a temporary name, synced and then renamed, so
-//! a crash at any moment leaves every other name either as it was or complete.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
+use std::thread::JoinHandle;
 
 use anomalon_core::state::Damage;
 
+use super::files::{Unfinished, copy, sync_folder};
 use super::format::{RELEASE, ReadError, Reader, VERSION};
 use crate::error::{BoxError, Error};
 use crate::observer::Observer;
@@ -23,6 +22,8 @@ pub(crate) struct StateFolder {
     damaged: Vec<(PathBuf, Damage)>,
     /// The checkpoint in use and its version, while it is another release's and has no backup.
     needs_backup: Option<(PathBuf, u32)>,
+    /// The thread that is putting the last checkpoint on the disk.
+    commit: Option<JoinHandle<Result<(), BoxError>>>,
     /// The system releases the lock when the process ends, however that happens.
     _lock: File,
 }
@@ -36,7 +37,13 @@ impl StateFolder {
             TryLockError::WouldBlock => Error::StateLocked(path.to_owned()),
             TryLockError::Error(cause) => Error::file("lock", path)(cause),
         })?;
-        Ok(Self { path: path.to_owned(), damaged: Vec::new(), needs_backup: None, _lock: lock })
+        Ok(Self {
+            path: path.to_owned(),
+            damaged: Vec::new(),
+            needs_backup: None,
+            commit: None,
+            _lock: lock,
+        })
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -101,6 +108,7 @@ impl StateFolder {
     }
 
     /// Replaces both copies with what `write` gives. If that fails, the last checkpoint stands.
+    /// The disk is waited for on another thread, so call [`Self::wait`] for the outcome, and before the next.
     ///
     /// Another release's checkpoint is replaced only once a backup of it is on the disk.
     pub(crate) fn save(
@@ -123,7 +131,25 @@ impl StateFolder {
             self.needs_backup = None;
         }
         let [first, second] = COPIES.map(|name| self.path.join(name));
-        self.replace(&first, write).and_then(|()| self.copy(&first, &second)).map_err(failed)
+        let temporary = self.path.join(UNFINISHED);
+        let unfinished = Unfinished::write(temporary.clone(), write).map_err(failed)?;
+        self.commit = Some(std::thread::spawn(move || {
+            unfinished.commit(&first)?;
+            copy(&first, temporary, &second)
+        }));
+        Ok(())
+    }
+
+    /// Whether a checkpoint is on its way to the disk.
+    pub(crate) fn is_busy(&self) -> bool {
+        self.commit.as_ref().is_some_and(|own| !own.is_finished())
+    }
+
+    /// The outcome of the last save, once it is on the disk. `None` if that has been given already.
+    pub(crate) fn wait(&mut self) -> Option<Result<(), Error>> {
+        let outcome =
+            self.commit.take()?.join().unwrap_or_else(|_| Err("its thread has failed".into()));
+        Some(outcome.map_err(|cause| Error::Checkpoint { folder: self.path.clone(), cause }))
     }
 
     /// Copies `checkpoint` to a name that nothing else has, unless an earlier start already did.
@@ -133,40 +159,21 @@ impl StateFolder {
         while backup.try_exists()? {
             if backup.is_file() && have_same_contents(checkpoint, &backup)? {
                 // That start may have been killed before it made the name durable.
-                self.sync()?;
+                sync_folder(&self.path)?;
                 return Ok(backup);
             }
             number += 1;
             backup = self.path.join(format!("checkpoint.v{version}-{number}"));
         }
-        self.copy(checkpoint, &backup)?;
+        copy(checkpoint, self.path.join(UNFINISHED), &backup)?;
         Ok(backup)
     }
+}
 
-    fn copy(&self, from: &Path, to: &Path) -> Result<(), BoxError> {
-        self.replace(to, |out| Ok(io::copy(&mut File::open(from)?, out).map(drop)?))
-    }
-
-    fn replace(
-        &self,
-        path: &Path,
-        write: impl FnOnce(&mut dyn Write) -> Result<(), BoxError>,
-    ) -> Result<(), BoxError> {
-        let unfinished = self.path.join(UNFINISHED);
-        let write_and_rename = || {
-            let mut out = BufWriter::with_capacity(1 << 16, File::create(&unfinished)?);
-            write(&mut out)?;
-            out.flush()?;
-            out.get_ref().sync_all()?;
-            fs::rename(&unfinished, path)?;
-            Ok(self.sync()?)
-        };
-        write_and_rename().inspect_err(|_| _ = fs::remove_file(&unfinished))
-    }
-
-    /// Makes renames durable. Not every system lets a folder be opened.
-    fn sync(&self) -> io::Result<()> {
-        File::open(&self.path).map_or(Ok(()), |folder| folder.sync_all())
+impl Drop for StateFolder {
+    /// The lock must outlast the writing.
+    fn drop(&mut self) {
+        self.wait();
     }
 }
 

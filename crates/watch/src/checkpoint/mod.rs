@@ -1,8 +1,10 @@
 //! What is stored, and how. Nothing here knows the types that a running watcher uses.
 //!
-//! [`record`] has the stored types, [`format`](mod@format) turns them into a file, [`v1`] reads the
-//! first version of that file, and [`folder`] keeps the files safe.
+//! [`record`] and [`feedback_record`] have the stored types, [`format`](mod@format) turns them into a file, [`v1`] reads the
+//! first version of that file, and [`folder`] and [`files`] keep it safe.
 
+pub(crate) mod feedback_record;
+pub(crate) mod files;
 pub(crate) mod folder;
 pub(crate) mod format;
 pub(crate) mod record;

@@ -8,7 +8,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
+use anomalon_core::Time;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::feedback_record::{ExtentRecord, FeedbackRecord};
 
 /// A number stored as a string. JSON's own numbers have no NaN or infinity, and are not always read
 /// back to the last digit.
@@ -30,6 +33,16 @@ impl<'de, T: FromStr<Err: Display>> Deserialize<'de> for Text<T> {
 /// A time or a span in nanoseconds.
 pub(crate) type Nanos = Text<i128>;
 
+impl Nanos {
+    pub(crate) fn of(time: Time) -> Self {
+        Self(time.nanos())
+    }
+
+    pub(crate) fn time(self) -> Time {
+        Time::from_nanos(self.0)
+    }
+}
+
 /// All that is stored besides the series.
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -44,6 +57,7 @@ pub(crate) struct Manifest {
     /// The learned kinds, as a catalogue file.
     pub kinds: Option<String>,
     pub groups: GroupsRecord,
+    pub feedback: FeedbackRecord,
 }
 
 /// The snapshots of the incidents and then of each group of peers follow the manifest's line.
@@ -106,6 +120,12 @@ pub(crate) struct FleetRecord {
     /// The latest time of each series that was forgotten or refused.
     pub absent: BTreeMap<String, Nanos>,
     pub samples_since_eviction: u64,
+    /// The latest events that have ended, oldest first.
+    pub ended: Vec<RecentRecord>,
+    /// The step in which warm-ups last ended, and how many series and values that was.
+    pub fits: Option<(Nanos, usize, usize)>,
+    /// How far the series of a channel have gone on.
+    pub elapsed: Nanos,
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -131,6 +151,45 @@ pub(crate) struct SeriesRecord {
     /// Whether it has had a value since the last search for idle series.
     pub is_active: bool,
     pub reported_until: Option<Nanos>,
+    /// Its open events, and one that has closed but still fires.
+    pub events: Vec<RecentRecord>,
+    pub arrivals: Option<ArrivalsRecord>,
+    pub new_level: Option<NewLevelRecord>,
+}
+
+/// When a series of a channel last had a sample and is next looked at, and how long it may wait for one.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct ArrivalsRecord {
+    pub last: Nanos,
+    pub due: Nanos,
+    pub patience: Nanos,
+}
+
+/// The feedback that a series is at a new level. Once that is adopted it has the stream's earlier snapshot,
+/// in base 64, and the number of rows that the stream had.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct NewLevelRecord {
+    pub feedback: String,
+    pub before: Option<(String, u64)>,
+}
+
+/// As much of an event as the live page and feedback need.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct RecentRecord {
+    pub id: String,
+    pub incident: String,
+    pub series: String,
+    pub kind: String,
+    pub is_open: bool,
+    /// The row and the time of its start, its end and its alert.
+    pub marks: [(u64, Option<Nanos>); 3],
+    pub channels: Vec<String>,
+    pub summary: String,
+    pub cluster: Option<i64>,
+    pub extent: ExtentRecord,
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -140,6 +199,9 @@ pub(crate) struct OrderRecord {
     pub span: Option<(Nanos, Nanos)>,
     pub at_latest: u64,
     pub step: Option<Nanos>,
+    /// The samples that wait to be judged, in order. Version 1 had at most one.
+    pub held: Vec<SampleRecord>,
+    #[serde(skip_serializing)]
     pub waiting: Option<SampleRecord>,
     pub strays: Vec<Nanos>,
 }
@@ -164,6 +226,8 @@ pub(crate) struct AlertRecord {
     pub channel: usize,
     pub since: Option<Nanos>,
     pub outage: Option<OutageRecord>,
+    /// Whether feedback keeps its anomaly, and its gap, from paging.
+    pub muted: [bool; 2],
     /// What Alertmanager has been sent.
     pub sent_strength: Option<Text<f64>>,
     pub sent_silent: bool,

@@ -8,7 +8,7 @@ use anomalon_core::Rounded;
 use anomalon_prometheus::Labels;
 
 use super::outage::Outage;
-use crate::checkpoint::record::{AlertRecord, EventRecord, Text};
+use crate::checkpoint::record::{AlertRecord, EventRecord, Nanos, Text};
 use crate::output::{EventSummary, Notifier};
 
 /// An alert ends after this many ordinary rows.
@@ -16,7 +16,7 @@ const CALM_ROWS: u32 = 5;
 /// From this strength an alert is worse than anything the series has seen.
 const CRITICAL: f64 = 0.75;
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(crate) struct AlertState {
     /// The strongest alert since the series was last calm, or zero.
     strength: f64,
@@ -30,6 +30,8 @@ pub(crate) struct AlertState {
     outage: Option<Outage>,
     /// The newest row's time, and its value and forecast in that channel.
     latest: (Option<Time>, Option<f64>, Option<f64>),
+    /// Whether feedback keeps the anomaly, and the gap, from paging.
+    pub muted: [bool; 2],
     sent: Firing,
     /// The `incident` labels of `Anomaly` and of `SeriesSilent`, while they fire.
     incidents: [Option<String>; 2],
@@ -53,9 +55,10 @@ impl AlertState {
             event: event(record.event),
             gap: record.gap.map(event),
             channel: record.channel,
-            since: record.since.map(|own| Time::from_nanos(own.0)),
+            since: record.since.map(Nanos::time),
             outage: record.outage.map(Outage::from_record),
             latest: (None, None, None),
+            muted: record.muted,
             incidents: record.sent_incidents,
             sent: Firing {
                 strength: record.sent_strength.map(|strength| strength.0),
@@ -75,60 +78,83 @@ impl AlertState {
             calm_rows: self.calm_rows,
             event: event(&self.event),
             gap: self.gap.as_ref().map(event),
+            channel: self.channel,
+            since: self.since.map(Nanos::of),
+            outage: self.outage.as_ref().map(Outage::to_record),
+            muted: self.muted,
             sent_strength: self.sent.strength.map(Text),
             sent_silent: self.sent.is_silent,
-            channel: self.channel,
-            since: self.since.map(|own| Text(own.nanos())),
-            outage: self.outage.as_ref().map(Outage::to_record),
             sent_incidents: self.incidents.clone(),
         }
     }
 
+    /// That of the anomaly under way, unless it is muted.
     pub(crate) fn strength(&self) -> f64 {
-        self.strength
+        if self.muted[0] { 0.0 } else { self.strength }
     }
 
     pub(crate) fn is_silent(&self) -> bool {
-        self.gap.is_some()
+        self.gap.is_some() && !self.muted[1]
     }
 
-    /// Takes the newest `row` of the series with this `header`, and the `events` that it opened or closed.
-    pub(crate) fn observe(&mut self, header: &Header, row: &Row, events: &[Event]) {
-        let place = |event: &Event| {
-            header.channels.iter().position(|own| Some(own) == event.main_channel.as_ref())
+    /// The ids of the anomaly and of the gap that are under way, muted or not.
+    pub(crate) fn under_way(&self) -> [Option<&str>; 2] {
+        [(self.strength > 0.0).then_some(&*self.event.id), self.gap.as_ref().map(|own| &*own.id)]
+    }
+
+    /// Whether the newest row was part of the anomaly.
+    pub(super) fn is_astray(&self) -> bool {
+        self.calm_rows == 0
+    }
+
+    pub(super) fn channel(&self) -> usize {
+        self.channel
+    }
+
+    /// The id of the level shift whose alert goes on, or would come back, as it is an outage.
+    pub(super) fn outage(&self) -> Option<&str> {
+        self.outage.as_ref().map(|_| &*self.event.id)
+    }
+
+    /// Takes an `event` of the series with this `header`.
+    pub(super) fn take_event(&mut self, header: &Header, event: &Event) {
+        let place = header.channels.iter().position(|own| Some(own) == event.main_channel.as_ref());
+        let summary = EventSummary {
+            id: event.id.clone(),
+            summary: event.summary.clone(),
+            incident: event.incident.clone(),
         };
-        let mut alert = row.alert;
-        for event in events {
-            let summary = EventSummary {
-                id: event.id.clone(),
-                summary: event.summary.clone(),
-                incident: event.incident.clone(),
-            };
-            match (event.kind, event.status) {
-                (EventKind::Gap, Status::Open) => self.gap = Some(summary),
-                // The row that ends a gap has a faint alert of its own, which is no anomaly.
-                (EventKind::Gap, _) => {
-                    (self.gap, alert) = (None, if row.anomaly { alert } else { 0.0 })
-                }
-                // The return from an outage is a change to the stream, and none to an operator.
-                (_, Status::Open) if self.outage.is_some() => {}
-                (_, Status::Open) => {
-                    (self.event, self.channel) = (summary, place(event).unwrap_or(0));
-                    self.since = self.since.filter(|_| self.strength > 0.0).or(event.start.time);
-                }
-                (EventKind::LevelShift, _) if self.outage.is_some() => {
-                    self.outage = self.outage.take().filter(Outage::is_down)
-                }
-                (EventKind::LevelShift, _) => {
-                    self.outage = Outage::of(event, self.strength)
-                        .filter(|_| place(event) == Some(self.channel));
-                }
-                _ => {}
+        match (event.kind, event.status) {
+            (EventKind::Gap, Status::Open) => self.gap = Some(summary),
+            (EventKind::Gap, _) => _ = self.gap.take_if(|own| own.id == event.id),
+            // The return from an outage is a change to the stream, and none to an operator.
+            (_, Status::Open) if self.outage.is_some() => {}
+            (_, Status::Open) => {
+                (self.event, self.channel) = (summary, place.unwrap_or(0));
+                self.since = self.since.filter(|_| self.strength > 0.0).or(event.start.time);
             }
+            (EventKind::LevelShift, _) if self.outage.is_some() => {
+                _ = self.outage.take_if(|own| !own.is_down())
+            }
+            (EventKind::LevelShift, _) => {
+                self.outage =
+                    Outage::of(event, self.strength).filter(|_| place == Some(self.channel));
+                if self.outage.is_some() {
+                    self.event = summary;
+                }
+            }
+            _ => {}
         }
+    }
+
+    /// Takes the newest `row`, after the events that it opened or closed. The row that `ends_a_gap` has a
+    /// faint alert of its own, which is no anomaly.
+    pub(super) fn take_row(&mut self, row: &Row, ends_a_gap: bool) {
+        let (mut alert, mut is_anomaly) =
+            (if ends_a_gap && !row.anomaly { 0.0 } else { row.alert }, row.anomaly);
         let reading = row.readings.get(self.channel).copied().unwrap_or_default();
         self.latest = (row.at.time, reading.value, reading.expected);
-        let mut is_anomaly = row.anomaly;
+        self.gap.take_if(|_| row.readings.iter().any(|own| own.value.is_some()));
         if let Some(outage) = &mut self.outage {
             if outage.observe(reading.value) && self.strength == 0.0 {
                 self.since = row.at.time;
@@ -142,9 +168,19 @@ impl AlertState {
         self.strength = if self.calm_rows < CALM_ROWS { self.strength.max(alert) } else { 0.0 };
     }
 
+    /// Mutes both alerts during maintenance. The first row after it says whether an anomaly has gone on.
+    pub(super) fn hush(&mut self) {
+        (self.muted, self.calm_rows) = ([true; 2], self.calm_rows.max(CALM_ROWS - 1));
+    }
+
+    /// Ends the anomaly, as the series' level is now taken as normal.
+    pub(super) fn accept_level(&mut self) {
+        (self.strength, self.calm_rows, self.outage) = (0.0, CALM_ROWS, None);
+    }
+
     /// Sends what has changed. Nothing starts to fire unless the newest row `is_recent`.
     pub(crate) fn notify(&mut self, to: &Notifier, series: &str, labels: &Labels, is_recent: bool) {
-        let is_strong = self.strength > 0.0 && self.strength >= to.threshold;
+        let is_strong = self.strength() > 0.0 && self.strength >= to.threshold;
         let fires = is_strong && (is_recent || self.sent.strength.is_some());
         let now = Firing {
             strength: fires.then_some(self.strength),
@@ -162,7 +198,12 @@ impl AlertState {
         }
         if before.is_silent != now.is_silent {
             let gap = self.gap.as_ref().filter(|_| now.is_silent);
-            to.set(("SeriesSilent", &mut self.incidents[1]), (series, labels), gap, Vec::new());
+            to.set(
+                ("SeriesSilent", &mut self.incidents[1]),
+                (series, labels),
+                gap,
+                vec![("severity", "warning".to_owned())],
+            );
         }
     }
 
@@ -183,8 +224,23 @@ impl AlertState {
         figures.into_iter().filter_map(|(name, figure)| Some((name, figure?))).collect()
     }
 
-    /// Sends again what was firing when the last process stopped.
-    pub(crate) fn resume(&mut self, to: &Notifier, series: &str, labels: &Labels) {
+    /// Sends again what was firing when the last process stopped, with the figures of its `latest` row.
+    pub(crate) fn resume(
+        &mut self,
+        to: &Notifier,
+        series: &str,
+        labels: &Labels,
+        latest: Option<Row>,
+    ) {
+        if let Some((row, reading)) =
+            latest.as_ref().and_then(|row| Some((row, row.readings.get(self.channel)?)))
+        {
+            self.latest = (
+                row.at.time,
+                reading.value,
+                self.outage.as_ref().map(|own| own.level).or(reading.expected),
+            );
+        }
         if std::mem::take(&mut self.sent) != Firing::default() {
             self.notify(to, series, labels, true);
         }

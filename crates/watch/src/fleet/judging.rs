@@ -1,17 +1,34 @@
 //! From a sample to its events and alerts, by way of its peers if it has any.
 
-use anomalon::{Clock, Mark, Note, PeerRow, Status, Stream, Time};
+use anomalon::{EventKind, Mark, Note, PeerRow, Stream};
 
 use super::members::Fleet;
+use super::order::Admitted;
+use super::recent::Recent;
 use super::series::Results;
+use super::silence::GAP_STEPS;
 use crate::counts::Refusal;
 use crate::error::Error;
 use crate::sample::Sample;
 
-/// With more series than this, how each was trained is too much to say.
-const MOST_SERIES_NOTED: usize = 5;
-
 impl Fleet<'_> {
+    /// Judges the samples of the series called `name` that are ready, and counts its strays.
+    pub(crate) fn take_admitted(
+        &mut self,
+        name: &str,
+        admitted: Admitted,
+        is_recent: bool,
+    ) -> Result<(), Error> {
+        for Sample { at, .. } in admitted.strays {
+            let why = format_args!(
+                "{name}: set aside row {}, whose time is far ahead of the others",
+                at.row
+            );
+            self.refuse(Refusal::StrayTime, why);
+        }
+        admitted.ready.iter().try_for_each(|sample| self.judge(name, sample, is_recent))
+    }
+
     /// Judges `sample`, if its series is being watched. Only one that `is_recent` can start an
     /// alert.
     pub(crate) fn judge(
@@ -20,11 +37,20 @@ impl Fleet<'_> {
         sample: &Sample,
         is_recent: bool,
     ) -> Result<(), Error> {
-        let Some(series) = self.series.get(name) else { return Ok(()) };
+        let Some(series) = self.series.get_mut(name) else { return Ok(()) };
         let Sample { at, values } = sample;
+        let has_value = values.iter().any(|value| value.is_finite());
+        if at.time.is_some_and(|time| {
+            self.feedback.is_maintenance(name, time, series.step().filter(|_| !has_value))
+        }) {
+            (series.last_value_time, series.is_active) = (at.time, true);
+            self.counts.in_maintenance += 1;
+            self.hush(name);
+            return Ok(());
+        }
+        let number = series.number;
         let Some(group) = series.group.clone() else {
-            self.look_for_likeness(series.number, sample);
-            let has_value = values.iter().any(|value| value.is_finite());
+            self.look_for_likeness(number, sample);
             return self.feed(name, (*at, has_value), is_recent, |stream, results| {
                 stream.push(*at, values, results)
             });
@@ -142,6 +168,9 @@ impl Fleet<'_> {
     ) -> Result<(), Error> {
         let Some(series) = self.series.get_mut(name) else { return Ok(()) };
         let mut results = Results::default();
+        if let Some((time, step)) = at.time.zip(series.step().or(self.step)) {
+            series.stream.put_off_fit_unless(at, |values| self.fits.admit(time, step, values));
+        }
         match push(&mut series.stream, &mut results) {
             Ok(()) => self.counts.taken += 1,
             Err(error @ anomalon::Error::OutOfOrder { .. }) => {
@@ -151,28 +180,31 @@ impl Fleet<'_> {
             Err(error) => {
                 self.refuse(Refusal::Failed, format_args!("{name}: {error}; it starts afresh"));
                 self.leave_group(name)?;
-                self.remove(name);
-                return Ok(());
+                return self.forget(name);
             }
         }
+        series.is_recent = is_recent;
         if has_value {
             (series.last_value_time, series.is_active) = (at.time, true);
+            // A stream that is warming up closes its gaps only when that ends.
+            let longest = series
+                .step()
+                .filter(|_| series.stream.is_warming_up())
+                .map(|step| step.times(GAP_STEPS));
+            let was_late = |Recent { event, .. }: &&Recent| {
+                let length = at.time.zip(event.start.time).map(|(now, start)| now - start);
+                event.kind == EventKind::Gap
+                    && longest.is_none_or(|own| length <= Some(own))
+                    && results.events.iter().all(|own| own.id != event.id)
+            };
+            let gaps = series.events.iter().filter(|own| own.is_open()).filter(was_late);
+            let withdrawn: Vec<_> =
+                gaps.map(|own| own.withdrawal("turned out to be no gap")).collect();
+            results.events.extend(withdrawn);
         }
-        let (clock, group) =
-            (series.stream.header().clock, series.group.as_deref().unwrap_or_default());
-        for event in &mut results.events {
-            self.groups.incidents.assign(event, clock, series.stream.step(), group);
-        }
-        if self.tracks_alerts
-            && let Some(row) = series.stream.latest()
-        {
-            series.alert.observe(series.stream.header(), &row, &results.events);
-        }
-        if let Some(notifier) = &self.notifier {
-            series.alert.notify(notifier, name, &series.labels, is_recent);
-        }
-        let reported_until = series.reported_until;
-        self.report(name, results, clock, reported_until)
+        let has_new_level = series.new_level.is_some();
+        self.publish(name, results, true)?;
+        if has_new_level { self.adopt_if_asked(name) } else { Ok(()) }
     }
 
     /// Suggests peers, once it is known that the series move together.
@@ -183,29 +215,5 @@ impl Fleet<'_> {
         if self.likeness.take_if(|own| own.is_full()).is_some_and(|own| own.is_alike()) {
             self.output.observer.note(&Note::MoveTogether.to_string());
         }
-    }
-
-    pub(super) fn report(
-        &mut self,
-        name: &str,
-        results: Results,
-        clock: Clock,
-        reported_until: Option<Time>,
-    ) -> Result<(), Error> {
-        for note in results.notes {
-            // Every series starts afresh at once, so the first speaks for them all.
-            let is_general = matches!(note, Note::StartedAfresh { .. })
-                && self.series.keys().next().is_some_and(|first| first == name);
-            if is_general || self.series.len() + self.absent.len() <= MOST_SERIES_NOTED {
-                self.output.observer.note(&format!("{name}: {note}"));
-            }
-        }
-        for event in results.events {
-            if reported_until.is_none_or(|until| event.alert.time > Some(until)) {
-                self.counts.events += u64::from(event.status == Status::Open);
-                self.output.write(event, clock)?;
-            }
-        }
-        Ok(())
     }
 }

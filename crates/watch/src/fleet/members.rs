@@ -1,20 +1,24 @@
 //! All the series being watched: adding them, and forgetting idle ones.
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, VecDeque};
 use std::fmt::Display;
 
 use anomalon::{Header, Likeness, Pipeline, Span, Time};
 use anomalon_prometheus::Labels;
 
+use super::fits::Fits;
 use super::groups::Groups;
-use super::order::Admitted;
+use super::publishing::Origin;
+use super::recent::Recent;
 use super::series::{Results, Series};
-use crate::checkpoint::record::{FleetRecord, Text};
+use super::silence::Silences;
+use crate::checkpoint::record::{FleetRecord, Nanos, Text};
 use crate::counts::{Counts, Refusal};
 use crate::error::Error;
+use crate::feedback::{InForce, Log};
 use crate::options::{AddedLabels, Options};
 use crate::output::{EventOutput, Notifier};
-use crate::sample::Sample;
 
 /// Idle series are looked for once in this many samples, and this many more for each series. One
 /// that has had a value since the last search is not idle, whatever other series' clocks say.
@@ -31,6 +35,14 @@ pub(crate) struct Fleet<'a> {
     pub counts: Counts,
     pub groups: Groups,
     pub labels: AddedLabels,
+    pub log: Log,
+    pub feedback: InForce,
+    /// The step of the query, if it is one.
+    pub step: Option<Span>,
+    /// The latest events that have ended, oldest first.
+    pub(super) ended: VecDeque<Recent>,
+    pub(super) fits: Fits,
+    pub(super) silences: Silences,
     /// The labels that peers share, if the series are peers.
     pub(super) peer_labels: Option<Vec<String>>,
     /// Whether they move together, until that is known.
@@ -57,23 +69,48 @@ impl<'a> Fleet<'a> {
         mut series: BTreeMap<String, Series>,
         groups: Groups,
         record: FleetRecord,
+        (log, mut feedback): (Log, InForce),
         output: EventOutput<'a>,
     ) -> Self {
-        let notifier =
-            options.alerting.clone().map(|own| Notifier::start(own, options.labels.clone()));
+        let notifier = options.alerting.clone().map(|own| {
+            Notifier::start(
+                own,
+                options.labels.clone(),
+                options.shared.board.as_ref().map(|own| own.link.clone()),
+            )
+        });
         if let Some(notifier) = &notifier {
-            series.iter_mut().for_each(|(name, own)| own.alert.resume(notifier, name, &own.labels));
+            series.iter_mut().for_each(|(name, own)| {
+                own.alert.resume(notifier, name, &own.labels, own.stream.latest())
+            });
         }
+        if feedback.applied > log.len() {
+            // The file of feedback has been removed, or replaced by an earlier one.
+            feedback = InForce {
+                applied: log.len(),
+                entries: log.entries().into_iter().cloned().collect(),
+            };
+        }
+        let due = series
+            .iter()
+            .filter_map(|(name, own)| Some(Reverse((own.arrivals?.due, name.clone()))));
+        let silences = Silences { elapsed: record.elapsed.time(), queue: due.collect() };
         let absent = record.absent.into_iter();
         Self {
             series,
             output,
             tracks_alerts: notifier.is_some()
-                || options.listen.is_some()
+                || options.shared.board.is_some()
                 || options.state.is_some(),
             notifier,
             counts: Counts::default(),
             groups,
+            log,
+            feedback,
+            step: None,
+            ended: record.ended.into_iter().map(Recent::from_record).collect(),
+            fits: Fits::from_record(record.fits),
+            silences,
             labels: options.labels.clone(),
             peer_labels: options.peers.clone(),
             likeness: Some(Likeness::default()),
@@ -91,6 +128,9 @@ impl<'a> Fleet<'a> {
         FleetRecord {
             absent: absent.map(|(name, time)| (name.clone(), Text(time.nanos()))).collect(),
             samples_since_eviction: self.samples_since_eviction(),
+            ended: self.ended.iter().map(Recent::to_record).collect(),
+            fits: self.fits.to_record(),
+            elapsed: Nanos::of(self.silences.elapsed),
         }
     }
 
@@ -152,19 +192,22 @@ impl<'a> Fleet<'a> {
     /// Ends a series, and closes its events. Returns why it could not be searched, if so.
     pub(crate) fn finish(&mut self, name: &str) -> Result<Option<anomalon::Error>, Error> {
         let Some(series) = self.series.get_mut(name) else { return Ok(None) };
-        let Admitted { ready, stray } = series.order.finish();
-        stray.iter().for_each(|stray| self.refuse_stray(name, stray));
-        ready.iter().flatten().try_for_each(|sample| self.judge(name, sample, false))?;
+        let admitted = series.order.finish();
+        self.take_admitted(name, admitted, false)?;
         self.leave_group(name)?;
-        let Some(Series { stream, reported_until, group, .. }) = self.remove(name) else {
-            return Ok(None);
-        };
-        let (clock, step, mut results) = (stream.header().clock, stream.step(), Results::default());
-        let failure = stream.finish(&mut results).err();
-        for event in &mut results.events {
-            self.groups.incidents.assign(event, clock, step, group.as_deref().unwrap_or_default());
-        }
-        self.report(name, results, clock, reported_until).map(|()| failure)
+        let Some(series) = self.remove(name) else { return Ok(None) };
+        let (origin, mut results, mut known) =
+            (Origin::of(&series), Results::default(), series.events);
+        let failure = series.stream.finish(&mut results).err();
+        self.write_notes(name, results.notes);
+        self.write_events(&origin, &mut known, results.events)?;
+        self.withdraw_all(&origin, known).map(|()| failure)
+    }
+
+    /// Drops a series without asking its stream to close its events.
+    pub(super) fn forget(&mut self, name: &str) -> Result<(), Error> {
+        self.remove(name)
+            .map_or(Ok(()), |series| self.withdraw_all(&Origin::of(&series), series.events))
     }
 
     /// Forgets a series that is no longer wanted, having read it up to `latest`. Its events are
@@ -174,7 +217,7 @@ impl<'a> Fleet<'a> {
         let reported_until = series.reported_until;
         if series.stream.latest().is_none() {
             self.leave_group(name)?;
-            self.remove(name);
+            self.forget(name)?;
             self.remember_absent(name, reported_until);
         } else {
             self.finish(name)?;
@@ -193,14 +236,7 @@ impl<'a> Fleet<'a> {
         }
     }
 
-    pub(crate) fn refuse_stray(&mut self, name: &str, stray: &Sample) {
-        let row = stray.at.row;
-        let why =
-            format_args!("{name}: set aside row {row}, whose time is far ahead of the others");
-        self.refuse(Refusal::StrayTime, why);
-    }
-
-    pub(super) fn remove(&mut self, name: &str) -> Option<Series> {
+    fn remove(&mut self, name: &str) -> Option<Series> {
         let mut series = self.series.remove(name)?;
         self.remember_absent(name, series.order.latest());
         if let Some(notifier) = &self.notifier {

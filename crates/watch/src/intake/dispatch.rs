@@ -1,6 +1,7 @@
 //! Starting a source where the checkpoint left it, and handling each kind of message.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use anomalon::Span;
 
@@ -11,6 +12,7 @@ use crate::checkpoint::record::SourceRecord;
 use crate::counts::Refusal;
 use crate::error::Error;
 use crate::fleet::{Fleet, Series};
+use crate::options::Options;
 use crate::source::{Consumer, Message, Poller, QueryPosition, Source, SourceKind};
 
 const NO_SERIES: &str =
@@ -34,7 +36,7 @@ impl Intake {
         source: Source,
         stored: SourceRecord,
         fleet: &Fleet<'_>,
-        state_folder: Option<PathBuf>,
+        options: &Options,
     ) -> (Self, Consumer) {
         let (kind, queue) = match (source.0, stored) {
             (SourceKind::Channel { name, queue }, stored) => {
@@ -42,14 +44,18 @@ impl Intake {
                     SourceRecord::Channel(channel) => channel.next_row,
                     SourceRecord::Prometheus(_) => 0,
                 };
-                (Kind::Channel(ChannelIntake::new(name, next_row)), queue)
+                (Kind::Channel(ChannelIntake::new(name, next_row, options.reorder)), queue)
             }
             (SourceKind::Prometheus(query), stored) => {
                 let position = match stored {
                     SourceRecord::Prometheus(record) => QueryPosition::from_record(record),
                     SourceRecord::Channel(_) => QueryPosition::from_record(query.to_record()),
                 };
-                let intake = PrometheusIntake { position: position.clone(), delay: query.delay };
+                let intake = PrometheusIntake {
+                    position: position.clone(),
+                    delay: query.delay,
+                    reading: None,
+                };
                 let seconds = |series: &Series| {
                     i64::try_from(series.last_value_time?.nanos() / Span::SECOND.nanos()).ok()
                 };
@@ -58,7 +64,7 @@ impl Intake {
                 (Kind::Prometheus(intake), Poller { query, position, stored_series }.start())
             }
         };
-        (Self { kind, state_folder, health: Health::default() }, queue)
+        (Self { kind, state_folder: options.state.clone(), health: Health::default() }, queue)
     }
 
     pub(crate) fn to_record(&self) -> SourceRecord {
@@ -73,6 +79,40 @@ impl Intake {
         self.health.0.as_ref()
     }
 
+    /// How far the source has been read, which is the same at the same sample of a replay.
+    pub(crate) fn position(&self) -> i64 {
+        match &self.kind {
+            Kind::Channel(intake) => intake.next_row.try_into().unwrap_or(i64::MAX),
+            Kind::Prometheus(intake) => intake.position.last_step.unwrap_or(i64::MIN),
+        }
+    }
+
+    /// Notes that the watcher has had to wait so `long` for a message.
+    pub(crate) fn note_wait(&mut self, long: Duration) {
+        if let Kind::Channel(intake) = &mut self.kind {
+            intake.pace.waited += long;
+        }
+    }
+
+    /// Judges one more step of the last page, so that other work can be done in between. Returns false if
+    /// there is none, and the next message can be taken.
+    pub(crate) fn go_on(&mut self, fleet: &mut Fleet<'_>) -> Result<bool, Error> {
+        let Kind::Prometheus(intake) = &mut self.kind else { return Ok(false) };
+        let Some(page) = intake.go_on(fleet)? else { return Ok(intake.reading.is_some()) };
+        let trouble = match (page.skipped, page.is_newest && intake.gives_nothing(fleet)) {
+            (Some(why), _) => {
+                Some((Trouble::Skipping, format!("skipping steps that cannot be had from {why}")))
+            }
+            (None, true) if page.histograms > 0 => {
+                Some((Trouble::OnlyHistograms, ONLY_HISTOGRAMS.to_owned()))
+            }
+            (None, true) => Some((Trouble::NoSeries, NO_SERIES.to_owned())),
+            (None, false) => None,
+        };
+        self.health.set(trouble, &mut *fleet.output.observer);
+        Ok(true)
+    }
+
     pub(crate) fn take(&mut self, fleet: &mut Fleet<'_>, message: Message) -> Result<(), Error> {
         match (message, &mut self.kind) {
             (Message::Sample(header, group, sample), Kind::Channel(intake)) => {
@@ -84,23 +124,7 @@ impl Intake {
             (Message::Unreadable(why), _) => {
                 fleet.refuse(Refusal::Unreadable, format_args!("{why}; the line was left out"));
             }
-            (Message::Page(page), Kind::Prometheus(intake)) => {
-                let (skipped, histograms, is_newest) =
-                    (page.skipped.clone(), page.histograms, page.is_newest);
-                intake.take(fleet, page)?;
-                let trouble = match (skipped, is_newest && intake.gives_nothing(fleet)) {
-                    (Some(why), _) => Some((
-                        Trouble::Skipping,
-                        format!("skipping steps that cannot be had from {why}"),
-                    )),
-                    (None, true) if histograms > 0 => {
-                        Some((Trouble::OnlyHistograms, ONLY_HISTOGRAMS.to_owned()))
-                    }
-                    (None, true) => Some((Trouble::NoSeries, NO_SERIES.to_owned())),
-                    (None, false) => None,
-                };
-                self.health.set(trouble, &mut *fleet.output.observer);
-            }
+            (Message::Page(page), Kind::Prometheus(intake)) => intake.start_page(fleet, page)?,
             (Message::Reworded(change), Kind::Prometheus(intake)) => {
                 if change.is_empty && !fleet.series.is_empty() {
                     let folder = self.state_folder.clone().unwrap_or_default();

@@ -3,6 +3,7 @@
 mod channel;
 mod dispatch;
 mod health;
+mod pace;
 mod prometheus;
 
 pub(crate) use dispatch::Intake;

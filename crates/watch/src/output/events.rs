@@ -1,6 +1,6 @@
-//! Passing on each event the moment it opens or closes.
+//! Passing on each event the moment it opens or ends.
 
-use anomalon::{Clock, Event, Status};
+use anomalon::{Clock, Event};
 
 use super::journal::Journal;
 use super::kinds::Kinds;
@@ -14,17 +14,14 @@ pub(crate) struct EventOutput<'a> {
 }
 
 impl EventOutput<'_> {
-    /// Clusters `event`, and gives it to the event file and the observer unless the file has it.
-    pub(crate) fn write(&mut self, mut event: Event, clock: Clock) -> Result<(), Error> {
-        if event.status == Status::Closed {
-            self.kinds.assign(&mut event);
-        }
+    /// Gives `event` to the event file and the observer, unless the file has it.
+    pub(crate) fn write(&mut self, event: &Event, clock: Clock) -> Result<(), Error> {
         if let Some(journal) = &mut self.journal
-            && !journal.add(&event, clock)?
+            && !journal.add(event, clock)?
         {
             return Ok(());
         }
-        self.observer.event(&event, clock).map_err(Error::Observer)
+        self.observer.event(event, clock).map_err(Error::Observer)
     }
 
     /// Whether further events would reach nobody.

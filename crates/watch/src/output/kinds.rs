@@ -13,6 +13,13 @@ pub(crate) struct Kinds {
 }
 
 impl Kinds {
+    /// What stands for the cluster of this `number` even if the catalogue grows: the number of a learned
+    /// kind among those, or minus that of a given one.
+    pub(crate) fn key(&self, number: usize) -> i64 {
+        let before = self.given.as_ref().map_or(0, Catalog::last_number);
+        if number > before { (number - before) as i64 } else { -(number as i64) }
+    }
+
     pub(crate) fn assign(&mut self, event: &mut Event) {
         let has_kinds = matches!(event.kind, EventKind::Collective | EventKind::Discord);
         if !has_kinds || self.given.as_ref().is_some_and(|given| given.recognise(event)) {

@@ -20,6 +20,8 @@ pub(crate) struct Notifier {
     /// The least alert strength that fires.
     pub threshold: f64,
     labels: AddedLabels,
+    /// The address of the live page.
+    link: Option<String>,
 }
 
 /// The outcomes of the posts to one Alertmanager, which are made on another thread.
@@ -30,7 +32,7 @@ struct Posts {
 }
 
 impl Notifier {
-    pub(crate) fn start(options: Alerting, labels: AddedLabels) -> Self {
+    pub(crate) fn start(options: Alerting, labels: AddedLabels, link: Option<String>) -> Self {
         let start = |endpoint| {
             let (sender, outcomes) = mpsc::channel();
             let report = move |outcome| _ = sender.send(outcome);
@@ -40,6 +42,7 @@ impl Notifier {
             alertmanagers: options.endpoints.into_iter().map(start).collect(),
             threshold: options.threshold,
             labels,
+            link,
         }
     }
 
@@ -61,7 +64,8 @@ impl Notifier {
         *incident = fires_under.filter(|_| event.is_some());
         let annotations: Option<Labels> = event.map(|EventSummary { id, summary, .. }| {
             let words = [("summary", format!("{series}: {summary}")), ("event", id.clone())];
-            words.into_iter().chain(figures).collect()
+            let link = self.link.iter().map(|own| ("link", format!("{own}/?event={id}")));
+            words.into_iter().chain(link).chain(figures).collect()
         });
         for (alertmanager, _) in &self.alertmanagers {
             match &annotations {

@@ -13,6 +13,7 @@ use crate::access::Access;
 use crate::error::{BoxError, Error};
 use crate::options::{AddedLabels, Alerting, Options};
 use crate::source::Query;
+use crate::web::Site;
 
 /// These labels are the watcher's own.
 const RESERVED: [&str; 4] = ["alertname", "channel", "incident", "query"];
@@ -32,6 +33,7 @@ pub(super) struct Process {
     pub state: PathBuf,
     pub out: Option<PathBuf>,
     pub listen: Option<SocketAddr>,
+    pub site: Site,
 }
 
 #[derive(Debug, Clone)]
@@ -39,6 +41,8 @@ pub(super) struct Job {
     pub config: Config,
     pub query: Query,
     pub options: Options,
+    /// It is the same if a reload has changed nothing for it.
+    pub fingerprint: u64,
 }
 
 impl QueryFile {
@@ -88,7 +92,12 @@ fn resolve(file: &text::File, folder: &Path) -> Result<(Process, BTreeMap<String
         state: folder.join(&file.state),
         out: file.out.as_ref().map(|own| folder.join(own)),
         listen: file.listen.as_ref().map(address).transpose()?,
+        site: Site {
+            external_url: file.external_url.clone(),
+            token_file: file.feedback_token_file.as_ref().map(|own| folder.join(own)),
+        },
     };
+    process.site.check().map_err(|why| why.to_string())?;
     let mut options = Options::default();
     options.checkpoint_every =
         duration("checkpoint_every", &file.checkpoint_every)?.unwrap_or(options.checkpoint_every);
@@ -121,7 +130,11 @@ fn resolve(file: &text::File, folder: &Path) -> Result<(Process, BTreeMap<String
     for (name, query) in &file.queries {
         let options = options.clone().with_state(process.state.join("queries").join(name));
         let job = job(name, query, server.clone(), options, folder);
-        jobs.insert(name.clone(), job.map_err(|why| format!("queries.{name}: {why}"))?);
+        let (config, polled, options) = job.map_err(|why| format!("queries.{name}: {why}"))?;
+        jobs.insert(
+            name.clone(),
+            Job { config, query: polled, options, fingerprint: file.fingerprint(query, folder) },
+        );
     }
     if jobs.is_empty() {
         Err("it has no query; add one as [queries.NAME]".to_owned())
@@ -158,7 +171,7 @@ fn job(
     mut query: Query,
     mut options: Options,
     folder: &Path,
-) -> Result<Job, BoxError> {
+) -> Result<(Config, Query, Options), BoxError> {
     // The name is also that of a folder, on systems that ignore case too.
     let is_plain =
         |own: u8| own.is_ascii_lowercase() || own.is_ascii_digit() || b"_-".contains(&own);
@@ -204,7 +217,7 @@ fn job(
     let mut config = Config::default();
     config.merge_toml(&text.settings.to_string()).map_err(|why| format!("settings: {why}"))?;
     config.check().map_err(|why| format!("settings: {why}"))?;
-    Ok(Job { config, query, options })
+    Ok((config, query, options))
 }
 
 fn duration(key: &str, text: &Option<String>) -> Result<Option<Duration>, String> {

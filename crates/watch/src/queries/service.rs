@@ -1,4 +1,4 @@
-//! Running the queries of a file: a watcher on a thread for each, started again when the file is reloaded.
+//! Running the queries of a file: a watcher on a thread for each, started again when a reload changes it.
 //!
 //! Each has a state folder of its own, so a reload is to it what a restart is, and is as safe to interrupt.
 
@@ -12,7 +12,6 @@ use anomalon::{Clock, Event, Pipeline};
 use anomalon_prometheus::{Labels, Page};
 
 use super::file::{Job, QueryFile};
-use crate::board::Board;
 use crate::error::{BoxError, Error};
 use crate::intake::Trouble;
 use crate::metrics::TROUBLE;
@@ -21,6 +20,7 @@ use crate::options::Shared;
 use crate::output::EventFile;
 use crate::source::Source;
 use crate::watcher::Watcher;
+use crate::web::Board;
 
 const TICK: Duration = Duration::from_millis(50);
 /// A query that has stopped is started again after this long.
@@ -93,8 +93,11 @@ impl QueryFile {
         std::thread::scope(|scope| {
             let mut observer = Named(&observer, String::new());
             let file = self.process.out.as_deref().map(EventFile::open).transpose()?;
-            let board =
-                self.process.listen.map(|own| Board::serve(own, &mut observer)).transpose()?;
+            let board = self
+                .process
+                .listen
+                .map(|own| Board::serve(own, self.process.site.clone(), &mut observer))
+                .transpose()?;
             let mut service = Service {
                 scope,
                 observer,
@@ -102,7 +105,7 @@ impl QueryFile {
                 slots: BTreeMap::new(),
             };
             let outcome = service.run(&self, stop, reload);
-            outcome.and(service.stop_all())
+            outcome.and(stop_all(service.slots))
         })
     }
 }
@@ -115,6 +118,11 @@ impl<'scope, O: Observer + Send> Service<'scope, '_, O> {
         reload: &AtomicBool,
     ) -> Result<(), Error> {
         self.show_reload(true);
+        // Feedback must not pass over a query that has yet to start.
+        self.shared
+            .board
+            .iter()
+            .for_each(|board| file.jobs.keys().for_each(|name| drop(board.join(name))));
         for (name, job) in &file.jobs {
             let state = self.start(name, job).map_err(in_query(name))?;
             self.slots.insert(name.clone(), Slot { job: job.clone(), earlier: None, state });
@@ -174,10 +182,10 @@ impl<'scope, O: Observer + Send> Service<'scope, '_, O> {
         let labels =
             Labels::from_iter([("query", &*name), ("reason", Trouble::Unreachable.name())]);
         page.gauge(TROUBLE.0, TROUBLE.1, [(labels, 1.0)]);
-        self.shared
-            .board
-            .iter()
-            .for_each(|own| own.show(&name, Some((page.clone(), vec![error.to_string()]))));
+        if let Some(board) = &self.shared.board {
+            board.remove(&name);
+            board.show(&name, (page, vec![error.to_string()]));
+        }
         self.slots
             .insert(name, Slot { job, earlier: None, state: State::StoppedAt(Instant::now()) });
     }
@@ -188,7 +196,7 @@ impl<'scope, O: Observer + Send> Service<'scope, '_, O> {
                 true => Ok(file),
                 false => Err(Error::QueryFile {
                     path: file.path,
-                    why: "state, out and listen change only at a restart".to_owned(),
+                    why: "state, out, listen, external_url and feedback_token_file change only at a restart".to_owned(),
                 }),
             });
         self.show_reload(read.is_ok());
@@ -196,19 +204,26 @@ impl<'scope, O: Observer + Send> Service<'scope, '_, O> {
             Ok(file) => file,
             Err(error) => return self.observer.warning(&format!("{error}; going on as before")),
         };
+        let is_changed = |name: &String, slot: &mut Slot<'_>| {
+            matches!(slot.state, State::StoppedAt(_))
+                || file.jobs.get(name).is_none_or(|own| own.fingerprint != slot.job.fingerprint)
+        };
+        let changed: BTreeMap<_, _> = self.slots.extract_if(.., is_changed).collect();
         let mut earlier: BTreeMap<_, _> =
-            self.slots.iter().map(|(name, own)| (name.clone(), own.job.clone())).collect();
-        if let Err(error) = self.stop_all() {
+            changed.iter().map(|(name, own)| (name.clone(), own.job.clone())).collect();
+        if let Err(error) = stop_all(changed) {
             // What a query has had since its last checkpoint is asked for again.
             self.observer.warning(&error.to_string());
         }
         let count = file.jobs.len();
         for (name, job) in file.jobs {
-            let before = earlier.remove(&name);
-            self.launch(name, job, before);
+            if !self.slots.contains_key(&name) {
+                let before = earlier.remove(&name).filter(|own| own.fingerprint != job.fingerprint);
+                self.launch(name, job, before);
+            }
         }
         for name in earlier.keys() {
-            self.shared.board.iter().for_each(|own| own.show(name, None));
+            self.shared.board.iter().for_each(|own| own.remove(name));
             self.observer.note(&format!("{name} is no longer watched; its state is kept"));
         }
         self.observer.note(&format!(
@@ -222,21 +237,19 @@ impl<'scope, O: Observer + Send> Service<'scope, '_, O> {
         let mut page = Page::default();
         let help = "1 if the last reload of the file of queries took effect in full.";
         page.gauge("anomalon_reload_successful", help, [(Labels::default(), is_sound.into())]);
-        self.shared.board.iter().for_each(|own| own.show("", Some((page.clone(), Vec::new()))));
+        self.shared.board.iter().for_each(|own| own.show("", (page.clone(), Vec::new())));
     }
+}
 
-    /// Stops every query, and gives the first failure.
-    fn stop_all(&mut self) -> Result<(), Error> {
-        for slot in self.slots.values() {
-            if let State::Running(stop, _) = &slot.state {
-                stop.store(true, Ordering::Relaxed);
-            }
+/// Stops the queries of these `slots`, and gives the first failure.
+fn stop_all(slots: BTreeMap<String, Slot<'_>>) -> Result<(), Error> {
+    for slot in slots.values() {
+        if let State::Running(stop, _) = &slot.state {
+            stop.store(true, Ordering::Relaxed);
         }
-        let stopped = std::mem::take(&mut self.slots)
-            .into_iter()
-            .map(|(name, own)| own.state.stop().map_err(in_query(&name)));
-        stopped.collect::<Vec<_>>().into_iter().collect()
     }
+    let stopped = slots.into_iter().map(|(name, own)| own.state.stop().map_err(in_query(&name)));
+    stopped.collect::<Vec<_>>().into_iter().collect()
 }
 
 impl State<'_> {

@@ -1,9 +1,10 @@
 //! The file of queries as it is written. `docs/queries.md` describes it.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 pub(super) const VERSION: i64 = 1;
 
@@ -15,6 +16,8 @@ pub(super) struct File {
     pub state: PathBuf,
     pub out: Option<PathBuf>,
     pub listen: Option<String>,
+    pub external_url: Option<String>,
+    pub feedback_token_file: Option<PathBuf>,
     pub checkpoint_every: Option<String>,
     pub prometheus: Server,
     #[serde(default)]
@@ -22,7 +25,7 @@ pub(super) struct File {
     pub queries: BTreeMap<String, Query>,
 }
 
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Server {
     pub url: String,
@@ -35,7 +38,7 @@ pub(super) struct Server {
     pub headers: BTreeMap<String, String>,
 }
 
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Query {
     pub promql: String,
@@ -54,11 +57,41 @@ pub(super) struct Query {
     pub settings: toml::Table,
 }
 
-#[derive(Deserialize)]
+#[derive(Serialize, Deserialize)]
 #[serde(untagged, expecting = "expected true, false or a list of labels")]
 pub(super) enum Peers {
     All(bool),
     Sharing(Vec<String>),
+}
+
+impl File {
+    /// A hash of all that `query` runs with, the files in `folder` included.
+    pub(super) fn fingerprint(&self, query: &Query, folder: &Path) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        serde_json::to_string(&(
+            query,
+            &self.prometheus,
+            &self.alertmanager,
+            &self.checkpoint_every,
+        ))
+        .ok()
+        .hash(&mut hasher);
+        let servers = self.alertmanager.iter().chain([&self.prometheus]);
+        let paths = servers.flat_map(|own| {
+            [
+                &own.ca_file,
+                &own.client_certificate,
+                &own.client_key,
+                &own.basic_auth_file,
+                &own.token_file,
+            ]
+        });
+        paths
+            .chain([&query.catalog])
+            .flatten()
+            .for_each(|path| std::fs::read(folder.join(path)).ok().hash(&mut hasher));
+        hasher.finish()
+    }
 }
 
 /// The file that `text` is, or where and why it is none. No string of the text is shown, as it may be a secret.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anomalon::Header;
 use anomalon_prometheus::RangeSeries;
@@ -98,8 +98,16 @@ impl Drop for Producer {
 }
 
 impl Consumer {
-    pub(crate) fn receive(&self, timeout: Duration) -> Result<Message, RecvTimeoutError> {
-        self.messages.recv_timeout(timeout)
+    /// The next message, and how long it was waited for.
+    pub(crate) fn receive(
+        &self,
+        timeout: Duration,
+    ) -> (Result<Message, RecvTimeoutError>, Duration) {
+        if let Ok(message) = self.messages.try_recv() {
+            return (Ok(message), Duration::ZERO);
+        }
+        let start = Instant::now();
+        (self.messages.recv_timeout(timeout), start.elapsed())
     }
 
     /// How the source ended. Call it once the messages have run out.

@@ -24,7 +24,7 @@ impl Sender {
     /// Sends one row of the series that `header` describes, with one value for each channel and
     /// NaN where one is missing. A row that does not fit `header` is counted as unreadable.
     ///
-    /// Each series must come in order of time. `at.row` is the row's place in your whole input,
+    /// Each series must come [about in order](crate::Options::with_reorder) of time. `at.row` is the row's place in your whole input,
     /// counted from 0 at each start; the watcher makes the numbers go on from its checkpoint.
     ///
     /// # Errors

@@ -1,0 +1,116 @@
+//! What a service that runs many streams for operators needs of one, beside judging its rows.
+
+use anomalon_core::{Clock, Event, Mark, Row, Time, robust};
+
+use super::stream::{Phase, Stream};
+use crate::alerting::{Alerts, Pager};
+use crate::config::{SOONEST_SHIFT, Train};
+use crate::error::Error;
+use crate::sink::Sink;
+use crate::snapshot;
+use crate::time::Calendar;
+
+impl Stream {
+    /// At most so many of its latest `rows`, oldest first, for a plot. The last few hundred are as
+    /// they have been judged so far. Earlier ones have only a time and rounded values.
+    pub fn recent(&self, rows: usize) -> Vec<Row> {
+        let Some(engine) = self.engine() else { return Vec::new() };
+        let mut all = Vec::new();
+        // Among peers, the history holds only how the series differed from them.
+        let grid = engine.grid.filter(|_| !self.is_among_peers);
+        if let Some((grid, oldest)) = grid.zip(engine.buffer.heads(0, u64::MAX).next()) {
+            let tz = if self.header.clock == Clock::Utc { &*self.stages.controls.tz } else { "" };
+            let zone = Calendar::new(tz, &[], Clock::Civil).ok();
+            let row = |(slot, values): (u64, Vec<f64>)| {
+                let time = zone.as_ref()?.instant(grid.time(slot))?;
+                Some(Row::unjudged(Mark::new(oldest.at().row, Some(time)), values))
+            };
+            let mut earlier = engine.history.rows();
+            earlier.retain(|own| own.0 < oldest.slot);
+            all.extend(earlier.drain(earlier.len().saturating_sub(rows)..).filter_map(row));
+        }
+        let borrowed = engine.borrowed_rows.saturating_sub(engine.buffer.first);
+        all.extend(engine.buffer.rows().skip(borrowed as usize));
+        all.split_off(all.len().saturating_sub(rows))
+    }
+
+    /// The open gap that there would be if no value came up to `time`. It has the id of the gap that a
+    /// later row would close. The stream is not changed, so earlier rows may still come.
+    pub fn gap_until(&self, time: Time) -> Option<Event> {
+        let engine = self.engine()?;
+        let slot = engine.grid?.slot(engine.calendar.wall(time));
+        let gap = engine.gaps.until(slot.saturating_add(1))?;
+        let at = Mark::new(gap.before.row, Some(time));
+        let gap = engine.real(gap, at)?;
+        Some(engine.builder.open_gap(gap.before, gap.steps, engine.raise(at)))
+    }
+
+    /// Fitting the stages takes far longer than judging a row. If an automatic warm-up is due to end
+    /// with the `next` row, this asks `has_time`, given the number of values to learn from. If it has not,
+    /// that row joins the warm-up.
+    pub fn put_off_fit_unless(&mut self, next: Mark, has_time: impl FnOnce(usize) -> bool) {
+        if let Phase::WarmingUp(warm_up) = &self.phase {
+            let is_due = self.stages.train == Train::Auto && warm_up.ends_before(next);
+            self.is_fit_put_off = is_due && !has_time(warm_up.values.len());
+        }
+    }
+
+    /// Closes the anomaly that is under way as a level shift, and takes its rows as the new normal.
+    /// Returns what [`undo_adoption`](Self::undo_adoption) needs.
+    ///
+    /// It does nothing and returns `None` during the warm-up, and until an anomaly has lasted 30 rows.
+    ///
+    /// # Errors
+    ///
+    /// If a stage fails, or cannot be saved.
+    pub fn adopt_change(&mut self, sink: &mut dyn Sink) -> Result<Option<Vec<u8>>, Error> {
+        let Phase::Running(engine) = &mut self.phase else { return Ok(None) };
+        let end = engine.buffer.end();
+        let running = engine.episodes.running(end);
+        let Some(episode) = running.filter(|own| end - own.first >= SOONEST_SHIFT as u64) else {
+            return Ok(None);
+        };
+        let (first, rows) = (episode.first, end - episode.first);
+        // Steps between rows, since the forecasts are still those of the old level.
+        let noise = |channel: usize, first: u64, last: u64| {
+            let values: Vec<f64> =
+                engine.buffer.seen(channel, first, last).map(|own| own.value).collect();
+            robust::median(values.windows(2).map(|pair| (pair[1] - pair[0]).abs()))
+        };
+        let growth = |channel: usize| {
+            let ratio = noise(channel, first, end)? / noise(channel, 0, first.checked_sub(1)?)?;
+            Some(ratio.max(1.0)).filter(|own| own.is_finite())
+        };
+        let channels: Vec<_> = episode.joined.keys().map(|&own| (own, growth(own))).collect();
+        engine.flush(true, sink)?;
+        let before = self.snapshot()?;
+        if let Phase::Running(engine) = &mut self.phase {
+            channels.into_iter().for_each(|(channel, growth)| engine.adopt(channel, rows, growth));
+        }
+        Ok(Some(before))
+    }
+
+    /// Closes its events, and goes back to what it knew `before` a change was adopted. If the series is
+    /// still at the new level, that is a new anomaly.
+    ///
+    /// # Errors
+    ///
+    /// If `before` cannot be restored, in which case nothing changes, or if a stage fails.
+    pub fn undo_adoption(&mut self, before: &[u8], sink: &mut dyn Sink) -> Result<(), Error> {
+        let earlier = snapshot::restore(&self.stages, before)?;
+        let is_alike =
+            earlier.header == self.header && earlier.is_among_peers == self.is_among_peers;
+        let (Phase::Running(engine), Phase::Running(mut old), true) =
+            (&mut self.phase, earlier.phase, is_alike)
+        else {
+            return Ok(());
+        };
+        engine.flush(false, sink)?;
+        // The rows since then were no gap, and the alerts of then must not keep it from paging.
+        (old.gaps, old.is_silent, old.calendar) =
+            (engine.gaps.clone(), engine.is_silent, engine.calendar.clone());
+        (old.pager, old.alerts) = (Pager::default(), Alerts::default());
+        *engine = old;
+        Ok(())
+    }
+}

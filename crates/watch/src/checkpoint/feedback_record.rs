@@ -1,0 +1,82 @@
+//! The stored forms of feedback, which follow the rules of [`record`](super::record).
+
+use serde::{Deserialize, Serialize};
+
+use super::record::{Nanos, Text};
+
+/// The file of all the feedback that has been given and undone.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(crate) struct LogRecord {
+    pub version: u32,
+    pub actions: Vec<ActionRecord>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct ActionRecord {
+    /// How far the source had been read: a channel's number of rows, or a query's last step.
+    pub position: Text<i64>,
+    pub change: ChangeRecord,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum ChangeRecord {
+    Give(EntryRecord),
+    /// The id of an entry.
+    Undo(String),
+}
+
+/// The feedback that is in force at a checkpoint, after so many actions of the file were `applied`.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct FeedbackRecord {
+    pub applied: usize,
+    pub entries: Vec<EntryRecord>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct EntryRecord {
+    pub id: String,
+    /// When it was given, and what it says, for people to read.
+    pub given: String,
+    pub words: String,
+    pub verdict: VerdictRecord,
+    pub targets: Vec<TargetRecord>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum VerdictRecord {
+    Normal,
+    NewLevel,
+    Name(String),
+    /// Of every series whose name contains `series`.
+    Maintenance {
+        from: Nanos,
+        to: Nanos,
+        series: String,
+    },
+}
+
+/// An event that feedback is about.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct TargetRecord {
+    pub event: String,
+    pub series: String,
+    /// The number of a learned kind, or minus that of one in the catalogue.
+    pub cluster: Option<i64>,
+    pub extent: ExtentRecord,
+}
+
+/// How far an event has gone from what was expected, and for how long.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct ExtentRecord {
+    /// Its main channel. A gap has none.
+    pub channel: Option<String>,
+    /// Neither is negative.
+    pub below: Text<f64>,
+    pub above: Text<f64>,
+    pub steps: u64,
+}

@@ -1,0 +1,98 @@
+//! What the feedback that is in force says of a sample, an alert or an event.
+
+use anomalon::{Event, Span, Time};
+
+use super::{Extent, Target, Verdict};
+pub(crate) use crate::checkpoint::feedback_record::FeedbackRecord as InForce;
+
+/// After maintenance, a series has this many steps to come back before it counts as silent. It is the
+/// shortest gap that a stream reports.
+const STEPS_TO_RETURN: f64 = 10.0;
+
+impl InForce {
+    /// The first and last times of each maintenance of `series`.
+    fn maintenance(&self, series: &str) -> impl Iterator<Item = (Time, Time)> {
+        self.entries.iter().filter_map(move |entry| match &entry.verdict {
+            Verdict::Maintenance { from, to, series: part } if series.contains(part) => {
+                Some((from.time(), to.time()))
+            }
+            _ => None,
+        })
+    }
+
+    /// Whether `series` is under maintenance at `time`. If it has no value then, give its `step`.
+    pub(crate) fn is_maintenance(&self, series: &str, time: Time, step: Option<Span>) -> bool {
+        let grace = step.map_or(Span::from_nanos(0), |step| step.times(STEPS_TO_RETURN));
+        self.maintenance(series).any(|(from, to)| from <= time && time <= to + grace)
+    }
+
+    /// Whether `gap` is only that of samples which were left out for maintenance.
+    pub(crate) fn explains(&self, gap: &Event, step: Option<Span>) -> bool {
+        let Some(((start, end), step)) = gap.start.time.zip(gap.end.time).zip(step) else {
+            return false;
+        };
+        let mut stretches: Vec<_> =
+            self.maintenance(&gap.series).filter(|own| own.0 < end && own.1 > start).collect();
+        stretches.sort_unstable();
+        let is_short = |from: Time, to: Time| to - from <= step.times(STEPS_TO_RETURN);
+        let reached = stretches
+            .iter()
+            .try_fold(start, |reached, own| is_short(reached, own.0).then(|| reached.max(own.1)));
+        !stretches.is_empty() && reached.is_some_and(|reached| is_short(reached, end))
+    }
+
+    /// Whether the event with this `id` in `series` was marked as normal, or is so far like one that was.
+    pub(crate) fn is_normal(&self, series: &str, id: &str, extent: &Extent) -> bool {
+        let entries = self.entries.iter().filter(|entry| entry.verdict == Verdict::Normal);
+        let mut targets =
+            entries.flat_map(|entry| &entry.targets).filter(|own| own.series == series);
+        targets.any(|own| {
+            if own.event == id { own.extent.covers_size(extent) } else { own.extent.covers(extent) }
+        })
+    }
+
+    /// Notes that the event with this `id` has lasted so many `steps`, if there is feedback on it.
+    pub(crate) fn follow(&mut self, id: &str, steps: u64) {
+        let targets = self.entries.iter_mut().flat_map(|entry| &mut entry.targets);
+        targets
+            .filter(|own| own.event == id)
+            .for_each(|own| own.extent.steps = own.extent.steps.max(steps));
+    }
+
+    /// Completes the targets that are `event`, which has closed with this `cluster` and `extent`. Then names it
+    /// after the latest named one that it is like.
+    pub(crate) fn name_closed(&mut self, event: &mut Event, cluster: Option<i64>, extent: &Extent) {
+        let is_it =
+            |target: &Target| target.event == event.id || event.merged.contains(&target.event);
+        for target in
+            self.entries.iter_mut().flat_map(|entry| &mut entry.targets).filter(|own| is_it(own))
+        {
+            (target.cluster, target.extent.steps) =
+                (cluster, target.extent.steps.max(extent.steps));
+        }
+        let is_like = |target: &Target| match (target.cluster, cluster) {
+            (Some(own), Some(other)) => own == other,
+            _ => {
+                target.series == event.series
+                    && target.extent.covers(extent)
+                    && extent.covers(&target.extent)
+            }
+        };
+        let named = |is_wanted: &dyn Fn(&Target) -> bool| {
+            self.entries.iter().rev().find_map(|entry| match &entry.verdict {
+                Verdict::Name(name) if entry.targets.iter().any(is_wanted) => Some(name.clone()),
+                _ => None,
+            })
+        };
+        if let Some(name) = named(&is_it).or_else(|| named(&is_like)) {
+            // What a catalogue has said gives way.
+            let said = ["; looks like ", "; new kind"]
+                .iter()
+                .filter_map(|own| event.summary.find(own))
+                .min();
+            event.summary.truncate(said.unwrap_or(event.summary.len()));
+            event.summary += &format!("; looks like {name}");
+            event.cluster_name = Some(name);
+        }
+    }
+}

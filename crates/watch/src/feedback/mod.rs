@@ -1,0 +1,18 @@
+//! What operators say of events: that one was normal, or real, or a new level; and maintenance.
+//!
+//! Each word is added to a log on the disk, with how far the source had been read, before it takes effect.
+//! After a crash it takes effect again at the same sample, so the same events come again.
+
+mod extent;
+mod in_force;
+mod log;
+mod request;
+
+pub(crate) use extent::Extent;
+pub(crate) use in_force::InForce;
+pub(crate) use log::Log;
+pub(crate) use request::{Refusal, Request};
+
+pub(crate) use crate::checkpoint::feedback_record::{
+    ChangeRecord as Change, EntryRecord as Entry, TargetRecord as Target, VerdictRecord as Verdict,
+};

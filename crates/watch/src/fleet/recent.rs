@@ -1,0 +1,74 @@
+//! The events that the live page shows and that feedback can be about.
+
+use anomalon::{Event, EventKind, Mark, Status};
+
+use crate::checkpoint::record::{Nanos, RecentRecord};
+use crate::feedback::Extent;
+
+const KINDS: [EventKind; 5] = [
+    EventKind::Point,
+    EventKind::Collective,
+    EventKind::Discord,
+    EventKind::LevelShift,
+    EventKind::Gap,
+];
+
+#[derive(Debug, Clone)]
+pub(crate) struct Recent {
+    /// It has only the fields that are stored, and its end follows the rows while it is open.
+    pub event: Event,
+    /// As [`Kinds::key`](crate::output::Kinds::key) gives it.
+    pub cluster: Option<i64>,
+    pub extent: Extent,
+}
+
+impl Recent {
+    pub(super) fn new(event: &Event, cluster: Option<i64>, extent: Extent) -> Self {
+        Self::from_record(record(event, cluster, extent))
+    }
+
+    pub(super) fn from_record(record: RecentRecord) -> Self {
+        let [start, end, alert] =
+            record.marks.map(|(row, time)| Mark::new(row, time.map(Nanos::time)));
+        let kind = KINDS
+            .into_iter()
+            .find(|own| own.name() == record.kind)
+            .unwrap_or(EventKind::Collective);
+        let mut event = Event::new(kind, start, end);
+        (event.id, event.incident, event.series) = (record.id, record.incident, record.series);
+        (event.alert, event.channels, event.summary) = (alert, record.channels, record.summary);
+        event.status = if record.is_open { Status::Open } else { Status::Closed };
+        event.main_channel.clone_from(&record.extent.channel);
+        Self { event, cluster: record.cluster, extent: record.extent }
+    }
+
+    pub(super) fn to_record(&self) -> RecentRecord {
+        record(&self.event, self.cluster, self.extent.clone())
+    }
+
+    pub(crate) fn is_open(&self) -> bool {
+        self.event.status == Status::Open
+    }
+
+    /// The line that withdraws it, and says `why`.
+    pub(super) fn withdrawal(&self, why: &str) -> Event {
+        let mut event = self.event.clone();
+        (event.status, event.summary) = (Status::Withdrawn, why.to_owned());
+        event
+    }
+}
+
+fn record(event: &Event, cluster: Option<i64>, extent: Extent) -> RecentRecord {
+    RecentRecord {
+        id: event.id.clone(),
+        incident: event.incident.clone(),
+        series: event.series.clone(),
+        kind: event.kind.name().to_owned(),
+        is_open: event.status == Status::Open,
+        marks: [event.start, event.end, event.alert].map(|own| (own.row, own.time.map(Nanos::of))),
+        channels: event.channels.clone(),
+        summary: event.summary.clone(),
+        cluster,
+        extent,
+    }
+}

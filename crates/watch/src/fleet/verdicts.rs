@@ -1,0 +1,225 @@
+//! Taking feedback, and putting it into effect.
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+
+use super::members::Fleet;
+use super::recent::Recent;
+use super::series::Results;
+use crate::checkpoint::record::NewLevelRecord;
+use crate::error::Error;
+use crate::feedback::{Change, Entry, Refusal, Request, Target, Verdict};
+
+/// A new level can be undone for this many rows. By then its stream would have adopted it unasked.
+const ROWS_TO_UNDO: u64 = 1000;
+
+/// An operator's word that a series is at a new level.
+#[derive(Debug)]
+pub(crate) struct NewLevel {
+    /// The id of that feedback.
+    feedback: String,
+    /// Once the level is adopted: what the stream knew before, and how many rows it had.
+    before: Option<(Vec<u8>, u64)>,
+}
+
+impl NewLevel {
+    pub(super) fn from_record(NewLevelRecord { feedback, before }: NewLevelRecord) -> Self {
+        Self {
+            feedback,
+            before: before.map(|(text, rows)| (STANDARD.decode(text).unwrap_or_default(), rows)),
+        }
+    }
+
+    pub(super) fn to_record(&self) -> NewLevelRecord {
+        let before = self.before.as_ref().map(|(bytes, rows)| (STANDARD.encode(bytes), *rows));
+        NewLevelRecord { feedback: self.feedback.clone(), before }
+    }
+
+    /// Whether the stream has yet to see enough of the new level to learn it.
+    pub(super) fn is_waiting(&self) -> bool {
+        self.before.is_none()
+    }
+}
+
+impl Fleet<'_> {
+    /// Every event that is remembered.
+    pub(crate) fn recent(&self) -> impl Iterator<Item = &Recent> {
+        self.ended.iter().chain(self.series.values().flat_map(|own| &own.events))
+    }
+
+    /// Stores `request`, and returns its words. `None` if it is about no event or series here.
+    pub(crate) fn give(&mut self, request: &Request) -> Result<Option<String>, Refusal> {
+        if let Some(entry) = self.log.entries().iter().find(|own| own.id == request.id) {
+            return Ok(Some(entry.words.clone()));
+        }
+        let (subject, targets) = match (&request.event, &request.verdict) {
+            (Some((id, whole_incident)), verdict) => {
+                let Some(Recent { event, .. }) = self.recent().find(|own| own.event.id == *id)
+                else {
+                    return Ok(None);
+                };
+                let is_meant = |own: &&Recent| {
+                    own.event.id == *id || (*whole_incident && own.event.incident == event.incident)
+                };
+                let targets = self.targets(self.recent().filter(is_meant), verdict)?;
+                let others = match targets.len() - 1 {
+                    0 => String::new(),
+                    count => format!(", and {count} more of its incident"),
+                };
+                (format!("{}: {}{others}", event.series, event.summary), targets)
+            }
+            (None, Verdict::Maintenance { series, .. })
+                if !series.is_empty() && !self.series.keys().any(|name| name.contains(series)) =>
+            {
+                return Ok(None);
+            }
+            (None, _) => (String::new(), Vec::new()),
+        };
+        let (id, words, verdict) =
+            (request.id.clone(), request.words(&subject), request.verdict.clone());
+        let given = format!("{:.0}", jiff::Timestamp::now());
+        self.log
+            .add(Change::Give(Entry { id, given, words: words.clone(), verdict, targets }))
+            .map_err(Refusal::NotStored)?;
+        self.output.observer.note(&format!("feedback {}: {words}", request.id));
+        Ok(Some(words))
+    }
+
+    /// Those of `events` that this `verdict` can be given on, which are at least one.
+    fn targets<'r>(
+        &self,
+        events: impl Iterator<Item = &'r Recent>,
+        verdict: &Verdict,
+    ) -> Result<Vec<Target>, Refusal> {
+        let is_under_way = |Recent { event, .. }: &&Recent| {
+            self.series
+                .get(&event.series)
+                .is_some_and(|own| own.alert.under_way()[0] == Some(&event.id))
+        };
+        let target = |Recent { event, cluster, extent }: &Recent| Target {
+            event: event.id.clone(),
+            series: event.series.clone(),
+            cluster: *cluster,
+            extent: extent.clone(),
+        };
+        let targets: Vec<_> = events
+            .filter(|own| *verdict != Verdict::NewLevel || is_under_way(own))
+            .map(target)
+            .collect();
+        let contradicts = |entry: &&Entry| {
+            matches!(
+                (&entry.verdict, verdict),
+                (Verdict::Normal, Verdict::Name(_)) | (Verdict::Name(_), Verdict::Normal)
+            ) && entry
+                .targets
+                .iter()
+                .any(|own| targets.iter().any(|other| other.event == own.event))
+        };
+        match self.log.entries().into_iter().find(contradicts) {
+            Some(Entry { id, words, .. }) => Err(Refusal::Invalid(format!(
+                "first undo feedback {id}, which says otherwise ({words})"
+            ))),
+            None if targets.is_empty() => Err(Refusal::Invalid(
+                "only an anomaly that is still under way can be a new level".to_owned(),
+            )),
+            None => Ok(targets),
+        }
+    }
+
+    /// Undoes the feedback with this `id`, and returns its words. `None` if there is none here.
+    pub(crate) fn undo(&mut self, id: &str) -> Result<Option<String>, Refusal> {
+        let Some(words) =
+            self.log.entries().iter().find(|own| own.id == id).map(|own| own.words.clone())
+        else {
+            return Ok(None);
+        };
+        self.log.add(Change::Undo(id.to_owned())).map_err(Refusal::NotStored)?;
+        self.output.observer.note(&format!("feedback {id} is undone"));
+        Ok(Some(words))
+    }
+
+    /// Puts the feedback into effect that is due at this `position` of the source. Returns whether there was any.
+    pub(crate) fn apply_feedback(&mut self, position: i64) -> Result<bool, Error> {
+        self.log.position = position;
+        let before = self.feedback.applied;
+        while let Some(change) = self.log.due(self.feedback.applied).cloned() {
+            self.feedback.applied += 1;
+            match change {
+                Change::Give(entry) => {
+                    self.feedback.entries.push(entry.clone());
+                    for Target { series: name, .. } in &entry.targets {
+                        if let Some(series) =
+                            self.series.get_mut(name).filter(|_| entry.verdict == Verdict::NewLevel)
+                        {
+                            series.new_level =
+                                Some(NewLevel { feedback: entry.id.clone(), before: None });
+                            self.adopt_if_asked(name)?;
+                        }
+                        self.update_alerts(name);
+                    }
+                }
+                Change::Undo(id) => {
+                    let undone: Vec<_> =
+                        self.feedback.entries.extract_if(.., |own| own.id == id).collect();
+                    undone
+                        .iter()
+                        .flat_map(|own| &own.targets)
+                        .try_for_each(|own| self.take_back(&own.series, &id))?;
+                }
+            }
+        }
+        Ok(self.feedback.applied > before)
+    }
+
+    /// Has the series called `name` adopt the level that an operator has accepted, as soon as it can.
+    pub(super) fn adopt_if_asked(&mut self, name: &str) -> Result<(), Error> {
+        let Some(series) = self.series.get_mut(name) else { return Ok(()) };
+        let (rows, is_over) = (series.stream.rows(), series.alert.under_way()[0].is_none());
+        series.new_level.take_if(|own| {
+            own.before.as_ref().map_or(is_over, |before| rows > before.1 + ROWS_TO_UNDO)
+        });
+        // The stream has taken an outage as normal already, so it is enough that its alert stays muted.
+        let can_adopt = series.alert.outage().is_none();
+        let Some(asked) = series.new_level.as_mut().filter(|own| own.is_waiting() && can_adopt)
+        else {
+            return Ok(());
+        };
+        let mut results = Results::default();
+        match series.stream.adopt_change(&mut results) {
+            Ok(None) => return Ok(()),
+            Ok(Some(before)) => asked.before = Some((before, rows)),
+            Err(error) => {
+                series.new_level = None;
+                self.output
+                    .observer
+                    .warning(&format!("{name}: cannot adopt its new level: {error}"));
+            }
+        }
+        series.alert.accept_level();
+        self.publish(name, results, false)
+    }
+
+    /// Takes back what the feedback with this `id` has done to the series called `name`.
+    fn take_back(&mut self, name: &str, id: &str) -> Result<(), Error> {
+        let mut results = Results::default();
+        if let Some(series) = self.series.get_mut(name)
+            && let Some((before, _)) =
+                series.new_level.take_if(|own| own.feedback == id).and_then(|own| own.before)
+            && let Err(error) = series.stream.undo_adoption(&before, &mut results)
+        {
+            self.output
+                .observer
+                .warning(&format!("{name}: cannot go back to its old level: {error}"));
+        }
+        self.publish(name, results, false)
+    }
+
+    /// Keeps the series called `name` from paging, as it is under maintenance.
+    pub(super) fn hush(&mut self, name: &str) {
+        let Some(series) = self.series.get_mut(name) else { return };
+        series.alert.hush();
+        if let Some(notifier) = &self.notifier {
+            series.alert.notify(notifier, name, &series.labels, false);
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! Writing checkpoints without holding up the samples for long.
+
+use std::io::Write;
+use std::time::Duration;
+
+use rayon::prelude::*;
+
+use crate::checkpoint::folder::StateFolder;
+use crate::checkpoint::format::{RELEASE, write_manifest, write_series};
+use crate::checkpoint::record::{GroupsRecord, Manifest};
+use crate::error::{BoxError, Error};
+use crate::fleet::{Fleet, Series};
+use crate::intake::Intake;
+use crate::output::Journal;
+use crate::schedule::Schedule;
+
+/// The series are encoded in parallel, this many at a time.
+const BATCH: usize = 64;
+
+pub(crate) struct Saver {
+    folder: StateFolder,
+    pub schedule: Schedule,
+    /// Why the last checkpoint could not be written.
+    pub failure: Option<String>,
+}
+
+impl Saver {
+    pub(crate) fn new(folder: StateFolder, every: Duration) -> Self {
+        Self { folder, schedule: Schedule::after(every), failure: None }
+    }
+
+    /// Begins a checkpoint if one is due, and reports on the last once it is on the disk.
+    pub(crate) fn tend(&mut self, fleet: &mut Fleet<'_>, intake: &Intake) {
+        if self.folder.is_busy() {
+            return;
+        }
+        let mut outcome = self.folder.wait();
+        if let Some(started) = self.schedule.start().filter(|_| outcome.is_none()) {
+            outcome = self.begin(fleet, intake).err().map(Err);
+            self.schedule.finish(started);
+        }
+        let Some(outcome) = outcome else { return };
+        let failure = outcome.err().map(|error| error.to_string());
+        if let Some(message) = &failure {
+            if failure != self.failure {
+                fleet.output.observer.warning(message);
+            }
+            fleet.counts.failed_checkpoints += 1;
+            self.schedule.mark_changed();
+        }
+        self.failure = failure;
+    }
+
+    /// Writes a checkpoint, and waits until it is on the disk.
+    pub(crate) fn save(&mut self, fleet: &mut Fleet<'_>, intake: &Intake) -> Result<(), Error> {
+        self.folder.wait();
+        self.begin(fleet, intake)?;
+        self.folder.wait().unwrap_or(Ok(()))
+    }
+
+    fn begin(&mut self, fleet: &mut Fleet<'_>, intake: &Intake) -> Result<(), Error> {
+        let journal = fleet.output.journal.as_ref().map(Journal::commit).transpose()?;
+        let mut manifest = Manifest {
+            release: RELEASE.to_owned(),
+            series: fleet.series.len() as u64,
+            source: intake.to_record(),
+            fleet: fleet.to_record(),
+            groups: GroupsRecord::default(),
+            journal: journal.unwrap_or_default(),
+            kinds: Some(fleet.output.kinds.learned.to_toml()),
+            feedback: fleet.feedback.clone(),
+        };
+        self.folder.save(&mut *fleet.output.observer, |out| {
+            manifest.groups = fleet.groups.to_record()?;
+            write_manifest(out, &manifest)?;
+            write_all(out, fleet.series.values_mut().collect())
+        })
+    }
+}
+
+/// A stream may be sent to another thread but not shared, so they are borrowed mutably.
+fn write_all(out: &mut dyn Write, mut all: Vec<&mut Series>) -> Result<(), BoxError> {
+    let encode = |series: &mut &mut Series| {
+        let mut bytes = Vec::new();
+        write_series(&mut bytes, &series.to_record(), &series.stream.snapshot()?)?;
+        Ok(bytes)
+    };
+    for batch in all.chunks_mut(BATCH) {
+        let encoded: Result<Vec<_>, BoxError> = batch.par_iter_mut().map(encode).collect();
+        encoded?.iter().try_for_each(|bytes| out.write_all(bytes))?;
+    }
+    Ok(())
+}

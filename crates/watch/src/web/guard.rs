@@ -1,0 +1,176 @@
+//! Who may change a watcher's state.
+//!
+//! With a token file, whoever has the token. Without one, only programs on the same machine, and of a
+//! browser's pages only the live page itself.
+
+use std::net::{IpAddr, SocketAddr};
+use std::path::{Path, PathBuf};
+
+use http::header::{AUTHORIZATION, CONTENT_TYPE, HOST, ORIGIN};
+use http::uri::Authority;
+use http::{HeaderMap, StatusCode, Uri};
+
+use crate::error::Error;
+
+/// How the live page is reached.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Site {
+    pub external_url: Option<String>,
+    pub token_file: Option<PathBuf>,
+}
+
+impl Site {
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        let is_plain = |url: &String| {
+            url.parse::<Uri>().is_ok_and(|own| matches!(own.scheme_str(), Some("http" | "https")))
+                && !url.contains(['?', '#', '@'])
+        };
+        Error::require(
+            self.external_url.iter().all(is_plain),
+            "external_url",
+            "like https://anomalon.example, with no password or query",
+        )?;
+        self.token_file.iter().try_for_each(|path| token(path).map(drop))
+    }
+
+    /// The address of the live page that is served at `address`.
+    pub(super) fn link(&self, address: SocketAddr) -> String {
+        match &self.external_url {
+            Some(url) => url.trim_end_matches('/').to_owned(),
+            None if address.ip().is_unspecified() => {
+                format!(
+                    "http://{}:{}",
+                    gethostname::gethostname().to_string_lossy(),
+                    address.port()
+                )
+            }
+            None => format!("http://{address}"),
+        }
+    }
+
+    /// Whether a request with these `headers` may change state, on a port that `is_loopback` or not.
+    pub(super) fn admit(
+        &self,
+        headers: &HeaderMap,
+        is_loopback: bool,
+    ) -> Result<(), (StatusCode, String)> {
+        let header = |name: &str| headers.get(name).map(|own| own.to_str().unwrap_or_default());
+        let forbid = |why: &str| Err((StatusCode::FORBIDDEN, why.to_owned()));
+        if let Some(path) = &self.token_file {
+            let wanted =
+                token(path).map_err(|why| (StatusCode::INTERNAL_SERVER_ERROR, why.to_string()))?;
+            let given = header(AUTHORIZATION.as_str())
+                .and_then(|own| own.strip_prefix("Bearer "))
+                .unwrap_or_default();
+            let is_right =
+                bool::from(subtle::ConstantTimeEq::ct_eq(given.as_bytes(), wanted.as_bytes()));
+            return if is_right {
+                Ok(())
+            } else {
+                Err((StatusCode::UNAUTHORIZED, "feedback needs the right token".to_owned()))
+            };
+        }
+        // Another site can have its own name resolve to loopback, and a proxy makes everyone seem local.
+        let host = header(HOST.as_str()).unwrap_or_default();
+        let is_proxied = ["forwarded", "x-forwarded-for", "x-real-ip"]
+            .iter()
+            .any(|own| headers.contains_key(*own));
+        if !is_loopback || is_proxied || !names_loopback(host) {
+            return forbid(
+                "feedback from beyond loopback needs a token; start watch with a feedback token file",
+            );
+        }
+        if header(ORIGIN.as_str())
+            .is_some_and(|origin| origin.strip_prefix("http://") != Some(host))
+        {
+            return forbid("feedback is not taken from other sites' pages");
+        }
+        // A browser sends this type to another site only if that agrees first, which this one never does.
+        match header(CONTENT_TYPE.as_str()) {
+            Some(own) if own.starts_with("application/json") => Ok(()),
+            _ => Err((
+                StatusCode::UNSUPPORTED_MEDIA_TYPE,
+                "send Content-Type: application/json".to_owned(),
+            )),
+        }
+    }
+}
+
+fn names_loopback(host: &str) -> bool {
+    host.parse::<Authority>().is_ok_and(|own| {
+        own.host() == "localhost"
+            || own.host().trim_matches(['[', ']']).parse().is_ok_and(|ip: IpAddr| ip.is_loopback())
+    })
+}
+
+fn token(path: &Path) -> Result<String, Error> {
+    let text = std::fs::read_to_string(path).map_err(Error::file("read", path))?;
+    let token = text.trim_start_matches('\u{feff}').trim();
+    if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
+        return Err(Error::TokenFile {
+            path: path.to_owned(),
+            cause: anomalon_prometheus::Error::Token,
+        });
+    }
+    Ok(token.to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn status(site: &Site, is_loopback: bool, changed: &[(&'static str, &str)]) -> u16 {
+        let mut headers = HeaderMap::new();
+        for (name, value) in
+            [("host", "localhost:9464"), ("content-type", "application/json")].iter().chain(changed)
+        {
+            headers.insert(*name, value.parse().unwrap());
+        }
+        site.admit(&headers, is_loopback).map_or_else(|own| own.0.as_u16(), |()| 200)
+    }
+
+    #[test]
+    fn with_no_token_only_this_machine_and_this_page_may_change_state() {
+        let site = Site::default();
+        for allowed in [
+            ("origin", "http://localhost:9464"),
+            ("host", "127.0.0.1:9464"),
+            ("host", "[::1]:9464"),
+        ] {
+            assert_eq!(
+                (status(&site, true, &[allowed]), status(&site, false, &[allowed])),
+                (200, 403)
+            );
+        }
+        for refused in [
+            ("origin", "http://other.example"),
+            ("origin", "http://localhost:8080"),
+            ("origin", "null"),
+            ("host", "localhost.other.example:9464"),
+            ("x-forwarded-for", "192.0.2.1"),
+        ] {
+            assert_eq!(status(&site, true, &[refused]), 403, "{refused:?}");
+        }
+        assert_eq!(status(&site, true, &[("content-type", "text/plain")]), 415);
+    }
+
+    #[test]
+    fn with_a_token_it_is_needed_everywhere_and_is_enough() {
+        let folder = tempfile::tempdir().unwrap();
+        let site = Site { token_file: Some(folder.path().join("token")), external_url: None };
+        std::fs::write(folder.path().join("token"), "s3cret\n").unwrap();
+        assert_eq!(
+            status(
+                &site,
+                false,
+                &[("host", "anomalon.example"), ("authorization", "Bearer s3cret")]
+            ),
+            200
+        );
+        for wrong in ["Bearer s3cre", "Bearer ", "s3cret"] {
+            assert_eq!(status(&site, true, &[("authorization", wrong)]), 401);
+        }
+        std::fs::write(folder.path().join("token"), "").unwrap();
+        assert_eq!(status(&site, true, &[]), 500);
+    }
+}
