@@ -22,6 +22,9 @@ pub enum Error {
     /// A [`Replay`](crate::Replay) met a series that it cannot judge in pieces.
     #[error("a series is out of order or has stray times, so it has to be held whole")]
     NotStreamable,
+    /// The [storage](crate::Replay::with_storage) of a replay failed.
+    #[error("cannot keep the rows in a temporary file while they are sorted: {0}")]
+    Storage(String),
     /// A series cannot be compared with its peers. Its row was not taken.
     #[error("{series} cannot be compared with its peers: {why}")]
     #[non_exhaustive]

@@ -42,7 +42,8 @@ pub(crate) enum EvalFormat {
 
 #[derive(Debug, Args)]
 pub(crate) struct DetectArgs {
-    /// Tables to read: CSV, TSV, JSON Lines, Parquet or xlsx, plain or in gzip; "-" is standard input
+    /// Tables to read: CSV, TSV, JSON, Parquet, xlsx, xls or ods, plain or in gzip or zstd. A folder or
+    /// a quoted pattern is one table; "-" is standard input
     #[arg(value_name = "FILE", required_unless_present = "show_config")]
     pub files: Vec<PathBuf>,
 

@@ -26,8 +26,7 @@ pub(crate) fn run(args: &DetectArgs) -> Result<ExitCode> {
         pipeline = pipeline.with_catalog(catalog.clone());
     }
 
-    let sources: Vec<Source> =
-        args.files.iter().map(|path| Source::new(path)).collect::<Result<_>>()?;
+    let sources = Source::all(&args.files)?;
     let mut options = args.columns.options(&args.reading);
     options.columns.by.clone_from(&args.by);
     options.columns.group = args.peers.labels();

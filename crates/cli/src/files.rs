@@ -24,6 +24,8 @@ pub(crate) struct Source {
 
 enum Content {
     Path(PathBuf),
+    /// Folders, patterns or files that together are one table.
+    Parts(Vec<PathBuf>),
     Memory(Vec<u8>),
     Temporary(File),
 }
@@ -35,10 +37,37 @@ pub(crate) struct Opened<'a> {
     file: Option<File>,
 }
 
+/// Whether `path` is a file of the sort that is never a table by itself: Spark's `part-00000-…`, or
+/// any in a `key=value` folder.
+fn is_part(path: &Path) -> bool {
+    let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let is_numbered = |rest: &str| rest.bytes().take_while(u8::is_ascii_digit).count() >= 5;
+    let folder = if path.is_dir() { Some(path) } else { path.parent() };
+    name(path).strip_prefix("part-").is_some_and(is_numbered)
+        || folder.is_some_and(|own| name(own).contains('='))
+}
+
+/// Whether `path` is no file's name, and has a wildcard.
+fn is_pattern(path: &Path) -> bool {
+    !path.exists() && path.to_string_lossy().contains(['*', '?', '['])
+}
+
 impl Source {
+    /// A table for each of `paths`, or one for them all if a shell has listed its parts.
+    pub(crate) fn all(paths: &[PathBuf]) -> Result<Vec<Self>> {
+        if paths.len() > 1 && paths.iter().all(|path| path.exists() && is_part(path)) {
+            let label = format!("{} and {} more", label(&paths[0]), paths.len() - 1);
+            return Ok(vec![Self { label, bytes: 0, content: Content::Parts(paths.to_vec()) }]);
+        }
+        paths.iter().map(|path| Self::new(path)).collect()
+    }
+
     pub(crate) fn new(path: &Path) -> Result<Self> {
         let keep = || match path == Path::new("-") {
             true => keep(io::stdin()),
+            false if path.is_dir() || is_pattern(path) => {
+                Ok((0, Content::Parts(vec![path.to_owned()])))
+            }
             false => match path.metadata()? {
                 file if file.is_file() => Ok((file.len(), Content::Path(path.to_owned()))),
                 _ => keep(File::open(path)?),
@@ -52,6 +81,7 @@ impl Source {
         let unreadable = || format!("cannot read {}", self.label);
         let (reader, file) = match &self.content {
             Content::Memory(bytes) => (Reader::new(Cursor::new(bytes), options), None),
+            Content::Parts(paths) => (Reader::from_parts(paths, options), None),
             Content::Path(path) => from_file(File::open(path).with_context(unreadable)?, options),
             Content::Temporary(file) => {
                 from_file(file.try_clone().with_context(unreadable)?, options)
@@ -85,6 +115,20 @@ fn keep(mut pipe: impl Read) -> io::Result<(u64, Content)> {
     let mut file = tempfile::tempfile()?;
     file.write_all(&bytes)?;
     Ok((count + io::copy(&mut pipe, &mut file)?, Content::Temporary(file)))
+}
+
+/// Whether `file` is there already, as one of the parts of the folder or the pattern `input`.
+pub(crate) fn is_among(file: &Path, input: &Path) -> bool {
+    let Ok(file) = file.canonicalize() else { return false };
+    let holds = |input: &Path| input.canonicalize().is_ok_and(|own| file.starts_with(own));
+    match is_pattern(input) {
+        true => glob::glob(&input.to_string_lossy())
+            .into_iter()
+            .flatten()
+            .flatten()
+            .any(|own| holds(&own)),
+        false => input.is_dir() && holds(input),
+    }
 }
 
 pub(crate) fn read(path: &Path, options: &Options) -> Result<Table> {

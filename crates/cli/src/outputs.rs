@@ -31,7 +31,7 @@ pub(crate) fn check(args: &DetectArgs) -> Result<()> {
             .iter()
             .chain(&args.method.config)
             .chain(catalog)
-            .any(|own| is_same_file(own, path))
+            .any(|own| is_same_file(own, path) || crate::files::is_among(path, own))
         {
             bail!("{option} {shown} would overwrite an input file; choose another name");
         }

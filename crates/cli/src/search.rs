@@ -6,6 +6,7 @@ use std::mem::discriminant;
 use anomalon::{Clock, Detection, Error, Event, Header, Incident, Note, Pipeline, Replay};
 use anomalon_io::Options;
 use anyhow::{Context, Result};
+use tempfile::SpooledTempFile;
 
 use crate::files::Source;
 use crate::progress::{Done, Progress};
@@ -72,19 +73,24 @@ pub(crate) struct Search<'a> {
 
 impl Search<'_> {
     /// Streams the files. If their rows turn out to need sorting, or their opening rows do not
-    /// settle how to read them, it starts again and holds them whole. The remarks in `findings`
+    /// settle how to read them, it starts again, looks at them whole, and sorts them in a temporary file. The remarks in `findings`
     /// are worth saying even after an error.
     pub(crate) fn run(mut self, pipeline: &mut Pipeline, findings: &mut Findings) -> Result<()> {
         let progress = Progress::start();
         self.options.lookahead = Some(LOOKAHEAD);
         let needs_whole = |error: &anyhow::Error| {
             matches!(error.downcast_ref(), Some(Error::NotStreamable))
-                || matches!(error.downcast_ref(), Some(anomalon_io::Error::Ambiguous { .. }))
+                || matches!(
+                    error.downcast_ref().map(anomalon_io::Error::cause),
+                    Some(anomalon_io::Error::Ambiguous { .. })
+                )
         };
-        match self.attempt(Replay::new(pipeline), findings, &progress) {
+        // It is made only once something is written to it.
+        let storage = || SpooledTempFile::new(0);
+        match self.attempt(Replay::new(pipeline).with_storage(storage()), findings, &progress) {
             Err(error) if needs_whole(&error) => {
                 (self.options.lookahead, *findings) = (None, Findings::new());
-                self.attempt(Replay::holding(pipeline), findings, &progress)
+                self.attempt(Replay::holding(pipeline).with_storage(storage()), findings, &progress)
             }
             ended => ended,
         }

@@ -100,3 +100,24 @@ fn the_option_that_an_error_names_settles_it() {
     }
     assert_eq!(run(&args, &text).status, 0);
 }
+
+#[test]
+fn a_folder_a_pattern_and_its_listed_parts_are_one_table() {
+    let (folder, whole) = (
+        tempfile::tempdir().unwrap(),
+        support::hourly(900, |row| if row == 700 { 30.0 } else { 0.0 }),
+    );
+    let lines: Vec<&str> = whole.lines().skip(1).collect();
+    let path = |name: &str| folder.path().join(name).to_str().unwrap().to_owned();
+    let parts = ["part-00000.csv", "part-00001.csv"].map(path);
+    for (part, lines) in parts.iter().zip(lines.chunks(690)) {
+        std::fs::write(part, format!("time,value\n{}", lines.join("\n"))).unwrap();
+    }
+    let expected = support::events(&["-"], &whole);
+    assert_eq!(expected.len(), 1);
+    for args in [&[&path("")[..]][..], &[&path("*.csv")], &[&parts[0], &parts[1]]] {
+        assert_eq!(support::events(args, ""), expected);
+        let refused = support::run(&[&["detect", "--rows", &parts[1]], args].concat(), "");
+        assert!(refused.err.contains("would overwrite an input file"), "{}", refused.err);
+    }
+}

@@ -8,8 +8,8 @@ pub use anomalon_core::{
     Reading, Row, Span, Status, Time,
 };
 pub use read::{
-    Columns, DateOrder, Decimal, Entry, Error, Options, RawTable, Reader, Table, TimeUnit,
-    column_role,
+    Cells, ColumnKind, ColumnRoles, Columns, DateOrder, Decimal, Entry, Error, Options, RawTable,
+    Reader, Table, TimeUnit, column_role,
 };
 pub use write::{
     time_text, write_events_csv, write_events_jsonl, write_rows_csv, write_simulation_csv,

@@ -10,7 +10,10 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 use support::{read_with, rows};
 
-const TEXT: [&str; 34] = [
+const TEXT: [&str; 37] = [
+    "\\",
+    "off",
+    "März",
     ",",
     ",",
     ";",
@@ -46,7 +49,11 @@ const TEXT: [&str; 34] = [
     "year,month",
     "\0",
 ];
-const CELL: [&str; 36] = [
+const CELL: [&str; 40] = [
+    "août",
+    "mar",
+    "K req/s",
+    "İ",
     "0",
     "1",
     "12",
@@ -84,7 +91,13 @@ const CELL: [&str; 36] = [
     "Gi",
     "'",
 ];
-const JSON: [&str; 16] = [
+const JSON: [&str; 22] = [
+    "\"0\":",
+    "\"metric\":",
+    "\"columns\":[\"a\"],",
+    "[1767603600,1],",
+    "1767603600",
+    "# é\n",
     "{",
     "}",
     "}\n{",
@@ -102,7 +115,10 @@ const JSON: [&str; 16] = [
     "\"\\ud800\"",
     "\n",
 ];
-const STARTS: [&[u8]; 8] = [
+const STARTS: [&[u8]; 11] = [
+    b"[",
+    b"\x28\xb5\x2f\xfd",
+    b"\xd0\xcf\x11\xe0",
     b"",
     b"{",
     b"\xff\xfe",
@@ -112,7 +128,12 @@ const STARTS: [&[u8]; 8] = [
     b"PK\x03\x04",
     b"time,value\n1,2\n",
 ];
-const FILES: [&[u8]; 4] = [
+const FILES: [&[u8]; 9] = [
+    include_bytes!("fixtures/periods.parquet"),
+    include_bytes!("fixtures/durations.parquet"),
+    include_bytes!("fixtures/duckdb.parquet"),
+    include_bytes!("fixtures/hosts.xls"),
+    include_bytes!("fixtures/hosts.ods"),
     include_bytes!("fixtures/pandas.parquet"),
     include_bytes!("fixtures/polars.parquet"),
     include_bytes!("fixtures/int96.parquet"),
@@ -121,6 +142,21 @@ const FILES: [&[u8]; 4] = [
 
 fn joined(pieces: &'static [&'static str], most: usize) -> impl Strategy<Value = String> {
     prop::collection::vec(select(pieces), 0..most).prop_map(|pieces| pieces.concat())
+}
+
+/// Sound JSON of any shape.
+fn sound_json() -> impl Strategy<Value = String> {
+    let scalar =
+        select(&["1", "-2.5", "1767603600", "\"2026-01-05\"", "\"é\\\"]\"", "null", "NaN"][..]);
+    scalar.prop_map(str::to_owned).prop_recursive(5, 40, 4, |inner| {
+        let key = select(&["time", "value", "metric", "0", "1", "columns", "index", ""][..]);
+        let member = (key, inner.clone()).prop_map(|(key, value)| format!("\"{key}\" : {value}"));
+        prop_oneof![
+            prop::collection::vec(inner, 0..4).prop_map(|items| format!("[{}]", items.join(",\n"))),
+            prop::collection::vec(member, 0..4)
+                .prop_map(|members| format!("{{ {} }}", members.join(", "))),
+        ]
+    })
 }
 
 fn check(bytes: &[u8]) -> Result<(), TestCaseError> {
@@ -168,6 +204,30 @@ proptest! {
     #[test]
     fn any_json(text in joined(&JSON, 24)) {
         check(format!("{{{text}}}").as_bytes())?;
+    }
+
+    #[test]
+    fn any_sound_json(first in sound_json(), second in sound_json()) {
+        check(first.as_bytes())?;
+        check(format!("{first}\n{second}").as_bytes())?;
+    }
+
+    #[test]
+    fn what_the_csv_crate_writes_reads_back(
+        notes in prop::collection::vec("[ab,;\"\\\\ \t]{0,8}", 3..8),
+        separator in select(&b",;\t|"[..]),
+    ) {
+        let mut writer = csv::WriterBuilder::new().delimiter(separator).from_writer(Vec::new());
+        writer.write_record(["time", "load", "note"]).unwrap();
+        for (row, note) in notes.iter().enumerate() {
+            writer.write_record([&row.to_string(), "1.5", &format!("x{note}x")]).unwrap();
+        }
+        let (bytes, mut options) = (writer.into_inner().unwrap(), Options::default());
+        options.separator = Some(separator.into());
+        let mut theirs = csv::ReaderBuilder::new().delimiter(separator).from_reader(&bytes[..]);
+        let theirs: Vec<String> = theirs.records().map(|record| record.unwrap()[2].to_owned()).collect();
+        let ours = RawTable::read(&bytes[..], &options).unwrap();
+        prop_assert_eq!(ours.text("note").unwrap(), theirs);
     }
 
     #[test]

@@ -28,13 +28,14 @@ fn faults_name_their_cause_and_place() {
         ("time,value\n2026-02-28,1\n2026-02-30,1\n", "line 3"),
         ("time,value\n2026-02-28,1\n,1\n", "line 3"),
         (
-            "when,value\n5 März 2026 09:00,1\n5 März 2026 09:01,1\n",
+            "when,value\n5 Mawrth 2026 09:00,1\n5 Mawrth 2026 09:01,1\n",
             "is not a time that can be read",
         ),
         ("time,value\n2026-01-05T09:00Z,1\n2026-01-05T09:01,1\n", "having a zone or not"),
         ("time,label\n1,0\n2,0\n", "only times and labels"),
         ("{\"value\": 1}\n[2]\n", "line 2 is not a JSON object"),
-        ("[{\"value\": 1}]", "a JSON array"),
+        ("[{\"value\": 1},\n{\"value\" 2}]", "line 2: cannot read the JSON: expected `:`"),
+        ("ARROW1\0\0\0\0\0\0", "an Arrow or Feather file"),
         ("PK\x03\x04", "a zip file"),
         ("\x7fELF\x02\x01\x01\0\0\0\0\0", "binary data"),
     ] {

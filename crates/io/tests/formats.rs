@@ -1,10 +1,10 @@
-//! gzip, JSON Lines, Parquet and xlsx. `fixtures/make.py` writes the files.
+//! gzip, zstd, JSON Lines, Parquet and workbooks. `fixtures/make.py` writes the files.
 
 mod support;
 
 use std::io::Write;
 
-use anomalon_io::{Options, Reader};
+use anomalon_io::{Options, RawTable, Reader};
 use support::{CLEAN, CLEAN_ROWS, assert_noted, error, names, read_with, rows, table};
 
 const BOOK: &[u8] = include_bytes!("fixtures/book.xlsx");
@@ -20,13 +20,13 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 }
 
 #[test]
-fn every_format_gives_the_same_rows_plain_or_in_gzip() {
+fn every_format_gives_the_same_rows_plain_or_packed() {
     let polars = include_bytes!("fixtures/polars.parquet");
     let far = include_bytes!("fixtures/far.xlsx");
     for (format, bytes) in
         [CLEAN.as_bytes(), JSON.as_bytes(), PANDAS, polars, BOOK, far].iter().enumerate()
     {
-        for bytes in [bytes.to_vec(), gzip(bytes)] {
+        for bytes in [bytes.to_vec(), gzip(bytes), zstd::encode_all(*bytes, 0).unwrap()] {
             assert_eq!(rows(&table(bytes)), CLEAN_ROWS, "{format}");
         }
     }
@@ -41,6 +41,45 @@ fn parquet_is_read_from_a_file_with_old_timestamps_and_decimals() {
     let table =
         Reader::from_file(file.unwrap(), &Options::default()).unwrap().into_table().unwrap();
     assert_eq!(rows(&table), ["2026-01-05T09:00:00Z [1.5]", "2026-01-05T09:01:00Z [-2.0]"]);
+}
+
+#[test]
+fn parquet_is_read_as_pandas_and_arrow_describe_it() {
+    let files: [&[u8]; 4] = [
+        include_bytes!("fixtures/index.parquet"),
+        include_bytes!("fixtures/periods.parquet"),
+        include_bytes!("fixtures/durations.parquet"),
+        include_bytes!("fixtures/duckdb.parquet"),
+    ];
+    for file in files {
+        assert_eq!(rows(&table(file)), CLEAN_ROWS, "{:?}", table(file).notes);
+    }
+    assert_noted(&table(files[2]), "time from \"window.start\"; values from \"wait\"");
+    let raw = RawTable::read(files[3], &Options::default()).unwrap();
+    let first: Vec<_> =
+        raw.names().iter().map(|name| format!("{name}={}", raw.text(name).unwrap()[0])).collect();
+    assert_eq!(
+        first.join(" "),
+        "day=2026-01-05 clock=09:00:00 value=1.50 wait=86490 inner.a.b=7 items=[1, 2] pairs=[k: v] \
+         key=00112233-4455-6677-8899-aabbccddeeff"
+    );
+}
+
+#[test]
+fn workbooks_fill_merged_cells_and_pass_over_covers_and_hidden_sheets() {
+    let books: [&[u8]; 3] = [
+        include_bytes!("fixtures/hosts.xlsx"),
+        include_bytes!("fixtures/hosts.xls"),
+        include_bytes!("fixtures/hosts.ods"),
+    ];
+    for book in books {
+        let table = table(book);
+        assert_eq!(names(&table), ["a & b", "c"]);
+        assert_eq!((rows(&table).len(), &rows(&table)[11][..]), (12, "2026-01-05 20:00:00 [5.5]"));
+        assert_noted(&table, "read the sheet \"Data\" of \"Old\" (hidden), \"Cover\", \"Data\"");
+        let hidden = read_with(book, |o| o.sheet = Some("Old".into())).unwrap();
+        assert_eq!(rows(&hidden)[11], "2026-01-05 20:00:00 [-5.5]");
+    }
 }
 
 #[test]

@@ -60,10 +60,69 @@ fn what_surrounds_a_table_is_passed_over_and_counted() {
         ("time,load\n", "\n(20 rows)\n", "on line 23"),
         ("time,load\n", "time,load\n", "on line 22"),
         ("time,load\n", ",\n,\n", "2 blank lines"),
+        (
+            "time,load\n",
+            ",190\n,9.5\n",
+            "2 rows with no date, taken for totals, the first on line 22",
+        ),
+        ("time,load\n,190\n", "", "1 row with no date, taken for totals, on line 2"),
+        ("time,load\n,190,Grand total\n", "", "on line 2"),
+        (
+            "time,load\n",
+            "2026-01-05 09:20,190,Total\nGesamtergebnis,190\nTotal (20),190\n",
+            "3 lines of remarks, totals",
+        ),
+        (
+            "time,load\n",
+            "\n# Sources\nChannel,Users\nDirect,5\n",
+            "2 lines of further tables below the first, the first on line 24",
+        ),
+        ("time,load\n", ",190\n\ntime,other\n2026-01-05 09:00,7\n", "2 lines of further tables"),
+        (
+            "time,load\n",
+            &format!("\nLand,Users,Share\n{}", "Chad,5,1\n".repeat(300)),
+            "301 lines of further tables",
+        ),
     ] {
         let table = table(format!("{above}{body}{below}"));
         assert_eq!((names(&table), rows(&table).len()), (vec!["load"], 20), "{above}{below}");
         assert_noted(&table, note);
+    }
+}
+
+#[test]
+fn rows_among_the_others_are_never_taken_for_totals_or_another_table() {
+    let body = |hour: u32| {
+        (0..20).map(|row| format!("2026-01-05 {hour}:{row:02},{row}\n")).collect::<String>()
+    };
+    let around = |middle: &str| format!("time,load\n{}{middle}{}", body(10), body(11));
+    assert!(support::error(around(",7\n")).starts_with("line 22, column \"time\""));
+    for middle in [
+        "\nSensor replaced,by Support\n",
+        "\ntime,load\n",
+        "Subtotal,190\n",
+        "\nLand,Users\nChad,5\n\ntime,load\n",
+    ] {
+        assert_eq!(rows(&table(around(middle))).len(), 40, "{middle}");
+    }
+}
+
+#[test]
+fn a_backslash_escapes_a_quote_only_where_it_has_to() {
+    for (written, cell) in [
+        (r#""said \"ok\", twice""#, r#"said "ok", twice"#),
+        (r#""a\", b""#, r#"a", b"#),
+        (r#""5\"""#, r#"5""#),
+        (r#""\"a\\b\"""#, r#""a\b""#),
+        (r#""C:\dir\""#, r"C:\dir\"),
+        (r#""C:\\dir, ""x""""#, r#"C:\\dir, "x""#),
+    ] {
+        let text = format!("time,note,load\n1,{written},5\n2,{written},6\n");
+        let table = anomalon_io::RawTable::read(text.as_bytes(), &Default::default()).unwrap();
+        assert_eq!(
+            (table.text("note").unwrap(), table.text("load").unwrap()),
+            (vec![cell; 2], vec!["5", "6"])
+        );
     }
 }
 

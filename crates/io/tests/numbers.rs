@@ -83,10 +83,69 @@ fn missing_values_are_counted() {
     let cells = ["NaN", "inf", "-Inf", "null", "NA", "#N/A", "", "I/O Timeout", "1e999", "7"];
     assert_noted(&table(column(',', &cells)), "9 missing values");
 
-    let text = column(',', &["1", "Shutdown", "-999", "2"]);
+    let text = column(',', &["1", "Shutdown", "-999"]);
     assert!(error(&text).contains("--missing"));
     let named = read_with(text, |o| o.missing = vec!["Shutdown".into(), "-999".into()]);
     assert_noted(&named.unwrap(), "2 missing values");
+}
+
+#[test]
+fn a_few_words_are_missing_and_many_are_refused() {
+    let few = table(column(',', &["1", "unavailable", "3", "4", "off", "6", "7", "8"]));
+    assert_eq!(format!("{:?}", values(&few)), "[1.0, NaN, 3.0, 4.0, NaN, 6.0, 7.0, 8.0]");
+    assert_noted(
+        &few,
+        "took 2 words among the numbers as missing (\"off\", \"unavailable\"), the first on line 3",
+    );
+
+    let many = column(',', &["1", "2", "3", "4", "low", "high", "low"]);
+    for lookahead in [None, Some(4)] {
+        let message = read_with(&many, |o| o.lookahead = lookahead).unwrap_err().to_string();
+        assert!(
+            message.starts_with(
+                "line 6, column \"load\": \"low\" is not a number, and over a quarter"
+            )
+        );
+    }
+}
+
+#[test]
+fn words_for_on_and_off_are_numbers_only_in_a_series_of_their_own() {
+    assert_eq!(values(&table(column(',', &["on", "OFF", "", "On", "off"])))[3..], [1.0, 0.0]);
+    let line = |n: usize| {
+        let (power, lamp) =
+            (if n == 2 { "off" } else { "7" }, ["on", "off", "unavailable", "on"][n]);
+        format!(
+            "sensor.power,{power},2026-01-05T09:0{n}:00Z\nswitch.lamp,{lamp},2026-01-05T09:0{n}:07Z\n"
+        )
+    };
+    let long =
+        table(format!("entity_id,state,last_changed\n{}", (0..4).map(line).collect::<String>()));
+    let all: Vec<Vec<f64>> =
+        long.series.iter().map(|own| own.rows().map(|row| row.1[0]).collect()).collect();
+    assert_eq!(format!("{all:?}"), "[[7.0, 7.0, NaN, 7.0], [1.0, 0.0, NaN, 1.0]]");
+}
+
+#[test]
+fn rates_may_have_counts_or_prefixes() {
+    for (cells, expected) in [
+        (["950 req/s", "1.5K req/s", "2M req/s"], [950.0, 1500.0, 2e6]),
+        (["1.5K ops/min", "2 K ops/min", "0"], [1500.0, 2000.0, 0.0]),
+        (["900 kB/s", "1.5 MB/s", "7 kB/s"], [900.0, 1500.0, 7.0]),
+        (["900 p/s", "1.5 kp/s", "7 p/s"], [900.0, 1500.0, 7.0]),
+        (["1 MiB/s", "512 KiB/s", "2 MiB/s"], [1.0, 0.5, 2.0]),
+    ] {
+        assert_eq!(values(&table(column(',', &cells))), expected);
+    }
+    assert!(error(column(',', &["1 req/s", "2 req/s", "3K req/min"])).contains("same unit"));
+}
+
+#[test]
+fn no_error_advises_calling_a_number_missing() {
+    for cell in ["<0.5", "1.2.3", "12 to 14", "~7", "3 kB"] {
+        let message = error(column(',', &["1 ms", "2 ms", "3 ms", "4 ms", cell]));
+        assert!(message.starts_with("line 6") && !message.contains("--missing"), "{message}");
+    }
 }
 
 proptest! {

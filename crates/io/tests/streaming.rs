@@ -72,3 +72,17 @@ fn what_the_lookahead_did_not_show_is_never_misread() {
         assert!(short(late).unwrap_err().to_string().starts_with("line 4"), "{late}");
     }
 }
+
+#[test]
+fn a_table_too_large_to_hold_is_still_guessed_from_all_its_rows() {
+    let line =
+        |n: usize| format!("{},{},{n},{}\n", n % 100_000, ["a", "b"][n / 100_000], "x".repeat(300));
+    let text = format!("time,site,load,note\n{}", (0..200_000).map(line).collect::<String>());
+    let table = anomalon_io::Reader::new(text.as_bytes(), &Default::default())
+        .unwrap()
+        .into_table()
+        .unwrap();
+    assert_eq!(table.series.len(), 2);
+    let rows = table.series.iter().flat_map(|series| series.rows());
+    assert!(rows.map(|(at, values)| (at.row, values[0])).eq((0..200_000).map(|n| (n, n as f64))));
+}

@@ -179,3 +179,60 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn months_may_be_named_in_europes_languages() {
+    for (text, month) in [
+        ("5. März 2026 14:05 Uhr", 3),
+        ("Mo., 05. Mrz. 2026 um 14:05", 3),
+        ("05-Okt-26 14:05", 10),
+        ("mar. 5 mai 2026 à 14:05", 5),
+        ("5 FÉVR. 2026 14:05", 2),
+        ("5 juil. 2026 14:05", 7),
+        ("5 août 2026, 14:05", 8),
+        ("5 de enero de 2026 a las 14:05", 1),
+        ("5 dic 2026 14:05", 12),
+        ("5 giugno 2026 alle 14:05", 6),
+        ("segunda-feira, 5 de out. de 2026 às 14:05", 10),
+        ("5 mrt 2026 14:05", 3),
+        ("den 5 maj 2026 kl. 14:05", 5),
+        ("5 paź 2026 14:05", 10),
+        ("5. července 2026 14:05", 7),
+        ("5 сент. 2026 г., 14:05", 9),
+    ] {
+        let table = support::table(format!("time\tvalue\n{text}\t1\n{text}\t1\n"));
+        assert_eq!(
+            support::rows(&table)[0],
+            format!("2026-{month:02}-05 14:05:00 [1.0]"),
+            "{text}"
+        );
+    }
+    assert!(support::error("time,value\n5 jui 2026,1\n6 jui 2026,1\n").contains("is not a time"));
+    let hosts = support::table(
+        "ts,host,value\n1767603600,gen-01,1\n1767603600,gen-02,1\n1767603660,gen-01,1\n1767603660,gen-02,1\n",
+    );
+    assert_eq!(support::names(&hosts), ["gen-01", "gen-02"]);
+}
+
+#[test]
+fn times_in_a_named_zones_repeated_hour_keep_their_order() {
+    let zone = jiff::tz::TimeZone::get("Europe/Paris").unwrap();
+    for step in [60_i64, 900, 3600, -60, -900, -3600] {
+        // The hour from 00:00 UTC on 25 October 2026 and the next both read 02:00 in Paris.
+        let seconds: Vec<i64> =
+            (-150..150).map(|row| 1_792_888_200 / step.abs() * step.abs() + row * step).collect();
+        let line = |&second: &i64| {
+            let wall = zone.to_datetime(jiff::Timestamp::from_second(second).unwrap());
+            format!("{wall} Europe/Paris,a,1\n{wall} Europe/Paris,b,1\n")
+        };
+        let table = support::table(format!(
+            "time,host,value\n{}",
+            seconds.iter().map(line).collect::<String>()
+        ));
+        for series in &table.series {
+            let read =
+                series.rows().map(|(at, _)| (at.time.unwrap().nanos() / 1_000_000_000) as i64);
+            assert_eq!(read.collect::<Vec<_>>(), seconds, "{step}");
+        }
+    }
+}

@@ -1,8 +1,7 @@
 //! Rows as NumPy holds them, read where they lie.
 
 use anomalon::{Clock, Header, Input, Mark, Time};
-use anomalon_io::{Options, Reader};
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
 use crate::refused;
@@ -26,6 +25,7 @@ pub(crate) struct Batch<'py> {
     tick: i64,
     groups: Option<Vec<String>>,
     series_column: Option<String>,
+    pub notes: Vec<String>,
 }
 
 /// The same, in a form that needs no interpreter.
@@ -126,29 +126,4 @@ pub(crate) fn in_ticks(times: impl Iterator<Item = Time> + Clone) -> (Vec<i64>, 
     };
     let tick = [1, 1000, 1_000_000].into_iter().find(fits).unwrap_or(1_000_000_000);
     (times.map(|time| (time.nanos() / i128::from(tick)) as i64).collect(), tick)
-}
-
-/// The clock, ticks and tick of the first column of a CSV `table`, read as the command line would.
-#[pyfunction]
-pub(crate) fn read_times<'py>(
-    py: Python<'py>,
-    table: &str,
-) -> PyResult<(&'static str, Bound<'py, PyArray1<i64>>, i64)> {
-    let (clock, (ticks, tick)) = py.detach(|| {
-        let mut options = Options::default();
-        (options.columns.time, options.columns.values) =
-            (Some("1".to_owned()), vec!["2".to_owned()]);
-        let table = Reader::new(table.as_bytes(), &options)
-            .and_then(Reader::into_table)
-            .map_err(refused)?;
-        let input = table.series.first().ok_or_else(|| refused("there are no rows"))?;
-        let times: Vec<Time> = input.rows().filter_map(|(at, _)| at.time).collect();
-        PyResult::Ok((input.header().clock, in_ticks(times.iter().copied())))
-    })?;
-    Ok((clock_name(clock), ticks.into_pyarray(py), tick))
-}
-
-#[pyfunction]
-pub(crate) fn column_role(name: &str) -> Option<&'static str> {
-    anomalon_io::column_role(name)
 }

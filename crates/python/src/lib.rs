@@ -4,6 +4,7 @@
 
 mod algorithms;
 mod batch;
+mod cells;
 mod group;
 mod metrics;
 mod results;
@@ -23,7 +24,7 @@ mod _native {
     #[pymodule_export]
     use crate::algorithms::{Narx, fuzzy_cmeans, fuzzy_spc, matrix_profile, scapa, simulate};
     #[pymodule_export]
-    use crate::batch::{column_role, read_times};
+    use crate::cells::{guess_roles, read_cells};
     #[pymodule_export]
     use crate::group::watch_group;
     #[pymodule_export]

@@ -54,8 +54,8 @@ pub(crate) fn json_lines<'a>(
 
 #[pyfunction]
 pub(crate) fn detect(py: Python<'_>, settings: &Settings, batch: Batch<'_>) -> PyResult<Results> {
-    let rows = batch.rows()?;
-    py.detach(|| Results::of(settings, &rows.inputs(false)?, rows.fleet, Vec::new(), Scope::Whole))
+    let (rows, notes) = (batch.rows()?, batch.notes.clone());
+    py.detach(|| Results::of(settings, &rows.inputs(false)?, rows.fleet, notes, Scope::Whole))
 }
 
 /// One series or group of many that are searched apart, with no rows. Only a catalogue's clusters mean the
@@ -89,8 +89,16 @@ pub(crate) fn detect_file(
         (options.columns.time, options.columns.values, options.columns.by) = (time, values, by);
         options.columns.group = peers.clone().filter(|own| !own.is_empty());
         let named = |error: &dyn std::fmt::Display| format!("{}: {error}", path.display());
-        let file = File::open(&path).map_err(|e| std::io::Error::new(e.kind(), named(&e)))?;
-        let table = Reader::from_file(file, &options).and_then(Reader::into_table);
+        let is_pattern = !path.exists() && path.to_string_lossy().contains(['*', '?', '[']);
+        let reader = match path.is_dir() || is_pattern {
+            true => Reader::from_parts(&[&path], &options),
+            false => {
+                let file =
+                    File::open(&path).map_err(|e| std::io::Error::new(e.kind(), named(&e)))?;
+                Reader::from_file(file, &options)
+            }
+        };
+        let table = reader.and_then(Reader::into_table);
         let table = table.map_err(|error| refused(named(&error)))?;
         let groups = peers.map(|_| &table.groups[..]);
         let fleet = Fleet { groups, series_column: table.series_column.as_deref() };

@@ -54,3 +54,19 @@ def regions():
             "load": values.ravel().round(3),
         }
     )
+
+
+@pytest.fixture(scope="session")
+def hosts():
+    """Two hosts, of which the first is low for three hours from hour 800."""
+    cycle = 1000 + 300 * np.sin(np.arange(960) * np.pi / 12)
+    values = cycle + np.random.default_rng(1).normal(0, 15, (2, 960))
+    values[0, 800:803] -= 500
+    times = pd.date_range("2023-01-02", periods=960, freq="h", unit="us")
+    return pd.DataFrame(
+        {
+            "time": times.append(times),
+            "host": np.repeat(["web-1", "web-2"], 960),
+            "value": values.ravel().round(1),
+        }
+    )

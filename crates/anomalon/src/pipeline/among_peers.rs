@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use anomalon_core::{Input, Row};
+use anomalon_core::Row;
 use rayon::prelude::*;
 
 use super::collector::{Collector, Detection};
-use super::order::Order;
+use super::order::{Order, Whole};
+use super::runs::merge;
 use crate::engine::{PeerRow, Stages, Stream};
 use crate::error::Error;
 use crate::fleet::{FEWEST_PEERS, Peers};
@@ -17,7 +18,7 @@ use crate::sink::{Note, Sink};
 const BATCH: usize = 1 << 17;
 
 /// A series, the name of its group, and where its results go.
-pub(super) type Peer<'a, R> = (&'a Input, &'a str, &'a mut Collector<R>);
+pub(super) type Peer<'a, R> = (Whole<'a>, &'a str, &'a mut Collector<R>);
 
 struct Lane<'a, R> {
     order: &'a Order<'a>,
@@ -72,32 +73,24 @@ fn group<R: Extend<Row> + Send>(
 
     // Rows of one time go in order of name, so that the order of the input does not matter.
     let mut by_name: Vec<usize> = (0..count).filter(|&place| lanes[place].stream.is_ok()).collect();
-    by_name.sort_by_key(|&place| &orders[place].input.header().name);
-    let headers: Vec<_> = by_name.iter().map(|&place| orders[place].input.header()).collect();
+    by_name.sort_by_key(|&place| &orders[place].header().name);
+    let headers: Vec<_> = by_name.iter().map(|&place| orders[place].header()).collect();
     let places: BTreeMap<&str, usize> =
         headers.iter().map(|own| &*own.name).zip(by_name.iter().copied()).collect();
     if let Some(pair) = headers.windows(2).find(|pair| pair[0].name == pair[1].name) {
         let why = "another of them has the same name".to_owned();
         return Err(Error::NotComparable { series: pair[0].name.clone(), why });
     }
-    let rows = by_name
-        .iter()
-        .enumerate()
-        .flat_map(|(rank, &place)| orders[place].kept().map(move |row| (rank, row)));
-    let mut rows: Vec<_> = rows.collect();
-    rows.par_sort_by_key(|(_, (at, _))| at.time);
+    let rows = by_name.iter().map(|&place| orders[place].kept()).collect();
+    let mut rows = merge(rows, |(at, _)| at.time).peekable();
 
     let mut peers = Peers::new(stages.clone());
-    let width = headers.first().map_or(1, |own| own.channels.len());
-    for batch in rows.chunks((BATCH / width).max(count)).map(Some).chain([None]) {
-        let mut ready = Vec::new();
-        match batch {
-            Some(batch) => {
-                for &(rank, (at, values)) in batch {
-                    ready.extend(peers.push(headers[rank], at, values)?);
-                }
-            }
-            None => ready = peers.flush()?,
+    let (width, mut has_ended) = (headers.first().map_or(1, |own| own.channels.len()), false);
+    while !has_ended {
+        has_ended = rows.peek().is_none();
+        let mut ready = if has_ended { peers.flush()? } else { Vec::new() };
+        for (rank, (at, values)) in rows.by_ref().take((BATCH / width).max(count)) {
+            ready.extend(peers.push(headers[rank], at, &values)?);
         }
         ready.into_iter().for_each(|row| lanes[places[row.series()]].ready.push(row));
         lanes.par_iter_mut().with_max_len(1).for_each(Lane::advance);

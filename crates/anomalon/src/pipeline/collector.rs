@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use anomalon_core::{Event, Header, Input, Row, Span, Status};
+use anomalon_core::{Event, Header, Row, Span, Status};
 
 use super::incidents::Timing;
-use super::order::Order;
+use super::order::{Order, Whole};
 use crate::engine::{Stages, Stream};
 use crate::error::Error;
 use crate::fleet::Incident;
@@ -85,18 +85,21 @@ impl<R: Extend<Row>> Collector<R> {
         if order.late > 0 {
             self.note(Note::Sorted(order.late as u64));
         }
-        self.start(stages, order.input.header(), order.step()?)
+        self.start(stages, order.header(), order.step()?)
     }
 
-    /// Judges the whole of `input`. Every row is passed on, even if that fails.
+    /// Judges the whole of `series`. Every row is passed on, even if that fails.
     pub(super) fn replay(
         &mut self,
         stages: &Arc<Stages>,
-        input: &Input,
+        series: Whole<'_>,
     ) -> Result<Detection, Error> {
-        let order = Order::of(input);
+        let order = Order::of(series);
         let stream = self.start_on(stages, &order).and_then(|mut stream| {
-            order.kept().try_for_each(|(at, values)| stream.push(at, values, self)).map(|()| stream)
+            order
+                .kept()
+                .try_for_each(|(at, values)| stream.push(at, &values, self))
+                .map(|()| stream)
         });
         self.finish(stream, &order)
     }
@@ -108,7 +111,7 @@ impl<R: Extend<Row>> Collector<R> {
         order: &Order<'_>,
     ) -> Result<Detection, Error> {
         let judged = stream.and_then(|stream| stream.finish(self));
-        for (at, values) in order.kept().skip(self.count).chain(order.strays()) {
+        for (at, values) in order.kept_from(self.count).chain(order.strays()) {
             self.rows.extend([Row::unjudged(at, values.iter().copied())]);
         }
         let strays: Vec<u64> = order.strays().map(|(at, _)| at.row).collect();

@@ -69,7 +69,8 @@ impl Pipeline {
         let collector = |_| Collector::new(WantedRows(self.keeps_rows.then(Vec::new)));
         let mut collectors: Vec<_> = inputs.iter().map(collector).collect();
         let groups = groups.iter().map(String::as_str).chain(std::iter::repeat(""));
-        let series = inputs.iter().zip(groups).zip(&mut collectors).map(|((a, b), c)| (a, b, c));
+        let series =
+            inputs.iter().zip(groups).zip(&mut collectors).map(|((a, b), c)| ((a, None), b, c));
         let mut results = among_peers::replay(&self.stages, series.collect())?;
         for (result, collector) in results.iter_mut().zip(collectors) {
             if let Ok(detection) = result {
@@ -125,7 +126,7 @@ impl Detector for Pipeline {
 /// What is found in `input`, with its rows in order of time if `keeps_rows`.
 fn with_rows(stages: &Arc<Stages>, input: &Input, keeps_rows: bool) -> Result<Detection, Error> {
     let mut collector = Collector::new(WantedRows(keeps_rows.then(Vec::new)));
-    let detection = collector.replay(stages, input)?;
+    let detection = collector.replay(stages, (input, None))?;
     Ok(Detection { rows: collector.rows.0.unwrap_or_default(), ..detection })
 }
 

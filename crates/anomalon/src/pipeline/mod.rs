@@ -8,6 +8,7 @@ mod incidents;
 mod methods;
 mod order;
 mod replay;
+mod runs;
 mod sources;
 
 pub use build::Pipeline;

@@ -1,5 +1,6 @@
 //! Many series at once, row by row, without holding them.
 
+use std::io::{Read, Seek, Write};
 use std::sync::Arc;
 
 use anomalon_core::{Header, Input, Mark, Row, Span};
@@ -9,6 +10,7 @@ use super::among_peers;
 use super::build::Pipeline;
 use super::collector::{Collector, Detection};
 use super::detect::suggest_peers;
+use super::runs::{self, Runs, Storage};
 use crate::engine::{Stages, Stream};
 use crate::error::Error;
 use crate::fleet::Likeness;
@@ -18,6 +20,8 @@ use crate::time::extent::{self, Extent};
 const BATCH: usize = 1 << 16;
 /// A series is held until it has this many rows, which take less room than a running stream.
 const FEWEST_ROWS: usize = 4096;
+/// The rows that wait for the end go to storage whenever they take this many bytes.
+const RUN_BYTES: usize = 32 << 20;
 
 /// Finds what [`Pipeline::detect_all`] finds, in series whose rows arrive mixed together. Its
 /// memory grows with the series and their events, but not with their rows.
@@ -48,6 +52,10 @@ pub struct Replay<'a, R> {
     waiting: usize,
     has_begun: bool,
     likeness: Likeness,
+    storage: Option<Arc<Storage>>,
+    /// The bytes of the rows that wait for the end in memory, and how many they may be.
+    held_bytes: usize,
+    run_bytes: usize,
 }
 
 /// One series.
@@ -55,6 +63,8 @@ struct Lane<R> {
     /// The name of its group, if it is judged among peers.
     group: Option<String>,
     pending: Input,
+    /// The rows before those, if they are in storage.
+    runs: Option<Runs>,
     extent: Extent,
     /// Its stream and its usual step, once it has enough rows.
     running: Option<(Stream, Option<Span>)>,
@@ -77,12 +87,22 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
             waiting: 0,
             has_begun: false,
             likeness: Likeness::default(),
+            storage: None,
+            held_bytes: 0,
+            run_bytes: RUN_BYTES,
         }
     }
 
     /// A replay that holds every row until the end, and so takes them in any order.
     pub fn holding(pipeline: &'a mut Pipeline) -> Self {
         Self { holds_all: true, ..Self::new(pipeline) }
+    }
+
+    /// The same replay, which sorts the rows that it has to hold in `storage`, such as an empty temporary
+    /// file. Only 32 MiB of them are then in memory, and what is found is the same.
+    #[must_use]
+    pub fn with_storage(self, storage: impl Read + Write + Seek + Send + 'static) -> Self {
+        Self { storage: Some(Arc::new(Storage::new(storage))), ..self }
     }
 
     /// Adds a series, and returns its number. The result for each of its rows goes to `rows`, in
@@ -101,6 +121,7 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
         self.lanes.push(Lane {
             group,
             pending: Input::new(header),
+            runs: None,
             extent: Extent::default(),
             running: None,
             collector: Collector::new(rows),
@@ -116,10 +137,20 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
     ///
     /// # Errors
     ///
-    /// If the row does not fit its series, or with [`Error::NotStreamable`].
+    /// If the row does not fit its series or the storage fails, or with [`Error::NotStreamable`].
     pub fn push(&mut self, series: usize, at: Mark, values: &[f64]) -> Result<(), Error> {
         self.lanes[series].pending.push(at, values)?;
-        if self.lanes[series].group.is_some() {
+        let is_peer = self.lanes[series].group.is_some();
+        if is_peer || self.holds_all {
+            self.held_bytes += runs::row_bytes(values.len());
+        }
+        if let Some(storage) = self.storage.as_ref().filter(|_| self.held_bytes >= self.run_bytes) {
+            let held = self.lanes.iter_mut().filter(|lane| self.holds_all || lane.group.is_some());
+            held.for_each(|lane| lane.store(storage));
+            self.held_bytes = 0;
+            storage.check()?;
+        }
+        if is_peer {
             return Ok(());
         }
         self.lanes[series].extent.add(at.time);
@@ -140,14 +171,19 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
     ///
     /// # Errors
     ///
-    /// If the clustering fails, if peers cannot be compared, or with [`Error::NotStreamable`].
+    /// If the clustering or the storage fails, if peers cannot be compared, or with [`Error::NotStreamable`].
     #[expect(clippy::type_complexity, reason = "a name for the pair would say no more")]
     pub fn finish(mut self) -> Result<Vec<(Result<Detection, Error>, R)>, Error> {
         let stages = &self.pipeline.stages;
-        let peers = self
-            .lanes
-            .iter_mut()
-            .filter_map(|own| Some((&own.pending, own.group.as_deref()?, &mut own.collector)));
+        if let Some(storage) = &self.storage {
+            self.lanes
+                .iter_mut()
+                .filter(|lane| lane.runs.is_some())
+                .for_each(|lane| lane.store(storage));
+        }
+        let peers = self.lanes.iter_mut().filter_map(|own| {
+            Some(((&own.pending, own.runs.as_ref()), own.group.as_deref()?, &mut own.collector))
+        });
         let mut of_peers = among_peers::replay(stages, peers.collect())?.into_iter();
         let lanes = self
             .lanes
@@ -160,7 +196,7 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
                 lane.advance(stages)?;
             }
             let found = match lane.running {
-                None => lane.collector.replay(stages, &lane.pending),
+                None => lane.collector.replay(stages, (&lane.pending, lane.runs.as_ref())),
                 Some((_, step)) if !lane.extent.is_compact(step) => {
                     return Err(Error::NotStreamable);
                 }
@@ -174,6 +210,7 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
         let lanes: Vec<_> = lanes.collect();
         let mut results: Vec<_> =
             lanes.into_par_iter().with_max_len(1).map(finish).collect::<Result<_, _>>()?;
+        self.storage.as_deref().map_or(Ok(()), Storage::check)?;
         suggest_peers(&self.likeness, results.iter_mut().map(|(found, _)| found));
         self.pipeline.relate(results.iter_mut().flat_map(|(found, _)| found).collect())?;
         Ok(results)
@@ -181,6 +218,13 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
 }
 
 impl<R: Extend<Row>> Lane<R> {
+    /// Moves the rows that have come to `storage`.
+    fn store(&mut self, storage: &Arc<Storage>) {
+        let runs = self.runs.get_or_insert_with(|| Runs::new(Arc::clone(storage), &self.pending));
+        runs.add(&self.pending);
+        self.pending = Input::new(self.pending.header().clone());
+    }
+
     /// Judges the rows that have come. If that fails, the series has to be held to say what
     /// becomes of all its rows.
     fn advance(&mut self, stages: &Arc<Stages>) -> Result<(), Error> {
@@ -200,5 +244,66 @@ impl<R: Extend<Row>> Lane<R> {
             self.pending = Input::new(header.clone());
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Cursor;
+
+    use anomalon_core::{Clock, Time};
+
+    use super::*;
+    use crate::Config;
+
+    /// Four series of 600 rows, whose times are given by their row's number.
+    fn found(
+        second: fn(i64) -> i64,
+        are_peers: bool,
+        storage: Option<Box<dyn runs::Medium>>,
+    ) -> Result<String, Error> {
+        let mut pipeline = Pipeline::new(&Config::default())?;
+        let mut replay = Replay { run_bytes: 5000, ..Replay::holding(&mut pipeline) };
+        if let Some(storage) = storage {
+            replay = replay.with_storage(storage);
+        }
+        for series in 0..4 {
+            let header = Header::new(series.to_string(), ["a", "b"], Clock::Utc);
+            replay.add_lane(header, are_peers.then(String::new), Vec::<Row>::new());
+        }
+        for row in 0..2400 {
+            let at = Mark::new(row, Some(Time::from_seconds(3600 * second(row as i64 / 4))));
+            let noise = ((row as f64).sin() * 1e5).fract();
+            replay.push(
+                row as usize % 4,
+                at,
+                &[noise + if row == 1200 { 50.0 } else { 0.0 }, noise * noise],
+            )?;
+        }
+        Ok(format!("{:?}", replay.finish()?))
+    }
+
+    #[test]
+    fn rows_sorted_in_storage_give_what_rows_sorted_in_memory_do() {
+        let orders: [fn(i64) -> i64; 4] = [
+            |row| row,
+            |row| row * 7919 % 550,
+            |row| -(row * 4 / 5),
+            |row| if row % 299 == 1 { (row - 200) << 20 } else { row },
+        ];
+        for (second, are_peers) in orders.into_iter().flat_map(|own| [(own, false), (own, true)]) {
+            let in_memory = found(second, are_peers, None).unwrap();
+            assert!(in_memory.contains("status: Closed"));
+            assert!(
+                found(second, are_peers, Some(Box::new(Cursor::new(Vec::new())))).unwrap()
+                    == in_memory
+            );
+        }
+    }
+
+    #[test]
+    fn storage_that_is_full_is_an_error() {
+        let error = found(|row| -row, false, Some(Box::new(Cursor::new([0; 100])))).unwrap_err();
+        assert!(matches!(error, Error::Storage(_)), "{error}");
     }
 }

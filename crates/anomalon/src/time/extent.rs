@@ -13,21 +13,21 @@ const MOST_STEPS: f64 = 1e12;
 /// The usual step is taken from this many opening rows.
 const STEP_ROWS: usize = 1000;
 
-/// The part of `order`, which is sorted by `time`, whose times belong together.
-pub(crate) fn without_strays(
-    order: &[usize],
-    time: impl Fn(usize) -> Option<Time>,
+/// The places among `count` sorted `times` of those that belong together.
+pub(crate) fn without_strays<I: Iterator<Item = Option<Time>>>(
+    count: usize,
+    times: impl Fn() -> I,
 ) -> Range<usize> {
-    let edge = order.len().div_ceil(STRAY_SHARE);
-    let at = |place: usize| time(*order.get(place)?);
-    match (at(edge), order.len().checked_sub(edge + 1).and_then(at)) {
+    let edge = count.div_ceil(STRAY_SHARE);
+    let at = |place: usize| times().nth(place)?;
+    match (at(edge), count.checked_sub(edge + 1).and_then(at)) {
         (Some(first), Some(last)) if first < last => {
             let is_stray =
-                |row: usize| time(row).is_some_and(|t| is_stray_time(t, &(first..=last)));
-            let start = order[..edge].partition_point(|&row| is_stray(row));
-            start..edge + order[edge..].partition_point(|&row| !is_stray(row))
+                |time: &Option<Time>| time.is_some_and(|t| is_stray_time(t, &(first..=last)));
+            let start = times().take(edge).take_while(is_stray).count();
+            start..edge + times().skip(edge).take_while(|time| !is_stray(time)).count()
         }
-        _ => 0..order.len(),
+        _ => 0..count,
     }
 }
 

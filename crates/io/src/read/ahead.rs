@@ -1,14 +1,19 @@
-//! Reading ahead, so that the opening rows can be studied before they are used.
+//! Reading ahead, so that rows can be studied before they are used.
 
 use std::collections::VecDeque;
 
 use super::records::Records;
+use super::sample::Sample;
 use super::source::Source;
-use super::{Error, limits};
+use super::survey::{Spilled, Survey};
+use super::{Columns, Error, roles};
 
-/// Each row of a lookahead may take this many bytes, and all of them at least this many.
+/// Each row of a lookahead may take this many bytes, and all of them at least and at most this many.
 const ROW_BYTES: usize = 256;
 const FEWEST_BYTES: usize = 4 << 20;
+const MOST_BYTES: usize = 32 << 20;
+/// Reading ahead stops at this many faulty rows, as each of them has to be kept.
+const MOST_FAULTS: usize = 100_000;
 
 pub(super) struct Ahead<'a> {
     pub source: Box<dyn Source + 'a>,
@@ -16,29 +21,61 @@ pub(super) struct Ahead<'a> {
     pub held: Records,
     /// The next of them to give.
     pub next: usize,
+    /// The rows after those, if they were too many to hold, and how many came before `held`.
+    spilled: Option<Spilled>,
+    passed: usize,
     /// The rows at fault, each with the number of good ones before it.
     faults: VecDeque<(usize, Error)>,
     has_ended: bool,
 }
 
 impl<'a> Ahead<'a> {
-    /// Holds up to `rows` rows of `source`, or all of them.
-    pub(super) fn new(
-        mut source: Box<dyn Source + 'a>,
-        rows: Option<usize>,
-    ) -> Result<Self, Error> {
-        let rows = rows.unwrap_or(usize::MAX).max(1);
-        let bytes = rows.saturating_mul(ROW_BYTES).max(FEWEST_BYTES);
-        let (mut held, mut faults, mut has_ended) = (Records::default(), VecDeque::new(), false);
-        while !has_ended && held.len() + faults.len() < rows && held.bytes() < bytes {
-            match source.read(&mut held) {
-                Ok(true) => limits::HELD_BYTES.check(held.bytes(), held.last().line)?,
-                Ok(false) => has_ended = true,
-                Err(fault) if fault.is_in_one_row() => faults.push_back((held.len(), fault)),
-                Err(error) => return Err(error),
-            }
+    /// Holds up to `rows` rows of `source`.
+    pub(super) fn new(source: Box<dyn Source + 'a>, rows: usize) -> Result<Self, Error> {
+        let bytes = rows.saturating_mul(ROW_BYTES).clamp(FEWEST_BYTES, MOST_BYTES);
+        let (mut held, faults) = (Records::default(), VecDeque::new());
+        let mut ahead = Self {
+            source,
+            held: Records::default(),
+            next: 0,
+            spilled: None,
+            passed: 0,
+            faults,
+            has_ended: false,
+        };
+        while held.len() + ahead.faults.len() < rows.max(1)
+            && held.bytes() < bytes
+            && ahead.fetch(held.len(), &mut held)?
+        {}
+        Ok(Self { held, ..ahead })
+    }
+
+    /// Reads all the other rows into a temporary file, and returns a sample of the whole table. It
+    /// is `None` if there are no others.
+    pub(super) fn survey(&mut self, asked: &Columns) -> Result<Option<Records>, Error> {
+        if self.has_ended || self.held.len() == 0 {
+            return Ok(None);
         }
-        Ok(Self { source, held, next: 0, faults, has_ended })
+        let time = roles::time_columns(&Sample::of(&*self.source, &self.held), asked);
+        let mut survey = Survey::new(&self.held, time)?;
+        let mut row = Records::default();
+        while self.fetch(survey.rows(), &mut row)? {
+            row.iter().try_for_each(|record| survey.add(record))?;
+            row.truncate(0);
+        }
+        let (sample, spilled) = survey.finish()?;
+        self.spilled = Some(spilled);
+        Ok(Some(sample))
+    }
+
+    /// Adds the row after `before` good ones to `into`, or keeps its fault. False if it should stop.
+    fn fetch(&mut self, before: usize, into: &mut Records) -> Result<bool, Error> {
+        match self.source.read(into) {
+            Ok(is_read) => self.has_ended = !is_read,
+            Err(fault) if fault.is_in_one_row() => self.faults.push_back((before, fault)),
+            Err(error) => return Err(error),
+        }
+        Ok(!self.has_ended && self.faults.len() < MOST_FAULTS)
     }
 
     /// The first row at fault, which may well be why the others make no sense; or else `error`.
@@ -48,16 +85,18 @@ impl<'a> Ahead<'a> {
 
     /// As [`Source::read`].
     pub(super) fn read(&mut self, into: &mut Records) -> Result<bool, Error> {
-        if let Some((_, fault)) = self.faults.pop_front_if(|(before, _)| *before <= self.next) {
+        let given = self.passed + self.next;
+        if let Some((_, fault)) = self.faults.pop_front_if(|(before, _)| *before <= given) {
             return Err(fault);
+        }
+        if self.next >= self.held.len() && self.held.len() > 0 {
+            let block = self.spilled.as_mut().map(Spilled::next_block).transpose()?;
+            (self.held, self.passed, self.next) = (block.unwrap_or_default(), given, 0);
         }
         if self.next < self.held.len() {
             into.push(self.held.get(self.next));
             self.next += 1;
             return Ok(true);
-        }
-        if self.held.len() > 0 {
-            self.held = Records::default();
         }
         if self.has_ended { Ok(false) } else { self.source.read(into) }
     }

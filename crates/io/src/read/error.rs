@@ -1,3 +1,5 @@
+use super::tally::part_and_line;
+
 /// Why a table cannot be read. Lines count from 1, as an editor shows them.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -9,7 +11,7 @@ pub enum Error {
     #[error("there is a header but no rows")]
     NoRows,
     /// The bytes are in a format that cannot be read.
-    #[error("this is {0}; save it as CSV, JSON Lines, Parquet or xlsx")]
+    #[error("this is {0}; save it as CSV, JSON, Parquet or xlsx")]
     NotText(&'static str),
     /// A line has more or fewer cells than the table has columns.
     #[error(
@@ -103,6 +105,35 @@ pub enum Error {
         /// What the parser said.
         reason: String,
     },
+    /// JSON that is no table, or that is damaged.
+    #[error("line {line}: cannot read the JSON: {reason}")]
+    #[non_exhaustive]
+    BadJson {
+        /// The line.
+        line: u64,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// One file of a folder or a pattern is at fault.
+    #[error("{part}: {error}")]
+    #[non_exhaustive]
+    InPart {
+        /// The file.
+        part: String,
+        /// What is wrong with it.
+        error: Box<Error>,
+    },
+    /// The input would unpack to far more than a table of its size holds.
+    #[error("{what} unpacks to more than {most}, which is the limit; {advice}")]
+    #[non_exhaustive]
+    UnpacksTooLarge {
+        /// What was being read.
+        what: &'static str,
+        /// The limit.
+        most: String,
+        /// What may put it right.
+        advice: &'static str,
+    },
     /// The table is past a limit.
     #[error("line {line}: more than {most} {things}, which is the limit; {advice}")]
     #[non_exhaustive]
@@ -142,7 +173,7 @@ impl Error {
     /// Whether only one row is at fault, so that a [`Reader`](super::Reader) can go on to the next.
     pub fn is_in_one_row(&self) -> bool {
         matches!(
-            self,
+            self.cause(),
             Self::Ragged { .. }
                 | Self::Quote { .. }
                 | Self::NotANumber { .. }
@@ -150,6 +181,34 @@ impl Error {
                 | Self::Ambiguous { .. }
                 | Self::NotJson { .. }
         )
+    }
+
+    /// The error itself, without the name of the [part](Self::InPart) that it is in.
+    pub fn cause(&self) -> &Self {
+        if let Self::InPart { error, .. } = self { error } else { self }
+    }
+
+    /// The same error with the name of its file, if its line is in one of `parts`.
+    pub(super) fn located(mut self, parts: &[String]) -> Self {
+        let (Self::NotANumber { line, .. }
+        | Self::NotATime { line, .. }
+        | Self::Ambiguous { line, .. }
+        | Self::TooLarge { line, .. }) = &mut self
+        else {
+            return self;
+        };
+        let Some((part, own)) = part_and_line(*line, parts) else { return self };
+        *line = own;
+        self.in_part(part)
+    }
+
+    pub(super) fn in_part(self, part: &str) -> Self {
+        Self::InPart { part: part.to_owned(), error: Box::new(self) }
+    }
+
+    /// A failure to fetch `what`, which may be one of these errors already.
+    pub(super) fn from_io(what: &'static str) -> impl Fn(std::io::Error) -> Self {
+        move |error| error.downcast().unwrap_or_else(Self::damaged(what))
     }
 
     pub(super) fn damaged<E: ToString>(what: &'static str) -> impl Fn(E) -> Self {

@@ -22,7 +22,22 @@ pub(super) const SERIES: Limit =
 pub(super) const HELD_BYTES: Limit = Limit {
     most: u32::MAX as usize,
     things: "bytes to hold at once",
-    advice: "split the file, or save it as CSV in order of time",
+    advice: "split the file, or save it as CSV",
+};
+pub(super) const JSON_BYTES: Limit = Limit {
+    most: 256 << 20,
+    things: "bytes in one JSON value",
+    advice: "save it as JSON Lines, with one record to a line",
+};
+pub(super) const JSON_DEPTH: Limit =
+    Limit { most: 128, things: "levels of nesting in the JSON", advice: "is this a table?" };
+/// Twenty columns of a sheet's million rows.
+pub(super) const SHEET_CELLS: Limit =
+    Limit { most: 21_000_000, things: "cells in the workbook", advice: "save the sheet as CSV" };
+pub(super) const SHEET_BYTES: Limit = Limit {
+    most: 256 << 20,
+    things: "bytes of text in the workbook's cells",
+    advice: "save the sheet as CSV",
 };
 
 impl Limit {

@@ -4,21 +4,25 @@
 //! settle the [`roles`] of the columns and the spelling of their [`numbers`] and [`times`].
 
 mod ahead;
+mod cells;
 mod error;
 mod formats;
 mod limits;
 mod numbers;
 mod options;
+mod parts;
 mod raw_table;
 mod reader;
 mod records;
 mod roles;
 mod sample;
 mod source;
+mod survey;
 mod table;
 mod tally;
 mod times;
 
+pub use cells::{Cells, ColumnKind, ColumnRoles};
 pub use error::Error;
 pub use options::{Columns, DateOrder, Decimal, Options, TimeUnit};
 pub use raw_table::RawTable;

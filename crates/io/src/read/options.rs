@@ -33,10 +33,12 @@ pub struct Options {
     pub time_unit: Option<TimeUnit>,
     /// The encoding of text, by a label such as `windows-1251` or `shift_jis`.
     pub encoding: Option<String>,
-    /// The sheet of a workbook, by its name or its number from 1. Default: the first with cells.
+    /// The sheet of a workbook, by its name or its number from 1. Default: the first that is
+    /// visible and holds a table.
     pub sheet: Option<String>,
     /// The most rows to hold while working out the rest, and so to wait for before the first is
-    /// given. Very wide rows count as several. Default: the whole table.
+    /// given. Very wide rows count as several. Default: the whole table, of which all but the
+    /// first 32 MiB wait in a temporary file.
     pub lookahead: Option<usize>,
 }
 

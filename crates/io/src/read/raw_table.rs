@@ -6,7 +6,7 @@ use super::numbers::{Habit, Numbers};
 use super::records::Records;
 use super::sample::Sample;
 use super::times::Times;
-use super::{Error, Options, formats, limits};
+use super::{Error, Options, formats};
 
 /// A table whose columns are asked for one by one, such as a detector's results or their labels.
 /// A column goes by its name, or by its number from 1.
@@ -31,7 +31,7 @@ impl RawTable {
         let mut source = formats::open(input, options)?;
         let mut records = Records::default();
         while source.read(&mut records)? {
-            limits::HELD_BYTES.check(records.bytes(), records.last().line)?;
+            records.make_room(records.last().line)?;
         }
         if records.len() == 0 {
             return Err(Error::NoRows);
@@ -73,9 +73,9 @@ impl RawTable {
     pub fn numbers(&self, name: &str) -> Result<Vec<f64>, Error> {
         let sample = self.sample();
         let mut numbers =
-            Numbers::of(&sample, &[sample.position(name)?], self.habit, &self.options)?;
+            Numbers::of(&sample, &[sample.position(name)?], &[], self.habit, &self.options)?;
         let mut values = Vec::with_capacity(self.lines.len());
-        self.records.iter().try_for_each(|record| numbers.read(record, &mut values))?;
+        self.records.iter().try_for_each(|record| numbers.read(record, "", &mut values))?;
         Ok(values)
     }
 
@@ -87,9 +87,10 @@ impl RawTable {
     pub fn times(&self, name: &str) -> Result<(Vec<Time>, Clock), Error> {
         let sample = self.sample();
         let columns = [sample.position(name)?];
-        let decimal = Numbers::of(&sample, &[], self.habit, &self.options)?.decimal();
+        let decimal = Numbers::of(&sample, &[], &[], self.habit, &self.options)?.decimal();
         let mut times = Times::of(&sample, &columns, decimal, &self.options)?;
-        let all = self.records.iter().map(|record| times.read(record)).collect::<Result<_, _>>()?;
+        let all =
+            self.records.iter().map(|record| times.read(record, "")).collect::<Result<_, _>>()?;
         Ok((all, times.clock()))
     }
 

@@ -4,19 +4,20 @@ use std::collections::HashMap;
 use std::fmt;
 use std::fs::File;
 use std::io::Read;
+use std::path::Path;
 
 use anomalon_core::{Clock, Header, Mark};
 
 use super::ahead::Ahead;
-use super::formats;
 use super::numbers::{self, Numbers};
+use super::parts::Parts;
 use super::records::Records;
 use super::roles::Roles;
 use super::sample::Sample;
-use super::source::Source;
+use super::source::{Kind, Source};
 use super::tally::Tally;
 use super::times::Times;
-use super::{Error, Options, limits};
+use super::{Error, Options, formats, limits};
 
 /// One row of a table.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -35,10 +36,10 @@ pub struct Entry<'a> {
     pub values: &'a [f64],
 }
 
-/// Reads delimited text, JSON Lines, Parquet or xlsx, any of them in gzip. The format is told from
-/// the bytes.
+/// Reads delimited text, JSON, Parquet or a workbook, any of them in gzip or zstd. The format is told
+/// from the bytes.
 ///
-/// It holds [`Options::lookahead`] rows to work out the columns and their spellings. After those,
+/// It looks at [`Options::lookahead`] rows to work out the columns and their spellings. After those,
 /// text is read a line at a time and never waits for more.
 pub struct Reader<'a> {
     ahead: Ahead<'a>,
@@ -71,7 +72,7 @@ impl fmt::Debug for Reader<'_> {
 }
 
 impl<'a> Reader<'a> {
-    /// Starts on `input`. Parquet and xlsx are held in memory.
+    /// Starts on `input`. Parquet, workbooks and JSON documents are held in memory.
     ///
     /// # Errors
     ///
@@ -90,16 +91,38 @@ impl<'a> Reader<'a> {
         Self::start(formats::open_file(file, options)?, options)
     }
 
+    /// Starts on several files as the parts of one table. Each of `paths` is a file, a folder, or a
+    /// pattern such as `out/*.parquet`. Folders named `key=value` are columns.
+    ///
+    /// # Errors
+    ///
+    /// As for [`new`](Self::new), or if there is no file, or one has none of the others' columns.
+    pub fn from_parts(paths: &[impl AsRef<Path>], options: &Options) -> Result<Self, Error> {
+        Self::start(Box::new(Parts::find(paths, options)?), options)
+    }
+
     fn start(source: Box<dyn Source + 'a>, options: &Options) -> Result<Self, Error> {
-        let ahead = Ahead::new(source, options.lookahead)?;
+        Self::start_with(source, options, |sample| Roles::of(sample, &options.columns))
+    }
+
+    pub(super) fn start_with(
+        source: Box<dyn Source + 'a>,
+        options: &Options,
+        roles: impl FnOnce(&Sample<'_>) -> Result<Roles, Error>,
+    ) -> Result<Self, Error> {
+        let mut ahead = Ahead::new(source, options.lookahead.unwrap_or(usize::MAX))?;
+        let survey = options.lookahead.is_none().then(|| ahead.survey(&options.columns));
+        let survey = survey.transpose()?.flatten();
         if ahead.held.len() == 0 {
             return Err(ahead.blame(Error::NoRows));
         }
-        let sample = Sample::new(ahead.source.names(), &ahead.held);
-        let roles = Roles::of(&sample, &options.columns).map_err(|error| ahead.blame(error))?;
-        let numbers = Numbers::of(&sample, &roles.values, ahead.source.habit(), options)?;
+        let sample = Sample::of(&*ahead.source, survey.as_ref().unwrap_or(&ahead.held));
+        let located = |error: Error| error.located(sample.parts);
+        let roles = roles(&sample).map_err(|error| ahead.blame(located(error)))?;
+        let numbers = Numbers::of(&sample, &roles.values, &roles.by, ahead.source.habit(), options)
+            .map_err(located)?;
         let times = (!roles.time.is_empty())
-            .then(|| Times::of(&sample, &roles.time, numbers.decimal(), options))
+            .then(|| Times::of(&sample, &roles.time, numbers.decimal(), options).map_err(located))
             .transpose()?;
         let channels = match roles.values[..] {
             [only] if !sample.is_named[only] => vec!["value".to_owned()],
@@ -133,10 +156,22 @@ impl<'a> Reader<'a> {
     /// [is in one row](Error::is_in_one_row), or a line that is too large, the next call goes on
     /// from the row after it.
     pub fn next_row(&mut self) -> Result<Option<Entry<'_>>, Error> {
+        let read = self.advance().map_err(|error| error.located(self.ahead.source.parts()))?;
+        Ok(read.map(|(series, at)| Entry {
+            series,
+            header: &self.headers[series],
+            group: &self.group,
+            at,
+            values: &self.values,
+        }))
+    }
+
+    /// Reads a row, and returns the number of its series and its place.
+    fn advance(&mut self) -> Result<Option<(usize, Mark)>, Error> {
         let record = loop {
             self.record.truncate(0);
             if !self.ahead.read(&mut self.record).inspect_err(|_| self.rows += 1)? {
-                return Ok(None);
+                return self.numbers.finish().map(|()| None);
             }
             match self.record.last() {
                 // Without times, an empty row holds a place in the spacing and has to stay.
@@ -147,23 +182,19 @@ impl<'a> Reader<'a> {
             }
         };
         self.rows += 1;
-        let time = self.times.as_mut().map(|times| times.read(record)).transpose()?;
+        record.join(&self.roles.by, &mut self.name);
+        record.join(&self.roles.group, &mut self.group);
+        let time = self.times.as_mut().map(|times| times.read(record, &self.name)).transpose()?;
         self.values.clear();
-        self.numbers.read(record, &mut self.values)?;
+        let name = if self.is_long() { &self.name[..] } else { "" };
+        self.numbers.read(record, name, &mut self.values)?;
         for column in self.roles.unseen(record.len()) {
-            if !numbers::is_missing(record.cell(column)) {
+            let is_plain = self.ahead.source.kinds().get(column).is_none_or(|&k| k == Kind::Plain);
+            if is_plain && !numbers::is_missing(record.cell(column)) {
                 self.late_cells.add(record.line);
             }
         }
 
-        for (columns, text) in
-            [(&self.roles.by, &mut self.name), (&self.roles.group, &mut self.group)]
-        {
-            if let Some((&first, rest)) = columns.split_first() {
-                text.replace_range(.., record.cell(first));
-                rest.iter().for_each(|&column| text.extend(["/", record.cell(column)]));
-            }
-        }
         let series = match self.places.get(&self.name) {
             Some(&series) => series,
             None => {
@@ -174,14 +205,7 @@ impl<'a> Reader<'a> {
                 self.headers.len() - 1
             }
         };
-        let at = Mark::new(self.rows - 1, time);
-        Ok(Some(Entry {
-            series,
-            header: &self.headers[series],
-            group: &self.group,
-            at,
-            values: &self.values,
-        }))
+        Ok(Some((series, Mark::new(self.rows - 1, time))))
     }
 
     /// Forgets the series so far, which are then numbered afresh. On an endless input whose series
@@ -205,13 +229,13 @@ impl<'a> Reader<'a> {
 
     /// Sentences on what was guessed, and on what has been passed over, changed or missing so far.
     pub fn notes(&self) -> Vec<String> {
-        let mut notes = self.ahead.source.notes();
+        let (mut notes, parts) = (self.ahead.source.notes(), self.ahead.source.parts());
         notes.extend(self.roles.guess.clone());
-        notes.extend(self.empty_rows.note("passed over", "empty row", ""));
+        notes.extend(self.empty_rows.note_among(parts, "passed over", "empty row", ""));
         let late = " in columns that began empty (--value takes them in)";
-        notes.extend(self.late_cells.note("left out", "cell", late));
+        notes.extend(self.late_cells.note_among(parts, "left out", "cell", late));
         notes.extend(self.times.iter().flat_map(Times::notes));
-        notes.extend(self.numbers.notes());
+        notes.extend(self.numbers.notes(parts));
         notes
     }
 }

@@ -1,5 +1,10 @@
 //! Rows of text cells, packed into one string.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::{self, Read, Write};
+
+use super::{Error, limits};
+
 #[derive(Debug, Clone, Default)]
 pub(super) struct Records {
     text: String,
@@ -51,6 +56,38 @@ impl Records {
         self.text.len() + size_of_val(&self.ends[..]) + size_of_val(&self.rows[..])
     }
 
+    /// Makes room for another row of a table that is held whole. It fails at the limit, or if the
+    /// memory runs out first.
+    pub(super) fn make_room(&mut self, line: u64) -> Result<(), Error> {
+        limits::HELD_BYTES.check(self.bytes(), line)?;
+        (self.text.try_reserve(limits::LINE_BYTES.most))
+            .and_then(|()| self.ends.try_reserve(limits::COLUMNS.most))
+            .and_then(|()| self.rows.try_reserve(1))
+            .map_err(|_| Error::damaged("the table")(format!("out of memory at line {line}")))
+    }
+
+    /// Writes the rows for [`load`](Self::load), in this process.
+    pub(super) fn save(&self, mut out: impl Write) -> io::Result<()> {
+        let sizes = [self.text.len(), self.ends.len(), self.rows.len()];
+        let rows = self.rows.iter().flat_map(|&(line, end)| [line, end as u64]);
+        let mut numbers = sizes.iter().chain(&self.ends).map(|&number| number as u64).chain(rows);
+        numbers.try_for_each(|number| out.write_all(&number.to_ne_bytes()))?;
+        out.write_all(self.text.as_bytes())
+    }
+
+    pub(super) fn load(mut input: impl Read) -> io::Result<Self> {
+        let mut next = || {
+            let mut bytes = [0; 8];
+            input.read_exact(&mut bytes).map(|()| u64::from_ne_bytes(bytes))
+        };
+        let (bytes, cells, rows) = (next()?, next()?, next()?);
+        let ends = (0..cells).map(|_| Ok(next()? as usize)).collect::<io::Result<_>>()?;
+        let rows = (0..rows).map(|_| Ok((next()?, next()? as usize))).collect::<io::Result<_>>()?;
+        let mut text = vec![0; bytes as usize];
+        input.read_exact(&mut text)?;
+        Ok(Self { text: String::from_utf8(text).map_err(io::Error::other)?, ends, rows })
+    }
+
     pub(super) fn get(&self, row: usize) -> Record<'_> {
         let (line, end) = self.rows[row];
         let first = row.checked_sub(1).map_or(0, |before| self.rows[before].1);
@@ -68,6 +105,21 @@ impl Records {
 }
 
 impl<'a> Record<'a> {
+    /// Puts its cells in `columns` in `text`, with `/` between. With no columns, `text` is left alone.
+    pub(super) fn join(self, columns: &[usize], text: &mut String) {
+        if let Some((&first, rest)) = columns.split_first() {
+            text.replace_range(.., self.cell(first));
+            rest.iter().for_each(|&column| text.extend(["/", self.cell(column)]));
+        }
+    }
+
+    /// A number that stands for its cells in `columns`.
+    pub(super) fn key(self, columns: &[usize]) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        columns.iter().for_each(|&column| self.cell(column).hash(&mut hasher));
+        hasher.finish()
+    }
+
     pub(super) fn len(self) -> usize {
         self.ends.len()
     }

@@ -1,6 +1,7 @@
 //! The rows from which a table's roles and spellings are worked out.
 
 use super::records::Records;
+use super::source::{Kind, Source};
 use super::{Error, numbers};
 
 /// What a column holds is judged from this many of its filled cells.
@@ -13,6 +14,9 @@ pub(super) struct Sample<'a> {
     /// Whether each column has a name of its own.
     pub is_named: Vec<bool>,
     pub records: &'a Records,
+    /// As the [`Source`] gives them.
+    pub kinds: &'a [Kind],
+    pub parts: &'a [String],
 }
 
 impl<'a> Sample<'a> {
@@ -26,7 +30,17 @@ impl<'a> Sample<'a> {
             names: names.iter().enumerate().map(shown).collect(),
             is_named: names.iter().map(|name| !name.is_empty()).collect(),
             records,
+            kinds: &[],
+            parts: &[],
         }
+    }
+
+    pub(super) fn of(source: &'a dyn Source, records: &'a Records) -> Self {
+        Self { kinds: source.kinds(), parts: source.parts(), ..Self::new(source.names(), records) }
+    }
+
+    pub(super) fn kind(&self, column: usize) -> Kind {
+        self.kinds.get(column).copied().unwrap_or_default()
     }
 
     pub(super) fn column(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
@@ -40,9 +54,14 @@ impl<'a> Sample<'a> {
 
     /// The share of those cells for which `holds` holds.
     pub(super) fn share(&self, column: usize, holds: impl Fn(&str) -> bool) -> f64 {
-        let count = |(yes, all), cell| (yes + usize::from(holds(cell)), all + 1);
-        let (yes, all) = self.filled(column).fold((0, 0_usize), count);
-        yes as f64 / all.max(1) as f64
+        share_of(self.filled(column), holds)
+    }
+
+    /// The same share among cells from all along the column, where a long table has other series.
+    pub(super) fn overall_share(&self, column: usize, holds: impl Fn(&str) -> bool) -> f64 {
+        // An odd step does not fall on every second or tenth series alone.
+        let cells = self.column(column).step_by((self.records.len() / CELLS) | 1);
+        share_of(cells.filter(|cell| !numbers::is_missing(cell)), holds)
     }
 
     pub(super) fn mostly(&self, column: usize, holds: impl Fn(&str) -> bool) -> bool {
@@ -74,4 +93,10 @@ impl<'a> Sample<'a> {
         let each = |_| names.split(',').map(|name| self.position(name)).collect();
         self.position(names).map(|column| vec![column]).or_else(each)
     }
+}
+
+fn share_of<'a>(cells: impl Iterator<Item = &'a str>, holds: impl Fn(&str) -> bool) -> f64 {
+    let count = |(yes, all), cell| (yes + usize::from(holds(cell)), all + 1);
+    let (yes, all) = cells.fold((0, 0_usize), count);
+    yes as f64 / all.max(1) as f64
 }

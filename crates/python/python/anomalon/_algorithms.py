@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._batch import floats
+from ._columns import floats
 from ._options import section
 
 Floats = NDArray[np.float64]

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from . import _frames, _native
-from ._batch import Columns, batch, is_polars, listed, peer_labels
+from ._batch import Columns, batch, listed, peer_labels, table
+from ._columns import is_polars
 from ._options import Options, recipe
 
 
@@ -78,9 +79,9 @@ def detect(
 ) -> Result:
     """Finds the anomalies in `data`, and groups them by kind.
 
-    `data` is an array of rows or of rows × channels, a pandas or polars frame or series, or a file's
-    path. `time`, `value` and `by` name its columns; `time` and `value` are guessed if left out, and
-    `time` may be the times themselves. With `peers`, each series is judged against the others too:
+    `data` is an array of rows or of rows × channels, a pandas or polars frame or series, or the path of
+    a file, a folder or a pattern. `time`, `value` and `by` name its columns, or levels of its index.
+    They are guessed if left out, and `time` may be the times themselves. With `peers`, each series is judged against the others too:
     against all if it is True, or against those that agree in the columns that it names. The other
     options are the command line's.
 
@@ -102,7 +103,11 @@ def detect(
         )
         title = Path(data).name
     else:
-        results = _native.detect(settings, batch(data, time, value, by, labels))
+        frame = table(data, time, value, by, labels)
+        roles, note = frame.roles()
+        rows = batch(frame.columns, roles, labels is not None)
+        rows.notes[:0] = [note] if note else []
+        results = _native.detect(settings, rows)
         names = results.names()
         title = names[0] if len(names) == 1 else f"{len(names)} series"
     for warning in results.warnings:

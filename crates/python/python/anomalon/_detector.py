@@ -6,8 +6,10 @@ from typing import Any, Unpack
 import pandas as pd
 
 from . import _frames, _native
-from ._batch import Columns, batch, is_polars
+from ._batch import Columns, Table, batch, table
+from ._columns import is_polars
 from ._options import Options, Recipe, recipe
+from ._roles import Roles
 
 #: The version of what `pickle` stores. The snapshot within it has a version of its own.
 _VERSION = 1
@@ -26,6 +28,7 @@ class Detector:
     def _start(self, name: str | None, made_by: Recipe, snapshot: bytes | None) -> None:
         self._name, self._recipe, self._as_polars = name, made_by, False
         self._stream = _native.Stream(made_by.settings(), snapshot)
+        self._guessed: tuple[object, Roles] | None = None
 
     def push(self, data: object, *, time: object = None, value: Columns = None) -> Any:
         """Takes one value, or rows as `detect` does. Returns the events that open or close.
@@ -33,7 +36,8 @@ class Detector:
         A row that is earlier than the last is left out, with a warning. Raises `ValueError` if the
         columns or the kind of times have changed, or after `finish`.
         """
-        rows = batch(data, time, value, None)
+        frame = table(data, time, value, None, None)
+        rows = batch(frame.columns, self._roles(frame), False)
         rows.names = rows.names if self._name is None else [self._name]
         told, late = self._stream.push(rows)
         if late:
@@ -59,6 +63,19 @@ class Detector:
             return None
         alert, anomaly, figures = latest
         return {**dict(figures), "alert": alert, "anomaly": anomaly}
+
+    def _roles(self, frame: Table) -> Roles:
+        """Frames with the same columns get the same roles, however few their rows."""
+        shape = frame.known, [(own.name, own.kind) for own in frame.columns]
+        if self._guessed is None or self._guessed[0] != shape:
+            roles, _ = frame.roles()
+            if roles.by and roles.time and frame.columns[roles.time[0]].values.duplicated().mean() > 1 / 3:
+                name = frame.columns[roles.by[0]].name
+                raise ValueError(
+                    f"the times repeat, as in a table of several series; give each {name!r} a detector of its own"
+                )
+            self._guessed = shape, roles._replace(by=[])
+        return self._guessed[1]
 
     def _framed(self, events: pd.DataFrame) -> Any:
         return _frames.in_polars(events) if self._as_polars else events

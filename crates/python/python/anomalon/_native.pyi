@@ -13,16 +13,16 @@ __all__ = [
     "Stream",
     "agreement",
     "areas",
-    "column_role",
     "confusion",
     "detect",
     "detect_file",
     "events",
     "fuzzy_cmeans",
     "fuzzy_spc",
+    "guess_roles",
     "matrix_profile",
     "nab",
-    "read_times",
+    "read_cells",
     "scapa",
     "search",
     "simulate",
@@ -97,8 +97,12 @@ def watch_group(
     settings: Settings, state: bytes | None, batch: Batch
 ) -> tuple[str, list[str], bytes]: ...
 def search(settings: Settings, batch: Batch) -> Results: ...
-def column_role(name: str) -> str | None: ...
-def read_times(table: str) -> tuple[str, _Counts, int]: ...
+
+_Cells = list[tuple[str, str, list[str]]]
+_Roles = tuple[list[int], list[int], list[int], list[int]]
+
+def guess_roles(columns: _Cells, known: _Roles) -> tuple[_Roles, str | None]: ...
+def read_cells(columns: _Cells, roles: _Roles) -> dict[str, Any]: ...
 def scapa(
     settings: Settings, values: _Floats, train: int
 ) -> list[tuple[bool, int, int, list[int], float]]: ...

@@ -18,7 +18,8 @@ from pyspark.sql.streaming.stateful_processor import (
 )
 
 from . import _frames, _native
-from ._batch import TICKS, Batch, Columns, floats, listed, peer_labels
+from ._batch import TICKS, Batch, Columns, listed, peer_labels
+from ._columns import floats
 from ._options import Options, Recipe, recipe
 
 __all__ = ["detect", "watch"]
@@ -146,6 +147,28 @@ class _Job:
         return events.withColumns({name: time(name) for name in _TIMES})
 
 
+def _wall_micros(times: Column) -> Column:
+    """Field by field, since a difference of two would go by way of the session's zone."""
+    wall = times.cast("timestamp_ntz")
+    days = functions.unix_date(wall.cast("date")).cast("long")
+    minutes = (days * 24 + functions.hour(wall)) * 60 + functions.minute(wall)
+    seconds = functions.date_part(functions.lit("SECOND"), wall)
+    return minutes * 60_000_000 + (seconds * 1_000_000).cast("long")
+
+
+def _field(frame: DataFrame, name: str) -> tuple[list[str], types.DataType]:
+    """The path and the type of the column `name`, which may be a struct's field: `window.start`."""
+    path = [name] if name in frame.columns else name.split(".")
+    kind: types.DataType = frame.schema
+    for own in path:
+        if not isinstance(kind, types.StructType) or own not in kind.names:
+            raise ValueError(
+                f"the DataFrame has no column called {name!r}; it has {frame.columns}"
+            )
+        kind = kind[own].dataType
+    return path, kind
+
+
 def _plan(
     frame: DataFrame,
     time: str,
@@ -162,31 +185,22 @@ def _plan(
         raise ValueError("name at least one column with value=, and one with by=")
 
     def column(name: str, allowed: Any = types.DataType, wanted: str = "") -> Column:
-        if name not in frame.columns:
-            raise ValueError(
-                f"the DataFrame has no column called {name!r}; it has {frame.columns}"
-            )
-        kind = frame.schema[name].dataType
+        path, kind = _field(frame, name)
         if not isinstance(kind, allowed):
             raise TypeError(
                 f"column {name!r} holds {kind.simpleString()}; cast it to {wanted}"
             )
-        return frame["`" + name.replace("`", "``") + "`"]
+        return frame[".".join("`" + own.replace("`", "``") + "`" for own in path)]
 
     times = column(
         time, types.TimestampType | types.TimestampNTZType | types.DateType, "timestamp"
     )
     clock = (
         "utc"
-        if isinstance(frame.schema[time].dataType, types.TimestampType)
+        if isinstance(_field(frame, time)[1], types.TimestampType)
         else "civil"
     )
-    if clock == "utc":
-        micros = functions.unix_micros(times)
-    else:
-        micros = functions.timestamp_diff(
-            "MICROSECOND", functions.expr(_WALL_EPOCH), times.cast("timestamp_ntz")
-        )
+    micros = functions.unix_micros(times) if clock == "utc" else _wall_micros(times)
 
     def joined(names: list[str]) -> Column:
         cells = (column(name).cast("string") for name in names)

@@ -32,11 +32,9 @@ impl<'a> Delimited<'a> {
             }
             bytes += line.len();
         }
-        let filled = opening.iter().map(|(_, line)| line.as_str());
-        let filled: Vec<&str> =
-            filled.filter(|line| !line.trim().is_empty() && !line.starts_with("# ")).collect();
+        let texts: Vec<&str> = opening.iter().map(|(_, line)| line.as_str()).collect();
         let separator = options.separator.or(declared).map(Separator::named);
-        let separator = separator.unwrap_or_else(|| Separator::of(&filled, options.decimal));
+        let separator = separator.unwrap_or_else(|| Separator::of(&texts, options.decimal));
         opening.into_iter().rev().for_each(|(number, line)| lines.put_back(number, line));
         Ok(Self { lines, separator, line })
     }

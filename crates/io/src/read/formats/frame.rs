@@ -1,44 +1,42 @@
-//! The rows of a table, without the titles, remarks and totals that people put around them.
+//! The rows of a table, without the titles, remarks, totals and further tables that people put around them.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use super::datum::is_datum;
+use super::first_table::{FEWEST_ROWS, is_break, is_heading};
 use super::layout::{Layout, opening_lines};
+use super::summary::is_summary;
 use crate::read::ahead::Ahead;
 use crate::read::numbers::{self, Habit};
 use crate::read::records::{Record, Records};
 use crate::read::source::{Opened, Source};
 use crate::read::tally::Tally;
-use crate::read::{Error, Options, limits};
+use crate::read::{Error, Options, roles, times};
 
-/// Words that begin a row of figures about the other rows.
-const SUMMARIES: [&str; 16] = [
-    "total",
-    "totals",
-    "subtotal",
-    "grand total",
-    "sum",
-    "average",
-    "avg",
-    "mean",
-    "median",
-    "min",
-    "max",
-    "minimum",
-    "maximum",
-    "count",
-    "summe",
-    "gesamt",
-];
+/// This many rows with no date, above the first dated row or below the last, may be totals and averages.
+const MOST_UNDATED: usize = 5;
 
 pub(super) struct Frame<'a> {
     ahead: Ahead<'a>,
     layout: Layout,
     /// The header as it was written, to know it again where files were joined.
     header: Vec<String>,
-    /// The lines of empty rows, and the row after them. Those that no row follows are dropped.
-    empty: VecDeque<u64>,
-    following: Records,
+    /// The lines of empty rows, and the rows after them. Those that no row follows are dropped.
+    empty: VecDeque<Range<u64>>,
+    ready: Records,
+    given: usize,
+    /// The row in hand, and those that wait for the next to show what they are.
+    record: Records,
+    doubtful: Records,
+    is_after_break: bool,
+    /// How many rows there have been, and the time of the first.
+    rows: usize,
+    first_time: String,
+    /// Whether the rows that are coming belong to another table.
+    is_elsewhere: bool,
+    elsewhere: Tally,
+    undated: Tally,
     opening: Tally,
     asides: Tally,
     blanks: Tally,
@@ -46,7 +44,7 @@ pub(super) struct Frame<'a> {
 
 impl<'a> Frame<'a> {
     pub(super) fn around(source: Box<dyn Source + 'a>, options: &Options) -> Opened<'a> {
-        let mut ahead = Ahead::new(source, Some(opening_lines(options)))?;
+        let mut ahead = Ahead::new(source, opening_lines(options))?;
         let layout = Layout::of(&ahead.held, ahead.source.habit())
             .ok_or_else(|| ahead.blame(Error::Empty))?;
         let mut opening = Tally::default();
@@ -63,7 +61,16 @@ impl<'a> Frame<'a> {
             layout,
             header,
             empty: VecDeque::new(),
-            following: Records::default(),
+            ready: Records::default(),
+            given: 0,
+            record: Records::default(),
+            doubtful: Records::default(),
+            is_after_break: false,
+            rows: 0,
+            first_time: String::new(),
+            is_elsewhere: false,
+            elsewhere: Tally::default(),
+            undated: Tally::default(),
             opening,
             asides: Tally::default(),
             blanks: Tally::default(),
@@ -74,11 +81,20 @@ impl<'a> Frame<'a> {
     fn is_aside(&self, record: Record<'_>) -> bool {
         let first = record.filled().next().unwrap_or_default();
         let is_narrow = record.len() < self.layout.fewest;
+        let beside = (self.layout.most..record.len()).map(|column| record.cell(column));
+        let is_undated =
+            self.layout.time.is_some_and(|time| !record.cell(time).contains(char::is_numeric));
         if self.habit() == Habit::Typed && record.cells().take(self.layout.most).all(str::is_empty)
         {
             return true;
+        } else if (is_undated && record.cells().any(is_summary))
+            || (self.habit() != Habit::Typed && beside.into_iter().any(is_summary))
+        {
+            return true;
         } else if first.starts_with(|c: char| c.is_ascii_digit()) {
-            return false;
+            return first.ends_with(char::is_alphabetic)
+                && is_summary(first)
+                && record.cell(self.layout.time.unwrap_or(0)) == first;
         } else if record.cell(0).starts_with("# ") || first.starts_with("```") {
             return true;
         }
@@ -86,13 +102,101 @@ impl<'a> Frame<'a> {
         if is_datum(record.cell(leading)) {
             return false;
         }
-        let word = first.trim_end_matches(':');
         let is_in_data = !numbers::is_missing(record.cell(leading));
         let is_alone = is_in_data && self.layout.most > 1 && record.filled().count() == 1;
-        (is_in_data && SUMMARIES.iter().any(|own| word.eq_ignore_ascii_case(own)))
-            || word.eq_ignore_ascii_case("total")
+        (is_in_data && is_summary(first))
+            || first.trim_end_matches(':').eq_ignore_ascii_case("total")
             || ((is_narrow || is_alone) && !record.cells().any(is_datum))
-            || record.cells().eq(&self.header)
+            || self.is_header(record)
+    }
+
+    fn is_header(&self, record: Record<'_>) -> bool {
+        record.cells().eq(&self.header)
+    }
+
+    /// Whether `record`, which is under `heading`, begins another table, and is not a row under a remark.
+    fn begins_table(&self, heading: Record<'_>, record: Record<'_>) -> bool {
+        let shape = |cell: &str| (is_datum(cell), times::looks_like_date(cell));
+        let is_alike = match self.layout.time {
+            Some(time) => {
+                let name = heading.cell(time);
+                shape(record.cell(time)) == shape(&self.first_time)
+                    && name != self.layout.names[time]
+                    && !roles::names_a_time(name)
+            }
+            None => self.layout.data_columns.iter().all(|&column| is_datum(record.cell(column))),
+        };
+        !is_alike || record.extent() > self.layout.most
+    }
+
+    /// Passes over the row in hand, or puts it among those that are doubtful or ready.
+    fn sort(&mut self, record: Record<'_>) {
+        let was_after_break = self.is_after_break;
+        let is_dated = record.cell(0).starts_with(|c: char| c.is_ascii_digit());
+        self.is_after_break = !is_dated && is_break(record);
+        if self.doubtful.len() == 1 && is_heading(self.doubtful.last()) && !record.is_unfilled() {
+            self.is_elsewhere = self.begins_table(self.doubtful.last(), record);
+            let tally = if self.is_elsewhere { &mut self.elsewhere } else { &mut self.asides };
+            tally.add(self.doubtful.last().line);
+            self.doubtful.truncate(0);
+        }
+        // Where files were joined, the first table goes on.
+        self.is_elsewhere =
+            self.is_elsewhere && (self.header.is_empty() || !self.is_header(record));
+        let has_columns = self.layout.most > 1;
+        if self.is_elsewhere {
+            if !record.is_unfilled() {
+                self.elsewhere.add(record.line);
+            }
+        } else if record.len() == 0 && has_columns {
+            self.blanks.add(record.line);
+        } else if record.is_unfilled() && (record.len() == 0 || has_columns) {
+            // In a single column, a blank line is a row whose value is missing.
+            match self.empty.back_mut().filter(|lines| lines.end == record.line) {
+                Some(lines) => lines.end += 1,
+                None => self.empty.push_back(record.line..record.line + 1),
+            }
+        } else if was_after_break
+            && self.rows >= FEWEST_ROWS
+            && is_heading(record)
+            && !self.is_header(record)
+        {
+            self.drop_undated();
+            self.doubtful.push(record);
+        } else if self.is_aside(record) {
+            self.asides.add(record.line);
+        } else if self.is_undated(record) && self.doubtful.len() < MOST_UNDATED {
+            self.doubtful.push(record);
+        } else {
+            if self.rows == 0 && !self.is_undated(record) {
+                self.drop_undated();
+                self.layout
+                    .time
+                    .map_or("", |time| record.cell(time))
+                    .clone_into(&mut self.first_time);
+            }
+            self.release_doubtful();
+            self.ready.push(record);
+            self.rows += 1;
+        }
+    }
+
+    fn is_undated(&self, record: Record<'_>) -> bool {
+        self.layout.time.is_some_and(|time| record.cell(time).is_empty())
+    }
+
+    fn drop_undated(&mut self) {
+        for record in self.doubtful.iter() {
+            let tally = if is_heading(record) { &mut self.asides } else { &mut self.undated };
+            tally.add(record.line);
+        }
+        self.doubtful.truncate(0);
+    }
+
+    /// Takes the doubtful rows for rows of the table, whose faults are then reported.
+    fn release_doubtful(&mut self) {
+        self.doubtful.iter().for_each(|record| self.ready.push(record));
+        self.doubtful.truncate(0);
     }
 
     fn check_width(&self, record: Record<'_>) -> Result<(), Error> {
@@ -107,33 +211,35 @@ impl<'a> Frame<'a> {
 
 impl Source for Frame<'_> {
     fn read(&mut self, into: &mut Records) -> Result<bool, Error> {
-        while self.following.len() == 0 {
-            if !self.ahead.read(&mut self.following)? {
-                self.empty.drain(..).for_each(|line| self.blanks.add(line));
-                return Ok(false);
+        while self.given == self.ready.len() {
+            self.ready.truncate(0);
+            self.given = 0;
+            let mut record = std::mem::take(&mut self.record);
+            record.truncate(0);
+            match self.ahead.read(&mut record) {
+                Ok(true) => self.sort(record.last()),
+                // A single row has no total.
+                Ok(false) if self.rows < 2 && self.doubtful.len() > 0 => self.release_doubtful(),
+                Ok(false) => {
+                    self.drop_undated();
+                    self.empty.drain(..).flatten().for_each(|line| self.blanks.add(line));
+                    return Ok(false);
+                }
+                Err(error) if self.is_elsewhere && error.is_in_one_row() => {}
+                Err(error) => return Err(error),
             }
-            let record = self.following.last();
-            // In a single column, a blank line is a row whose value is missing.
-            if record.len() == 0 && self.layout.most > 1 {
-                self.blanks.add(record.line);
-            } else if record.is_unfilled() && (record.len() == 0 || self.layout.most > 1) {
-                self.empty.push_back(record.line);
-                limits::HELD_BYTES.check(size_of::<u64>() * self.empty.len(), record.line)?;
-            } else if self.is_aside(record) {
-                self.asides.add(record.line);
-            } else {
-                self.check_width(record).inspect_err(|_| self.following.truncate(0))?;
-                break;
-            }
-            self.following.truncate(0);
+            self.record = record;
         }
-        match self.empty.pop_front() {
-            Some(line) => into.end_row(line),
-            None => {
-                into.push(self.following.last());
-                self.following.truncate(0);
-            }
+        if let Some(lines) = self.empty.front_mut() {
+            into.end_row(lines.start);
+            lines.start += 1;
+            self.empty.pop_front_if(|lines| lines.is_empty());
+            return Ok(true);
         }
+        let record = self.ready.get(self.given);
+        self.given += 1;
+        self.check_width(record)?;
+        into.push(record);
         Ok(true)
     }
 
@@ -149,6 +255,8 @@ impl Source for Frame<'_> {
         let mut notes = self.ahead.source.notes();
         notes.extend(self.opening.note("passed over", "line", " of titles or units"));
         notes.extend(self.asides.note("passed over", "line", " of remarks, totals or names"));
+        notes.extend(self.undated.note("left out", "row", " with no date, taken for totals"));
+        notes.extend(self.elsewhere.note("left out", "line", " of further tables below the first"));
         notes.extend(self.blanks.note("passed over", "blank line", ""));
         notes
     }

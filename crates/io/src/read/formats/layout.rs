@@ -1,10 +1,11 @@
 //! Where a table begins among titles and notes, and what its columns are called.
 
 use super::datum::is_data;
+use super::first_table::first_table;
 use super::header::{self, Above};
 use crate::read::numbers::Habit;
 use crate::read::records::{Record, Records};
-use crate::read::{Options, times};
+use crate::read::{Options, roles, times};
 
 /// The separator and the header are judged from this many lines.
 const OPENING_LINES: usize = 1000;
@@ -20,6 +21,8 @@ pub(super) struct Layout {
     pub names: Vec<String>,
     /// The columns of numbers or times.
     pub data_columns: Vec<usize>,
+    /// The first of them that holds times, if any does.
+    pub time: Option<usize>,
     /// The places of the header and of the first row among the opening records.
     pub header: Option<usize>,
     pub start: usize,
@@ -31,10 +34,12 @@ pub(super) struct Layout {
 impl Layout {
     /// `None` if nothing is written in the `opening` records.
     pub(super) fn of(opening: &Records, habit: Habit) -> Option<Self> {
-        let rows: Vec<Above<'_>> =
-            opening.iter().enumerate().filter(|(_, record)| !record.is_unfilled()).collect();
+        let table = first_table(opening).unwrap_or(0..opening.len());
+        let rows = opening.iter().enumerate().take(table.end);
+        let rows: Vec<Above<'_>> = rows.filter(|(_, record)| !record.is_unfilled()).collect();
         // Whatever stands above the table, the later rows are in it.
-        let later = || rows[rows.len() / 2..].iter().map(|&(_, record)| record);
+        let first = rows.partition_point(|&(place, _)| place < table.start);
+        let later = || rows[first.midpoint(rows.len())..].iter().map(|&(_, record)| record);
         let mut widths: Vec<usize> = later().map(Record::len).collect();
         widths.sort_unstable();
         let width = widths.chunk_by(|a, b| a == b).max_by_key(|run| run.len())?[0];
@@ -100,7 +105,13 @@ impl Layout {
         let is_shown = rows.iter().any(|&(place, row)| place >= start && row.len() >= most);
         let fewest = if is_shown && habit != Habit::Unknown { most.min(width) } else { most };
         names.resize(names.len().max(width), String::new());
-        Some(Self { names, data_columns, header, start, fewest, most })
+        let holds_times = |&column: &usize| {
+            let dated = later().filter(|row| times::looks_like_time(row.cell(column))).count();
+            let is_named = names[column].len() > 2 && roles::names_a_time(&names[column]);
+            is_named || 2 * dated > later().count()
+        };
+        let time = data_columns.iter().copied().find(holds_times);
+        Some(Self { names, time, data_columns, header, start, fewest, most })
     }
 }
 

@@ -7,12 +7,38 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::code_page;
+use crate::read::limits::Limit;
 use crate::read::tally::Tally;
 use crate::read::{Error, limits};
 
 const BUFFER_BYTES: usize = 1 << 16;
 /// The opening bytes are binary data if more than one in so many is a control character.
 const CONTROL_SHARE: usize = 16;
+
+/// Formats that begin with letters, as a header might.
+const BINARY: [(&str, &str); 3] = [
+    ("ARROW1", "an Arrow or Feather file"),
+    ("ORC", "an ORC file"),
+    ("SQLite", "an SQLite database"),
+];
+
+/// Whether `line` is a comment, as some programs put among JSON Lines.
+pub(super) fn is_comment(line: &str) -> bool {
+    line.trim_start().starts_with('#') || line.trim_start().starts_with("//")
+}
+
+/// `[Time],[Value]` and `[2026-01-05 09:00] 1.5` are delimited text.
+fn begins_as_json(line: &[u8]) -> bool {
+    match line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line).trim_ascii() {
+        [b'{', ..] => true,
+        [b'[', rest @ ..] => {
+            let is_list =
+                || rest.contains(&b',') && memchr::memchr(b']', rest) == Some(rest.len() - 1);
+            matches!(rest.trim_ascii_start().first(), None | Some(b'{' | b'[' | b']')) || is_list()
+        }
+        _ => false,
+    }
+}
 
 pub(super) struct Lines<'a> {
     input: BufReader<Box<dyn Read + 'a>>,
@@ -22,6 +48,8 @@ pub(super) struct Lines<'a> {
     number: u64,
     bytes: Vec<u8>,
     is_after_return: bool,
+    /// The limit on a line. Until the format is known, it depends on how the line begins.
+    longest: Option<Limit>,
     /// Whether the rest of a line that was too long is still to be passed over.
     is_skipping: bool,
     /// The code page of the lines that are not UTF-8, guessed at the first of them.
@@ -59,28 +87,55 @@ impl<'a> Lines<'a> {
             number: 0,
             bytes: Vec::new(),
             is_after_return: false,
+            longest: None,
             is_skipping: false,
             code_page: None,
             recoded: Tally::default(),
         })
     }
 
-    /// Passes over blank lines, and shows the first other one without taking it.
-    pub(super) fn first_filled(&mut self) -> Result<Option<String>, Error> {
-        let mut line = String::new();
-        while let Some(number) = self.next(&mut line)? {
-            let opening = || line.bytes().chain(self.input.buffer().iter().copied()).take(1024);
-            let controls = opening().filter(|byte| matches!(byte, 1..=8 | 14..=25)).count();
-            let zeros = opening().filter(|&byte| byte == 0).count();
-            if (CONTROL_SHARE * controls).max(3 * zeros) > opening().count() {
-                return Err(Error::NotText("binary data"));
+    /// Passes over blank lines, and says whether the first line that is no comment begins as JSON does.
+    /// It is `None` if there are only blank lines.
+    pub(super) fn is_json(&mut self) -> Result<Option<bool>, Error> {
+        let (mut taken, mut bytes, mut is_json) = (Vec::new(), 0, false);
+        loop {
+            let mut line = String::new();
+            self.longest = None;
+            let Some(number) = self.next(&mut line)? else { break };
+            if taken.is_empty() {
+                self.check_is_text(&line)?;
             }
-            if !line.trim().is_empty() {
-                self.put_back(number, line.clone());
-                return Ok(Some(line.trim().to_owned()));
+            let is_aside = line.trim().is_empty() || is_comment(&line);
+            is_json = !is_aside && begins_as_json(line.as_bytes());
+            bytes += line.len() + 1;
+            if !taken.is_empty() || !line.trim().is_empty() {
+                taken.push((number, line));
+            }
+            if !is_aside || (!taken.is_empty() && bytes > BUFFER_BYTES) {
+                break;
             }
         }
-        Ok(None)
+        self.longest = Some(if is_json { limits::JSON_BYTES } else { limits::LINE_BYTES });
+        let is_empty = taken.is_empty();
+        taken.into_iter().rev().for_each(|(number, line)| self.put_back(number, line));
+        Ok((!is_empty).then_some(is_json))
+    }
+
+    fn check_is_text(&self, line: &str) -> Result<(), Error> {
+        let opening = || line.bytes().chain(self.input.buffer().iter().copied()).take(1024);
+        let controls = opening().filter(|byte| matches!(byte, 1..=8 | 14..=25)).count();
+        let zeros = opening().filter(|&byte| byte == 0).count();
+        let is_binary = (CONTROL_SHARE * controls).max(3 * zeros) > opening().count();
+        match BINARY.iter().find(|(start, _)| line.starts_with(start)) {
+            Some(&(_, kind)) if is_binary => Err(Error::NotText(kind)),
+            _ if is_binary => Err(Error::NotText("binary data")),
+            _ => Ok(()),
+        }
+    }
+
+    /// From here on, lines are no longer than those of delimited text.
+    pub(super) fn expect_short_lines(&mut self) {
+        self.longest = Some(limits::LINE_BYTES);
     }
 
     /// Makes `line` the next line.
@@ -108,6 +163,10 @@ impl<'a> Lines<'a> {
                 self.recoded.add(self.number);
             }
         }
+        // A whole JSON document may have come as one line.
+        if self.bytes.len() > limits::LINE_BYTES.most {
+            self.bytes = Vec::new();
+        }
         Ok(Some(self.number))
     }
 
@@ -118,7 +177,7 @@ impl<'a> Lines<'a> {
                 Ok([]) => return Ok(!self.bytes.is_empty()),
                 Ok(buffer) => buffer,
                 Err(error) if error.kind() == ErrorKind::Interrupted => continue,
-                Err(error) => return Err(Error::damaged(self.what)(error)),
+                Err(error) => return Err(Error::from_io(self.what)(error)),
             };
             if std::mem::take(&mut self.is_after_return) && buffer[0] == b'\n' {
                 self.input.consume(1);
@@ -134,7 +193,15 @@ impl<'a> Lines<'a> {
                 self.is_skipping = end.is_none();
                 continue;
             }
-            if let Err(error) = limits::LINE_BYTES.check(self.bytes.len(), self.number + 1) {
+            let longest = self.longest.unwrap_or_else(|| {
+                let start = self.bytes.iter().take(1024).find(|byte| byte.is_ascii_graphic());
+                if matches!(start, Some(b'{' | b'[')) {
+                    limits::JSON_BYTES
+                } else {
+                    limits::LINE_BYTES
+                }
+            });
+            if let Err(error) = longest.check(self.bytes.len(), self.number + 1) {
                 (self.number, self.is_skipping) = (self.number + 1, end.is_none());
                 return Err(error);
             }

@@ -1,41 +1,47 @@
 //! Bytes into rows of cells, whatever the format.
 
 mod code_page;
+mod compression;
 mod datum;
 mod delimited;
+mod first_table;
 mod frame;
 mod guard;
 mod header;
-mod json_lines;
+mod json;
 mod layout;
 mod lines;
 mod parquet;
 mod separator;
-mod xlsx;
+mod summary;
+mod workbook;
 
 use std::fs::File;
 use std::io::{Cursor, Read, Seek};
 
-use flate2::read::MultiGzDecoder;
-
 use super::source::Opened;
 use super::{Error, Options, limits};
+use compression::Unpacked;
 use delimited::Delimited;
 use frame::Frame;
-use json_lines::JsonLines;
+use json::Json;
 use lines::Lines;
 use parquet::Parquet;
 
 const GZIP: &[u8] = b"\x1f\x8b";
+const ZSTD: &[u8] = b"\x28\xb5\x2f\xfd";
 const PARQUET: &[u8] = b"PAR1";
 const ZIP: &[u8] = b"PK\x03\x04";
-const UNREADABLE: [(&[u8], &str); 6] = [
-    (b"\xd0\xcf\x11\xe0", "an xls workbook, or one with a password"),
-    (b"\x28\xb5\x2f\xfd", "packed with zstd"),
+const XLS: &[u8] = b"\xd0\xcf\x11\xe0";
+const UNREADABLE: [(&[u8], &str); 8] = [
     (b"\xfd7zX", "packed with xz"),
     (b"BZh9", "packed with bzip2"),
+    (b"\x04\x22\x4d\x18", "packed with lz4"),
     (b"%PDF", "a PDF"),
     (b"\x89HDF", "an HDF5 file"),
+    (b"Obj\x01", "an Avro file"),
+    (b"\x1f\x8b\x08\0", "packed twice"),
+    (ZSTD, "packed twice"),
 ];
 
 pub(super) fn open<'a>(input: impl Read + 'a, options: &Options) -> Opened<'a> {
@@ -43,32 +49,31 @@ pub(super) fn open<'a>(input: impl Read + 'a, options: &Options) -> Opened<'a> {
     let (mut start, mut input) = peek(Box::new(input), what)?;
     if start.starts_with(GZIP) {
         what = "the gzip data";
-        (start, input) = peek(Box::new(MultiGzDecoder::new(input)), what)?;
+        (start, input) = peek(Box::new(Unpacked::gzip(input, what)), what)?;
+    } else if start == ZSTD {
+        what = "the zstd data";
+        (start, input) = peek(Box::new(Unpacked::zstd(input, what)?), what)?;
     }
     if let Some(&(_, kind)) = UNREADABLE.iter().find(|(signature, _)| start == *signature) {
         return Err(Error::NotText(kind));
     }
-    if start == PARQUET || start == ZIP {
+    if [PARQUET, ZIP, XLS].contains(&&start[..]) {
         let mut bytes = Vec::new();
         let most = limits::HELD_BYTES.most as u64;
-        input.take(most + 1).read_to_end(&mut bytes).map_err(Error::damaged(what))?;
+        input.take(most + 1).read_to_end(&mut bytes).map_err(Error::from_io(what))?;
         limits::HELD_BYTES.check(bytes.len(), 1)?;
-        return match start == ZIP {
-            true => Frame::around(xlsx::open(bytes, options.sheet.as_deref())?, options),
-            false => Parquet::open(bytes::Bytes::from(bytes)),
+        let sheet = options.sheet.as_deref();
+        return match &start[..] {
+            PARQUET => Parquet::open(bytes::Bytes::from(bytes)),
+            XLS => Frame::around(workbook::open_xls(&bytes, sheet)?, options),
+            _ => Frame::around(workbook::open_zip(&bytes, sheet)?, options),
         };
     }
 
     let mut lines = Lines::new(input, &start, what, options.encoding.as_deref())?;
-    let first = lines.first_filled()?.ok_or(Error::Empty)?;
-    if first.starts_with('{') {
-        Ok(Box::new(JsonLines::new(lines)))
-    } else if first.strip_prefix('[').is_some_and(|rest| {
-        rest.trim_start().chars().next().is_none_or(|next| matches!(next, '{' | '['))
-    }) {
-        Err(Error::NotText("a JSON array, not one object to a line as `jq -c '.[]'` gives"))
-    } else {
-        Frame::around(Box::new(Delimited::new(lines, options)?), options)
+    match lines.is_json()?.ok_or(Error::Empty)? {
+        true => Ok(Box::new(Json::new(lines)?)),
+        false => Frame::around(Box::new(Delimited::new(lines, options)?), options),
     }
 }
 
@@ -86,6 +91,6 @@ fn peek<'a>(
     what: &'static str,
 ) -> Result<(Vec<u8>, Box<dyn Read + 'a>), Error> {
     let mut start = Vec::new();
-    input.by_ref().take(4).read_to_end(&mut start).map_err(Error::damaged(what))?;
+    input.by_ref().take(4).read_to_end(&mut start).map_err(Error::from_io(what))?;
     Ok((start.clone(), Box::new(Cursor::new(start).chain(input))))
 }

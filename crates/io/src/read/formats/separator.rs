@@ -1,6 +1,13 @@
 //! Splitting a line into cells, and finding what separates them.
+//!
+//! The `csv` crate cannot do the splitting. It does not take a run of spaces as one separator or a quote
+//! after padding, it has to be told how quotes are escaped, and it reads a lost quote on to the end of the
+//! file. A property test checks that the two agree wherever it applies.
+
+use std::borrow::Cow;
 
 use super::datum::is_data;
+use super::first_table::first_table;
 use crate::read::records::Records;
 use crate::read::{Decimal, numbers};
 
@@ -13,14 +20,42 @@ pub(super) enum Separator {
     None,
 }
 
+/// How a quote is written inside a quoted cell.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Escape {
+    Doubled,
+    /// As Spark and MySQL write it.
+    Backslash,
+}
+
+/// Of equals the first is taken. Commas come late, as they may be decimal marks.
+const CHARACTERS: [char; 4] = ['\t', ';', '|', ','];
+
 impl Separator {
     pub(super) fn named(character: char) -> Self {
         if character == ' ' { Self::Spaces(1) } else { Self::Character(character) }
     }
 
+    /// The separator of the first table in `lines`.
+    pub(super) fn of(lines: &[&str], decimal: Option<Decimal>) -> Self {
+        let is_filled = |line: &&str| !line.trim().is_empty() && !line.starts_with("# ");
+        let first = CHARACTERS.into_iter().find_map(|character| {
+            let mut records = Records::default();
+            for line in lines {
+                if !line.trim().is_empty() {
+                    Self::Character(character).split(line, &mut records);
+                }
+                records.end_row(0);
+            }
+            first_table(&records)
+        });
+        let lines = lines[first.unwrap_or(0..lines.len())].iter().copied().filter(is_filled);
+        Self::fittest(&lines.collect::<Vec<_>>(), decimal)
+    }
+
     /// Of the separators that split most of `lines` alike, the one that leaves most of the text
     /// in cells that are numbers or times.
-    pub(super) fn of(lines: &[&str], decimal: Option<Decimal>) -> Self {
+    fn fittest(lines: &[&str], decimal: Option<Decimal>) -> Self {
         let is_number =
             |line: &&str| numbers::looks_numeric(line.trim()) || numbers::is_missing(line.trim());
         let fit = |separator: Self| {
@@ -49,8 +84,7 @@ impl Separator {
             (usual[0] > 1 && is_even && !is_one_column)
                 .then(|| (separator, weight * data.sum::<usize>()))
         };
-        // Of equals the first is taken. Commas come late, as they may be decimal marks.
-        let characters = ['\t', ';', '|', ','].map(Self::Character);
+        let characters = CHARACTERS.map(Self::Character);
         let candidates = characters.into_iter().chain([Self::Spaces(2), Self::Spaces(1)]);
         let best = candidates.filter_map(fit).min_by_key(|&(_, data)| std::cmp::Reverse(data));
         best.map_or(Self::None, |(separator, _)| separator)
@@ -58,29 +92,45 @@ impl Separator {
 
     /// Adds the cells of `line` to the row being built. False if a quote is left open.
     pub(super) fn split(self, line: &str, into: &mut Records) -> bool {
+        // A backslash before a quote may end a path, so it escapes only where the line needs that.
+        let mut is_tidy = |escape: Escape| {
+            let is_tidy = self.split_as(escape, line, into) == Some(true);
+            into.truncate(into.len());
+            is_tidy
+        };
+        let is_escaped =
+            line.contains('\\') && !is_tidy(Escape::Doubled) && is_tidy(Escape::Backslash);
+        let escape = if is_escaped { Escape::Backslash } else { Escape::Doubled };
+        self.split_as(escape, line, into).is_some()
+    }
+
+    /// The same with this `escape`. It says whether every quote had its proper place, unless one is left open.
+    fn split_as(self, escape: Escape, line: &str, into: &mut Records) -> Option<bool> {
         let mut rest = if matches!(self, Self::Spaces(_)) { line.trim() } else { line };
+        let mut is_tidy = true;
         loop {
             let end = match rest.trim_start_matches(' ').strip_prefix('"') {
                 None => {
                     let end = self.find(rest);
-                    into.push_cell(&rest[..end.unwrap_or(rest.len())]);
+                    let cell = &rest[..end.unwrap_or(rest.len())];
+                    is_tidy &= !cell.contains('"');
+                    into.push_cell(cell);
                     end
                 }
                 Some(quoted) => {
-                    let Some(close) = closing_quote(quoted) else { return false };
-                    rest = &quoted[close + 1..];
+                    let (inside, length) = escape.unquoted(quoted)?;
+                    rest = &quoted[length..];
                     let end = self.find(rest);
-                    match (&quoted[..close], &rest[..end.unwrap_or(rest.len())]) {
-                        (inside, "") if !inside.contains('"') => into.push_cell(inside),
-                        (inside, after) => into.push_cell(&(inside.replace("\"\"", "\"") + after)),
-                    }
+                    let after = &rest[..end.unwrap_or(rest.len())];
+                    is_tidy &= after.trim().is_empty();
+                    into.push_cell(&(inside + after));
                     end
                 }
             };
             rest = match (self, end) {
                 (Self::Character(character), Some(end)) => &rest[end + character.len_utf8()..],
                 (_, Some(end)) => rest[end..].trim_start(),
-                (_, None) => return true,
+                (_, None) => return Some(is_tidy),
             };
         }
     }
@@ -96,6 +146,31 @@ impl Separator {
             }
             Self::Spaces(_) => text.find("  "),
             Self::None => None,
+        }
+    }
+}
+
+impl Escape {
+    /// The cell that `text` begins inside, and how long it is with its closing quote.
+    fn unquoted(self, text: &str) -> Option<(Cow<'_, str>, usize)> {
+        if self == Self::Doubled {
+            let inside = &text[..closing_quote(text)?];
+            let cell = if inside.contains('"') {
+                inside.replace("\"\"", "\"").into()
+            } else {
+                inside.into()
+            };
+            return Some((cell, inside.len() + 1));
+        }
+        let (mut cell, mut characters) = (String::new(), text.char_indices().peekable());
+        loop {
+            cell.push(match characters.next()? {
+                (end, '"') => return Some((cell.into(), end + 1)),
+                (_, '\\') => characters
+                    .next_if(|next| matches!(next.1, '"' | '\\'))
+                    .map_or('\\', |next| next.1),
+                (_, character) => character,
+            });
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Units after numbers. A dashboard's formatted export moves between them within one column, as
 //! from `950 ms` to `1.02 s`.
 
-const LONGEST: usize = 10;
+const LONGEST: usize = 14;
 const KIBI: f64 = 1024.0;
 
 /// In nanoseconds.
@@ -35,41 +35,70 @@ const PREFIXES: [(&str, f64); 14] = [
     ("µ", 1e-6),
     ("", 1.0),
 ];
-/// The units that take a prefix.
+/// What shortens a count before a unit that is set apart, as in `1.01K req/s`.
+const COUNTS: [(&str, f64); 8] = [
+    ("k", 1e3),
+    ("K", 1e3),
+    ("M", 1e6),
+    ("Mil", 1e6),
+    ("B", 1e9),
+    ("G", 1e9),
+    ("Bil", 1e9),
+    ("T", 1e12),
+];
+/// The units that take a prefix. So does any rate, such as `B/s` or `p/s`.
 const BASES: [&str; 15] =
-    ["B", "b", "B/s", "b/s", "bps", "Bps", "Hz", "W", "Wh", "V", "A", "Pa", "req/s", "ops/s", ""];
+    ["B", "b", "bit", "bps", "Bps", "pps", "Hz", "W", "Wh", "V", "VA", "A", "J", "Pa", ""];
 
-/// The size of `unit`, and what it is a multiple of.
-fn measure(unit: &str) -> Option<(f64, &'static str)> {
+/// What the count before `unit` multiplies by, and the unit without it.
+fn split_count(unit: &str) -> (f64, &str) {
+    let split = unit
+        .split_once([' ', '\u{a0}'])
+        .and_then(|(count, rest)| Some((COUNTS.iter().find(|own| own.0 == count)?.1, rest)));
+    split.unwrap_or((1.0, unit))
+}
+
+/// `req/s` for `K req/s`.
+pub(super) fn without_count(unit: &str) -> &str {
+    split_count(unit).1
+}
+
+/// Each way to read `unit` as a multiple of another: its size, and that other.
+fn measures(unit: &str) -> impl Iterator<Item = (f64, &str)> {
     let duration = DURATIONS.iter().find(|own| own.0 == unit).map(|own| (own.1, "ns"));
-    duration.or_else(|| {
-        PREFIXES.iter().find_map(|&(prefix, size)| {
-            let base = *BASES.iter().find(|&&base| Some(base) == unit.strip_prefix(prefix))?;
-            // Alone, m is metres or minutes.
-            (size >= 1.0 || !base.is_empty()).then_some((size, base))
-        })
-    })
+    let prefixed = PREFIXES.iter().filter_map(move |&(prefix, size)| {
+        let base = unit.strip_prefix(prefix)?;
+        let is_rate = base.find('/').is_some_and(|slash| slash > 0);
+        // Alone, m is metres or minutes.
+        ((is_rate || BASES.contains(&base)) && (size >= 1.0 || !base.is_empty()))
+            .then_some((size, base))
+    });
+    duration.into_iter().chain(prefixed)
 }
 
 /// Whether `text` could be a unit. Letters straight after a number are more often part of a name.
 pub(super) fn could_be(text: &str, is_set_apart: bool) -> bool {
     let is_part = |c: char| c.is_alphabetic() || "%‰°℃℉/²³$€£¥₹₽".contains(c);
-    (1..=LONGEST).contains(&text.chars().count())
-        && text.chars().all(is_part)
-        && !text.starts_with('/')
+    let unit = without_count(text);
+    (1..=LONGEST).contains(&unit.chars().count())
+        && unit.chars().all(is_part)
+        && !unit.starts_with('/')
         && (is_set_apart
-            || !text.starts_with(|c: char| c.is_ascii_alphabetic())
-            || measure(text).is_some())
+            || unit.len() < text.len()
+            || !unit.starts_with(|c: char| c.is_ascii_alphabetic())
+            || measures(unit).next().is_some())
 }
 
 /// `value`, which is in the unit `from`, in the unit `to`.
 pub(super) fn convert(value: f64, from: &str, to: &str) -> Option<f64> {
+    let (count, from) = split_count(from);
+    let value = value * count;
     if from == to {
         return Some(value);
     }
-    match (measure(from), measure(to)) {
-        (Some((size, base)), Some((wanted, same))) if base == same => Some(value * size / wanted),
-        // A bare number among others with a unit is in that unit.
-        _ => from.is_empty().then_some(value),
-    }
+    let converted = measures(from).find_map(|(size, base)| {
+        measures(to).find(|own| own.1 == base).map(|(wanted, _)| value * size / wanted)
+    });
+    // A bare number among others with a unit is in that unit.
+    converted.or_else(|| from.is_empty().then_some(value))
 }

@@ -1,11 +1,13 @@
 //! Which columns are the time, which are values, and which name the series.
 
+mod by;
 mod guess;
 mod names;
 mod time;
 
 use super::sample::Sample;
-use super::{Columns, Error, limits};
+use super::source::Kind;
+use super::{ColumnRoles, Columns, Error, limits};
 pub use names::column_role;
 pub(super) use names::names_a_time;
 
@@ -24,32 +26,48 @@ pub(super) struct Roles {
     seen: Option<(Vec<usize>, usize)>,
 }
 
+/// The columns of the time, as `asked` for or guessed.
+pub(super) fn time_columns(sample: &Sample<'_>, asked: &Columns) -> Vec<usize> {
+    let asked = asked.time.as_deref().and_then(|names| sample.positions(names).ok());
+    time::complete(sample, &(0..sample.names.len()).collect::<Vec<_>>(), asked.unwrap_or_default())
+}
+
 impl Roles {
     /// The columns `asked` for, and a guess at the others.
     pub(super) fn of(sample: &Sample<'_>, asked: &Columns) -> Result<Self, Error> {
         let listed = |names: &Option<String>| {
             names.as_deref().map_or(Ok(Vec::new()), |n| sample.positions(n))
         };
-        let (mut time, mut by) = (listed(&asked.time)?, listed(&asked.by)?);
-        let values = asked.values.iter().map(|name| sample.position(name));
-        let mut values = values.collect::<Result<Vec<_>, _>>()?;
+        let (time, by) = (listed(&asked.time)?, listed(&asked.by)?);
+        let values =
+            asked.values.iter().map(|name| sample.position(name)).collect::<Result<_, _>>()?;
+        Self::complete(sample, ColumnRoles { time, by, values, group: listed(&asked.group)? })
+    }
+
+    /// The columns that are `known`, and a guess at the others.
+    pub(super) fn complete(sample: &Sample<'_>, known: ColumnRoles) -> Result<Self, Error> {
+        let ColumnRoles { time, mut by, group, mut values } = known;
         let mut free: Vec<usize> = (0..sample.names.len()).collect();
+        if let Some(place) =
+            [&time, &by, &group, &values].into_iter().flatten().find(|&&own| own >= free.len())
+        {
+            let nearest = sample.names.last().cloned().unwrap_or_default();
+            return Err(Error::NoSuchColumn { name: place.to_string(), nearest });
+        }
         for &column in time.iter().chain(&by).chain(&values) {
             let repeated = |_| Error::Repeated { name: sample.names[column].clone() };
             free.remove(free.binary_search(&column).map_err(repeated)?);
         }
 
-        if time.is_empty() {
-            time = time::columns(sample, &free);
-        }
-        if let [date] = time[..] {
-            time.extend(time::of_day(sample, &free, date));
-        }
-        free.retain(|&c| !time.contains(&c) && !guess::is_called(sample, c, &names::LABELS));
+        let mut is_guess = time.is_empty() || values.is_empty();
+        let time = time::complete(sample, &free, time);
+        let is_label =
+            |c: usize| sample.kind(c) != Kind::Label && guess::is_called(sample, c, &names::LABELS);
+        free.retain(|&column| !time.contains(&column) && !is_label(column));
         if by.is_empty() {
-            by = guess::by(sample, &free, &time);
+            by = by::columns(sample, &free, &time);
+            is_guess |= !by.is_empty();
         }
-        let group = listed(&asked.group)?;
         free.retain(|column| !by.contains(column) && !group.contains(column));
         let mut seen = None;
         if values.is_empty() {
@@ -59,8 +77,6 @@ impl Roles {
         }
         limits::CHANNELS.check(values.len(), sample.records.get(0).line)?;
 
-        let is_guess =
-            asked.time.is_none() || seen.is_some() || (asked.by.is_none() && !by.is_empty());
         let mut roles = Self { time, by, group, values, guess: None, seen };
         roles.guess = is_guess.then(|| roles.describe(sample));
         Ok(roles)
@@ -96,6 +112,7 @@ impl Roles {
             ![&self.time, &self.by, &self.group, &self.values]
                 .iter()
                 .any(|used| used.contains(column))
+                && sample.kind(*column) != Kind::File
                 && (sample.is_named[*column] || sample.filled(*column).next().is_some())
         };
         let unused: Vec<usize> = (0..sample.names.len()).filter(is_unused).collect();

@@ -1,8 +1,9 @@
 //! What the name of a column says about it.
 
-const TIMES: [&str; 15] = [
+const TIMES: [&str; 16] = [
     "time",
     "timestamp",
+    "timestamps",
     "datetime",
     "date",
     "ts",
@@ -37,9 +38,25 @@ pub(super) const LABELS: [&str; 13] = [
     "table",
 ];
 pub(super) const INDEXES: [&str; 7] = ["index", "row", "record", "id", "unnamed0", "no", ""];
-pub(super) const SERIES: [&str; 12] = [
-    "series", "seriesid", "uniqueid", "id", "host", "instance", "metric", "sensor", "device",
-    "tag", "tagname", "field",
+pub(super) const SERIES: [&str; 18] = [
+    "series",
+    "seriesid",
+    "uniqueid",
+    "id",
+    "host",
+    "instance",
+    "metric",
+    "sensor",
+    "device",
+    "tag",
+    "tagname",
+    "field",
+    "hostname",
+    "metricname",
+    "sensorid",
+    "deviceid",
+    "entity",
+    "entityid",
 ];
 pub(super) const PARTS_OF_TIME: [&str; 6] = ["year", "month", "day", "hour", "minute", "second"];
 

@@ -1,9 +1,11 @@
 //! Cells into times.
 
 mod date;
+mod languages;
 mod numeric;
 mod order;
 mod place;
+mod repeated_hour;
 mod spelling;
 mod tokens;
 mod written;
@@ -16,6 +18,7 @@ use super::sample::Sample;
 use super::{DateOrder, Decimal, Error, Options, numbers};
 use date::Date;
 use place::Place;
+use repeated_hour::RepeatedHour;
 use spelling::Spelling;
 use written::Written;
 pub(super) use written::is_time_of_day;
@@ -37,6 +40,16 @@ pub(super) fn looks_like_time(cell: &str) -> bool {
     cell.parse::<f64>().is_err() && (Written::parse(cell).is_some() || is_foreign())
 }
 
+/// Whether `cell` is a date, written out, packed as 20260131 or counted from 1970.
+pub(super) fn looks_like_date(cell: &str) -> bool {
+    match cell.parse::<f64>() {
+        Ok(number) => {
+            (1e8..1e19).contains(&number) || (cell.len() > 6 && numeric::unpacked(cell).is_some())
+        }
+        Err(_) => looks_like_time(cell),
+    }
+}
+
 /// Whether `cell` is a date with no time of day.
 pub(super) fn is_date(cell: &str) -> bool {
     Written::parse(cell)
@@ -52,6 +65,7 @@ pub(super) struct Times {
     notes: Vec<String>,
     /// The first time's clock, and the latest time.
     seen: Option<(Clock, Time)>,
+    repeated_hour: RepeatedHour,
 }
 
 impl Times {
@@ -68,7 +82,14 @@ impl Times {
         };
         let mut notes = Vec::new();
         let spelling = Spelling::of(sample, &place, decimal, options, &mut notes)?;
-        Ok(Self { place, spelling, decimal, notes, seen: None })
+        Ok(Self {
+            place,
+            spelling,
+            decimal,
+            notes,
+            seen: None,
+            repeated_hour: RepeatedHour::default(),
+        })
     }
 
     /// What the times mean, once one has been read.
@@ -80,15 +101,17 @@ impl Times {
         self.notes.clone()
     }
 
-    pub(super) fn read(&mut self, record: Record<'_>) -> Result<Time, Error> {
+    /// The time of `record`, which is a row of `series`.
+    pub(super) fn read(&mut self, record: Record<'_>, series: &str) -> Result<Time, Error> {
         let (text, line) = (self.place.text(record), record.line);
+        let moment = self.moment(&text, series);
         let fault = |reason| Error::NotATime {
             line,
             column: self.place.name.clone(),
             text: excerpt(&text),
             reason,
         };
-        let Some((time, clock)) = self.moment(&text) else {
+        let Some((time, clock)) = moment else {
             let orders = [DateOrder::DayFirst, DateOrder::MonthFirst];
             let is_otherwise = Written::parse(&text).is_some_and(|time| {
                 matches!(time.date, Some(Date::Open(..)))
@@ -106,12 +129,17 @@ impl Times {
         Ok(time)
     }
 
-    fn moment(&self, text: &str) -> Option<(Time, Clock)> {
+    fn moment(&mut self, text: &str, series: &str) -> Option<(Time, Clock)> {
         match self.spelling {
             Spelling::Written(order) => {
                 let time = Written::parse(text)?;
                 let is_settled = order.is_some() || matches!(time.date, Some(Date::Known(_)));
-                time.moment(order.unwrap_or(DateOrder::YearFirst)).filter(|_| is_settled)
+                let order = order.unwrap_or(DateOrder::YearFirst);
+                let (moments, clock) = time.moments(order).filter(|_| is_settled)?;
+                Some(match time.zone.is_some() && time.offset.is_none() {
+                    true => (self.repeated_hour.settle(series, moments), clock),
+                    false => (moments[0], clock),
+                })
             }
             Spelling::Packed => {
                 Written::parse(&numeric::unpacked(text)?)?.moment(DateOrder::YearFirst)

@@ -20,7 +20,7 @@ pub(super) fn split(text: &str) -> Option<([Token<'_>; MOST], usize)> {
         let run = |holds: fn(&u8) -> bool| rest.bytes().take_while(holds).count();
         let length = match first {
             '0'..='9' => run(u8::is_ascii_digit),
-            'a'..='z' | 'A'..='Z' => run(u8::is_ascii_alphabetic),
+            _ if is_letter(first) => rest.find(|c| !is_letter(c)).unwrap_or(rest.len()),
             _ => {
                 lead = match first {
                     '-' | '/' | '.' | ':' | '+' => first,
@@ -44,20 +44,11 @@ pub(super) fn split(text: &str) -> Option<([Token<'_>; MOST], usize)> {
     Some((tokens, count))
 }
 
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
+/// Whether `c` is a letter of the Latin, Greek or Cyrillic alphabets.
+fn is_letter(c: char) -> bool {
+    c.is_alphabetic() && c < '\u{530}'
+}
+
 const WEEKDAYS: [&str; 7] =
     ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 const FILLERS: [&str; 8] = ["t", "at", "of", "st", "nd", "rd", "th", "m"];
@@ -103,11 +94,6 @@ impl Token<'_> {
 
     fn abbreviates(&self, word: &str) -> bool {
         self.text.len() >= 3 && word.get(..self.text.len()).is_some_and(|start| self.is(start))
-    }
-
-    /// The month that it names, from 1.
-    pub(super) fn month(&self) -> Option<u32> {
-        (1..).zip(MONTHS).find(|(_, name)| self.abbreviates(name)).map(|(month, _)| month)
     }
 
     /// The zone that it names, in seconds ahead of UTC.

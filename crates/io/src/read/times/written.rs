@@ -2,8 +2,10 @@
 
 use anomalon_core::{Clock, Span, Time};
 use jiff::civil;
+use jiff::tz::{AmbiguousOffset, TimeZone};
 
 use super::date::{Date, Part};
+use super::languages;
 use super::tokens::{self, Token};
 use crate::read::DateOrder;
 
@@ -30,7 +32,16 @@ impl<'a> Written<'a> {
     pub(super) fn parse(cell: &'a str) -> Option<Self> {
         let (text, zone) = without_zone_name(cell);
         let (tokens, count) = tokens::split(text)?;
-        let mut rest = &tokens[..count];
+        let tokens = &tokens[..count];
+        Self::of(tokens, zone).or_else(|| {
+            // Only the rest can tell whether "mar" is March or Tuesday.
+            let (first, rest) = tokens.split_first().filter(|own| own.0.number.is_none())?;
+            Self::of(rest, zone)
+                .filter(|time| time.date.is_some() && languages::is_weekday(first.text))
+        })
+    }
+
+    fn of(mut rest: &[Token<'a>], zone: Option<&'a str>) -> Option<Self> {
         let mut time = Self { zone, ..Self::default() };
         let (mut parts, mut found, mut mark) = ([Part::Month(0); 4], 0, ' ');
         let mut is_date_first = false;
@@ -70,8 +81,13 @@ impl<'a> Written<'a> {
                     after
                 }
                 (None, ..) => {
-                    match token.month() {
+                    let is_known = token.zone().is_some() || token.is("am") || token.is("pm");
+                    match Some(token.text).filter(|_| !is_known).and_then(languages::month) {
                         Some(month) => drop(add(Part::Month(month))?),
+                        None if !is_known && found > 0 && languages::is_filler(token.text) => {}
+                        None if found == 0 && (token.is("le") || token.is("den")) => {}
+                        // The "a" of "a las 14:05" comes before the hour, and that of "2:05 a.m." after.
+                        None if token.is("a") && found == 3 && time.hour.is_none() => {}
                         None => time.read_word(token)?,
                     }
                     after
@@ -152,19 +168,30 @@ impl<'a> Written<'a> {
 
     /// The moment, if there is one with the date in that `order`, and whether it has a zone.
     pub(super) fn moment(&self, order: DateOrder) -> Option<(Time, Clock)> {
+        self.moments(order).map(|([first, _], clock)| (first, clock))
+    }
+
+    /// The earlier and the later moment that it can mean. They differ only in the hour that a named
+    /// zone's clocks repeat.
+    pub(super) fn moments(&self, order: DateOrder) -> Option<([Time; 2], Clock)> {
         let midnight = self.date?.day(order)?.to_datetime(civil::Time::midnight());
         let since = midnight.duration_since(civil::date(1970, 1, 1).into()).as_nanos();
         let reading = Time::from_nanos(since + i128::from(self.hour.unwrap_or(0)));
-        let offset = match (self.offset, self.zone) {
-            (Some(offset), _) => offset,
-            (None, None) => return Some((reading, Clock::Civil)),
+        let offsets = match (self.offset, self.zone) {
+            (Some(offset), _) => [offset; 2],
+            (None, None) => return Some(([reading; 2], Clock::Civil)),
             (None, Some(name)) => {
                 let hour = jiff::SignedDuration::from_nanos(self.hour.unwrap_or(0));
-                let zoned = midnight.checked_add(hour).ok()?.in_tz(name);
-                zoned.ok()?.offset().seconds()
+                let zone = TimeZone::get(name).ok()?;
+                match zone.to_ambiguous_timestamp(midnight.checked_add(hour).ok()?).offset() {
+                    AmbiguousOffset::Fold { before, after } => [before.seconds(), after.seconds()],
+                    // A clock that shows a skipped time has not been put forward yet.
+                    AmbiguousOffset::Gap { before: offset, .. }
+                    | AmbiguousOffset::Unambiguous { offset } => [offset.seconds(); 2],
+                }
             }
         };
-        Some((reading + Span::from_seconds(-i64::from(offset)), Clock::Utc))
+        Some((offsets.map(|offset| reading + Span::from_seconds(-i64::from(offset))), Clock::Utc))
     }
 }
 

@@ -1,0 +1,141 @@
+//! An external merge sort: a series' rows go to storage in sorted runs, and come back merged.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use anomalon_core::{Clock, Input, Mark, Time};
+
+use crate::error::Error;
+
+/// A row has its number and its time, and then its values.
+const HEAD: usize = 8 + 16;
+/// Each run is read back about this many bytes at a time.
+const BLOCK: usize = 8192;
+
+pub(super) trait Medium: Read + Write + Seek + Send {}
+
+impl<T: Read + Write + Seek + Send> Medium for T {}
+
+/// What all the series write to, and the first failure to use it.
+pub(super) struct Storage(Mutex<(Box<dyn Medium>, Option<io::Error>)>);
+
+impl Storage {
+    pub(super) fn new(medium: impl Medium + 'static) -> Self {
+        Self(Mutex::new((Box::new(medium), None)))
+    }
+
+    fn attempt<T>(&self, work: impl FnOnce(&mut dyn Medium) -> io::Result<T>) -> Option<T> {
+        let (medium, failure) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        work(&mut **medium).map_err(|error| failure.get_or_insert(error)).ok()
+    }
+
+    /// Fails if any row was lost.
+    pub(super) fn check(&self) -> Result<(), Error> {
+        let (_, failure) = &*self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        failure.as_ref().map_or(Ok(()), |error| Err(Error::Storage(error.to_string())))
+    }
+}
+
+/// The stored rows of one series.
+pub(super) struct Runs {
+    storage: Arc<Storage>,
+    /// Where each run starts, and its bytes.
+    runs: Vec<(u64, usize)>,
+    row_bytes: usize,
+    has_times: bool,
+    last: Option<Time>,
+    pub count: usize,
+    /// How many rows were earlier than the row before.
+    pub late: usize,
+}
+
+impl Runs {
+    /// For the series of which `input` is a part.
+    pub(super) fn new(storage: Arc<Storage>, input: &Input) -> Self {
+        let header = input.header();
+        let (row_bytes, has_times) =
+            (row_bytes(header.channels.len()), header.clock != Clock::Rows);
+        Self { storage, runs: Vec::new(), row_bytes, has_times, last: None, count: 0, late: 0 }
+    }
+
+    /// Stores the series' next rows as one run.
+    pub(super) fn add(&mut self, input: &Input) {
+        let mut order = Vec::with_capacity(input.rows().len());
+        for (index, (at, _)) in input.rows().enumerate() {
+            self.late += usize::from(at.time < std::mem::replace(&mut self.last, at.time));
+            order.push(index);
+        }
+        order.sort_by_key(|&index| input.row(index).0.time);
+        let write = |medium: &mut dyn Medium| {
+            let start = medium.seek(SeekFrom::End(0))?;
+            let mut out = io::BufWriter::new(medium);
+            for (at, values) in order.iter().map(|&index| input.row(index)) {
+                out.write_all(&at.row.to_ne_bytes())?;
+                out.write_all(&at.time.map_or(0, Time::nanos).to_ne_bytes())?;
+                values.iter().try_for_each(|value| out.write_all(&value.to_ne_bytes()))?;
+            }
+            out.flush().map(|()| (start, order.len() * self.row_bytes))
+        };
+        if !order.is_empty() {
+            self.runs.extend(self.storage.attempt(write));
+            self.count += order.len();
+        }
+    }
+
+    /// All the rows in order of time, and those of one time as they came. [`Storage::check`] says whether
+    /// any is missing.
+    pub(super) fn merged(&self) -> impl Iterator<Item = (Mark, Vec<f64>)> + Send {
+        merge(self.runs.iter().map(|&run| self.read(run)).collect(), |(at, _)| at.time)
+            .map(|(_, row)| row)
+    }
+
+    fn read(&self, (start, bytes): (u64, usize)) -> impl Iterator<Item = (Mark, Vec<f64>)> + Send {
+        let size = BLOCK.next_multiple_of(self.row_bytes);
+        let block = move |offset: usize| {
+            let mut block = vec![0; size.min(bytes - offset)];
+            self.storage.attempt(|medium| {
+                medium.seek(SeekFrom::Start(start + offset as u64))?;
+                medium.read_exact(&mut block).map(|()| block)
+            })
+        };
+        (0..bytes).step_by(size).map_while(block).flat_map(move |block| {
+            (0..block.len())
+                .step_by(self.row_bytes)
+                .filter_map(move |at| self.decode(&block[at..][..self.row_bytes]))
+        })
+    }
+
+    fn decode(&self, bytes: &[u8]) -> Option<(Mark, Vec<f64>)> {
+        let (number, bytes) = bytes.split_first_chunk()?;
+        let (nanos, bytes) = bytes.split_first_chunk()?;
+        let time = self.has_times.then(|| Time::from_nanos(i128::from_ne_bytes(*nanos)));
+        let values = bytes.as_chunks().0.iter().map(|&value| f64::from_ne_bytes(value));
+        Some((Mark::new(u64::from_ne_bytes(*number), time), values.collect()))
+    }
+}
+
+/// What a row of so many `channels` takes, in storage or in memory.
+pub(super) fn row_bytes(channels: usize) -> usize {
+    HEAD + 8 * channels
+}
+
+/// The items of the `sources`, each of which is in order of `time`, with the place of their source. Of
+/// those with one time, the earlier source's come first.
+pub(super) fn merge<T>(
+    mut sources: Vec<impl Iterator<Item = T>>,
+    time: impl Fn(&T) -> Option<Time>,
+) -> impl Iterator<Item = (usize, T)> {
+    let mut heads: Vec<Option<T>> = sources.iter_mut().map(Iterator::next).collect();
+    let key =
+        move |place: usize, head: &Option<T>| head.as_ref().map(|own| Reverse((time(own), place)));
+    let mut queue: BinaryHeap<_> =
+        heads.iter().enumerate().filter_map(|(place, head)| key(place, head)).collect();
+    std::iter::from_fn(move || {
+        let Reverse((_, place)) = queue.pop()?;
+        let item = std::mem::replace(&mut heads[place], sources[place].next())?;
+        queue.extend(key(place, &heads[place]));
+        Some((place, item))
+    })
+}

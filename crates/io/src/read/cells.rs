@@ -1,0 +1,130 @@
+//! A table that is in memory already, such as a data frame.
+
+use super::records::Records;
+use super::roles::Roles;
+use super::sample::Sample;
+use super::source::{Kind, Source};
+use super::{Error, Options, Reader};
+
+/// What a data frame knows of a column, beyond its name and its cells.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ColumnKind {
+    /// Any column that is none of the others.
+    Plain,
+    /// A field of a struct. It is guessed as values only if no plain column can be.
+    Nested,
+    /// Lengths of time in seconds. They too are guessed as values only if no plain column can be.
+    Duration,
+    /// A level of the frame's index. It may hold the times or name the series, but is never guessed
+    /// as values.
+    Index,
+}
+
+/// The columns that play each part, by their places from 0.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ColumnRoles {
+    /// The times, which may be spread over several columns.
+    pub time: Vec<usize>,
+    /// The columns that name the series.
+    pub by: Vec<usize>,
+    /// The columns that say which group of peers a series is in. They are never guessed.
+    pub group: Vec<usize>,
+    /// The values.
+    pub values: Vec<usize>,
+}
+
+/// Columns of text cells, which are read by the same rules as a file's. A "line" in a message is a
+/// row, from 0.
+///
+/// ```
+/// use anomalon_io::{Cells, ColumnKind, ColumnRoles};
+///
+/// let cells = Cells::default()
+///     .with_column("", ColumnKind::Index, ["7", "3"])
+///     .with_column("day", ColumnKind::Plain, ["2026-01-05", "2026-01-06"])
+///     .with_column("load", ColumnKind::Plain, ["1.5", "2"]);
+/// let (roles, _note) = cells.guess(ColumnRoles::default())?;
+/// assert_eq!((roles.time, roles.values), (vec![1], vec![2]));
+/// # Ok::<(), anomalon_io::Error>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+pub struct Cells {
+    names: Vec<String>,
+    kinds: Vec<Kind>,
+    columns: Vec<Vec<String>>,
+    next: usize,
+}
+
+impl Cells {
+    /// The same with another column. One that is shorter than the others ends in empty cells.
+    #[must_use]
+    pub fn with_column(
+        mut self,
+        name: impl Into<String>,
+        kind: ColumnKind,
+        cells: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        self.names.push(name.into());
+        self.kinds.push(match kind {
+            ColumnKind::Plain => Kind::Plain,
+            ColumnKind::Nested => Kind::Nested,
+            ColumnKind::Duration => Kind::Duration,
+            ColumnKind::Index => Kind::Index,
+        });
+        self.columns.push(cells.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// The roles that are `known`, with a guess at those left empty, and a sentence on any guess.
+    ///
+    /// # Errors
+    ///
+    /// If there are no rows or no column of numbers, or a known column is not there or has two roles.
+    pub fn guess(mut self, known: ColumnRoles) -> Result<(ColumnRoles, Option<String>), Error> {
+        let mut records = Records::default();
+        while self.read(&mut records)? {}
+        if records.len() == 0 {
+            return Err(Error::NoRows);
+        }
+        let Roles { time, by, group, values, guess, .. } =
+            Roles::complete(&Sample::of(&self, &records), known)?;
+        Ok((ColumnRoles { time, by, group, values }, guess))
+    }
+
+    /// A reader of the rows, with the roles that are `known` in place of the columns of `options`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Reader::new`].
+    pub fn read_with(
+        self,
+        known: ColumnRoles,
+        options: &Options,
+    ) -> Result<Reader<'static>, Error> {
+        Reader::start_with(Box::new(self), options, |sample| Roles::complete(sample, known))
+    }
+}
+
+impl Source for Cells {
+    fn read(&mut self, into: &mut Records) -> Result<bool, Error> {
+        if self.columns.iter().all(|column| column.len() <= self.next) {
+            return Ok(false);
+        }
+        for column in &self.columns {
+            into.push_cell(column.get(self.next).map_or("", String::as_str));
+        }
+        into.end_row(self.next as u64);
+        self.next += 1;
+        Ok(true)
+    }
+
+    fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    fn kinds(&self) -> &[Kind] {
+        &self.kinds
+    }
+}

@@ -1,0 +1,213 @@
+//! Several files as one table. Their columns are matched by name.
+
+mod files;
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use super::numbers::Habit;
+use super::records::Records;
+use super::source::{Kind, Source};
+use super::tally::{counted, line_in_part};
+use super::{Error, Options, formats, limits};
+
+/// The column that holds the name of each row's file.
+const FILE: &str = "file";
+/// The notes of this many files are given, and the others are counted.
+const MOST_NOTED: usize = 3;
+
+pub(super) struct Parts {
+    paths: Vec<PathBuf>,
+    labels: Vec<String>,
+    options: Options,
+    /// The file in hand, and how many have been opened.
+    open: Option<Part>,
+    opened: usize,
+    columns: Columns,
+    habit: Option<Habit>,
+    record: Records,
+    notes: Vec<String>,
+    noted: usize,
+}
+
+#[derive(Default)]
+struct Columns {
+    names: Vec<String>,
+    kinds: Vec<Kind>,
+    /// Each column by its name, and by how many of that name come before it in a file.
+    places: HashMap<(String, usize), usize>,
+}
+
+struct Part {
+    source: Box<dyn Source>,
+    /// Where each of the table's columns comes from, and how many of its own are among them.
+    cells: Vec<Option<Cell>>,
+    matched: usize,
+}
+
+#[derive(Clone)]
+enum Cell {
+    Own(usize),
+    Fixed(String),
+}
+
+impl Parts {
+    pub(super) fn find(paths: &[impl AsRef<Path>], options: &Options) -> Result<Self, Error> {
+        let (paths, passed_over) = files::find(paths)?;
+        // Each is called by its path from the folder that they share.
+        let above = paths.first().into_iter().flat_map(|first| first.ancestors().skip(1));
+        let mut shared = above.filter(|folder| paths.iter().all(|path| path.starts_with(folder)));
+        let shared = shared.next().unwrap_or(Path::new(""));
+        let label =
+            |path: &PathBuf| path.strip_prefix(shared).unwrap_or(path).display().to_string();
+        let read = format!("read {} as one table", counted(paths.len() as u64, "file"));
+        Ok(Self {
+            labels: paths.iter().map(label).collect(),
+            paths,
+            options: options.clone(),
+            open: None,
+            opened: 0,
+            columns: Columns::default(),
+            habit: None,
+            record: Records::default(),
+            notes: [read].into_iter().chain(passed_over).collect(),
+            noted: 0,
+        })
+    }
+
+    /// Adds the next row of the file in hand to `into`, and says whether there was one.
+    fn read_part(&mut self, into: &mut Records) -> Result<bool, Error> {
+        let Some(part) = &mut self.open else { return Ok(false) };
+        self.record.truncate(0);
+        if !part.source.read(&mut self.record)? {
+            return Ok(false);
+        }
+        let (record, number) = (self.record.last(), self.opened - 1);
+        if part.matched < part.source.names().len() {
+            let is_first_row = part.matched == 0;
+            self.columns.take_in(part)?;
+            if is_first_row {
+                self.habit.get_or_insert(part.source.habit());
+                let mut fixed = files::keys(&self.paths[number]);
+                let keys = fixed.len();
+                fixed.extend(
+                    (self.paths.len() > 1).then(|| (FILE.to_owned(), self.labels[number].clone())),
+                );
+                for (index, (name, value)) in fixed.into_iter().enumerate() {
+                    let kind = if index < keys { Kind::Shared } else { Kind::File };
+                    self.columns.fix(part, name, kind, value);
+                }
+            }
+            limits::COLUMNS.check(self.columns.names.len(), record.line)?;
+        }
+        for cell in part.cells.iter().filter(|_| !record.is_unfilled()) {
+            into.push_cell(match cell {
+                Some(Cell::Own(column)) => record.cell(*column),
+                Some(Cell::Fixed(text)) => text,
+                None => "",
+            });
+        }
+        into.end_row(line_in_part(number, record.line));
+        Ok(true)
+    }
+
+    fn open_next(&mut self) -> Result<(), Error> {
+        self.opened += 1;
+        let file = File::open(&self.paths[self.opened - 1]).map_err(Error::damaged("it"))?;
+        self.open = match formats::open_file(file, &self.options) {
+            // Spark writes a part for each task, whether or not it has rows.
+            Err(Error::Empty | Error::NoRows) => None,
+            source => Some(Part { source: source?, cells: Vec::new(), matched: 0 }),
+        };
+        Ok(())
+    }
+
+    fn close(&mut self) {
+        let notes = self.open.take().map_or(Vec::new(), |part| part.source.notes());
+        self.noted += usize::from(!notes.is_empty());
+        if self.noted <= MOST_NOTED {
+            self.notes.extend(
+                notes.iter().map(|note| format!("{}: {note}", self.labels[self.opened - 1])),
+            );
+        }
+    }
+}
+
+impl Columns {
+    fn place(&mut self, name: String, before: usize, kind: Kind) -> usize {
+        *self.places.entry((name, before)).or_insert_with_key(|(name, _)| {
+            self.names.push(name.clone());
+            self.kinds.push(kind);
+            self.names.len() - 1
+        })
+    }
+
+    /// Matches the columns that `part` has shown since the last call.
+    fn take_in(&mut self, part: &mut Part) -> Result<(), Error> {
+        let (names, known) = (part.source.names(), self.names.len());
+        let mut seen = HashMap::<&str, usize>::new();
+        for (own, name) in names.iter().enumerate() {
+            let before = seen.entry(name).and_modify(|count| *count += 1).or_default();
+            let kind = part.source.kinds().get(own).copied().unwrap_or_default();
+            let place = self.place(name.clone(), *before, kind);
+            part.cells.resize(self.names.len(), None);
+            part.cells[place] = Some(Cell::Own(own));
+        }
+        if part.matched == 0 && known > 0 && self.names.len() == known + names.len() {
+            let reason = "it has none of the columns of the files before it";
+            return Err(Error::damaged("it as a part of the table")(reason));
+        }
+        part.matched = names.len();
+        Ok(())
+    }
+
+    /// Gives every row of `part` this `value` in the column `name`, unless it has such a column itself.
+    fn fix(&mut self, part: &mut Part, name: String, kind: Kind, value: String) {
+        let place = self.place(name, 0, kind);
+        part.cells.resize(self.names.len(), None);
+        match part.cells[place] {
+            Some(Cell::Own(_)) if kind == Kind::File => {}
+            Some(Cell::Own(_)) => self.kinds[place] = kind,
+            _ => part.cells[place] = Some(Cell::Fixed(value)),
+        }
+    }
+}
+
+impl Source for Parts {
+    fn read(&mut self, into: &mut Records) -> Result<bool, Error> {
+        let mut read = || {
+            while !self.read_part(into)? {
+                self.close();
+                if self.opened == self.paths.len() {
+                    return Ok(false);
+                }
+                self.open_next()?;
+            }
+            Ok(true)
+        };
+        read().map_err(|error: Error| error.in_part(&self.labels[self.opened - 1]))
+    }
+
+    fn names(&self) -> &[String] {
+        &self.columns.names
+    }
+
+    fn kinds(&self) -> &[Kind] {
+        &self.columns.kinds
+    }
+
+    fn parts(&self) -> &[String] {
+        &self.labels
+    }
+
+    fn habit(&self) -> Habit {
+        self.habit.unwrap_or(Habit::Typed)
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let others = self.noted.saturating_sub(MOST_NOTED) as u64;
+        let more = format!("{} had notes like those", counted(others, "more file"));
+        self.notes.iter().cloned().chain((others > 0).then_some(more)).collect()
+    }
+}

@@ -1,0 +1,69 @@
+//! Guessing which columns name the series of a long table.
+
+use std::collections::HashSet;
+
+use super::guess::{is_called, is_numeric};
+use super::names;
+use crate::read::sample::Sample;
+use crate::read::source::Kind;
+
+/// The columns that split the table into series: those without which times repeat, and with which
+/// they do not. Where times do not repeat, only a name can tell.
+pub(super) fn columns(sample: &Sample<'_>, free: &[usize], time: &[usize]) -> Vec<usize> {
+    let rows = sample.records.iter().filter(|record| !record.is_unfilled());
+    let count = rows.clone().count();
+    let distinct = |columns: &[usize]| {
+        rows.clone().map(|record| record.key(columns)).collect::<HashSet<u64>>().len()
+    };
+    let is_named = |column: usize| is_called(sample, column, &names::SERIES);
+    let of_kind = |kind: Kind| free.iter().copied().filter(move |&c| sample.kind(c) == kind);
+
+    // An API's answer says itself what its series are. Labels such as `instance` are dropped last.
+    let mut labels: Vec<usize> = of_kind(Kind::Label).collect();
+    let series = if labels.is_empty() { 1 } else { distinct(&labels) };
+    if series > 1 {
+        labels.sort_by_key(|&c| {
+            !(is_called(sample, c, &["label"]) || (is_named(c) && sample.names[c] != "Id"))
+        });
+        let mut needed = fewest(labels, |columns| distinct(columns) == series);
+        needed.sort_unstable();
+        return needed;
+    }
+
+    let is_text =
+        |column: usize| !is_numeric(sample, column) && sample.filled(column).next().is_some();
+    let could_name = |c: usize| match sample.kind(c) {
+        Kind::Plain | Kind::Nested => is_named(c) || is_text(c),
+        Kind::Index | Kind::Shared => true,
+        Kind::Duration | Kind::Label | Kind::File => false,
+    };
+    let mut candidates = free.to_vec();
+    candidates.retain(|&c| could_name(c) && (2..=count / 2).contains(&distinct(&[c])));
+    let with_file: Vec<usize> = candidates.iter().copied().chain(of_kind(Kind::File)).collect();
+
+    let repeats = |columns: &[usize]| count - distinct(&[time, columns].concat());
+    let repeated = if with_file.is_empty() || time.is_empty() { 0 } else { repeats(&[]) };
+    let splits = |columns: &[usize]| 10 * repeated > count && 5 * repeats(columns) <= repeated;
+    // An index of words that is not the time can only be there to tell series apart.
+    let is_meant = |c: usize| is_named(c) || (time.is_empty() && sample.kind(c) == Kind::Index);
+    if let Some(&column) = candidates.iter().find(|&&column| splits(&[column])) {
+        vec![column]
+    } else if splits(&candidates) {
+        fewest(candidates, splits)
+    } else if with_file.len() > candidates.len() && splits(&with_file) {
+        fewest(with_file, splits)
+    } else {
+        candidates.into_iter().find(|&c| is_meant(c) && is_text(c)).into_iter().collect()
+    }
+}
+
+/// `columns` without those, such as a unit or a status, that are not needed for the rest to be `enough`.
+fn fewest(mut columns: Vec<usize>, enough: impl Fn(&[usize]) -> bool) -> Vec<usize> {
+    for index in (0..columns.len()).rev() {
+        let column = columns.remove(index);
+        if !enough(&columns) {
+            columns.insert(index, column);
+        }
+    }
+    columns
+}
