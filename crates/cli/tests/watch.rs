@@ -85,7 +85,7 @@ fn bad_lines_and_times_are_counted_and_stop_nothing() {
         .map(String::from)
         .collect();
     lines[3] = "soon,1".into();
-    lines[1100] = "2026-01-01T00:00:00Z,banana".into();
+    lines[1100] = "2026-01-01T00:00:00Z,4x4".into();
     lines[1150] = "1,2,3,4".into();
     lines[1170] = "1".repeat(5 << 20);
     lines[1200] = "2426-01-01T00:00:00Z,0".into();

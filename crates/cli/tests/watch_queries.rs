@@ -13,10 +13,10 @@ use support::place::Place;
 use support::watching::{FIRST_HOUR, Process, hour_at, hourly_query};
 use support::{lines, noise, run};
 
-/// Each host spikes in hour 872, and at random about once in 60 hours.
+/// Each host spikes in hour 872, and at random about once in 120 hours, higher each time.
 fn spike(hour: usize) -> f64 {
-    if hour == 872 || noise(hour + 900_000) > 0.967 {
-        30.0 + 10.0 * noise(hour + 800_000)
+    if hour == 872 || (hour > 900 && noise(hour + 900_000) > 0.983) {
+        hour as f64 / 10.0
     } else {
         0.0
     }

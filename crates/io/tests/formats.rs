@@ -54,6 +54,7 @@ fn parquet_is_read_as_pandas_and_arrow_describe_it() {
     for file in files {
         assert_eq!(rows(&table(file)), CLEAN_ROWS, "{:?}", table(file).notes);
     }
+    assert!(!table(files[0]).notes[0].contains("index"));
     assert_noted(&table(files[2]), "time from \"window.start\"; values from \"wait\"");
     let raw = RawTable::read(files[3], &Options::default()).unwrap();
     let first: Vec<_> =

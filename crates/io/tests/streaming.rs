@@ -43,7 +43,7 @@ fn a_row_is_given_without_waiting_for_the_next() {
 
 #[test]
 fn a_faulty_row_does_not_stop_the_rest_or_move_their_numbers() {
-    let text = "time,value\n1,1\n2\n3,3\n4,oops\n5,5\n6,\"6\n7,7\nsoon,8\n9,9\n";
+    let text = "time,value\n1,1\n2\n3,3\n4,4x4\n5,5\n6,\"6\n7,7\nsoon,8\n9,9\n";
     for rows in [1, 4, 100] {
         let mut reader = Reader::new(text.as_bytes(), &lookahead(rows)).unwrap();
         let mut seen = Vec::new();

@@ -277,7 +277,7 @@ mod tests {
             replay.push(
                 row as usize % 4,
                 at,
-                &[noise + if row == 1200 { 50.0 } else { 0.0 }, noise * noise],
+                &[noise + if row == 1600 { 50.0 } else { 0.0 }, noise * noise],
             )?;
         }
         Ok(format!("{:?}", replay.finish()?))

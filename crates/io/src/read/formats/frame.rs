@@ -84,12 +84,11 @@ impl<'a> Frame<'a> {
         let beside = (self.layout.most..record.len()).map(|column| record.cell(column));
         let is_undated =
             self.layout.time.is_some_and(|time| !record.cell(time).contains(char::is_numeric));
-        if self.habit() == Habit::Typed && record.cells().take(self.layout.most).all(str::is_empty)
-        {
-            return true;
-        } else if (is_undated && record.cells().any(is_summary))
-            || (self.habit() != Habit::Typed && beside.into_iter().any(is_summary))
-        {
+        let is_beside_the_table = match self.habit() {
+            Habit::Typed => record.cells().take(self.layout.most).all(str::is_empty),
+            _ => beside.into_iter().any(is_summary),
+        };
+        if is_beside_the_table || (is_undated && record.cells().any(is_summary)) {
             return true;
         } else if first.starts_with(|c: char| c.is_ascii_digit()) {
             return first.ends_with(char::is_alphabetic)

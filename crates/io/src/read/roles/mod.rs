@@ -113,6 +113,8 @@ impl Roles {
                 .iter()
                 .any(|used| used.contains(column))
                 && sample.kind(*column) != Kind::File
+                // The user never saw a frame's row numbers as a column.
+                && (sample.kind(*column), &*sample.names[*column]) != (Kind::Index, "index")
                 && (sample.is_named[*column] || sample.filled(*column).next().is_some())
         };
         let unused: Vec<usize> = (0..sample.names.len()).filter(is_unused).collect();

@@ -30,9 +30,7 @@ const FILLERS: &str = "de del à às alle ore las um uhr om uur kl klo den le er
 /// The month that `word` names or abbreviates, from 1. A whole name goes first: `mars` is March, and
 /// `červen` June, though longer names begin so. `mar` is March too, though Finland's November begins so.
 pub(super) fn month(word: &str) -> Option<u32> {
-    if word.chars().nth(2).is_none() {
-        return None;
-    }
+    word.chars().nth(2)?;
     let months = || (1..).zip(MONTHS);
     let is_english = |(_, names): &(u32, &str)| {
         names.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))

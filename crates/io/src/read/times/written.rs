@@ -85,7 +85,8 @@ impl<'a> Written<'a> {
                     match Some(token.text).filter(|_| !is_known).and_then(languages::month) {
                         Some(month) => drop(add(Part::Month(month))?),
                         None if !is_known && found > 0 && languages::is_filler(token.text) => {}
-                        None if found == 0 && (token.is("le") || token.is("den")) => {}
+                        None if found == 0
+                            && ["le", "den", "feira"].iter().any(|own| token.is(own)) => {}
                         // The "a" of "a las 14:05" comes before the hour, and that of "2:05 a.m." after.
                         None if token.is("a") && found == 3 && time.hour.is_none() => {}
                         None => time.read_word(token)?,

@@ -1,7 +1,7 @@
 //! OpenDocument workbooks. `calamine` does not give their merged cells, and writes out every repeated one
 //! before a limit can be checked.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::io::BufReader;
 
 use quick_xml::events::{BytesStart, Event};
@@ -98,6 +98,8 @@ impl<'a> Ods<'a> {
 struct Reading {
     sheet: Sheet,
     merged: Vec<Block>,
+    /// For each column, the place of the last of those that began in it.
+    last_merged: HashMap<u32, usize>,
     /// The row in hand and how often it is repeated, and the same for the cell.
     row: (u32, u32),
     column: (u32, u32),
@@ -148,14 +150,33 @@ impl Reading {
         limits::LINE_BYTES.check(self.text.len(), u64::from(self.row.0) + 1)
     }
 
+    /// Ends the merged blocks above and beside the cell in hand, which has a value and is not marked as covered.
+    /// pandas gives a block's last row and column where their counts belong.
+    fn uncover(&mut self) {
+        let (row, column) = (self.row.0, self.column.0);
+        let above = self.last_merged.remove(&column).map(|place| &mut self.merged[place].0);
+        if let Some(rows) = above.filter(|own| *own.start() < row) {
+            *rows = *rows.start()..=(row - 1).min(*rows.end());
+        }
+        let beside =
+            self.merged.last_mut().filter(|own| *own.0.start() == row).map(|own| &mut own.1);
+        if let Some(columns) = beside.filter(|own| *own.start() < column) {
+            *columns = *columns.start()..=(column - 1).min(*columns.end());
+        }
+    }
+
     fn begin_cell(&mut self, tag: &BytesStart<'_>) -> Result<(), Error> {
         self.column = (
             self.column.0.saturating_add(self.column.1),
             count(tag, "table:number-columns-repeated"),
         );
+        if tag.name().0 == "table:table-cell" && attribute(tag, "office:value-type").is_some() {
+            self.uncover();
+        }
         let spans =
             (count(tag, "table:number-rows-spanned"), count(tag, "table:number-columns-spanned"));
         if spans != (1, 1) {
+            self.last_merged.insert(self.column.0, self.merged.len());
             self.merged.push((run(self.row.0, spans.0), run(self.column.0, spans.1)));
             limits::SHEET_CELLS.check(self.merged.len(), u64::from(self.row.0) + 1)?;
         }
