@@ -37,7 +37,7 @@ pub use anomalon_narx as narx;
 pub use anomalon_scapa as scapa;
 pub use anomalon_seasonal as seasonal;
 pub use anomalon_simulate as simulate;
-pub use cluster::{Catalog, CatalogError};
+pub use cluster::{Catalog, CatalogError, Kinds};
 pub use config::{
     AutoParams, Config, ConfigError, Controls, Direction, EventParams, ForecastKind, Method,
     Preset, Train,

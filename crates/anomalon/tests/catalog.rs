@@ -1,6 +1,6 @@
 //! Saving kinds, naming them, and knowing them again.
 
-use anomalon::{Catalog, Config, Event, EventKind, Excerpt, Mark, Pipeline, Preset};
+use anomalon::{Catalog, Config, Event, EventKind, Excerpt, Mark, Pipeline, Preset, Status};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -66,16 +66,36 @@ fn new_kinds_are_numbered_after_the_known_and_saved_without_loss() {
         assert_eq!(found, [(3, None), (2, Some("fibre cut"))]);
 
         assert_eq!(catalog.learn(&events), 1);
-        assert!(catalog.to_toml().starts_with(VERSION_1));
+        assert!(catalog.to_toml().starts_with(&VERSION_1.replace("version = 1", "version = 2")));
         let saved = Catalog::from_toml(&catalog.to_toml()).unwrap();
         assert!(summary(&saved, event(105, 20.0, 1.0)).contains("looks like cluster 3"));
     }
 }
 
 #[test]
+fn an_open_event_gets_its_likely_kind_and_teaches_nothing() {
+    let given = Catalog::from_toml(VERSION_1).unwrap();
+    let pipeline = Pipeline::new(&Config::default()).unwrap().with_catalog(given);
+    let mut kinds = pipeline.kinds();
+    let mut told = |status: Status, rows: u64, shift: f64| {
+        let mut event = event(rows, shift, 1.0);
+        event.status = status;
+        kinds.assign(&mut event);
+        kinds = pipeline.restore_kinds(&kinds.to_toml()).unwrap();
+        (event.cluster.map(|own| own.cluster), event.summary)
+    };
+    assert!(told(Status::Updated, 10, -20.0).1.contains("looks like fibre cut"));
+    assert_eq!(told(Status::Updated, 10, 20.0), (None, "odd".to_owned()));
+    assert_eq!(told(Status::Updated, 10, 20.0).0, None);
+    assert_eq!(told(Status::Closed, 200, 20.0), (Some(3), "odd; new kind".to_owned()));
+    assert_eq!(told(Status::Updated, 10, 20.0).0, Some(3));
+    assert_eq!(told(Status::Closed, 200, 5.0).0, Some(4));
+}
+
+#[test]
 fn a_slip_in_editing_is_named() {
     for (from, to, words) in [
-        ("version = 1", "version = 2", "of version 2"),
+        ("version = 1", "version = 3", "of version 3"),
         ("version = 1", "", "no version"),
         ("\nname = \"fibre cut\"", "\nname = fibre cut", "line 24"),
         ("name = \"fibre cut\"", "nmae = \"fibre cut\"", "unknown field `nmae`"),

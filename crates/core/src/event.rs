@@ -78,6 +78,8 @@ pub enum Status {
     Closed,
     /// It was open, and turned out to be nothing or to be part of another event.
     Withdrawn,
+    /// It is open still, and is described as it has been so far. Only those who ask get these.
+    Updated,
 }
 
 impl Status {
@@ -87,6 +89,7 @@ impl Status {
             Self::Open => "open",
             Self::Closed => "closed",
             Self::Withdrawn => "withdrawn",
+            Self::Updated => "updated",
         }
     }
 }

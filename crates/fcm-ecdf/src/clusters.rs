@@ -198,7 +198,7 @@ fn checked<'a>(params: &Params, points: &'a [impl AsRef<[f64]>]) -> Result<Vec<&
     Ok(points)
 }
 
-fn check(index: usize, point: &[f64], expected: usize) -> Result<(), Error> {
+pub(crate) fn check(index: usize, point: &[f64], expected: usize) -> Result<(), Error> {
     if point.len() != expected {
         Err(Error::Length { vector: index, expected, found: point.len() })
     } else if point.iter().fold(true, |all, x| all & (x.abs() <= LARGEST)) {

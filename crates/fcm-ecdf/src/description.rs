@@ -1,5 +1,7 @@
 //! Anomalies of any length as vectors of one length.
 
+use std::f64::consts::FRAC_PI_2;
+
 use anomalon_core::{Describer, Excerpt, ParamError, robust};
 
 use crate::Error;
@@ -13,6 +15,8 @@ const LENGTH_WEIGHT: f64 = 0.5;
 const FADE_WEIGHT: f64 = 0.5;
 /// In fewer rows than this, fading is only chance.
 const FADE_ROWS: usize = 9;
+/// The rows that make up the opening of an anomaly.
+const OPENING_ROWS: usize = 30;
 
 /// What is recorded for each bin.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,6 +31,9 @@ pub enum Summary {
     Ecdf,
     /// The share of residuals in the bin.
     Histogram,
+    /// The ECDF under the arcsine transform, from 0 to 1. Chance then moves every bin about equally, where it
+    /// moves the middle of a plain ECDF most. That tells kinds apart from fewer examples.
+    Arcsine,
 }
 
 /// Where the bins lie.
@@ -95,10 +102,21 @@ impl Description {
     /// If a parameter is impossible.
     pub fn of(&self, residuals: &[f64]) -> Result<Vec<f64>, Error> {
         self.check()?;
-        Ok(self.of_channels(&[residuals.to_vec()]))
+        Ok(self.of_channels(&[residuals.to_vec()], 1))
     }
 
-    fn of_channels(&self, channels: &[Vec<f64>]) -> Vec<f64> {
+    /// Describes an anomaly that is still going on, from residuals in units of the excerpt's scales. It counts
+    /// as at least 30 rows long, and as not fading until it has 60.
+    pub fn so_far(&self, excerpt: &Excerpt) -> Vec<f64> {
+        self.of_channels(&scaled(excerpt, &excerpt.scales, usize::MAX), OPENING_ROWS)
+    }
+
+    /// Describes an anomaly as it was [so far](Self::so_far) after its first 30 rows.
+    pub fn opening(&self, excerpt: &Excerpt) -> Vec<f64> {
+        self.of_channels(&scaled(excerpt, &excerpt.scales, OPENING_ROWS), OPENING_ROWS)
+    }
+
+    fn of_channels(&self, channels: &[Vec<f64>], least_rows: usize) -> Vec<f64> {
         let mut vector: Vec<f64> = channels.iter().flat_map(|c| self.distribution(c)).collect();
         if self.shape {
             let len = channels.iter().map(Vec::len).max().unwrap_or(0).max(1);
@@ -109,8 +127,12 @@ impl Description {
                 // Nothing counts as smaller than ordinary noise.
                 robust::mean(part.map(|residual| residual.abs())).unwrap_or(0.0).max(0.8)
             };
-            vector.push(LENGTH_WEIGHT * (len as f64).ln());
-            let fade = if len < FADE_ROWS { 0.0 } else { (size(0) / size(len - third)).ln() };
+            vector.push(LENGTH_WEIGHT * (len.max(least_rows) as f64).ln());
+            let fade = if len < FADE_ROWS.max(2 * least_rows) {
+                0.0
+            } else {
+                (size(0) / size(len - third)).ln()
+            };
             vector.push(FADE_WEIGHT * fade);
         }
         vector
@@ -135,10 +157,14 @@ impl Description {
             let bin = ((position + 1.0) * bins as f64 / 2.0).ceil() as usize;
             counts[bin.clamp(1, bins) - 1] += 1.0;
         }
-        if self.summary == Summary::Ecdf {
+        if self.summary != Summary::Histogram {
             (1..bins).for_each(|bin| counts[bin] += counts[bin - 1]);
         }
-        counts.iter().map(|count| count / present.len() as f64).collect()
+        let shares = counts.iter().map(|count| count / present.len() as f64);
+        match self.summary {
+            Summary::Arcsine => shares.map(|share| share.sqrt().asin() / FRAC_PI_2).collect(),
+            _ => shares.collect(),
+        }
     }
 }
 
@@ -153,13 +179,18 @@ impl Describer for Description {
         let largest: Vec<f64> = (0..channels).map(largest).collect();
         let describe = |excerpt: &Excerpt| {
             let units = if self.spacing == Spacing::Even { &largest } else { &excerpt.scales };
-            let scale = |(residuals, unit): (&Vec<f64>, &f64)| {
-                residuals.iter().map(|residual| residual / unit).collect()
-            };
-            self.of_channels(&excerpt.residuals.iter().zip(units).map(scale).collect::<Vec<_>>())
+            self.of_channels(&scaled(excerpt, units, usize::MAX), 1)
         };
         excerpts.iter().map(describe).collect()
     }
+}
+
+/// At most so many `rows` of each channel's residuals, in its own of the `units`.
+fn scaled(excerpt: &Excerpt, units: &[f64], rows: usize) -> Vec<Vec<f64>> {
+    let scale = |(residuals, unit): (&Vec<f64>, &f64)| {
+        residuals.iter().take(rows).map(|residual| residual / unit).collect()
+    };
+    excerpt.residuals.iter().zip(units).map(scale).collect()
 }
 
 #[cfg(test)]

@@ -171,3 +171,19 @@ fn a_monitor_flags_a_fault_and_then_takes_a_lasting_change_as_normal() {
         "{flagged:?}"
     );
 }
+
+#[test]
+fn by_shape_a_common_and_smooth_kind_stands_out_and_a_shifted_copy_does_not() {
+    let jagged = |seed: u64| noise(seed, 100);
+    let smooth = |seed: u64| jagged(seed).iter().map(|own| own / 5.0).collect();
+    let mut set: Vec<Vec<f64>> = (0..50).map(jagged).chain((50..60).map(smooth)).collect();
+    set[1] = [&set[0][3..], &[0.0; 3]].concat();
+    set[2][7] = f64::NAN;
+    let neighbours = Neighbours::of_shapes(&set).unwrap();
+    let lists: Vec<_> = neighbours.lists().collect();
+    assert_eq!((lists[0].len(), lists[0][0].index, lists[0][0].distance), (29, 1, 0.0));
+    assert!(lists[2].is_empty() && lists.concat().iter().all(|own| own.index != 2));
+    let results = assess(&in_form(Form::Balanced), &neighbours).unwrap();
+    assert!(results[50..].iter().all(|own| own.unwrap().is_anomaly));
+    assert!(matches!(Neighbours::of_shapes(&set[..1]), Err(Error::TooFew { .. })));
+}

@@ -93,7 +93,10 @@ impl DiscordDetector {
         let step = self.last.replace(value).map(|last| value - last);
         let score = |(part, value): (&mut Option<(Sliding, Managing)>, Option<f64>)| {
             let (sliding, manager) = part.as_mut()?;
-            sliding.push(value?);
+            match manager {
+                Managing::Limit(_) => sliding.push_for_newest(value?),
+                _ => sliding.push(value?),
+            }
             manager.score(sliding)
         };
         [(&mut self.raw, Some(value)), (&mut self.differenced, step)]

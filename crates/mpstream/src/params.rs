@@ -48,8 +48,8 @@ pub enum Streams {
 )]
 #[non_exhaustive]
 pub struct Params {
-    /// W, the rows in a window. `None`, the default, takes the series' shortest period, or 32,
-    /// but no more than a fifth of the rows that it is chosen from.
+    /// W, the rows in a window. `None`, the default, is the
+    /// [automatic one](crate::automatic_window).
     #[cfg_attr(feature = "serde", serde(with = "anomalon_core::auto"))]
     pub window: Option<usize>,
     /// S, the rows remembered. `None`, the default, is 16 windows or 4,096 rows if that is more.

@@ -2,8 +2,10 @@
 
 use std::f64::consts::TAU;
 
+use anomalon_core::Span;
 use anomalon_mpstream::{
-    DiscordDetector, Distance, Error, Manager, Params, Profile, Sliding, Streams, fourier_window,
+    DiscordDetector, Distance, Error, Manager, Params, Profile, Sliding, Streams, automatic_window,
+    fourier_window,
 };
 use serde_json::Value;
 
@@ -129,4 +131,11 @@ fn bad_input_is_a_typed_error() {
     assert_eq!(Profile::self_join(&[1.0; 5], 5, distance).unwrap().neighbours(), [None]);
     let message = Sliding::new(10, 19, distance).unwrap_err().to_string();
     assert!(message.starts_with("history is 19, but must be from twice the window (20)"));
+}
+
+#[test]
+fn a_cycle_of_the_calendar_is_too_long_for_a_window() {
+    let window = |step: Option<Span>| automatic_window(&wave(1000), step);
+    let steps = [None, Some(Span::from_seconds(1)), Some(Span::from_seconds(36 * 60))];
+    assert_eq!(steps.map(window), [40, 40, 16]);
 }

@@ -60,7 +60,7 @@ pub(crate) fn watch_group(
         group.warnings.extend((late > 0).then(|| format!("left out {late} late rows")));
         group.forget_idle(rows.headers.iter()).map_err(refused)?;
         let state = group.snapshot().map_err(refused)?;
-        Ok((settings.told(group.events, rows.headers[0].clock)?.0, group.warnings, state))
+        Ok((settings.told(group.events, rows.headers[0].clock, None)?.0, group.warnings, state))
     })
 }
 

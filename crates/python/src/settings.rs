@@ -1,6 +1,6 @@
 //! A configuration and a catalogue.
 
-use anomalon::{Catalog, Clock, Config, Event, Pipeline, Status};
+use anomalon::{Catalog, Clock, Config, Event, Kinds, Pipeline};
 use pyo3::prelude::*;
 
 use crate::batch::clock_name;
@@ -31,15 +31,20 @@ impl Settings {
 }
 
 impl Settings {
-    /// Live `events` as JSON Lines with the catalogue's kinds, and the name of their `clock`.
+    /// Live `events` as JSON Lines, and the name of their `clock`. Without `kinds` to learn from them, they get
+    /// only those of the catalogue.
     pub(crate) fn told(
         &self,
         mut events: Vec<Event>,
         clock: Clock,
+        kinds: Option<&mut Kinds>,
     ) -> PyResult<(String, &'static str)> {
-        if let Some(catalog) = &self.catalog {
-            let closed = events.iter_mut().filter(|event| event.status == Status::Closed);
-            closed.for_each(|event| _ = catalog.recognise(event));
+        match (kinds, &self.catalog) {
+            (Some(kinds), _) => events.iter_mut().for_each(|event| kinds.assign(event)),
+            (None, Some(catalog)) => {
+                events.iter_mut().for_each(|event| _ = catalog.recognise(event))
+            }
+            (None, None) => {}
         }
         Ok((json_lines(events.iter().map(|event| (event, clock)))?, clock_name(clock)))
     }

@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use anomalon::{Error, Event};
+use anomalon::{Error, Event, Kinds};
 use pyo3::prelude::*;
 
 use crate::batch::{Batch, clock_name};
@@ -20,6 +20,9 @@ struct State {
     has_ended: bool,
     /// Events that an error kept from being returned.
     events: Vec<Event>,
+    /// `None` unless it learns kinds of its own.
+    kinds: Option<Kinds>,
+    gives_updates: bool,
 }
 
 #[pyclass(frozen, module = "anomalon._native")]
@@ -44,6 +47,23 @@ impl Stream {
         Ok(Self { settings, state: Mutex::new(State { running, ..State::default() }) })
     }
 
+    /// Has it learn kinds, going on from those `saved`, and perhaps give `updates` of open events.
+    fn learn_kinds(&self, py: Python<'_>, saved: Option<&str>, updates: bool) -> PyResult<()> {
+        py.detach(|| {
+            let pipeline = self.settings.get().pipeline()?;
+            let kinds =
+                saved.map_or_else(|| Ok(pipeline.kinds()), |own| pipeline.restore_kinds(own));
+            let state = &mut *self.lock()?;
+            (state.kinds, state.gives_updates) = (Some(kinds.map_err(refused)?), updates);
+            Ok(())
+        })
+    }
+
+    /// The kinds that it has learned, as text.
+    fn kinds(&self, py: Python<'_>) -> PyResult<Option<String>> {
+        py.detach(|| Ok(self.lock()?.kinds.as_ref().map(Kinds::to_toml)))
+    }
+
     /// What happened as the snapshot was restored, each after the name of the series.
     fn take_notes(&self, py: Python<'_>) -> PyResult<Vec<String>> {
         py.detach(|| {
@@ -58,7 +78,7 @@ impl Stream {
         let rows = batch.rows()?;
         let header = &rows.headers[0];
         py.detach(|| {
-            let State { running, events, .. } = &mut *self.lock()?;
+            let State { running, events, kinds, gives_updates, .. } = &mut *self.lock()?;
             let stream = match running {
                 Some(stream) => stream,
                 None => running.insert(
@@ -81,22 +101,27 @@ impl Stream {
                 at.row -= late;
                 match stream.push(at, values, events) {
                     Err(Error::OutOfOrder { .. }) => late += 1,
+                    Ok(()) if *gives_updates => events.extend(stream.update()),
                     pushed => pushed.map_err(refused)?,
                 }
                 Ok(())
             })?;
-            Ok((self.settings.get().told(std::mem::take(events), header.clock)?, late))
+            Ok((
+                self.settings.get().told(std::mem::take(events), header.clock, kinds.as_mut())?,
+                late,
+            ))
         })
     }
 
     fn finish(&self, py: Python<'_>) -> PyResult<(String, &'static str)> {
         py.detach(|| {
             let ended = State { has_ended: true, ..State::default() };
-            let State { running, mut events, .. } = std::mem::replace(&mut *self.lock()?, ended);
+            let State { running, mut events, mut kinds, .. } =
+                std::mem::replace(&mut *self.lock()?, ended);
             let clock =
                 running.as_ref().map_or(anomalon::Clock::Rows, |stream| stream.header().clock);
             running.map(|stream| stream.finish(&mut events)).transpose().map_err(refused)?;
-            self.settings.get().told(events, clock)
+            self.settings.get().told(events, clock, kinds.as_mut())
         })
     }
 

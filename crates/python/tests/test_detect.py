@@ -217,9 +217,12 @@ def test_a_detector_pickled_between_batches_finds_what_detect_does(traffic):
     found += as_json(detector.finish())
     expected = as_json(anomalon.detect(frame, sensitivity=0.9).events)
     closed = [event for event in found if event["status"] == "closed"]
-    assert closed == [
-        event | {"cluster": None, "membership": None} for event in expected
-    ]
+    unclustered = {"cluster": None, "membership": None}
+    assert [e | unclustered for e in closed] == [e | unclustered for e in expected]
+    unbroken = anomalon.Detector(sensitivity=0.9, updates=True)
+    told = as_json(unbroken.push(frame)) + as_json(unbroken.finish())
+    assert found == [event for event in told if event["status"] != "updated"]
+    assert len(told) > len(found) and any(event["cluster"] for event in closed)
     with pytest.raises(ValueError, match="finished"):
         detector.push(frame)
 

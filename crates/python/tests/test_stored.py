@@ -60,10 +60,10 @@ def test_a_detector_that_has_to_learn_again_warns_once_and_goes_on():
     """Other settings in the pickle have the effect of a release that learns differently."""
     detector, series = anomalon.Detector("load"), hourly(0)
     [was_open] = detector.push(series[:STORED])["id"]
-    version, name, _, snapshot = detector.__getstate__()
+    version, name, _, *rest = detector.__getstate__()
     settings = anomalon.Detector(tz="Europe/Paris").__getstate__()[2]
     with pytest.warns(UserWarning, match="load: learned again .*controls.tz"):
-        detector.__setstate__((version, name, settings, snapshot))
+        detector.__setstate__((version, name, settings, *rest))
     events = closed(pickle.loads(pickle.dumps(detector)).push(series[STORED:]))
     assert events["id"].iloc[0] == was_open
     assert list(events["alert_row"]) == [OPEN_FAULT[0], LATER_FAULT[0]]

@@ -21,6 +21,7 @@ pub struct Options {
     pub(crate) checkpoint_every: Duration,
     pub(crate) event_file: Option<PathBuf>,
     pub(crate) catalog: Option<Catalog>,
+    pub(crate) updates: bool,
     pub(crate) peers: Option<Vec<String>>,
     pub(crate) max_series: usize,
     pub(crate) idle: Duration,
@@ -57,6 +58,7 @@ impl Default for Options {
             checkpoint_every: Duration::from_secs(60),
             event_file: None,
             catalog: None,
+            updates: false,
             peers: None,
             max_series: 10_000,
             idle: Duration::from_secs(7 * 86_400),
@@ -88,9 +90,15 @@ impl Options {
         Self { event_file: Some(path.into()), ..self }
     }
 
-    /// Names the closed events that look like a kind in `catalog`.
+    /// Names the events that look like a kind in `catalog`.
     pub fn with_catalog(self, catalog: Catalog) -> Self {
         Self { catalog: Some(catalog), ..self }
+    }
+
+    /// Also writes each [update](anomalon::Stream::update) of an open event, with its likely kind. Alerts and the
+    /// live page follow updates either way.
+    pub fn with_updates(self) -> Self {
+        Self { updates: true, ..self }
     }
 
     /// Judges each series against the others of its group too. The series of a query are in one group if

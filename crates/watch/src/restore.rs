@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{BufReader, Read};
 
-use anomalon::{Catalog, Pipeline};
+use anomalon::{Kinds, Pipeline};
 use rayon::prelude::*;
 
 use crate::checkpoint::folder::StateFolder;
@@ -25,7 +25,7 @@ const BATCH_BYTES: usize = 64 << 20;
 pub(crate) struct Restored {
     pub manifest: Manifest,
     pub series: BTreeMap<String, Series>,
-    pub kinds: Catalog,
+    pub kinds: Kinds,
     pub groups: Groups,
 }
 
@@ -40,7 +40,7 @@ pub(crate) fn restore(
     let empty = |source| Restored {
         manifest: Manifest { source, ..Manifest::default() },
         series: BTreeMap::new(),
-        kinds: Catalog::default(),
+        kinds: pipeline.kinds(),
         groups: Groups::default(),
     };
     let Some(folder) = folder else { return Ok(empty(source)) };
@@ -55,8 +55,10 @@ pub(crate) fn restore(
             given: source.to_string(),
         });
     }
-    let kinds =
-        manifest.kinds.as_deref().map_or_else(|| Ok(Catalog::default()), Catalog::from_toml);
+    let kinds = manifest
+        .kinds
+        .as_deref()
+        .map_or_else(|| Ok(pipeline.kinds()), |own| pipeline.restore_kinds(own));
     let kinds =
         kinds.map_err(|error| folder.unusable(&path, format!("the learned kinds: {error}")))?;
     let mut series =

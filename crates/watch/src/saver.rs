@@ -67,7 +67,7 @@ impl Saver {
             fleet: fleet.to_record(),
             groups: GroupsRecord::default(),
             journal: journal.unwrap_or_default(),
-            kinds: Some(fleet.output.kinds.learned.to_toml()),
+            kinds: Some(fleet.output.kinds.to_toml()),
             feedback: fleet.feedback.clone(),
         };
         self.folder.save(&mut *fleet.output.observer, |out| {

@@ -17,7 +17,7 @@ use crate::intake::Intake;
 use crate::metrics::{self, ALERTMANAGER_FAILING, CHECKPOINT_FAILING};
 use crate::observer::Observer;
 use crate::options::Options;
-use crate::output::{EventFile, EventOutput, Journal, Kinds};
+use crate::output::{EventFile, EventOutput, Journal};
 use crate::restore::{Restored, restore};
 use crate::saver::Saver;
 use crate::schedule::Schedule;
@@ -78,8 +78,9 @@ impl<'a> Watcher<'a> {
             options.shared.board =
                 Some(Board::serve(address, options.site.clone(), &mut observer)?);
         }
-        let kinds = Kinds { given: options.catalog.take(), learned: kinds };
-        let output = EventOutput { observer: Box::new(observer), journal, kinds };
+        let kinds = options.catalog.take().into_iter().fold(kinds, anomalon::Kinds::with_catalog);
+        let writes_updates = options.updates;
+        let output = EventOutput { observer: Box::new(observer), journal, kinds, writes_updates };
         let fleet = Fleet::new(
             pipeline,
             &options,

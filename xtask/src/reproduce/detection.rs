@@ -3,6 +3,7 @@
 use anomalon::simulate::{Curve, Traffic};
 use anomalon::{Detector, Input};
 use anomalon_baselines::{HdOutliers, TsOutliers};
+use anomalon_core::robust;
 use anyhow::{Result, anyhow};
 use rayon::prelude::*;
 
@@ -150,16 +151,7 @@ fn overall(page: &mut Page, preset: &[Run], ours: &[Run]) -> Result<()> {
             .then(over(ours, 1, delay))
             .then(" for ours."),
     );
-    let false_alarms = || preset.iter().map(|run| run.percent(&run.flags(), 0..=0));
-    page.say(
-        Text::from("The preset falls short of the paper on false alarms and on clustering, and varies widely: its median seed flags ")
-            .then(Text::number(anomalon_core::robust::median(false_alarms()), 1, 2.0))
-            .then("% of normal rows and its worst ")
-            .then(Text::number(false_alarms().reduce(f64::max), 0, 30.0))
-            .then("%. A flagged row is replaced by its prediction, so a network that has been left behind \
-         by the drifting baseline runs free, stays wrong and stays flagged. The paper reports one \
-         run, on a series whose drift it does not give."),
-    );
+    by_drift(page, preset)?;
 
     let panels: Vec<Trace<'_>> = Version::BOTH
         .into_iter()
@@ -184,6 +176,44 @@ fn overall(page: &mut Page, preset: &[Run], ours: &[Run]) -> Result<()> {
         figures,
     );
     page.say("Values are grey and expected values blue. Collective events are shaded and numbered by cluster; black bars are the true anomalies.");
+    Ok(())
+}
+
+/// The preset on its median seed, with more and less drift than the `standard` runs have.
+fn by_drift(page: &mut Page, standard: &[Run]) -> Result<()> {
+    let row = |drift: f64, runs: &[Run]| {
+        let median = |figure: fn(&Run) -> f64, places: usize, tolerance: f64| {
+            Text::number(robust::median(runs.iter().map(figure)), places, tolerance)
+        };
+        let flagged: fn(&Run) -> f64 = |run| run.percent(&run.flags(), 0..=0);
+        vec![
+            drift.to_string().into(),
+            median(|run| run.percent(&run.flags(), COLLECTIVE), 1, 2.0),
+            median(flagged, 1, 2.0),
+            median(|run| run.agreement(&run.assignments()).accuracy().unwrap_or(0.0), 2, 0.1),
+            Text::number(runs.iter().map(flagged).reduce(f64::max), 0, 30.0),
+        ]
+    };
+    let mut rows = Vec::new();
+    for drift in [0.0, 0.01] {
+        let mut traffic = Traffic::default();
+        traffic.drift = drift;
+        rows.push(row(drift, &Run::each_seed(&traffic, &Version::Preset.config())?));
+    }
+    rows.push(row(Traffic::default().drift, standard));
+    page.say(
+        "The paper reports one run, on a series whose drift it does not give. Ours drifts by up to 0.02, which is one \
+         standard deviation of the noise. With half as much or none, the preset's median seed matches the paper. Its \
+         worst seed [runs away](../narx-scapa.md#what-the-presets-cannot-do) at any drift.",
+    );
+    let titles = [
+        "drift",
+        "median: collective rows found, %",
+        "normal rows flagged, %",
+        "cluster accuracy",
+        "worst seed: normal rows flagged, %",
+    ];
+    page.table(&titles, rows);
     Ok(())
 }
 

@@ -116,9 +116,9 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
         Branco::stored(Streams::Differenced, 52, 6, 0.99),
     );
     let (partner, chosen) = best_partner(taxi, &raw)?;
-    let mut ours = Config::default();
-    ours.method = Method::Mpstream;
-    let detectors: [(&str, &dyn Detector, &str); 8] = [
+    let [mut ours, mut fuzzy] = [Config::default(), Config::default()];
+    (ours.method, fuzzy.method) = (Method::Mpstream, Method::FuzzySpc);
+    let detectors: [(&str, &dyn Detector, &str); 9] = [
         ("Similarity store: W = 96, S = 864, 0.96", &raw, "69.99; 17 true, 2 false"),
         ("The same as `--preset taxi`", &Pipeline::new(&Config::preset(Preset::Taxi))?, "69.99"),
         ("Differenced: W = 52, S = 312, 0.99", &differenced, "49.11; 23 true, 4 false"),
@@ -131,6 +131,7 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
         ),
         ("Ensemble, chosen on this file", &raw.clone().with_differenced(&partner), "–"),
         ("`--method mpstream`", &Pipeline::new(&ours)?, "–"),
+        ("`--method fuzzy-spc`, for comparison", &Pipeline::new(&fuzzy)?, "–"),
     ];
     let row = |(name, detector, paper): (&str, &dyn Detector, &str)| {
         let (alerts, labels) = (alerts(taxi, detector)?, taxi.labels());

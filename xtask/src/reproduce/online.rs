@@ -1,9 +1,13 @@
-//! Section 6 of He, Leslie and Grant.
+//! Section 6 of He, Leslie and Grant, and the kinds that live events get.
 
-use anomalon::fcm_ecdf::{Clusters, Params};
+use std::collections::HashMap;
+
+use anomalon::fcm_ecdf::Clusters;
 use anomalon::simulate::Traffic;
-use anomalon::{Assignment, Describer, Event};
-use anyhow::Result;
+use anomalon::{Assignment, Config, Describer, Event, EventKind, Pipeline, Status};
+use anomalon_core::robust;
+use anyhow::{Context, Result};
+use rayon::prelude::*;
 
 use super::lab::{Lab, Run, Version, over};
 use super::page::Page;
@@ -11,93 +15,138 @@ use super::text::Text;
 
 const CLEAN_DAYS: usize = 5;
 const HALF_DAYS: usize = 10;
+/// How many rows into an event its kind is asked for.
+const EARLY: [u64; 3] = [10, 30, 60];
 
-struct Outcome {
-    online: Option<f64>,
-    offline: Option<f64>,
-    /// For each later event of a type that the first half had, and of one that it had not, whether
-    /// it was called unlike anything seen.
-    strangers: [Vec<bool>; 2],
-}
-
-pub(super) fn run(_lab: &Lab) -> Result<Page> {
+pub(super) fn run(lab: &Lab) -> Result<Page> {
     let mut traffic = Traffic::default();
     (traffic.clean_days, traffic.days) = (CLEAN_DAYS, CLEAN_DAYS + 2 * HALF_DAYS);
-    let mut rows = vec![["paper", "0.69", "0.65", "–", "–"].map(Text::from).into()];
+    let mut rows = vec![["paper", "0.65", "0.69", "–"].map(Text::from).into()];
     for version in Version::BOTH {
-        let runs = Run::each_seed(&traffic, &version.config())?;
-        let outcomes: Vec<Outcome> =
-            runs.iter().map(|run| outcome(run, version)).collect::<Result<_>>()?;
-        let strangers = |which: usize| {
-            over(&outcomes, 0, |o| {
-                anomalon_core::robust::mean(
-                    o.strangers[which].iter().map(|&is| 100.0 * f64::from(is)),
-                )
-            })
+        let config = version.config();
+        let runs = Run::each_seed(&traffic, &config)?;
+        let fixed: Vec<_> =
+            runs.iter().map(|run| fixed_centres(run, &config)).collect::<Result<_>>()?;
+        let live = match version {
+            Version::Preset => "–".into(),
+            Version::Ours => over(&Live::of_each(&runs, &config)?, 2, |own| own.accuracy),
         };
-        rows.push(vec![
-            version.name().into(),
-            over(&outcomes, 2, |o| o.online),
-            over(&outcomes, 2, |o| o.offline),
-            strangers(0),
-            strangers(1),
-        ]);
+        let offline = over(&runs, 2, |run| run.agreement(&run.assignments()).accuracy());
+        rows.push(vec![version.name().into(), offline, over(&fixed, 2, |own| *own), live]);
     }
 
     let mut page = Page::new("Online assignment");
     page.say(
-        "He, Leslie and Grant (2024), section 6, on 20 days of anomalies. Online, the events of the first ten days are \
-         clustered, and each later one goes to the nearest centre. Offline, all are clustered together. Both make up to \
-         16 clusters, and accuracy is over all 20 days. The last two columns give the later events that `assign` calls \
-         unlike anything seen, which the paper has no way to say.",
+        "He, Leslie and Grant (2024), section 6: cluster accuracy over 20 days of anomalies, with up to 16 clusters. \
+         Offline, all events are clustered together. The paper clusters those of the first ten days, and gives each later \
+         one the nearest of those fixed centres. [Live kinds](../catalog.md#live-kinds) start from nothing, and each event \
+         is scored by the number that it was given as it closed.",
     );
-    page.table(
-        &[
-            "",
-            "online accuracy",
-            "offline accuracy",
-            "unlike anything seen: known types, %",
-            "new types, %",
-        ],
-        rows,
-    );
+    page.table(&["", "offline", "fixed centres", "live kinds"], rows);
     page.say(
-        "The paper finds online assignment as good as offline clustering, and ours falls well \
-         short of its own offline figure. Ten days hold only some of the sixteen types, and an \
-         event of a new type is wrong in whichever old cluster it is put. The preset falls short \
-         of the paper for the reasons on [the clustering page](clustering.md).",
+        "Ten days hold only some of the sixteen types, and with fixed centres an event of a new type is wrong in \
+         whichever old cluster it is put.",
     );
+
+    page.heading("While an event is open");
+    page.say(
+        "Live kinds on the 100 days of [the detection page](detection.md). The last columns give the percentage of \
+         collective events whose latest update, so many rows after their start, had the kind that they closed with. \
+         For the first event of a kind, the right answer is that it is like none. These figures are fitted: the method was developed on this \
+         simulation.",
+    );
+    let mut rows = Vec::new();
+    for (name, count) in [("`--clusters 16`", Some(16)), ("no number given", None)] {
+        let mut config = Version::Ours.config();
+        config.clusters.count = count;
+        let lives = Live::of_each(lab.standard(Version::Ours)?, &config)?;
+        let whole = [
+            name.into(),
+            over(&lives, 0, |own| Some(own.kinds as f64)),
+            over(&lives, 2, |own| own.accuracy),
+        ];
+        let early = (0..EARLY.len()).map(|place| over(&lives, 0, |own| own.early[place]));
+        rows.push(whole.into_iter().chain(early).collect());
+    }
+    page.table(&["", "kinds given out", "accuracy", "at 10 rows, %", "at 30", "at 60"], rows);
     Ok(page)
 }
 
-fn outcome(run: &Run, version: Version) -> Result<Outcome> {
-    let config = version.config();
+/// The accuracy of the paper's way.
+fn fixed_centres(run: &Run, config: &Config) -> Result<Option<f64>> {
     // The preset's bins are scaled by the largest residual of all 20 days, as the paper's must be.
     let descriptions = config.description.describe(&run.excerpts());
-    let events: Vec<&Event> = run.collective().collect();
-    let split =
-        events.partition_point(|event| (event.end.row as usize) < (CLEAN_DAYS + HALF_DAYS) * 1440);
-    let (earlier, later) = descriptions.split_at(split);
-    let fit = |novelty: f64| {
-        let mut params: Params = config.clusters.clone();
-        (params.count, params.novelty) = (Some(earlier.len().min(16)), novelty);
-        Clusters::fit(&params, earlier)
-    };
-    let (always, wary) = (fit(f64::INFINITY)?, fit(config.clusters.novelty)?);
-
-    let type_of = |event: &Event| run.case.types[event.start.row.midpoint(event.end.row) as usize];
-    let mut assignments: Vec<Assignment> = always.assignments().to_vec();
-    let mut strangers = [Vec::new(), Vec::new()];
-    for (description, event) in later.iter().zip(&events[split..]) {
-        assignments.extend(always.assign(description)?);
-        if type_of(event) > 0 {
-            let is_new = events[..split].iter().all(|seen| type_of(seen) != type_of(event));
-            strangers[usize::from(is_new)].push(wary.assign(description)?.is_none());
-        }
+    let is_early = |event: &&Event| (event.end.row as usize) < (CLEAN_DAYS + HALF_DAYS) * 1440;
+    let (earlier, later) = descriptions.split_at(run.collective().take_while(is_early).count());
+    let mut params = config.clusters.clone();
+    (params.count, params.novelty) = (Some(earlier.len().min(16)), f64::INFINITY);
+    let clusters = Clusters::fit(&params, earlier)?;
+    let mut assignments: Vec<Assignment> = clusters.assignments().to_vec();
+    for description in later {
+        assignments.extend(clusters.assign(description)?);
     }
-    Ok(Outcome {
-        online: run.agreement(&assignments).accuracy(),
-        offline: run.agreement(&run.assignments()).accuracy(),
-        strangers,
-    })
+    Ok(run.agreement(&assignments).accuracy())
+}
+
+/// How the kinds of one series fare when its rows come one by one, as to `watch`.
+struct Live {
+    accuracy: Option<f64>,
+    kinds: usize,
+    /// For each of [`EARLY`], the percentage of events that had their final kind by then.
+    early: [Option<f64>; 3],
+}
+
+impl Live {
+    fn of_each(runs: &[Run], config: &Config) -> Result<Vec<Self>> {
+        runs.par_iter().map(|run| Self::of(run, config)).collect()
+    }
+
+    fn of(run: &Run, config: &Config) -> Result<Self> {
+        let pipeline = Pipeline::new(config)?;
+        let (mut stream, mut events) =
+            (pipeline.start(run.case.input.header().clone())?, Vec::new());
+        for (at, values) in run.case.input.rows() {
+            stream.push(at, values, &mut events)?;
+            events.extend(stream.update());
+        }
+        stream.finish(&mut events)?;
+        let mut kinds = pipeline.kinds();
+        events.iter_mut().for_each(|event| kinds.assign(event));
+
+        let mut lines: HashMap<&str, Vec<&Event>> = HashMap::new();
+        events.iter().for_each(|event| lines.entry(&event.id).or_default().push(event));
+        let is_final =
+            |own: &&Event| own.status == Status::Closed && own.kind == EventKind::Collective;
+        let closed: Vec<&Event> = events.iter().filter(is_final).collect();
+        let number = |event: &Event| event.cluster.map(|own| own.cluster);
+        let early = EARLY.map(|rows| {
+            let mut last_number = 0;
+            robust::mean(closed.iter().map(|event| {
+                let own = event
+                    .merged
+                    .iter()
+                    .chain([&event.id])
+                    .filter_map(|id| lines.get(&**id))
+                    .flatten();
+                let by_then = own.filter(|own| {
+                    own.status != Status::Closed && own.end.row <= event.start.row + rows
+                });
+                let then = by_then.max_by_key(|own| own.end.row).map(|own| number(own));
+                let is_first = number(event) > Some(last_number);
+                last_number = last_number.max(number(event).unwrap_or(0));
+                100.0 * f64::from(then == Some(number(event).filter(|_| !is_first)))
+            }))
+        });
+        let assignments: Vec<Assignment> = closed
+            .iter()
+            .map(|own| own.cluster)
+            .collect::<Option<_>>()
+            .context("an event has no kind")?;
+        anyhow::ensure!(
+            closed.len() == run.collective().count(),
+            "the stream's events are not the batch's"
+        );
+        let kinds = assignments.iter().map(|own| own.cluster).max().unwrap_or(0);
+        Ok(Self { accuracy: run.agreement(&assignments).accuracy(), kinds, early })
+    }
 }

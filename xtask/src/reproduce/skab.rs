@@ -21,6 +21,8 @@ const OUR_TOLERANCE: f64 = 1.0;
 pub(super) fn run(lab: &Lab) -> Result<Page> {
     let cases = Suite::SkabValves.load(&lab.data)?;
     let preset = Config::preset(Preset::Skab);
+    let mut stopping_early = preset.clone();
+    stopping_early.narx.holdout = 0.15;
     let mut ours = super::lab::narx_scapa();
     ours.clusters.count = Some(3);
     let mut ours_on_400 = ours.clone();
@@ -45,6 +47,12 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
             "preset",
             "each file's first 400 rows",
             &pooled(&cases, &by_preset, 400, true)?,
+            PRESET_TOLERANCE,
+        ),
+        row(
+            "preset, stopping early on 15% held out",
+            "each file's first 400 rows",
+            &pooled(&cases, &each_file(&cases, &stopping_early)?, 400, true)?,
             PRESET_TOLERANCE,
         ),
         row(
@@ -76,7 +84,7 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
          the paper's selective result. The anomaly-free run was recorded a month earlier at four \
          times the flow, far outside what a network trained on it can predict. Within one file, \
          400 rows are too few for its 191 weights, and it takes its small training errors for the \
-         noise.",
+         noise. [Other readings](../narx-scapa.md#what-the-presets-cannot-do) do no better.",
     );
     page.say(
         "With no options our version scores every row, and the calm opening rows make up half of \

@@ -56,7 +56,11 @@ impl Set {
     /// Its figures in `form`, ranked by t, and how many it flags.
     fn fuzzy(&self, form: Form, k: usize) -> Result<([f64; 3], usize)> {
         let neighbours = Neighbours::of_vectors(&self.vectors, k.min(self.vectors.len() - 1))?;
-        let (ts, flags): (Vec<f64>, Vec<bool>) = assess(&in_form(form), &neighbours)?
+        self.assessed(form, &neighbours)
+    }
+
+    fn assessed(&self, form: Form, neighbours: &Neighbours) -> Result<([f64; 3], usize)> {
+        let (ts, flags): (Vec<f64>, Vec<bool>) = assess(&in_form(form), neighbours)?
             .iter()
             .flatten()
             .map(|own| (own.t, own.is_anomaly))
@@ -138,6 +142,9 @@ fn outcome(lab: &Lab, titles: &str, line: &str) -> Result<Outcome> {
     record("3 SFP", figures);
     record("3 SFP as published", set.fuzzy(Form::Published, 6)?.0);
     record("3 SFP cautious", set.fuzzy(Form::Cautious, 6)?.0);
+    for (method, own) in [("3 by shape", &set), ("3 by shape, on TRAIN", &train)] {
+        record(method, own.assessed(Form::Balanced, &Neighbours::of_shapes(&own.vectors)?)?.0);
+    }
     type WithK = fn(usize) -> VectorOutliers;
     let rivals: [(&str, WithK); 4] = [
         ("K-distance", VectorOutliers::KDistance),
@@ -203,6 +210,11 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
             .collect()
     };
     page.table(&["K = 6", "TPR", "FPR", "AUC"], methods.map(summary));
+    page.say(
+        "Ours is the balanced form on [neighbours by shape](../fuzzy-spc.md#a-set-of-series), with no setting for any \
+         set. Its figures are fitted: the distance was chosen with these sets in view.",
+    );
+    page.table(&["ours", "TPR", "FPR", "AUC"], ["by shape", "by shape, on TRAIN"].map(summary));
     page.say(
         "A sixth of each set is abnormal, which is far from a stream, and the cautious default \
          flags almost none of it. The paper's own objective is [degenerate](../fuzzy-spc.md#the-limit).\n\n\

@@ -3,6 +3,8 @@
 mod catalog;
 mod excerpt;
 mod kinds;
+mod live;
 
 pub use catalog::{Catalog, CatalogError};
 pub(crate) use kinds::assign_kinds;
+pub use live::Kinds;

@@ -1,16 +1,34 @@
 //! What a service that runs many streams for operators needs of one, beside judging its rows.
 
-use anomalon_core::{Clock, Event, Mark, Row, Time, robust};
+use anomalon_core::{Clock, Event, Mark, Row, Status, Time, robust};
 
 use super::stream::{Phase, Stream};
 use crate::alerting::{Alerts, Pager};
 use crate::config::{SOONEST_SHIFT, Train};
 use crate::error::Error;
 use crate::sink::Sink;
-use crate::snapshot;
 use crate::time::Calendar;
 
+/// The rows between updates of an event of this `age` in rows. An update costs as much as the event is long.
+fn update_interval(age: u64) -> u64 {
+    if age <= 60 { 5 } else { 30 * age.div_ceil(600).next_power_of_two() }
+}
+
 impl Stream {
+    /// The open event that the last row is in, as it has been so far, if it is due to be
+    /// [updated](Status::Updated): every 5 rows for its first 60, then every 30, and more rarely after 600.
+    pub fn update(&self) -> Option<Event> {
+        let Phase::Running(engine) = &self.phase else { return None };
+        let episode = engine.episodes.running(engine.buffer.end())?;
+        let age = episode.reach.checked_sub(episode.raised_index?)?;
+        (age > 0 && age.is_multiple_of(update_interval(age))).then(|| {
+            let mut event =
+                engine.builder.opened(&episode.so_far(), &engine.buffer, &engine.inputs);
+            event.status = Status::Updated;
+            event
+        })
+    }
+
     /// At most so many of its latest `rows`, oldest first, for a plot. The last few hundred are as
     /// they have been judged so far. Earlier ones have only a time and rounded values.
     pub fn recent(&self, rows: usize) -> Vec<Row> {
@@ -90,14 +108,8 @@ impl Stream {
         Ok(Some(before))
     }
 
-    /// Closes its events, and goes back to what it knew `before` a change was adopted. If the series is
-    /// still at the new level, that is a new anomaly.
-    ///
-    /// # Errors
-    ///
-    /// If `before` cannot be restored, in which case nothing changes, or if a stage fails.
-    pub fn undo_adoption(&mut self, before: &[u8], sink: &mut dyn Sink) -> Result<(), Error> {
-        let earlier = snapshot::restore(&self.stages, before)?;
+    /// Closes its events, and takes up what an `earlier` state of it knew, if that is of the same series.
+    pub(crate) fn go_back_to(&mut self, earlier: Self, sink: &mut dyn Sink) -> Result<(), Error> {
         let is_alike =
             earlier.header == self.header && earlier.is_among_peers == self.is_among_peers;
         let (Phase::Running(engine), Phase::Running(mut old), true) =

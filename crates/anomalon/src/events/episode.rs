@@ -79,6 +79,14 @@ impl Episode {
         Self { pieces: vec![piece], ..self.clone() }
     }
 
+    /// The episode as one run of rows up to its latest.
+    pub(crate) fn so_far(&self) -> Self {
+        let first = self.segmented_from.map_or(self.first, |own| own.clamp(self.first, self.reach));
+        let channels = self.joined.keys().copied().collect();
+        let piece = Segment::new(SegmentKind::Collective, first..=self.reach, channels, 1.0);
+        Self { pieces: vec![piece], ..self.clone() }
+    }
+
     /// Whether it was raised before `row`.
     pub(super) fn is_raised_before(&self, row: u64) -> bool {
         self.raised_index.is_some_and(|raised| raised < row) && !self.raise.is_hindsight

@@ -91,6 +91,8 @@ impl Incidents {
             if self.open.len() > MOST.1 {
                 self.open.pop_first();
             }
+        } else if event.status == Status::Updated {
+            event.incident = self.open.get(&event.id).unwrap_or(&event.id).clone();
         } else {
             event.incident = self.open.remove(&event.id).unwrap_or_else(|| event.id.clone());
             event.merged.iter().for_each(|id| _ = self.open.remove(id));

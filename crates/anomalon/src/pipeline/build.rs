@@ -6,7 +6,7 @@ use anomalon_core::{
 };
 
 use super::methods;
-use crate::cluster::{Catalog, assign_kinds};
+use crate::cluster::{Catalog, CatalogError, Kinds, assign_kinds};
 use crate::config::Config;
 use crate::engine::{Stage, Stages, Stream};
 use crate::error::Error;
@@ -27,6 +27,7 @@ pub struct Pipeline {
     describer: Box<dyn Describer>,
     clusterer: Box<dyn Clusterer>,
     catalog: Option<Catalog>,
+    most_kinds: Option<usize>,
     pub(super) keeps_rows: bool,
 }
 
@@ -54,6 +55,7 @@ impl Pipeline {
             describer: Box::new(config.description.clone()),
             clusterer: Box::new(FuzzyCMeans::new(&config.clusters)),
             catalog: None,
+            most_kinds: config.clusters.count,
             keeps_rows: true,
         }
     }
@@ -172,6 +174,20 @@ impl Pipeline {
     pub fn with_catalog(mut self, catalog: Catalog) -> Self {
         self.catalog = Some(catalog);
         self
+    }
+
+    /// Starts on the kinds of live events, which come one at a time.
+    pub fn kinds(&self) -> Kinds {
+        Kinds::new(self.catalog.clone(), self.most_kinds, None).expect("the count has been checked")
+    }
+
+    /// Goes on from the kinds that were [saved](Kinds::to_toml).
+    ///
+    /// # Errors
+    ///
+    /// If `saved` is damaged, or is from a later release.
+    pub fn restore_kinds(&self, saved: &str) -> Result<Kinds, CatalogError> {
+        Kinds::new(self.catalog.clone(), self.most_kinds, Some(saved))
     }
 
     /// Clusters the collective and discord events among `events`, and returns a few plain words

@@ -18,6 +18,7 @@ use anomalon_core::state::{decode, encode, seal, unseal};
 
 use crate::engine::{Phase, Stages, Stream};
 use crate::error::Error;
+use crate::sink::Sink;
 use format::Snapshot;
 
 const MAGIC: &[u8; 8] = b"anomalon";
@@ -37,6 +38,16 @@ impl Stream {
         };
         let snapshot = Snapshot { record: record::save(self), sections };
         Ok(seal(MAGIC, VERSION, &encode(&snapshot).map_err(Error::of("snapshot"))?))
+    }
+
+    /// Closes its events, and goes back to what it knew `before` a change was adopted. If the series is
+    /// still at the new level, that is a new anomaly.
+    ///
+    /// # Errors
+    ///
+    /// If `before` cannot be restored, in which case nothing changes, or if a stage fails.
+    pub fn undo_adoption(&mut self, before: &[u8], sink: &mut dyn Sink) -> Result<(), Error> {
+        self.go_back_to(restore(&self.stages, before)?, sink)
     }
 }
 

@@ -47,6 +47,9 @@ pub(crate) struct WatchArgs {
     /// Say which known kind each event looks like, or that it is new
     #[arg(long, value_name = "FILE.toml", help_heading = "Output")]
     pub catalog: Option<PathBuf>,
+    /// Also write a line now and then while an event is open, with its likely kind
+    #[arg(long, help_heading = "Output")]
+    pub updates: bool,
     /// Serve the live page, /metrics and /healthz here; a port alone is on loopback
     #[arg(long, value_name = "[HOST:]PORT", value_parser = address, help_heading = "Output")]
     pub listen: Option<SocketAddr>,

@@ -69,6 +69,9 @@ fn options(args: &WatchArgs) -> Result<Options> {
     if let Some(path) = &args.catalog {
         options = options.with_catalog(catalog::read(path)?);
     }
+    if args.updates {
+        options = options.with_updates();
+    }
     if let Some(folder) = &args.state {
         options = options.with_state(folder);
     }

@@ -1,12 +1,15 @@
 //! Exact K-nearest-neighbour search.
 
 mod nearest;
+mod shapes;
 mod tiles;
 
 use anomalon_core::ParamError;
+use rayon::prelude::*;
 
 use crate::Error;
 pub(crate) use nearest::{Nearest, squared_distance};
+use shapes::Shape;
 
 /// Values beyond this count as missing, as their squares would overflow.
 pub(crate) const LARGEST: f64 = 1e100;
@@ -17,7 +20,7 @@ pub(crate) const LARGEST: f64 = 1e100;
 pub struct Neighbour {
     /// Its position among the vectors, or the row at which its window starts.
     pub index: usize,
-    /// The Euclidean distance to it.
+    /// The distance to it: Euclidean, except between [shapes](Neighbours::of_shapes).
     pub distance: f64,
 }
 
@@ -37,15 +40,40 @@ impl Neighbours {
     ///
     /// If `k` is 0, or the vectors are too few or differ in length.
     pub fn of_vectors(vectors: &[impl AsRef<[f64]>], k: usize) -> Result<Self, Error> {
-        let items: Vec<&[f64]> = vectors.iter().map(AsRef::as_ref).collect();
-        if let Some(vector) = items.iter().position(|item| item.len() != items[0].len()) {
-            return Err(Error::Length {
-                vector,
-                expected: items[0].len(),
-                found: items[vector].len(),
-            });
-        }
+        let items = of_one_length(vectors)?;
         Self::search(&items, k, 1, ("vectors", k.saturating_add(1), items.len()))
+    }
+
+    /// For a set of short `series` of one length, such as heartbeats or a machine's cycles, compared by shape.
+    /// Half of the others are each one's neighbours, so a kind of anomaly stands out even if it is common.
+    ///
+    /// Two series may be shifted against each other by a twentieth of their length. Their distance is
+    /// multiplied by how much more jagged one is than the other (Batista and others, 2011); otherwise a smooth
+    /// series is near to everything. Time and memory grow with the square of their number.
+    ///
+    /// # Errors
+    ///
+    /// If the series are fewer than two, or differ in length.
+    pub fn of_shapes(series: &[impl AsRef<[f64]>]) -> Result<Self, Error> {
+        let items = of_one_length(series)?;
+        if items.len() < 2 {
+            return Err(Error::TooFew { what: "series", needed: 2, found: items.len() });
+        }
+        let shapes: Vec<(usize, Shape<'_>)> = items
+            .iter()
+            .enumerate()
+            .filter_map(|(index, own)| Some((index, Shape::of(own)?)))
+            .collect();
+        let list = |(place, item): (usize, &&[f64])| {
+            let Some(own) = Shape::of(item) else { return Vec::new() };
+            let others = shapes.iter().filter(|other| other.0 != place);
+            let mut list: Vec<Neighbour> = others
+                .map(|(index, other)| Neighbour { index: *index, distance: own.distance(other) })
+                .collect();
+            list.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+            list[..shapes.len() / 2].to_vec()
+        };
+        Ok(Self { lists: items.par_iter().enumerate().map(list).collect() })
     }
 
     /// For every window of `window` rows in `values`. Windows that overlap are not neighbours.
@@ -88,5 +116,15 @@ impl Neighbours {
     /// Only the nearest `k` of each, as if no more had been asked for.
     pub(crate) fn nearest(&self, k: usize) -> Self {
         Self { lists: self.lists().map(|list| list[..k.min(list.len())].to_vec()).collect() }
+    }
+}
+
+fn of_one_length(vectors: &[impl AsRef<[f64]>]) -> Result<Vec<&[f64]>, Error> {
+    let items: Vec<&[f64]> = vectors.iter().map(AsRef::as_ref).collect();
+    match items.iter().position(|item| item.len() != items[0].len()) {
+        Some(vector) => {
+            Err(Error::Length { vector, expected: items[0].len(), found: items[vector].len() })
+        }
+        None => Ok(items),
     }
 }

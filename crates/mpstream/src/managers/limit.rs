@@ -15,7 +15,7 @@ const RENEW_EVERY: usize = 64;
 /// The limit lies this many times further above the median than this quantile does, and at least
 /// this many times the quantile itself.
 const QUANTILE: f64 = 0.95;
-const REACH: f64 = 2.5;
+const REACH: f64 = 2.0;
 const LEAST_RATIO: f64 = 1.3;
 /// A distance below this share of the window's own size is rounding, and counts as zero.
 const ROUNDING: f64 = 1e-4;
@@ -48,11 +48,11 @@ impl Limit {
     pub(super) fn score(&mut self, sliding: &Sliding) -> Option<f64> {
         let has_choice =
             sliding.starts().end as usize + sliding.window() > self.first_distance(sliding);
-        let neighbour = match self.neighbour {
-            1 => sliding.nearest_earlier(),
-            rank => sliding.earlier_neighbours(rank).get(rank - 1).copied(),
+        let distance = match self.neighbour {
+            1 => sliding.least_distance(),
+            rank => sliding.earlier_neighbours(rank).get(rank - 1).map(|own| own.distance),
         };
-        let distance = neighbour.filter(|_| has_choice)?.distance;
+        let distance = distance.filter(|_| has_choice)?;
         let distance = if distance > ROUNDING * sliding.newest_size() { distance } else { 0.0 };
         let score = self.limit.map(|limit| {
             if limit > 0.0 { distance / limit } else { FROM_ZERO * f64::from(distance > 0.0) }

@@ -82,10 +82,34 @@ impl Sliding {
 
     /// Takes the next value. One that is not finite is missing.
     pub fn push(&mut self, value: f64) {
+        self.advance(value, true);
+    }
+
+    /// Takes the next value for a caller that will only ever ask for the newest window's
+    /// [`earlier_neighbours`](Self::earlier_neighbours) and [`least_distance`](Self::least_distance). Keeping
+    /// the others exact takes most of the memory.
+    pub(crate) fn push_for_newest(&mut self, value: f64) {
+        self.earlier = Earlier::default();
+        self.advance(value, false);
+    }
+
+    fn advance(&mut self, value: f64, keeps_all: bool) {
         self.values.push(self.describer.admit(value));
         if self.values.len() >= self.window {
-            self.arch.dispatch(Advance(self));
+            self.arch.dispatch(Advance(self, keeps_all));
         }
+    }
+
+    /// From the newest window to the nearest before it.
+    pub(crate) fn least_distance(&self) -> Option<f64> {
+        const LANES: usize = 16;
+        let lesser = |least: f64, square: f64| if square < least { square } else { least };
+        let (blocks, rest) = self.squares.as_chunks::<LANES>();
+        let lanes = blocks.iter().fold([f64::INFINITY; LANES], |lanes, block| {
+            std::array::from_fn(|lane| lesser(lanes[lane], block[lane]))
+        });
+        let square = lanes.iter().chain(rest).copied().fold(f64::INFINITY, lesser);
+        Neighbour::from_square(0, square).map(|own| own.distance)
     }
 
     /// The length of a window.
@@ -183,15 +207,15 @@ impl Sliding {
     }
 }
 
-/// Adds the window that the newest value ends.
-struct Advance<'a>(&'a mut Sliding);
+/// Adds the window that the newest value ends, and keeps its earlier neighbours or not.
+struct Advance<'a>(&'a mut Sliding, bool);
 
 impl WithSimd for Advance<'_> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let sliding = self.0;
+        let Self(sliding, keeps_all) = self;
         if sliding.is_full() {
             sliding.let_oldest_go();
         }
@@ -220,6 +244,27 @@ impl WithSimd for Advance<'_> {
         sliding.squares.resize(count, 0.0);
         let with_means = if sliding.distance == Distance::Euclidean { len as f64 } else { 0.0 };
         sliding.columns.sweep(from, start, with_means, covariances, &mut sliding.squares);
-        sliding.earlier.push(&sliding.squares);
+        if keeps_all {
+            sliding.earlier.push(&sliding.squares);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn keeping_only_the_newest_neighbour_gives_the_same_distance() {
+        let mut whole = Sliding::new(8, 100, Distance::Euclidean).unwrap();
+        let mut newest = whole.clone();
+        for row in 0..500 {
+            let value =
+                if row % 170 == 9 { f64::NAN } else { (f64::from(row).sin() * 1e5).fract() };
+            whole.push(value);
+            newest.push_for_newest(value);
+            assert_eq!(newest.least_distance(), whole.nearest_earlier().map(|own| own.distance));
+        }
+        assert!(newest.least_distance().is_some() && newest.earlier.nearest().len() == 0);
     }
 }

@@ -12,22 +12,34 @@ from ._options import Options, Recipe, recipe
 from ._roles import Roles
 
 #: The version of what `pickle` stores. The snapshot within it has a version of its own.
-_VERSION = 1
+_VERSION = 2
 
 
 class Detector:
     """Judges the rows of one series as they come, in bounded memory. It can be pickled.
 
-    `name` is the `series` of its events, and by default that of the value column. The options are
-    those of `detect`.
+    `name` is the `series` of its events, and by default that of the value column. With `updates`,
+    an open event is given again now and then, with its likely kind. The other options are those of
+    `detect`.
     """
 
-    def __init__(self, name: str | None = None, **options: Unpack[Options]) -> None:
-        self._start(name, recipe(options), None)
+    def __init__(
+        self, name: str | None = None, *, updates: bool = False, **options: Unpack[Options]
+    ) -> None:
+        self._start(name, recipe(options), updates=updates)
 
-    def _start(self, name: str | None, made_by: Recipe, snapshot: bytes | None) -> None:
+    def _start(
+        self,
+        name: str | None,
+        made_by: Recipe,
+        snapshot: bytes | None = None,
+        kinds: str | None = None,
+        updates: bool = False,
+    ) -> None:
         self._name, self._recipe, self._as_polars = name, made_by, False
+        self._updates = updates
         self._stream = _native.Stream(made_by.settings(), snapshot)
+        self._stream.learn_kinds(kinds, updates)
         self._guessed: tuple[object, Roles] | None = None
 
     def push(self, data: object, *, time: object = None, value: Columns = None) -> Any:
@@ -81,15 +93,17 @@ class Detector:
         return _frames.in_polars(events) if self._as_polars else events
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return _VERSION, self._name, tuple(self._recipe), self._stream.snapshot()
+        learned = self._stream.snapshot(), self._stream.kinds()
+        return _VERSION, self._name, tuple(self._recipe), *learned, self._updates
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        if state[0] != _VERSION:
+        if state[0] not in range(1, _VERSION + 1):
             raise ValueError(
-                f"the detector has version {state[0]}, but this release reads only {_VERSION}"
+                f"the detector has version {state[0]}, but this release reads only up to {_VERSION}"
             )
-        _, name, made_by, snapshot = state
-        self._start(name, Recipe(*made_by), snapshot)
+        # Version 1 ends with the snapshot.
+        _, name, made_by, *rest = state
+        self._start(name, Recipe(*made_by), *rest)
         for note in self._stream.take_notes():
             warnings.warn(note, stacklevel=2)
 

@@ -64,8 +64,7 @@ pub(crate) enum VerdictRecord {
 pub(crate) struct TargetRecord {
     pub event: String,
     pub series: String,
-    /// The number of a learned kind, or minus that of one in the catalogue.
-    pub cluster: Option<i64>,
+    pub cluster: Option<KindKey>,
     pub extent: ExtentRecord,
 }
 
@@ -80,3 +79,8 @@ pub(crate) struct ExtentRecord {
     pub above: Text<f64>,
     pub steps: u64,
 }
+
+/// The number of a learned kind among those, or minus that of one in the catalogue.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct KindKey(pub i64);

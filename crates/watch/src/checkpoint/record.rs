@@ -11,7 +11,7 @@ use std::str::FromStr;
 use anomalon_core::Time;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::feedback_record::{ExtentRecord, FeedbackRecord};
+use super::feedback_record::{ExtentRecord, FeedbackRecord, KindKey};
 
 /// A number stored as a string. JSON's own numbers have no NaN or infinity, and are not always read
 /// back to the last digit.
@@ -188,7 +188,7 @@ pub(crate) struct RecentRecord {
     pub marks: [(u64, Option<Nanos>); 3],
     pub channels: Vec<String>,
     pub summary: String,
-    pub cluster: Option<i64>,
+    pub cluster: Option<KindKey>,
     pub extent: ExtentRecord,
 }
 

@@ -1,8 +1,8 @@
 //! What the feedback that is in force says of a sample, an alert or an event.
 
-use anomalon::{Event, Span, Time};
+use anomalon::{Event, Kinds, Span, Status, Time};
 
-use super::{Extent, Target, Verdict};
+use super::{Extent, KindKey, Target, Verdict};
 pub(crate) use crate::checkpoint::feedback_record::FeedbackRecord as InForce;
 
 /// After maintenance, a series has this many steps to come back before it counts as silent. It is the
@@ -59,21 +59,28 @@ impl InForce {
             .for_each(|own| own.extent.steps = own.extent.steps.max(steps));
     }
 
-    /// Completes the targets that are `event`, which has closed with this `cluster` and `extent`. Then names it
-    /// after the latest named one that it is like.
-    pub(crate) fn name_closed(&mut self, event: &mut Event, cluster: Option<i64>, extent: &Extent) {
-        let is_it =
-            |target: &Target| target.event == event.id || event.merged.contains(&target.event);
-        for target in
-            self.entries.iter_mut().flat_map(|entry| &mut entry.targets).filter(|own| is_it(own))
-        {
+    /// Completes the targets that are `event`, which has closed with this `cluster` and `extent`.
+    pub(crate) fn complete_targets(
+        &mut self,
+        event: &Event,
+        cluster: Option<KindKey>,
+        extent: &Extent,
+    ) {
+        let targets = self.entries.iter_mut().flat_map(|entry| &mut entry.targets);
+        for target in targets.filter(|own| is_event(own, event)) {
             (target.cluster, target.extent.steps) =
                 (cluster, target.extent.steps.max(extent.steps));
         }
-        let is_like = |target: &Target| match (target.cluster, cluster) {
-            (Some(own), Some(other)) => own == other,
+    }
+
+    /// Names `event`, of this `extent`, after the latest named one that it is like.
+    pub(crate) fn name(&self, event: &mut Event, extent: &Extent, kinds: &Kinds) {
+        let is_it = |target: &Target| is_event(target, event);
+        let is_like = |target: &Target| match (target.cluster, event.cluster) {
+            (Some(own), Some(other)) => own.number(kinds) == other.cluster,
             _ => {
-                target.series == event.series
+                event.status == Status::Closed
+                    && target.series == event.series
                     && target.extent.covers(extent)
                     && extent.covers(&target.extent)
             }
@@ -95,4 +102,8 @@ impl InForce {
             event.cluster_name = Some(name);
         }
     }
+}
+
+fn is_event(target: &Target, event: &Event) -> bool {
+    target.event == event.id || event.merged.contains(&target.event)
 }

@@ -5,6 +5,7 @@
 
 mod extent;
 mod in_force;
+mod kind_key;
 mod log;
 mod request;
 
@@ -14,5 +15,6 @@ pub(crate) use log::Log;
 pub(crate) use request::{Refusal, Request};
 
 pub(crate) use crate::checkpoint::feedback_record::{
-    ChangeRecord as Change, EntryRecord as Entry, TargetRecord as Target, VerdictRecord as Verdict,
+    ChangeRecord as Change, EntryRecord as Entry, KindKey, TargetRecord as Target,
+    VerdictRecord as Verdict,
 };

@@ -133,6 +133,7 @@ impl AlertState {
                 (self.event, self.channel) = (summary, place.unwrap_or(0));
                 self.since = self.since.filter(|_| self.strength > 0.0).or(event.start.time);
             }
+            (_, Status::Updated) if self.event.id == event.id => self.event = summary,
             (EventKind::LevelShift, _) if self.outage.is_some() => {
                 _ = self.outage.take_if(|own| !own.is_down())
             }

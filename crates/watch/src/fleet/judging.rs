@@ -184,6 +184,9 @@ impl Fleet<'_> {
             }
         }
         series.is_recent = is_recent;
+        if self.tracks_alerts || self.output.writes_updates {
+            results.events.extend(series.stream.update());
+        }
         if has_value {
             (series.last_value_time, series.is_active) = (at.time, true);
             // A stream that is warming up closes its gaps only when that ends.

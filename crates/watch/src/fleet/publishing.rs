@@ -6,6 +6,7 @@ use super::members::Fleet;
 use super::recent::Recent;
 use super::series::{Results, Series};
 use crate::error::Error;
+use crate::feedback::{Extent, KindKey};
 
 /// With more series than this, how each was trained is too much to say.
 const MOST_SERIES_NOTED: usize = 5;
@@ -107,6 +108,15 @@ impl Fleet<'_> {
         let mut written = Vec::new();
         for mut event in events {
             let place = known.iter().position(|own| own.event.id == event.id && own.is_open());
+            if event.status == Status::Updated {
+                if let Some(opened) = place.map(|place| &mut known[place]) {
+                    self.tell_kind(&mut event, &opened.extent);
+                    opened.update(&mut event);
+                    self.output.write(&event, header.clock)?;
+                    written.push(event);
+                }
+                continue;
+            }
             let is_explained =
                 || event.kind == EventKind::Gap && self.feedback.explains(&event, *step);
             // A gap that was reported as it began opens again in its stream.
@@ -124,12 +134,7 @@ impl Fleet<'_> {
             }
             let mut extent = opened.as_ref().map(|own| own.extent.clone()).unwrap_or_default();
             extent.add_event(&event, header, *step);
-            let mut cluster = None;
-            if event.status == Status::Closed {
-                self.output.kinds.assign(&mut event);
-                cluster = event.cluster.map(|own| self.output.kinds.key(own.cluster));
-                self.feedback.name_closed(&mut event, cluster, &extent);
-            }
+            let cluster = self.tell_kind(&mut event, &extent);
             let mut recent = Recent::new(&event, cluster, extent);
             if let Some(opened) = opened.filter(|_| event.status == Status::Withdrawn) {
                 recent.event.summary = format!("{}; {}", opened.event.summary, event.summary);
@@ -140,6 +145,22 @@ impl Fleet<'_> {
             written.push(event);
         }
         Ok(written)
+    }
+
+    /// Gives `event` its kind, and the name that feedback has for it. Returns the kind's key, once it is final.
+    fn tell_kind(&mut self, event: &mut Event, extent: &Extent) -> Option<KindKey> {
+        if event.status == Status::Withdrawn {
+            return None;
+        }
+        self.output.kinds.assign(event);
+        let kinds = &self.output.kinds;
+        let key = event.cluster.map(|own| KindKey::of(own.cluster, kinds));
+        let is_closed = event.status == Status::Closed;
+        if is_closed {
+            self.feedback.complete_targets(event, key, extent);
+        }
+        self.feedback.name(event, extent, kinds);
+        key.filter(|_| is_closed)
     }
 
     /// Withdraws whatever is still open among the `known` events of a series that has ended.

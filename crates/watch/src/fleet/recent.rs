@@ -3,7 +3,7 @@
 use anomalon::{Event, EventKind, Mark, Status};
 
 use crate::checkpoint::record::{Nanos, RecentRecord};
-use crate::feedback::Extent;
+use crate::feedback::{Extent, KindKey};
 
 const KINDS: [EventKind; 5] = [
     EventKind::Point,
@@ -17,13 +17,13 @@ const KINDS: [EventKind; 5] = [
 pub(crate) struct Recent {
     /// It has only the fields that are stored, and its end follows the rows while it is open.
     pub event: Event,
-    /// As [`Kinds::key`](crate::output::Kinds::key) gives it.
-    pub cluster: Option<i64>,
+    /// Its kind, once it is closed.
+    pub cluster: Option<KindKey>,
     pub extent: Extent,
 }
 
 impl Recent {
-    pub(super) fn new(event: &Event, cluster: Option<i64>, extent: Extent) -> Self {
+    pub(super) fn new(event: &Event, cluster: Option<KindKey>, extent: Extent) -> Self {
         Self::from_record(record(event, cluster, extent))
     }
 
@@ -50,6 +50,13 @@ impl Recent {
         self.event.status == Status::Open
     }
 
+    /// Takes the words of an `update`, which gets its incident.
+    pub(super) fn update(&mut self, update: &mut Event) {
+        update.incident.clone_from(&self.event.incident);
+        self.event.kind = update.kind;
+        self.event.summary.clone_from(&update.summary);
+    }
+
     /// The line that withdraws it, and says `why`.
     pub(super) fn withdrawal(&self, why: &str) -> Event {
         let mut event = self.event.clone();
@@ -58,7 +65,7 @@ impl Recent {
     }
 }
 
-fn record(event: &Event, cluster: Option<i64>, extent: Extent) -> RecentRecord {
+fn record(event: &Event, cluster: Option<KindKey>, extent: Extent) -> RecentRecord {
     RecentRecord {
         id: event.id.clone(),
         incident: event.incident.clone(),

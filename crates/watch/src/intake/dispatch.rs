@@ -61,7 +61,10 @@ impl Intake {
                 };
                 let stored_series =
                     fleet.series.iter().map(|(name, own)| (name.clone(), seconds(own))).collect();
-                (Kind::Prometheus(intake), Poller { query, position, stored_series }.start())
+                (
+                    Kind::Prometheus(intake),
+                    Poller { query: *query, position, stored_series }.start(),
+                )
             }
         };
         (Self { kind, state_folder: options.state.clone(), health: Health::default() }, queue)

@@ -10,7 +10,7 @@ use std::io::{BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use anomalon::{Clock, Event};
+use anomalon::{Clock, Event, Status};
 use serde::Deserialize;
 
 use crate::checkpoint::record::JournalRecord;
@@ -39,7 +39,7 @@ struct Tail {
 /// One watcher's use of the file.
 pub(crate) struct Journal {
     file: EventFile,
-    /// The id and status of each of its events that is in the file and has yet to come again.
+    /// The id and [`stage`] of each of its events that is in the file and has yet to come again.
     ahead: BTreeSet<(String, String)>,
 }
 
@@ -49,6 +49,13 @@ struct Line {
     status: String,
     #[serde(default)]
     series: String,
+    #[serde(default)]
+    end_row: u64,
+}
+
+/// What tells a line from the others of its event. Only updates can be several.
+fn stage(status: &str, end_row: u64) -> String {
+    if status == Status::Updated.name() { format!("{status} {end_row}") } else { status.to_owned() }
 }
 
 impl EventFile {
@@ -121,9 +128,9 @@ impl Journal {
         let (mut ahead, mut tail) = (stored.ahead, file.lock());
         // A quotation mark within a label's value is escaped, so no other label can look like this one.
         let marks = query.map(|name| ['{', ','].map(|before| format!("{before}query=\"{name}\"")));
-        let keep = |Line { id, status, series }| {
+        let keep = |Line { id, status, series, end_row }| {
             if marks.as_ref().is_none_or(|marks| marks.iter().any(|own| series.contains(own))) {
-                ahead.insert((id, status));
+                ahead.insert((id, stage(&status, end_row)));
             }
         };
         let before = (tail.length, std::mem::take(&mut tail.last_line));
@@ -139,7 +146,7 @@ impl Journal {
 
     /// Adds `event` and returns true, unless it is in the file already.
     pub(crate) fn add(&mut self, event: &Event, clock: Clock) -> Result<bool, Error> {
-        if self.ahead.remove(&(event.id.clone(), event.status.name().to_owned())) {
+        if self.ahead.remove(&(event.id.clone(), stage(event.status.name(), event.end.row))) {
             return Ok(false);
         }
         let (mut line, tail) = (Vec::new(), &mut *self.file.lock());

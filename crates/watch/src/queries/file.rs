@@ -186,6 +186,7 @@ fn job(
 
     options = duration("idle", &text.idle)?.into_iter().fold(options, Options::with_idle);
     options = text.max_series.into_iter().fold(options, Options::with_max_series);
+    options.updates = text.updates;
     options.peers = match &text.peers {
         Some(text::Peers::All(true)) => Some(Vec::new()),
         Some(text::Peers::Sharing(labels)) => Some(labels.clone()),

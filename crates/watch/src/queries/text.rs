@@ -52,6 +52,8 @@ pub(super) struct Query {
     pub hold: Option<String>,
     pub catalog: Option<PathBuf>,
     #[serde(default)]
+    pub updates: bool,
+    #[serde(default)]
     pub labels: BTreeMap<String, String>,
     #[serde(default)]
     pub settings: toml::Table,

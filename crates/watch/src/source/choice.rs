@@ -16,7 +16,7 @@ pub struct Source(pub(crate) SourceKind);
 
 pub(crate) enum SourceKind {
     Channel { name: String, queue: Consumer },
-    Prometheus(Query),
+    Prometheus(Box<Query>),
 }
 
 impl Source {
@@ -29,7 +29,7 @@ impl Source {
 
     /// A source that reads the history of `query`, and then each step as it passes.
     pub fn prometheus(query: Query) -> Self {
-        Self(SourceKind::Prometheus(query))
+        Self(SourceKind::Prometheus(Box::new(query)))
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {

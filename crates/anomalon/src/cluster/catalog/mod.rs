@@ -4,19 +4,16 @@ mod text;
 
 use std::collections::BTreeMap;
 
-use anomalon_core::{Assignment, Describer, Event, Excerpt, robust};
-use serde::{Deserialize, Serialize};
+use anomalon_core::{Assignment, Describer, Event, Excerpt, Status};
 
 use super::excerpt::excerpt;
 use crate::events::Features;
-use crate::fcm_ecdf::Description;
+use crate::fcm_ecdf::{Description, OnlineCluster, OnlineClusters};
 pub use text::CatalogError;
 
-/// A kind reaches this many times as far as its members typically lie from its centre, and at
-/// least this far: a factor of e in length. Chosen on simulated traffic.
-const REACH_RADII: f64 = 2.0;
+/// A kind that is saved reaches at least this far: a factor of e in length. Chosen on simulated traffic.
 const LEAST_REACH: f64 = 0.5;
-/// Centres and reaches are kept to one part in so many.
+/// Its figures are kept to one part in so many.
 const PRECISION: f64 = 1e4;
 
 const NEW_KIND: &str = "; new kind";
@@ -27,56 +24,41 @@ const NEW_KIND: &str = "; new kind";
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Catalog {
     description: Description,
-    kinds: Vec<Kind>,
+    kinds: OnlineClusters,
+    /// By the number of the kind.
+    captions: BTreeMap<usize, Caption>,
     /// The text that it was read from and how many kinds that has, to keep a user's comments.
     source: Option<(String, usize)>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Kind {
-    number: usize,
-    #[serde(default)]
+/// What a person knows a kind by.
+#[derive(Debug, Clone, Default, PartialEq)]
+struct Caption {
     name: String,
-    #[serde(default)]
     looks: String,
-    #[serde(default)]
     example: String,
-    #[serde(default)]
-    events: usize,
-    channels: usize,
-    reach: f64,
-    centre: Vec<f64>,
 }
 
 impl Catalog {
     /// Gives a collective event or a discord the kind that it looks like, and says whether there
-    /// is one. Either way its summary says so, as in "looks like fibre cut (0.91)" or "new kind".
+    /// is one. Its summary says so, as in "looks like fibre cut (0.91)", or "new kind" once it is closed.
     ///
-    /// The figure is its membership as in c-means with m = 1.5, with one more cluster for all
-    /// that is unlike the others (Davé, 1991). So it falls to a half at the edge of a lone kind's
-    /// reach, and between two kinds. Kinds that share a name count as one.
+    /// The figure is its [membership](OnlineClusters::memberships). Kinds that share a name count as one.
     pub fn recognise(&self, event: &mut Event) -> bool {
         let Some(excerpt) = excerpt(event) else { return false };
-        let point = self.describe(excerpt);
-        let kinds = self.kinds.iter().filter(|kind| kind.channels == excerpt.residuals.len());
-        let distances: Vec<(&Kind, f64)> =
-            kinds.map(|kind| (kind, distance(&kind.centre, &point).max(1.0 / PRECISION))).collect();
-        let within = distances.iter().filter(|(kind, distance)| *distance <= kind.reach);
-        let Some(&(kind, _)) = within.min_by(|a, b| a.1.total_cmp(&b.1)) else {
-            event.summary += NEW_KIND;
+        let memberships = self.memberships(excerpt, event.status);
+        let Some(number) = memberships.first().map(|own| own.cluster) else {
+            event.summary += if event.status == Status::Closed { NEW_KIND } else { "" };
             return false;
         };
-
-        let is_same = |other: &Kind| {
-            other.number == kind.number || (!kind.name.is_empty() && other.name == kind.name)
+        let name = self.name(number);
+        let is_same = |own: &&Assignment| {
+            own.cluster == number || (name.is_some() && self.name(own.cluster) == name)
         };
-        let pull = |(_, distance): &(&Kind, f64)| distance.powi(-4);
-        let own: f64 = distances.iter().filter(|(other, _)| is_same(other)).map(pull).sum();
-        let membership = own / (distances.iter().map(pull).sum::<f64>() + kind.reach.powi(-4));
-        event.cluster = Some(Assignment::new(kind.number, membership));
-        event.cluster_name = Some(kind.name.clone()).filter(|name| !name.is_empty());
-        let name = event.cluster_name.clone().unwrap_or_else(|| format!("cluster {}", kind.number));
+        let membership: f64 = memberships.iter().filter(is_same).map(|own| own.membership).sum();
+        event.cluster = Some(Assignment::new(number, membership.min(1.0)));
+        event.cluster_name = name.map(str::to_owned);
+        let name = name.map_or_else(|| format!("cluster {number}"), str::to_owned);
         event.summary += &format!("; looks like {name} ({membership:.2})");
         true
     }
@@ -90,54 +72,77 @@ impl Catalog {
                 clusters.entry(assignment.cluster).or_default().push((event, excerpt));
             }
         }
-        clusters.retain(|&number, _| self.kinds.iter().all(|kind| kind.number != number));
+        clusters.retain(|number, _| !self.captions.contains_key(number));
+        let before = self.captions.len();
         for (&number, members) in &clusters {
-            self.kinds.push(self.kind(number, members));
+            let (kind, caption) = self.kind(number, members);
+            if self.kinds.insert(kind).is_ok() {
+                self.captions.insert(number, caption);
+            }
         }
-        clusters.len()
+        self.captions.len() - before
     }
 
     /// The highest number that a kind has, or 0 if there is none.
     pub fn last_number(&self) -> usize {
-        self.kinds.iter().map(|kind| kind.number).max().unwrap_or(0)
+        self.kinds.clusters().iter().map(|kind| kind.number).max().unwrap_or(0)
     }
 
     /// A few words on each kind, at its number less one.
     pub(crate) fn words(&self) -> Vec<String> {
-        let mut words = vec![String::new(); self.last_number()];
-        self.kinds.iter().for_each(|kind| words[kind.number - 1].clone_from(&kind.looks));
-        words
+        let looks = |number: usize| self.captions.get(&number).map(|own| own.looks.clone());
+        (1..=self.last_number()).map(|number| looks(number).unwrap_or_default()).collect()
+    }
+
+    /// The kind of `event`. One that is closed refines its kind, or starts a new one.
+    pub(super) fn assign_and_learn(&mut self, event: &Event) -> Option<Assignment> {
+        let excerpt = excerpt(event)?;
+        if event.status != Status::Closed {
+            return self.memberships(excerpt, event.status).first().copied();
+        }
+        self.kinds.learn(&self.describe(excerpt), &self.description.opening(excerpt)).ok()
+    }
+
+    pub(super) fn current(&self, number: usize) -> Option<usize> {
+        self.kinds.current(number)
+    }
+
+    fn name(&self, number: usize) -> Option<&str> {
+        self.captions.get(&number).map(|own| &*own.name).filter(|name| !name.is_empty())
+    }
+
+    fn memberships(&self, excerpt: &Excerpt, status: Status) -> Vec<Assignment> {
+        match status {
+            Status::Closed => self.kinds.memberships(&self.describe(excerpt)),
+            _ => self.kinds.memberships_so_far(&self.description.so_far(excerpt)),
+        }
     }
 
     fn describe(&self, excerpt: &Excerpt) -> Vec<f64> {
         self.description.describe(std::slice::from_ref(excerpt)).concat()
     }
 
-    fn kind(&self, number: usize, members: &[(&Event, &Excerpt)]) -> Kind {
-        let points: Vec<Vec<f64>> = members.iter().map(|(_, own)| self.describe(own)).collect();
-        let mean =
-            |axis: usize| robust::mean(points.iter().filter_map(|own| own.get(axis).copied()));
-        let centre: Vec<f64> = (0..points[0].len())
-            .map(|axis| (mean(axis).unwrap_or(0.0) * PRECISION).round() / PRECISION)
-            .collect();
-        let distances: Vec<f64> = points.iter().map(|point| distance(&centre, point)).collect();
-        let radius = robust::mean(distances.iter().map(|d| d * d)).unwrap_or(0.0).sqrt();
-        let reach = distances.iter().copied().fold(LEAST_REACH.max(REACH_RADII * radius), f64::max);
+    fn kind(&self, number: usize, members: &[(&Event, &Excerpt)]) -> (OnlineCluster, Caption) {
+        let described = |own: &Excerpt| (self.describe(own), self.description.opening(own));
+        let points: Vec<_> = members.iter().map(|own| described(own.1)).collect();
+        let mut kind = OnlineCluster::of(number, &points, LEAST_REACH);
+        let figures = kind.centre.iter_mut().chain(&mut kind.opening).chain([&mut kind.radius]);
+        figures.for_each(|own| *own = (*own * PRECISION).round() / PRECISION);
+        let distances: Vec<f64> = points.iter().map(|own| distance(&kind.centre, &own.0)).collect();
+        kind.reach =
+            (distances.iter().copied().fold(kind.reach, f64::max) * PRECISION).ceil() / PRECISION;
+
         let nearest = (0..members.len()).min_by(|&a, &b| distances[a].total_cmp(&distances[b]));
-        let (typical, excerpt) = members[nearest.unwrap_or(0)];
+        let typical = members[nearest.unwrap_or(0)].0;
         let features: Vec<Features> =
             members.iter().map(|(_, own)| Features::of_main_channel(own)).collect();
         let summary = typical.summary.trim_end_matches(NEW_KIND);
-        Kind {
-            number,
+        let caption = Caption {
             name: String::new(),
             looks: Features::shared(features.iter()),
             example: format!("{}, row {}: {summary}", typical.series, typical.start.row),
-            events: members.len(),
-            channels: excerpt.residuals.len(),
-            reach: (reach * PRECISION).ceil() / PRECISION,
-            centre,
-        }
+        };
+        (kind, caption)
     }
 }
 
