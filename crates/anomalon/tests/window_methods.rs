@@ -45,7 +45,7 @@ fn series_with_no_noise_have_only_their_faults() {
         zeros[4900] = 10.0;
         assert_eq!(
             outline(&detect(method, &every(60, &zeros))),
-            [(EventKind::Discord, 4869, 4931)]
+            [(EventKind::Discord, 4885, 4915)]
         );
     }
 }

@@ -201,7 +201,9 @@ fn kills_during_reloads_and_feedback_lose_and_repeat_nothing() {
         }
     });
     let file = |place: &Place, end: usize, more: &str| {
-        write(place, &url, &(query("web", "two", end, more) + &query("db", "one", end, more)))
+        // The automatic method grows used to the spikes, and plain SCAPA reports every one.
+        let plain = format!("{more}\nsettings.method = 'scapa'\nsettings.scapa.calibrate = false");
+        write(place, &url, &(query("web", "two", end, &plain) + &query("db", "one", end, more)))
     };
     let finish = |place: &Place| {
         reach.store(usize::MAX, Ordering::Relaxed);
@@ -253,7 +255,7 @@ fn kills_during_reloads_and_feedback_lose_and_repeat_nothing() {
         std::fs::copy(place.path(&log), calm.path(&log)).unwrap();
     }
     let (unbroken, _) = finish(&calm);
-    assert!(unbroken.len() > kills / 2);
+    assert!(unbroken.len() > kills / 2, "{}", unbroken.len());
     let odd = |one: &[String], other: &[String]| {
         one.iter().find(|own| other.binary_search(own).is_err()).cloned()
     };

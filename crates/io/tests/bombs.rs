@@ -25,7 +25,7 @@ fn with_part(book: &[u8], name: &str, content: &str) -> Vec<u8> {
 #[test]
 fn packed_text_is_refused_by_how_far_it_unpacks() {
     let same = "1\n".repeat(30 << 20);
-    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
     gzip.write_all(same.as_bytes()).unwrap();
     for bytes in [gzip.finish().unwrap(), zstd::encode_all(same.as_bytes(), 0).unwrap()] {
         assert!(error(bytes).contains("data unpacks to more than 250 times its size"));

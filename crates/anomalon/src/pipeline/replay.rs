@@ -254,7 +254,7 @@ mod tests {
     use anomalon_core::{Clock, Time};
 
     use super::*;
-    use crate::Config;
+    use crate::config::Config;
 
     /// Four series of 600 rows, whose times are given by their row's number.
     fn found(

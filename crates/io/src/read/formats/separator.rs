@@ -74,6 +74,17 @@ impl Separator {
             let is_one_column = matches!(separator, Self::Character(',') | Self::Spaces(_))
                 && lines[1..].iter().all(is_number)
                 && (first == 1 || decimal == Some(Decimal::Comma));
+            // A header with no space in it, such as `time,value`, shows that spaces are within cells.
+            let is_in_each = |mark: char| {
+                let count = |line: &str| line.matches(mark).count();
+                count(lines[0]) > 0 && lines.iter().all(|line| count(line) == count(lines[0]))
+            };
+            if matches!(separator, Self::Spaces(_))
+                && first == 1
+                && CHARACTERS.into_iter().any(is_in_each)
+            {
+                return None;
+            }
             // Columns padded to a width may come within one space of each other.
             let share = if separator == Self::Spaces(2) { 0.9 } else { 0.5 };
             let is_even = usual.len() as f64 >= share * lines.len() as f64;

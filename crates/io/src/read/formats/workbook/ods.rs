@@ -219,6 +219,8 @@ impl Workbook for Ods<'_> {
             }
             Ok(begun <= place + 1)
         })?;
-        reading.sheet.finish(reading.merged)
+        let last = reading.row.0.saturating_add(reading.row.1.saturating_sub(1));
+        let within = |(rows, columns): Block| (*rows.start()..=last.min(*rows.end()), columns);
+        reading.sheet.finish(reading.merged.into_iter().map(within))
     }
 }

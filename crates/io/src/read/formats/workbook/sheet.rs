@@ -70,14 +70,13 @@ impl Sheet {
     /// go down their rows but not across, where they would make a title look like a header.
     pub(super) fn finish(mut self, merged: impl IntoIterator<Item = Block>) -> Result<Self, Error> {
         self.cells.sort_by_key(|cell| cell.place);
-        let (own, last_row) = (self.cells.len(), self.cells.last().map_or(0, |cell| cell.place.0));
+        let own = self.cells.len();
         for (rows, columns) in merged {
             let first = (*rows.start(), *columns.start());
             let Ok(found) = self.cells[..own].binary_search_by_key(&first, |cell| cell.place)
             else {
                 continue;
             };
-            let rows = first.0..=last_row.min(*rows.end());
             let is_datum = is_datum(self.text_of(&self.cells[found]));
             let columns = if is_datum { columns } else { first.1..=first.1 };
             self.repeat((rows, columns), self.cells[found].text.clone())?;
