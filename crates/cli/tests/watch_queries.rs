@@ -3,8 +3,6 @@
 
 mod support;
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use serde_json::{Value, json};
@@ -191,27 +189,21 @@ fn a_reload_keeps_the_state_and_a_bad_file_or_query_leaves_the_rest_running() {
 #[test]
 fn kills_during_reloads_and_feedback_lose_and_repeat_nothing() {
     let kills = std::env::var("KILLS").map_or(100, |own| own.parse().unwrap());
-    let (end, reach) = (600 + 20 * kills, Arc::new(AtomicUsize::new(usize::MAX)));
-    // The server lets a few more hours through for each start, so that every kill meets work in progress.
-    let limit = reach.clone();
-    let url = serve(move |request| {
-        match hour_at(request.number("start")) < Some(limit.load(Ordering::Relaxed)) {
-            true => hosts(&request),
-            false => (503, "later".to_owned()),
-        }
-    });
+    let (end, url) = (600 + 20 * kills, serve(|request| hosts(&request)));
     let file = |place: &Place, end: usize, more: &str| {
         // The automatic method grows used to the spikes, and plain SCAPA reports every one.
         let plain = format!("{more}\nsettings.method = 'scapa'\nsettings.scapa.calibrate = false");
         write(place, &url, &(query("web", "two", end, &plain) + &query("db", "one", end, more)))
     };
-    let finish = |place: &Place| {
-        reach.store(usize::MAX, Ordering::Relaxed);
-        let mut watch = Process::watch(&["--queries", &file(place, end + 1, "")]);
+    let wait_until = |watch: &Process, hour: usize| {
         for name in ["web", "db"] {
             let latest = format!("anomalon_value{{host=\"a\",metric=\"load\",query=\"{name}\"}}");
-            watch.wait_for_metric(&latest, noise(end + 50_000) + spike(end));
+            watch.wait_for_metric(&latest, noise(hour + 50_000) + spike(hour));
         }
+    };
+    let finish = |place: &Place| {
+        let mut watch = Process::watch(&["--queries", &file(place, end + 1, "")]);
+        wait_until(&watch, end);
         let listed = run(&["feedback", "list", "--url", &watch.url()], "").out;
         assert_eq!(watch.signal("TERM"), Some(0));
         let mut events: Vec<String> = lines(&place.out()).iter().map(Value::to_string).collect();
@@ -221,11 +213,16 @@ fn kills_during_reloads_and_feedback_lose_and_repeat_nothing() {
 
     let (place, mut taken, mut cut_short) = (Place::new(), Vec::new(), 0);
     for kill in 0..kills {
-        reach.store(600 + 20 * kill, Ordering::Relaxed);
-        let mut watch = Process::watch(&["--queries", &file(&place, end, "")]);
+        // Each start has 20 more hours to read.
+        let last = 600 + 20 * kill;
+        let mut watch = Process::watch(&["--queries", &file(&place, last + 1, "")]);
         let address = watch.url();
-        // Two hours of maintenance, which may just have passed or be still to come. One is given again and again.
-        let hour = 600 + if kill % 10 == 1 { 0 } else { 20 * kill + kill % 50 };
+        // Two hours of maintenance. If they have just passed, they must not be left out of a replay.
+        let has_passed = kill % 3 == 1;
+        if has_passed {
+            wait_until(&watch, last);
+        }
+        let hour = if has_passed { last - 5 } else { last + 3 + kill % 10 };
         let from =
             jiff::Timestamp::from_second(FIRST_HOUR + 3600 * hour as i64).unwrap().to_string();
         let feedback = std::thread::spawn(move || {
@@ -233,10 +230,10 @@ fn kills_during_reloads_and_feedback_lose_and_repeat_nothing() {
                 .then(|| run(&["feedback", "maintenance", &from, "2h", "--url", &address], ""))
         });
         if kill % 2 == 0 {
-            file(&place, end, "max_series = 9");
+            file(&place, last + 1, "max_series = 9");
             watch.send("HUP");
         }
-        std::thread::sleep(Duration::from_secs_f64(0.13 * (1.0 + noise(kill))));
+        std::thread::sleep(Duration::from_secs_f64(0.13 * (0.5 + 0.5 * noise(kill)).powi(3)));
         assert_eq!(watch.signal("KILL"), None);
         match feedback.join().unwrap() {
             Some(done) if done.status == 0 => taken.push(done.out[..8].to_owned()),

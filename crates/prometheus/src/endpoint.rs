@@ -179,6 +179,12 @@ impl Endpoint {
             error if error.to_string().contains("UnknownIssuer") => Error::Unavailable(self.says(
                 "its certificate is from an authority that is not trusted; give that as a CA file",
             )),
+            // Such a server hangs up after the handshake, and its reason is often lost with the connection.
+            ureq::Error::Io(error) if is_hung_up(&error) && self.url.starts_with("https:") => {
+                Error::Unavailable(self.says(format_args!(
+                    "{error}; if this goes on, the server may want another client certificate"
+                )))
+            }
             error => Error::Unavailable(self.says(error)),
         };
         let mut answer = answer.map_err(failed)?;
@@ -224,4 +230,9 @@ impl fmt::Debug for Endpoint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Endpoint({self})")
     }
+}
+
+fn is_hung_up(error: &std::io::Error) -> bool {
+    use std::io::ErrorKind::{BrokenPipe, ConnectionReset, UnexpectedEof};
+    matches!(error.kind(), BrokenPipe | ConnectionReset | UnexpectedEof)
 }
