@@ -73,6 +73,7 @@ fn json_lines_may_have_comments_and_lists_of_their_own() {
     let text = "# exported\n{\"time\":1767603600,\"v\":1.5,\"log\":[{\"time\":1767603000}]}\n// later\n{\"time\":1767603660,\"v\":-2}";
     assert_eq!(rows(&table(text)), ROWS);
     assert_noted(&table(text), "passed over 2 comments, the first on line 1");
+    assert_eq!(rows(&table(format!("```json\n{text}\n```\n"))), rows(&table(text)));
 }
 
 #[test]

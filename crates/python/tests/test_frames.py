@@ -18,30 +18,45 @@ def expected(hosts, command_events, tmp_path_factory):
     path = tmp_path_factory.mktemp("hosts") / "hosts.csv"
     hosts.to_csv(path, index=False)
     events = command_events(path)
-    assert [(own["series"], own["start"]) for own in events] == [("web-1", "2023-02-04 08:00:00")]
+    assert [(own["series"], own["start"]) for own in events] == [
+        ("web-1", "2023-02-04 08:00:00")
+    ]
     return events
 
 
 def unnumbered(events):
     """Without what depends on the order of the rows."""
-    return [{k: v for k, v in own.items() if k != "id" and "_row" not in k} for own in events]
+    return [
+        {k: v for k, v in own.items() if k != "id" and "_row" not in k}
+        for own in events
+    ]
 
 
 FRAMES = {
     "plain": lambda f: f,
     "groupby": lambda f: f.groupby(["host", "time"]).mean(),
     "groupby series": lambda f: f.groupby(["time", "host"])["value"].mean(),
-    "resample": lambda f: f.set_index("time").groupby("host").resample("h")["value"].mean(),
-    "nameless levels": lambda f: f.set_index(["host", "time"]).rename_axis([None, None]),
+    "resample": lambda f: (
+        f.set_index("time").groupby("host").resample("h")["value"].mean()
+    ),
+    "nameless levels": lambda f: f.set_index(["host", "time"]).rename_axis(
+        [None, None]
+    ),
     "shuffled index": lambda f: f.sample(frac=1, random_state=1),
-    "periods": lambda f: f.assign(time=f.time.dt.to_period("h")).set_index(["host", "time"]),
+    "periods": lambda f: f.assign(time=f.time.dt.to_period("h")).set_index(
+        ["host", "time"]
+    ),
     "categories": lambda f: f.astype({"host": "category", "time": "category"}),
     "arrow": lambda f: f.convert_dtypes(dtype_backend="pyarrow"),
     "date and hour": lambda f: f.assign(time=f.time.dt.time, date=f.time.dt.date),
     "text": lambda f: f.astype(str),
-    "decimals": lambda f: f.assign(value=[decimal.Decimal(str(own)) for own in f.value]),
+    "decimals": lambda f: f.assign(
+        value=[decimal.Decimal(str(own)) for own in f.value]
+    ),
     "unused types": lambda f: f.assign(
-        wait=pd.to_timedelta(f.value, "s"), tags=[[1, 2]] * len(f), band=pd.cut(f.value, 3)
+        wait=pd.to_timedelta(f.value, "s"),
+        tags=[[1, 2]] * len(f),
+        band=pd.cut(f.value, 3),
     ),
     "polars unused types": lambda f: pl.from_pandas(f).with_columns(
         both=pl.struct(a=pl.col("value") * 2, b=pl.lit("x")),
@@ -52,7 +67,9 @@ FRAMES = {
         nothing=None,
     ),
     "polars window": lambda f: pl.from_pandas(f).select(
-        "host", "value", window=pl.struct(start="time", end=pl.col("time").dt.offset_by("1h"))
+        "host",
+        "value",
+        window=pl.struct(start="time", end=pl.col("time").dt.offset_by("1h")),
     ),
 }
 
@@ -66,7 +83,10 @@ def test_a_frame_needs_no_options(form, hosts, expected):
 def test_levels_of_an_index_can_be_named_and_the_guess_is_noted(hosts, expected):
     grouped = hosts.groupby(["host", "time"]).mean()
     assert as_json(anomalon.detect(grouped, time="time", by="host").events) == expected
-    assert anomalon.detect(grouped).notes[0] == 'time from "time"; values from "value"; one series per "host"'
+    assert (
+        anomalon.detect(grouped).notes[0]
+        == 'time from "time"; values from "value"; one series per "host"'
+    )
     with pytest.raises(ValueError, match="each 'host' a detector"):
         anomalon.Detector().push(grouped)
 
@@ -112,20 +132,30 @@ WRITERS = {
     "polars.json": lambda f, path: pl.from_pandas(f).write_json(path),
     "polars.ndjson": lambda f, path: pl.from_pandas(f).write_ndjson(path),
     "polars.parquet": lambda f, path: pl.from_pandas(f).write_parquet(path),
-    "polars-types.parquet": lambda f, path: FRAMES["polars unused types"](f).write_parquet(path),
-    "polars-folder": lambda f, path: pl.from_pandas(f).write_parquet(path, partition_by="host"),
+    "polars-types.parquet": lambda f, path: FRAMES["polars unused types"](
+        f
+    ).write_parquet(path),
+    "polars-folder": lambda f, path: pl.from_pandas(f).write_parquet(
+        path, partition_by="host"
+    ),
     "duckdb.csv": by_duckdb("format csv"),
     "duckdb.csv.zst": by_duckdb("format csv"),
     "duckdb.json": by_duckdb("format json"),
     "duckdb-array.json": by_duckdb("format json, array true"),
     "duckdb.parquet": by_duckdb("format parquet"),
     "duckdb-types.parquet": by_duckdb("format parquet", EVERY_TYPE),
-    "duckdb-folder": by_duckdb("format parquet, partition_by (host, day)", ", day(time) as day"),
+    "duckdb-folder": by_duckdb(
+        "format parquet, partition_by (host, day)", ", day(time) as day"
+    ),
     "pandas.json": lambda f, path: f.to_json(path, date_format="iso"),
-    "pandas-split.json": lambda f, path: f.to_json(path, orient="split", date_format="iso"),
+    "pandas-split.json": lambda f, path: f.to_json(
+        path, orient="split", date_format="iso"
+    ),
     "pandas-table.json": lambda f, path: f.to_json(path, orient="table", index=False),
     "pandas-groupby.parquet": lambda f, path: FRAMES["groupby"](f).to_parquet(path),
-    "pandas-shuffled.parquet": lambda f, path: FRAMES["shuffled index"](f).to_parquet(path),
+    "pandas-shuffled.parquet": lambda f, path: FRAMES["shuffled index"](f).to_parquet(
+        path
+    ),
     "pandas-periods.parquet": lambda f, path: FRAMES["periods"](f).to_parquet(path),
     "pandas-folder": lambda f, path: f.to_parquet(path, partition_cols=["host"]),
 }
@@ -140,10 +170,13 @@ def test_a_file_needs_no_options(name, hosts, expected, command_events, tmp_path
 
 
 @pytest.mark.parametrize(
-    "frequency", ["Y", "Y-MAR", "Q", "Q-JAN", "M", "2M", "W", "W-WED", "D", "h", "15min", "s", "ms"]
+    "frequency",
+    ["Y", "Y-MAR", "Q", "Q-JAN", "M", "2M", "W", "W-WED", "D", "h", "15min", "s", "ms"],
 )
 def test_periods_of_any_length_begin_when_pandas_says(frequency, command, tmp_path):
     periods = pd.period_range("1965-05-17", periods=60, freq=frequency)
     frame = pd.DataFrame({"value": np.random.default_rng(1).normal(size=60)}, periods)
     frame.to_parquet(tmp_path / "in.parquet")
-    assert list(anomalon.detect(tmp_path / "in.parquet").rows["time"]) == list(periods.start_time)
+    assert list(anomalon.detect(tmp_path / "in.parquet").rows["time"]) == list(
+        periods.start_time
+    )

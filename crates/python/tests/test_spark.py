@@ -218,18 +218,31 @@ def test_a_wrong_call_is_refused_before_any_job_runs(spark):
 
 def test_times_with_no_zone_stay_put_in_the_hour_that_the_sessions_zone_skips(spark):
     times = pd.date_range("2026-02-01", periods=ROWS, freq="h", unit="us")
-    values = np.random.default_rng(1).normal(size=ROWS) + 30 * (times == "2026-03-29 02:00")
+    values = np.random.default_rng(1).normal(size=ROWS) + 30 * (
+        times == "2026-03-29 02:00"
+    )
     rows = spark.createDataFrame(pd.DataFrame({"at": times.astype(str), "x": values}))
-    rows = rows.selectExpr("struct(cast(at as timestamp_ntz) as start) as window", "x", "'a' as host")
+    rows = rows.selectExpr(
+        "struct(cast(at as timestamp_ntz) as start) as window", "x", "'a' as host"
+    )
     events = anomalon.spark.detect(rows, time="window.start", value="x", by="host")
-    assert [own[0] for own in events.selectExpr("cast(start as string)").collect()] == ["2026-03-29 02:00:00"]
+    assert [own[0] for own in events.selectExpr("cast(start as string)").collect()] == [
+        "2026-03-29 02:00:00"
+    ]
 
 
-def test_the_folders_that_spark_writes_give_the_events_of_the_csv(spark, hosts, command_events, tmp_path):
+def test_the_folders_that_spark_writes_give_the_events_of_the_csv(
+    spark, hosts, command_events, tmp_path
+):
     def unnumbered(events):
-        return [{k: v for k, v in own.items() if k != "id" and "_row" not in k} for own in events]
+        return [
+            {k: v for k, v in own.items() if k != "id" and "_row" not in k}
+            for own in events
+        ]
 
-    hosts = hosts.assign(time=hosts["time"].dt.tz_localize("UTC"), note='said "ok", twice')
+    hosts = hosts.assign(
+        time=hosts["time"].dt.tz_localize("UTC"), note='said "ok", twice'
+    )
     hosts.to_csv(tmp_path / "hosts.csv", index=False)
     expected = unnumbered(command_events(tmp_path / "hosts.csv"))
     assert len(expected) == 1
@@ -243,4 +256,7 @@ def test_the_folders_that_spark_writes_give_the_events_of_the_csv(spark, hosts, 
         events = command_events(tmp_path / name)
         assert unnumbered(events) == expected, name
         assert as_json(anomalon.detect(tmp_path / name).events) == events
-    assert unnumbered(command_events(*(tmp_path / "parquet").glob("*.parquet"))) == expected
+    assert (
+        unnumbered(command_events(*(tmp_path / "parquet").glob("*.parquet")))
+        == expected
+    )

@@ -30,9 +30,11 @@ pub(crate) fn serve(mut answer: impl FnMut(Request) -> (u16, String) + Send + 's
             let length =
                 head.lines().find_map(|l| l.strip_prefix("content-length: ")?.parse().ok());
             let mut body = String::new();
-            if head.is_empty()
-                || reader.take(length.unwrap_or(0)).read_to_string(&mut body).is_err()
-            {
+            let read = reader.take(length.unwrap_or(0)).read_to_string(&mut body);
+            // A client that is killed leaves its request unfinished.
+            let is_whole = head.starts_with("get ")
+                || read.ok().map(|own| own as u64) == Some(length.unwrap_or(1));
+            if !is_whole {
                 continue;
             }
             let (status, body) = answer(Request { head, body });

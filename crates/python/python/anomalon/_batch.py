@@ -114,7 +114,10 @@ def batch(columns: list[Column], roles: Roles, are_peers: bool) -> Batch:
 
 
 def _joined(columns: "list[pd.Series[Any]]") -> "pd.Series[str]":
-    cells = [own.astype(object).where(own.notna(), "").astype(str).reset_index(drop=True) for own in columns]
+    cells = [
+        own.astype(object).where(own.notna(), "").astype(str).reset_index(drop=True)
+        for own in columns
+    ]
     return reduce(lambda name, cell: name + "/" + cell, cells)
 
 
@@ -150,5 +153,7 @@ def _read_values(rows: Batch, column: Column) -> NDArray[np.float64]:
     if column.is_numeric:
         return floats(column.values)
     if column.values.dtype.kind in "Mc":
-        raise TypeError(f"column {column.name!r} holds {column.values.dtype}, and not numbers")
+        raise TypeError(
+            f"column {column.name!r} holds {column.values.dtype}, and not numbers"
+        )
     return floats(_read(rows, [], [column])["values"])

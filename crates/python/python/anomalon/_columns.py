@@ -35,7 +35,9 @@ class Column:
         values = self.values.iloc[rows]
         return [
             "" if is_missing else str(value)[:_LONGEST_CELL]
-            for value, is_missing in zip(values.tolist(), values.isna().tolist(), strict=True)
+            for value, is_missing in zip(
+                values.tolist(), values.isna().tolist(), strict=True
+            )
         ]
 
 
@@ -82,7 +84,9 @@ def of_times(times: Any) -> Column:
     """The times that were given apart from the data."""
     if is_polars(times):
         return next(_of_polars("time", "plain", times))
-    return next(_of_pandas("time", "plain", pd.Series(times if np.ndim(times) else [times])))
+    return next(
+        _of_pandas("time", "plain", pd.Series(times if np.ndim(times) else [times]))
+    )
 
 
 def _of_array(values: NDArray[np.float64]) -> list[Column]:
@@ -93,7 +97,9 @@ def _of_array(values: NDArray[np.float64]) -> list[Column]:
     values = values.reshape(-1, 1) if values.ndim < 2 else values
     width = values.shape[1]
     return [
-        Column("value" if width == 1 else str(n + 1), "plain", pd.Series(own, copy=False))
+        Column(
+            "value" if width == 1 else str(n + 1), "plain", pd.Series(own, copy=False)
+        )
         for n, own in enumerate(values.T)
     ]
 
@@ -108,11 +114,11 @@ def _of_pandas(name: str, kind: Kind, values: "pd.Series[Any]") -> Iterator[Colu
         arrow = dtype.pyarrow_dtype
         if str(arrow).startswith("struct"):
             for place, field in enumerate(arrow):
-                inner = values.struct.field(place)  # type: ignore[attr-defined]
+                inner = values.struct.field(place)
                 yield from _of_pandas(f"{name}.{field.name}", _inside(kind), inner)
             return
         if dtype.kind in "Mm":
-            plain = values.array.__arrow_array__().to_pandas(date_as_object=False)  # type: ignore[attr-defined]
+            plain = values.array.__arrow_array__().to_pandas(date_as_object=False)
             values = pd.Series(plain)
     if values.dtype.kind == "m":
         yield Column(name, "duration", values.dt.total_seconds())
@@ -130,9 +136,13 @@ def _of_polars(name: str, kind: Kind, values: Any) -> Iterator[Column]:
         yield Column(name, kind, pd.Series(np.full(len(values), None), dtype=object))
     else:
         is_wide = values.dtype in (pl.Decimal, getattr(pl, "Int128", pl.Decimal))
-        own = pd.Series((values.cast(pl.Float64) if is_wide else values).to_numpy(), copy=False)
+        own = pd.Series(
+            (values.cast(pl.Float64) if is_wide else values).to_numpy(), copy=False
+        )
         is_zoned = getattr(values.dtype, "time_zone", None)
-        yield from _of_pandas(name, kind, own.dt.tz_localize("UTC") if is_zoned else own)
+        yield from _of_pandas(
+            name, kind, own.dt.tz_localize("UTC") if is_zoned else own
+        )
 
 
 def _inside(kind: Kind) -> Kind:

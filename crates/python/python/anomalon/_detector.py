@@ -24,7 +24,11 @@ class Detector:
     """
 
     def __init__(
-        self, name: str | None = None, *, updates: bool = False, **options: Unpack[Options]
+        self,
+        name: str | None = None,
+        *,
+        updates: bool = False,
+        **options: Unpack[Options],
     ) -> None:
         self._start(name, recipe(options), updates=updates)
 
@@ -81,7 +85,11 @@ class Detector:
         shape = frame.known, [(own.name, own.kind) for own in frame.columns]
         if self._guessed is None or self._guessed[0] != shape:
             roles, _ = frame.roles()
-            if roles.by and roles.time and frame.columns[roles.time[0]].values.duplicated().mean() > 1 / 3:
+            if (
+                roles.by
+                and roles.time
+                and frame.columns[roles.time[0]].values.duplicated().mean() > 1 / 3
+            ):
                 name = frame.columns[roles.by[0]].name
                 raise ValueError(
                     f"the times repeat, as in a table of several series; give each {name!r} a detector of its own"

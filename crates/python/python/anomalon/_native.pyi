@@ -1,5 +1,5 @@
 from os import PathLike
-from typing import Self, TypeAlias, TypedDict, final, type_check_only
+from typing import Any, Self, TypeAlias, TypedDict, final, type_check_only
 
 import numpy as np
 from numpy.typing import NDArray
@@ -100,8 +100,8 @@ def watch_group(
 ) -> tuple[str, list[str], bytes]: ...
 def search(settings: Settings, batch: Batch) -> Results: ...
 
-_Cells = list[tuple[str, str, list[str]]]
-_Roles = tuple[list[int], list[int], list[int], list[int]]
+_Cells: TypeAlias = list[tuple[str, str, list[str]]]
+_Roles: TypeAlias = tuple[list[int], list[int], list[int], list[int]]
 
 def guess_roles(columns: _Cells, known: _Roles) -> tuple[_Roles, str | None]: ...
 def read_cells(columns: _Cells, roles: _Roles) -> dict[str, Any]: ...

@@ -36,7 +36,9 @@ def guess(columns: list[Column], known: Roles) -> tuple[Roles, str | None]:
     count = len(columns[0].values) if columns else 0
     rows = np.arange(min(count, _OPENING_ROWS))
     roles, note = _guess_from(columns, known, rows)
-    is_settled = len({*roles.time, *known.by, *roles.group, *roles.values}) == len(columns)
+    is_settled = len({*roles.time, *known.by, *roles.group, *roles.values}) == len(
+        columns
+    )
     if count > len(rows) and not (is_settled and roles.values == known.values):
         # With no times, each row stands for itself.
         keys = [pd.factorize(columns[own].values)[0] for own in roles.time[:1]]

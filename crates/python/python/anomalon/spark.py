@@ -196,9 +196,7 @@ def _plan(
         time, types.TimestampType | types.TimestampNTZType | types.DateType, "timestamp"
     )
     clock = (
-        "utc"
-        if isinstance(_field(frame, time)[1], types.TimestampType)
-        else "civil"
+        "utc" if isinstance(_field(frame, time)[1], types.TimestampType) else "civil"
     )
     micros = functions.unix_micros(times) if clock == "utc" else _wall_micros(times)
 

@@ -22,9 +22,9 @@ const BINARY: [(&str, &str); 3] = [
     ("SQLite", "an SQLite database"),
 ];
 
-/// Whether `line` is a comment, as some programs put among JSON Lines.
+/// Whether `line` is a comment, as some programs put among JSON Lines, or the fence of a Markdown code block.
 pub(super) fn is_comment(line: &str) -> bool {
-    line.trim_start().starts_with('#') || line.trim_start().starts_with("//")
+    ["#", "//", "```"].iter().any(|mark| line.trim_start().starts_with(mark))
 }
 
 /// `[Time],[Value]` and `[2026-01-05 09:00] 1.5` are delimited text.
