@@ -50,7 +50,7 @@ const EXPERIMENTS: [Experiment; 13] = [
     },
     Experiment {
         name: "online",
-        about: "Their online assignment against offline clustering",
+        about: "Their online assignment against offline clustering, and our live kinds",
         run: online::run,
     },
     Experiment { name: "skab", about: "Their section 7, on pump sensors", run: skab::run },

@@ -132,7 +132,7 @@ def _of_polars(name: str, kind: Kind, values: Any) -> Iterator[Column]:
     if values.dtype == pl.Struct:
         for field in values.struct.unnest().get_columns():
             yield from _of_polars(f"{name}.{field.name}", _inside(kind), field)
-    elif values.dtype.is_nested() or values.dtype in (pl.Binary, pl.Object):
+    elif values.dtype.is_nested() or values.dtype in (pl.Binary, pl.Object, pl.Null):
         yield Column(name, kind, pd.Series(np.full(len(values), None), dtype=object))
     else:
         is_wide = values.dtype in (pl.Decimal, getattr(pl, "Int128", pl.Decimal))

@@ -76,7 +76,7 @@ impl Meaning {
     pub(super) fn of_whole(&self, number: i64, unsigned: u64) -> String {
         let time =
             |unit: i128, clock| time_text(Time::from_nanos(i128::from(number) * unit), clock);
-        let day = |text: String| text.replace(" 00:00:00", "");
+        let day = |text: String| text.strip_suffix(" 00:00:00").unwrap_or(&text).to_owned();
         match self {
             Self::Unsigned => unsigned.to_string(),
             Self::Decimal(places) => decimal(&number.to_string(), *places),
