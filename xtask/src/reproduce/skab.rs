@@ -96,28 +96,23 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
     );
 
     page.heading("Three clusters, by severity");
-    page.say("The events of all 20 files are clustered together. Closing a valve cuts the flow, so the fall in flow shows how far it was closed. Severity is the distance from the baseline in units of a channel's own noise, so the dips in temperature rank highest. The preset's c-means, with m = 2 in 160 dimensions, may leave a cluster empty.");
-    let mut rows = Vec::new();
-    for (name, detections, slack) in [("preset", &by_preset, 0.5), ("ours", &by_ours, 0.1)] {
-        for cluster in 1..=3 {
-            let events = detections.iter().flat_map(|detection| &detection.events);
-            let members =
-                events.filter(|event| event.cluster.is_some_and(|own| own.cluster == cluster));
-            let fall = |event: &anomalon::Event| {
-                robust::mean(event.excerpt.as_ref()?.residuals[FLOW].iter().map(|r| -r))
-            };
-            let count = members.clone().count() as f64;
-            let fall = robust::median(members.filter_map(fall));
-            let fall = Text::number(fall, 1, slack * (1.0 + fall.unwrap_or(0.0).abs()));
-            rows.push(vec![
-                name.into(),
-                cluster.to_string().into(),
-                Text::number(Some(count), 0, slack * count),
-                fall,
-            ]);
-        }
-    }
-    page.table(&["", "cluster", "events", "median fall in flow, l/min"], rows);
+    page.say("The events of all 20 files are clustered together. Closing a valve cuts the flow, so the fall in flow shows how far it was closed. Severity is the distance from the baseline in units of a channel's own noise, so the dips in temperature rank highest. The preset's clusters are not shown: it flags nearly everything, and they differ from one processor to the next.");
+    let of_cluster = |cluster: usize| {
+        let events = by_ours.iter().flat_map(|detection| &detection.events);
+        let members =
+            events.filter(|event| event.cluster.is_some_and(|own| own.cluster == cluster));
+        let fall = |event: &anomalon::Event| {
+            robust::mean(event.excerpt.as_ref()?.residuals[FLOW].iter().map(|r| -r))
+        };
+        let count = members.clone().count() as f64;
+        let fall = robust::median(members.filter_map(fall));
+        vec![
+            cluster.to_string().into(),
+            Text::number(Some(count), 0, 0.1 * count),
+            Text::number(fall, 1, 0.1 * (1.0 + fall.unwrap_or(0.0).abs())),
+        ]
+    };
+    page.table(&["cluster", "events", "median fall in flow, l/min"], (1..=3).map(of_cluster));
 
     let panel = |(name, detections, file): (&str, &'_ [Detection], usize)| {
         (format!("{name}: flow in {}", cases[file].name), detections[file].clone(), file)
