@@ -39,6 +39,7 @@ fn many_series_in_json_lines_and_other_methods_agree_too() {
         .map(|e| e["series"].clone())
         .collect();
     assert_eq!(hosts, ["h1", "h2"]);
+    assert_eq!(watch(&[], &input.replace('\n', "\r")), watch(&["--by", "host"], &input));
     assert!(!same_as_detect(&["--by", "host", "--method", "mpstream"], &input).is_empty());
 }
 

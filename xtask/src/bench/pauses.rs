@@ -66,11 +66,12 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
          from their first row until all have ended their warm-up, as fast as it can, with its metrics served and a checkpoint each minute. \
          They are all due to end it on the same step, and are [spread](watch.md#many-series) over {ending} steps. The last checkpoint has \
          {:.1} GB. The target is that neither a checkpoint nor the ends of warm-ups hold input for longer than a step, {}. \
-         Twice during the warm-up each series renews its provisional forecast, which is not spread, and makes the longest step of all.\n\n\
+         Twice during the warm-up each series renews its provisional forecast, which is not spread, and makes the longest step of all. Processor: {}.\n\n\
          | | time |\n|---|---|\n| The median step | {} |\n| The longest pause between two samples, which is a checkpoint | {} |\n\
          | The longest step while warm-ups end | {} |\n| The longest step of all | {} |\n",
         bytes as f64 / 1e9,
         shown(STEP.as_secs_f64()),
+        super::table::processor(),
         shown(usual),
         shown(pause),
         shown(while_ending),

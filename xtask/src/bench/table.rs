@@ -14,9 +14,6 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
     // First, while this process has held nothing else.
     let megabytes = neighbours::peak_megabytes()?;
     let races = run(Subject::value_variants())?;
-    let processor = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let processor =
-        processor.lines().find_map(|line| line.strip_prefix("model name")?.split(':').nth(1));
     let text = format!(
         "# Speed\n\n`cargo xtask bench` writes this page. It installs [the other tools](../benches/peers) from PyPI, which needs \
          cmake and a C++ compiler. Each takes {TURNS} turns with ours, on the same simulated data and on one thread unless the \
@@ -24,7 +21,7 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
          `cargo xtask bench NAME` runs some lines alone, and `cargo bench -p anomalon-benches` times ours with Criterion.\n\n\
          Processor: {}, {}, {} cores.\n\n{}\n`auto` is set against the update at history 864. skchange has another saving for \
          points, so only the collective anomalies are compared. Our NARX and c-means times include setting up and finishing.\n{}{}",
-        processor.map_or(std::env::consts::ARCH, str::trim),
+        processor(),
         VectorPath::available().last().map_or("portable", |path| path.name()),
         std::thread::available_parallelism()?,
         table(&races),
@@ -75,4 +72,12 @@ fn table(races: &[Race]) -> String {
     "| work | against | theirs | ours | times as fast | target | answers |\n|---|---|---|---|---|---|---|\n"
         .to_owned()
         + &races.iter().map(line).collect::<String>()
+}
+
+/// The name of this machine's processor.
+pub(super) fn processor() -> String {
+    let processor = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let processor =
+        processor.lines().find_map(|line| line.strip_prefix("model name")?.split(':').nth(1));
+    processor.map_or(std::env::consts::ARCH, str::trim).to_owned()
 }

@@ -31,12 +31,15 @@ impl Pipe {
     fn open() -> io::Result<(Self, usize)> {
         let (sender, chunks) = mpsc::sync_channel(1);
         std::thread::spawn(move || pump(&sender));
-        let (mut opening, mut lines) = (Vec::new(), 0);
+        let (mut opening, mut ends, mut lines) = (Vec::new(), (0, 0), 0);
         while lines <= MOST_OPENING_LINES && opening.len() < MOST_OPENING_LINES * CHUNK {
             match chunks.recv_timeout(PAUSE) {
                 Ok(chunk) => {
                     let chunk = chunk?;
-                    lines += chunk.iter().filter(|&&byte| byte == b'\n').count();
+                    let count = |end: u8| chunk.iter().filter(|&&byte| byte == end).count();
+                    ends = (ends.0 + count(b'\n'), ends.1 + count(b'\r'));
+                    // A line may end in either, or in both.
+                    lines = ends.0.max(ends.1);
                     opening.extend(chunk);
                 }
                 // A header says nothing of the columns by itself.
