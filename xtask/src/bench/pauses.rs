@@ -60,13 +60,13 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
     let longest = |steps: &[Step]| steps.iter().map(|own| own.whole).fold(0.0, f64::max);
     let usual = anomalon_core::robust::median(steps.iter().map(|own| own.whole)).unwrap_or(0.0);
     let pause = steps.iter().map(|own| own.longest_wait).fold(0.0, f64::max);
-    let while_ending = longest(&steps[full..full + ending]);
+    let worst = longest(&steps);
     let text = format!(
         "{HEADING}\n`cargo xtask bench --only pauses` writes this section alone. One watcher takes {SERIES} simulated one-minute series \
          from their first row until all have ended their warm-up, as fast as it can, with its metrics served and a checkpoint each minute. \
          They are all due to end it on the same step, and are [spread](watch.md#many-series) over {ending} steps. The last checkpoint has \
-         {:.1} GB. The target is that neither a checkpoint nor the ends of warm-ups hold input for longer than a step, {}. \
-         Twice during the warm-up each series renews its provisional forecast, which is not spread, and makes the longest step of all. Processor: {}.\n\n\
+         {:.1} GB. The target is that no step's samples take longer than a step, {}. \
+         Processor: {}.\n\n\
          | | time |\n|---|---|\n| The median step | {} |\n| The longest pause between two samples, which is a checkpoint | {} |\n\
          | The longest step while warm-ups end | {} |\n| The longest step of all | {} |\n",
         bytes as f64 / 1e9,
@@ -74,12 +74,11 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
         super::table::processor(),
         shown(usual),
         shown(pause),
-        shown(while_ending),
-        shown(longest(&steps)),
+        shown(longest(&steps[full..full + ending])),
+        shown(worst),
     );
     let verdict = || {
-        let worst = pause.max(while_ending);
-        ensure!(worst <= STEP.as_secs_f64(), "input was held for {}", shown(worst));
+        ensure!(worst <= STEP.as_secs_f64(), "one step took {}", shown(worst));
         Ok(())
     };
     Ok((text, verdict()))

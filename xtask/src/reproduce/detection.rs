@@ -179,7 +179,7 @@ fn overall(page: &mut Page, preset: &[Run], ours: &[Run]) -> Result<()> {
     Ok(())
 }
 
-/// The preset on its median seed, with more and less drift than the `standard` runs have.
+/// The preset on its median seed, with no drift, with half that of the `standard` runs, and in those.
 fn by_drift(page: &mut Page, standard: &[Run]) -> Result<()> {
     let row = |drift: f64, runs: &[Run]| {
         let median = |figure: fn(&Run) -> f64, places: usize, tolerance: f64| {
