@@ -1,12 +1,14 @@
 #![doc = include_str!("../README.md")]
 
 // Each group imports only from those above it, and from the modules before it in its own.
-// `tests/layout.rs` has the order.
+// `tests/pipeline/layout.rs` has the order.
 
 // What every stage speaks in.
 mod config;
+mod diagnosis;
 mod error;
 mod sink;
+mod threads;
 mod time;
 
 // The stages: forecast → evidence → fusion → alerting → events → cluster.
@@ -31,22 +33,29 @@ pub use anomalon_core::{
     StageError, Status, Time, Verdict,
 };
 pub use anomalon_fcm_ecdf as fcm_ecdf;
+#[cfg(feature = "fuzzy-spc")]
 pub use anomalon_fuzzy_spc as fuzzy_spc;
+#[cfg(feature = "mpstream")]
 pub use anomalon_mpstream as mpstream;
 pub use anomalon_narx as narx;
 pub use anomalon_scapa as scapa;
 pub use anomalon_seasonal as seasonal;
+#[cfg(feature = "simulate")]
 pub use anomalon_simulate as simulate;
 pub use cluster::{Catalog, CatalogError, Kinds};
 pub use config::{
     AutoParams, Config, ConfigError, Controls, Direction, EventParams, ForecastKind, Method,
     Preset, Train,
 };
+pub use diagnosis::{Decision, Diagnosis, Measurement};
 pub use engine::{PeerRow, Stream};
 pub use error::Error;
-#[doc(hidden)]
-pub use fleet::Likeness;
-pub use fleet::{Incident, Incidents, Peers};
+pub use fleet::{Incident, Incidents, Likeness, Peers};
 pub use pipeline::{Detection, Pipeline, Replay};
 pub use sink::{Note, Sink};
 pub use time::{is_stray_time, parse_duration};
+
+/// The manual's program is a test.
+#[cfg(all(doctest, feature = "simulate"))]
+#[doc = include_str!("../../../docs/stages.md")]
+struct Manual;

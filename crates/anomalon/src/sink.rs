@@ -2,6 +2,8 @@ use std::fmt;
 
 use anomalon_core::{Event, Row, Span};
 
+use crate::diagnosis::Diagnosis;
+
 /// Where a [`Stream`](crate::Stream) puts its results, as soon as it has them.
 pub trait Sink {
     /// An event has opened or closed. A closed event has the `id` that it opened with. If later
@@ -111,6 +113,8 @@ pub enum Note {
     /// The series that were detected together rise and fall together, and were not judged as peers.
     /// Only the first of them has this note.
     MoveTogether,
+    /// How the row that the pipeline is [explaining](crate::Pipeline::explaining) was judged.
+    Explained(Box<Diagnosis>),
 }
 
 impl fmt::Display for Note {
@@ -184,6 +188,7 @@ impl fmt::Display for Note {
                 "the series rise and fall together; if they do the same job, --peers judges each against \
                  the others, and finds smaller faults",
             ),
+            Self::Explained(diagnosis) => write!(f, "row {} has been explained", diagnosis.at.row),
             Self::Sorted(count) => write!(f, "sorted by time: {} out of order", rows(*count)),
             Self::StrayTimes(strays) => write!(
                 f,

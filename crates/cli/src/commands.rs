@@ -3,6 +3,7 @@
 use clap::{Parser, Subcommand};
 
 use crate::args::{DetectArgs, EvalArgs, SimulateArgs};
+use crate::explain::{self, ExplainArgs};
 use crate::feedback::{self, FeedbackArgs};
 use crate::watch::{self, WatchArgs};
 
@@ -19,6 +20,9 @@ pub(crate) enum Command {
     /// Find the anomalies in tables, and group them by kind
     #[command(after_help = DETECT_HELP)]
     Detect(Box<DetectArgs>),
+    /// Say why one row of a table was flagged, or why it was not
+    #[command(after_help = explain::HELP)]
+    Explain(Box<ExplainArgs>),
     /// Find anomalies as samples arrive, from standard input or Prometheus
     #[command(after_help = watch::HELP)]
     Watch(Box<WatchArgs>),
@@ -51,6 +55,7 @@ pub(crate) enum Command {
 const HELP: &str = "\
 Examples:
   anomalon detect metrics.csv --report out.html
+  anomalon explain metrics.csv --at \"2026-01-10 16:40\"
   anomalon simulate --days 30 | anomalon detect -
   tail -F -n +1 metrics.csv | anomalon watch --state state
   anomalon help detect";

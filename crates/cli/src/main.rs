@@ -6,6 +6,7 @@ mod commands;
 mod controls;
 mod detect;
 mod eval;
+mod explain;
 mod feedback;
 mod files;
 mod holidays;
@@ -35,6 +36,7 @@ const BAD_INPUT: u8 = 2;
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Detect(args) => detect::run(&args),
+        Command::Explain(args) => explain::run(&args).map(|()| ExitCode::SUCCESS),
         Command::Watch(args) => watch::run(&args),
         Command::Check { file } => watch::check(&file),
         Command::Feedback(args) => feedback::run(&args).map(|()| ExitCode::SUCCESS),

@@ -24,6 +24,11 @@ enum Spelling<T> {
     Word(String),
 }
 
+/// Writes `value`, or `"auto"` if there is none. A binary format gets a plain option.
+///
+/// # Errors
+///
+/// If the format fails.
 pub fn serialize<T: Serialize, S: Serializer>(value: &Option<T>, to: S) -> Result<S::Ok, S::Error> {
     match value {
         _ if !to.is_human_readable() => value.serialize(to),
@@ -32,6 +37,11 @@ pub fn serialize<T: Serialize, S: Serializer>(value: &Option<T>, to: S) -> Resul
     }
 }
 
+/// Reads what [`serialize`] wrote.
+///
+/// # Errors
+///
+/// If it is neither `"auto"` nor a `T`.
 pub fn deserialize<'de, T: Deserialize<'de> + Setting, D: Deserializer<'de>>(
     from: D,
 ) -> Result<Option<T>, D::Error> {

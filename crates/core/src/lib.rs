@@ -1,7 +1,6 @@
 #![doc = include_str!("../README.md")]
 
 #[cfg(feature = "serde")]
-#[doc(hidden)]
 pub mod auto;
 mod cluster;
 mod detector;
@@ -11,17 +10,15 @@ mod evidence;
 mod forecast;
 mod inert;
 mod input;
-#[doc(hidden)]
 pub mod packed;
-#[doc(hidden)]
 pub mod robust;
 mod rounded;
 mod row;
 mod score;
 mod segment;
 mod series;
+mod setters;
 #[cfg(feature = "snapshot")]
-#[doc(hidden)]
 pub mod state;
 mod time;
 
@@ -31,10 +28,8 @@ pub use error::{ParamError, StageError};
 pub use event::{Blame, Event, EventKind, Evidence, Mark, Status};
 pub use evidence::{EvidenceSource, ObservedRow};
 pub use forecast::{Explanation, Fitted, Forecast, ForecastModel, Forecaster, Observation};
-#[doc(hidden)]
 pub use inert::inert;
 pub use input::{Header, Input, InputError};
-#[doc(hidden)]
 pub use rounded::Rounded;
 pub use row::{Reading, Row};
 pub use score::{ScoreModel, Scorer};

@@ -4,7 +4,7 @@
 //! nothing. Each block of values is rounded to a small share of its own noise. A block with no
 //! noise is kept as it is, and so are missing values, a block's median and vast outliers.
 //!
-//! A snapshot's history is stored in this form, so its layout is kept for good.
+//! Snapshots and saved baselines hold their history in this form, so its layout is kept for good.
 
 use std::collections::VecDeque;
 
@@ -20,7 +20,8 @@ const FIRST_COUNT: u64 = 2;
 
 /// How finely values are kept.
 #[derive(Debug, Clone, Copy)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
 pub enum Grain {
     /// To a twentieth of the noise's standard deviation, in about one byte.
     Coarse,
@@ -30,19 +31,20 @@ pub enum Grain {
 
 /// The latest values of a series.
 #[derive(Debug, Clone)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Packed {
     grain: Grain,
     blocks: VecDeque<Block>,
     /// How many values of the oldest block have been dropped.
     dropped: usize,
+    #[cfg_attr(feature = "serde", serde(with = "missing_as_null"))]
     newest: Vec<f64>,
 }
 
 /// Values as counts of `step` from `origin`, each coded by how far it is off the line through the
 /// two before it.
 #[derive(Debug, Clone)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 struct Block {
     origin: f64,
     step: f64,
@@ -53,6 +55,12 @@ impl Packed {
     /// No values yet.
     pub fn new(grain: Grain) -> Self {
         Self { grain, blocks: VecDeque::new(), dropped: 0, newest: Vec::new() }
+    }
+
+    /// Whether its parts fit together. Ask before using one that was loaded from an untrusted source.
+    pub fn is_consistent(&self) -> bool {
+        let oldest = if self.blocks.is_empty() { self.newest.len() } else { BLOCK };
+        self.dropped <= oldest && self.newest.len() <= BLOCK
     }
 
     /// How many values are held.
@@ -146,7 +154,7 @@ impl Block {
             VERBATIM => f64::from_bits(read(&mut codes)),
             code => {
                 let folded = (code - FIRST_COUNT) as i64;
-                let steps = line.next() + ((folded >> 1) ^ -(folded & 1));
+                let steps = line.next().wrapping_add((folded >> 1) ^ -(folded & 1));
                 line.pass(steps);
                 self.origin + steps as f64 * self.step
             }
@@ -160,7 +168,7 @@ struct Line([i64; 2]);
 
 impl Line {
     fn next(&self) -> i64 {
-        2 * self.0[1] - self.0[0]
+        self.0[1].wrapping_mul(2).wrapping_sub(self.0[0])
     }
 
     fn pass(&mut self, steps: i64) {
@@ -186,6 +194,27 @@ fn read(bytes: &mut std::slice::Iter<'_, u8>) -> u64 {
         }
     }
     code
+}
+
+/// JSON has no NaN.
+#[cfg(feature = "serde")]
+mod missing_as_null {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub(super) fn serialize<S: Serializer>(values: &[f64], to: S) -> Result<S::Ok, S::Error> {
+        if !to.is_human_readable() {
+            return values.serialize(to);
+        }
+        to.collect_seq(values.iter().map(|value| value.is_finite().then_some(value)))
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<f64>, D::Error> {
+        if !from.is_human_readable() {
+            return Vec::deserialize(from);
+        }
+        let values = Vec::<Option<f64>>::deserialize(from)?;
+        Ok(values.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect())
+    }
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! Summaries that the stages share. All pass over values that are not finite, and give `None`
+//! Medians and other summaries that outliers do not upset. All pass over values that are not finite, and give `None`
 //! when nothing is left.
 
 /// Turns a median absolute deviation into a Gaussian's standard deviation: 1 / Φ⁻¹(¾).

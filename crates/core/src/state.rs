@@ -1,4 +1,5 @@
-//! State as bytes, for snapshots. This is the only module that knows the encoding.
+//! State as bytes, for a stage's `save` and `restore` and for snapshots. This is the only module that knows
+//! the encoding.
 //!
 //! It is bincode 2.0.1, which is no longer maintained. Its format is fixed and simple, so another
 //! crate or a page of our own could read it.
@@ -13,11 +14,19 @@ const HEADER: usize = 8 + 4 + 8;
 const CHECKSUM: usize = 4;
 
 /// `state` as bytes.
+///
+/// # Errors
+///
+/// If its `Serialize` fails, or needs a self-describing format.
 pub fn encode(state: &impl Serialize) -> Result<Vec<u8>, StageError> {
     Ok(bincode::serde::encode_to_vec(state, bincode::config::standard())?)
 }
 
 /// The state that is the whole of `bytes`.
+///
+/// # Errors
+///
+/// If they are not what [`encode`] makes of a `T`.
 pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, StageError> {
     // Only bytes with the right checksum get here. The limit keeps other ones from taking memory.
     let config = bincode::config::standard().with_limit::<{ u32::MAX as usize }>();
@@ -29,6 +38,7 @@ pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, StageError> {
 
 /// Why sealed bytes cannot be opened.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
 pub enum Damage {
     /// The first bytes are not the ones expected.
     #[error("it does not begin as one should")]
@@ -52,6 +62,10 @@ pub fn seal(magic: &[u8; 8], version: u32, body: &[u8]) -> Vec<u8> {
 }
 
 /// The version and the body of the one record that `bytes` are.
+///
+/// # Errors
+///
+/// If they are not what [`seal`] made with this `magic`.
 pub fn unseal<'a>(magic: &[u8; 8], bytes: &'a [u8]) -> Result<(u32, &'a [u8]), Damage> {
     if !bytes.iter().zip(magic).all(|(own, wanted)| own == wanted) {
         return Err(Damage::Foreign);

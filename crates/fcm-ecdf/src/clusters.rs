@@ -3,7 +3,7 @@ use anomalon_core::Assignment;
 use crate::blocks::Blocks;
 use crate::c_means::{self, Run};
 use crate::points::{Points, distinct, nearest, squared_distance};
-use crate::{Error, Params, count, seeding};
+use crate::{Description, Error, Params, count, seeding};
 
 /// Beyond this, squared distances could overflow.
 const LARGEST: f64 = 1e100;
@@ -24,14 +24,22 @@ pub struct FitReport {
 }
 
 /// Fitted fuzzy clusters, numbered from 0 in the order of their first members.
+///
+/// With the `serde` feature it can be saved. The saved form has a version, is checked on loading, and loads
+/// in every later release.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(into = "crate::stored::Stored", try_from = "crate::stored::Stored")
+)]
 pub struct Clusters {
-    centres: Vec<Vec<f64>>,
+    pub(crate) centres: Vec<Vec<f64>>,
     /// How far from each centre a vector can be and still be of its kind.
-    reaches: Vec<f64>,
-    fuzziness: f64,
-    assignments: Vec<Assignment>,
-    report: FitReport,
+    pub(crate) reaches: Vec<f64>,
+    pub(crate) fuzziness: f64,
+    pub(crate) assignments: Vec<Assignment>,
+    pub(crate) report: FitReport,
 }
 
 impl Clusters {
@@ -50,6 +58,21 @@ impl Clusters {
         }
         let count = params.count.unwrap_or_else(|| count::best(&points, params));
         Ok(Self::from_run(params, &points, seeding::best_run(&points, count, params)))
+    }
+
+    /// Clusters `anomalies` of any lengths, each given as its residuals in standard deviations. To
+    /// [`assign`](Self::assign) another one later, describe it by the same `description`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`fit`](Self::fit).
+    pub fn of_anomalies(
+        params: &Params,
+        description: &Description,
+        anomalies: &[impl AsRef<[f64]>],
+    ) -> Result<Self, Error> {
+        let points = anomalies.iter().map(|residuals| description.of(residuals.as_ref()));
+        Self::fit(params, &points.collect::<Result<Vec<_>, _>>()?)
     }
 
     /// Clusters `points` from the given starting `centres`, as when kinds that are known already

@@ -13,6 +13,8 @@ mod params;
 mod points;
 mod seeding;
 mod stage;
+#[cfg(feature = "serde")]
+mod stored;
 
 pub use anomalon_core::{Assignment, Clusterer, Describer, Excerpt, ParamError};
 pub use clusters::{Clusters, FitReport};

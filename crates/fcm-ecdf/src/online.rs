@@ -25,23 +25,29 @@ const NEAREST: f64 = 1e-4;
 /// to [`Params::count`], or to 200 without one. Vectors of different lengths never share a cluster.
 ///
 /// Clusters are numbered from 1. A merged cluster keeps the lower number, and no number is used twice.
+///
+/// With the `serde` feature it can be saved. The saved form has a version, is checked on loading, and loads
+/// in every later release.
 #[derive(Debug, Clone, Default, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(into = "crate::stored::StoredOnline", try_from = "crate::stored::StoredOnline")
+)]
 pub struct OnlineClusters {
-    params: Params,
+    pub(crate) params: Params,
     clusters: Vec<OnlineCluster>,
 }
 
 impl OnlineClusters {
-    /// Goes on from the `known` clusters, of which there may be none.
+    /// No clusters yet.
     ///
     /// # Errors
     ///
-    /// If a parameter is impossible, or as for [`insert`](Self::insert).
-    pub fn new(params: &Params, known: Vec<OnlineCluster>) -> Result<Self, Error> {
+    /// If a parameter is impossible.
+    pub fn new(params: &Params) -> Result<Self, Error> {
         params.check()?;
-        let mut all = Self { params: params.clone(), clusters: Vec::new() };
-        known.into_iter().try_for_each(|cluster| all.insert(cluster))?;
-        Ok(all)
+        Ok(Self { params: params.clone(), clusters: Vec::new() })
     }
 
     /// Adds a cluster that was found in some other way. It should have a number of its own.

@@ -53,6 +53,19 @@ pub struct Params {
     pub seed: u64,
 }
 
+anomalon_core::setters!(Params {
+    with_count(count: usize),
+    with_max_count(max_count: usize),
+    with_resolution(resolution: f64),
+    with_fuzziness(fuzziness: f64),
+    with_start(start: Start),
+    with_restarts(restarts: usize),
+    with_max_iterations(max_iterations: usize),
+    with_tolerance(tolerance: f64),
+    with_novelty(novelty: f64),
+    with_seed(seed: u64),
+});
+
 impl Default for Params {
     fn default() -> Self {
         Self {

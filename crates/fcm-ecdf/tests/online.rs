@@ -7,7 +7,7 @@ use proptest::test_runner::RngSeed;
 fn at_most(count: usize) -> OnlineClusters {
     let mut params = Params::default();
     params.count = Some(count);
-    OnlineClusters::new(&params, Vec::new()).unwrap()
+    OnlineClusters::new(&params).unwrap()
 }
 
 fn learn(clusters: &mut OnlineClusters, places: &[f64]) -> Vec<usize> {

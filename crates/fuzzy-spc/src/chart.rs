@@ -125,3 +125,14 @@ pub fn assess(params: &Params, neighbours: &Neighbours) -> Result<Vec<Option<Ass
     let chart = Chart::fit(&scores.iter().flatten().copied().collect::<Vec<_>>(), k, params)?;
     Ok(scores.into_iter().map(|score| score.map(|score| chart.assess(score))).collect())
 }
+
+/// Assesses the window of `values` that starts at each row against all the others, with the `window` and the
+/// `k` of `params`. A window with a missing value gives `None`.
+///
+/// # Errors
+///
+/// If a parameter is impossible, or as for [`Neighbours::of_windows`] and [`assess`].
+pub fn assess_windows(params: &Params, values: &[f64]) -> Result<Vec<Option<Assessment>>, Error> {
+    params.check()?;
+    assess(params, &Neighbours::of_windows(values, params.rows(), params.k)?)
+}

@@ -1,8 +1,7 @@
-//! Storn and Price's differential evolution (DE/rand/1/bin) within bounds, as an argmin solver.
+//! Storn and Price's differential evolution (DE/rand/1/bin) within bounds.
 
 use std::ops::RangeInclusive;
 
-use argmin::core::{Error, Executor, IterState, KV, Problem, Solver};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
@@ -14,7 +13,6 @@ const CROSSOVER: f64 = 0.9;
 const GENERATIONS: u64 = 40;
 
 type Cost<'a, const N: usize> = &'a dyn Fn([f64; N]) -> f64;
-type State<const N: usize> = IterState<[f64; N], (), (), (), (), f64>;
 
 struct Evolution<const N: usize> {
     bounds: RangeInclusive<f64>,
@@ -35,13 +33,30 @@ pub(crate) fn minimise<const N: usize>(
         (point, cost(point))
     };
     let members = (0..MEMBERS_PER_UNKNOWN * N).map(|_| member()).collect();
-    let run = Executor::new(cost, Evolution { bounds, members, rng })
-        .configure(|state| state.max_iters(GENERATIONS));
-    // The solver has no way to fail, and neither has an executor with no observers.
-    run.ctrlc(false).run().ok().and_then(|done| done.state.best_param).unwrap_or([high; N])
+    let mut evolution = Evolution { bounds, members, rng };
+    let mut best = ([high; N], f64::INFINITY);
+    for _ in 0..GENERATIONS {
+        evolution.breed(cost);
+        best = evolution
+            .members
+            .iter()
+            .fold(best, |best, &own| if own.1 < best.1 { own } else { best });
+    }
+    best.0
 }
 
 impl<const N: usize> Evolution<N> {
+    /// One generation: each member gives way to its rival, unless that costs more.
+    fn breed(&mut self, cost: Cost<'_, N>) {
+        for own in 0..self.members.len() {
+            let trial = self.trial(own);
+            let trial = (trial, cost(trial));
+            if trial.1 <= self.members[own].1 {
+                self.members[own] = trial;
+            }
+        }
+    }
+
     /// A rival for member `own`: one member moved by the difference of two more, crossed with it.
     fn trial(&mut self, own: usize) -> [f64; N] {
         let mut chosen = vec![own];
@@ -57,33 +72,6 @@ impl<const N: usize> Evolution<N> {
                 .min(*self.bounds.end());
             if axis == certain || self.rng.random_bool(CROSSOVER) { moved } else { own[axis] }
         })
-    }
-}
-
-impl<'a, const N: usize> Solver<Cost<'a, N>, State<N>> for Evolution<N> {
-    fn name(&self) -> &str {
-        "differential evolution"
-    }
-
-    fn next_iter(
-        &mut self,
-        problem: &mut Problem<Cost<'a, N>>,
-        state: State<N>,
-    ) -> Result<(State<N>, Option<KV>), Error> {
-        let cost = problem.problem.ok_or_else(|| Error::msg("the cost is gone"))?;
-        for own in 0..self.members.len() {
-            let trial = self.trial(own);
-            let trial = (trial, cost(trial));
-            if trial.1 <= self.members[own].1 {
-                self.members[own] = trial;
-            }
-        }
-        let best = self
-            .members
-            .iter()
-            .min_by(|a, b| a.1.total_cmp(&b.1))
-            .ok_or_else(|| Error::msg("no members"))?;
-        Ok((state.param(best.0).cost(best.1), None))
     }
 }
 

@@ -12,7 +12,7 @@ mod recent;
 mod threshold;
 
 pub use anomalon_core::ParamError;
-pub use chart::{Assessment, assess};
+pub use chart::{Assessment, assess, assess_windows};
 pub use choose_k::choose_k;
 pub use error::Error;
 pub use limit::Limit;

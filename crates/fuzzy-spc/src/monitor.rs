@@ -5,7 +5,6 @@ use crate::neighbours::{LARGEST, Nearest, squared_distance};
 use crate::recent::{FEWEST_SCORES, MEMORY, RENEW_EVERY, Recent};
 use crate::{Assessment, Error, Params};
 
-const PLAIN_WINDOW: usize = 32;
 /// Scores begin once the reference set spans this many windows. Before that, an ordinary window may
 /// have nothing like it to be near.
 const REFERENCE_WINDOWS: usize = 2;
@@ -33,7 +32,7 @@ impl Monitor {
     /// If a parameter is impossible.
     pub fn new(params: &Params) -> Result<Self, Error> {
         params.check()?;
-        let window = params.window.unwrap_or(PLAIN_WINDOW);
+        let window = params.rows();
         Ok(Self {
             params: params.clone(),
             window,

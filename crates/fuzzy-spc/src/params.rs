@@ -1,5 +1,8 @@
 use anomalon_core::ParamError;
 
+/// The rows in a window, unless the parameters say.
+const PLAIN_WINDOW: usize = 32;
+
 /// How the control limit is found.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(
@@ -37,15 +40,23 @@ pub struct Params {
     pub form: Form,
     /// Seeds differential evolution. Default: 0.
     pub seed: u64,
-    /// For a stream: how many neighbours a score is the mean distance to. Default: 6.
+    /// For a series: how many neighbours a score is the mean distance to. Default: 6.
     pub k: usize,
-    /// For a stream: the rows in a window. `None`, the default, is 32, or in anomalon's pipeline
+    /// For a series: the rows in a window. `None`, the default, is 32, or in anomalon's pipeline
     /// about one cycle.
     #[cfg_attr(feature = "serde", serde(with = "anomalon_core::auto"))]
     pub window: Option<usize>,
     /// For a stream: how many earlier windows each is compared with. Default: 2,048.
     pub reference: usize,
 }
+
+anomalon_core::setters!(Params {
+    with_form(form: Form),
+    with_seed(seed: u64),
+    with_k(k: usize),
+    with_window(window: usize),
+    with_reference(reference: usize),
+});
 
 impl Default for Params {
     fn default() -> Self {
@@ -57,6 +68,10 @@ impl Params {
     /// The objective of Zheng, Li and Zhao as it is printed, with their K of 6.
     pub fn published() -> Self {
         Self { form: Form::Published, ..Self::default() }
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.window.unwrap_or(PLAIN_WINDOW)
     }
 
     /// Checks every parameter.

@@ -105,3 +105,14 @@ impl DiscordDetector {
             .reduce(f64::max)
     }
 }
+
+/// The score of each of `values`, as a [`DiscordDetector`] gives them in turn. Unless `params` give the
+/// window, it is chosen from all the values.
+///
+/// # Errors
+///
+/// As for [`DiscordDetector::fit`].
+pub fn scores(params: &Params, values: &[f64]) -> Result<Vec<Option<f64>>, Error> {
+    let mut detector = DiscordDetector::fit(params, values, None)?;
+    Ok(values.iter().map(|&value| detector.push(value)).collect())
+}

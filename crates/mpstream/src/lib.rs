@@ -14,7 +14,7 @@ mod window_length;
 
 pub use anomalon_core::{ParamError, Span};
 pub use batch::Profile;
-pub use detector::DiscordDetector;
+pub use detector::{DiscordDetector, scores};
 pub use error::Error;
 pub use neighbour::{Distance, Match, Neighbour};
 pub use params::{Manager, Params, Streams};

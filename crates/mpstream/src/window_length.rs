@@ -31,7 +31,8 @@ pub fn fourier_window(values: &[f64]) -> Option<usize> {
 /// The shortest period that `values` truly have. The strongest frequency always gives an answer,
 /// which for noise or a trend means nothing. With `step`, the time between rows, a day is tried first.
 ///
-/// A fault is lost in a window of a day, so a period of six hours or more counts as at most 16 rows. It is 16 if there is no period, and from 8 to 512 but no more than a fifth of `values`.
+/// A fault is lost in a window of a day, so a period of six hours or more counts as at most 16 rows. It
+/// is 16 if there is no period, and from 8 to 512 but no more than a fifth of `values`.
 pub fn automatic_window(values: &[f64], step: Option<Span>) -> usize {
     let day = step.filter(|step| step.nanos() > 0).map(|step| Span::DAY.ratio(step));
     let periods = anomalon_seasonal::find_periods(values, day.as_slice());

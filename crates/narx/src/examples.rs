@@ -1,9 +1,9 @@
 //! Series turned into scaled rows of inputs and targets.
 
 use anomalon_core::robust;
-use faer::{Mat, MatRef};
 
 use crate::Params;
+use crate::matrix::Matrix;
 
 /// Scaled values are clipped here, so that no sum of their squares overflows.
 const LARGEST: f64 = 1e50;
@@ -11,9 +11,9 @@ const LARGEST: f64 = 1e50;
 /// Brings one series to about zero mean and unit variance. This only reparametrises the network,
 /// but makes the starting weights and the damping independent of units.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Scaling {
-    centre: f64,
+    pub centre: f64,
     pub scale: f64,
 }
 
@@ -40,10 +40,11 @@ impl Scaling {
     }
 }
 
-/// Some examples: a row of `inputs` for each of the `targets`.
+/// Some examples: for each of the `targets` a row of `inputs`, from row `first` on.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Batch<'a> {
-    pub inputs: MatRef<'a, f64>,
+    pub inputs: &'a Matrix,
+    pub first: usize,
     pub targets: &'a [f64],
 }
 
@@ -53,7 +54,7 @@ impl Batch<'_> {
     }
 
     pub(crate) fn rows(self, rows: std::ops::Range<usize>) -> Self {
-        Self { inputs: self.inputs.subrows(rows.start, rows.len()), targets: &self.targets[rows] }
+        Self { first: self.first + rows.start, targets: &self.targets[rows], ..self }
     }
 }
 
@@ -61,7 +62,7 @@ impl Batch<'_> {
 /// series', newest first.
 #[derive(Debug)]
 pub(crate) struct Examples {
-    inputs: Mat<f64>,
+    inputs: Matrix,
     targets: Vec<f64>,
 }
 
@@ -81,7 +82,7 @@ impl Examples {
             .flat_map(|input| (0..=params.exogenous_lags).map(move |lag| (input, lag)));
         let columns: Vec<(usize, usize)> = own.chain(others).collect();
         Self {
-            inputs: Mat::from_fn(rows.len(), columns.len(), |row, column| {
+            inputs: Matrix::from_fn(rows.len(), columns.len(), |row, column| {
                 let (input, lag) = columns[column];
                 filled[input][rows[row] - lag]
             }),
@@ -90,7 +91,7 @@ impl Examples {
     }
 
     pub(crate) fn all(&self) -> Batch<'_> {
-        Batch { inputs: self.inputs.as_ref(), targets: &self.targets }
+        Batch { inputs: &self.inputs, first: 0, targets: &self.targets }
     }
 }
 

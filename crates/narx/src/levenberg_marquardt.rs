@@ -1,10 +1,4 @@
-//! Levenberg–Marquardt on the normal equations, with early stopping, as an argmin solver.
-
-use argmin::core::{
-    Error, Executor, IterState, KV, Problem, Solver, TerminationReason, TerminationStatus,
-};
-use faer::Side;
-use faer::linalg::solvers::Solve;
+//! Levenberg–Marquardt on the normal equations, with early stopping.
 
 use crate::StopReason;
 use crate::examples::Batch;
@@ -62,30 +56,29 @@ impl Objective<'_> {
     pub(crate) fn minimise(self, start: Vec<f64>, max_iterations: usize) -> Solution {
         let pass = self.network.pass(&start, self.training);
         let (weights, cost) = (start.clone(), self.cost(&pass));
-        let solver = LevenbergMarquardt { damping: FIRST_DAMPING, weights, pass, cost, stop: None };
-        let judged = solver.judged(&self);
-        let outcome = Executor::new(self, solver)
-            .configure(|state| {
-                state.param(start.clone()).cost(judged).max_iters(max_iterations as u64)
-            })
-            .ctrlc(false)
-            .run();
-        // The solver has no way to fail, and neither has an executor with no observers.
-        let (weights, iterations, stop) = match outcome {
-            Ok(done) => (done.state.best_param, done.state.iter as usize, done.solver.stop),
-            Err(_) => (None, 0, None),
+        let mut solver = LevenbergMarquardt { damping: FIRST_DAMPING, weights, pass, cost };
+        let (mut best, mut least, mut best_iteration) = (start, solver.judged(&self), 0);
+        let mut iterations = 0;
+        let stop = loop {
+            if iterations > best_iteration + PATIENCE {
+                break StopReason::EarlyStopping;
+            } else if iterations >= max_iterations {
+                break StopReason::MaxIterations;
+            }
+            let has_converged = solver.step(&self) <= TOLERANCE * solver.cost;
+            let judged = solver.judged(&self);
+            if judged < least {
+                best.clone_from(&solver.weights);
+                (least, best_iteration) = (judged, iterations);
+            }
+            iterations += 1;
+            if has_converged {
+                break StopReason::Converged;
+            }
         };
-        Solution {
-            network: self.network,
-            weights: weights.unwrap_or(start),
-            iterations,
-            stop: stop.unwrap_or(StopReason::MaxIterations),
-        }
+        Solution { network: self.network, weights: best, iterations, stop }
     }
 }
-
-/// Its cost is the one that early stopping judges by, so argmin keeps the best weights.
-type State = IterState<Vec<f64>, (), (), (), (), f64>;
 
 struct LevenbergMarquardt {
     damping: f64,
@@ -93,10 +86,10 @@ struct LevenbergMarquardt {
     /// The training examples at `weights`, and their cost.
     pass: Pass,
     cost: f64,
-    stop: Option<StopReason>,
 }
 
 impl LevenbergMarquardt {
+    /// The cost that early stopping goes by.
     fn judged(&self, objective: &Objective<'_>) -> f64 {
         match objective.holdout.len() {
             0 => self.cost,
@@ -108,13 +101,10 @@ impl LevenbergMarquardt {
     fn step(&mut self, objective: &Objective<'_>) -> f64 {
         let Objective { network, training, huber, .. } = *objective;
         let (curvature, gradient) =
-            normal_equations(network, &self.weights, training.inputs, &self.pass, huber);
+            normal_equations(network, &self.weights, training, &self.pass, huber);
         while self.damping <= DAMPING_RANGE.1 {
-            let mut damped = curvature.clone();
-            (0..damped.nrows()).for_each(|i| damped[(i, i)] += self.damping);
-            if let Ok(factor) = damped.llt(Side::Lower) {
-                let step = factor.solve(&gradient);
-                let moved = self.weights.iter().zip(step.col_as_slice(0));
+            if let Some(step) = curvature.solve(self.damping, &gradient) {
+                let moved = self.weights.iter().zip(step);
                 let trial: Vec<f64> = moved.map(|(weight, step)| weight + step).collect();
                 let pass = objective.network.pass(&trial, objective.training);
                 let cost = objective.cost(&pass);
@@ -127,33 +117,5 @@ impl LevenbergMarquardt {
             self.damping *= DAMPING_FACTOR;
         }
         0.0
-    }
-}
-
-impl<'a> Solver<Objective<'a>, State> for LevenbergMarquardt {
-    fn name(&self) -> &str {
-        "Levenberg–Marquardt"
-    }
-
-    fn next_iter(
-        &mut self,
-        problem: &mut Problem<Objective<'a>>,
-        state: State,
-    ) -> Result<(State, Option<KV>), Error> {
-        let objective = problem.problem.ok_or_else(|| Error::msg("the objective is gone"))?;
-        if self.step(&objective) <= TOLERANCE * self.cost {
-            self.stop = Some(StopReason::Converged);
-        }
-        Ok((state.param(self.weights.clone()).cost(self.judged(&objective)), None))
-    }
-
-    fn terminate(&mut self, state: &State) -> TerminationStatus {
-        if state.iter > state.last_best_iter + PATIENCE as u64 {
-            self.stop.get_or_insert(StopReason::EarlyStopping);
-        }
-        match self.stop {
-            Some(_) => TerminationStatus::Terminated(TerminationReason::SolverConverged),
-            None => TerminationStatus::NotTerminated,
-        }
     }
 }

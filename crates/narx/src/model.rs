@@ -5,11 +5,18 @@ use crate::network::Network;
 use crate::{Error, FitReport, Params, Predictor, training};
 
 /// Training solves a dense system of this many unknowns at each step: 200 MB at the limit.
-const MOST_WEIGHTS: usize = 5000;
+pub(crate) const MOST_WEIGHTS: usize = 5000;
 
 /// A trained network.
+///
+/// With the `serde` feature it can be saved. The saved form has a version, is checked on loading, and loads
+/// in every later release.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(into = "crate::stored::Stored", try_from = "crate::stored::Stored")
+)]
 pub struct Narx {
     pub(crate) network: Network,
     pub(crate) weights: Vec<f64>,
@@ -19,7 +26,7 @@ pub struct Narx {
     pub(crate) scalings: Vec<Scaling>,
     /// The least and greatest scaled target in training.
     pub(crate) range: (f64, f64),
-    report: FitReport,
+    pub(crate) report: FitReport,
 }
 
 impl Narx {
@@ -132,6 +139,20 @@ impl Narx {
         let target: Vec<f64> = history.iter().copied().chain(unseen).collect();
         Ok(self.one_step(&target, exogenous)?.split_off(history.len()))
     }
+}
+
+/// What a network cannot predict of `target`: each value less its [one-step prediction](Narx::one_step),
+/// by a network fitted to all of them. It is NaN for missing values, and until the lags are filled.
+///
+/// # Errors
+///
+/// As for [`Narx::fit`].
+pub fn residuals(params: &Params, target: &[f64], exogenous: &[&[f64]]) -> Result<Vec<f64>, Error> {
+    let predictions = Narx::fit(params, target, exogenous)?.one_step(target, exogenous)?;
+    let residual = |(value, predicted): (&f64, f64)| {
+        if value.is_finite() { value - predicted } else { f64::NAN }
+    };
+    Ok(target.iter().zip(predictions).map(residual).collect())
 }
 
 /// `range`, stretched to take in `values`.

@@ -3,18 +3,20 @@
 //! The paper's text calls the output "softmax", which its equation 4 contradicts and which would
 //! be constant for a single output.
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, ColMut, ColRef, Mat, MatRef, Par};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
 use crate::examples::Batch;
+use crate::matrix::Matrix;
 use crate::sigmoid::{activate, sigmoid};
+
+/// A pass takes this many rows at a time, whose inputs then stay in the nearest cache.
+const BLOCK_ROWS: usize = 192;
 
 /// The layout of a weight vector: each unit's input weights, the units' biases, their output
 /// weights, the bypass weights if there are any, and last the output bias.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Network {
     pub inputs: usize,
     pub hidden: usize,
@@ -26,7 +28,7 @@ pub(crate) struct Pass {
     /// Target minus output.
     pub errors: Vec<f64>,
     /// A column for each hidden unit.
-    pub activations: Mat<f64>,
+    pub activations: Matrix,
 }
 
 struct Parts<'a> {
@@ -78,20 +80,28 @@ impl Network {
     /// Runs the network on many rows.
     pub(crate) fn pass(self, weights: &[f64], batch: Batch<'_>) -> Pass {
         let parts = self.parts(weights);
-        let units = MatRef::from_column_major_slice(parts.units, self.inputs, self.hidden);
-        let mut activations = Mat::zeros(batch.len(), self.hidden);
-        matmul(&mut activations, Accum::Replace, batch.inputs, units, 1.0, Par::Seq);
-        for (unit, &bias) in parts.biases.iter().enumerate() {
-            activate(activations.col_as_slice_mut(unit), bias);
-        }
-        let mut errors: Vec<f64> = batch.targets.iter().map(|target| target - parts.bias).collect();
-        let mut take_off = |columns: MatRef<'_, f64>, weights: &[f64]| {
-            let (errors, weights) =
-                (ColMut::from_slice_mut(&mut errors), ColRef::from_slice(weights));
-            matmul(errors, Accum::Add, columns, weights, -1.0, Par::Seq);
-        };
-        take_off(activations.as_ref(), parts.outputs);
-        take_off(batch.inputs.subcols(0, parts.bypass.len()), parts.bypass);
+        let mut activations = Matrix::filled(batch.len(), self.hidden, 0.0);
+        let mut errors = vec![parts.bias; batch.len()];
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for (first, outputs) in (0..).step_by(BLOCK_ROWS).zip(errors.chunks_mut(BLOCK_ROWS))
+                {
+                    let rows = first..first + outputs.len();
+                    for (unit, weights) in parts.units.chunks_exact(self.inputs).enumerate() {
+                        let sums = &mut activations.column_mut(unit)[rows.clone()];
+                        batch.inputs.add_columns(batch.first + first, weights, sums);
+                        activate(sums, parts.biases[unit]);
+                    }
+                    activations.add_columns(first, parts.outputs, outputs);
+                    batch.inputs.add_columns(batch.first + first, parts.bypass, outputs);
+                    outputs
+                        .iter_mut()
+                        .zip(&batch.targets[rows])
+                        .for_each(|(to, target)| *to = target - *to);
+                }
+            },
+        );
         Pass { errors, activations }
     }
 }

@@ -8,10 +8,10 @@
 
 use std::ops::Range;
 
-use faer::{Mat, MatRef};
-
+use crate::examples::Batch;
+use crate::matrix::{LANES, Matrix};
 use crate::network::{Network, Pass};
-use crate::triple_sums::{LANES, TripleSums};
+use crate::triple_sums::TripleSums;
 
 /// Rows are summed this many at a time, which keeps them in the cache. Columns a power of two apart
 /// would crowd the same sets of it.
@@ -21,14 +21,17 @@ const BLOCK_ROWS: usize = 41 * LANES;
 pub(crate) fn normal_equations(
     network: Network,
     weights: &[f64],
-    inputs: MatRef<'_, f64>,
+    batch: Batch<'_>,
     pass: &Pass,
     huber: f64,
-) -> (Mat<f64>, Mat<f64>) {
+) -> (Matrix, Vec<f64>) {
     let (mut sums, outputs) = (Sums::new(network), network.output_weights(weights));
-    for first in (0..inputs.nrows()).step_by(BLOCK_ROWS) {
-        let len = BLOCK_ROWS.min(inputs.nrows() - first);
-        sums.inputs.submatrix_mut(0, 0, len, network.inputs).copy_from(inputs.subrows(first, len));
+    for first in (0..batch.len()).step_by(BLOCK_ROWS) {
+        let len = BLOCK_ROWS.min(batch.len() - first);
+        for input in 0..network.inputs {
+            let given = &batch.inputs.column(input)[batch.first + first..][..len];
+            sums.inputs.column_mut(input)[..len].copy_from_slice(given);
+        }
         let rows = first..first + len;
         pulp::Arch::new().dispatch(Fill { sums: &mut sums, outputs, pass, rows, huber });
         sums.add(len.next_multiple_of(LANES));
@@ -50,31 +53,31 @@ fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
 struct Sums {
     network: Network,
     /// The inputs, then 1.
-    inputs: Mat<f64>,
+    inputs: Matrix,
     /// The units', then the bypass's.
-    slopes: Mat<f64>,
+    slopes: Matrix,
     /// The derivatives by the output weights, then by the output bias, and last the errors.
-    others: Mat<f64>,
-    slope_pairs: Mat<f64>,
+    others: Matrix,
+    slope_pairs: Matrix,
     /// The sums so far of each pair of inputs by each of `slope_pairs`.
-    by_pairs: Mat<f64>,
+    by_pairs: Matrix,
     /// Those of each slope times each input, and then of each of `others`, by each of `others`.
-    by_others: Mat<f64>,
+    by_others: Matrix,
 }
 
 impl Sums {
     fn new(network: Network) -> Self {
         let (inputs, others) = (network.inputs + 1, network.hidden + 2);
         let slopes = network.hidden + usize::from(network.bypass);
-        let block = |columns| Mat::zeros(BLOCK_ROWS, columns);
+        let block = |columns| Matrix::filled(BLOCK_ROWS, columns, 0.0);
         Self {
             network,
-            inputs: Mat::ones(BLOCK_ROWS, inputs),
+            inputs: Matrix::filled(BLOCK_ROWS, inputs, 1.0),
             slopes: block(slopes),
             others: block(others),
             slope_pairs: block(pair(slopes, 0)),
-            by_pairs: Mat::zeros(pair(inputs, 0), pair(slopes, 0)),
-            by_others: Mat::zeros(slopes * inputs + others, others),
+            by_pairs: Matrix::filled(pair(inputs, 0), pair(slopes, 0), 0.0),
+            by_others: Matrix::filled(slopes * inputs + others, others, 0.0),
         }
     }
 
@@ -92,37 +95,37 @@ impl Sums {
         emphasis[rows.len()..].fill(0.0);
         for (unit, out) in outputs.iter().enumerate() {
             let mut own = [0.0; BLOCK_ROWS];
-            own[..rows.len()].copy_from_slice(&pass.activations.col_as_slice(unit)[rows.clone()]);
+            own[..rows.len()].copy_from_slice(&pass.activations.column(unit)[rows.clone()]);
             let slope = |a: f64, emphasis: f64| out * a * (1.0 - a) * emphasis;
-            combine(self.slopes.col_as_slice_mut(unit), &own, &emphasis, slope);
-            combine(self.others.col_as_slice_mut(unit), &own, &emphasis, |a, b| a * b);
+            combine(self.slopes.column_mut(unit), &own, &emphasis, slope);
+            combine(self.others.column_mut(unit), &own, &emphasis, |a, b| a * b);
         }
         if self.network.bypass {
-            self.slopes.col_as_slice_mut(hidden).copy_from_slice(&emphasis);
+            self.slopes.column_mut(hidden).copy_from_slice(&emphasis);
         }
-        self.others.col_as_slice_mut(hidden).copy_from_slice(&emphasis);
-        combine(self.others.col_as_slice_mut(hidden + 1), &errors, &emphasis, |a, b| a * b);
+        self.others.column_mut(hidden).copy_from_slice(&emphasis);
+        combine(self.others.column_mut(hidden + 1), &errors, &emphasis, |a, b| a * b);
 
-        for (a, b) in pairs(self.slopes.ncols()) {
-            let (first, second) = (self.slopes.col_as_slice(a), self.slopes.col_as_slice(b));
-            combine(self.slope_pairs.col_as_slice_mut(pair(a, b)), first, second, |a, b| a * b);
+        for (a, b) in pairs(self.slopes.columns()) {
+            let (first, second) = (self.slopes.column(a), self.slopes.column(b));
+            combine(self.slope_pairs.column_mut(pair(a, b)), first, second, |a, b| a * b);
         }
     }
 
     fn add(&mut self, rows: usize) {
-        let (input, inputs) = (|i| self.inputs.col_as_slice(i), self.inputs.ncols());
+        let (input, inputs) = (|i| self.inputs.column(i), self.inputs.columns());
         let pairs: Vec<_> = pairs(inputs).map(|(a, b)| (input(a), input(b))).collect();
         TripleSums { sums: &mut self.by_pairs, pairs: &pairs, columns: &self.slope_pairs, rows }
             .add();
 
-        let scaled = |place| (self.slopes.col_as_slice(place / inputs), input(place % inputs));
-        let other = |place| (self.others.col_as_slice(place), input(inputs - 1));
-        let scaled = (0..self.slopes.ncols() * inputs).map(scaled);
-        let pairs: Vec<_> = scaled.chain((0..self.others.ncols()).map(other)).collect();
+        let scaled = |place| (self.slopes.column(place / inputs), input(place % inputs));
+        let other = |place| (self.others.column(place), input(inputs - 1));
+        let scaled = (0..self.slopes.columns() * inputs).map(scaled);
+        let pairs: Vec<_> = scaled.chain((0..self.others.columns()).map(other)).collect();
         TripleSums { sums: &mut self.by_others, pairs: &pairs, columns: &self.others, rows }.add();
     }
 
-    fn unfolded(&self) -> (Mat<f64>, Mat<f64>) {
+    fn unfolded(&self) -> (Matrix, Vec<f64>) {
         let Network { inputs, hidden, bypass } = self.network;
         let scaled = |unit: usize, input: usize| Column::Scaled { unit, input };
         // In the order of the weights.
@@ -142,13 +145,13 @@ impl Sums {
                 self.by_others[(unit * (inputs + 1) + input, other)]
             }
             (Column::Other(a), Column::Other(b)) => {
-                self.by_others[(self.slopes.ncols() * (inputs + 1) + a, b)]
+                self.by_others[(self.slopes.columns() * (inputs + 1) + a, b)]
             }
         };
         let count = columns.len();
         (
-            Mat::from_fn(count, count, |a, b| sum(columns[a], columns[b])),
-            Mat::from_fn(count, 1, |a, _| sum(columns[a], Column::Other(hidden + 1))),
+            Matrix::from_fn(count, count, |a, b| sum(columns[a], columns[b])),
+            columns.iter().map(|&own| sum(own, Column::Other(hidden + 1))).collect(),
         )
     }
 }
@@ -191,7 +194,6 @@ mod tests {
     use rand::{RngExt, SeedableRng};
 
     use super::*;
-    use crate::examples::Batch;
 
     #[test]
     fn they_match_a_jacobian_taken_by_differences_one_row_at_a_time() {
@@ -203,27 +205,34 @@ mod tests {
             let count = network.weight_count();
             let weights: Vec<f64> = (0..count).map(|_| rng.random_range(-1.0..1.0)).collect();
             let targets: Vec<f64> = (0..rows).map(|_| rng.random_range(-1.0..1.0)).collect();
-            let inputs = Mat::from_fn(rows, 5, |_, _| rng.random_range(-2.0..2.0));
+            let inputs = Matrix::from_fn(rows, 5, |_, _| rng.random_range(-2.0..2.0));
             let output = |row: usize, weight: usize, step: f64| {
                 let mut weights = weights.clone();
                 weights[weight] += step;
-                network.output(&weights, &inputs.row(row).iter().copied().collect::<Vec<_>>())
+                network.output(&weights, &[0, 1, 2, 3, 4].map(|input| inputs[(row, input)]))
             };
-            let errors = Mat::from_fn(rows, 1, |row, _| targets[row] - output(row, 0, 0.0));
+            let errors = Matrix::from_fn(rows, 1, |row, _| targets[row] - output(row, 0, 0.0));
             let slope =
                 |row, weight| (output(row, weight, 1e-6) - output(row, weight, -1e-6)) / 2e-6;
             let weighted =
                 |row, weight| slope(row, weight) * (huber / errors[(row, 0)].abs()).min(1.0);
             let (jacobian, weighted) =
-                (Mat::from_fn(rows, count, slope), Mat::from_fn(rows, count, weighted));
+                (Matrix::from_fn(rows, count, slope), Matrix::from_fn(rows, count, weighted));
 
-            let batch = Batch { inputs: inputs.as_ref(), targets: &targets };
+            let batch = Batch { inputs: &inputs, first: 0, targets: &targets };
             let pass = network.pass(&weights, batch);
             assert!((0..rows).all(|row| (pass.errors[row] - errors[(row, 0)]).abs() < 1e-12));
-            let (curvature, gradient) =
-                normal_equations(network, &weights, batch.inputs, &pass, huber);
-            assert!((curvature - weighted.transpose() * jacobian).norm_max() < 1e-6);
-            assert!((gradient - weighted.transpose() * errors).norm_max() < 1e-6);
+            let (curvature, gradient) = normal_equations(network, &weights, batch, &pass, huber);
+            let dot = |a: usize, b: &[f64]| {
+                weighted.column(a).iter().zip(b).map(|(a, b)| a * b).sum::<f64>()
+            };
+            for a in 0..count {
+                assert!(
+                    (0..count)
+                        .all(|b| (curvature[(a, b)] - dot(a, jacobian.column(b))).abs() < 1e-6)
+                );
+                assert!((gradient[a] - dot(a, errors.column(0))).abs() < 1e-6);
+            }
         }
     }
 }

@@ -34,6 +34,17 @@ pub struct Params {
     pub seed: u64,
 }
 
+anomalon_core::setters!(Params {
+    with_lags(lags: usize),
+    with_exogenous_lags(exogenous_lags: usize),
+    with_hidden(hidden: usize),
+    with_bypass(bypass: bool),
+    with_holdout(holdout: f64),
+    with_robust(robust: bool),
+    with_max_iterations(max_iterations: usize),
+    with_seed(seed: u64),
+});
+
 impl Default for Params {
     fn default() -> Self {
         Self { bypass: true, holdout: 0.2, robust: true, ..Self::published() }

@@ -9,6 +9,7 @@ const HORIZON: usize = 256;
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Predictor {
+    #[cfg_attr(feature = "snapshot", serde(with = "crate::stored::Version1"))]
     narx: Narx,
     /// The network's scaled inputs: the target's lags, then each exogenous series', newest first.
     inputs: Vec<f64>,
@@ -94,7 +95,6 @@ impl Predictor {
     /// Like [`observe`](Self::observe), but first moves the replaced lags toward `value`, by the
     /// share of its error that had built up while they stood in. Otherwise the step from them to
     /// it would look like a sudden move of the series.
-    #[doc(hidden)]
     pub fn rejoin(&mut self, value: f64) {
         if let Some(scaled) = self.narx.scalings[0].apply(value).filter(|_| self.replaced > 0) {
             let built_up = (scaled - self.prediction) * (1.0 - self.free_growth().powi(-2));
@@ -105,7 +105,6 @@ impl Predictor {
     }
 
     /// Adds `offset` to every lag, as when the level that the series is measured from has moved.
-    #[doc(hidden)]
     pub fn shift_lags(&mut self, offset: f64) {
         let offset = offset / self.narx.scalings[0].scale;
         if offset.is_finite() {

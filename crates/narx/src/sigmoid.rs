@@ -34,16 +34,12 @@ pub(crate) fn sigmoid(x: f64) -> f64 {
     1.0 / (1.0 + series * power_of_two)
 }
 
-/// Turns each of `sums` into the sigmoid of itself plus `bias`, on the widest vectors there are.
+/// Turns each of `sums` into the sigmoid of itself plus `bias`.
+#[inline(always)]
 pub(crate) fn activate(sums: &mut [f64], bias: f64) {
-    pulp::Arch::new().dispatch(
-        #[inline(always)]
-        || {
-            for sum in sums {
-                *sum = sigmoid(*sum + bias);
-            }
-        },
-    );
+    for sum in sums {
+        *sum = sigmoid(*sum + bias);
+    }
 }
 
 #[cfg(test)]

@@ -3,20 +3,19 @@
 //! A general matrix product would have to store the products of two columns, and then repack them.
 //! Here a few are made at a time, and used while they are in the nearest cache.
 
-use faer::Mat;
 use pulp::{Arch, Simd, WithSimd};
 
-/// Columns are a multiple of this long, the widest vector there is.
-pub(crate) const LANES: usize = 8;
+use crate::matrix::Matrix;
+
 /// The pairs taken at once. With four columns, or two where registers are few, their sums fill them.
 const PAIRS: usize = 6;
 
 /// Adds to `sums[(p, c)]` the sum, over the first `rows`, of both columns of pair `p` times
 /// column `c`.
 pub(crate) struct TripleSums<'a> {
-    pub sums: &'a mut Mat<f64>,
+    pub sums: &'a mut Matrix,
     pub pairs: &'a [(&'a [f64], &'a [f64])],
-    pub columns: &'a Mat<f64>,
+    pub columns: &'a Matrix,
     pub rows: usize,
 }
 
@@ -27,7 +26,7 @@ impl TripleSums<'_> {
 
     #[inline(always)]
     fn in_tiles<S: Simd, const COLUMNS: usize>(self, simd: S) {
-        let (len, count) = (self.rows / S::F64_LANES, self.columns.ncols());
+        let (len, count) = (self.rows / S::F64_LANES, self.columns.columns());
         let vectors = |values| &S::as_simd_f64s(values).0[..len];
         let mut products = aligned_vec::avec![[simd.splat_f64s(0.0); PAIRS]; len];
         for (top, pairs) in (0..).step_by(PAIRS).zip(self.pairs.chunks(PAIRS)) {
@@ -42,11 +41,10 @@ impl TripleSums<'_> {
                 }
             }
             for first in (0..count).step_by(COLUMNS) {
-                let column =
-                    |c: usize| vectors(self.columns.col_as_slice((first + c).min(count - 1)));
+                let column = |c: usize| vectors(self.columns.column((first + c).min(count - 1)));
                 let tile = tile::<S, COLUMNS>(simd, &products, std::array::from_fn(column));
                 for (column, sums) in (first..count).zip(tile) {
-                    let totals = &mut self.sums.col_as_slice_mut(column)[top..top + pairs.len()];
+                    let totals = &mut self.sums.column_mut(column)[top..top + pairs.len()];
                     for (total, sum) in totals.iter_mut().zip(sums) {
                         *total += simd.reduce_sum_f64s(sum);
                     }
@@ -90,20 +88,20 @@ impl WithSimd for TripleSums<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::matrix::LANES;
 
     #[test]
     fn the_best_path_and_the_portable_one_match_the_plain_sums() {
-        let values = Mat::from_fn(3 * LANES, 7, |row, column| ((row * 7 + column) as f64).sin());
-        let pairs: Vec<_> =
-            (0..13).map(|p| (values.col_as_slice(p % 7), values.col_as_slice(p / 2))).collect();
+        let values = Matrix::from_fn(3 * LANES, 7, |row, column| ((row * 7 + column) as f64).sin());
+        let pairs: Vec<_> = (0..13).map(|p| (values.column(p % 7), values.column(p / 2))).collect();
         let rows = 2 * LANES;
-        let plain = Mat::from_fn(13, 7, |p, c| {
+        let plain = Matrix::from_fn(13, 7, |p, c| {
             1.0 + (0..rows).map(|r| pairs[p].0[r] * pairs[p].1[r] * values[(r, c)]).sum::<f64>()
         });
         for arch in [Arch::new(), Arch::Scalar] {
-            let mut sums = Mat::ones(13, 7);
+            let mut sums = Matrix::filled(13, 7, 1.0);
             arch.dispatch(TripleSums { sums: &mut sums, pairs: &pairs, columns: &values, rows });
-            assert!((sums - &plain).norm_max() < 1e-13);
+            assert!((0..13).all(|p| (0..7).all(|c| (sums[(p, c)] - plain[(p, c)]).abs() < 1e-13)));
         }
     }
 }

@@ -116,3 +116,13 @@ fn bad_input_is_a_typed_error() {
     ));
     assert!(matches!(narx.free_run(&values[..3], &[], 5), Err(Error::Param(_))));
 }
+
+#[test]
+fn residuals_are_the_noise_that_drove_the_series() {
+    let mut values = recurrence(2000, 0.1, |_, last| 0.9 * last);
+    values[700] = f64::INFINITY;
+    let residuals = anomalon_narx::residuals(&Params::default(), &values, &[]).unwrap();
+    assert!(residuals[..10].iter().chain([&residuals[700]]).all(|own| own.is_nan()));
+    let shocks: Vec<f64> = noise(1, 2000).iter().map(|z| 0.1 * z).collect();
+    assert!(error_after(720, &residuals, &shocks) < 0.015);
+}

@@ -26,7 +26,7 @@ pub struct Report<'a> {
     notes: Vec<String>,
     statistic: Option<Statistic>,
     incidents: BTreeMap<String, String>,
-    live: Option<serde_json::Value>,
+    live: Option<serde_json::Result<serde_json::Value>>,
     series: Vec<Added<'a>>,
 }
 
@@ -122,11 +122,20 @@ impl<'a> Report<'a> {
         Self { incidents: incidents.collect(), ..self }
     }
 
-    /// Makes it the live page of `anomalon-watch`, with the `state` that `assets/live.js` describes.
-    #[doc(hidden)]
+    /// Makes it a live page, as `anomalon watch` serves: one that reloads itself, keeps its series in the
+    /// order given, and sends feedback to `api/feedback`. `state` is an object with these fields:
+    ///
+    /// | field | holds |
+    /// |---|---|
+    /// | `notices` | Sentences to show at the top |
+    /// | `under_way`, `recent` | Lists of `{id, series, others, start, summary, state}`, one for each incident |
+    /// | `events` | By its id, each plotted event's `{members, state}`: the events in its incident, and its state |
+    /// | `feedback` | A list of `{id, given, words}` |
+    /// | `wanted`, `search` | The id of the event to show, or null, and the text searched for |
+    /// | `series_count`, `needs_token` | How many series there are, and whether feedback needs a token |
     #[must_use]
-    pub fn with_live(self, state: serde_json::Value) -> Self {
-        Self { live: Some(state), ..self }
+    pub fn with_live(self, state: impl Serialize) -> Self {
+        Self { live: Some(serde_json::to_value(state)), ..self }
     }
 
     /// Plots each row's highest [`statistic`](anomalon_core::Reading::statistic) under its series,
@@ -163,7 +172,7 @@ impl<'a> Report<'a> {
     ///
     /// # Errors
     ///
-    /// If writing to `out` fails.
+    /// If writing to `out` fails, or the state of a live page is not JSON.
     pub fn write(mut self, out: impl Write) -> io::Result<()> {
         if self.live.is_none() {
             self.series.sort_by_key(|series| Reverse(series.events.len()));
@@ -194,6 +203,7 @@ impl<'a> Report<'a> {
         };
         let series = self.series.into_iter().map(plotted).collect();
         let Self { title, notes, statistic, incidents, live, .. } = self;
+        let live = live.transpose()?;
         page::write(
             out,
             live.is_some(),

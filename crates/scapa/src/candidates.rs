@@ -4,12 +4,10 @@
 //! sum ever has a value taken out of it, and a huge value leaves no trace once it has passed. The
 //! rings are aligned to the cache line, so that no vector straddles two.
 
-use aligned_vec::{AVec, avec};
-use pulp::Arch;
-
 use crate::backlog::Backlog;
 use crate::kernel::{AtMost, LANES, Sweep};
 use crate::moments::Moments;
+use crate::simd::{AVec, Arch, avec};
 use crate::tuning::Tuning;
 use crate::{Cost, Params};
 

@@ -5,9 +5,7 @@
 
 use std::f64::consts::{E, LN_2};
 
-use pulp::bytemuck::cast;
-use pulp::{Arch, Simd, WithSimd};
-
+use crate::simd::{Arch, Simd, Vector, WithSimd, shifted};
 use crate::tuning::BARE_FLOOR;
 
 /// Slices given to the kernel are a multiple of this long, the widest vector there is.
@@ -155,20 +153,14 @@ impl WithSimd for AtMost<'_> {
 
 /// [`CARRIER`] plus the biased exponent of x: its exponent bits, moved 11 places down.
 #[inline(always)]
-fn exponent<S: Simd>(simd: S, x: S::f64s) -> S::f64s {
-    let moved = if size_of::<S::f64s>() == size_of::<f64>() {
-        cast(cast::<_, u64>(x) >> 11)
-    } else {
-        // pulp has no 64-bit shift, but these bits stay within the upper half.
-        cast(simd.wrapping_dyn_shr_u32s(cast(x), simd.splat_u32s(11)))
-    };
-    let kept = simd.and_f64s(moved, simd.splat_f64s(f64::from_bits(0x7ff << 41)));
+fn exponent<S: Simd>(simd: S, x: Vector<S>) -> Vector<S> {
+    let kept = simd.and_f64s(shifted(simd, x), simd.splat_f64s(f64::from_bits(0x7ff << 41)));
     simd.or_f64s(kept, simd.splat_f64s(CARRIER))
 }
 
 /// A lower bound on ln x + `offset` for positive, normal x, out by up to 0.015.
 #[inline(always)]
-fn ln_bound<S: Simd>(simd: S, x: S::f64s, offset: f64) -> S::f64s {
+fn ln_bound<S: Simd>(simd: S, x: Vector<S>, offset: f64) -> Vector<S> {
     const MANTISSA: u64 = (1 << 52) - 1;
     let exponent = exponent(simd, x);
     let mantissa = simd.and_f64s(x, simd.splat_f64s(f64::from_bits(MANTISSA)));
@@ -192,7 +184,7 @@ mod tests {
     fn the_bound_is_just_below_the_logarithm() {
         for step in -300_000..300_000 {
             let x = (f64::from(step) / 1024.0).exp2();
-            let gap = x.ln() - ln_bound(pulp::Scalar, x, 0.0);
+            let gap = x.ln() - ln_bound(crate::simd::Scalar, x, 0.0);
             assert!(gap > 0.0 && gap < 0.015, "{x}: {gap}");
         }
     }

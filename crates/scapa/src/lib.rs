@@ -12,6 +12,9 @@ mod params;
 mod paths;
 mod programme;
 mod shape;
+#[cfg_attr(not(feature = "simd"), path = "scalar.rs")]
+mod simd;
+mod slices;
 mod stage;
 mod standardizer;
 #[cfg(feature = "snapshot")]
@@ -23,4 +26,5 @@ pub use anomalon_core::{Findings, Noise, ParamError, Segment, SegmentKind};
 pub use detector::Scapa;
 pub use error::Error;
 pub use params::{Cost, Params, Penalty};
+pub use slices::{detect, detect_channels};
 pub use vector_path::VectorPath;

@@ -1,7 +1,7 @@
 //! The mean and spread of a stretch, by Welford's update and Chan's merge. Neither loses precision
 //! to a large mean.
 
-use pulp::Arch;
+use crate::simd::Arch;
 
 #[derive(Debug, Clone, Copy)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]

@@ -1,4 +1,4 @@
-use pulp::Arch;
+use crate::simd::Arch;
 
 /// An instruction set that the inner loop can run on here. The best is used unless another is
 /// chosen with [`Scapa::with_vector_path`](crate::Scapa::with_vector_path).
@@ -9,15 +9,16 @@ pub struct VectorPath {
 }
 
 impl VectorPath {
-    /// Every path that this processor has, from the portable one to the fastest.
+    /// Every path that this processor has, from the portable one to the fastest. Without the `simd`
+    /// feature there is only the portable one.
     pub fn available() -> Vec<Self> {
         let paths = [
             Some((Arch::Scalar, "portable")),
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            #[cfg(all(feature = "simd", any(target_arch = "x86", target_arch = "x86_64")))]
             pulp::x86::V3::try_new().map(|simd| (Arch::V3(simd), "avx2")),
-            #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+            #[cfg(all(feature = "simd", any(target_arch = "x86", target_arch = "x86_64")))]
             pulp::x86::V4::try_new().map(|simd| (Arch::V4(simd), "avx512")),
-            #[cfg(target_arch = "aarch64")]
+            #[cfg(all(feature = "simd", target_arch = "aarch64"))]
             pulp::aarch64::Neon::try_new().map(|simd| (Arch::Neon(simd), "neon")),
         ];
         let path = |(arch, name)| Self { arch, name };

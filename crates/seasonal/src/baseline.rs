@@ -40,24 +40,31 @@ pub struct Expectation {
 }
 
 /// A seasonal profile on a drifting level, running on a stream.
+///
+/// With the `serde` feature it can be saved. The saved form has a version, is checked on loading, and loads
+/// in every later release.
 #[derive(Debug, Clone)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(into = "crate::stored::Stored", try_from = "crate::stored::Stored")
+)]
 pub struct Baseline {
-    params: Params,
+    pub(crate) params: Params,
     /// Periods that the calendar suggests.
-    hints: Vec<f64>,
-    periods: Vec<f64>,
-    history: History,
-    capacity: usize,
-    profile: Profile,
-    level: Level,
+    pub(crate) hints: Vec<f64>,
+    pub(crate) periods: Vec<f64>,
+    pub(crate) history: History,
+    pub(crate) capacity: usize,
+    pub(crate) profile: Profile,
+    pub(crate) level: Level,
     /// For how many more rows the last anomaly may still be fading.
-    aftermath: f64,
-    jump: f64,
+    pub(crate) aftermath: f64,
+    pub(crate) jump: f64,
     /// How far the packing of the history and the profile may put the baseline out.
-    rounding: f64,
-    next_renewal: u64,
-    next_search: u64,
+    pub(crate) rounding: f64,
+    pub(crate) next_renewal: u64,
+    pub(crate) next_search: u64,
 }
 
 impl Baseline {
@@ -102,7 +109,6 @@ impl Baseline {
 
     /// How far the baseline may be out on a series with no noise at all. Past rows are kept rounded,
     /// and a period that is not a whole number of rows is inexact and its profile interpolated.
-    #[doc(hidden)]
     pub fn resolution(&self) -> f64 {
         let is_exact = self.periods.iter().all(|period| period.fract() == 0.0);
         self.rounding + if is_exact { 0.0 } else { INTERPOLATION_ERROR * self.profile.amplitude }
@@ -114,31 +120,26 @@ impl Baseline {
     }
 
     /// What the profile adds to the level at `row`, counted from the first training row.
-    #[doc(hidden)]
     pub fn season(&self, row: u64) -> f64 {
         self.height() * self.profile.shape(row)
     }
 
-    /// The root mean square of that, as it now stands.
-    #[doc(hidden)]
+    /// How large the cycle now is: the root mean square of [`season`](Self::season).
     pub fn height(&self) -> f64 {
         self.level.tracker.as_ref().map_or(0.0, |own| own.height())
     }
 
     /// The steady change of the level in each row, or zero if there is none.
-    #[doc(hidden)]
     pub fn slope(&self) -> f64 {
         self.profile.slope
     }
 
     /// The last `rows` rows, or all that are still held, rounded to a small share of their noise.
-    #[doc(hidden)]
     pub fn latest(&self, rows: usize) -> Vec<f64> {
         self.history.last(rows).stretch().values.to_vec()
     }
 
     /// Forgets the last `rows` rows, so that their part of the cycle comes again.
-    #[doc(hidden)]
     pub fn rewind(&mut self, rows: u64) {
         self.history.rewind(rows);
         (self.level.since, self.jump) = (self.level.since.min(self.history.end()), 0.0);
@@ -147,7 +148,6 @@ impl Baseline {
     /// How far [`predict`](Self::predict) has jumped from the course of the last expectations given
     /// out, because the baseline was fitted afresh. It is usually zero. A model of the leftovers
     /// should take it off their past values, or it will see a step that the series never made.
-    #[doc(hidden)]
     pub fn jump(&self) -> f64 {
         if self.jump.is_finite() { self.jump } else { 0.0 }
     }
@@ -240,7 +240,6 @@ impl Baseline {
 
     /// Each row that is still held, less its [`hindcast`](Self::hindcast). NaN where it was
     /// missing or flagged.
-    #[doc(hidden)]
     pub fn leftovers(&mut self) -> Vec<f64> {
         let hindcast = self.hindcast();
         let leftover = |((_, value, flagged), expectation): ((u64, f64, bool), Expectation)| {

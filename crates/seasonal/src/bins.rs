@@ -4,7 +4,7 @@
 const MOST_EXACT: usize = 2048;
 
 #[derive(Debug, Clone)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Bins {
     Exact(Box<[f64]>),
     Rounded { steps: Box<[i16]>, step: f64 },

@@ -11,7 +11,7 @@ const FEWEST_ROWS: usize = 8192;
 const CYCLES_KEPT: f64 = 4.0;
 
 #[derive(Debug, Clone)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct History {
     /// The number of the next row.
     end: u64,
@@ -79,6 +79,15 @@ impl History {
     /// No rows, the next being row `end`.
     pub(crate) fn empty(end: u64) -> Self {
         Self { end, values: Packed::new(Grain::Coarse), flags: VecDeque::from([0]) }
+    }
+
+    /// Whether its parts fit together, as they may not in one that was loaded.
+    #[cfg(feature = "serde")]
+    pub(crate) fn is_consistent(&self) -> bool {
+        let first = || self.end.checked_sub(self.values.len() as u64);
+        self.values.is_consistent()
+            && self.end < u64::MAX / 2
+            && first().is_some_and(|first| self.end / 64 - first / 64 < self.flags.len() as u64)
     }
 
     /// The rows worth keeping for these periods, known or suspected.

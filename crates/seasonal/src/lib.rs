@@ -13,13 +13,18 @@ mod noise_cycle;
 mod params;
 mod periods;
 mod profile;
+mod residuals;
+#[cfg(feature = "serde")]
+mod stored;
 mod tracker;
 mod trend;
 
 pub use anomalon_core::{ParamError, Span};
 pub use baseline::{Baseline, Expectation};
 pub use error::Error;
-#[doc(hidden)]
 pub use noise_cycle::NoiseCycle;
 pub use params::Params;
 pub use periods::find_periods;
+pub use residuals::residuals;
+#[cfg(feature = "serde")]
+pub use stored::version_1;

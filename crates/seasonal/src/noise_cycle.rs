@@ -37,7 +37,7 @@ impl NoiseCycle {
         let count = (period as usize).min(MOST_BINS);
         let mut cycle = Self { period, bins: Vec::new(), sizes: vec![1.0; count], fresh: 0 };
         let mut sizes = vec![Vec::new(); count];
-        for (row, error) in (first..).zip(errors).filter(|(_, error)| error.is_finite()) {
+        for (row, error) in (first..u64::MAX).zip(errors).filter(|(_, error)| error.is_finite()) {
             sizes[cycle.position(row) as usize % count].push(error.abs());
         }
         let overall = robust::sigma(errors).unwrap_or(0.0);

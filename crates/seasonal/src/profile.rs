@@ -21,9 +21,9 @@ const CLEAR_SIGMAS: f64 = 4.0;
 const HEIGHT_RANGE: f64 = 3.0;
 
 #[derive(Debug, Clone, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Profile {
-    layers: Vec<Layer>,
+    pub layers: Vec<Layer>,
     /// The root mean square of the layers' sum.
     pub amplitude: f64,
     /// The steady change of level per row, if there is one.

@@ -23,7 +23,7 @@ const NOISE_MEMORIES: f64 = 8.0;
 const MOST_DOUBT: f64 = 1.0;
 
 #[derive(Debug, Clone)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Tracker {
     level: f64,
     height: f64,

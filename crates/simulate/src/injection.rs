@@ -43,6 +43,12 @@ pub struct Anomalies {
     pub gap: usize,
 }
 
+anomalon_core::setters!(Anomalies {
+    with_types(types: Vec<AnomalyType>),
+    with_every(every: usize),
+    with_gap(gap: usize),
+});
+
 impl Default for Anomalies {
     fn default() -> Self {
         Self { types: AnomalyType::published(), every: 720, gap: 60 }

@@ -41,8 +41,7 @@ impl Case {
         })
     }
 
-    /// `values` at one row a minute, as the simulation has them.
-    #[doc(hidden)]
+    /// An input of `values` at one row a minute, from the midnight at which the simulation starts.
     pub fn of_minutes(values: &[f64]) -> Input {
         over_days(values, 1440)
     }

@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
 mod case;
+mod channels;
+mod comparison;
 mod error;
 mod load;
 mod scores;
@@ -10,6 +12,7 @@ pub use anomalon_core::{Clock, Detector, Header, Input, Mark, Span, StageError, 
 pub use anomalon_eval as eval;
 pub use anomalon_simulate as simulate;
 pub use case::Case;
+pub use comparison::Comparison;
 pub use error::Error;
 pub use scores::Scores;
 pub use suite::Suite;

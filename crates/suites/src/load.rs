@@ -9,7 +9,7 @@ use anomalon_io::{Options, RawTable, Reader, time_text};
 use anomalon_simulate::Traffic;
 use rayon::prelude::*;
 
-use crate::{Case, Error, Suite};
+use crate::{Case, Error, Suite, channels};
 
 const SEEDS: u64 = 10;
 /// SKAB's leaderboard trains on this many rows of each file.
@@ -54,6 +54,8 @@ impl Suite {
             Self::Simulation => {
                 (1..=SEEDS).map(|seed| Case::simulated(&Traffic::default(), seed)).collect()
             }
+            Self::Asd => channels::asd(&folder.join("channels/asd")),
+            Self::Tep => channels::tep(&folder.join("channels/tep")),
             Self::Nab => nab(&folder.join("nab")),
             Self::Skab | Self::SkabValves => {
                 let folders = SKAB_FOLDERS

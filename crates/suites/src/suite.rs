@@ -22,11 +22,15 @@ pub enum Suite {
     Web,
     /// Production metrics of a cloud, most of them hourly, for the same.
     Cloud,
+    /// The Application Server Dataset: servers of 19 metrics each, for the same.
+    Asd,
+    /// The Tennessee Eastman process: a simulated chemical plant with 52 sensors.
+    Tep,
 }
 
 impl Suite {
     /// Every suite.
-    pub(crate) const ALL: [Self; 8] = [
+    pub(crate) const ALL: [Self; 10] = [
         Self::Simulation,
         Self::Nab,
         Self::Skab,
@@ -35,6 +39,8 @@ impl Suite {
         Self::Kpi,
         Self::Web,
         Self::Cloud,
+        Self::Asd,
+        Self::Tep,
     ];
 
     /// The name that it parses from.
@@ -48,6 +54,8 @@ impl Suite {
             Self::Kpi => "kpi",
             Self::Web => "web",
             Self::Cloud => "cloud",
+            Self::Asd => "asd",
+            Self::Tep => "tep",
         }
     }
 }

@@ -1,8 +1,9 @@
 //! The default detector on the public benchmarks.
 
 use anomalon::{Config, EventKind, Pipeline};
+use anomalon_baselines::PlainRule;
 use anomalon_eval::{NabProfile, runs};
-use anomalon_suites::{Case, Suite};
+use anomalon_suites::{Case, Scores, Suite};
 use anyhow::{Context, Result};
 
 use super::lab::Lab;
@@ -32,9 +33,10 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
     );
     let (mut rows, mut headlines, mut taxi) = (Vec::new(), Vec::new(), None);
     let mut incidents = Vec::new();
-    for suite in [Suite::Nab, Suite::Skab, Suite::TsbAd, Suite::Web, Suite::Cloud, Suite::Kpi] {
+    for suite in [Suite::Kpi, Suite::Web, Suite::Cloud, Suite::Nab, Suite::Skab, Suite::TsbAd] {
         let cases = suite.load(&lab.data)?;
         let scores = suite.score(&cases, &pipeline)?;
+        let plain = suite.score(&cases, &PlainRule::default())?;
         taxi = taxi.or_else(|| cases.into_iter().find(|case| case.name.ends_with("nyc_taxi.csv")));
         let (counts, events) = (scores.rows, &scores.events);
         let mut row = vec![suite.name().into()];
@@ -49,11 +51,17 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
             .map(share),
         );
         rows.push(row);
-        if let Some(own) = &scores.incidents {
+        for (name, own) in [("anomalon", &scores.incidents), ("the plain rule", &plain.incidents)] {
+            let Some(own) = own else { continue };
             let count = |count: usize| Text::number(Some(count as f64), 0, 3.0);
             incidents.push(vec![
-                suite.name().into(),
-                if suite == Suite::Kpi { "held out" } else { "fitted" }.into(),
+                format!(
+                    "{}, {}",
+                    suite.name(),
+                    if suite == Suite::Kpi { "held out" } else { "fitted" }
+                )
+                .into(),
+                name.into(),
                 Text::number(own.f1(), 3, 2.0 * SHARE_TOLERANCE),
                 own.incidents.to_string().into(),
                 count(own.found()),
@@ -61,34 +69,53 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
                 Text::number(own.false_pages_a_week(), 2, 0.03),
             ]);
         }
-        let mut headline = |name: &str, ours: Text, published: &str| {
-            headlines.push(vec![name.into(), ours, published.into()])
+        let mut headline = |name: &str, figure: fn(&Scores) -> Text, published: &str| {
+            headlines.push(vec![name.into(), figure(&scores), figure(&plain), published.into()])
         };
-        if let Some(nab) = &scores.nab {
-            headline(
-                "NAB, standard profile, best threshold",
-                nab_score(nab.best(NabProfile::Standard).map(|best| best.1)),
-                "ARTime 74.9; HTM 70.5",
-            );
-            headline(
-                "NAB, standard profile, at 0.5",
-                nab_score(nab.score(NabProfile::Standard, 0.5)),
+        match suite {
+            Suite::Nab => {
+                headline(
+                    "NAB, standard profile, best threshold",
+                    |own| {
+                        nab_score(
+                            own.nab
+                                .as_ref()
+                                .and_then(|nab| Some(nab.best(NabProfile::Standard)?.1)),
+                        )
+                    },
+                    "ARTime 74.9; HTM 70.5",
+                );
+                headline(
+                    "NAB, standard profile, at 0.5",
+                    |own| {
+                        nab_score(
+                            own.nab.as_ref().and_then(|nab| nab.score(NabProfile::Standard, 0.5)),
+                        )
+                    },
+                    "–",
+                );
+            }
+            Suite::TsbAd => headline(
+                "TSB-AD tuning series, mean VUS-PR",
+                |own| share(own.mean_vus().map(|vus| vus.1)),
                 "–",
-            );
-        }
-        if let Some((_, pr)) = scores.mean_vus() {
-            headline("TSB-AD tuning series, mean VUS-PR", share(Some(pr)), "–");
-        }
-        if suite == Suite::Skab {
-            headline("SKAB, F1", share(counts.f1()), "0.78");
-            headline(
-                "SKAB, false alarm rate",
-                share(counts.false_alarm_rate()),
-                "0.1355 at that F1",
-            );
+            ),
+            Suite::Skab => {
+                headline("SKAB, F1", |own| share(own.rows.f1()), "0.78");
+                headline(
+                    "SKAB, false alarm rate",
+                    |own| share(own.rows.false_alarm_rate()),
+                    "0.1355 at that F1",
+                );
+            }
+            _ => {}
         }
     }
-    page.table(&["benchmark", "ours", "published"], headlines);
+    page.table(&["benchmark", "ours", "the plain rule", "published"], headlines);
+    page.say(
+        "[The plain rule](../glossary.md) needs two days of rows before it says anything, which SKAB and many of \
+         TSB-AD's series do not have.",
+    );
     page.table(
         &["suite", "row recall", "false alarm rate", "F1", "event recall", "event precision"],
         rows,
@@ -102,10 +129,10 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
     page.say(
         "A page is an alert of 0.5 or more, and [an incident is found](../command-line.md#scoring-against-labels) if one \
          comes during it or just after. No constant was chosen on `kpi`, though six of its nine series come from the same \
-         collection as `web`.",
+         collection as `web`. The plain rule's one limit was chosen on `web` and `cloud` too.",
     );
     page.table(
-        &["suite", "", "F1", "incidents", "found", "false pages", "false pages a week"],
+        &["suite", "detector", "F1", "incidents", "found", "false pages", "false pages a week"],
         incidents,
     );
 

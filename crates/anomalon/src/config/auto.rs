@@ -19,10 +19,25 @@ pub struct AutoParams {
     pub level_weight: f64,
     /// Whether the matrix profile of [`Config::mpstream`](crate::Config::mpstream) is a source of
     /// evidence too. Default: false.
+    #[cfg(feature = "mpstream")]
     pub mpstream: bool,
     /// The same for the distances of [`Config::fuzzy_spc`](crate::Config::fuzzy_spc). Default: false.
+    #[cfg(feature = "fuzzy-spc")]
     pub fuzzy_spc: bool,
 }
+
+anomalon_core::setters!(AutoParams {
+    with_records(records: bool),
+    with_discords(discords: bool),
+    with_shape_weight(shape_weight: f64),
+    with_row_weight(row_weight: f64),
+    with_level_weight(level_weight: f64),
+});
+
+#[cfg(feature = "mpstream")]
+anomalon_core::setters!(AutoParams { with_mpstream(mpstream: bool) });
+#[cfg(feature = "fuzzy-spc")]
+anomalon_core::setters!(AutoParams { with_fuzzy_spc(fuzzy_spc: bool) });
 
 impl Default for AutoParams {
     fn default() -> Self {
@@ -32,7 +47,9 @@ impl Default for AutoParams {
             shape_weight: 1.0,
             row_weight: 1.0,
             level_weight: 1.0,
+            #[cfg(feature = "mpstream")]
             mpstream: false,
+            #[cfg(feature = "fuzzy-spc")]
             fuzzy_spc: false,
         }
     }

@@ -9,7 +9,11 @@ mod train;
 use anomalon_core::ParamError;
 use serde::{Deserialize, Serialize};
 
-use crate::{fcm_ecdf, fuzzy_spc, mpstream, narx, scapa, seasonal};
+#[cfg(feature = "fuzzy-spc")]
+use crate::fuzzy_spc;
+#[cfg(feature = "mpstream")]
+use crate::mpstream;
+use crate::{fcm_ecdf, narx, scapa, seasonal};
 pub use auto::AutoParams;
 pub use controls::{Controls, Direction};
 pub(crate) use settings::Settings;
@@ -30,8 +34,10 @@ pub enum Method {
     /// Run SCAPA on the values themselves, and report its segments as they are.
     Scapa,
     /// Look for windows unlike any before them, by a streaming matrix profile.
+    #[cfg(feature = "mpstream")]
     Mpstream,
     /// Look for windows far from their nearest earlier ones, by a fuzzy control limit.
+    #[cfg(feature = "fuzzy-spc")]
     FuzzySpc,
 }
 
@@ -45,6 +51,7 @@ pub enum Preset {
     /// The same paper, on the pump sensors of the Skoltech Anomaly Benchmark.
     Skab,
     /// Branco's discord management, on New York's taxi demand at one row each half hour.
+    #[cfg(feature = "mpstream")]
     Taxi,
 }
 
@@ -81,6 +88,12 @@ pub struct EventParams {
     pub shift_after: Option<usize>,
 }
 
+anomalon_core::setters!(EventParams {
+    with_join(join: bool),
+    with_join_gap(join_gap: usize),
+    with_shift_after(shift_after: usize),
+});
+
 impl Default for EventParams {
     fn default() -> Self {
         Self { join: true, join_gap: 60, shift_after: None }
@@ -109,8 +122,10 @@ pub struct Config {
     /// The segmenter.
     pub scapa: scapa::Params,
     /// The matrix profile.
+    #[cfg(feature = "mpstream")]
     pub mpstream: mpstream::Params,
     /// Fuzzy process control.
+    #[cfg(feature = "fuzzy-spc")]
     pub fuzzy_spc: fuzzy_spc::Params,
     /// How segments become events.
     pub events: EventParams,
@@ -119,6 +134,25 @@ pub struct Config {
     /// How they are clustered.
     pub clusters: fcm_ecdf::Params,
 }
+
+anomalon_core::setters!(Config {
+    with_method(method: Method),
+    with_forecast(forecast: ForecastKind),
+    with_train(train: Train),
+    with_controls(controls: Controls),
+    with_auto(auto: AutoParams),
+    with_seasonal(seasonal: seasonal::Params),
+    with_narx(narx: narx::Params),
+    with_scapa(scapa: scapa::Params),
+    with_events(events: EventParams),
+    with_description(description: fcm_ecdf::Description),
+    with_clusters(clusters: fcm_ecdf::Params),
+});
+
+#[cfg(feature = "mpstream")]
+anomalon_core::setters!(Config { with_mpstream(mpstream: mpstream::Params) });
+#[cfg(feature = "fuzzy-spc")]
+anomalon_core::setters!(Config { with_fuzzy_spc(fuzzy_spc: fuzzy_spc::Params) });
 
 impl Config {
     /// The settings of a paper.
@@ -135,6 +169,7 @@ impl Config {
                 clusters: fcm_ecdf::Params::published(),
                 ..Self::default()
             },
+            #[cfg(feature = "mpstream")]
             Preset::Taxi => Self {
                 method: Method::Mpstream,
                 // The paper's first score is on the row that fills the history.
@@ -171,7 +206,9 @@ impl Config {
             ("seasonal", self.seasonal.check()),
             ("narx", self.narx.check()),
             ("scapa", self.scapa.check()),
+            #[cfg(feature = "mpstream")]
             ("mpstream", self.mpstream.check()),
+            #[cfg(feature = "fuzzy-spc")]
             ("fuzzy_spc", self.fuzzy_spc.check()),
             ("events", ParamError::within("join_gap", self.events.join_gap, 0..=100_000)),
             ("events", ParamError::within("shift_after", shift_after, SOONEST_SHIFT..=10_000_000)),

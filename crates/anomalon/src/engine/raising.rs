@@ -6,11 +6,12 @@ use anomalon_core::{Evidence, Mark, Segment, SegmentKind};
 
 use super::state::Engine;
 use crate::alerting::{self, PAGE};
+use crate::diagnosis::{Decision, Diagnosis};
 use crate::error::Error;
 use crate::events::Raise;
 use crate::evidence::{Basis, Maturity};
 use crate::forecast::{Cell, Entry, Head};
-use crate::sink::Sink;
+use crate::sink::{Note, Sink};
 use crate::time::Gap;
 
 /// Beside a complete forecast, a segment with this many times the evidence that it needs is never routine:
@@ -31,6 +32,7 @@ impl Engine {
         let findings = self.segments.push(&entry.inputs()).map_err(Error::of("segmenter"))?;
         self.episodes.check(findings, self.buffer.end() + 1, self.flagged.len())?;
         entry.head.score = findings.score.unwrap_or(f64::NAN);
+        let (score, strength) = (findings.score, findings.open.as_ref().map(|own| own.strength));
         self.flagged.fill(false);
         let mut grounds = findings.open.clone();
         if let Some(segment) = &grounds {
@@ -50,24 +52,31 @@ impl Engine {
             episode.evidence.insert(Basis::BuiltIn(Evidence::Record));
         }
         self.put_back_early_page(raise);
-        if let Some(segment) = grounds {
-            self.announce(&segment, raise, sink);
+        let decision = grounds.map_or(Decision::Ordinary, |own| self.announce(&own, raise, sink));
+        if self.stages.explained.is_some() {
+            self.fusion.update_measurements();
+        }
+        if self.stages.explained == Some(at.row) && self.has_stages() {
+            let (step, is_hindsight) = (self.builder.step, raise.is_hindsight);
+            let sources = self.fusion.measurements.clone();
+            let diagnosis =
+                Diagnosis { at, step, is_hindsight, score, strength, sources, decision };
+            sink.note(Note::Explained(Box::new(diagnosis)));
         }
         Ok(())
     }
 
     /// Sets the alert of the newest row, which is in `segment`, and opens its event if that is new.
-    fn announce(&mut self, segment: &Segment, raise: Raise, sink: &mut dyn Sink) {
-        let is_wanted = |this: &Self, first: u64| {
-            this.is_worth_raising(segment) && this.filter.admits(&this.buffer, first, segment)
-        };
+    fn announce(&mut self, segment: &Segment, raise: Raise, sink: &mut dyn Sink) -> Decision {
         if self.is_provisional && self.did_the_same_yesterday() {
-            return;
+            return Decision::Routine;
         }
-        let Some(newest) = self.episodes.pending.back() else { return };
+        let Some(newest) = self.episodes.pending.back() else { return Decision::Ordinary };
         let is_new = newest.raised_index.is_none();
-        if is_new && !is_wanted(self, newest.first) {
-            return;
+        if is_new && !self.is_worth_raising(segment) {
+            return Decision::Routine;
+        } else if is_new && !self.filter.admits(&self.buffer, newest.first, segment) {
+            return Decision::Filtered;
         }
         let since = self.began(newest, &segment.channels).filter(|_| is_new);
         since.into_iter().for_each(|since| self.episodes.backdate_newest(since));
@@ -89,6 +98,7 @@ impl Engine {
         if let Some(head) = self.buffer.newest_mut().filter(|_| !raise.is_hindsight) {
             head.raise_alert(alert);
         }
+        if is_new { Decision::Opened } else { Decision::Continued }
     }
 
     /// Whether the newest row, which is in `segment`, is strange enough to open an event.

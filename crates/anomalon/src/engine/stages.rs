@@ -56,6 +56,8 @@ pub(crate) struct Stages {
     pub trims_events: bool,
     /// The longest segment, by which a lasting change is told from a long anomaly.
     pub max_len: usize,
+    /// The number of the row that is to get a diagnosis.
+    pub explained: Option<u64>,
 }
 
 impl Stages {

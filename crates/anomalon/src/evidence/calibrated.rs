@@ -6,11 +6,12 @@ use anomalon_core::state::{decode, encode};
 use anomalon_core::{Evidence, EvidenceSource, ObservedRow, StageError};
 
 use super::budget::{Budget, Context};
-use super::calibrator::{Calibration, Calibrator};
+use super::calibrator::{BLOCK, Calibration, Calibrator};
 use super::discount::{Discount, Maturity};
 use super::pool::{Pool, Pooling};
 use super::ranking::Ranking;
 use super::surprise::{Basis, Share, Surprise};
+use crate::diagnosis::Measurement;
 
 /// Raise it with any change to the fields of [`Calibrator`], [`Ranking`] or [`Pool`], or of a type that
 /// they hold.
@@ -202,6 +203,23 @@ impl Calibrated {
             },
         };
         Some(Share { amount: self.weight * share.amount, ..share })
+    }
+
+    /// Its newest statistic, which may have been a `surprise`. `None` if it does not run on this series.
+    pub(crate) fn measurement(&self, surprise: Option<Surprise>) -> Option<Measurement> {
+        let (channel, window) = (surprise.map_or(0, |own| own.channel), self.window());
+        let ten_to = |power: f64| 10_f64.powf(power).min(f64::MAX);
+        Some(Measurement {
+            source: self.source.name().to_owned(),
+            channel,
+            window,
+            age: 0,
+            statistic: Some(*self.statistics.get(channel)?).filter(|own| !own.is_nan()),
+            once_in: surprise.map(|own| ten_to(own.rarity + (window.max(BLOCK) as f64).log10())),
+            margin: surprise.map_or(0.0, |own| ten_to(own.excess)),
+            needs_corroboration: false,
+            is_record: surprise.is_some_and(|own| own.is_record),
+        })
     }
 
     /// The channels that have a part in its newest surprise, if that is pooled.

@@ -12,10 +12,14 @@ mod channels;
 mod departure;
 mod discount;
 mod forecast_error;
+#[cfg(feature = "fuzzy-spc")]
+mod fuzzy_control;
+#[cfg(feature = "fuzzy-spc")]
 mod fuzzy_monitors;
 mod level;
+#[cfg(feature = "mpstream")]
+mod matrix_profile;
 mod moving_mean;
-mod papers;
 mod pool;
 mod primed;
 mod ranking;
@@ -27,6 +31,7 @@ mod segments;
 mod shape;
 mod step;
 mod surprise;
+#[cfg(feature = "mpstream")]
 mod threshold;
 mod usual_size;
 
@@ -38,9 +43,13 @@ pub(crate) use channels::{EachChannel, Statistic};
 pub(crate) use departure::Departure;
 pub(crate) use discount::{Discount, Maturity};
 pub(crate) use forecast_error::ForecastError;
+#[cfg(feature = "fuzzy-spc")]
+pub(crate) use fuzzy_control::FuzzyControl;
+#[cfg(feature = "fuzzy-spc")]
 pub(crate) use fuzzy_monitors::FuzzyMonitors;
 pub(crate) use level::Level;
-pub(crate) use papers::{FuzzyControl, MatrixProfile};
+#[cfg(feature = "mpstream")]
+pub(crate) use matrix_profile::MatrixProfile;
 pub(crate) use pool::Pooling;
 pub(crate) use primed::Primed;
 pub(crate) use relation::Relation;
@@ -49,4 +58,5 @@ pub(crate) use segments::Segments;
 pub(crate) use shape::Shape;
 pub(crate) use step::Step;
 pub(crate) use surprise::{Basis, Share, Surprise};
+#[cfg(feature = "mpstream")]
 pub(crate) use threshold::Threshold;

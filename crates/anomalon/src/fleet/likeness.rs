@@ -16,7 +16,8 @@ const FEWEST_STEPS: usize = 50;
 /// Two series of such a group move the same way this often. Unrelated ones do so half the time.
 const AGREEMENT: f64 = 0.75;
 
-#[doc(hidden)]
+/// Tells from their first few hundred rows whether series rise and fall together. If they do, they are
+/// likely to gain from being judged as [`Peers`](crate::Peers).
 #[derive(Debug, Default)]
 pub struct Likeness {
     series: BTreeMap<usize, Vec<(Time, f64)>>,

@@ -4,10 +4,10 @@
 use anomalon_core::{
     Cadence, Fitted, Forecast, ForecastModel, Forecaster, Sample, Series, StageError,
 };
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::narx::{Narx, Params, Predictor};
+use crate::threads;
 
 /// Raise it with any change to the fields of [`Running`], or of a type that it holds.
 const STATE_VERSION: u32 = 1;
@@ -64,8 +64,7 @@ impl ForecastModel for PlainNarx {
             let inputs: Vec<&[f64]> = inputs.iter().map(Vec::as_slice).collect();
             Narx::fit(&self.narx, &training.channel(channel), &inputs).map(|narx| narx.predictor())
         };
-        let predictors =
-            (0..training.channels()).into_par_iter().map(train).collect::<Result<_, _>>()?;
+        let predictors = threads::map(0..training.channels(), train).collect::<Result<_, _>>()?;
         Ok(Fitted::replay(Running { predictors, exogenous }, training))
     }
 

@@ -14,6 +14,7 @@ const RETRAIN_EVERY: u64 = 8 * REMAINDERS_KEPT as u64;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct SeasonalChannel {
+    #[serde(with = "seasonal::version_1")]
     pub baseline: Baseline,
     dynamics: Dynamics,
     /// The periods that the dynamics were learned under.

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use anomalon_core::{Observation, ObservedRow, Segment, SegmentKind, Span};
 
-use super::verdict::{Finding, Verdict, Weighing};
+use super::verdict::{CORROBORATION, Finding, Verdict, Weighing};
+use crate::diagnosis::Measurement;
 use crate::evidence::{Basis, Calibrated, Maturity, Share, Surprise};
 use crate::forecast::Entry;
 
@@ -24,6 +25,8 @@ pub(crate) struct Fusion {
     shares: Vec<Share>,
     observations: Vec<Observation>,
     findings: Vec<Finding>,
+    /// What each source last measured, if a row is to be explained.
+    pub measurements: Vec<Measurement>,
 }
 
 impl Fusion {
@@ -103,6 +106,28 @@ impl Fusion {
         let channels: BTreeSet<&usize> = channels.iter().collect();
         let rarest = surprises.filter(|own| channels.contains(&own.channel)).map(|own| own.rarity);
         rarest.reduce(f64::max).is_some_and(|rarity| rarity < EVENT_RARITY - sensitivity.log10())
+    }
+
+    /// Brings the measurements up to the newest row. One stands until the next, or until its window has passed.
+    pub(crate) fn update_measurements(&mut self) {
+        let measurement = |(place, source): (usize, &Calibrated)| {
+            let own = self.surprises.iter().filter(|own| own.0 == place).map(|own| own.1);
+            let rarest = own
+                .max_by(|a, b| a.excess.total_cmp(&b.excess).then(a.rarity.total_cmp(&b.rarity)));
+            let is_lone =
+                |own: Surprise| own.rows == 1 && (0.0..CORROBORATION).contains(&own.excess);
+            Some(Measurement {
+                needs_corroboration: rarest.is_some_and(is_lone),
+                ..source.measurement(rarest)?
+            })
+        };
+        let mut fresh: Vec<_> = self.sources.iter().enumerate().filter_map(measurement).collect();
+        for (new, old) in fresh.iter_mut().zip(self.measurements.drain(..)) {
+            if new.statistic.is_none() && old.age + 1 < old.window {
+                *new = Measurement { age: old.age + 1, ..old };
+            }
+        }
+        self.measurements = fresh;
     }
 
     /// How many of the latest rows a later window may still cover.

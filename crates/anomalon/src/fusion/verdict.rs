@@ -12,7 +12,7 @@ use crate::evidence::Surprise;
 
 /// A lone row must be rarer by this power of ten, unless the rows around it are that rare themselves.
 /// Chance corroborates one spike in so many, so both ways give as many false pages.
-const CORROBORATION: f64 = 1.0;
+pub(super) const CORROBORATION: f64 = 1.0;
 /// A lone row waits this many more for that, which must come from a window of at most twice as many.
 const WAIT: usize = 3;
 /// An excursion beyond the budget is over after this many rows within it.

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use anomalon_core::Row;
-use rayon::prelude::*;
 
 use super::collector::{Collector, Detection};
 use super::order::{Order, Whole};
@@ -13,6 +12,7 @@ use crate::engine::{PeerRow, Stages, Stream};
 use crate::error::Error;
 use crate::fleet::{FEWEST_PEERS, Peers};
 use crate::sink::{Note, Sink};
+use crate::threads;
 
 /// Rows are judged whenever this many values have been compared, each series on a thread of its own.
 const BATCH: usize = 1 << 17;
@@ -44,7 +44,7 @@ pub(super) fn replay<R: Extend<Row> + Send>(
         timings.for_each(|timing| name.clone_into(&mut timing.group));
         Ok(places.into_iter().zip(results).collect::<Vec<_>>())
     };
-    let results: Vec<_> = groups.into_par_iter().map(judge).collect::<Result<_, Error>>()?;
+    let results: Vec<_> = threads::map(groups, judge).collect::<Result<_, Error>>()?;
     let mut results: Vec<_> = results.into_iter().flatten().collect();
     results.sort_by_key(|own| own.0);
     Ok(results.into_iter().map(|own| own.1).collect())
@@ -93,13 +93,9 @@ fn group<R: Extend<Row> + Send>(
             ready.extend(peers.push(headers[rank], at, &values)?);
         }
         ready.into_iter().for_each(|row| lanes[places[row.series()]].ready.push(row));
-        lanes.par_iter_mut().with_max_len(1).for_each(Lane::advance);
+        threads::map(&mut lanes, Lane::advance);
     }
-    Ok(lanes
-        .into_par_iter()
-        .with_max_len(1)
-        .map(|own| own.collector.finish(own.stream, own.order))
-        .collect())
+    Ok(threads::map(lanes, |own| own.collector.finish(own.stream, own.order)).collect())
 }
 
 impl<R: Extend<Row>> Lane<'_, R> {

@@ -121,6 +121,15 @@ impl Pipeline {
         self
     }
 
+    /// Gives the series that has the row of this number a [`Note::Explained`](crate::Note::Explained), which
+    /// says why that row was flagged or was not. A row that is not judged, such as one given to train on,
+    /// gets none. Nothing else changes.
+    #[must_use]
+    pub fn explaining(mut self, row: u64) -> Self {
+        Arc::make_mut(&mut self.stages).explained = Some(row);
+        self
+    }
+
     /// Leaves [`Detection::rows`](crate::Detection::rows) empty, which saves most of the memory.
     #[must_use]
     pub fn without_rows(mut self) -> Self {

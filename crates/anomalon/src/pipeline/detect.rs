@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use anomalon_core::{Detector, Input, ParamError, Row, StageError, Verdict};
-use rayon::prelude::*;
 
 use super::build::Pipeline;
 use super::collector::{Collector, Detection};
@@ -13,6 +12,7 @@ use crate::engine::Stages;
 use crate::error::Error;
 use crate::fleet::Likeness;
 use crate::sink::Note;
+use crate::threads;
 
 impl Pipeline {
     /// Finds the anomalies in `input`, and clusters them.
@@ -32,11 +32,8 @@ impl Pipeline {
     /// Only if the clustering fails. Each series has its own result, as from
     /// [`detect`](Self::detect).
     pub fn detect_all(&mut self, inputs: &[Input]) -> Result<Vec<Result<Detection, Error>>, Error> {
-        let mut results: Vec<_> = inputs
-            .par_iter()
-            .with_max_len(1)
-            .map(|input| with_rows(&self.stages, input, self.keeps_rows))
-            .collect();
+        let mut results: Vec<_> =
+            threads::map(inputs, |input| with_rows(&self.stages, input, self.keeps_rows)).collect();
         let mut likeness = Likeness::default();
         for (number, input) in inputs.iter().enumerate() {
             input.rows().for_each(|(at, values)| likeness.observe(number, at.time, values));

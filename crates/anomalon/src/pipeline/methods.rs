@@ -7,12 +7,17 @@ use anomalon_core::{ForecastModel, ScoreModel, SegmentModel};
 use super::sources::sources;
 use crate::config::{Config, EventParams, ForecastKind, Method};
 use crate::engine::{Stage, Stages};
-use crate::evidence::{Basis, FuzzyMonitors, Primed, Threshold};
+#[cfg(feature = "fuzzy-spc")]
+use crate::evidence::FuzzyMonitors;
+use crate::evidence::{Basis, Primed};
 use crate::forecast::{Automatic, PlainNarx, SeasonalNarx, Settings};
 use crate::time::Holidays;
-use crate::{fusion, mpstream, scapa};
+#[cfg(feature = "mpstream")]
+use crate::{evidence::Threshold, mpstream};
+use crate::{fusion, scapa};
 
 /// Branco's managers raise an alarm or do not. At this strength each is worth waking someone.
+#[cfg(feature = "mpstream")]
 const UNGRADED_STRENGTH: f64 = 4.0;
 /// The keys that a stage takes up as it is restored, with no need to learn again.
 const THRESHOLDS: [&str; 7] = [
@@ -44,6 +49,7 @@ pub(super) fn stages(config: &Config) -> Stages {
         events: EventParams { join, ..config.events.clone() },
         trims_events: false,
         max_len: config.scapa.max_len,
+        explained: None,
     };
     match config.method {
         Method::Auto => Stages {
@@ -102,24 +108,32 @@ fn shapes_the_seasonal_forecast(key: &str) -> bool {
 }
 
 fn scorer(config: &Config) -> Option<Stage<dyn ScoreModel>> {
-    Some(match config.method {
-        Method::Mpstream => {
-            Stage::built_in(Arc::new(config.mpstream.clone()), |key| is_learned(key, "mpstream."))
-        }
+    match config.method {
+        #[cfg(feature = "mpstream")]
+        Method::Mpstream => Some(Stage::built_in(Arc::new(config.mpstream.clone()), |key| {
+            is_learned(key, "mpstream.")
+        })),
+        #[cfg(feature = "fuzzy-spc")]
         Method::FuzzySpc => {
             let model = FuzzyMonitors(config.fuzzy_spc.clone());
-            Stage::built_in(Arc::new(model), |key| is_learned(key, "fuzzy_spc."))
+            Some(Stage::built_in(Arc::new(model), |key| is_learned(key, "fuzzy_spc.")))
         }
-        _ => return None,
-    })
+        Method::Auto | Method::NarxScapa | Method::Scapa => None,
+    }
 }
 
 fn segmenter(config: &Config) -> Stage<dyn SegmentModel> {
     let sensitivity = config.controls.sensitivity;
-    let (level, strength) = match (config.method, config.mpstream.manager) {
-        (Method::Mpstream, mpstream::Manager::Limit) | (Method::FuzzySpc, _) => (1.0, 1.0),
-        (Method::Mpstream, _) => (config.mpstream.threshold(), UNGRADED_STRENGTH),
-        _ => {
+    match config.method {
+        #[cfg(feature = "mpstream")]
+        Method::Mpstream if config.mpstream.manager != mpstream::Manager::Limit => {
+            threshold(config.mpstream.threshold(), UNGRADED_STRENGTH, sensitivity)
+        }
+        #[cfg(feature = "mpstream")]
+        Method::Mpstream => threshold(1.0, 1.0, sensitivity),
+        #[cfg(feature = "fuzzy-spc")]
+        Method::FuzzySpc => threshold(1.0, 1.0, sensitivity),
+        Method::Auto | Method::NarxScapa | Method::Scapa => {
             // Where surprise sets the alerts, the sensitivity applies there and only there.
             let is_applied = config.method == Method::Auto && config.auto.records;
             let params =
@@ -128,9 +142,13 @@ fn segmenter(config: &Config) -> Stage<dyn SegmentModel> {
                 config.method == Method::Auto && config.forecast == ForecastKind::SeasonalNarx;
             let model: Arc<dyn SegmentModel> =
                 if is_standard { Arc::new(Primed(params)) } else { Arc::new(params) };
-            return Stage::built_in(model, |key| is_learned(key, "scapa."));
+            Stage::built_in(model, |key| is_learned(key, "scapa."))
         }
-    };
+    }
+}
+
+#[cfg(feature = "mpstream")]
+fn threshold(level: f64, strength: f64, sensitivity: f64) -> Stage<dyn SegmentModel> {
     // Evidence grows with the square of a score.
     Stage::built_in(Arc::new(Threshold::new(level / sensitivity.sqrt(), strength)), |_| false)
 }

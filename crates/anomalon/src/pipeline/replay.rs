@@ -4,7 +4,6 @@ use std::io::{Read, Seek, Write};
 use std::sync::Arc;
 
 use anomalon_core::{Header, Input, Mark, Row, Span};
-use rayon::prelude::*;
 
 use super::among_peers;
 use super::build::Pipeline;
@@ -14,6 +13,7 @@ use super::runs::{self, Runs, Storage};
 use crate::engine::{Stages, Stream};
 use crate::error::Error;
 use crate::fleet::Likeness;
+use crate::threads;
 use crate::time::extent::{self, Extent};
 
 /// Rows are judged whenever this many values have come, each series on a thread of its own.
@@ -158,10 +158,8 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
         self.waiting += values.len();
         if self.waiting >= BATCH && !self.holds_all {
             (self.waiting, self.has_begun) = (0, true);
-            self.lanes
-                .par_iter_mut()
-                .with_max_len(1)
-                .try_for_each(|lane| lane.advance(&self.pipeline.stages))?;
+            threads::map(&mut self.lanes, |lane| lane.advance(&self.pipeline.stages))
+                .collect::<Result<(), _>>()?;
         }
         Ok(())
     }
@@ -207,9 +205,7 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
             };
             Ok((found, lane.collector.rows))
         };
-        let lanes: Vec<_> = lanes.collect();
-        let mut results: Vec<_> =
-            lanes.into_par_iter().with_max_len(1).map(finish).collect::<Result<_, _>>()?;
+        let mut results: Vec<_> = threads::map(lanes, finish).collect::<Result<_, _>>()?;
         self.storage.as_deref().map_or(Ok(()), Storage::check)?;
         suggest_peers(&self.likeness, results.iter_mut().map(|(found, _)| found));
         self.pipeline.relate(results.iter_mut().flat_map(|(found, _)| found).collect())?;

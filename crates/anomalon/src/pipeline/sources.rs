@@ -4,8 +4,8 @@ use anomalon_core::Evidence;
 
 use crate::config::Config;
 use crate::evidence::{
-    Absence, Departure, Discount, EachChannel, ForecastError, FuzzyControl, Level, MatrixProfile,
-    Pooling, Relation, Repeats, Shape, SourceModel, Statistic, Step, SuddenChange,
+    Absence, Departure, Discount, EachChannel, ForecastError, Level, Pooling, Relation, Repeats,
+    Shape, SourceModel, Statistic, Step, SuddenChange,
 };
 
 /// Sudden change is what people want to be woken for, and has nearly all the budget. The other
@@ -67,19 +67,21 @@ pub(super) fn sources(config: &Config) -> Vec<SourceModel> {
         source("repeats", Repeats::default(), Evidence::Residual, stuck, 0.0),
     ];
     sources.extend(pooled(auto.records));
+    #[cfg(feature = "mpstream")]
     if auto.mpstream {
         sources.push(source(
             "mpstream",
-            MatrixProfile::new(&config.mpstream),
+            crate::evidence::MatrixProfile::new(&config.mpstream),
             Evidence::Shape,
             windows,
             1.0,
         ));
     }
+    #[cfg(feature = "fuzzy-spc")]
     if auto.fuzzy_spc {
         sources.push(source(
             "fuzzy-spc",
-            FuzzyControl::new(&config.fuzzy_spc),
+            crate::evidence::FuzzyControl::new(&config.fuzzy_spc),
             Evidence::Shape,
             windows,
             1.0,

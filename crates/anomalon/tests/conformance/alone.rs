@@ -12,17 +12,16 @@ const ALGORITHMS: [(&str, &[&str]); 10] = [
     ("baselines", &[]),
     ("eval", &[]),
     ("fcm-ecdf", &[]),
-    ("fuzzy-spc", &["argmin", "faer", "rayon"]),
+    ("fuzzy-spc", &["rayon"]),
     ("mpstream", &["anomalon-seasonal", "rayon", "rustfft"]),
-    ("narx", &["argmin", "faer"]),
+    ("narx", &[]),
     ("scapa", &[]),
     ("seasonal", &["rustfft"]),
     ("simulate", &[]),
 ];
 const OTHERS: [&str; 8] =
     ["anomalon", "cli", "io", "prometheus", "python", "report", "suites", "watch"];
-const HEAVY: [&str; 9] =
-    ["argmin", "bincode", "faer", "jiff", "parquet", "rayon", "rustfft", "tokio", "ureq"];
+const HEAVY: [&str; 7] = ["bincode", "jiff", "parquet", "rayon", "rustfft", "tokio", "ureq"];
 const FORBIDDEN: [&str; 14] = [
     "std::fs",
     "std::io",

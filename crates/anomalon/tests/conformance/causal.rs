@@ -26,7 +26,7 @@ fn cutting_a_wild_series_short_changes_no_alert() {
     });
 }
 
-/// The batch baselines fail this, which shows that it can be failed.
+/// The papers' batch baselines fail this, which shows that it can be failed.
 #[test]
 fn another_future_changes_no_alert_unless_the_method_is_a_batch_one() {
     let (input, cut) = (with_faults(ROWS, 1, 3600, &FAULTS), FAULTS[1].start + 10);
@@ -36,6 +36,7 @@ fn another_future_changes_no_alert_unless_the_method_is_a_batch_one() {
     each(|subject| {
         let [own, other] = [&input, &other].map(|input| alerts(&subject.form, input, cut).unwrap());
         assert!(own.iter().any(|&alert| alert > 0.0));
-        assert_eq!(own == other, !matches!(subject.form, Form::Batch(_)));
+        let looks_ahead = matches!(subject.form, Form::Batch(_)) && subject.name != "PlainRule";
+        assert_eq!(own == other, !looks_ahead);
     });
 }

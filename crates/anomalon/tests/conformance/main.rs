@@ -8,7 +8,7 @@
 //! | [`bounded`], [`restore`], [`causal`] | yes | yes | no: they hold and read the whole series |
 //! | [`one_engine`] | yes | no: `push` is their only way in | no: they have no stream |
 
-#[path = "../support/mod.rs"]
+#[path = "../pipeline/support/mod.rs"]
 mod support;
 
 mod bare;

@@ -8,7 +8,7 @@ use anomalon::{
     Config, Detector, Direction, Error, Input, Method, Pipeline, Preset, StageError, Train,
     Verdict, fuzzy_spc, mpstream, scapa,
 };
-use anomalon_baselines::{HdOutliers, TsOutliers};
+use anomalon_baselines::{HdOutliers, PlainRule, TsOutliers};
 use proptest::prelude::*;
 use proptest::test_runner::{RngSeed, TestRunner};
 use serde::de::value::StrDeserializer;
@@ -84,6 +84,7 @@ fn all() -> Vec<Subject> {
             form: Form::Bare(Bare::of::<mpstream::DiscordDetector>()),
         },
         Subject { name: "Monitor", form: Form::Bare(Bare::of::<fuzzy_spc::Monitor>()) },
+        Subject { name: "PlainRule", form: Form::Batch(|| Box::new(PlainRule::default())) },
         Subject { name: "TsOutliers", form: Form::Batch(|| Box::new(TsOutliers::new(&[DAY]))) },
         Subject { name: "HdOutliers", form: Form::Batch(|| Box::new(HdOutliers::new(0.05))) },
     ];

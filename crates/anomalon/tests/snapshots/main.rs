@@ -8,5 +8,5 @@ mod first_fixtures;
 mod fixtures;
 mod going_on;
 mod stories;
-#[path = "../support/mod.rs"]
+#[path = "../pipeline/support/mod.rs"]
 mod support;

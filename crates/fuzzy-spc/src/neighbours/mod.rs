@@ -1,11 +1,12 @@
 //! Exact K-nearest-neighbour search.
 
 mod nearest;
+mod products;
 mod shapes;
+mod threads;
 mod tiles;
 
 use anomalon_core::ParamError;
-use rayon::prelude::*;
 
 use crate::Error;
 pub(crate) use nearest::{Nearest, squared_distance};
@@ -26,8 +27,8 @@ pub struct Neighbour {
 
 /// The K nearest neighbours of each item, nearest first, with ties going to the earlier.
 ///
-/// An item with a missing value has none, and is none. The search runs on rayon's threads, and its
-/// result does not depend on how many there are.
+/// An item with a missing value has none, and is none. With the `threads` feature the search runs on rayon's
+/// threads, and its result does not depend on how many there are.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Neighbours {
     lists: Vec<Vec<Neighbour>>,
@@ -59,21 +60,18 @@ impl Neighbours {
         if items.len() < 2 {
             return Err(Error::TooFew { what: "series", needed: 2, found: items.len() });
         }
-        let shapes: Vec<(usize, Shape<'_>)> = items
-            .iter()
-            .enumerate()
-            .filter_map(|(index, own)| Some((index, Shape::of(own)?)))
-            .collect();
-        let list = |(place, item): (usize, &&[f64])| {
-            let Some(own) = Shape::of(item) else { return Vec::new() };
-            let others = shapes.iter().filter(|other| other.0 != place);
-            let mut list: Vec<Neighbour> = others
-                .map(|(index, other)| Neighbour { index: *index, distance: own.distance(other) })
-                .collect();
+        let shapes: Vec<Option<Shape<'_>>> = items.iter().map(|own| Shape::of(own)).collect();
+        let k = shapes.iter().flatten().count() / 2;
+        let list = |place: usize| {
+            let neighbour = |index: usize| {
+                let (own, other) = shapes[place].as_ref().zip(shapes[index].as_ref())?;
+                (index != place).then(|| Neighbour { index, distance: own.distance(other) })
+            };
+            let mut list: Vec<Neighbour> = (0..shapes.len()).filter_map(neighbour).collect();
             list.sort_by(|a, b| a.distance.total_cmp(&b.distance));
-            list[..shapes.len() / 2].to_vec()
+            list[..k.min(list.len())].to_vec()
         };
-        Ok(Self { lists: items.par_iter().enumerate().map(list).collect() })
+        Ok(Self { lists: threads::map(items.len(), list) })
     }
 
     /// For every window of `window` rows in `values`. Windows that overlap are not neighbours.

@@ -1,19 +1,18 @@
-//! The search itself: one triangle of the matrix of pairs, a tile at a time.
+//! The search itself: one triangle of the matrix of pairs, a strip at a time.
 //!
-//! A tile's dot products are a matrix product in single precision. They only give a lower bound on
+//! A strip's dot products are taken in single precision. They only give a lower bound on
 //! each distance, which allows for their rounding. The few pairs that it cannot rule out are then
 //! measured exactly, so the result owes nothing to single precision.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anomalon_core::robust;
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, Par};
-use rayon::prelude::*;
+use pulp::{Simd, WithSimd};
 
-use super::{LARGEST, Nearest, squared_distance};
+use super::products::{FEW, Strip};
+use super::{LARGEST, Nearest, squared_distance, threads};
 
-/// Items along each side of a tile, whose products then fit in the second-level cache.
+/// Items in a strip, which then fits in the second-level cache.
 const SIDE: usize = 384;
 /// The centre is read from this many items.
 const SAMPLE: usize = 101;
@@ -55,12 +54,13 @@ impl<'a> Items<'a> {
         Self { rows, norms: rows.iter().map(norm).collect(), centre, scale }
     }
 
-    /// The items from `first`, one to a column.
-    fn pack(&self, first: usize, into: &mut Mat<f32>) {
-        for (column, row) in self.rows[first..].iter().take(SIDE).enumerate() {
-            let packed = into.col_as_slice_mut(column).iter_mut().zip(*row).zip(&self.centre);
-            packed.for_each(|((to, value), centre)| *to = ((value - centre) * self.scale) as f32);
-        }
+    /// The item at `place`, as its products are taken.
+    #[inline(always)]
+    fn scaled(&self, place: usize) -> impl Iterator<Item = f32> {
+        self.rows[place]
+            .iter()
+            .zip(&self.centre)
+            .map(|(value, centre)| ((value - centre) * self.scale) as f32)
     }
 }
 
@@ -101,6 +101,39 @@ impl Found {
     }
 }
 
+/// Sets the strip of items from `top` against all the later ones that are at least `apart` from them.
+struct Sweep<'a> {
+    items: &'a Items<'a>,
+    found: &'a mut Found,
+    top: usize,
+    apart: usize,
+}
+
+impl WithSimd for Sweep<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { items, found, top, apart } = self;
+        let (len, dimensions) = (items.rows.len(), items.centre.len());
+        let mut strip = Strip::new(SIDE, dimensions);
+        (top..len.min(top + SIDE)).for_each(|own| strip.set(own - top, items.scaled(own)));
+        let (mut few, mut products) = (vec![[0.0; FEW]; dimensions], [[0.0; SIDE]; FEW]);
+        for first in (top + apart..len).step_by(FEW) {
+            let later = first..len.min(first + FEW);
+            for own in later.clone() {
+                few.iter_mut()
+                    .zip(items.scaled(own))
+                    .for_each(|(to, value)| to[own - first] = value);
+            }
+            strip.multiply(simd, &few, &mut products);
+            for (own, products) in later.zip(&products) {
+                found.scan(items, own, top, &products[..SIDE.min(own + 1 - apart - top)]);
+            }
+        }
+    }
+}
+
 /// The nearest `k` for each of `rows`, among those whose positions are at least `apart` from it.
 pub(super) fn search(rows: &[&[f64]], k: usize, apart: usize) -> Vec<Nearest> {
     let items = Items::new(rows);
@@ -108,36 +141,14 @@ pub(super) fn search(rows: &[&[f64]], k: usize, apart: usize) -> Vec<Nearest> {
     let work = |_| {
         let mut found =
             Found { nearest: vec![Nearest::new(k); len], bars: vec![f32::INFINITY; len] };
-        let (mut left, mut right) =
-            (Mat::zeros(rows[0].len(), SIDE), Mat::zeros(rows[0].len(), SIDE));
-        let mut products = Mat::zeros(SIDE, SIDE);
         let strips = std::iter::repeat_with(|| next.fetch_add(SIDE, Ordering::Relaxed));
         for top in strips.take_while(|&top| top < len) {
-            items.pack(top, &mut right);
-            for first in (top..len).step_by(SIDE) {
-                items.pack(first, &mut left);
-                matmul(&mut products, Accum::Replace, left.transpose(), &right, 1.0, Par::Seq);
-                let end = len.min(first + SIDE);
-                pulp::Arch::new().dispatch(
-                    #[inline(always)]
-                    || {
-                        for own in top..len.min(top + SIDE) {
-                            let from = first.max(own + apart).min(end);
-                            found.scan(
-                                &items,
-                                own,
-                                from,
-                                &products.col_as_slice(own - top)[from - first..end - first],
-                            );
-                        }
-                    },
-                );
-            }
+            pulp::Arch::new().dispatch(Sweep { items: &items, found: &mut found, top, apart });
         }
         found.nearest
     };
     let merge =
         |a: Vec<Nearest>, b: Vec<Nearest>| a.into_iter().zip(b).map(|(a, b)| a.merged(b)).collect();
-    let workers = rayon::current_num_threads().min(len.div_ceil(SIDE));
-    (0..workers).into_par_iter().map(work).reduce_with(merge).unwrap_or_default()
+    let workers = threads::count().min(len.div_ceil(SIDE));
+    threads::map(workers, work).into_iter().reduce(merge).unwrap_or_default()
 }

@@ -6,7 +6,10 @@ use super::cells::{number, time_text};
 
 /// Writes `time,value,type`: each row's place, its value and the number of its anomaly's type. A
 /// row with no time gets its row number.
-#[doc(hidden)]
+///
+/// # Errors
+///
+/// If writing to `out` fails.
 pub fn write_simulation_csv(
     mut out: impl Write,
     clock: Clock,

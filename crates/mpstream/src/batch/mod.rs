@@ -1,12 +1,12 @@
 //! The matrix profile of a whole series.
 
 mod side;
+mod threads;
 mod tile;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use pulp::Arch;
-use rayon::prelude::*;
 
 use crate::neighbour::peaks;
 use crate::window::{self, exclusion};
@@ -22,7 +22,7 @@ const TILE_DIAGONALS: usize = 256;
 
 /// The nearest neighbour of every window of a series.
 ///
-/// It is worked out on rayon's threads, and does not depend on how many there are.
+/// With the `threads` feature it is worked out on rayon's threads, and does not depend on how many there are.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Profile {
     window: usize,
@@ -183,6 +183,6 @@ fn join(arch: Arch, sides: (&Side, &Side), distance: Distance, first: usize) -> 
         best
     };
     let merge = |a: (Best, Best), b: (Best, Best)| (a.0.merged(&b.0), a.1.merged(&b.1));
-    let workers = (0..rayon::current_num_threads().min(tiles.len())).into_par_iter();
-    workers.map(work).reduce_with(merge).unwrap_or_else(|| (Best::new(down), Best::new(across)))
+    let found = threads::map(threads::count().min(tiles.len()), work);
+    found.into_iter().reduce(merge).unwrap_or_else(|| (Best::new(down), Best::new(across)))
 }

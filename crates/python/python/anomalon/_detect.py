@@ -5,12 +5,15 @@ import warnings
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
-from . import _frames, _native
+from . import _frames, _native, _plot
 from ._batch import Columns, batch, listed, peer_labels, table
 from ._columns import is_polars
 from ._options import Options, recipe
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Result:
@@ -43,6 +46,26 @@ class Result:
     def notes(self) -> list[str]:
         """How the data was read and treated."""
         return self._results.notes
+
+    def plot(
+        self,
+        series: str | None = None,
+        channel: str | None = None,
+        *,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Draws the values, the forecast and its band, the events and the pages, with Matplotlib.
+
+        It draws one channel of one series: by default, the series with the most events and the
+        channel that they blame most. It draws on `ax`, or on a new figure, and returns the axes.
+
+        Raises `ValueError` if there is no such series or channel, and `ImportError` without
+        Matplotlib.
+        """
+        results = self._results
+        events = _frames.events(results.events(), results.clock())
+        rows = _frames.rows(results)
+        return _plot.plot(rows, events, results.names(), series, channel, ax)
 
     def to_html(self) -> str:
         """The report: one page that works offline."""

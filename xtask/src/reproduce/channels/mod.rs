@@ -8,16 +8,13 @@ use std::time::Duration;
 use anomalon::{Clock, Config, Detection, EventKind, Header, Input, Mark, Pipeline, Time, Train};
 use anomalon_core::robust::mean;
 use anomalon_eval::{Areas, IncidentCounts};
+use anomalon_suites::{Case, Suite};
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 
-use self::data::Rows;
 use super::lab::Lab;
 use super::page::Page;
 use super::text::Text;
-
-/// The sets have no times, and are given some from the start of 2024.
-const START: i64 = 1_704_067_200;
 
 pub(super) fn run(lab: &Lab) -> Result<Page> {
     let mut page = Page::new("Many channels");
@@ -51,24 +48,9 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
 /// Its name, its value, and how far that may move on another processor.
 type Figure = (&'static str, Option<f64>, f64);
 
-/// What is found in `rows`, which are `step` seconds apart and begin with `train` to learn from.
-fn detect(
-    channels: Vec<String>,
-    rows: &[Vec<f64>],
-    (start, step): (i64, i64),
-    train: usize,
-) -> Result<Detection> {
-    let mut input = Input::new(Header::new("series", channels, Clock::Utc));
-    for (row, values) in (0..).zip(rows) {
-        input.push(Mark::new(row as u64, Some(Time::from_seconds(start + step * row))), values)?;
-    }
-    let mut config = Config::default();
-    config.train = Train::Rows(train);
-    Ok(Pipeline::new(&config)?.detect(&input)?)
-}
-
-fn numbered(count: usize) -> Vec<String> {
-    (1..=count).map(|number| number.to_string()).collect()
+/// What is found in `input`, which begins with `train` rows to learn from.
+fn detect(input: &Input, train: usize) -> Result<Detection> {
+    Ok(Pipeline::new(&Config::default().with_train(Train::Rows(train)))?.detect(input)?)
 }
 
 /// The channels blamed by the event that overlaps `rows` most.
@@ -87,20 +69,11 @@ fn blamed(detection: &Detection, rows: RangeInclusive<usize>) -> Vec<&str> {
 }
 
 fn servers(lab: &Lab) -> Result<Vec<Figure>> {
-    const CHANNELS: usize = 19;
     const STEP: u64 = 300;
-    let server = |number: usize| {
-        let name = |part: &str| format!("channels/asd/omi-{number}{part}");
-        let [train, test] =
-            ["_train.pkl", "_test.pkl"].map(|part| data::pickled(lab, &name(part), CHANNELS));
-        let (train, test) = (train?, test?);
-        let known = train.len();
-        let labels: Vec<bool> = data::pickled(lab, &name("_test_label.pkl"), 1)?
-            .iter()
-            .map(|own| own[0] > 0.0)
-            .collect();
-        let found =
-            detect(numbered(CHANNELS), &[train, test].concat(), (START, STEP as i64), known)?;
+    let server = |case: &Case| {
+        let (known, labels) = (case.train, case.labels().split_off(case.train));
+        let (found, faults) =
+            (detect(&case.input, known)?, format!("channels/asd/{}.txt", case.name));
 
         let scores: Vec<f64> =
             found.rows[known..].iter().map(|row| row.score.unwrap_or(0.0)).collect();
@@ -130,10 +103,10 @@ fn servers(lab: &Lab) -> Result<Vec<Figure>> {
             )
         };
         let named: Option<Vec<f64>> =
-            data::text(lab, &name(".txt"))?.split_whitespace().map(named).collect();
-        Ok((precision, flagged, incidents, named.with_context(|| name(".txt"))?))
+            data::text(lab, &faults)?.split_whitespace().map(named).collect();
+        Ok((precision, flagged, incidents, named.context(faults)?))
     };
-    let all: Vec<_> = (1..=12).into_par_iter().map(server).collect::<Result<_>>()?;
+    let all: Vec<_> = Suite::Asd.load(&lab.data)?.par_iter().map(server).collect::<Result<_>>()?;
     Ok(vec![
         ("average precision", mean(all.iter().map(|own| own.0)), 0.01),
         ("incident F1", all.iter().map(|own| own.2.clone()).sum::<IncidentCounts>().f1(), 0.02),
@@ -143,23 +116,11 @@ fn servers(lab: &Lab) -> Result<Vec<Figure>> {
 }
 
 fn plant(lab: &Lab) -> Result<Vec<Figure>> {
-    const ROWS: (usize, usize) = (160, 560);
-    let read =
-        |name: &str| data::numbers(data::text(lab, &format!("channels/tep/{name}.dat"))?.lines());
-    // The first clean run has a line for each sensor.
-    let sensors = read("d00")?;
-    let mut train: Rows =
-        (0..sensors[0].len()).map(|row| sensors.iter().map(|own| own[row]).collect()).collect();
-    train.extend(read("d00_te")?);
-    let fault = |number: usize| {
-        let rows = [&train, &read(&format!("d{number:02}_te"))?[..ROWS.1]].concat();
-        let found = detect(numbered(sensors.len()), &rows, (START, 180), train.len())?;
-        Ok(found.rows[train.len()..].iter().map(|row| f64::from(row.anomaly)).collect())
-    };
-    let flags: Rows = (1..=21).into_par_iter().map(fault).collect::<Result<_>>()?;
+    let scores =
+        Suite::Tep.score(&Suite::Tep.load(&lab.data)?, &Pipeline::new(&Config::default())?)?;
     Ok(vec![
-        ("faulty rows flagged", mean(flags.iter().flat_map(|own| &own[ROWS.0..]).copied()), 0.02),
-        ("normal rows flagged", mean(flags.iter().flat_map(|own| &own[..ROWS.0]).copied()), 0.01),
+        ("faulty rows flagged", scores.rows.recall(), 0.02),
+        ("normal rows flagged", scores.rows.false_alarm_rate(), 0.01),
     ])
 }
 
@@ -171,16 +132,15 @@ fn shop(lab: &Lab) -> Result<Vec<Figure>> {
             data::text(lab, &format!("channels/sock-shop/{service}-{resource}/{number}/{part}.csv"))
         };
         let (normal, faulty) = (read("normal")?, read("anomalous")?);
-        let channels = normal
-            .lines()
-            .take(1)
-            .flat_map(|line| line.split(',').skip(1))
-            .map(str::to_owned)
-            .collect();
+        let channels = normal.lines().take(1).flat_map(|line| line.split(',').skip(1));
         let rows = data::numbers(normal.lines().skip(1).chain(faulty.lines().skip(1)))?;
         let (start, known) = (rows[0][0] as i64, normal.lines().count() - 1);
-        let rows: Rows = rows.iter().map(|row| row[1..].to_vec()).collect();
-        let found = detect(channels, &rows, (start, 1), known - JUDGED)?;
+        let mut input = Input::new(Header::new("series", channels, Clock::Utc));
+        for (row, values) in (0..).zip(&rows) {
+            input
+                .push(Mark::new(row as u64, Some(Time::from_seconds(start + row))), &values[1..])?;
+        }
+        let found = detect(&input, known - JUDGED)?;
         let first =
             blamed(&found, known..=rows.len()).first().and_then(|own| own.split('_').next());
         Ok(f64::from(first == Some(service)))

@@ -113,8 +113,7 @@ impl Catalog {
         }
         let mut catalog = Self {
             description,
-            kinds: OnlineClusters::new(params, Vec::new())
-                .map_err(|error| CatalogError(error.to_string()))?,
+            kinds: OnlineClusters::new(params).map_err(|error| CatalogError(error.to_string()))?,
             source: Some((text.to_owned(), kinds.len())),
             ..Self::default()
         };

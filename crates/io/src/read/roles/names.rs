@@ -73,7 +73,6 @@ pub(in crate::read) fn names_a_time(name: &str) -> bool {
 
 /// What a column's `name` says that it is, if not values: `time`, `label` or `index`. For front ends
 /// whose tables are in memory already.
-#[doc(hidden)]
 pub fn column_role(name: &str) -> Option<&'static str> {
     let roles = [("time", &TIMES[..]), ("label", &LABELS), ("index", &INDEXES)];
     roles.into_iter().find(|(_, names)| is_among(name, names)).map(|(role, _)| role)
