@@ -28,3 +28,8 @@ pub const KERNELS: [fn() -> anyhow::Result<Work>; 9] = [
     profile::self_join,
     neighbours::work,
 ];
+
+/// Runs the program in the manual. It is here because a published crate cannot read files outside its folder.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/stages.md")]
+struct Manual;

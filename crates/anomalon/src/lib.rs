@@ -54,8 +54,3 @@ pub use fleet::{Incident, Incidents, Likeness, Peers};
 pub use pipeline::{Detection, Pipeline, Replay};
 pub use sink::{Note, Sink};
 pub use time::{is_stray_time, parse_duration};
-
-/// The manual's program is a test.
-#[cfg(all(doctest, feature = "simulate"))]
-#[doc = include_str!("../../../docs/stages.md")]
-struct Manual;

@@ -10,13 +10,12 @@ hours = pd.date_range("2026-03-02", periods=6 * 7 * 24, freq="h")
 usual = 200 + 80 * np.sin((hours.hour.to_numpy() - 9) * np.pi / 12)
 usual += 0.03 * np.arange(len(hours))
 orders = pd.Series(np.random.default_rng(1).normal(usual, 6), hours, name="orders")
-orders[(hours >= "2026-04-01 10:00") & (hours < "2026-04-01 18:00")] *= 0.5
-orders[hours == "2026-04-07 03:00"] += 120
+orders[pd.date_range("2026-04-01 10:00", periods=8, freq="h")] *= 0.5
+orders["2026-04-07 03:00"] += 120
 
 result = anomalon.detect(orders)
 for event in result.events.itertuples():
     print(event.start, event.kind, event.summary, sep="  ")
 
-axes = result.plot()
-axes.set_xlim(hours[-16 * 24], hours[-1])
+result.plot().set(xlim=(hours[-16 * 24], hours[-1]))
 pyplot.savefig("orders.png", dpi=110)

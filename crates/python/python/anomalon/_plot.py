@@ -1,6 +1,6 @@
 """A result as a Matplotlib plot."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -50,7 +50,7 @@ def plot(
     # Names are the user's text, in which a dollar sign starts no formula.
     title = series if channel is None else f"{series}: {channel}"
     ax.set_title(title, loc="left", parse_math=False, usetex=False)
-    ax.set_xlabel(place)
+    _label_x_axis(ax, x)
     ax.margins(x=0)
     ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False)
     return ax
@@ -80,9 +80,21 @@ def _require(what: str, name: str, names: list[str]) -> None:
         raise ValueError(f"there is no {what} {name!r}; choose from {listed}{more}")
 
 
+def _label_x_axis(ax: "Axes", x: "pd.Series[Any]") -> None:
+    from matplotlib.dates import ConciseDateFormatter
+
+    ax.set_xlabel(str(x.name))
+    if pd.api.types.is_datetime64_any_dtype(x):
+        # Whole dates are so long that they run into each other.
+        locator = ax.xaxis.get_major_locator()
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+
+
 def _new_axes() -> "Axes":
     try:
         from matplotlib import pyplot
     except ImportError as error:
-        raise ImportError("plotting needs Matplotlib: pip install matplotlib") from error
+        raise ImportError(
+            "plotting needs Matplotlib: pip install matplotlib"
+        ) from error
     return pyplot.figure(figsize=(11, 3.5), layout="constrained").add_subplot()
