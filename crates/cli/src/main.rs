@@ -1,6 +1,7 @@
 //! The `anomalon` command.
 
 mod args;
+mod batches;
 mod catalog;
 mod commands;
 mod controls;

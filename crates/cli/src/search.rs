@@ -8,14 +8,13 @@ use anomalon_io::Options;
 use anyhow::{Context, Result};
 use tempfile::SpooledTempFile;
 
+use crate::batches;
 use crate::files::Source;
 use crate::progress::{Done, Progress};
 use crate::spool::{Rows, Spool};
 
 /// The rows that a table's columns and spellings are first judged from.
 const LOOKAHEAD: usize = 100_000;
-/// The bar is told how far the reading has come once in so many rows.
-const ROWS_PER_TELLING: u64 = 4096;
 /// With more series than this, how each was trained is too much to say.
 const MOST_SERIES_NOTED: usize = 5;
 
@@ -105,41 +104,26 @@ impl Search<'_> {
         let (read, judged) = (Done::default(), Done::default());
         progress.stage("reading", self.sources.iter().map(|source| source.bytes).sum(), &read);
         let spool = self.keeps_rows.then(|| findings.spool.clone());
-        let (mut series, mut rows, mut bytes) = (Vec::new(), 0, 0);
-        for (file, source) in self.sources.iter().enumerate() {
-            let mut opened = source.open(&self.options)?;
-            let (first, is_long) = (series.len(), opened.reader.is_long());
-            findings.series_column = opened.reader.series_column().map(str::to_owned);
-            let prefix =
-                if self.sources.len() > 1 { format!("{}: ", source.label) } else { String::new() };
-            while let Some(entry) =
-                opened.reader.next_row().with_context(|| source.label.clone())?
-            {
-                if first + entry.series == series.len() {
-                    let mut header = entry.header.clone();
-                    match is_long || prefix.is_empty() {
-                        true => header.name.insert_str(0, &prefix),
-                        false => header.name.clone_from(&source.label),
-                    }
-                    let rows = Rows::new(&header, spool.clone(), judged.clone());
-                    match self.are_peers {
-                        true => replay.add_peer(header.clone(), entry.group, rows),
-                        false => replay.add(header.clone(), rows),
-                    };
-                    series.push((file, header));
-                }
-                replay
-                    .push(first + entry.series, entry.at, entry.values)
-                    .with_context(|| source.label.clone())?;
-                rows += 1;
-                if rows % ROWS_PER_TELLING == 0 {
-                    read.set(read.get().max(bytes + opened.position().unwrap_or(0)));
-                }
+        let (mut series, mut rows) = (Vec::new(), 0);
+        batches::for_each(self.sources, &self.options, &read, |mut batch| {
+            for (header, group) in batch.new_series.drain(..) {
+                let rows = Rows::new(&header, spool.clone(), judged.clone());
+                match self.are_peers {
+                    true => replay.add_peer(header.clone(), &group, rows),
+                    false => replay.add(header.clone(), rows),
+                };
+                series.push((batch.file, header));
             }
-            bytes += source.bytes;
-            let notes = opened.reader.notes().into_iter();
-            findings.remarks.extend(notes.map(|note| ("note", format!("{prefix}{note}"))));
-        }
+            rows += batch.rows().len() as u64;
+            let pushed =
+                batch.rows().try_for_each(|(series, at, values)| replay.push(series, at, values));
+            pushed.with_context(|| self.sources[batch.file].label.clone())?;
+            if let Some((notes, series_column)) = batch.end {
+                findings.remarks.extend(notes.into_iter().map(|note| ("note", note)));
+                findings.series_column = series_column;
+            }
+            Ok(())
+        })?;
         progress.stage("searching", rows, &judged);
         self.gather(series, replay.finish()?, findings)
     }

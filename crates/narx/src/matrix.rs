@@ -60,24 +60,7 @@ impl Matrix {
     /// The x for which (A + `damping`·I) x = `target`, where A is this symmetric matrix. `None` if that
     /// sum is not positive definite.
     pub(crate) fn solve(&self, damping: f64, target: &[f64]) -> Option<Vec<f64>> {
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                let factor = self.cholesky(damping)?;
-                let mut x = target.to_vec();
-                for j in 0..x.len() {
-                    let (column, (own, later)) = (factor.column(j), x.split_at_mut(j + 1));
-                    own[j] /= column[j];
-                    later.iter_mut().zip(&column[j + 1..]).for_each(|(x, l)| *x -= l * own[j]);
-                }
-                for j in (0..x.len()).rev() {
-                    let column = factor.column(j);
-                    let known: f64 = column.iter().zip(&x).skip(j + 1).map(|(l, x)| l * x).sum();
-                    x[j] = (x[j] - known) / column[j];
-                }
-                Some(x)
-            },
-        )
+        pulp::Arch::new().dispatch(Solve { matrix: self, damping, target })
     }
 
     /// The L for which LLᵀ = A + `damping`·I. What stands above its diagonal means nothing.
@@ -90,13 +73,45 @@ impl Matrix {
             // Starting on a whole vector costs a few entries above the diagonal, and saves a scalar loop.
             let first = j - j % LANES;
             weights.clear();
-            weights.extend(earlier.iter().skip(j).step_by(stride).map(|l| -l));
+            weights.extend((0..j).map(|column| -earlier[column * stride + j]));
             add_columns(&earlier[first..], stride, &weights, &mut own[first..stride]);
             let pivot = Some((own[j] + damping).sqrt()).filter(|root| root.is_normal())?;
-            own[j + 1..stride].iter_mut().for_each(|l| *l /= pivot);
+            for l in &mut own[first..stride] {
+                *l /= pivot;
+            }
             own[j] = pivot;
         }
         Some(factor)
+    }
+}
+
+/// [`Matrix::solve`], compiled for each instruction set.
+struct Solve<'a> {
+    matrix: &'a Matrix,
+    damping: f64,
+    target: &'a [f64],
+}
+
+impl pulp::WithSimd for Solve<'_> {
+    type Output = Option<Vec<f64>>;
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) -> Self::Output {
+        let factor = self.matrix.cholesky(self.damping)?;
+        let mut x = self.target.to_vec();
+        for j in 0..x.len() {
+            let (column, (own, later)) = (factor.column(j), x.split_at_mut(j + 1));
+            own[j] /= column[j];
+            for (x, l) in later.iter_mut().zip(&column[j + 1..]) {
+                *x -= l * own[j];
+            }
+        }
+        for j in (0..x.len()).rev() {
+            let column = factor.column(j);
+            let known: f64 = column[j + 1..].iter().zip(&x[j + 1..]).map(|(l, x)| l * x).sum();
+            x[j] = (x[j] - known) / column[j];
+        }
+        Some(x)
     }
 }
 

@@ -79,29 +79,39 @@ impl Network {
 
     /// Runs the network on many rows.
     pub(crate) fn pass(self, weights: &[f64], batch: Batch<'_>) -> Pass {
-        let parts = self.parts(weights);
-        let mut activations = Matrix::filled(batch.len(), self.hidden, 0.0);
+        pulp::Arch::new().dispatch(Forward { network: self, weights, batch })
+    }
+}
+
+/// [`Network::pass`], compiled for each instruction set.
+struct Forward<'a> {
+    network: Network,
+    weights: &'a [f64],
+    batch: Batch<'a>,
+}
+
+impl pulp::WithSimd for Forward<'_> {
+    type Output = Pass;
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) -> Pass {
+        let Self { network, weights, batch } = self;
+        let parts = network.parts(weights);
+        let mut activations = Matrix::filled(batch.len(), network.hidden, 0.0);
         let mut errors = vec![parts.bias; batch.len()];
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                for (first, outputs) in (0..).step_by(BLOCK_ROWS).zip(errors.chunks_mut(BLOCK_ROWS))
-                {
-                    let rows = first..first + outputs.len();
-                    for (unit, weights) in parts.units.chunks_exact(self.inputs).enumerate() {
-                        let sums = &mut activations.column_mut(unit)[rows.clone()];
-                        batch.inputs.add_columns(batch.first + first, weights, sums);
-                        activate(sums, parts.biases[unit]);
-                    }
-                    activations.add_columns(first, parts.outputs, outputs);
-                    batch.inputs.add_columns(batch.first + first, parts.bypass, outputs);
-                    outputs
-                        .iter_mut()
-                        .zip(&batch.targets[rows])
-                        .for_each(|(to, target)| *to = target - *to);
-                }
-            },
-        );
+        for (first, outputs) in (0..).step_by(BLOCK_ROWS).zip(errors.chunks_mut(BLOCK_ROWS)) {
+            let rows = first..first + outputs.len();
+            for (unit, weights) in parts.units.chunks_exact(network.inputs).enumerate() {
+                let sums = &mut activations.column_mut(unit)[rows.clone()];
+                batch.inputs.add_columns(batch.first + first, weights, sums);
+                activate(sums, parts.biases[unit]);
+            }
+            activations.add_columns(first, parts.outputs, outputs);
+            batch.inputs.add_columns(batch.first + first, parts.bypass, outputs);
+            for (output, target) in outputs.iter_mut().zip(&batch.targets[rows]) {
+                *output = target - *output;
+            }
+        }
         Pass { errors, activations }
     }
 }

@@ -39,6 +39,8 @@ pub(crate) struct Inputs {
     pub scores: Vec<f64>,
     /// Whether the forecaster has predicted that slot and not yet learned from it.
     is_waiting: bool,
+    /// Room for the cells of the next entry.
+    pub spare_cells: Vec<Cell>,
 }
 
 impl Inputs {
@@ -56,6 +58,7 @@ impl Inputs {
             forecasts: vec![Forecast::new(0.0); channels],
             scores: vec![f64::NAN; channels],
             is_waiting: false,
+            spare_cells: Vec::new(),
         }
     }
 
@@ -212,7 +215,8 @@ impl Inputs {
         self.is_waiting = true;
     }
 
-    fn entry(&self, at: Mark, slot: u64, is_left_out: bool, values: &[f64]) -> Entry {
+    fn entry(&mut self, at: Mark, slot: u64, is_left_out: bool, values: &[f64]) -> Entry {
+        let mut cells = std::mem::take(&mut self.spare_cells);
         let cell = |(channel, &value): (usize, &f64)| {
             let forecast = self.forecasts[channel];
             let input = match self.scorer {
@@ -222,7 +226,9 @@ impl Inputs {
             };
             Cell::new(value, forecast, input)
         };
-        Entry::new(at, slot, is_left_out, values.iter().enumerate().map(cell).collect())
+        cells.reserve_exact(values.len());
+        cells.extend(values.iter().enumerate().map(cell));
+        Entry::new(at, slot, is_left_out, cells)
     }
 
     fn residual(&self, channel: usize, value: f64, forecast: Forecast) -> f64 {

@@ -29,7 +29,7 @@ impl Engine {
         let mut entry = self.with_noise(entry);
 
         entry.head.is_judged = self.has_stages();
-        let findings = self.segments.push(&entry.inputs()).map_err(Error::of("segmenter"))?;
+        let findings = self.segments.push(&entry).map_err(Error::of("segmenter"))?;
         self.episodes.check(findings, self.buffer.end() + 1, self.flagged.len())?;
         entry.head.score = findings.score.unwrap_or(f64::NAN);
         let (score, strength) = (findings.score, findings.open.as_ref().map(|own| own.strength));
@@ -203,7 +203,7 @@ impl Engine {
             None => Maturity::Running,
         };
         self.fusion.observe(self.buffer.end(), &entry, &self.flagged, self.builder.step);
-        self.buffer.push(entry);
+        self.inputs.spare_cells = self.buffer.push(entry);
         self.buffer.add_to_scores(self.fusion.shares());
     }
 }

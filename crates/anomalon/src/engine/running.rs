@@ -37,7 +37,7 @@ impl Engine {
             if opening == Opening::Searched {
                 self.judge(entry, sink)?;
             } else {
-                self.segments.push(&entry.inputs()).map_err(Error::of("segmenter"))?;
+                self.segments.push(&entry).map_err(Error::of("segmenter"))?;
                 if entry.head.has_value {
                     self.gaps.arrive(entry.head.at(), entry.head.slot);
                 }

@@ -37,34 +37,43 @@ pub(crate) fn end(buffer: &RowBuffer, episode: &Episode, limit: u64) -> u64 {
             .collect()
     };
     let channels: Vec<Vec<f64>> = episode.channels().into_iter().map(standardised).collect();
-    let total = |left: &dyn Fn(usize) -> f64| channels.iter().map(|z| cost(z, left)).sum::<f64>();
-
     let (found, most) = ((last - first + 1) as usize, (furthest - first + 1) as usize);
-    let steady = total(&|row| f64::from(row < found));
+    let total = |left: Vec<f64>| channels.iter().map(|z| cost(z, &left)).sum::<f64>();
+    let steady = total((0..most).map(|row| f64::from(row < found)).collect());
+    let fading =
+        |len: usize| (0..most).map(|row| (1.0 - row as f64 / len as f64).max(0.0)).collect();
     let fades: Vec<(usize, f64)> = (found..=most)
         .step_by((most - found).div_ceil(TRIALS))
-        .map(|len| (len, total(&|row| (1.0 - row as f64 / len as f64).max(0.0))))
+        .map(|len| (len, total(fading(len))))
         .collect();
     let best = fades.iter().map(|fade| fade.1).fold(f64::INFINITY, f64::min);
     let likely = fades.iter().find(|fade| fade.1 <= best + AS_LIKELY && best < steady - CONVINCING);
     likely.map_or(last, |&(len, _)| first + len as u64 - 1)
 }
 
-/// Twice the negative log-likelihood of `z`, when the share `left(row)` of a shift, and of a rise
-/// in the standard deviation, remains at each row.
-fn cost(z: &[f64], left: &dyn Fn(usize) -> f64) -> f64 {
-    let rows =
-        || z.iter().enumerate().filter(|(_, z)| z.is_finite()).map(|(row, &z)| (left(row), z));
-    let weight = rows().map(|(left, _)| left * left).sum::<f64>().max(f64::MIN_POSITIVE);
-    let shift = rows().map(|(left, z)| left * z).sum::<f64>() / weight;
+/// Twice the negative log-likelihood of `z`, when the share `left` of a shift, and of a rise in the standard
+/// deviation, remains at each row.
+fn cost(z: &[f64], left: &[f64]) -> f64 {
+    /// The spreads are multiplied up to this, so that a few logarithms do for them all.
+    const LARGEST_PRODUCT: f64 = 1e100;
+    let rows = || left.iter().zip(z).filter(|(_, z)| z.is_finite()).map(|(&left, &z)| (left, z));
+    let (weight, shift) =
+        rows().fold((0.0, 0.0), |sums, (left, z)| (sums.0 + left * left, sums.1 + left * z));
+    let weight = f64::max(weight, f64::MIN_POSITIVE);
+    let shift = shift / weight;
     // A Gaussian's mean absolute deviation is √(2/π) of its standard deviation.
     let excess = |(left, z): (f64, f64)| {
         left * ((z - shift * left).abs() * std::f64::consts::FRAC_PI_2.sqrt() - 1.0)
     };
     let rise = (rows().map(excess).sum::<f64>() / weight).max(0.0);
-    let each = |(left, z): (f64, f64)| {
+    let (mut sum, mut product) = (0.0, 1.0_f64);
+    for (left, z) in rows() {
         let spread = 1.0 + rise * left;
-        ((z - shift * left) / spread).powi(2) + 2.0 * spread.ln()
-    };
-    rows().map(each).sum()
+        if product * spread > LARGEST_PRODUCT {
+            sum += 2.0 * std::mem::replace(&mut product, 1.0).ln();
+        }
+        sum += ((z - shift * left) / spread).powi(2);
+        product *= spread;
+    }
+    sum + 2.0 * product.ln()
 }

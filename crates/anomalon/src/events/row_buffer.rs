@@ -59,12 +59,14 @@ impl RowBuffer {
         self.columns[channel].back()
     }
 
-    pub(crate) fn push(&mut self, Entry { head, cells }: Entry) {
-        for (channel, cell) in cells.into_iter().enumerate() {
+    /// Takes a row, and gives back the room that its cells had.
+    pub(crate) fn push(&mut self, Entry { head, mut cells }: Entry) -> Vec<Cell> {
+        for (channel, cell) in cells.drain(..).enumerate() {
             self.bounds[channel].observe(head.given(channel, cell.raw));
             append(&mut self.columns[channel], cell);
         }
         append(&mut self.heads, head);
+        cells
     }
 
     fn places(&self, first: u64, last: u64) -> Range<usize> {

@@ -1,5 +1,7 @@
 //! The budget of false pages, and how far a statistic is beyond it.
 
+use std::f64::consts::LOG10_2;
+
 use anomalon_core::Span;
 
 use super::calibrator::{BLOCK, Calibration, ERA};
@@ -39,6 +41,9 @@ pub(super) struct Budget {
     rows_per_page: f64,
     discount: Discount,
     needs_a_record: bool,
+    /// The rows that each statistic speaks of, and the rarity that it is then allowed.
+    rows: usize,
+    allowed: f64,
 }
 
 impl Budget {
@@ -49,26 +54,32 @@ impl Budget {
         // A channel's share may be less than one page in all the rows that a calibrator remembers. No
         // tail is known so far out, and only a record is sure to be that rare.
         let needs_a_record = statistics > 1 && rows_per_page > ERA as f64 && !discount.is_trusted;
-        Self { rows_per_page, discount, needs_a_record }
+        Self { rows_per_page, discount, needs_a_record, rows: 0, allowed: f64::NAN }
     }
 
-    /// The rarity that it allows a statistic of so many `rows`.
-    fn allowed(&self, rows: usize) -> f64 {
-        (self.rows_per_page / rows.max(BLOCK) as f64).log10()
+    /// Makes it the budget for statistics of so many `rows`, which are at least one.
+    pub(super) fn set_window(&mut self, rows: usize) {
+        if std::mem::replace(&mut self.rows, rows) != rows {
+            self.allowed = (self.rows_per_page / rows.max(BLOCK) as f64).log10();
+        }
     }
 
-    /// The powers of ten by which a statistic of so many `rows` is beyond it, less the discount.
-    pub(super) fn excess(&self, calibration: Calibration, rows: usize, maturity: Maturity) -> f64 {
+    /// The powers of ten by which a statistic is beyond it, less the discount.
+    pub(super) fn excess(&self, calibration: Calibration, maturity: Maturity) -> f64 {
         let Calibration { rarity, is_record, size, .. } = calibration;
-        let excess = rarity - self.allowed(rows) - self.discount.at(maturity, is_record);
+        let excess = rarity - self.allowed - self.discount.at(maturity, is_record);
         let excess = if self.needs_a_record && !is_record { excess.min(NO_RECORD) } else { excess };
-        let least = if rows < BLOCK { LEAST_SIZE.0 } else { LEAST_SIZE.1 };
-        if size < least { excess.min((size / least).log10()) } else { excess }
+        let least = if self.rows < BLOCK { LEAST_SIZE.0 } else { LEAST_SIZE.1 };
+        // The exponent of a number is no more than its logarithm, and nearly always shows that to be no limit.
+        let exponent = ((size / least).to_bits() >> 52) as i32 - 1023;
+        let is_limited =
+            size < least && (size == 0.0 || f64::from(exponent - 1) * LOG10_2 < excess);
+        if is_limited { excess.min((size / least).log10()) } else { excess }
     }
 
     /// Whether that statistic is worth an event, though it may be no page.
-    pub(super) fn allows_an_event(&self, calibration: Calibration, rows: usize) -> bool {
-        let least = (self.allowed(rows) - EVENT_ALLOWANCE).clamp(EVENT_RARITY.0, EVENT_RARITY.1);
+    pub(super) fn allows_an_event(&self, calibration: Calibration) -> bool {
+        let least = (self.allowed - EVENT_ALLOWANCE).clamp(EVENT_RARITY.0, EVENT_RARITY.1);
         calibration.rarity >= least && calibration.size >= LEAST_SIZE.1
     }
 }

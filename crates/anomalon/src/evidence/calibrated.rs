@@ -82,6 +82,8 @@ impl SourceModel {
             weight: if is_scored { self.weight } else { 0.0 },
             is_of_the_remainder: self.is_of_the_remainder,
             are_complete: vec![false; channels],
+            surprises: Vec::new(),
+            shares: Vec::new(),
         }
     }
 
@@ -112,19 +114,16 @@ pub(crate) struct Calibrated {
     is_of_the_remainder: bool,
     /// For each channel, whether its last forecast was complete.
     are_complete: Vec<bool>,
+    /// What it has made of the newest row.
+    pub surprises: Vec<Surprise>,
+    pub shares: Vec<Share>,
 }
 
 impl Calibrated {
-    /// Takes the next row, whose channels may be `flagged` by the segmenter. Gives `each` of its
-    /// surprises, and adds to `shares`.
-    pub(crate) fn observe(
-        &mut self,
-        row: ObservedRow<'_>,
-        flagged: &[bool],
-        maturity: Maturity,
-        shares: &mut Vec<Share>,
-        mut each: impl FnMut(Surprise),
-    ) {
+    /// Takes the next row, whose channels may be `flagged` by the segmenter.
+    pub(crate) fn observe(&mut self, row: ObservedRow<'_>, flagged: &[bool], maturity: Maturity) {
+        self.surprises.clear();
+        self.shares.clear();
         if self.calibrators.is_empty() {
             return;
         }
@@ -133,10 +132,12 @@ impl Calibrated {
         }
         self.statistics.fill(f64::NAN);
         self.source.measure(row, &mut self.statistics);
-        let (rows, budget) = (self.window(), self.budget);
+        let rows = self.window();
+        self.budget.set_window(rows);
+        let budget = self.budget;
         let surprise = |channel: usize, calibration: Calibration| {
             let (Calibration { rarity, is_record, .. }, excess) =
-                (calibration, budget.excess(calibration, rows, maturity));
+                (calibration, budget.excess(calibration, maturity));
             Surprise {
                 channel,
                 rows,
@@ -152,12 +153,13 @@ impl Calibrated {
             let statistic =
                 Some(self.statistics[channel].clamp(0.0, f64::MAX)).filter(|own| !own.is_nan());
             let resolution = self.source.resolution(channel).max(0.0);
-            shares.extend(self.share(channel, statistic, resolution, rows));
+            let share = self.share(channel, statistic, resolution, rows);
+            self.shares.extend(share);
             let calibration =
                 self.calibrators[channel].observe(statistic, resolution, flagged[channel], rows);
             match (calibration, &mut self.pool) {
                 (Some(own), Some((_, pool))) => pool.multiples.push((channel, own.multiple)),
-                (Some(own), None) => each(surprise(channel, own)),
+                (Some(own), None) => self.surprises.push(surprise(channel, own)),
                 (None, _) => {}
             }
         }
@@ -165,8 +167,12 @@ impl Calibrated {
             && let Some((own, (channel, _))) =
                 pool.observe(pooling.order, rows).zip(pool.furthest())
         {
-            let is_an_event = pooling.raises_events && budget.allows_an_event(own, rows);
-            each(Surprise { is_pooled: true, is_an_event, ..surprise(channel, own) });
+            let is_an_event = pooling.raises_events && budget.allows_an_event(own);
+            self.surprises.push(Surprise {
+                is_pooled: true,
+                is_an_event,
+                ..surprise(channel, own)
+            });
         }
     }
 

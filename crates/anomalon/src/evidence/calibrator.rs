@@ -48,6 +48,33 @@ struct Quantiles {
     upper: (f64, f64),
     /// What the tail index is multiplied by, as few peaks may give too light a one.
     caution: f64,
+    /// Under this multiple of the upper quantile the rarity is zero, whatever the resolution. Most rows are, and
+    /// need no logarithm.
+    #[serde(skip)]
+    common: f64,
+}
+
+impl Quantiles {
+    fn new(median: (f64, f64), upper: (f64, f64), caution: f64) -> Self {
+        let own = Self { median, upper, caution, common: 0.0 };
+        // A resolution only lowers the index. The last factor allows for rounding.
+        Self { common: (-upper.1 * own.tail_index(0.0)).exp().min(1.0) * 0.999_999, ..own }
+    }
+
+    fn tail_index(&self, resolution: f64) -> f64 {
+        let Self { median, upper, caution, .. } = *self;
+        let level = upper.0 + resolution;
+        let spread = if level > 0.0 { (level / (median.0 + resolution)).ln() } else { 0.0 };
+        caution * (spread / (upper.1 - median.1)).clamp(TAIL_INDEX.0, TAIL_INDEX.1)
+    }
+
+    /// That of a statistic which is this `multiple` of the upper quantile.
+    fn rarity(&self, multiple: f64, resolution: f64) -> f64 {
+        if multiple < self.common {
+            return 0.0;
+        }
+        ((self.upper.1 + multiple.ln() / self.tail_index(resolution)) / LN_10).max(0.0)
+    }
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -89,14 +116,12 @@ impl Calibrator {
     /// What `statistic` means, if there have been enough peaks to say. Differences up to
     /// `resolution` mean nothing, as between whole numbers that tie.
     fn calibrate(&self, statistic: f64, resolution: f64) -> Option<Calibration> {
-        let Quantiles { median, upper, caution } = self.quantiles?;
-        let level = upper.0 + resolution;
-        let multiple = if statistic > 0.0 { (statistic / level).min(1e100) } else { 0.0 };
-        let spread = if level > 0.0 { (level / (median.0 + resolution)).ln() } else { 0.0 };
-        let index = caution * (spread / (upper.1 - median.1)).clamp(TAIL_INDEX.0, TAIL_INDEX.1);
+        let quantiles @ Quantiles { median, upper, .. } = self.quantiles.as_ref()?;
+        let multiple =
+            if statistic > 0.0 { (statistic / (upper.0 + resolution)).min(1e100) } else { 0.0 };
         let record = self.highest[0].max(self.highest[1]) + resolution;
         Some(Calibration {
-            rarity: ((upper.1 + multiple.ln() / index) / LN_10).max(0.0),
+            rarity: quantiles.rarity(multiple, resolution),
             size: if statistic > 0.0 { statistic / (median.0 + resolution) } else { 0.0 },
             multiple,
             is_record: !self.is_rising && statistic > RECORD_MARGIN * record,
@@ -153,19 +178,36 @@ impl Calibrator {
             (peak, -(-(1.0 - above).ln()).ln())
         };
         let (median, upper) = (quantile(0.5), quantile(ROUTINE_SHARE));
-        self.quantiles = Some(Quantiles { median, upper, caution: 1.0 + CAUTION / count.sqrt() });
+        self.quantiles = Some(Quantiles::new(median, upper, 1.0 + CAUTION / count.sqrt()));
         self.fresh = 0;
     }
 
     /// Forgets what was usual, after a lasting change. Records stand. If the `growth` of the noise is known,
     /// the old quantiles serve until there are new ones, that much higher and with the most caution.
     pub(super) fn start_afresh(&mut self, growth: Option<f64>) {
+        let caution = 1.0 + CAUTION / (FEWEST_PEAKS as f64).sqrt();
         let quantiles =
-            self.quantiles.zip(growth).map(|(Quantiles { median, upper, .. }, growth)| Quantiles {
-                median: (growth * median.0, median.1),
-                upper: (growth * upper.0, upper.1),
-                caution: 1.0 + CAUTION / (FEWEST_PEAKS as f64).sqrt(),
+            self.quantiles.zip(growth).map(|(Quantiles { median, upper, .. }, growth)| {
+                Quantiles::new((growth * median.0, median.1), (growth * upper.0, upper.1), caution)
             });
         *self = Self { quantiles, highest: self.highest, age: self.age, ..Self::default() };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn passing_over_common_statistics_changes_no_rarity() {
+        for (median, upper) in [(0.0, 0.0), (0.0, 2.0), (1.0, 1.0), (1.0, 1.4), (1.0, 50.0)] {
+            let fast = Quantiles::new((median, 0.37), (upper, 2.9), 1.2);
+            let plain = Quantiles { common: 0.0, ..fast };
+            for (step, resolution) in (0..3000).zip([0.0, 1e-9, 0.3, 40.0].into_iter().cycle()) {
+                let multiple = f64::from(step) / 2000.0;
+                assert_eq!(fast.rarity(multiple, resolution), plain.rarity(multiple, resolution));
+            }
+            assert!(fast.common > 0.03);
+        }
     }
 }

@@ -2,6 +2,8 @@
 
 use anomalon_core::{Findings, Noise, Segmenter, StageError};
 
+use crate::forecast::Entry;
+
 #[derive(Default)]
 pub(crate) struct Segments {
     /// `None` while there is too little history to fit one. Nothing is then found.
@@ -9,15 +11,18 @@ pub(crate) struct Segments {
     /// The index of the first row that the segmenter had. It is zero unless it was fitted again.
     pub origin: u64,
     renumbered: Findings,
+    inputs: Vec<f64>,
 }
 
 impl Segments {
     pub(crate) fn new(segmenter: Box<dyn Segmenter>, origin: u64) -> Self {
-        Self { segmenter: Some(segmenter), origin, renumbered: Findings::default() }
+        Self { segmenter: Some(segmenter), origin, ..Self::default() }
     }
 
-    pub(crate) fn push(&mut self, values: &[f64]) -> Result<&Findings, StageError> {
-        let findings = self.segmenter.as_mut().map(|own| own.push(values)).transpose()?;
+    pub(crate) fn push(&mut self, entry: &Entry) -> Result<&Findings, StageError> {
+        self.inputs.clear();
+        self.inputs.extend(entry.cells.iter().map(|cell| cell.input));
+        let findings = self.segmenter.as_mut().map(|own| own.push(&self.inputs)).transpose()?;
         Ok(renumber(findings, self.origin, &mut self.renumbered))
     }
 

@@ -17,8 +17,8 @@ use super::seasonal_narx::each_channel;
 use super::selection::Selection;
 use super::special_days::SpecialDays;
 use super::words;
-use crate::seasonal;
 use crate::time::{Holidays, day_of};
+use crate::{seasonal, threads};
 
 /// Raise it with any change to the fields of [`Running`], or of a type that it holds.
 const STATE_VERSION: u32 = 2;
@@ -101,12 +101,10 @@ impl Forecaster for Running {
     }
 
     fn learn(&mut self, sample: Sample<'_>, flagged: &[bool]) {
-        for ((channel, &value), &flagged) in
-            self.channels.iter_mut().zip(sample.values).zip(flagged)
-        {
-            let value = if channel.is_special { f64::NAN } else { value };
-            channel.selection.learn(&self.context, sample.slot, value, flagged);
-        }
+        threads::for_each(self.channels.len(), &mut self.channels, |place, channel| {
+            let value = if channel.is_special { f64::NAN } else { sample.values[place] };
+            channel.selection.learn(&self.context, sample.slot, value, flagged[place]);
+        });
     }
 
     fn counterfactual(

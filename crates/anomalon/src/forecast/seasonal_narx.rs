@@ -11,10 +11,12 @@ use serde::{Deserialize, Serialize};
 
 use super::dynamics::Settings;
 use super::seasonal_channel::{SeasonalChannel, shared_periods};
-use crate::seasonal;
+use crate::{seasonal, threads};
 
 /// Raise it with any change to the fields of [`Running`], or of a type that it holds.
 const STATE_VERSION: u32 = 1;
+/// The channels that are fitted side by side. Their hindcasts are held twice meanwhile.
+const FITTED_AT_ONCE: usize = 64;
 
 pub(crate) struct SeasonalNarx {
     pub seasonal: seasonal::Params,
@@ -52,15 +54,21 @@ impl ForecastModel for SeasonalNarx {
 }
 
 /// What `fit` makes of each channel of `training`, and all their hindcasts row after row.
-pub(super) fn each_channel<T>(
+pub(super) fn each_channel<T: Send>(
     training: &Series,
-    fit: impl Fn(&[f64]) -> Result<(T, Vec<Forecast>), StageError>,
+    fit: impl Fn(&[f64]) -> Result<(T, Vec<Forecast>), StageError> + Sync,
 ) -> Result<(Vec<T>, Vec<Forecast>), StageError> {
     let width = training.channels();
     let mut hindcast = vec![Forecast::NONE; training.len() * width];
     let mut channels = Vec::with_capacity(width);
-    for index in 0..width {
-        let (channel, forecasts) = fit(&training.channel(index))?;
+    let some = |first: usize| {
+        threads::map(
+            first..width.min(first + FITTED_AT_ONCE),
+            |index| fit(&training.channel(index)),
+        )
+    };
+    for (index, fitted) in (0..width).step_by(FITTED_AT_ONCE).flat_map(some).enumerate() {
+        let (channel, forecasts) = fitted?;
         hindcast.iter_mut().skip(index).step_by(width).zip(forecasts).for_each(|(to, f)| *to = f);
         channels.push(channel);
     }
@@ -77,11 +85,9 @@ impl Forecaster for Running {
     }
 
     fn learn(&mut self, sample: Sample<'_>, flagged: &[bool]) {
-        for ((channel, &value), &flagged) in
-            self.channels.iter_mut().zip(sample.values).zip(flagged)
-        {
-            channel.learn(sample.slot, value, flagged, &self.dynamics);
-        }
+        threads::for_each(self.channels.len(), &mut self.channels, |place, channel| {
+            channel.learn(sample.slot, sample.values[place], flagged[place], &self.dynamics);
+        });
     }
 
     fn counterfactual(

@@ -8,6 +8,7 @@ use super::verdict::{CORROBORATION, Finding, Verdict, Weighing};
 use crate::diagnosis::Measurement;
 use crate::evidence::{Basis, Calibrated, Maturity, Share, Surprise};
 use crate::forecast::Entry;
+use crate::threads;
 
 /// A segment raises an event once it has a row as rare as one block in ten to this power.
 const EVENT_RARITY: f64 = 2.0;
@@ -55,9 +56,13 @@ impl Fusion {
         let observed = ObservedRow::new(&self.observations, step);
         self.surprises.clear();
         self.shares.clear();
-        for (place, source) in self.sources.iter_mut().enumerate() {
-            let each = |surprise| self.surprises.push((place, surprise));
-            source.observe(observed, flagged, self.maturity, &mut self.shares, each);
+        let maturity = self.maturity;
+        threads::for_each(flagged.len(), &mut self.sources, |_, own| {
+            own.observe(observed, flagged, maturity)
+        });
+        for (place, source) in self.sources.iter().enumerate() {
+            source.surprises.iter().for_each(|&own| self.surprises.push((place, own)));
+            source.shares.iter().for_each(|&own| self.shares.push(own));
         }
         self.verdict = self.weighing.weigh(row, &self.surprises, flagged, &mut self.findings);
 

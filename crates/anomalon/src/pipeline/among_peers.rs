@@ -98,7 +98,7 @@ fn group<R: Extend<Row> + Send>(
     Ok(threads::map(lanes, |own| own.collector.finish(own.stream, own.order)).collect())
 }
 
-impl<R: Extend<Row>> Lane<'_, R> {
+impl<R: Extend<Row> + Send> Lane<'_, R> {
     fn advance(&mut self) {
         let ready = std::mem::take(&mut self.ready);
         if let Ok(stream) = &mut self.stream

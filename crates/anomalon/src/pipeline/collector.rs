@@ -10,6 +10,7 @@ use crate::engine::{Stages, Stream};
 use crate::error::Error;
 use crate::fleet::Incident;
 use crate::sink::{Note, Sink};
+use crate::threads;
 
 /// Everything found in one series.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -55,7 +56,7 @@ pub(super) struct Collector<R> {
     count: usize,
 }
 
-impl<R: Extend<Row>> Collector<R> {
+impl<R: Extend<Row> + Send> Collector<R> {
     pub(super) fn new(rows: R) -> Self {
         Self { detection: Detection::default(), rows, count: 0 }
     }
@@ -96,10 +97,8 @@ impl<R: Extend<Row>> Collector<R> {
     ) -> Result<Detection, Error> {
         let order = Order::of(series);
         let stream = self.start_on(stages, &order).and_then(|mut stream| {
-            order
-                .kept()
-                .try_for_each(|(at, values)| stream.push(at, &values, self))
-                .map(|()| stream)
+            let judge = || order.kept().try_for_each(|(at, values)| stream.push(at, &values, self));
+            threads::within_reach(order.header().channels.len(), judge).map(|()| stream)
         });
         self.finish(stream, &order)
     }

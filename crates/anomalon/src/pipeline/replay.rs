@@ -213,7 +213,7 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
     }
 }
 
-impl<R: Extend<Row>> Lane<R> {
+impl<R: Extend<Row> + Send> Lane<R> {
     /// Moves the rows that have come to `storage`.
     fn store(&mut self, storage: &Arc<Storage>) {
         let runs = self.runs.get_or_insert_with(|| Runs::new(Arc::clone(storage), &self.pending));
@@ -236,7 +236,10 @@ impl<R: Extend<Row>> Lane<R> {
         }
         if let Some((stream, _)) = &mut self.running {
             let judge = |(at, values)| stream.push(at, values, &mut self.collector);
-            self.pending.rows().try_for_each(judge).map_err(|_| Error::NotStreamable)?;
+            threads::within_reach(header.channels.len(), || {
+                self.pending.rows().try_for_each(judge)
+            })
+            .map_err(|_| Error::NotStreamable)?;
             self.pending = Input::new(header.clone());
         }
         Ok(())

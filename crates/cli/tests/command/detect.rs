@@ -240,3 +240,26 @@ fn holidays_come_from_a_code_or_from_a_table_in_any_order_of_columns() {
         assert!(done.status == 2 && done.err.contains(cause), "{}", done.err);
     }
 }
+
+/// Enough channels to be shared among threads, and enough values for the reader to run ahead of the judging.
+#[test]
+fn many_channels_give_the_same_rows_on_any_number_of_threads() {
+    let cell = |row: usize, channel: usize| {
+        let fault = 9.0 * f64::from(channel % 5 == 0 && (4100..4160).contains(&row));
+        format!("{:.3}", noise(32 * row + channel) + fault)
+    };
+    let line = |row| (0..32).map(|channel| cell(row, channel)).collect::<Vec<_>>().join(",") + "\n";
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("wide.csv"), (0..4400).map(line).collect::<String>())
+        .unwrap();
+    let [one, three] = ["1", "3"].map(|threads| {
+        let mut detect = crate::support::command();
+        detect
+            .args(["detect", "wide.csv", "--format", "jsonl", "--rows", threads])
+            .current_dir(&folder);
+        let events = detect.env("RAYON_NUM_THREADS", threads).output().unwrap().stdout;
+        (String::from_utf8(events).unwrap(), std::fs::read(folder.path().join(threads)).unwrap())
+    });
+    assert!(one.0.contains("\"start_row\":4100"), "{}", one.0);
+    assert!(one == three);
+}

@@ -195,8 +195,12 @@ impl<'a> Reader<'a> {
             }
         }
 
-        let series = match self.places.get(&self.name) {
-            Some(&series) => series,
+        let known = match self.is_long() {
+            true => self.places.get(&self.name).copied(),
+            false => self.headers.len().checked_sub(1),
+        };
+        let series = match known {
+            Some(series) => series,
             None => {
                 limits::SERIES.check(self.headers.len() + 1, record.line)?;
                 let clock = self.times.as_ref().map_or(Clock::Rows, Times::clock);

@@ -26,7 +26,12 @@ pub(super) struct Record<'a> {
 impl Records {
     /// Adds a cell, without its padding, to the row being built.
     pub(super) fn push_cell(&mut self, cell: &str) {
-        self.text.push_str(cell.trim_matches(|c: char| c.is_whitespace() || c == '\0'));
+        let is_bare = matches!(cell.as_bytes(), [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~']);
+        self.text.push_str(if is_bare {
+            cell
+        } else {
+            cell.trim_matches(|c: char| c.is_whitespace() || c == '\0')
+        });
         self.ends.push(self.text.len());
     }
 

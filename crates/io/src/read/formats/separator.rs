@@ -103,6 +103,16 @@ impl Separator {
 
     /// Adds the cells of `line` to the row being built. False if a quote is left open.
     pub(super) fn split(self, line: &str, into: &mut Records) -> bool {
+        if let Self::Character(separator @ ('\t' | ',' | ';' | '|')) = self
+            && memchr::memchr(b'"', line.as_bytes()).is_none()
+        {
+            let mut start = 0;
+            for (end, _) in line.bytes().enumerate().filter(|own| own.1 == separator as u8) {
+                into.push_cell(&line[std::mem::replace(&mut start, end + 1)..end]);
+            }
+            into.push_cell(&line[start..]);
+            return true;
+        }
         // A backslash before a quote may end a path, so it escapes only where the line needs that.
         let mut is_tidy = |escape: Escape| {
             let is_tidy = self.split_as(escape, line, into) == Some(true);

@@ -12,7 +12,7 @@ use crate::read::DateOrder;
 const SECOND: i64 = 1_000_000_000;
 const HALF_DAY: i64 = 43_200 * SECOND;
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(super) struct Written<'a> {
     pub date: Option<Date>,
     /// Nanoseconds since midnight.
@@ -30,6 +30,30 @@ pub(in crate::read) fn is_time_of_day(cell: &str) -> bool {
 
 impl<'a> Written<'a> {
     pub(super) fn parse(cell: &'a str) -> Option<Self> {
+        Self::parse_iso(cell).or_else(|| Self::parse_any(cell))
+    }
+
+    /// The commonest spellings, with no tokens: `2026-01-31 14:05:00`, and the same with `T` or `Z`.
+    fn parse_iso(cell: &str) -> Option<Self> {
+        let (text, rest) = cell.as_bytes().split_first_chunk::<19>()?;
+        let marks = [text[4], text[7], text[10], text[13], text[16]];
+        let ([b'-', b'-', b' ' | b'T', b':', b':'], [] | [b'Z']) = (marks, rest) else {
+            return None;
+        };
+        let digits = text.map(|byte| u32::from(byte.wrapping_sub(b'0')));
+        let pair = |at: usize| {
+            (digits[at].max(digits[at + 1]) < 10).then(|| 10 * digits[at] + digits[at + 1])
+        };
+        let (hour, minute, second) = (pair(11)?, pair(14)?, pair(17)?);
+        (hour < 24 && minute < 60 && second < 60).then_some(Self {
+            date: Some(Date::Known([100 * pair(0)? + pair(2)?, pair(5)?, pair(8)?])),
+            hour: Some(i64::from(3600 * hour + 60 * minute + second) * SECOND),
+            offset: (!rest.is_empty()).then_some(0),
+            zone: None,
+        })
+    }
+
+    fn parse_any(cell: &'a str) -> Option<Self> {
         let (text, zone) = without_zone_name(cell);
         let (tokens, count) = tokens::split(text)?;
         let tokens = &tokens[..count];
@@ -212,5 +236,26 @@ fn without_zone_name(cell: &str) -> (&str, Option<&str>) {
             (time, Some(name.trim_end_matches(']')))
         }
         _ => (cell, None),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 5000, ..ProptestConfig::default() })]
+
+        #[test]
+        fn the_quick_reading_is_the_general_one(
+            cell in "[0-9]{4}-[01][0-9]-[0-3][0-9][ T][0-2][0-9]:[0-6][0-9a]:[0-6][0-9]Z?"
+        ) {
+            prop_assert_eq!(Written::parse(&cell), Written::parse_any(&cell));
+            let is_plain = &cell[11..13] < "24" && &cell[14..15] < "6" && &cell[17..18] < "6" && !cell.contains('a');
+            prop_assert_eq!(Written::parse_iso(&cell).is_some(), is_plain);
+        }
     }
 }
