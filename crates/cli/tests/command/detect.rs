@@ -245,7 +245,7 @@ fn holidays_come_from_a_code_or_from_a_table_in_any_order_of_columns() {
 #[test]
 fn many_channels_give_the_same_rows_on_any_number_of_threads() {
     let cell = |row: usize, channel: usize| {
-        let fault = 9.0 * f64::from(channel % 5 == 0 && (4100..4160).contains(&row));
+        let fault = 9.0 * f64::from(channel.is_multiple_of(5) && (4100..4160).contains(&row));
         format!("{:.3}", noise(32 * row + channel) + fault)
     };
     let line = |row| (0..32).map(|channel| cell(row, channel)).collect::<Vec<_>>().join(",") + "\n";
