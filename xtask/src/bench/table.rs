@@ -19,7 +19,8 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
          cmake and a C++ compiler. Each takes {TURNS} turns with ours, on the same simulated data and on one thread unless the \
          table says otherwise. The times are the best of those, with compiling left out, from a plain release build. \
          `cargo xtask bench NAME` runs some lines alone, and `cargo bench -p anomalon-benches` times ours with Criterion.\n\n\
-         Processor: {}, {}, {} cores.\n\n{}\n`auto` is set against the update at history 864. skchange has another saving for \
+         Processor: {}, {}, {} cores. A section that is written alone, as its first line says, may be from \
+         another processor.\n\n{}\n`auto` is set against the update at history 864. skchange has another saving for \
          points, so only the collective anomalies are compared. Our NARX and c-means times include setting up and finishing.\n{}{}",
         processor(),
         VectorPath::available().last().map_or("portable", |path| path.name()),
