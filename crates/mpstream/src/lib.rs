@@ -5,6 +5,7 @@ mod detector;
 mod dispatch;
 mod error;
 mod managers;
+mod marks;
 mod neighbour;
 mod params;
 mod sliding;

@@ -1,5 +1,6 @@
 //! The matrix profile of a whole series.
 
+mod screen;
 mod side;
 mod threads;
 mod tile;
@@ -11,7 +12,8 @@ use pulp::Arch;
 use crate::neighbour::peaks;
 use crate::window::{self, exclusion};
 use crate::{Distance, Error, Match, Neighbour, dispatch};
-use side::{Best, Describe, Side};
+use screen::Screen;
+use side::{Best, Describe, PADDING, Side};
 use tile::Tile;
 
 /// A tile's windows stay in the second-level cache. Its covariances start afresh, which is little
@@ -40,8 +42,8 @@ impl Profile {
         let arch = dispatch::arch();
         let side = describe(arch, values, window, distance)?;
         let nearest = exclusion(window) + 1;
-        let (by_row, by_column) = join(arch, (&side, &side), distance, nearest);
-        Ok(Self::new(by_row.merged(&by_column), (&side, &side), distance, nearest))
+        let best = join(arch, (&side, &side), distance, nearest, 0);
+        Ok(Self::new(best, (&side, &side), distance, nearest))
     }
 
     /// Matches each window of `values` with those of `reference`, where the neighbours then start.
@@ -60,9 +62,9 @@ impl Profile {
             describe(arch, values, window, distance)?,
             describe(arch, reference, window, distance)?,
         );
-        let (above, _) = join(arch, (&own, &other), distance, 0);
-        let (_, below) = join(arch, (&other, &own), distance, 1);
-        Ok(Self::new(above.merged(&below), (&own, &other), distance, 0))
+        let above = join(arch, (&own, &other), distance, 0, own.len);
+        let below = join(arch, (&other, &own), distance, 1, other.len).split_off(other.len);
+        Ok(Self::new(below.merged(&above, own.len), (&own, &other), distance, 0))
     }
 
     /// The nearest neighbour of the window at each row.
@@ -158,8 +160,15 @@ fn describe(arch: Arch, values: &[f64], window: usize, distance: Distance) -> Re
     Ok(arch.dispatch(Describe { values, window, distance }))
 }
 
-/// The best matches by row and by column, over the diagonals from `first` on.
-fn join(arch: Arch, sides: (&Side, &Side), distance: Distance, first: usize) -> (Best, Best) {
+/// The best matches over the diagonals from `first` on: by row, and from `columns_from` on by column. A
+/// self-join keeps the two in one place, so that a window's bar is the better of them.
+fn join(
+    arch: Arch,
+    sides: (&Side, &Side),
+    distance: Distance,
+    first: usize,
+    columns_from: usize,
+) -> Best {
     let (down, across) = sides;
     let height = TILE_ROWS.max(TILE_WINDOWS * down.window);
     let mut diagonals: Vec<usize> = (first..across.len).step_by(TILE_DIAGONALS).collect();
@@ -170,19 +179,29 @@ fn join(arch: Arch, sides: (&Side, &Side), distance: Distance, first: usize) -> 
     };
     let tiles: Vec<(usize, usize)> = diagonals.into_iter().flat_map(with_rows).collect();
 
+    let len = columns_from + across.len + PADDING;
     let next = AtomicUsize::new(0);
     let work = |_| {
-        let mut best = (Best::new(down), Best::new(across));
+        let mut best = Best::new(len);
+        let mut screen = Screen::default();
         while let Some(&(row, diagonal)) = tiles.get(next.fetch_add(1, Ordering::Relaxed)) {
             let (rows, diagonals) = (
                 row..down.len.min(row + height),
                 diagonal..across.len.min(diagonal + TILE_DIAGONALS),
             );
-            arch.dispatch(Tile { sides, best: &mut best, distance, rows, diagonals });
+            arch.dispatch(Tile {
+                sides,
+                best: &mut best,
+                columns_from,
+                screen: &mut screen,
+                distance,
+                rows,
+                diagonals,
+            });
         }
         best
     };
-    let merge = |a: (Best, Best), b: (Best, Best)| (a.0.merged(&b.0), a.1.merged(&b.1));
+    let merge = |a: Best, b: Best| a.merged(&b, len);
     let found = threads::map(threads::count().min(tiles.len()), work);
-    found.into_iter().reduce(merge).unwrap_or_else(|| (Best::new(down), Best::new(across)))
+    found.into_iter().reduce(merge).unwrap_or_else(|| Best::new(len))
 }

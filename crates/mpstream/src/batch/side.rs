@@ -6,7 +6,7 @@ use crate::Distance;
 use crate::window::Describer;
 
 /// Every array runs this far past the last window, so that a band may overhang the end.
-pub(super) const PADDING: usize = 32;
+pub(super) const PADDING: usize = 64;
 
 /// Matches are ranked by their *gain*: the correlation, or for the Euclidean distance the negative
 /// of its square. A window that the kernel must not match has a weight of NaN, which no comparison
@@ -78,16 +78,18 @@ impl Side {
         (&self.values[start..][..self.window], self.offsets[start])
     }
 
+    /// The restarts from `start` on.
+    pub(super) fn restarts_from(&self, start: usize) -> &[usize] {
+        &self.restarts[self.restarts.partition_point(|&own| own < start)..]
+    }
+
     /// The first restart from `start` on.
     pub(super) fn next_restart(&self, start: usize) -> usize {
-        self.restarts
-            .get(self.restarts.partition_point(|&own| own < start))
-            .copied()
-            .unwrap_or(usize::MAX)
+        self.restarts_from(start).first().copied().unwrap_or(usize::MAX)
     }
 }
 
-/// The best match so far for each window of a side.
+/// The best match so far for each window of a side, or of two sides one after the other.
 #[derive(Debug, Clone)]
 pub(super) struct Best {
     pub gains: Vec<f64>,
@@ -95,11 +97,13 @@ pub(super) struct Best {
 }
 
 impl Best {
-    pub(super) fn new(side: &Side) -> Self {
-        Self {
-            gains: vec![f64::NEG_INFINITY; side.len + PADDING],
-            starts: vec![usize::MAX; side.len + PADDING],
-        }
+    pub(super) fn new(len: usize) -> Self {
+        Self { gains: vec![f64::NEG_INFINITY; len], starts: vec![usize::MAX; len] }
+    }
+
+    /// The windows from `at` on, which it gives up.
+    pub(super) fn split_off(&mut self, at: usize) -> Self {
+        Self { gains: self.gains.split_off(at), starts: self.starts.split_off(at) }
     }
 
     /// Ties go to the earliest window, so that the order of the offers does not matter.
@@ -110,8 +114,9 @@ impl Best {
         }
     }
 
-    pub(super) fn merged(mut self, other: &Self) -> Self {
-        for (own, (&start, &gain)) in other.starts.iter().zip(&other.gains).enumerate() {
+    /// With the better of the two for each of the first `len` windows.
+    pub(super) fn merged(mut self, other: &Self, len: usize) -> Self {
+        for (own, (&start, &gain)) in other.starts.iter().zip(&other.gains).enumerate().take(len) {
             self.offer(own, start, gain);
         }
         self

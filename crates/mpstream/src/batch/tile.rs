@@ -9,17 +9,24 @@ use std::ops::Range;
 use pulp::bytemuck::{cast_slice, cast_slice_mut, pod_read_unaligned};
 use pulp::{Simd, WithSimd};
 
+use super::screen::Screen;
 use super::side::{Best, Side};
 use crate::Distance;
+use crate::marks::Marks;
 use crate::window::covariance;
 
-/// Vectors in a band: enough to hide the latency of the update.
-const VECTORS: usize = 4;
+/// Vectors in a band: enough to hide the latency of the update, and to share the work of a row.
+pub(super) const VECTORS: usize = 8;
+/// The rows that every band of a tile goes through before any goes on, so that they share a screen.
+const STRETCH: usize = 1024;
 
 /// The pairs (row, row + diagonal) for some rows and diagonals.
 pub(super) struct Tile<'a> {
     pub sides: (&'a Side, &'a Side),
-    pub best: &'a mut (Best, Best),
+    pub best: &'a mut Best,
+    /// Where the columns' windows start in `best`.
+    pub columns_from: usize,
+    pub screen: &'a mut Screen,
     pub distance: Distance,
     pub rows: Range<usize>,
     /// A whole number of bands, unless it runs off the end.
@@ -31,11 +38,26 @@ impl WithSimd for Tile<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        let width = VECTORS * size_of::<S::f64s>() / size_of::<f64>();
-        for diagonal in self.diagonals.clone().step_by(width) {
-            match self.distance {
-                Distance::ZNormalized => self.band::<S, false>(simd, diagonal, width),
-                Distance::Euclidean => self.band::<S, true>(simd, diagonal, width),
+        let width = VECTORS * S::F64_LANES;
+        let mut bands = vec![[simd.splat_f64s(0.0); VECTORS]; self.diagonals.len().div_ceil(width)];
+        let end = self.rows.end.min(self.sides.1.len - self.diagonals.start);
+        for first in (self.rows.start..end).step_by(STRETCH) {
+            let rows = first..end.min(first + STRETCH);
+            if self.distance == Distance::ZNormalized {
+                let end = self.sides.1.len.min(rows.end + self.diagonals.end);
+                let columns = first + self.diagonals.start..end;
+                let gains = (&self.best.gains[..], &self.best.gains[self.columns_from..]);
+                self.screen.renew::<S>(self.sides, gains, rows.clone(), columns);
+            }
+            for (band, diagonal) in bands.iter_mut().zip(self.diagonals.clone().step_by(width)) {
+                *band = match self.distance {
+                    Distance::ZNormalized => {
+                        self.band::<S, false>(simd, rows.clone(), diagonal, *band)
+                    }
+                    Distance::Euclidean => {
+                        self.band::<S, true>(simd, rows.clone(), diagonal, *band)
+                    }
+                };
             }
         }
     }
@@ -49,34 +71,49 @@ fn load<S: Simd>(array: &[f64], start: usize) -> [S::f64s; VECTORS] {
 }
 
 impl Tile<'_> {
+    /// Takes the `covariances` of the band from `diagonal` through `rows`.
     #[inline(always)]
-    fn band<S: Simd, const EUCLIDEAN: bool>(&mut self, simd: S, diagonal: usize, width: usize) {
-        let (down, across) = self.sides;
-        let end = self.rows.end.min(across.len.saturating_sub(diagonal));
-        let mut covariances = [simd.splat_f64s(0.0); VECTORS];
-        let mut row = self.rows.start;
+    fn band<S: Simd, const EUCLIDEAN: bool>(
+        &mut self,
+        simd: S,
+        rows: Range<usize>,
+        diagonal: usize,
+        mut covariances: [S::f64s; VECTORS],
+    ) -> [S::f64s; VECTORS] {
+        let ((down, across), width) = (self.sides, VECTORS * S::F64_LANES);
+        let (mut row, end) = (rows.start, rows.end.min(across.len.saturating_sub(diagonal)));
         while row < end {
             // A row at which some covariances start afresh, then all those up to the next such.
             let column = row + diagonal;
             self.update(simd, row, column, &mut covariances);
             let is_all = row == self.rows.start || down.next_restart(row) == row;
             let mut fresh = covariances;
-            for (other, lane) in (column..across.len).zip(cast_slice_mut::<_, f64>(&mut fresh)) {
-                if is_all || across.next_restart(other) == other {
-                    *lane = covariance(simd, down.at(row), across.at(other));
-                }
+            let lanes = cast_slice_mut::<_, f64>(&mut fresh);
+            let band_end = across.len.min(column + width);
+            let all = column..if is_all { band_end } else { column };
+            let some = across.restarts_from(all.end).iter().copied();
+            for other in all.chain(some.take_while(|&other| other < band_end)) {
+                lanes[other - column] = covariance(simd, down.at(row), across.at(other));
             }
             covariances = fresh;
             self.compare::<S, EUCLIDEAN>(simd, row, column, covariances);
 
             let in_band = across.next_restart(column + 1).saturating_sub(diagonal + width - 1);
             let next = end.min(down.next_restart(row + 1)).min(in_band).max(row + 1);
-            for row in row + 1..next {
-                self.update(simd, row, row + diagonal, &mut covariances);
-                self.compare::<S, EUCLIDEAN>(simd, row, row + diagonal, covariances);
+            row += 1;
+            while row < next {
+                if EUCLIDEAN {
+                    self.update(simd, row, row + diagonal, &mut covariances);
+                } else {
+                    row = self.screen.pass_over(simd, row..next, diagonal, &mut covariances);
+                }
+                if row < next {
+                    self.compare::<S, EUCLIDEAN>(simd, row, row + diagonal, covariances);
+                    row += 1;
+                }
             }
-            row = next;
         }
+        covariances
     }
 
     #[inline(always)]
@@ -130,8 +167,8 @@ impl Tile<'_> {
             }
         }
 
-        let (bar, bars) =
-            (simd.splat_f64s(self.best.0.gains[row]), load::<S>(&self.best.1.gains, column));
+        let bar = simd.splat_f64s(self.best.gains[row]);
+        let bars = load::<S>(&self.best.gains, self.columns_from + column);
         let mut any = simd.greater_than_or_equal_f64s(gains[0], simd.min_f64s(bars[0], bar));
         for v in 1..VECTORS {
             any = simd.or_m64s(
@@ -139,12 +176,24 @@ impl Tile<'_> {
                 simd.greater_than_or_equal_f64s(gains[v], simd.min_f64s(bars[v], bar)),
             );
         }
-        if simd.first_true_m64s(any) < size_of::<S::f64s>() / size_of::<f64>() {
+        if simd.first_true_m64s(any) < S::F64_LANES {
             let spilled = gains;
-            for (other, &gain) in (column..).zip(cast_slice::<_, f64>(&spilled)) {
-                self.best.0.offer(row, other, gain);
-                self.best.1.offer(other, row, gain);
-            }
+            self.record(row, column, cast_slice(&spilled));
+        }
+    }
+
+    /// Offers those of a band's `gains` that reach a bar.
+    #[inline(always)]
+    fn record(&mut self, row: usize, column: usize, gains: &[f64]) {
+        let (best, from) = (&mut *self.best, self.columns_from + column);
+        let (bar, bars) = (best.gains[row], &best.gains[from..][..gains.len()]);
+        let mut marks = Marks::default();
+        for lane in 0..gains.len() {
+            marks.set(lane, (gains[lane] >= bar) | (gains[lane] >= bars[lane]));
+        }
+        for lane in marks {
+            best.offer(row, column + lane, gains[lane]);
+            best.offer(from + lane, row, gains[lane]);
         }
     }
 }
