@@ -23,11 +23,11 @@ pub fn updates(history: usize, window: usize) -> Result<Work> {
     Ok(Work {
         name: format!("Matrix profile, history {history}, window {window}, an update"),
         given: json!({ "values": values, "history": history, "window": window }),
-        // Four operations for each window's covariance, four for its distance, and two comparisons.
+        // Four operations for each window's covariance, one to scale it, and a comparison.
         load: Some(Load {
-            operations: 10.0 * windows as f64,
-            bytes: 7.0 * 8.0 * windows as f64,
-            footprint: 7 * 8 * windows,
+            operations: 6.0 * windows as f64,
+            bytes: 4.0 * 8.0 * windows as f64,
+            footprint: 4 * 8 * windows,
         }),
         run: Box::new(move || {
             let mut sliding = Sliding::new(window, history, Distance::ZNormalized)?;
@@ -47,8 +47,8 @@ pub fn self_join() -> Result<Work> {
     Ok(Work {
         name: format!("Self-join of {JOIN_ROWS}, window {JOIN_WINDOW}"),
         given: json!({ "values": values, "window": JOIN_WINDOW }),
-        // Two multiply-adds, two products and two comparisons, on a tile that fits the first cache.
-        load: Some(Load { operations: 6.0 * pairs, bytes: 4.0 * 8.0 * pairs, footprint: 1 << 14 }),
+        // Three multiply-adds and the gathering of a sign, on a band that fits the first cache.
+        load: Some(Load { operations: 4.0 * pairs, bytes: 3.0 * 8.0 * pairs, footprint: 1 << 14 }),
         run: Box::new(move || {
             Timed::of(1, || {
                 let profile = Profile::self_join(&values, JOIN_WINDOW, Distance::ZNormalized)?;

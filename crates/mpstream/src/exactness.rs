@@ -105,6 +105,16 @@ fn troubled(seed: u64, len: usize) -> Vec<f64> {
     (0..len).map(|_| next()).collect()
 }
 
+/// A noisy wave, whose windows have many close rivals, with one missing value and one flat stretch.
+fn wavy(len: usize) -> Vec<f64> {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    let mut values: Vec<f64> =
+        (0..len).map(|row| (row as f64 / 9.0).sin() + 0.05 * rng.random::<f64>()).collect();
+    values[250] = f64::NAN;
+    values[280..300].fill(0.5);
+    values
+}
+
 fn distances() -> impl Strategy<Value = Distance> {
     prop::sample::select(vec![Distance::ZNormalized, Distance::Euclidean])
 }
@@ -154,6 +164,57 @@ fn the_sliding_profile_is_still_exact_after_ten_million_values() {
             }
         }
     }
+}
+
+#[test]
+fn a_sliding_profile_of_many_blocks_is_exact() {
+    // The longer history has more blocks than one set of marks holds.
+    for (history, len, every) in [(45, 500, 1), (140, 900, 13), (2100, 3300, 3300)] {
+        let values = wavy(len);
+        for distance in [Distance::ZNormalized, Distance::Euclidean] {
+            on_every_path(|| {
+                let mut sliding = Sliding::new(6, history, distance).unwrap();
+                for end in 1..=len {
+                    sliding.push(values[end - 1]);
+                    let nearest = sliding.nearest_earlier().map(|own| own.distance);
+                    assert_eq!(sliding.least_distance(), nearest);
+                    if end % every == 0 {
+                        check_sliding(&sliding, &values[..end], history, distance);
+                    }
+                }
+            });
+        }
+    }
+}
+
+#[test]
+fn the_screen_of_a_join_rules_out_no_neighbour() {
+    let (values, distance) = (wavy(2400), Distance::ZNormalized);
+    let (a, b) = values.split_at(1100);
+    on_every_path(|| {
+        let alone = Profile::self_join(&values, 12, distance).unwrap();
+        for (start, own) in values.windows(12).enumerate().step_by(7) {
+            check(alone.neighbours()[start], own, &values, 0, distance, |other| {
+                other.abs_diff(start) > 3
+            });
+        }
+        let against = Profile::ab_join(a, b, 12, distance).unwrap();
+        for (start, own) in a.windows(12).enumerate().step_by(7) {
+            check(against.neighbours()[start], own, b, 0, distance, |_| true);
+        }
+    });
+}
+
+#[test]
+fn the_screen_of_a_join_lets_ties_through_to_the_earliest_window() {
+    // Whole numbers in windows of 8 leave no rounding in the covariances, so every repeat ties.
+    let values: Vec<f64> = (0..3000).map(|row| f64::from(row % 50 * (row % 50) % 53)).collect();
+    on_every_path(|| {
+        let profile = Profile::self_join(&values, 8, Distance::ZNormalized).unwrap();
+        for (start, found) in profile.neighbours().iter().enumerate().skip(50) {
+            assert_eq!(found.unwrap().start, start as u64 % 50);
+        }
+    });
 }
 
 #[test]

@@ -2,12 +2,12 @@
 //!
 //! Going back from a window, only those nearer than every newer one can ever be its nearest. There
 //! are usually a few dozen such records. The oldest is the neighbour now; when it leaves, the next
-//! takes over.
+//! takes over, unless a later window is nearer, which then always will be.
 
 use std::collections::VecDeque;
 
-/// Distances are looked through in blocks, most of which hold no record.
-const BLOCK: usize = 16;
+use super::pairs::{BLOCK, Blocks};
+use crate::marks::{MARKS, Marks};
 
 #[derive(Debug, Clone, Default)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
@@ -29,36 +29,37 @@ pub(super) struct Earlier {
 }
 
 impl Earlier {
-    /// Adds a window that is `squares` from those that start at the oldest row and on.
+    /// Adds the newest window, from its distances to `blocks`, which start at the row `first`.
     #[inline(always)]
-    pub(super) fn push(&mut self, squares: &[f64]) {
+    pub(super) fn push(&mut self, blocks: &Blocks<'_>, first: u64) {
         let mut entry = std::mem::take(&mut self.spare);
         let mut least = f64::INFINITY;
-        let mut look = |first: usize, block: &[f64], least: &mut f64| {
-            for (place, &square) in block.iter().enumerate().rev() {
-                if square < *least {
-                    *least = square;
-                    entry.records.push((self.oldest + (first + place) as u64, square));
+        for (group, minima) in blocks.minima.chunks(MARKS).enumerate().rev() {
+            for index in records(minima, least) {
+                let block = group * MARKS + index;
+                let squares = blocks.squares(block);
+                for place in records(&squares, least) {
+                    entry.records.push((first + (block * BLOCK + place) as u64, squares[place]));
                 }
-            }
-        };
-        let (blocks, newest) = squares.as_chunks::<BLOCK>();
-        look(blocks.len() * BLOCK, newest, &mut least);
-        for (index, block) in blocks.iter().enumerate().rev() {
-            if block.iter().fold(false, |any, &square| any | (square < least)) {
-                look(index * BLOCK, block, &mut least);
+                least = minima[index];
             }
         }
         self.entries.push_back(entry);
         self.follow(self.oldest + self.entries.len() as u64 - 1);
     }
 
-    /// Lets the oldest window go, and gives those that followed it their next record.
-    pub(super) fn pop(&mut self) {
+    /// Lets the oldest window go, and gives those that followed it their next record. `later` has the
+    /// squared distance to each window's nearest later one, from the one that goes.
+    pub(super) fn pop(&mut self, later: &[f64]) {
         let Some(mut gone) = self.entries.pop_front() else { return };
         self.oldest += 1;
         for follower in gone.followers.drain(..) {
-            self.entries[(follower - self.oldest) as usize].records.pop();
+            let place = (follower - self.oldest) as usize;
+            let records = &mut self.entries[place].records;
+            records.pop();
+            if records.last().is_some_and(|&(_, square)| later[place + 1] < square) {
+                records.clear();
+            }
             self.follow(follower);
         }
         self.spare = gone;
@@ -70,10 +71,22 @@ impl Earlier {
         }
     }
 
-    /// For each window from the oldest, the row and squared distance of its nearest earlier one.
+    /// For each window from the oldest, the row and squared distance of its nearest earlier one, if
+    /// that can still be the nearest of all.
     pub(super) fn nearest(
         &self,
     ) -> impl DoubleEndedIterator<Item = (u64, f64)> + ExactSizeIterator {
         self.entries.iter().map(|entry| entry.records.last().copied().unwrap_or((0, f64::INFINITY)))
     }
+}
+
+/// The places of those `squares` that are below `least` and all that follow them.
+#[inline(always)]
+fn records(squares: &[f64], mut least: f64) -> Marks {
+    let mut marks = Marks::default();
+    for &square in squares.iter().rev() {
+        marks.prepend(square < least);
+        least = if square < least { square } else { least };
+    }
+    marks
 }

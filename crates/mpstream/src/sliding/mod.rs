@@ -2,6 +2,8 @@
 
 mod columns;
 mod earlier;
+mod later;
+mod pairs;
 
 use std::collections::VecDeque;
 
@@ -13,6 +15,8 @@ use crate::window::{self, Describer, covariance, exclusion};
 use crate::{Distance, Error, Match, Neighbour, dispatch};
 use columns::Columns;
 use earlier::Earlier;
+use later::Later;
+use pairs::{BLOCK, Pairs};
 
 pub(crate) const LONGEST_HISTORY: usize = 10_000_000;
 /// A window restarts once in this many window lengths whatever its size, so that rounding cannot
@@ -38,13 +42,14 @@ pub struct Sliding {
     oldest: u64,
     values: Vec<f64>,
     columns: Columns,
+    later: Later,
     earlier: Earlier,
     /// The rows of the windows in play that are restarts.
     restarts: VecDeque<u64>,
     /// The newest window's covariance with the window at each lag, the longest lag first.
     covariances: Vec<f64>,
-    /// Its squared distance to each window from the oldest, up to the exclusion zone.
-    squares: Vec<f64>,
+    /// Its least squared distance to each block of windows, up to the exclusion zone.
+    minima: Vec<f64>,
 }
 
 impl Sliding {
@@ -73,10 +78,11 @@ impl Sliding {
             oldest: 0,
             values: Vec::new(),
             columns: Columns::default(),
+            later: Later::default(),
             earlier: Earlier::default(),
             restarts: VecDeque::new(),
             covariances: vec![0.0; capacity - 1 - exclusion(window)],
-            squares: Vec::new(),
+            minima: Vec::new(),
         })
     }
 
@@ -104,7 +110,7 @@ impl Sliding {
     pub(crate) fn least_distance(&self) -> Option<f64> {
         const LANES: usize = 16;
         let lesser = |least: f64, square: f64| if square < least { square } else { least };
-        let (blocks, rest) = self.squares.as_chunks::<LANES>();
+        let (blocks, rest) = self.minima.as_chunks::<LANES>();
         let lanes = blocks.iter().fold([f64::INFINITY; LANES], |lanes, block| {
             std::array::from_fn(|lane| lesser(lanes[lane], block[lane]))
         });
@@ -155,10 +161,20 @@ impl Sliding {
     /// than half. An anomaly that has happened once before is near its first neighbour, but not its
     /// second.
     pub fn earlier_neighbours(&self, count: usize) -> Vec<Neighbour> {
-        let places =
-            peaks(self.squares.iter().map(|square| -square).collect(), count, self.window / 2);
+        let Some(newest) = self.columns.f.len().checked_sub(1) else { return Vec::new() };
+        let from = self.place(self.oldest);
+        let count_before = (newest - from).saturating_sub(exclusion(self.window));
+        let (window, distance) = (self.window, self.distance);
+        let pairs = Pairs::new(&self.columns, from..from + count_before, window, distance);
+        let mut squares = vec![0.0; count_before];
+        pairs.write_squares(
+            0,
+            &self.covariances[self.covariances.len() - count_before..],
+            &mut squares,
+        );
+        let places = peaks(squares.iter().map(|square| -square).collect(), count, window / 2);
         let neighbour =
-            |place: usize| Neighbour::from_square(self.oldest + place as u64, self.squares[place]);
+            |place: usize| Neighbour::from_square(self.oldest + place as u64, squares[place]);
         places.into_iter().filter_map(neighbour).collect()
     }
 
@@ -183,8 +199,7 @@ impl Sliding {
 
     fn nearest(&self) -> impl ExactSizeIterator<Item = (u64, f64)> {
         let from = self.place(self.oldest);
-        let later =
-            self.columns.later_starts[from..].iter().zip(&self.columns.later_squares[from..]);
+        let later = self.later.starts[from..].iter().zip(&self.later.squares[from..]);
         self.earlier.nearest().zip(later).map(|(earlier, (&start, &square))| {
             if square < earlier.1 { (start, square) } else { earlier }
         })
@@ -195,19 +210,21 @@ impl Sliding {
     }
 
     fn let_oldest_go(&mut self) {
-        self.earlier.pop();
+        let from = self.place(self.oldest);
+        self.earlier.pop(&self.later.squares[from..]);
         self.restarts.pop_front_if(|start| *start == self.oldest);
         self.oldest += 1;
         let gone = self.place(self.oldest);
         if 2 * gone >= self.capacity {
             self.columns.drop_oldest(gone);
+            self.later.drop_oldest(gone);
             self.values.drain(..gone);
             self.stored_from = self.oldest;
         }
     }
 }
 
-/// Adds the window that the newest value ends, and keeps its earlier neighbours or not.
+/// Adds the window that the newest value ends, and keeps every window's neighbours or not.
 struct Advance<'a>(&'a mut Sliding, bool);
 
 impl WithSimd for Advance<'_> {
@@ -228,6 +245,7 @@ impl WithSimd for Advance<'_> {
             start.is_multiple_of(RESTART_EVERY * len as u64),
         );
         sliding.columns.push(&newest, newest.base_and_scale(len, sliding.distance));
+        sliding.later.push();
 
         let count = (place - from).saturating_sub(exclusion(len));
         let unused = sliding.covariances.len() - count;
@@ -241,11 +259,12 @@ impl WithSimd for Advance<'_> {
         }
         sliding.restarts.extend(newest.restarts.then_some(start));
 
-        sliding.squares.resize(count, 0.0);
-        let with_means = if sliding.distance == Distance::Euclidean { len as f64 } else { 0.0 };
-        sliding.columns.sweep(from, start, with_means, covariances, &mut sliding.squares);
+        let Sliding { columns, later, earlier, minima, distance, stored_from, .. } = sliding;
+        let pairs = Pairs::new(columns, from..from + count, len, *distance);
+        let blocks = pairs.advance(simd, covariances, minima);
         if keeps_all {
-            sliding.earlier.push(&sliding.squares);
+            later.offer(simd, &blocks, from / BLOCK, start);
+            earlier.push(&blocks, *stored_from + (from - from % BLOCK) as u64);
         }
     }
 }
@@ -266,5 +285,23 @@ mod tests {
             assert_eq!(newest.least_distance(), whole.nearest_earlier().map(|own| own.distance));
         }
         assert!(newest.least_distance().is_some() && newest.earlier.nearest().len() == 0);
+    }
+
+    #[cfg(feature = "snapshot")]
+    #[test]
+    fn a_restored_profile_goes_on_to_the_last_bit() {
+        use anomalon_core::state::{decode, encode};
+
+        let mut unbroken = Sliding::new(8, 200, Distance::ZNormalized).unwrap();
+        let mut restored = unbroken.clone();
+        for row in 0..1500 {
+            if row % 37 == 0 {
+                restored = decode(&encode(&restored).unwrap()).unwrap();
+            }
+            let value = (f64::from(row).sin() * 1e5).fract();
+            unbroken.push(value);
+            restored.push(value);
+            assert_eq!(encode(&restored).unwrap(), encode(&unbroken).unwrap());
+        }
     }
 }
