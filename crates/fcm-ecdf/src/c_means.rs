@@ -27,6 +27,11 @@ pub(crate) fn memberships(
 ) -> (Assignment, f64) {
     out.clear();
     out.extend(centres.iter().map(|centre| squared_distance(point, centre)));
+    memberships_from(out, m)
+}
+
+/// As [`memberships`], with `out` holding the squared distances at first.
+pub(crate) fn memberships_from(out: &mut [f64], m: f64) -> (Assignment, f64) {
     let (cluster, least) = points::least(out.iter().copied());
     // Ratios to the least distance are at most 1, so nothing overflows however near m is to 1,
     // and a point on a centre belongs wholly to it.

@@ -2,6 +2,7 @@ use anomalon_core::Assignment;
 
 use crate::blocks::Blocks;
 use crate::c_means::{self, Run};
+use crate::numbering::by_first_member;
 use crate::points::{Points, distinct, nearest, squared_distance};
 use crate::{Description, Error, Params, count, seeding};
 
@@ -99,15 +100,13 @@ impl Clusters {
     }
 
     fn from_run(params: &Params, points: &Points<'_>, run: Run) -> Self {
-        let centres = by_first_member(points, &run.centres);
-        let (mut members, mut shares) = (Members(vec![Vec::new(); centres.len()]), Vec::new());
-        let assign = |point: &&[f64]| {
-            let (assignment, squared) =
-                c_means::memberships(point, &centres, params.fuzziness, &mut shares);
+        let (centres, nearest) = by_first_member(points, &run.centres, params.fuzziness);
+        let mut members = Members(vec![Vec::new(); centres.len()]);
+        let assign = |(assignment, squared): (Assignment, f64)| {
             members.0[assignment.cluster].push(squared);
             assignment
         };
-        let assignments = points.iter().map(assign).collect();
+        let assignments = nearest.into_iter().map(assign).collect();
         Self {
             reaches: members.reaches(&centres, params),
             fuzziness: params.fuzziness,
@@ -167,14 +166,6 @@ impl Clusters {
             c_means::memberships(point, &self.centres, self.fuzziness, &mut Vec::new());
         Ok((squared.sqrt() <= self.reaches[assignment.cluster]).then_some(assignment))
     }
-}
-
-/// `centres` in the order of their first members, and then those that have none.
-fn by_first_member(points: &Points<'_>, centres: &[Vec<f64>]) -> Vec<Vec<f64>> {
-    let mut is_placed = vec![false; centres.len()];
-    let labels = points.iter().map(|point| nearest(point, centres).0).chain(0..centres.len());
-    let firsts = labels.filter(|&label| !std::mem::replace(&mut is_placed[label], true));
-    firsts.take(centres.len()).map(|label| centres[label].clone()).collect()
 }
 
 /// For each cluster, the squared distances of the vectors nearest to it.

@@ -2,11 +2,13 @@
 
 mod blocks;
 mod c_means;
+mod centre_columns;
 mod clusters;
 mod count;
 mod description;
 mod error;
 mod lanes;
+mod numbering;
 mod online;
 mod online_cluster;
 mod params;

@@ -15,8 +15,14 @@ pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// The place and the value of the least of `distances`; the first, if several are equal.
+#[inline]
 pub(crate) fn least(distances: impl Iterator<Item = f64>) -> (usize, f64) {
-    distances.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, f64::INFINITY))
+    // Distances are never negative, so their bits are in the same order, and quicker to compare.
+    let (place, bits) =
+        distances.map(f64::to_bits).enumerate().fold((0, f64::INFINITY.to_bits()), |best, own| {
+            std::hint::select_unpredictable(own.1 < best.1, own, best)
+        });
+    (place, f64::from_bits(bits))
 }
 
 /// The index of the centre nearest to `point`, and the squared distance to it.
