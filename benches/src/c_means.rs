@@ -28,9 +28,9 @@ pub fn work() -> Result<Work> {
     Ok(Work {
         name: format!("c-means, {POINTS} × {WIDTH}, {CLUSTERS} clusters, an iteration"),
         given: json!({ "points": points, "start": start, "iterations": ITERATIONS }),
-        // A difference and a multiply-add for the distances, and a multiply-add for the centres.
+        // A multiply-add for the distances, and one for the centres.
         load: Some(Load {
-            operations: (3 * POINTS * WIDTH * CLUSTERS) as f64,
+            operations: (2 * POINTS * WIDTH * CLUSTERS) as f64,
             bytes: (8 * POINTS * WIDTH) as f64,
             footprint: 8 * POINTS * WIDTH,
         }),

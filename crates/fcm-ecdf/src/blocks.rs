@@ -3,33 +3,54 @@
 //! The points lie across the lanes of a vector, so any number of clusters and coordinates fills them.
 
 use aligned_vec::{AVec, CACHELINE_ALIGN, avec};
+use pulp::bytemuck::cast_slice;
 use pulp::{Arch, Simd, WithSimd};
 
-use crate::lanes::{BLOCK, Lanes, each_pair, raised, reciprocals};
+use crate::lanes::{BLOCK, Lanes, each_pair};
 use crate::points::Points;
+use crate::products::{GROUP, LINE, SIDE, add_weighted};
+use crate::squares::Centres;
+use crate::weights::weigh;
 
-/// The lanes of the widest vector there is.
-const WIDEST: usize = 8;
 /// Below this total, a cluster's weighted coordinates could have underflowed.
 const NO_WEIGHT: f64 = 1e-200;
 
 pub(crate) struct Blocks {
-    /// For each block, each coordinate of its points. The last block repeats the last point.
+    /// For each block: each coordinate of its points from the origin, then a 1 for each point, which sums
+    /// its weights, and zeros up to a whole tile. The last block repeats the last point.
     coordinates: AVec<Lanes>,
-    width: usize,
+    /// Each point's squared distance from the origin.
+    norms: AVec<Lanes>,
+    greatest_norm: f64,
+    origin: Vec<f64>,
     len: usize,
 }
 
 impl Blocks {
     /// There must be a point.
     pub(crate) fn new(points: &Points<'_>) -> Self {
-        let (width, len) = (points[0].len(), points.len());
-        let mut coordinates = AVec::with_capacity(CACHELINE_ALIGN, width * len.div_ceil(BLOCK));
+        let (origin, len) = (origin(points), points.len());
+        let (width, count) = (origin.len(), len.div_ceil(BLOCK));
+        let mut coordinates = AVec::with_capacity(CACHELINE_ALIGN, height(width) * count);
+        let mut norms = AVec::with_capacity(CACHELINE_ALIGN, count);
+        let mut own = vec![[0.0; BLOCK]; height(width)];
+        own[width] = [1.0; BLOCK];
         for block in points.chunks(BLOCK) {
-            let block: [&[f64]; BLOCK] = std::array::from_fn(|i| block[i.min(block.len() - 1)]);
-            (0..width).for_each(|axis| coordinates.push(block.map(|point| point[axis])));
+            for lane in 0..BLOCK {
+                let point = block[lane.min(block.len() - 1)];
+                for ((along, x), from) in own.iter_mut().zip(point).zip(&origin) {
+                    along[lane] = x - from;
+                }
+            }
+            let mut norm = [0.0; BLOCK];
+            for along in &own[..width] {
+                norm.iter_mut().zip(along).for_each(|(norm, x)| *norm += x * x);
+            }
+            coordinates.extend_from_slice(&own);
+            norms.push(norm);
         }
-        Self { coordinates, width, len }
+        let greatest_norm = norms.as_flattened().iter().copied().fold(0.0, f64::max);
+        Self { coordinates, norms, greatest_norm, origin, len }
     }
 
     /// The objective at `centres`, and the centres that their memberships call for. A cluster that
@@ -37,6 +58,31 @@ impl Blocks {
     pub(crate) fn step(&self, arch: Arch, centres: &[Vec<f64>], m: f64) -> (f64, Vec<Vec<f64>>) {
         arch.dispatch(Step { blocks: self, centres, m })
     }
+}
+
+/// The rows of a block of points that have `width` coordinates.
+fn height(width: usize) -> usize {
+    (width + 1).next_multiple_of(SIDE)
+}
+
+/// A place among the points, so that a large level costs no precision. Along each axis it is 0 unless all
+/// are within a factor of two, and so subtracting it is always exact.
+fn origin(points: &Points<'_>) -> Vec<f64> {
+    let (mut lows, mut highs) = (points[0].to_vec(), points[0].to_vec());
+    let is_narrow = |low: f64, high: f64| high <= 2.0 * low || low >= 2.0 * high;
+    for block in points.chunks(BLOCK) {
+        for point in block {
+            for ((low, high), &x) in lows.iter_mut().zip(&mut highs).zip(*point) {
+                (*low, *high) =
+                    (if x < *low { x } else { *low }, if x > *high { x } else { *high });
+            }
+        }
+        if !lows.iter().zip(&highs).any(|(&low, &high)| is_narrow(low, high)) {
+            break;
+        }
+    }
+    let middle = |(low, high)| if is_narrow(low, high) { f64::midpoint(low, high) } else { 0.0 };
+    lows.into_iter().zip(highs).map(middle).collect()
 }
 
 struct Step<'a> {
@@ -50,108 +96,42 @@ impl WithSimd for Step<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let Self { blocks: Blocks { coordinates, width, len }, centres, m } = self;
-        let mut weights = avec![[0.0; BLOCK]; centres.len()];
-        // For each cluster, the weighted sum of each coordinate, and then the sum of the weights.
-        let mut sums = avec![[0.0; WIDEST]; centres.len() * (width + 1)];
-        let lines_each = (width * BLOCK / WIDEST).div_ceil(centres.len());
+        let Self { blocks: Blocks { coordinates, norms, greatest_norm, origin, len }, centres, m } =
+            self;
+        let (width, height) = (origin.len(), height(origin.len()));
+        let mut from_origin = Centres::new(centres, origin, *len);
+        let most = 2.0 * (greatest_norm + from_origin.greatest_norm());
+        let groups = centres.len().div_ceil(GROUP);
+        let mut weights = avec![[0.0; BLOCK]; groups * GROUP];
+        // For each group of clusters, their weighted sums of each row of the blocks.
+        let mut sums = avec![[simd.splat_f64s(0.0); GROUP]; groups * height];
+        let share = (height * BLOCK / LINE).div_ceil(groups);
         let mut objective = [0.0; BLOCK];
-        for block in 0..len.div_ceil(BLOCK) {
-            let (points, later) = coordinates[block * width..].split_at(*width);
-            let mut lines = later.as_flattened().iter().step_by(WIDEST);
-            let mut least = [f64::INFINITY; BLOCK];
-            for (weights, centre) in weights.iter_mut().zip(centres) {
-                // Reading ahead a little at a time has the next block in the cache for its turn.
-                for line in lines.by_ref().take(lines_each) {
-                    std::hint::black_box(*line);
-                }
-                let squares = squared_distances(simd, points, centre);
-                least = each_pair!(simd.min_f64s, least, squares);
-                *weights = reciprocals(simd, squares);
-            }
-            let parts = weigh(simd, &mut weights, least, m, len - block * BLOCK);
+        for (block, (points, norms)) in
+            coordinates.chunks_exact(height).zip(norms.iter()).enumerate()
+        {
+            let least = from_origin.squares(simd, &points[..width], norms, &mut weights);
+            let parts =
+                weigh(simd, &mut weights[..centres.len()], (&least, most), m, len - block * BLOCK);
             objective = each_pair!(simd.add_f64s, objective, parts);
-            let (pairs, odd) = weights.as_chunks::<2>();
-            let (of_pairs, of_odd) = sums.split_at_mut(2 * pairs.len() * (width + 1));
-            for (&pair, sums) in pairs.iter().zip(of_pairs.chunks_exact_mut(2 * (width + 1))) {
-                let sums = sums.split_at_mut(width + 1).into();
-                add_weighted(simd, points, pair, sums);
-            }
-            if let &[weights] = odd {
-                add_weighted(simd, points, [weights], [of_odd]);
+            let later = coordinates[(block + 1) * height..].as_flattened();
+            let mut ahead = later[..later.len().min(height * BLOCK)].as_chunks().0.chunks(share);
+            for (weights, sums) in weights.as_chunks().0.iter().zip(sums.chunks_exact_mut(height)) {
+                let ahead = ahead.next().unwrap_or_default();
+                add_weighted(simd, points.as_chunks().0, weights, sums.as_chunks_mut().0, ahead);
             }
         }
-        let moved = |(sums, centre): (&[[f64; WIDEST]], &Vec<f64>)| {
-            let total: f64 = sums[*width].iter().sum();
-            let means = sums[..*width].iter().map(|sums| sums.iter().sum::<f64>() / total);
+        let moved = |(cluster, centre): (usize, &Vec<f64>)| {
+            let sum = |row: usize| -> f64 {
+                cast_slice::<_, f64>(&[sums[cluster / GROUP * height + row][cluster % GROUP]])
+                    .iter()
+                    .sum()
+            };
+            let total = sum(width);
+            let means = origin.iter().enumerate().map(|(axis, from)| from + sum(axis) / total);
             if total > NO_WEIGHT { means.collect() } else { centre.clone() }
         };
-        (objective.iter().sum(), sums.chunks(width + 1).zip(centres).map(moved).collect())
-    }
-}
-
-#[inline(always)]
-fn squared_distances<S: Simd>(simd: S, points: &[Lanes], centre: &[f64]) -> Lanes {
-    let mut squares = [0.0; BLOCK];
-    for (along, &from) in points.iter().zip(centre) {
-        let sums = S::as_mut_simd_f64s(&mut squares).0;
-        for (sum, &x) in sums.iter_mut().zip(S::as_simd_f64s(along).0) {
-            let apart = simd.sub_f64s(x, simd.splat_f64s(from));
-            *sum = simd.mul_add_e_f64s(apart, apart, *sum);
-        }
-    }
-    squares
-}
-
-/// Turns `weights` from the reciprocals of squared distances, of which these are the `least`, into
-/// memberships to the power `m`. Returns each point's part of the objective. Points beyond the first
-/// `count` weigh nothing.
-#[inline(always)]
-fn weigh<S: Simd>(simd: S, weights: &mut [Lanes], least: Lanes, m: f64, count: usize) -> Lanes {
-    let (mut total, nearest) = ([0.0; BLOCK], reciprocals(simd, least));
-    for shares in weights.iter_mut() {
-        // As in `c_means::memberships`, the nearest has exactly 1, even at no distance.
-        let mut ratios = each_pair!(simd.mul_f64s, least, *shares);
-        let pairs = S::as_simd_f64s(shares).0.iter().zip(S::as_simd_f64s(&nearest).0);
-        for (ratio, (&own, &nearest)) in S::as_mut_simd_f64s(&mut ratios).0.iter_mut().zip(pairs) {
-            let is_nearest = simd.greater_than_or_equal_f64s(own, nearest);
-            *ratio = simd.select_f64s(is_nearest, simd.splat_f64s(1.0), *ratio);
-        }
-        *shares = raised(ratios, 1.0 / (m - 1.0));
-        total = each_pair!(simd.add_f64s, total, *shares);
-    }
-    let mut scale = each_pair!(simd.div_f64s, [1.0; BLOCK], total);
-    scale[count.min(BLOCK)..].fill(0.0);
-    for shares in weights {
-        *shares = raised(each_pair!(simd.mul_f64s, *shares, scale), m);
-    }
-    each_pair!(simd.mul_f64s, each_pair!(simd.mul_f64s, least, total), raised(scale, m))
-}
-
-/// Adds `points` to the `sums` of `N` clusters, which share the reading of them.
-#[inline(always)]
-fn add_weighted<S: Simd, const N: usize>(
-    simd: S,
-    points: &[Lanes],
-    weights: [Lanes; N],
-    sums: [&mut [[f64; WIDEST]]; N],
-) {
-    assert!(sums.iter().all(|sums| sums.len() == points.len() + 1));
-    for (axis, &along) in points.iter().enumerate() {
-        for own in 0..N {
-            add_products(simd, along, weights[own], &mut sums[own][axis]);
-        }
-    }
-    for own in 0..N {
-        add_products(simd, [1.0; BLOCK], weights[own], &mut sums[own][points.len()]);
-    }
-}
-
-#[inline(always)]
-fn add_products<S: Simd>(simd: S, a: Lanes, b: Lanes, sums: &mut [f64; WIDEST]) {
-    let sum = &mut S::as_mut_simd_f64s(sums).0[0];
-    for (&a, &b) in S::as_simd_f64s(&a).0.iter().zip(S::as_simd_f64s(&b).0) {
-        *sum = simd.mul_add_e_f64s(a, b, *sum);
+        (objective.iter().sum(), centres.iter().enumerate().map(moved).collect())
     }
 }
 
@@ -163,6 +143,17 @@ mod tests {
     use super::*;
     use crate::c_means::{centres, memberships};
     use crate::points::squared_distance;
+
+    fn plain_step(points: &Points<'_>, start: &[Vec<f64>], m: f64) -> (f64, Vec<Vec<f64>>) {
+        let mut objective = 0.0;
+        let moved = centres(points, start, m, |point, shares| {
+            memberships(point, start, m, shares);
+            for (share, centre) in shares.iter().zip(start) {
+                objective += share.powf(m) * squared_distance(point, centre);
+            }
+        });
+        (objective, moved)
+    }
 
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
@@ -177,17 +168,40 @@ mod tests {
             let floats = |all: &[[i32; 3]]| all.iter().map(|own| own.map(f64::from).to_vec()).collect();
             let (points, start): (Vec<Vec<f64>>, Vec<Vec<f64>>) = (floats(&points), floats(&start));
             let points: Vec<&[f64]> = points.iter().map(Vec::as_slice).collect();
-            let mut objective = 0.0;
-            let plain = centres(&points, &start, m, |point, shares| {
-                memberships(point, &start, m, shares);
-                for (share, centre) in shares.iter().zip(&start) {
-                    objective += share.powf(m) * squared_distance(point, centre);
-                }
-            });
+            let (objective, plain) = plain_step(&points, &start, m);
             for arch in [Arch::new(), Arch::Scalar] {
                 let fast = Blocks::new(&points).step(arch, &start, m);
                 prop_assert!((fast.0 - objective).abs() < 1e-10);
                 prop_assert!(squared_distance(&fast.1.concat(), &plain.concat()) < 1e-24);
+            }
+        }
+    }
+
+    /// Blobs of some `spread` in a unit cube, in other units and at another level. Wide ones take the expanded
+    /// form, and tight ones would cancel in it.
+    #[test]
+    fn a_step_keeps_its_precision_at_any_level_and_in_any_units() {
+        let units = [(1.0, 0.0), (1.0, 3.0), (1.0, -1e9), (1e-90, 0.0), (1e90, 0.0)];
+        for (count, width, spread) in [(1, 1, 1.0), (4, 5, 0.5), (7, 20, 0.5), (6, 3, 1e-6)] {
+            for ((unit, level), m) in units.into_iter().flat_map(|own| [(own, 2.0), (own, 1.5)]) {
+                let noise = |seed: usize| ((seed as f64).sin() * 1e5).fract();
+                let near = |i: usize| -> Vec<f64> {
+                    let along = |axis| {
+                        noise(i % count * width + axis) + spread * noise(999 + i * width + axis)
+                    };
+                    (0..width).map(|axis| level + unit * along(axis)).collect()
+                };
+                let points: Vec<Vec<f64>> = (0..300).map(near).collect();
+                let start: Vec<Vec<f64>> = (300..300 + count).map(near).collect();
+                let points: Vec<&[f64]> = points.iter().map(Vec::as_slice).collect();
+                let (objective, plain) = plain_step(&points, &start, m);
+                for arch in [Arch::new(), Arch::Scalar] {
+                    let fast = Blocks::new(&points).step(arch, &start, m);
+                    assert!((fast.0 / objective - 1.0).abs() < 1e-13);
+                    for (fast, plain) in fast.1.concat().iter().zip(plain.concat()) {
+                        assert!((fast - plain).abs() <= 1e-13 * unit + f64::EPSILON * level.abs());
+                    }
+                }
             }
         }
     }

@@ -1,9 +1,7 @@
 //! Arithmetic on a figure for each point of a block.
 
-use pulp::Simd;
-
-/// The points in a block: enough vectors to hide the latency of a sum.
-pub(crate) const BLOCK: usize = 32;
+/// The points in a block: a whole number of tiles on every path, and few enough to stay in the first cache.
+pub(crate) const BLOCK: usize = 48;
 
 /// A figure for each point of a block.
 pub(crate) type Lanes = [f64; BLOCK];
@@ -20,25 +18,6 @@ macro_rules! each_pair {
     }};
 }
 pub(crate) use each_pair;
-
-/// 1 over each of `squares`, or over the least normal number, to the last bit or so. Newton's method
-/// from a guess made of the bits takes a quarter of the time that the divider does.
-#[inline(always)]
-pub(crate) fn reciprocals<S: Simd>(simd: S, mut squares: Lanes) -> Lanes {
-    /// Less a number's bits, it gives those of its reciprocal to within 5.1%.
-    const GUESS: u64 = 0x7fde_6238_0000_0000;
-    for square in S::as_mut_simd_f64s(&mut squares).0 {
-        let x = simd.max_f64s(*square, simd.splat_f64s(f64::MIN_POSITIVE));
-        let bits = simd.sub_u64s(simd.splat_u64s(GUESS), simd.transmute_u64s_f64s(x));
-        let mut y = simd.transmute_f64s_u64s(bits);
-        for _ in 0..4 {
-            let error = simd.negate_mul_add_e_f64s(x, y, simd.splat_f64s(1.0));
-            y = simd.mul_add_e_f64s(y, error, y);
-        }
-        *square = y;
-    }
-    squares
-}
 
 /// The usual exponents are whole numbers and halves, which need no `powf`.
 #[inline(always)]
@@ -66,20 +45,5 @@ pub(crate) fn raised(bases: Lanes, exponent: f64) -> Lanes {
         1.5 => each(bases, 1.5),
         2.0 => each(bases, 2.0),
         _ => each(bases, exponent),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn reciprocals_match_division_over_the_whole_range() {
-        for step in -1000..700 {
-            let squares: Lanes =
-                std::array::from_fn(|i| (f64::from(step) + i as f64 / 32.0).exp2());
-            let products = reciprocals(pulp::Scalar, squares).into_iter().zip(squares);
-            assert!(products.map(|(y, x)| (x * y - 1.0).abs()).all(|error| error < 5e-16));
-        }
     }
 }

@@ -13,10 +13,13 @@ mod online;
 mod online_cluster;
 mod params;
 mod points;
+mod products;
 mod seeding;
+mod squares;
 mod stage;
 #[cfg(feature = "serde")]
 mod stored;
+mod weights;
 
 pub use anomalon_core::{Assignment, Clusterer, Describer, Excerpt, ParamError};
 pub use clusters::{Clusters, FitReport};
