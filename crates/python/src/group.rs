@@ -10,13 +10,12 @@ use anomalon_core::state::{decode, encode, seal, unseal};
 use pyo3::prelude::*;
 
 use crate::batch::Batch;
+use crate::idle::{FEWEST_IDLE_STEPS, finish};
 use crate::refused;
 use crate::settings::Settings;
 
 const MAGIC: &[u8; 8] = b"anogroup";
 const VERSION: u32 = 1;
-/// A series that has had no row for this long is closed and forgotten, as pods come and go.
-const IDLE: Span = Span::from_seconds(7 * 86_400);
 
 /// The snapshots of the peers and of the incidents, and each series' rows, latest time and snapshot.
 type Stored = (Vec<u8>, Vec<u8>, Vec<(u64, Option<Time>, Vec<u8>)>);
@@ -37,13 +36,15 @@ struct Group {
 }
 
 /// Judges `batch`, which is in order of time, in the group whose `state` this is. Returns the events as JSON
-/// Lines, any warnings, and the new state.
+/// Lines, any warnings, and the new state. A peer that has had no row for `idle` microseconds is closed and
+/// forgotten, as pods come and go.
 #[pyfunction]
 pub(crate) fn watch_group(
     py: Python<'_>,
     settings: &Settings,
     state: Option<&[u8]>,
     batch: Batch<'_>,
+    idle: Option<i128>,
 ) -> PyResult<(String, Vec<String>, Vec<u8>)> {
     let rows = batch.rows()?;
     py.detach(|| {
@@ -58,9 +59,28 @@ pub(crate) fn watch_group(
             Ok(())
         })?;
         group.warnings.extend((late > 0).then(|| format!("left out {late} late rows")));
-        group.forget_idle(rows.headers.iter()).map_err(refused)?;
+        if let Some(idle) = idle.map(|micros| Span::from_nanos(micros.saturating_mul(1000))) {
+            group.forget_idle(rows.headers.iter(), idle).map_err(refused)?;
+        }
         let state = group.snapshot().map_err(refused)?;
         Ok((settings.told(group.events, rows.headers[0].clock, None)?.0, group.warnings, state))
+    })
+}
+
+/// Ends every series of the group whose `state` this is. Returns their last events as JSON Lines, and any warnings.
+#[pyfunction]
+pub(crate) fn finish_group(
+    py: Python<'_>,
+    settings: &Settings,
+    state: &[u8],
+) -> PyResult<(String, Vec<String>)> {
+    py.detach(|| {
+        let mut group = Group::restore(&settings.pipeline()?, Some(state))?;
+        let Some(clock) = group.series.values().next().map(|own| own.stream.header().clock) else {
+            return Ok((String::new(), group.warnings));
+        };
+        group.forget(&group.series.keys().cloned().collect::<Vec<_>>()).map_err(refused)?;
+        Ok((settings.told(group.events, clock, None)?.0, group.warnings))
     })
 }
 
@@ -139,26 +159,30 @@ impl Group {
     }
 
     /// The middle one of the `present` series says what time it is, so that one stray time ends none.
-    fn forget_idle<'a>(&mut self, present: impl Iterator<Item = &'a Header>) -> Result<(), Error> {
+    fn forget_idle<'a>(
+        &mut self,
+        present: impl Iterator<Item = &'a Header>,
+        idle: Span,
+    ) -> Result<(), Error> {
         let mut times: Vec<Time> =
             present.filter_map(|own| self.series.get(&own.name)?.latest).collect();
         times.sort_unstable();
         let Some(&now) = times.get(times.len().saturating_sub(1) / 2) else { return Ok(()) };
-        let idle = self
-            .series
-            .iter()
-            .filter(|(_, own)| own.latest.is_none_or(|latest| now - latest > IDLE));
-        for name in idle.map(|own| own.0.clone()).collect::<Vec<_>>() {
-            let ready = self.peers.remove(&name)?;
+        let is_idle = |own: &Series| {
+            let least = own.stream.step().map_or(idle, |step| step.times(FEWEST_IDLE_STEPS.into()));
+            own.latest.is_none_or(|latest| now - latest > idle.max(least))
+        };
+        let names = self.series.iter().filter(|own| is_idle(own.1)).map(|own| own.0.clone());
+        self.forget(&names.collect::<Vec<_>>())
+    }
+
+    fn forget(&mut self, names: &[String]) -> Result<(), Error> {
+        for name in names {
+            let ready = self.peers.remove(name)?;
             self.judge(&ready)?;
-            let Some(Series { stream, .. }) = self.series.remove(&name) else { continue };
+            let Some(Series { stream, .. }) = self.series.remove(name) else { continue };
             let (clock, step, before) = (stream.header().clock, stream.step(), self.events.len());
-            self.warnings.extend(
-                stream
-                    .finish(&mut self.events)
-                    .err()
-                    .map(|error| format!("{name}: not searched: {error}")),
-            );
+            self.warnings.extend(finish(stream, &mut self.events));
             self.events[before..]
                 .iter_mut()
                 .for_each(|event| self.incidents.assign(event, clock, step, ""));

@@ -6,6 +6,7 @@ mod algorithms;
 mod batch;
 mod cells;
 mod group;
+mod idle;
 mod metrics;
 mod results;
 mod settings;
@@ -26,7 +27,9 @@ mod _native {
     #[pymodule_export]
     use crate::cells::{guess_roles, read_cells};
     #[pymodule_export]
-    use crate::group::watch_group;
+    use crate::group::{finish_group, watch_group};
+    #[pymodule_export]
+    use crate::idle::{duration_micros, finish_series};
     #[pymodule_export]
     use crate::metrics::{agreement, areas, confusion, events, nab};
     #[pymodule_export]
@@ -35,4 +38,7 @@ mod _native {
     use crate::settings::Settings;
     #[pymodule_export]
     use crate::stream::Stream;
+
+    #[pymodule_export]
+    const FEWEST_IDLE_STEPS: u8 = crate::idle::FEWEST_IDLE_STEPS;
 }

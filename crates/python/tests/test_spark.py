@@ -11,10 +11,12 @@ import anomalon
 import anomalon.spark
 import numpy as np
 import pandas as pd
+import pyarrow.parquet
 import pytest
 import stored
 from pyspark.find_spark_home import _find_spark_home
 from pyspark.sql import SparkSession
+from pyspark.sql.pandas.types import from_arrow_schema
 from test_detect import as_json
 
 SERIES = int(os.environ.get("ANOMALON_SPARK_SERIES", "8"))
@@ -157,6 +159,70 @@ def test_a_group_of_peers_is_the_unit_of_work(spark, regions, tmp_path):
     )
 
 
+def watch_files(spark, folder, files, **options):
+    """Adds `files`, watches each as a micro-batch from the checkpoint, and gives their events."""
+    for rows in files:
+        number = len(list(folder.glob("in/*")))
+        write(rows, path := folder / "in" / f"{number}.parquet")
+        os.utime(path, (time.time() - 600 + number,) * 2)
+    stream = spark.readStream.schema(
+        from_arrow_schema(pyarrow.parquet.read_schema(path))
+    )
+    stream = stream.option("maxFilesPerTrigger", 1).parquet(str(folder / "in"))
+    events, found = anomalon.spark.watch(stream, **options), []
+    writer = events.writeStream.foreachBatch(
+        lambda own, _: found.append(pd.DataFrame(own.collect(), columns=own.columns))
+    )
+    writer = writer.option("checkpointLocation", str(folder / "state"))
+    assert writer.trigger(availableNow=True).start().awaitTermination(300)
+    return found
+
+
+def stored_keys(spark, folder, variable):
+    state = spark.read.format("statestore").option("stateVarName", variable)
+    return sorted(own.key[0] for own in state.load(str(folder / "state")).collect())
+
+
+def still_open(*events):
+    statuses = pd.concat(events).groupby(["series", "id"])["status"].agg(set)
+    return sorted(series for (series, _), own in statuses.items() if own == {"open"})
+
+
+def test_an_idle_series_is_closed_and_forgotten(spark, fleet, tmp_path):
+    # Two stop in the middle of a fault. Spark puts h3 in the partition of h4, and h0 in the other.
+    row, goes_on = np.arange(len(fleet)) % ROWS, fleet["host"] == "h4"
+    stopping = fleet[fleet["host"].isin(["h0", "h3"]) & (row < 800)]
+    short = fleet[:5].assign(host="short")
+    first = pd.concat([stopping, short, fleet[goes_on & (row < 500)]])
+    files = [first, fleet[goes_on & (row >= 500)]]
+
+    before, after = watch_files(spark, tmp_path, files, **COLUMNS)
+    assert set(still_open(before)) == {"h0", "h3"}
+    assert set(still_open(before, after)) <= {"h4"}
+    assert stored_keys(spark, tmp_path, "snapshot") == ["h4"]
+    assert "short: not searched" in executors_logs(spark)
+
+
+def test_idle_peers_and_groups_are_forgotten_once_that_is_turned_on(
+    spark, regions, tmp_path
+):
+    def watch(rows, idle):
+        columns = {"time": "time", "value": "load", "by": "host", "peers": "region"}
+        return watch_files(spark, tmp_path, rows, idle=idle, **columns)
+
+    # The east stops in its outage, and h1 in its dip. Another group makes up the rows of a search.
+    hour = np.arange(len(regions)) // 8
+    last = np.select([regions["region"] == 1, regions["host"] == "h1"], [803, 703], 900)
+    rows, hour = regions[hour <= last], hour[hour <= last]
+    new = regions[-1200:].assign(region=2, host="new-" + regions["host"])
+
+    before = watch([rows[hour < 890]], None)
+    assert still_open(*before) == ["h1", "h4", "h5", "h6", "h7"]
+    after = watch([pd.concat([rows[hour >= 890], new])], "2d")
+    assert still_open(*before, *after) == []
+    assert stored_keys(spark, tmp_path, "group") == ["0", "2"]
+
+
 def assert_goes_on(events, were_open, slack=0):
     """Each series' event that was open at the restart closes, and its next fault is found."""
     for series in "ab":
@@ -211,6 +277,7 @@ def test_a_wrong_call_is_refused_before_any_job_runs(spark):
             "controls.sensitivity",
         ),
         (anomalon.spark.watch, {}, ValueError, "not a stream"),
+        (anomalon.spark.watch, {"idle": "soon"}, ValueError, "idle is 'soon'"),
     ]:
         with pytest.raises(error, match=words):
             call(frame, **COLUMNS, **options)

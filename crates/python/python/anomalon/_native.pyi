@@ -1,5 +1,5 @@
 from os import PathLike
-from typing import Any, Self, TypeAlias, TypedDict, final, type_check_only
+from typing import Any, Final, Self, TypeAlias, TypedDict, final, type_check_only
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from ._batch import Batch
 
 __all__ = [
+    "FEWEST_IDLE_STEPS",
     "Narx",
     "Results",
     "Settings",
@@ -16,7 +17,10 @@ __all__ = [
     "confusion",
     "detect",
     "detect_file",
+    "duration_micros",
     "events",
+    "finish_group",
+    "finish_series",
     "fuzzy_cmeans",
     "fuzzy_spc",
     "guess_roles",
@@ -28,6 +32,8 @@ __all__ = [
     "simulate",
     "watch_group",
 ]
+
+FEWEST_IDLE_STEPS: Final[int]
 
 _Floats: TypeAlias = NDArray[np.float64]
 _Counts: TypeAlias = NDArray[np.int64]
@@ -96,8 +102,11 @@ def detect_file(
     peers: str | None,
 ) -> Results: ...
 def watch_group(
-    settings: Settings, state: bytes | None, batch: Batch
+    settings: Settings, state: bytes | None, batch: Batch, idle: int | None
 ) -> tuple[str, list[str], bytes]: ...
+def finish_group(settings: Settings, state: bytes) -> tuple[str, list[str]]: ...
+def finish_series(settings: Settings, snapshot: bytes) -> tuple[str, list[str]]: ...
+def duration_micros(text: str) -> int | None: ...
 def search(settings: Settings, batch: Batch) -> Results: ...
 
 _Cells: TypeAlias = list[tuple[str, str, list[str]]]
