@@ -3,10 +3,12 @@
 import os
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import levenberg_marquardt
 import numpy as np
+import rivals
 
 # The seconds for one unit of work, and the answer.
 Run = Callable[[], tuple[float, Any]]
@@ -124,6 +126,17 @@ def neighbours(vectors: list[list[float]], k: int) -> Run:
     return timed(1, lambda: search.fit(data).kneighbors()[0][:, -1])
 
 
+def rival(judge: Callable[..., Any], series: list[dict[str, Any]]) -> Run:
+    def work(each: list[dict[str, Any]]) -> Run:
+        rows = sum(len(own["values"]) for own in each)
+        return timed(rows, lambda: np.concatenate([judge(**own) for own in each]))
+
+    # The unseen run only has to load the library, and a whole one would take a minute.
+    shortest = min(series, key=lambda own: len(own["values"]))
+    runs = iter([work([shortest])])
+    return lambda: next(runs, work(series))()
+
+
 TOOLS: dict[str, Callable[..., Run]] = {
     "skchange": capa,
     "NumPy": narx,
@@ -133,4 +146,6 @@ TOOLS: dict[str, Callable[..., Run]] = {
     "pyscamp": scamp,
     "quickmp": quick,
     "scikit-learn": neighbours,
+    "river": partial(rival, rivals.half_space_trees),
+    "augurs": partial(rival, rivals.mstl),
 }

@@ -9,6 +9,7 @@ mod peers;
 mod python;
 mod race;
 mod races;
+mod rivals;
 mod scale;
 mod table;
 mod width;
@@ -42,6 +43,8 @@ enum Part {
     Pauses,
     /// A call from Python, and the sizing table
     Python,
+    /// The whole detector against others, on labelled incidents
+    Rivals,
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
@@ -50,9 +53,15 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     }
     let page = in_repository("docs/speed.md");
     let old = std::fs::read_to_string(&page).unwrap_or_default();
-    let [first, wide, second, pauses, third] =
-        [scale::HEADING, width::HEADING, fleet::HEADING, pauses::HEADING, python::HEADING]
-            .map(|heading| old.find(heading).unwrap_or(old.len()));
+    let [first, wide, second, pauses, third, rivals] = [
+        scale::HEADING,
+        width::HEADING,
+        fleet::HEADING,
+        pauses::HEADING,
+        python::HEADING,
+        rivals::HEADING,
+    ]
+    .map(|heading| old.find(heading).unwrap_or(old.len()));
     let part = |part: Part, old: &str, measure: fn() -> Result<(String, Result<()>)>| {
         if args.only.is_none_or(|only| only == part) {
             measure()
@@ -66,7 +75,8 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         part(Part::Width, &old[wide..second], width::section)?,
         part(Part::Fleet, &old[second..pauses], fleet::section)?,
         part(Part::Pauses, &old[pauses..third], pauses::section)?,
-        part(Part::Python, &old[third..], python::section)?,
+        part(Part::Python, &old[third..rivals], python::section)?,
+        part(Part::Rivals, &old[rivals..], rivals::section)?,
     ];
     whole_file::write(
         &page,
