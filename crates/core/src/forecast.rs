@@ -76,6 +76,7 @@ impl Forecast {
     }
 
     /// Observed minus expected, in units of the spread, and allowing for the [`skew`](Self::skew).
+    #[inline]
     pub fn residual(&self, observed: f64) -> f64 {
         let error = observed - self.expected;
         let share = error * self.skew;
@@ -88,6 +89,7 @@ impl Forecast {
     }
 
     /// The value that would have this [`residual`](Self::residual).
+    #[inline]
     pub fn value_at(&self, residual: f64) -> f64 {
         let log = residual * self.spread * self.skew;
         self.expected

@@ -53,6 +53,7 @@ impl Header {
     ///
     /// If the number of values is not that of the channels, or the row has a time and the series no
     /// clock, or the reverse.
+    #[inline]
     pub fn admit(&self, at: Mark, values: &[f64]) -> Result<(), InputError> {
         let (row, expected, found) = (at.row, self.channels.len(), values.len());
         if found != expected {
@@ -96,6 +97,7 @@ impl Input {
     /// # Errors
     ///
     /// As for [`Header::admit`]. The row is then not added.
+    #[inline]
     pub fn push(&mut self, at: Mark, values: &[f64]) -> Result<(), InputError> {
         self.header.admit(at, values)?;
         self.rows.push(at.row);
@@ -119,6 +121,7 @@ impl Input {
     /// # Panics
     ///
     /// If there are not so many.
+    #[inline]
     pub fn row(&self, index: usize) -> (Mark, &[f64]) {
         let channels = self.header.channels.len();
         let at = Mark::new(self.rows[index], self.times.get(index).copied());

@@ -16,6 +16,7 @@ mod rounded;
 mod row;
 mod score;
 mod segment;
+mod selection;
 mod series;
 mod setters;
 #[cfg(feature = "snapshot")]

@@ -1,31 +1,14 @@
 //! Medians and other summaries that outliers do not upset. All pass over values that are not finite, and give `None`
 //! when nothing is left.
 
+use crate::selection;
+
 /// Turns a median absolute deviation into a Gaussian's standard deviation: 1 / Φ⁻¹(¾).
 const MAD_TO_SIGMA: f64 = 1.482_602_218_505_602;
 
 /// The value that a share `p` of `values` lie below, interpolated as R and NumPy do by default.
 pub fn quantile(values: impl IntoIterator<Item = f64>, p: f64) -> Option<f64> {
-    quantile_of_bits(values.into_iter().map(|value| value.to_bits() as i64).collect(), p)
-}
-
-/// Whole numbers compare in one instruction, so the values are selected among as those.
-fn quantile_of_bits(mut keys: Vec<i64>, p: f64) -> Option<f64> {
-    // Turns a float's bits into a number in the same order, and back.
-    let flip = |bits: i64| bits ^ ((bits >> 63) & i64::MAX);
-    let value = |key: i64| f64::from_bits(flip(key) as u64);
-    let is_finite = |bits: &i64| f64::from_bits(*bits as u64).is_finite();
-    if !keys.iter().fold(true, |all, bits| all & is_finite(bits)) {
-        keys.retain(is_finite);
-    }
-    keys.iter_mut().for_each(|key| *key = flip(*key));
-    let position = p.clamp(0.0, 1.0) * keys.len().checked_sub(1)? as f64;
-    let (_, &mut below, rest) = keys.select_nth_unstable(position as usize);
-    let (below, share) = (value(below), position.fract());
-    if share == 0.0 {
-        return Some(below);
-    }
-    Some(below + share * (value(*rest.iter().min()?) - below))
+    selection::quantile(values.into_iter().collect(), p)
 }
 
 /// The middle value.

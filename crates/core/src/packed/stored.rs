@@ -1,0 +1,56 @@
+//! The stored layout, which is kept for good.
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::{Grain, Packed, block};
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Stored {
+    grain: Grain,
+    blocks: Vec<Block>,
+    dropped: usize,
+    #[serde(serialize_with = "missing_as_null", deserialize_with = "null_as_missing")]
+    newest: Vec<f64>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Block {
+    origin: f64,
+    step: f64,
+    codes: Vec<u8>,
+}
+
+impl From<Packed> for Stored {
+    fn from(packed: Packed) -> Self {
+        let own =
+            |block::Block { origin, step, codes }| Block { origin, step, codes: codes.into() };
+        let blocks = packed.blocks().map(own).collect();
+        Self { grain: packed.grain, blocks, dropped: packed.dropped, newest: packed.newest }
+    }
+}
+
+impl From<Stored> for Packed {
+    fn from(Stored { grain, blocks, dropped, mut newest }: Stored) -> Self {
+        let bytes =
+            |&Block { origin, step, ref codes }| block::Block { origin, step, codes }.to_bytes();
+        let bytes = blocks.iter().map(bytes).collect::<Vec<_>>().concat();
+        newest.reserve_exact(super::BLOCK.saturating_sub(newest.len()));
+        Self { grain, bytes, blocks: blocks.len(), dropped, newest }
+    }
+}
+
+/// JSON has no NaN.
+fn missing_as_null<S: Serializer>(values: &[f64], to: S) -> Result<S::Ok, S::Error> {
+    if !to.is_human_readable() {
+        return values.serialize(to);
+    }
+    to.collect_seq(values.iter().map(|value| value.is_finite().then_some(value)))
+}
+
+fn null_as_missing<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<f64>, D::Error> {
+    if !from.is_human_readable() {
+        return Vec::deserialize(from);
+    }
+    let values = Vec::<Option<f64>>::deserialize(from)?;
+    Ok(values.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect())
+}
