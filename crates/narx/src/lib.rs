@@ -6,6 +6,7 @@ mod levenberg_marquardt;
 mod matrix;
 mod model;
 mod network;
+mod nonlinearity;
 mod normal_equations;
 mod params;
 mod predictor;

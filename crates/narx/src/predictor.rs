@@ -19,7 +19,7 @@ pub struct Predictor {
     replaced: usize,
     /// The growth of errors when true values last came back, and how many lags are older than that.
     lingering: (f64, usize),
-    /// The size of errors 1, 2, … steps ahead, as a multiple of the first.
+    /// The size of errors 1, 2, … steps ahead, as a multiple of the first, as far as it grows.
     growth: Vec<f64>,
 }
 
@@ -74,7 +74,7 @@ impl Predictor {
     }
 
     fn free_growth(&self) -> f64 {
-        self.growth[self.replaced.min(HORIZON - 1)]
+        self.growth[self.replaced.min(self.growth.len() - 1)]
     }
 
     /// Takes the value of the row just predicted. A missing one is replaced.
@@ -107,7 +107,7 @@ impl Predictor {
     /// Adds `offset` to every lag, as when the level that the series is measured from has moved.
     pub fn shift_lags(&mut self, offset: f64) {
         let offset = offset / self.narx.scalings[0].scale;
-        if offset.is_finite() {
+        if offset.is_finite() && offset != 0.0 {
             self.inputs[..self.narx.lags].iter_mut().for_each(|lag| *lag += offset);
         }
     }
@@ -143,7 +143,7 @@ fn error_growth(narx: &Narx) -> Vec<f64> {
     let slopes: Vec<f64> = (0..narx.lags).map(slope).collect();
     let mut responses = vec![0.0; narx.lags];
     let (mut response, mut variance) = (1.0, 0.0);
-    (1..=HORIZON)
+    let mut growth: Vec<f64> = (1..=HORIZON)
         .map(|steps| {
             // No faster than a random walk with momentum, whatever an unstable fit says.
             variance = f64::min(variance + response * response, (steps as f64).powi(3));
@@ -151,5 +151,10 @@ fn error_growth(narx: &Narx) -> Vec<f64> {
             response = slopes.iter().zip(&responses).map(|(slope, past)| slope * past).sum();
             variance.sqrt()
         })
-        .collect()
+        .collect();
+    while matches!(growth[..], [.., before, last] if before == last) {
+        growth.pop();
+    }
+    growth.shrink_to_fit();
+    growth
 }

@@ -5,7 +5,7 @@ use anomalon_core::robust;
 use crate::examples::Batch;
 use crate::levenberg_marquardt::{Objective, Solution};
 use crate::network::Network;
-use crate::{Form, Params};
+use crate::{Form, Params, nonlinearity};
 
 /// Errors beyond this many standard deviations count linearly. It costs Gaussian noise 1% in
 /// efficiency.
@@ -14,7 +14,8 @@ const HUBER_SIGMAS: f64 = 2.0;
 /// errors, or its gain is put down to luck.
 const WORTHWHILE_SHARE: f64 = 0.02;
 const WORTHWHILE_ERRORS: f64 = 2.0;
-/// With a holdout, hidden units are only tried when there are this many examples for each weight.
+/// With a holdout, hidden units are only tried when there are this many examples for each weight, and the
+/// linear model's errors show as much nonlinearity as would be worthwhile.
 const EXAMPLES_PER_WEIGHT: usize = 4;
 
 pub(crate) fn train(params: &Params, training: Batch<'_>, holdout: Batch<'_>) -> (Form, Solution) {
@@ -50,9 +51,12 @@ pub(crate) fn train(params: &Params, training: Batch<'_>, holdout: Batch<'_>) ->
 
     let network = Network { inputs, hidden: params.hidden, bypass: params.bypass };
     let has_enough = training.len() >= EXAMPLES_PER_WEIGHT * network.weight_count();
-    if params.hidden > 0 && (has_enough || holdout.len() == 0 || !params.bypass) {
+    let errors = start.errors(training);
+    let huber = huber(&errors);
+    let may_win = || has_enough && nonlinearity::share(training, &errors, huber) > WORTHWHILE_SHARE;
+    if params.hidden > 0 && (holdout.len() == 0 || !params.bypass || may_win()) {
         let weights = network.starting_weights(&start.weights, params.seed);
-        let full = fit(network, weights, huber(&start.errors(training)));
+        let full = fit(network, weights, huber);
         if improves(&full, &best.1) {
             best = (Form::Network, full);
         }
