@@ -25,42 +25,53 @@ const USUAL_FLOOR: f64 = 0.1;
 
 /// The tuning under which `history`, already standardised, looks as ordinary as white noise.
 pub(crate) fn tuning(history: &[f64], params: &Params) -> Tuning {
-    let variance_floor = variance_floor(history);
+    let short = blocks(history, SHORT);
+    let variance_floor = variance_floor(&short);
     let chi_squared = CHI_SQUARED[usize::from(params.cost == Cost::MeanVariance)];
-    let saving = |(count, mean, variance): (f64, f64, f64)| match params.cost {
+    let saving = |&(count, mean, variance): &Block| match params.cost {
         Cost::Mean => count * mean * mean,
         Cost::MeanVariance => {
             count * (mean * mean + variance - gaussian_cost(variance, variance_floor))
         }
     };
-    let usual_saving = |len: usize| {
+    let usual_saving = |len: usize, blocks: &[Block]| {
         let has_enough = history.len() >= len * FEWEST_BLOCKS;
-        robust::quantile(blocks(history, len).map(saving), QUANTILE)
-            .filter(|_| has_enough)
-            .unwrap_or(0.0)
+        robust::quantile(blocks.iter().map(saving), QUANTILE).filter(|_| has_enough).unwrap_or(0.0)
     };
-    let inflation = (usual_saving(SHORT) / chi_squared).max(1.0);
+    let inflation = (usual_saving(SHORT, &short) / chi_squared).max(1.0);
     let long = LONG.min(history.len() / FEWEST_BLOCKS).max(SHORT);
-    let row_penalty = ROW_MARGIN * usual_saving(long) / long as f64;
+    let row_penalty = ROW_MARGIN * usual_saving(long, &blocks(history, long)) / long as f64;
     Tuning { inflation, row_penalty: row_penalty.max(params.row_penalty), variance_floor }
 }
 
 /// Where calm stretches are a habit, as with coarse sensors and idle machines, they are no
 /// evidence at all.
-fn variance_floor(history: &[f64]) -> f64 {
-    let variances = blocks(history, SHORT).map(|(_, _, variance)| variance);
+fn variance_floor(short: &[Block]) -> f64 {
+    let variances = short.iter().map(|&(_, _, variance)| variance);
     match robust::quantile(variances, 0.05) {
         Some(calm) if calm > USUAL_FLOOR => USUAL_FLOOR,
         _ => 1.0,
     }
 }
 
-/// The length, mean and variance of half-overlapping blocks.
-fn blocks(history: &[f64], len: usize) -> impl Iterator<Item = (f64, f64, f64)> {
-    history.windows(len).step_by(len.div_ceil(2)).map(|block| {
-        let count = block.len() as f64;
-        let mean = block.iter().sum::<f64>() / count;
-        let variance = block.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / count;
+/// A block's length, mean and variance.
+type Block = (f64, f64, f64);
+
+/// Half-overlapping blocks of `history`. Its values are a few standard deviations at most, so their squares
+/// can be summed as they are.
+fn blocks(history: &[f64], len: usize) -> Vec<Block> {
+    let summary = |block: &[f64]| {
+        let (pairs, odd) = block.as_chunks::<2>();
+        let last = odd.first().copied().unwrap_or(0.0);
+        let (mut sums, mut squares) = ([last, 0.0], [last * last, 0.0]);
+        for pair in pairs {
+            sums = [0, 1].map(|lane| sums[lane] + pair[lane]);
+            squares = [0, 1].map(|lane| squares[lane] + pair[lane] * pair[lane]);
+        }
+        let count = len as f64;
+        let mean = (sums[0] + sums[1]) / count;
+        let variance = ((squares[0] + squares[1]) / count - mean * mean).max(0.0);
         (count, mean, variance)
-    })
+    };
+    history.windows(len).step_by(len.div_ceil(2)).map(summary).collect()
 }

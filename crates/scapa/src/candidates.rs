@@ -6,30 +6,11 @@
 
 use crate::backlog::Backlog;
 use crate::kernel::{AtMost, LANES, Sweep};
+use crate::lengths::Lengths;
 use crate::moments::Moments;
 use crate::simd::{AVec, Arch, avec};
 use crate::tuning::Tuning;
 use crate::{Cost, Params};
-
-/// For each place in the ring: how many values it has, 1 over that, and whether that is allowed.
-#[derive(Debug, Clone, Default)]
-struct Lengths {
-    counts: Vec<f64>,
-    reciprocals: Vec<f64>,
-    bars: Vec<f64>,
-}
-
-impl Lengths {
-    fn fill(&mut self, counts: impl Iterator<Item = u64>, min_len: usize) {
-        self.counts.clear();
-        self.counts.extend(counts.map(|count| count as f64));
-        self.reciprocals.clear();
-        self.reciprocals.extend(self.counts.iter().map(|count| 1.0 / count.max(1.0)));
-        let bar = |&count: &f64| if count < min_len as f64 { f64::INFINITY } else { 0.0 };
-        self.bars.clear();
-        self.bars.extend(self.counts.iter().map(bar));
-    }
-}
 
 #[derive(Debug, Clone)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
@@ -90,13 +71,12 @@ struct Scratch {
 }
 
 impl Scratch {
-    fn new(size: usize, min_len: usize) -> Self {
-        let mut full = Lengths::default();
-        full.fill((0..2 * size).map(|i| (i % size + 1) as u64), min_len);
+    /// A lone channel is not barred from short segments, and adds its bounds to nobody's.
+    fn new(size: usize, min_len: usize, is_alone: bool) -> Self {
         Self {
             bounds: avec![0.0; size],
-            spare: avec![0.0; size],
-            full,
+            spare: avec![0.0; if is_alone { 0 } else { size }],
+            full: Lengths::two_turns(size, (!is_alone).then_some(min_len)),
             partial: Lengths::default(),
         }
     }
@@ -104,7 +84,7 @@ impl Scratch {
 
 impl Default for Scratch {
     fn default() -> Self {
-        Self::new(0, 0)
+        Self::new(0, 0, true)
     }
 }
 
@@ -199,7 +179,7 @@ impl Candidates {
     fn catch_up(&mut self) {
         let size = self.bases.len();
         if self.scratch.bounds.len() != size {
-            self.scratch = Scratch::new(size, self.min_len);
+            self.scratch = Scratch::new(size, self.min_len, self.channels.len() == 1);
         }
         let Some(waiting) = self.backlog.moments() else { return };
         let Channel { means, squares, .. } = &mut self.channels[0];
@@ -221,10 +201,12 @@ impl Candidates {
                 (&*full, size - self.head)
             } else {
                 let counts = channel.seen_before.iter().map(|before| channel.seen - before);
-                partial.fill(counts, self.min_len);
+                partial.fill(counts, (!alone).then_some(self.min_len));
                 (&*partial, 0)
             };
-            std::mem::swap(bounds, spare);
+            if index > 0 {
+                std::mem::swap(bounds, spare);
+            }
             let Tuning { inflation, row_penalty, variance_floor } = channel.tuning;
             least = Sweep {
                 value,
@@ -232,7 +214,7 @@ impl Candidates {
                 squares: &mut channel.squares,
                 counts: &lengths.counts[from..from + size],
                 reciprocals: &lengths.reciprocals[from..from + size],
-                bars: &lengths.bars[from..from + size],
+                bars: lengths.bars.get(from..from + size).unwrap_or_default(),
                 variance_floor: (self.cost == Cost::MeanVariance).then_some(variance_floor),
                 row_penalty,
                 price: (!alone).then_some(inflation * price),

@@ -68,7 +68,7 @@ impl Sweep<'_> {
         let after = &mut S::as_mut_simd_f64s(self.after).0[..n];
         let counts = &vectors(self.counts)[..n];
         let reciprocals = &vectors(self.reciprocals)[..n];
-        let bars = &vectors(self.bars)[..n];
+        let bars = &vectors(self.bars)[..if SHARED { n } else { 0 }];
         let before = &vectors(self.before)[..n];
 
         let present = !self.value.is_nan();

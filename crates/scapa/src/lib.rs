@@ -7,6 +7,7 @@ mod cleaning;
 mod detector;
 mod error;
 mod kernel;
+mod lengths;
 mod moments;
 mod params;
 mod paths;

@@ -18,16 +18,44 @@ struct Step {
 }
 
 #[derive(Debug, Clone, Default)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "snapshot",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(into = "Stored", from = "Stored")
+)]
 pub(crate) struct Paths {
-    /// The node that every path still in play goes through.
+    /// The node that every path still in play goes through, and the newest.
     root: u64,
-    /// For each later node, the anomaly that ends there, or `None` if its last row is typical.
-    steps: VecDeque<Option<Step>>,
+    newest: u64,
     /// The newest node whose step is an anomaly.
     last_anomaly: u64,
-    #[cfg_attr(feature = "snapshot", serde(skip))]
+    /// For that node and some before it, the anomaly that ends there, or `None` if its last row is typical.
+    /// The rows of all other nodes are, so a quiet series holds nothing here.
+    steps: VecDeque<Option<Step>>,
     marks: Vec<bool>,
+}
+
+/// The root, the step of every later node, and the last anomaly's node.
+#[cfg(feature = "snapshot")]
+#[derive(serde::Serialize, serde::Deserialize)]
+struct Stored(u64, Vec<Option<Step>>, u64);
+
+#[cfg(feature = "snapshot")]
+impl From<Paths> for Stored {
+    fn from(own: Paths) -> Self {
+        let steps = (own.root + 1..=own.newest).map(|node| own.step_to(node).cloned());
+        Self(own.root, steps.collect(), own.last_anomaly)
+    }
+}
+
+#[cfg(feature = "snapshot")]
+impl From<Stored> for Paths {
+    fn from(Stored(root, steps, last_anomaly): Stored) -> Self {
+        let newest = root + steps.len() as u64;
+        let steps = steps.into_iter().take(last_anomaly.saturating_sub(root) as usize);
+        let steps = steps.skip_while(Option::is_none).collect();
+        Self { root, newest, last_anomaly, steps, marks: Vec::new() }
+    }
 }
 
 impl Paths {
@@ -36,23 +64,28 @@ impl Paths {
     }
 
     pub(crate) fn newest(&self) -> u64 {
-        self.root + self.steps.len() as u64
+        self.newest
     }
 
     #[inline]
     pub(crate) fn push(&mut self, step: Option<&Segment>) {
-        let step = step.map(|own| self.step(own));
-        self.steps.push_back(step);
+        self.newest += 1;
+        if let Some(own) = step {
+            self.push_anomaly(own);
+        }
     }
 
-    fn step(&mut self, own: &Segment) -> Step {
-        self.last_anomaly = self.newest() + 1;
+    fn push_anomaly(&mut self, own: &Segment) {
+        if !self.steps.is_empty() {
+            self.steps.extend((self.last_anomaly + 1..self.newest).map(|_| None));
+        }
+        self.last_anomaly = self.newest;
         let last = self.steps.back().and_then(Option::as_ref).map(|step| &step.like);
         let is_like = |last: &&Arc<Segment>| {
             (last.kind, last.first, &last.channels) == (own.kind, own.first, &own.channels)
         };
         let like = last.filter(is_like).cloned().unwrap_or_else(|| Arc::new(own.clone()));
-        Step { like, strength: own.strength }
+        self.steps.push_back(Some(Step { like, strength: own.strength }));
     }
 
     /// Whether every step after the root is a typical row.
@@ -60,12 +93,13 @@ impl Paths {
         self.last_anomaly <= self.root
     }
 
-    fn index(&self, node: u64) -> usize {
-        (node - self.root - 1) as usize
+    fn step_to(&self, node: u64) -> Option<&Step> {
+        let back = self.last_anomaly.checked_sub(node)? as usize;
+        self.steps[self.steps.len().checked_sub(back + 1)?].as_ref()
     }
 
     fn parent(&self, node: u64) -> u64 {
-        self.steps[self.index(node)].as_ref().map_or(node - 1, |step| step.like.first)
+        self.step_to(node).map_or(node - 1, |step| step.like.first)
     }
 
     /// The nodes of the best explanation of all rows, newest first, down to the root.
@@ -82,7 +116,7 @@ impl Paths {
         // After the last anomaly, each path runs straight back.
         node = self.last_anomaly.clamp(oldest, node);
         self.marks.clear();
-        self.marks.resize(self.steps.len() + 1, false);
+        self.marks.resize((self.newest - self.root) as usize + 1, false);
         self.marks[(node - self.root) as usize] = true;
         while node > oldest {
             if self.marks[(node - self.root) as usize] || (node >= horizon && is_live(node)) {
@@ -111,20 +145,20 @@ impl Paths {
         if !self.is_plain() {
             self.close(node.min(self.last_anomaly), closed);
         }
-        for _ in self.root..node {
-            self.steps.pop_front();
-        }
         self.root = node;
     }
 
     fn close(&mut self, mut node: u64, closed: &mut Vec<Segment>) {
-        let before = closed.len();
+        let (before, left) = (closed.len(), (self.last_anomaly - node) as usize);
         while node > self.root {
-            let (index, parent) = (self.index(node), self.parent(node));
-            closed.extend(self.steps[index].take().map(|Step { like, strength }| {
-                Segment::new(like.kind, like.first..=node - 1, like.channels.clone(), strength)
+            closed.extend(self.step_to(node).map(|Step { like, strength }| {
+                Segment::new(like.kind, like.first..=node - 1, like.channels.clone(), *strength)
             }));
-            node = parent;
+            node = self.parent(node);
+        }
+        self.steps.drain(..self.steps.len().saturating_sub(left));
+        if self.steps.is_empty() {
+            (self.steps, self.marks) = Default::default();
         }
         closed[before..].reverse();
     }

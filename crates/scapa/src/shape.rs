@@ -50,8 +50,9 @@ impl Shape {
         Some(Self::straight(centre, scale))
     }
 
-    /// A map that also draws in each tail until it is no longer than a Gaussian's.
-    pub(crate) fn with_tails(history: &[f64]) -> Option<Self> {
+    /// A map that also draws in each tail until it is no longer than a Gaussian's. It is applied to `history`,
+    /// which is finite.
+    pub(crate) fn with_tails(history: &mut [f64]) -> Option<Self> {
         let centre = robust::median(history.iter().copied())?;
         let deviations = || history.iter().map(|value| value - centre);
         let count = history.len() as f64;
@@ -69,14 +70,16 @@ impl Shape {
             gaussian / ((tail / knee).ln() - TAIL_ERROR / count.sqrt()).max(gaussian)
         };
         let mut shape = Self { powers: tails.map(power), ..Self::straight(centre, knee / KNEE) };
+        history.iter_mut().for_each(|value| *value = shape.apply(*value));
         if knee > 0.0 {
-            let mapped = history.iter().map(|&value| shape.apply(value).clamp(-TAIL, TAIL));
-            shape.bias = robust::mean(mapped)?;
+            shape.bias = history.iter().map(|z| z.clamp(-TAIL, TAIL)).sum::<f64>() / count;
+            history.iter_mut().for_each(|z| *z -= shape.bias);
         }
         Some(shape)
     }
 
     /// The standardised value, or NaN if `value` is not finite.
+    #[inline]
     pub(crate) fn apply(&self, value: f64) -> f64 {
         let deviation = value - self.centre;
         if !value.is_finite() {

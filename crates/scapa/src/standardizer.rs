@@ -15,6 +15,8 @@ pub(crate) const FEWEST_VALUES: usize = 20;
 const MEMORY: usize = 4096;
 /// The estimate is renewed once this share of the memory is new.
 const STALE_SHARE: usize = 8;
+/// Room for pending values is made by this many, as doubling would keep what the longest anomaly needed.
+const ROOM: usize = 64;
 /// Noise that has changed by a factor in this range is no anomaly, and is learned by and by.
 const ALIKE: std::ops::Range<f64> = 0.65..1.35;
 
@@ -80,6 +82,9 @@ impl Standardizer {
 
     /// Holds the newest row's value until the row is settled.
     pub(crate) fn hold(&mut self, value: f64) {
+        if self.pending.len() == self.pending.capacity() {
+            self.pending.reserve_exact(ROOM.max(self.pending.len() / 8));
+        }
         self.pending.push_back(value);
     }
 
@@ -98,6 +103,7 @@ impl Standardizer {
         let stale = self.fresh > self.history.len() / STALE_SHARE;
         if stale {
             self.estimate(params);
+            self.pending.shrink_to(self.pending.len() + ROOM);
         }
         stale
     }
@@ -112,15 +118,14 @@ impl Standardizer {
 
     pub(crate) fn estimate(&mut self, params: &Params) {
         self.fresh = 0;
-        let history = &self.history.to_vec();
+        let mut history = self.history.to_vec();
         if !params.calibrate {
-            self.shape = Shape::plain(history).unwrap_or(self.shape);
-        } else if let Some(shape) = Shape::with_tails(history) {
+            self.shape = Shape::plain(&history).unwrap_or(self.shape);
+        } else if let Some(shape) = Shape::with_tails(&mut history) {
             // Points are priced on their own, and must not pass for unrest.
             let limit = params.point_threshold().max(3.0);
-            let standardised = history.iter().map(|&value| shape.apply(value));
-            let ordinary: Vec<f64> = standardised.filter(|z| z.abs() <= limit).collect();
-            self.tuning = calibration::tuning(&ordinary, params);
+            history.retain(|z| z.abs() <= limit);
+            self.tuning = calibration::tuning(&history, params);
             self.shape = shape;
         }
     }

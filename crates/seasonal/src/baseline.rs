@@ -1,13 +1,16 @@
 use anomalon_core::{Span, robust};
 
-use crate::history::History;
+use crate::cycle::split;
+use crate::history::{History, Unpacked};
 use crate::level::Level;
-use crate::profile::Profile;
+use crate::profile::{Profile, rows_averaged};
 use crate::{Error, Params, periods};
 
 /// The calendar's periods, in days.
 const CALENDAR: [f64; 3] = [1.0, 7.0, 365.2425];
-/// The profile is renewed once per shortest period, but no more often than this.
+/// The profile is renewed after whole cycles of the shortest period, when one in so many of the rows that it
+/// rests on is new, but no more often than the second figure.
+const STALE_SHARE: u64 = 4;
 const RENEW_ROWS: u64 = 256;
 /// The level's memory in rows, with a profile and without. Chosen on simulated traffic and on pumps.
 const SEASONAL_MEMORY: usize = 100;
@@ -109,22 +112,37 @@ impl Baseline {
 
     /// How far the baseline may be out on a series with no noise at all. Past rows are kept rounded,
     /// and a period that is not a whole number of rows is inexact and its profile interpolated.
+    #[inline]
     pub fn resolution(&self) -> f64 {
-        let is_exact = self.periods.iter().all(|period| period.fract() == 0.0);
+        let is_exact = self.periods.iter().all(|&period| split(period).1 == 0.0);
         self.rounding + if is_exact { 0.0 } else { INTERPOLATION_ERROR * self.profile.amplitude }
     }
 
     /// What to expect of the next row.
+    #[inline]
     pub fn predict(&self) -> Expectation {
         self.level.expect(self.profile.shape(self.history.end()))
     }
 
     /// What the profile adds to the level at `row`, counted from the first training row.
+    #[inline]
     pub fn season(&self, row: u64) -> f64 {
         self.height() * self.profile.shape(row)
     }
 
+    /// The part of that which repeats only after more than so many `rows`.
+    pub fn season_beyond(&self, row: u64, rows: f64) -> f64 {
+        let layers = self.profile.layers.iter().filter(|layer| layer.period > rows);
+        let sum: f64 = layers.map(|layer| layer.at(row)).sum();
+        if self.profile.amplitude > 0.0 {
+            self.height() * sum / self.profile.amplitude
+        } else {
+            0.0
+        }
+    }
+
     /// How large the cycle now is: the root mean square of [`season`](Self::season).
+    #[inline]
     pub fn height(&self) -> f64 {
         self.level.tracker.as_ref().map_or(0.0, |own| own.height())
     }
@@ -148,6 +166,7 @@ impl Baseline {
     /// How far [`predict`](Self::predict) has jumped from the course of the last expectations given
     /// out, because the baseline was fitted afresh. It is usually zero. A model of the leftovers
     /// should take it off their past values, or it will see a step that the series never made.
+    #[inline]
     pub fn jump(&self) -> f64 {
         if self.jump.is_finite() { self.jump } else { 0.0 }
     }
@@ -164,16 +183,29 @@ impl Baseline {
         self.level.step(row, value, is_wary, &self.profile);
         let suspect = is_wary || self.level.strain > 0;
         self.history.push(value, suspect);
-        self.history.trim(self.capacity);
-        let on_course = self.predict().value;
-        if !flagged && self.level.strain > STUBBORN_ROWS {
-            self.adopt(self.level.strain);
-        } else if self.level.tracker.is_none() && value.is_finite() {
-            self.adopt(1);
-        } else if row >= self.next_renewal && !suspect && value.is_finite() {
-            self.renew();
+        let noise = || self.level.tracker.as_ref().map_or(0.0, |own| own.sigma());
+        self.history.trim(self.capacity, noise);
+
+        let has_given_in = !flagged && self.level.strain > STUBBORN_ROWS;
+        let is_new = self.level.tracker.is_none() && value.is_finite();
+        let is_stale = row >= self.next_renewal && !suspect && value.is_finite();
+        self.jump = 0.0;
+        if has_given_in || is_new || is_stale {
+            let on_course = self.predict().value;
+            match () {
+                () if has_given_in => _ = self.adopt(self.level.strain),
+                () if is_new => _ = self.adopt(1),
+                () => self.renew(),
+            }
+            self.jump = self.predict().value - on_course;
         }
-        self.jump = self.predict().value - on_course;
+    }
+
+    /// Keeps the next [`observe`](Self::observe) from fitting the profile again, which can take milliseconds. A fit
+    /// that is due then waits for a later row.
+    #[inline]
+    pub fn put_off_refit(&mut self) {
+        self.next_renewal = self.next_renewal.max(self.history.end() + 1);
     }
 
     /// Passes over `rows` missing rows at once.
@@ -259,13 +291,18 @@ impl Baseline {
     /// Fits the profile to the history again, and the level to the profile.
     fn renew(&mut self) {
         let now = self.history.end();
-        let history = self.history.all();
+        let history = self.needed(now);
         let history = history.stretch();
         if now >= self.next_search {
             self.search(history.values, now);
         }
         let shortest = self.periods.first().map_or(0, |&period| period as u64);
-        self.next_renewal = (now + shortest.max(RENEW_ROWS)).min(self.next_search) - 1;
+        let averaged =
+            self.periods.first().map_or(0, |&own| rows_averaged(own, self.params.cycles as f64));
+        let cycles = averaged.min(history.values.len()) as u64 / STALE_SHARE / shortest.max(1);
+
+        let wait = (cycles.max(1) * shortest).max(RENEW_ROWS);
+        self.next_renewal = (now + wait).min(self.next_search) - 1;
 
         let memory = self.memory();
         let profile = Profile::fit(history, &self.periods, self.params.cycles as f64);
@@ -283,6 +320,15 @@ impl Baseline {
             self.rounding = ROUNDINGS * self.history.rounding() + profile.rounding();
             self.profile = profile;
         }
+    }
+
+    /// The rows that a renewal looks at: all of them, unless the profile needs fewer and none of those is missing.
+    fn needed(&self, now: u64) -> Unpacked {
+        let longest = self.periods.last().filter(|_| now < self.next_search);
+        let rows = longest.map(|&own| rows_averaged(own, self.params.cycles as f64));
+        let latest = rows.map(|own| self.history.last(own.max(ANCHOR_MEMORIES * self.memory())));
+        let is_whole = |own: &Unpacked| own.stretch().values.iter().all(|value| value.is_finite());
+        latest.filter(is_whole).unwrap_or_else(|| self.history.all())
     }
 
     /// Looks for periods, and says when to look again: once the history has grown by half or been

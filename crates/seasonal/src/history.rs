@@ -1,6 +1,7 @@
 //! The latest rows, from which the profile is renewed.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use anomalon_core::packed::{Grain, Packed};
 
@@ -11,13 +12,17 @@ const FEWEST_ROWS: usize = 8192;
 const CYCLES_KEPT: f64 = 4.0;
 
 #[derive(Debug, Clone)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(into = "crate::stored::StoredHistory", try_from = "crate::stored::StoredHistory")
+)]
 pub(crate) struct History {
     /// The number of the next row.
-    end: u64,
-    values: Packed,
-    /// A bit for each row. Row numbers that are multiples of 64 start a word.
-    flags: VecDeque<u64>,
+    pub end: u64,
+    pub values: Packed,
+    /// The runs of rows that are flagged, in order.
+    pub flagged: VecDeque<Range<u64>>,
 }
 
 /// The latest rows of a [`History`], unpacked.
@@ -78,16 +83,7 @@ impl<'a> Stretch<'a> {
 impl History {
     /// No rows, the next being row `end`.
     pub(crate) fn empty(end: u64) -> Self {
-        Self { end, values: Packed::new(Grain::Coarse), flags: VecDeque::from([0]) }
-    }
-
-    /// Whether its parts fit together, as they may not in one that was loaded.
-    #[cfg(feature = "serde")]
-    pub(crate) fn is_consistent(&self) -> bool {
-        let first = || self.end.checked_sub(self.values.len() as u64);
-        self.values.is_consistent()
-            && self.end < u64::MAX / 2
-            && first().is_some_and(|first| self.end / 64 - first / 64 < self.flags.len() as u64)
+        Self { end, values: Packed::new(Grain::Coarse), flagged: VecDeque::new() }
     }
 
     /// The rows worth keeping for these periods, known or suspected.
@@ -104,11 +100,17 @@ impl History {
 
     pub(crate) fn push(&mut self, value: f64, flagged: bool) {
         self.values.push(value);
-        let (word, bit) = self.place(self.end);
-        self.flags[word] |= if flagged { bit } else { 0 };
+        if flagged {
+            self.flag(self.end);
+        }
         self.end += 1;
-        if self.end.is_multiple_of(64) {
-            self.flags.push_back(0);
+    }
+
+    /// Flags a `row` that is later than any flagged so far.
+    pub(crate) fn flag(&mut self, row: u64) {
+        match self.flagged.back_mut().filter(|run| run.end == row) {
+            Some(run) => run.end += 1,
+            None => self.flagged.push_back(row..row + 1),
         }
     }
 
@@ -129,18 +131,19 @@ impl History {
         kept.for_each(|(_, value, flagged)| self.push(value, flagged));
     }
 
-    pub(crate) fn trim(&mut self, capacity: usize) {
+    /// Keeps `capacity` rows. The older ones serve only the longest periods, and are rounded to a larger share
+    /// of the `noise`.
+    pub(crate) fn trim(&mut self, capacity: usize, noise: impl FnOnce() -> f64) {
         self.values.keep_last(capacity);
-        while self.flags.len() > capacity / 64 + 2 {
-            self.flags.pop_front();
-        }
+        self.values.coarsen(FEWEST_ROWS, noise);
+        let first = self.end - self.values.len() as u64;
+        while self.flagged.pop_front_if(|run| run.end <= first).is_some() {}
     }
 
     pub(crate) fn unflag_last(&mut self, rows: usize) {
-        for row in self.end - rows.min(self.values.len()) as u64..self.end {
-            let (word, bit) = self.place(row);
-            self.flags[word] &= !bit;
-        }
+        let first = self.end - rows.min(self.values.len()) as u64;
+        self.flagged.retain(|run| run.start < first);
+        self.flagged.back_mut().into_iter().for_each(|run| run.end = run.end.min(first));
     }
 
     /// How far the values held may be from those given.
@@ -152,17 +155,13 @@ impl History {
     pub(crate) fn last(&self, rows: usize) -> Unpacked {
         let values = self.values.last(rows);
         let first = self.end - values.len() as u64;
-        let is_flagged = |(word, bit): (usize, u64)| self.flags[word] & bit != 0;
-        let flags = (first..self.end).map(|row| is_flagged(self.place(row))).collect();
+        let (mut flags, place) =
+            (vec![false; values.len()], |row: u64| row.saturating_sub(first) as usize);
+        self.flagged.iter().for_each(|run| flags[place(run.start)..place(run.end)].fill(true));
         Unpacked { first, values, flags }
     }
 
     pub(crate) fn all(&self) -> Unpacked {
         self.last(usize::MAX)
-    }
-
-    /// The word and the bit of `row`'s flag.
-    fn place(&self, row: u64) -> (usize, u64) {
-        (self.flags.len() - 1 - (self.end / 64 - row / 64) as usize, 1 << (row % 64))
     }
 }

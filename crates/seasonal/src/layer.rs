@@ -48,7 +48,11 @@ impl Layer {
         fill_holes(&mut means);
         let (bins, freedom) = denoise(&means, &noise, fourier);
         let cycles = used as f64 / count as f64;
-        Self { period, bins: Bins::new(bins), leverage: freedom / cycles.max(2.0) }
+        Self {
+            period,
+            bins: Bins::new(bins, quietest(&noise, cycles)),
+            leverage: freedom / cycles.max(2.0),
+        }
     }
 
     pub(crate) fn at(&self, row: u64) -> f64 {
@@ -62,10 +66,23 @@ impl Layer {
     }
 }
 
+/// The standard deviation of a row in the quietest sixteenth of the cycle, given the `noise` in the means of so many
+/// `cycles`. Nights are often far quieter than days.
+fn quietest(noise: &[f64], cycles: f64) -> f64 {
+    let parts = noise.chunks_exact((noise.len() / 16).max(1));
+    let sizes = parts.map(|part| part.iter().map(|own| own.abs()).sum::<f64>() / part.len() as f64);
+    sizes.fold(f64::INFINITY, f64::min) * (cycles * std::f64::consts::FRAC_PI_2).sqrt()
+}
+
 /// Collects each cycle's value and flag at `phase`.
 fn at_phase(stretch: Stretch<'_>, period: f64, phase: f64, cycles: &mut Vec<(f64, bool)>) {
     let Stretch { first, values, flags } = stretch;
     cycles.clear();
+    if let ((rows, 0.0), (phase, 0.0)) = (split(period), split(phase)) {
+        let start = (phase + rows - (first % rows as u64) as usize) % rows;
+        let own = (start..values.len()).step_by(rows).map(|row| (values[row], flags[row]));
+        return cycles.extend(own.filter(|own| own.0.is_finite()));
+    }
     let mut position = (phase - first as f64).rem_euclid(period);
     loop {
         let (before, share) = split(position);

@@ -54,9 +54,13 @@ impl NoiseCycle {
     /// The relative size of errors at `row`.
     pub fn at(&self, row: u64) -> f64 {
         let count = self.sizes.len();
+        if count == 1 {
+            return self.sizes[0];
+        }
         // A bin's size holds at its middle.
         let (bin, share) = split(self.position(row) + count as f64 - 0.5);
-        let [from, to] = [0, 1].map(|step| self.sizes[(bin + step) % count]);
+        let wrapped = |bin: usize| bin.checked_sub(count).unwrap_or(bin);
+        let (from, to) = (self.sizes[wrapped(bin)], self.sizes[wrapped(wrapped(bin) + 1)]);
         from + share * (to - from)
     }
 

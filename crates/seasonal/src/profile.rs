@@ -39,10 +39,7 @@ impl Profile {
             let block = (history.values.len() / PLAIN_BLOCKS).max(4);
             return Self { slope: Trend::fit(history.values, block).slope(), ..Self::default() };
         };
-        let rows = |period: f64| {
-            let cycles = (ROWS_WANTED / period).clamp(cycles, MOST_EXTRA_CYCLES * cycles);
-            (cycles.floor() * period).ceil() as usize
-        };
+        let rows = |period: f64| rows_averaged(period, cycles);
         let block = |period: f64| ((SHORTEST_BLOCK / period).ceil() * period).round() as usize;
         let history = history.last_present(rows(longest));
         let mut plans: Vec<Fourier> =
@@ -104,6 +101,12 @@ impl Profile {
         let left: f64 = self.layers.iter().map(|layer| 1.0 - layer.leverage).product();
         (1.0 - left).min(0.5)
     }
+}
+
+/// The rows that the layer of a `period` rests on, if it is to average so many `cycles`.
+pub(crate) fn rows_averaged(period: f64, cycles: f64) -> usize {
+    let cycles = (ROWS_WANTED / period).clamp(cycles, MOST_EXTRA_CYCLES * cycles);
+    (cycles.floor() * period).ceil() as usize
 }
 
 /// For each row, how many times `season` its block of `values` is. Cycles from before and after a

@@ -2,6 +2,7 @@
 //! fixture in `tests/stored`. A change needs a new variant of [`Stored`].
 
 use anomalon_core::ParamError;
+use anomalon_core::packed::Packed;
 use serde::{Deserialize, Serialize, Serializer};
 
 use crate::history::{History, MOST_ROWS};
@@ -33,6 +34,42 @@ struct Version1 {
     next_search: u64,
 }
 
+#[derive(Serialize, Deserialize)]
+pub(crate) struct StoredHistory {
+    end: u64,
+    values: Packed,
+    /// A bit for each row. Row numbers that are multiples of 64 start a word, and `end` is in the last.
+    flags: Vec<u64>,
+}
+
+impl From<History> for StoredHistory {
+    fn from(History { end, values, flagged }: History) -> Self {
+        let first = end - values.len() as u64;
+        let mut flags = vec![0; (end / 64 - first / 64) as usize + 1];
+        for row in flagged.into_iter().flat_map(|run| run.start.max(first)..run.end) {
+            flags[(row / 64 - first / 64) as usize] |= 1 << (row % 64);
+        }
+        Self { end, values, flags }
+    }
+}
+
+impl TryFrom<StoredHistory> for History {
+    type Error = ParamError;
+
+    fn try_from(StoredHistory { end, values, flags }: StoredHistory) -> Result<Self, ParamError> {
+        let is_sound = values.is_consistent() && end < u64::MAX / 2;
+        let first = is_sound.then(|| end.checked_sub(values.len() as u64)).flatten();
+        let first = first.filter(|first| end / 64 - first / 64 < flags.len() as u64);
+        let wanted = "as it was saved, with a flag for each value";
+        ParamError::require(first.is_some(), "history", "damaged", wanted)?;
+        let mut history = Self { values, ..Self::empty(end) };
+        let word = |row: u64| flags[flags.len() - 1 - (end / 64 - row / 64) as usize];
+        let flagged = (first.unwrap_or(end)..end).filter(|&row| word(row) >> (row % 64) & 1 == 1);
+        flagged.for_each(|row| history.flag(row));
+        Ok(history)
+    }
+}
+
 /// JSON has no NaN, and a jump of NaN is none.
 fn zero_unless_finite<S: Serializer>(value: &f64, to: S) -> Result<S::Ok, S::Error> {
     to.serialize_f64(if value.is_finite() { *value } else { 0.0 })
@@ -62,8 +99,6 @@ impl TryFrom<Stored> for Baseline {
             ParamError::require(bins == wanted, "the number of a layer's bins", bins, wanted)?;
         }
         ParamError::within("capacity", *capacity, 1..=MOST_ROWS)?;
-        let wanted = "as it was saved, with a flag for each value";
-        ParamError::require(history.is_consistent(), "history", "damaged", wanted)?;
         ParamError::within("level.since", level.since, 0..=history.end())?;
         ParamError::within("level.strain", level.strain, 0..=usize::MAX / 2)?;
         Ok(baseline)

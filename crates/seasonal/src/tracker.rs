@@ -85,6 +85,11 @@ impl Tracker {
         self.height
     }
 
+    /// The standard deviation of ordinary errors.
+    pub(crate) fn sigma(&self) -> f64 {
+        self.noise.sqrt()
+    }
+
     /// What to expect of a row where the profile has this `shape`.
     pub(crate) fn expect(&self, shape: f64) -> Expectation {
         let [level, height, both] = self.doubt;

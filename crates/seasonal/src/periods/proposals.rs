@@ -6,6 +6,8 @@ use anomalon_core::robust;
 use crate::fourier::Fourier;
 
 const PEAKS_OF_EACH: usize = 4;
+/// The periodogram of more values than this is fine enough with only the padding that the autocorrelation needs.
+const MANY: usize = 16_384;
 /// Lower peaks than these, in share of the power and in correlation, explain too little to keep.
 const LEAST_POWER: f64 = 0.004;
 const LEAST_CORRELATION: f64 = 0.05;
@@ -14,7 +16,8 @@ pub(super) fn propose(values: &[f64]) -> Vec<f64> {
     let Some(mean) = robust::mean(values.iter().copied()) else { return Vec::new() };
     let centred: Vec<f64> =
         values.iter().map(|v| if v.is_finite() { v - mean } else { 0.0 }).collect();
-    let len = (2 * values.len()).next_power_of_two();
+    let padding = if values.len() > MANY { values.len().div_ceil(2) } else { values.len() };
+    let len = (values.len() + padding).next_power_of_two();
     let mut fourier = Fourier::new(len);
     let mut spectrum = fourier.forward(&centred);
     spectrum.iter_mut().for_each(|harmonic| *harmonic = harmonic.norm_sqr().into());
