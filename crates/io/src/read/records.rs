@@ -25,6 +25,7 @@ pub(super) struct Record<'a> {
 
 impl Records {
     /// Adds a cell, without its padding, to the row being built.
+    #[inline]
     pub(super) fn push_cell(&mut self, cell: &str) {
         let is_bare = matches!(cell.as_bytes(), [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~']);
         self.text.push_str(if is_bare {
@@ -47,6 +48,7 @@ impl Records {
     }
 
     /// Keeps the first `rows` rows, and nothing of a row being built.
+    #[inline]
     pub(super) fn truncate(&mut self, rows: usize) {
         self.rows.truncate(rows);
         self.ends.truncate(self.rows.last().map_or(0, |row| row.1));
@@ -93,6 +95,7 @@ impl Records {
         Ok(Self { text: String::from_utf8(text).map_err(io::Error::other)?, ends, rows })
     }
 
+    #[inline]
     pub(super) fn get(&self, row: usize) -> Record<'_> {
         let (line, end) = self.rows[row];
         let first = row.checked_sub(1).map_or(0, |before| self.rows[before].1);
@@ -111,6 +114,7 @@ impl Records {
 
 impl<'a> Record<'a> {
     /// Puts its cells in `columns` in `text`, with `/` between. With no columns, `text` is left alone.
+    #[inline]
     pub(super) fn join(self, columns: &[usize], text: &mut String) {
         if let Some((&first, rest)) = columns.split_first() {
             text.replace_range(.., self.cell(first));
@@ -130,6 +134,7 @@ impl<'a> Record<'a> {
     }
 
     /// The cell in `column`. Past the end of the row it is empty.
+    #[inline]
     pub(super) fn cell(self, column: usize) -> &'a str {
         let Some(&end) = self.ends.get(column) else { return "" };
         &self.text[column.checked_sub(1).map_or(self.start, |before| self.ends[before])..end]

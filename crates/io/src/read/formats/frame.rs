@@ -26,8 +26,7 @@ pub(super) struct Frame<'a> {
     empty: VecDeque<Range<u64>>,
     ready: Records,
     given: usize,
-    /// The row in hand, and those that wait for the next to show what they are.
-    record: Records,
+    /// The rows that wait for the next to show what they are.
     doubtful: Records,
     is_after_break: bool,
     /// How many rows there have been, and the time of the first.
@@ -63,7 +62,7 @@ impl<'a> Frame<'a> {
             empty: VecDeque::new(),
             ready: Records::default(),
             given: 0,
-            record: Records::default(),
+
             doubtful: Records::default(),
             is_after_break: false,
             rows: 0,
@@ -128,7 +127,19 @@ impl<'a> Frame<'a> {
         !is_alike || record.extent() > self.layout.most
     }
 
-    /// Passes over the row in hand, or puts it among those that are doubtful or ready.
+    /// Whether nothing waits, and `record` is so plainly the next row that [`sort`](Self::sort) need not see it.
+    fn is_plain(&self, record: Record<'_>) -> bool {
+        let is_figures = |column: usize| {
+            matches!(record.cell(column).as_bytes(), [b'0'..=b'9', .., b'0'..=b'9'] | [b'0'..=b'9'])
+        };
+        let is_settled = self.rows > 0 && !self.is_elsewhere && !self.is_after_break;
+        (is_settled && self.doubtful.len() == 0 && self.empty.is_empty())
+            && (self.layout.fewest..=self.layout.most).contains(&record.len())
+            && is_figures(0)
+            && self.layout.time.is_none_or(|time| time == 0 || is_figures(time))
+    }
+
+    /// Passes over `record`, or puts it among those that are doubtful or ready.
     fn sort(&mut self, record: Record<'_>) {
         let was_after_break = self.is_after_break;
         let is_dated = record.cell(0).starts_with(|c: char| c.is_ascii_digit());
@@ -213,10 +224,16 @@ impl Source for Frame<'_> {
         while self.given == self.ready.len() {
             self.ready.truncate(0);
             self.given = 0;
-            let mut record = std::mem::take(&mut self.record);
-            record.truncate(0);
-            match self.ahead.read(&mut record) {
-                Ok(true) => self.sort(record.last()),
+            let before = into.len();
+            match self.ahead.read(into).inspect_err(|_| into.truncate(before)) {
+                Ok(true) if self.is_plain(into.last()) => {
+                    self.rows += 1;
+                    return Ok(true);
+                }
+                Ok(true) => {
+                    self.sort(into.last());
+                    into.truncate(before);
+                }
                 // A single row has no total.
                 Ok(false) if self.rows < 2 && self.doubtful.len() > 0 => self.release_doubtful(),
                 Ok(false) => {
@@ -227,7 +244,6 @@ impl Source for Frame<'_> {
                 Err(error) if self.is_elsewhere && error.is_in_one_row() => {}
                 Err(error) => return Err(error),
             }
-            self.record = record;
         }
         if let Some(lines) = self.empty.front_mut() {
             into.end_row(lines.start);
