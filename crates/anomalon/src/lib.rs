@@ -7,6 +7,8 @@
 mod config;
 mod diagnosis;
 mod error;
+mod queues;
+mod short;
 mod sink;
 mod threads;
 mod time;

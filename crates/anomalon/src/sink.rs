@@ -18,6 +18,12 @@ pub trait Sink {
     /// A row's result is final. Every row taken comes here once, in order.
     fn row(&mut self, _row: Row) {}
 
+    /// Whether [`row`](Self::row) needs more than each row's place. If not, rows come with no readings and no
+    /// score, which saves time.
+    fn needs_results(&self) -> bool {
+        true
+    }
+
     /// Something that the user should know about how the series was treated.
     fn note(&mut self, _note: Note) {}
 }
@@ -26,6 +32,10 @@ pub trait Sink {
 impl Sink for Vec<Event> {
     fn event(&mut self, event: Event) {
         self.push(event);
+    }
+
+    fn needs_results(&self) -> bool {
+        false
     }
 }
 

@@ -45,6 +45,21 @@ pub(crate) fn for_each<T: Send>(
     items.iter_mut().enumerate().for_each(|(place, item)| work(place, item));
 }
 
+/// Fills `results` with what `work` gives for each of `items`, one for each channel of a row, as [`for_each`] would.
+#[inline]
+pub(crate) fn map_into<T: Send, R: Send>(
+    items: &mut [T],
+    results: &mut [R],
+    work: impl Fn(usize, &mut T) -> R + Send + Sync,
+) {
+    let each = |(place, (item, result)): (usize, (&mut T, &mut R))| *result = work(place, item);
+    #[cfg(feature = "threads")]
+    if is_shared(items.len()) {
+        return items.par_iter_mut().zip(results).enumerate().with_min_len(8).for_each(each);
+    }
+    items.iter_mut().zip(results).enumerate().for_each(each);
+}
+
 /// Does `work` on one of rayon's threads, if it is on a series of enough `channels` for [`for_each`] to share
 /// them out. From any other thread, that would have to wake one for each row.
 pub(crate) fn within_reach<R: Send>(channels: usize, work: impl FnOnce() -> R + Send) -> R {

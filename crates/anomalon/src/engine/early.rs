@@ -46,6 +46,10 @@ impl Sink for Opened {
             self.0.push(event);
         }
     }
+
+    fn needs_results(&self) -> bool {
+        false
+    }
 }
 
 impl Engine {
@@ -79,11 +83,9 @@ impl Engine {
         let (channel, day) = (window.channels[0], Span::DAY.ratio(step));
         let is_then =
             |slot: u64| ((self.inputs.next_slot - 1 - slot) as f64 / day - 1.0).abs() <= PLAY;
-        let rows = self.history.rows();
-        let then = rows
-            .iter()
-            .filter(|row| day >= PLAY.recip() && is_then(row.0))
-            .map(|row| row.1[channel]);
+        let values = self.history.channels[channel].to_vec();
+        let rows = self.history.slots().zip(&values);
+        let then = rows.filter(|row| day >= PLAY.recip() && is_then(row.0)).map(|row| *row.1);
         let (low, high) = (then.clone().fold(f64::NAN, f64::min), then.fold(f64::NAN, f64::max));
         let alike = low - ALIKE * (high - low)..=high + ALIKE * (high - low);
         self.buffer.seen(channel, window.first, window.last).all(|seen| alike.contains(&seen.value))

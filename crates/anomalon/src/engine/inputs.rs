@@ -226,6 +226,7 @@ impl Inputs {
             };
             Cell::new(value, forecast, input)
         };
+        cells.clear();
         cells.reserve_exact(values.len());
         cells.extend(values.iter().enumerate().map(cell));
         Entry::new(at, slot, is_left_out, cells)

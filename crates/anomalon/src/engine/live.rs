@@ -41,13 +41,13 @@ impl Stream {
             let zone = Calendar::new(tz, &[], Clock::Civil).ok();
             let row = |(slot, values): (u64, Vec<f64>)| {
                 let time = zone.as_ref()?.instant(grid.time(slot))?;
-                Some(Row::unjudged(Mark::new(oldest.at().row, Some(time)), values))
+                Some(Row::unjudged(Mark::new(oldest.at.row, Some(time)), values))
             };
             let mut earlier = engine.history.rows();
             earlier.retain(|own| own.0 < oldest.slot);
             all.extend(earlier.drain(earlier.len().saturating_sub(rows)..).filter_map(row));
         }
-        let borrowed = engine.borrowed_rows.saturating_sub(engine.buffer.first);
+        let borrowed = engine.borrowed_rows.saturating_sub(engine.buffer.first());
         all.extend(engine.buffer.rows().skip(borrowed as usize));
         all.split_off(all.len().saturating_sub(rows))
     }

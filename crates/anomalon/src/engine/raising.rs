@@ -1,7 +1,5 @@
 //! Judging a row, and raising what it shows.
 
-use std::sync::Arc;
-
 use anomalon_core::{Evidence, Mark, Segment, SegmentKind};
 
 use super::state::Engine;
@@ -21,12 +19,12 @@ const GROSS: f64 = 4.0;
 impl Engine {
     /// Gives a row to the segmenter and the sources of evidence, and raises whatever they find.
     pub(super) fn judge(&mut self, mut entry: Entry, sink: &mut dyn Sink) -> Result<(), Error> {
-        let at = entry.head.at();
-        let is_repeat = self.buffer.newest().is_some_and(|last| last.at().time == at.time);
+        let at = entry.head.at;
+        let is_repeat = self.buffer.newest().is_some_and(|last| last.at.time == at.time);
         self.repeat = if is_repeat && at.time.is_some() { self.repeat + 1 } else { 0 };
         let raise = self.raise(at);
         self.track_gaps(&mut entry.head, raise, sink)?;
-        let mut entry = self.with_noise(entry);
+        self.add_noise(&mut entry);
 
         entry.head.is_judged = self.has_stages();
         let findings = self.segments.push(&entry).map_err(Error::of("segmenter"))?;
@@ -53,7 +51,7 @@ impl Engine {
         }
         self.put_back_early_page(raise);
         let decision = grounds.map_or(Decision::Ordinary, |own| self.announce(&own, raise, sink));
-        if self.stages.explained.is_some() {
+        if self.fusion.is_explained {
             self.fusion.update_measurements();
         }
         if self.stages.explained == Some(at.row) && self.has_stages() {
@@ -78,7 +76,7 @@ impl Engine {
         } else if is_new && !self.filter.admits(&self.buffer, newest.first, segment) {
             return Decision::Filtered;
         }
-        let since = self.began(newest, &segment.channels).filter(|_| is_new);
+        let since = is_new.then(|| self.began(newest, &segment.channels)).flatten();
         since.into_iter().for_each(|since| self.episodes.backdate_newest(since));
         if let Some(episode) = self.episodes.newest_mut().filter(|_| is_new) {
             (episode.raised_index, episode.raise.raised) = (Some(segment.last), raise.raised);
@@ -95,8 +93,8 @@ impl Engine {
             let by_strength = self.alerts.rate(is_new, segment.strength, has_scale);
             alert = if alert >= PAGE { alert.max(by_strength) } else { by_strength };
         }
-        if let Some(head) = self.buffer.newest_mut().filter(|_| !raise.is_hindsight) {
-            head.raise_alert(alert);
+        if alert > 0.0 && !raise.is_hindsight {
+            self.buffer.raise_alert(alert);
         }
         if is_new { Decision::Opened } else { Decision::Continued }
     }
@@ -110,7 +108,8 @@ impl Engine {
         !self.stages.rates_by_surprise
             || !self.fusion.windows().is_empty()
             || self.is_flat(&segment.channels)
-            || (segment.strength >= GROSS && self.are_all(&segment.channels, |own| own.is_complete))
+            || (segment.strength >= GROSS
+                && self.are_all(&segment.channels, |own| own.forecast.is_complete))
             || !self.fusion.is_routine(&segment.channels, self.stages.controls.sensitivity)
     }
 
@@ -120,7 +119,7 @@ impl Engine {
     }
 
     fn are_all(&self, channels: &[usize], holds: fn(&Cell) -> bool) -> bool {
-        channels.iter().all(|&channel| self.buffer.newest_cell(channel).is_some_and(holds))
+        channels.iter().all(|&channel| self.buffer.newest_cell(channel).as_ref().is_some_and(holds))
     }
 
     /// Gives the newest row the page that it had during the warm-up, if any, and makes sure that the
@@ -128,7 +127,7 @@ impl Engine {
     fn put_back_early_page(&mut self, raise: Raise) {
         let row = self.buffer.end() - 1;
         let Some(page) = self.early_pages.pop_front_if(|page| page.row == row) else { return };
-        self.buffer.newest_mut().into_iter().for_each(|head| head.raise_alert(page.alert));
+        self.buffer.raise_alert(page.alert);
         let kind = if page.first == row { SegmentKind::Point } else { SegmentKind::Collective };
         let window = Segment::new(kind, page.first..=row, vec![page.channel], 1.0);
         self.episodes.add_window(&window, page.basis, raise);
@@ -151,11 +150,11 @@ impl Engine {
         sink: &mut dyn Sink,
     ) -> Result<(), Error> {
         let gap = match head.has_value {
-            true => self.gaps.arrive(head.at(), head.slot),
+            true => self.gaps.arrive(head.at, head.slot),
             false if self.is_silent => return Ok(()),
             false => self.gaps.until(head.slot + 1),
         };
-        let Some(gap) = gap.and_then(|gap| self.real(gap, head.at())) else { return Ok(()) };
+        let Some(gap) = gap.and_then(|gap| self.real(gap, head.at)) else { return Ok(()) };
         if !std::mem::replace(&mut self.is_silent, !head.has_value) {
             sink.event(self.builder.open_gap(gap.before, gap.steps, raise));
         }
@@ -179,22 +178,20 @@ impl Engine {
     }
 
     /// Notes what the segmenter takes as ordinary, if it judges residuals.
-    pub(super) fn with_noise(&self, mut entry: Entry) -> Entry {
-        for (channel, cell) in entry.cells.iter_mut().enumerate() {
-            let noise = self.segments.noise(channel).filter(|_| self.inputs.window().is_none());
-            let last = self.buffer.newest_cell(channel).and_then(|cell| cell.noise.as_ref());
-            let same = last.filter(|&last| Some(**last) == noise);
-            cell.noise = same.cloned().or_else(|| noise.map(Arc::new));
+    pub(super) fn add_noise(&self, entry: &mut Entry) {
+        if self.inputs.window().is_none() {
+            let cells = entry.cells.iter_mut().enumerate();
+            cells.for_each(|(channel, cell)| cell.noise = self.segments.noise(channel));
         }
-        entry
     }
 
     pub(super) fn enter(&mut self, entry: Entry) {
         let is_shared = self.buffer.newest().is_some_and(|last| last.slot == entry.head.slot);
         self.shared_steps += u64::from(is_shared && !entry.head.is_left_out);
         self.left_out += u64::from(entry.head.is_left_out);
-        let values = entry.cells.iter().map(|cell| cell.seen(&entry.head).value);
-        self.history.push(entry.head.slot, values);
+        let values = entry.cells.iter().map(|cell| cell.value(&entry.head));
+        self.history.push(entry.head.slot, values, |own| entry.cells[own].scale().unwrap_or(0.0));
+        self.fusion.is_explained = self.stages.explained.is_some();
         self.fusion.maturity = match self.hindsight {
             // What sets peers apart has no cycle to wait for.
             _ if self.borrowed_rows > 0 => Maturity::Hindsight,
@@ -203,7 +200,8 @@ impl Engine {
             None => Maturity::Running,
         };
         self.fusion.observe(self.buffer.end(), &entry, &self.flagged, self.builder.step);
-        self.inputs.spare_cells = self.buffer.push(entry);
+        self.buffer.push(&entry);
         self.buffer.add_to_scores(self.fusion.shares());
+        self.inputs.spare_cells = entry.cells;
     }
 }

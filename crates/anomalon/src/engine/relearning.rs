@@ -3,8 +3,6 @@
 //! Rows that have been judged keep their results, and open events stay open. Only later rows meet
 //! the new stages.
 
-use std::sync::Arc;
-
 use anomalon_core::{Mark, robust};
 
 use super::inputs::Inputs;
@@ -103,8 +101,7 @@ impl Engine {
         let mut segmenter = self.stages.fit_segmenter(self.flagged.len(), &entries[..ordinary])?;
         for entry in &mut entries {
             for (channel, cell) in entry.cells.iter_mut().enumerate() {
-                cell.noise =
-                    segmenter.noise(channel).filter(|_| fresh.scorer.is_none()).map(Arc::new);
+                cell.noise = segmenter.noise(channel).filter(|_| fresh.scorer.is_none());
             }
             segmenter.push(&entry.inputs()).map_err(Error::of("segmenter"))?;
         }
@@ -181,7 +178,7 @@ impl Engine {
                 latest.filter(|seen| seen.slot >= self.inputs.forecast_from).filter_map(|seen| {
                     let place =
                         entries.binary_search_by_key(&seen.slot, |entry| entry.head.slot).ok()?;
-                    Some(seen.forecast.spread / entries[place].cells[channel].spread)
+                    Some(seen.forecast.spread / entries[place].cells[channel].forecast.spread)
                 });
             let ratio = robust::median(ratios).filter(|ratio| ratio.is_normal()).unwrap_or(1.0);
             entries.iter_mut().for_each(|entry| entry.cells[channel].widen(ratio));

@@ -32,16 +32,16 @@ impl Engine {
     ) -> Result<(), Error> {
         let heads = past.iter().map(|entry| &entry.head).filter(|head| head.has_value);
         self.gaps = Gaps::knowing(&heads.map(|head| head.slot).collect::<Vec<_>>());
-        self.hindsight = past.last().map(|entry| entry.head.at());
-        for entry in past {
+        self.hindsight = past.last().map(|entry| entry.head.at);
+        for mut entry in past {
             if opening == Opening::Searched {
                 self.judge(entry, sink)?;
             } else {
                 self.segments.push(&entry).map_err(Error::of("segmenter"))?;
                 if entry.head.has_value {
-                    self.gaps.arrive(entry.head.at(), entry.head.slot);
+                    self.gaps.arrive(entry.head.at, entry.head.slot);
                 }
-                let entry = self.with_noise(entry);
+                self.add_noise(&mut entry);
                 self.enter(entry);
                 self.episodes.settle_all(self.buffer.end());
             }
@@ -86,9 +86,9 @@ impl Engine {
         self.inputs.check_length()?;
         if let Some(last) = self.buffer.newest().filter(|head| !head.has_value)
             && let Some(gap) =
-                self.gaps.until(last.slot + 1).and_then(|gap| self.real(gap, last.at()))
+                self.gaps.until(last.slot + 1).and_then(|gap| self.real(gap, last.at))
         {
-            sink.event(self.builder.gap(gap.before, gap.steps, self.raise(last.at())));
+            sink.event(self.builder.gap(gap.before, gap.steps, self.raise(last.at)));
         }
         self.note_the_whole(sink);
         Ok(())

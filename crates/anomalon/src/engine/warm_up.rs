@@ -16,7 +16,7 @@ use crate::error::Error;
 use crate::evidence::Segments;
 use crate::forecast::Comparison;
 use crate::sink::{Note, Sink};
-use crate::time::{Calendar, Grid, Placed, SmallMark, clipped, training};
+use crate::time::{Calendar, Grid, Marks, Placed, clipped, training};
 
 /// The step is first read from this many rows.
 const STEP_ROWS: usize = 100;
@@ -31,7 +31,7 @@ pub(crate) struct WarmUp {
     clock: Clock,
     /// As it was before the first row.
     calendar: Calendar,
-    pub marks: Vec<SmallMark>,
+    pub marks: Marks,
     pub values: Vec<f64>,
     /// If the series is among peers: one for each row, and what it has borrowed from them.
     pub comparisons: Vec<Arc<Comparison>>,
@@ -50,7 +50,7 @@ impl WarmUp {
             stages,
             clock,
             calendar,
-            marks: Vec::new(),
+            marks: Marks::default(),
             values: Vec::new(),
             comparisons: Vec::new(),
             peer_history: None,
@@ -98,12 +98,10 @@ impl WarmUp {
 
     fn hold(&mut self, at: Mark, values: &[f64]) {
         // Doubling would make this the most that a series ever holds.
-        if self.marks.len() == self.marks.capacity() {
-            let rows = STEP_ROWS.max(self.marks.len() / 8);
-            self.marks.reserve_exact(rows);
-            self.values.reserve_exact(rows * values.len());
+        if self.values.len() == self.values.capacity() {
+            self.values.reserve_exact(STEP_ROWS.max(self.marks.len() / 8) * values.len());
         }
-        self.marks.push(at.into());
+        self.marks.push(at);
         self.values.extend_from_slice(values);
         self.with_values += usize::from(
             values.iter().any(|value| value.is_finite()) && !self.calendar.excludes(at),
@@ -132,7 +130,7 @@ impl WarmUp {
             }
             Train::Rows(rows) => self.marks.len() >= rows,
             Train::Duration(span) => {
-                let first = self.marks.first().and_then(|&mark| Mark::from(mark).time);
+                let first = self.marks.iter().next().and_then(|mark| mark.time);
                 first.zip(next.time).is_some_and(|(first, next)| next - first >= span)
             }
         }
@@ -145,7 +143,7 @@ impl WarmUp {
     /// The places of the first `rows` rows, and the calendar after them.
     fn placed(&self, rows: usize) -> (Vec<Placed>, Calendar) {
         let mut calendar = self.calendar.clone();
-        (self.marks[..rows].iter().map(|&at| calendar.place(at.into())).collect(), calendar)
+        (self.marks.iter().take(rows).map(|at| calendar.place(at)).collect(), calendar)
     }
 
     fn grid(&self) -> Option<Grid> {
@@ -169,8 +167,7 @@ impl WarmUp {
         let trained = if self.needs_no_training() { 0 } else { self.marks.len() };
         let channels = header.channels.len();
         self.check_length(channels, trained, ended)?;
-        let rows =
-            || self.marks.iter().map(|&at| Mark::from(at)).zip(self.values.chunks_exact(channels));
+        let rows = || self.marks.iter().zip(self.values.chunks_exact(channels));
 
         let (placed, calendar) = self.placed(trained);
         let (slots, grid) = self.slots(&placed);
@@ -180,9 +177,12 @@ impl WarmUp {
         };
         let cadence = grid.and_then(Grid::cadence).filter(|_| self.clock.has_calendar());
         let len = slots.last().map_or(0, |&last| last as usize + 1);
-        let learned = past().filter(|&(_, _, is_left_out, _)| !is_left_out);
-        let series =
-            training::even(channels, len, learned.map(|(_, slot, _, values)| (slot, values)));
+        let learned: Vec<_> = past().filter(|&(_, _, is_left_out, _)| !is_left_out).collect();
+        let series = training::even(
+            channels,
+            len,
+            learned.into_iter().map(|(_, slot, _, values)| (slot, values)),
+        );
         let (inputs, mut past) =
             Inputs::fit(&self.stages, &series.with_cadence(cadence), 0, past())?;
         for (entry, own) in past.iter_mut().zip(&self.comparisons) {

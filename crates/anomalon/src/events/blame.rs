@@ -58,11 +58,12 @@ pub(super) fn by_score(episode: &Episode, last: u64, buffer: &RowBuffer) -> Opti
     }
     let change = |channel: usize| {
         let rows = || cells(channel).zip(buffer.heads(first, last));
-        let departure = robust::mean(
-            rows().map(|(cell, head)| (cell.raw - cell.baseline).abs() * head.unit(channel)),
-        )?;
+        let departure =
+            robust::mean(rows().map(|(cell, head)| {
+                (cell.raw - cell.forecast.baseline).abs() * head.unit(channel)
+            }))?;
         let level = robust::mean(rows().map(|(cell, head)| {
-            head.in_own_unit(channel, cell.baseline).abs()
+            head.in_own_unit(channel, cell.forecast.baseline).abs()
                 + cell.scale().unwrap_or(0.0) * head.unit(channel)
         }))?;
         Some(departure / level).filter(|own| own.is_finite())

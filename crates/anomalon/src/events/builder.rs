@@ -95,15 +95,9 @@ impl EventBuilder {
         // Strength grows with the square of a departure, and scores with the departure itself.
         let least_score =
             episode.pieces.iter().map(|piece| piece.strength).fold(1.0, f64::max).sqrt();
-        for head in buffer.heads_mut(episode.start(), last) {
-            head.anomaly = true;
-            if head.score < least_score {
-                head.score = least_score;
-            }
-        }
-        for (channel, expected) in expected.into_iter().enumerate() {
-            let cells = buffer.cells_mut(channel, episode.start(), last);
-            cells.zip(expected).for_each(|(cell, expected)| cell.expected = expected - cell.bias());
+        buffer.mark(episode.start(), last, least_score);
+        for (channel, expected) in expected.iter().enumerate() {
+            buffer.set_ordinary(channel, episode.start(), expected);
         }
         event
     }
@@ -124,11 +118,11 @@ impl EventBuilder {
         {
             affected.insert(place, main);
         }
-        let heads: Vec<&Head> = buffer.heads(first, last).collect();
+        let heads: Vec<Head> = buffer.heads(first, last).collect();
         let mut excerpt = Excerpt::new(Vec::new(), Vec::new());
         let mut all_expected = Vec::new();
         for channel in 0..self.header.channels.len() {
-            let cells: Vec<&Cell> = buffer.cells(channel, first, last).collect();
+            let cells: Vec<Cell> = buffer.cells(channel, first, last).collect();
             let mut before: Vec<_> =
                 buffer.seen(channel, first.saturating_sub(LEAD_IN), last).collect();
             let during = before.split_off(before.len() - cells.len());
@@ -142,7 +136,7 @@ impl EventBuilder {
             let mut residuals: Vec<f64> =
                 during.iter().zip(&expected).map(|(seen, e)| seen.value - e).collect();
             let unit = heads[0].unit(channel);
-            excerpt.scales.push(unit * scale(&before, cells[0], &residuals));
+            excerpt.scales.push(unit * scale(&before, &cells[0], &residuals));
             residuals.iter_mut().for_each(|residual| *residual *= unit);
             excerpt.residuals.push(residuals);
             all_expected.push(expected);
@@ -154,11 +148,11 @@ impl EventBuilder {
             () if episode.is_point() => EventKind::Point,
             () => EventKind::Collective,
         };
-        let (start, end) = (heads[0], heads[heads.len() - 1]);
-        let mut event = self.event(kind, start.at(), end.at(), episode.raise);
+        let (start, end) = (&heads[0], &heads[heads.len() - 1]);
+        let mut event = self.event(kind, start.at, end.at, episode.raise);
         if episode.is_raised_before(first) {
             // It was raised on rows that turned out not to be part of it.
-            event.alert = heads.iter().find(|head| head.alert() > 0.0).unwrap_or(&start).at();
+            event.alert = heads.iter().find(|head| head.alert() > 0.0).unwrap_or(start).at;
         }
         event.merged = episode.merged.iter().map(|r| self.id(false, r.seen, r.repeat)).collect();
         for basis in &episode.evidence {
@@ -188,7 +182,7 @@ impl EventBuilder {
             pairs.map(|(seen, own)| (seen, buffer.bounds[main].keep(own, own))).collect();
         event.observed = robust::mean(rows.iter().map(|row| row.0));
         event.expected = robust::mean(rows.iter().map(|row| row.1));
-        let was_flat = buffer.cells(main, first, first).all(Cell::is_flat);
+        let was_flat = buffer.cells(main, first, first).all(|cell| cell.is_flat());
         let length = self.length(end.slot - start.slot + 1);
         // Among peers, the forecaster knows nothing of the series' own unit.
         let explanation =
@@ -258,7 +252,7 @@ impl EventBuilder {
 }
 
 /// Whether most of an event's rows were set against the values of peers.
-fn is_unlike_its_peers(heads: &[&Head]) -> bool {
+fn is_unlike_its_peers(heads: &[Head]) -> bool {
     let compared =
         heads.iter().filter(|head| head.comparison.as_ref().is_some_and(|own| own.has_peers));
     2 * compared.count() > heads.len()

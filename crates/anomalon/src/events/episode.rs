@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use anomalon_core::{Evidence, Mark, Segment, SegmentKind};
 
+use super::windows::Windows;
 use crate::evidence::Basis;
 
 /// When an episode came to light.
@@ -40,7 +41,7 @@ pub(crate) struct Episode {
     /// Its final segments, in order.
     pub pieces: Vec<Segment>,
     /// Windows that were strange as a whole.
-    pub windows: Vec<Segment>,
+    pub windows: Windows,
 }
 
 impl Episode {
@@ -57,7 +58,7 @@ impl Episode {
             joined: BTreeMap::new(),
             evidence: BTreeSet::new(),
             pieces: Vec::new(),
-            windows: Vec::new(),
+            windows: Windows::default(),
         }
     }
 
@@ -121,7 +122,7 @@ impl Episode {
         later.joined.into_iter().for_each(|(channel, since)| self.join(&[channel], since));
         self.evidence.extend(later.evidence);
         self.pieces.extend(later.pieces);
-        self.windows.extend(later.windows);
+        self.windows.append(later.windows);
     }
 
     /// Makes pieces of the windows, as far as they lie in the `free` rows.
@@ -129,14 +130,14 @@ impl Episode {
     /// A window says only that something is wrong somewhere in it. Where a segment says where, the
     /// window adds no rows.
     pub(super) fn take_windows(&mut self, free: Range<u64>) {
-        let mut windows = std::mem::take(&mut self.windows);
+        let mut windows = std::mem::take(&mut self.windows).to_vec();
         for window in &mut windows {
             window.first = window.first.max(free.start);
             window.last = window.last.min(free.end.saturating_sub(1));
         }
         let is_apart = |a: &Segment, b: &Segment| a.last < b.first || b.last < a.first;
         windows.retain(|w| w.first <= w.last && self.pieces.iter().all(|piece| is_apart(w, piece)));
-        windows.sort_by_key(|window| window.first);
+
         windows.dedup_by(|later, earlier| {
             let is_one = !is_apart(later, earlier);
             if is_one {

@@ -3,15 +3,18 @@
 mod blame;
 mod bounds;
 mod builder;
+mod column;
 mod episode;
 mod episodes;
 pub(crate) mod fade;
 mod features;
 mod filter;
+mod heads;
 pub(crate) mod lasting_change;
 mod row_buffer;
 mod summary;
 pub(crate) mod trim;
+mod windows;
 
 pub(crate) use bounds::Bounds;
 pub(crate) use builder::{EventBuilder, Retrospect};

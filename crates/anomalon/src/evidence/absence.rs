@@ -13,6 +13,8 @@ use super::channels::Statistic;
 /// A cycle is cut into parts of an eighth of it, or of at most this many rows. A total is over two.
 const PARTS: f64 = 8.0;
 const LONGEST_PART: f64 = 32.0;
+/// The parts of a longer cycle would take too much room.
+const LONGEST_CYCLE: f64 = 32_768.0;
 /// The cycles that a total is set against, and the fewest that say anything: days enough for a weekend.
 const CYCLES: usize = 14;
 const FEWEST_CYCLES: usize = 9;
@@ -71,7 +73,7 @@ impl Statistic for Absence {
 
     fn measure(&mut self, Observation { slot, value, .. }: Observation) -> Option<f64> {
         let (period, parts) = self.cycle?;
-        let part = |slot: u64| (slot as f64 * parts as f64 / period) as u64;
+        let part = |slot: u64| (slot as i64 as f64 * parts as f64 / period) as i64 as u64;
         if value.is_finite() {
             self.sum = (self.sum.0 + value, self.sum.1 + 1.0);
         }
@@ -97,7 +99,8 @@ impl Statistic for Absence {
     }
 
     fn set_periods(&mut self, periods: &[f64], _rows: u64) {
-        let period = periods.iter().copied().find(|&period| period >= 2.0 * PARTS);
+        let period =
+            periods.iter().copied().find(|period| (2.0 * PARTS..=LONGEST_CYCLE).contains(period));
         let cycle = period.map(|own| (own, PARTS.max(own / LONGEST_PART).ceil() as usize));
         if cycle != self.cycle {
             *self = Self { cycle, ..Self::default() };

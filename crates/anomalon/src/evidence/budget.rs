@@ -4,7 +4,7 @@ use std::f64::consts::LOG10_2;
 
 use anomalon_core::Span;
 
-use super::calibrator::{BLOCK, Calibration, ERA};
+use super::calibrator::{BLOCK, Calibration, ERA, UNREMARKABLE};
 use super::discount::{Discount, Maturity};
 
 /// Pages are budgeted by the week. Rows with no times count as minutes, and those more than an hour
@@ -16,7 +16,7 @@ const LONGEST_STEP: Span = Span::from_seconds(3600);
 /// However few rows a week has, nothing pages that plain noise would give: a statistic must be this many
 /// times its median peak. For one Gaussian row that is five standard deviations. The second figure is
 /// for a window of a block or more, whose statistic varies less, and for any event that is no page.
-const LEAST_SIZE: (f64, f64) = (2.5, 2.0);
+const LEAST_SIZE: (f64, f64) = (2.5, UNREMARKABLE.1);
 /// A source that raises events does so ten times as often as it may page, but for no less than one block
 /// in ten, and for any that is as rare as one in a hundred. These are powers of ten.
 const EVENT_ALLOWANCE: f64 = 1.0;
@@ -47,21 +47,28 @@ pub(super) struct Budget {
 }
 
 impl Budget {
-    /// For one of so many statistics, each of which is another chance of a false page.
-    pub(super) fn new(context: Context, statistics: usize, discount: Discount) -> Self {
+    /// For one of so many statistics, each of which is another chance of a false page and speaks of so many `rows`.
+    pub(super) fn new(
+        context: Context,
+        statistics: usize,
+        discount: Discount,
+        rows: usize,
+    ) -> Self {
         let step = context.step.map_or(STEP_WITHOUT_TIMES, |step| step.min(LONGEST_STEP));
         let rows_per_page = WEEK.ratio(step) * statistics as f64 / context.budget;
         // A channel's share may be less than one page in all the rows that a calibrator remembers. No
         // tail is known so far out, and only a record is sure to be that rare.
         let needs_a_record = statistics > 1 && rows_per_page > ERA as f64 && !discount.is_trusted;
-        Self { rows_per_page, discount, needs_a_record, rows: 0, allowed: f64::NAN }
+        Self { rows_per_page, discount, needs_a_record, rows, allowed: 0.0 }.with_window(rows)
     }
 
-    /// Makes it the budget for statistics of so many `rows`, which are at least one.
-    pub(super) fn set_window(&mut self, rows: usize) {
-        if std::mem::replace(&mut self.rows, rows) != rows {
-            self.allowed = (self.rows_per_page / rows.max(BLOCK) as f64).log10();
-        }
+    /// The same for statistics of so many `rows`, which are at least one.
+    pub(super) fn with_window(self, rows: usize) -> Self {
+        Self { rows, allowed: (self.rows_per_page / rows.max(BLOCK) as f64).log10(), ..self }
+    }
+
+    pub(super) fn window(&self) -> usize {
+        self.rows
     }
 
     /// The powers of ten by which a statistic is beyond it, less the discount.

@@ -68,8 +68,10 @@ impl SourceModel {
         let channels = if is_pooled && !has_several { 0 } else { context.channels };
         // The pooled sources make the scores of several channels, as theirs alone can be compared.
         let is_scored = is_pooled || !has_several || matches!(self.basis, Basis::Source(_));
+        let source = (self.copy)();
+        let rows = if channels == 0 { 1 } else { source.window().max(1) };
         Calibrated {
-            source: (self.copy)(),
+            source,
             calibrators: vec![Calibrator::default(); channels],
             statistics: vec![f64::NAN; channels],
             rankings: vec![Ranking::default(); if is_pooled { 0 } else { channels }],
@@ -77,12 +79,12 @@ impl SourceModel {
                 .pooling
                 .filter(|_| has_several)
                 .map(|own| (own, Box::new(Pool::new(channels)))),
-            budget: Budget::new(context, if is_pooled { 1 } else { channels }, self.discount),
+            budget: Budget::new(context, if is_pooled { 1 } else { channels }, self.discount, rows),
             basis: self.basis.clone(),
             weight: if is_scored { self.weight } else { 0.0 },
             is_of_the_remainder: self.is_of_the_remainder,
             are_complete: vec![false; channels],
-            surprises: Vec::new(),
+            surprises: Vec::with_capacity(channels.min(1)),
             shares: Vec::new(),
         }
     }
@@ -97,6 +99,7 @@ impl SourceModel {
         (restored.calibrators, restored.rankings, restored.are_complete, pool) = decode(&learned)?;
         restored.pool = self.pooling.zip(pool);
         restored.source.restore(&own)?;
+        restored.follow_the_window();
         Ok(restored)
     }
 }
@@ -120,20 +123,27 @@ pub(crate) struct Calibrated {
 }
 
 impl Calibrated {
-    /// Takes the next row, whose channels may be `flagged` by the segmenter.
-    pub(crate) fn observe(&mut self, row: ObservedRow<'_>, flagged: &[bool], maturity: Maturity) {
-        self.surprises.clear();
-        self.shares.clear();
+    /// Takes the next row, whose channels may be `flagged` by the segmenter. Unless `all_are_wanted`, it may give
+    /// no surprise for a statistic that is [unremarkable](super::UNREMARKABLE).
+    #[inline]
+    pub(crate) fn observe(
+        &mut self,
+        row: ObservedRow<'_>,
+        flagged: &[bool],
+        maturity: Maturity,
+        all_are_wanted: bool,
+    ) {
         if self.calibrators.is_empty() {
             return;
         }
+        self.surprises.clear();
+        self.shares.clear();
         if self.is_of_the_remainder {
             self.follow_the_forecast(row);
         }
         self.statistics.fill(f64::NAN);
         self.source.measure(row, &mut self.statistics);
         let rows = self.window();
-        self.budget.set_window(rows);
         let budget = self.budget;
         let surprise = |channel: usize, calibration: Calibration| {
             let (Calibration { rarity, is_record, .. }, excess) =
@@ -155,8 +165,13 @@ impl Calibrated {
             let resolution = self.source.resolution(channel).max(0.0);
             let share = self.share(channel, statistic, resolution, rows);
             self.shares.extend(share);
-            let calibration =
-                self.calibrators[channel].observe(statistic, resolution, flagged[channel], rows);
+            let calibration = self.calibrators[channel].observe(
+                statistic,
+                resolution,
+                flagged[channel],
+                rows,
+                all_are_wanted,
+            );
             match (calibration, &mut self.pool) {
                 (Some(own), Some((_, pool))) => pool.multiples.push((channel, own.multiple)),
                 (Some(own), None) => self.surprises.push(surprise(channel, own)),
@@ -234,12 +249,19 @@ impl Calibrated {
     }
 
     pub(crate) fn window(&self) -> usize {
-        if self.calibrators.is_empty() { 1 } else { self.source.window().max(1) }
+        self.budget.window()
+    }
+
+    fn follow_the_window(&mut self) {
+        if !self.calibrators.is_empty() {
+            self.budget = self.budget.with_window(self.source.window().max(1));
+        }
     }
 
     pub(crate) fn set_periods(&mut self, periods: &[f64], rows: u64) {
         let window = self.window();
         self.source.set_periods(periods, rows);
+        self.follow_the_window();
         // Another window gives another statistic.
         if self.window() != window {
             self.calibrators.fill(Calibrator::default());

@@ -5,10 +5,13 @@
 //! for heavy-tailed noise and cautious for any other. Faults are too rare to move the quantiles, so
 //! one that comes back is as surprising as it was the first time.
 
+use std::cmp::Reverse;
 use std::collections::VecDeque;
 use std::f64::consts::LN_10;
 
 use serde::{Deserialize, Serialize};
+
+use crate::short::Short;
 
 /// The rows in a block, unless the statistic's window is longer.
 pub(super) const BLOCK: usize = 16;
@@ -28,6 +31,10 @@ pub(super) const ERA: u64 = 32_768;
 
 /// A row as rare as one block in ten to this power is in a fault, whether or not the segmenter says so.
 const FAULT_RARITY: f64 = 3.0;
+
+/// A statistic that is less rare than the first, and under the second times the median peak, can neither page nor
+/// corroborate a page.
+pub(crate) const UNREMARKABLE: (f64, f64) = (1.0, 2.0);
 
 /// What a [`Calibrator`] makes of one statistic.
 #[derive(Debug, Clone, Copy)]
@@ -52,13 +59,19 @@ struct Quantiles {
     /// need no logarithm.
     #[serde(skip)]
     common: f64,
+    /// Under this multiple it is too common to be remarkable.
+    #[serde(skip)]
+    ordinary: f64,
 }
 
 impl Quantiles {
     fn new(median: (f64, f64), upper: (f64, f64), caution: f64) -> Self {
-        let own = Self { median, upper, caution, common: 0.0 };
+        let own = Self { median, upper, caution, common: 0.0, ordinary: 0.0 };
         // A resolution only lowers the index. The last factor allows for rounding.
-        Self { common: (-upper.1 * own.tail_index(0.0)).exp().min(1.0) * 0.999_999, ..own }
+        let under = |rarity: f64| {
+            ((rarity * LN_10 - upper.1) * own.tail_index(0.0)).exp().min(1.0) * 0.999_999
+        };
+        Self { common: under(0.0), ordinary: under(UNREMARKABLE.0), ..own }
     }
 
     fn tail_index(&self, resolution: f64) -> f64 {
@@ -79,7 +92,7 @@ impl Quantiles {
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Calibrator {
-    peaks: VecDeque<f64>,
+    peaks: VecDeque<Short>,
     quantiles: Option<Quantiles>,
     /// Peaks taken since the quantiles were worked out.
     fresh: usize,
@@ -99,15 +112,25 @@ pub(super) struct Calibrator {
 
 impl Calibrator {
     /// Takes the next row, which may have a `statistic` of the latest so many `rows` and may be `flagged`
-    /// by the segmenter. Says what the statistic means beside those before it.
+    /// by the segmenter. Says what the statistic means beside those before it, unless it is plainly
+    /// [`UNREMARKABLE`] and `is_wanted` only if not.
+    #[inline]
     pub(super) fn observe(
         &mut self,
         statistic: Option<f64>,
         resolution: f64,
         flagged: bool,
         rows: usize,
+        is_wanted: bool,
     ) -> Option<Calibration> {
-        let calibration = statistic.and_then(|own| self.calibrate(own, resolution));
+        let is_unremarkable = |&own: &f64| {
+            self.quantiles.as_ref().is_some_and(|Quantiles { median, upper, ordinary, .. }| {
+                own < ordinary * (upper.0 + resolution)
+                    && own < UNREMARKABLE.1 * (median.0 + resolution)
+            })
+        };
+        let wanted = statistic.filter(|own| is_wanted || !is_unremarkable(own));
+        let calibration = wanted.and_then(|own| self.calibrate(own, resolution));
         let is_fault = flagged || calibration.is_some_and(|own| own.rarity > FAULT_RARITY);
         self.learn(statistic.map(|own| (own, is_fault)), rows.max(BLOCK));
         calibration
@@ -130,6 +153,7 @@ impl Calibrator {
 
     /// Moves on a row, in blocks of `block`. The row may have a statistic, and may be in a
     /// fault.
+    #[inline]
     fn learn(&mut self, statistic: Option<(f64, bool)>, block: usize) {
         if let Some((own, is_fault)) = statistic {
             let (peak, has_fault) = self.current.unwrap_or_default();
@@ -148,18 +172,19 @@ impl Calibrator {
     }
 
     /// A fault of many blocks is one peak, until it has lasted an eighth of the memory.
+    #[inline(never)]
     fn enter(&mut self, (peak, has_fault): (f64, bool)) {
         self.is_rising = peak > self.highest[0].max(self.highest[1]);
         self.highest[0] = self.highest[0].max(peak);
         self.run = if has_fault { self.run + 1 } else { 0 };
         if let Some(last) = self.peaks.back_mut().filter(|_| (2..=PEAKS / 8).contains(&self.run)) {
-            *last = last.max(peak);
+            *last = last.get().max(peak).into();
             return;
         }
         if self.peaks.len() == PEAKS {
             self.peaks.pop_front();
         }
-        self.peaks.push_back(peak);
+        self.peaks.push_back(peak.into());
         self.fresh += 1;
         if self.peaks.len() >= FEWEST_PEAKS && self.fresh > self.peaks.len() / 32 {
             self.renew();
@@ -167,12 +192,17 @@ impl Calibrator {
     }
 
     fn renew(&mut self) {
-        let (mut peaks, count): (Vec<f64>, _) =
+        let (mut peaks, count): (Vec<Short>, _) =
             (self.peaks.iter().copied().collect(), self.peaks.len() as f64);
         // The highest peak is never a quantile, so that one glitch hides nothing.
         let mut quantile = |share: f64| {
             let rank = (share * count).round().max(2.0);
-            let peak = *peaks.select_nth_unstable_by(rank as usize - 1, |a, b| b.total_cmp(a)).1;
+            let peak = peaks
+                .select_nth_unstable_by_key(rank as usize - 1, |own| Reverse(own.key()))
+                .1
+                .get();
+            // The next quantile is higher.
+            peaks.truncate(rank as usize);
             // Benard's estimate of the share above the peak of that rank.
             let above = (rank - 0.3) / (count + 0.4);
             (peak, -(-(1.0 - above).ln()).ln())
@@ -209,5 +239,21 @@ mod tests {
             }
             assert!(fast.common > 0.03);
         }
+    }
+
+    #[test]
+    fn only_unremarkable_statistics_are_passed_over() {
+        let (mut fast, mut plain, mut passed) = (Calibrator::default(), Calibrator::default(), 0);
+        for row in 0..20_000 {
+            let even = (f64::from(row) * 12.9898).sin() * 43_758.545;
+            let (own, resolution) =
+                (Some(even.rem_euclid(1.0).powf(-0.3)), f64::from(row % 3) / 4.0);
+            let whole = plain.observe(own, resolution, false, 1, true);
+            if let (None, Some(whole)) = (fast.observe(own, resolution, false, 1, false), whole) {
+                assert!(whole.rarity < UNREMARKABLE.0 && whole.size < UNREMARKABLE.1);
+                passed += 1;
+            }
+        }
+        assert!(passed > 18_000, "{passed}");
     }
 }

@@ -37,13 +37,14 @@ impl Statistic for SuddenChange {
             self.sorted.clear();
         }
         let change = self.sorted.get(self.sorted.len() / 2).map(|median| (value - median).abs());
-        if self.latest.len() == ROWS
+        if let Ok(sorted) = <&mut [f64; ROWS]>::try_from(&mut self.sorted[..])
             && let Some(oldest) = self.latest.pop_front()
         {
-            self.sorted.remove(self.sorted.partition_point(|&own| own < oldest));
+            replace(sorted, oldest, value);
+        } else {
+            self.sorted.insert(self.sorted.partition_point(|&own| own < value), value);
         }
         self.latest.push_back(value);
-        self.sorted.insert(self.sorted.partition_point(|&own| own < value), value);
         change
     }
 
@@ -54,6 +55,40 @@ impl Statistic for SuddenChange {
     fn adopt(&mut self, rows: usize) {
         if rows == 0 {
             *self = Self::default();
+        }
+    }
+}
+
+/// Takes `old` out of `sorted` and puts `new` in its right place, with no branch to mispredict.
+fn replace(sorted: &mut [f64; ROWS], old: f64, new: f64) {
+    let mut rest = [f64::INFINITY; ROWS + 1];
+    rest[0] = f64::NEG_INFINITY;
+    for place in 0..ROWS - 1 {
+        rest[place + 1] =
+            std::hint::select_unpredictable(sorted[place] < old, sorted[place], sorted[place + 1]);
+    }
+    for place in 0..ROWS {
+        let least = if rest[place] > new { rest[place] } else { new };
+        sorted[place] = if least < rest[place + 1] { least } else { rest[place + 1] };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use anomalon_core::Forecast;
+
+    use super::*;
+
+    #[test]
+    fn it_is_the_distance_from_the_median_that_sorting_gives() {
+        let values: Vec<f64> =
+            (0..2000_u32).map(|row| f64::from(row * row % 101 % (2 + row / 50))).collect();
+        let mut change = SuddenChange::default();
+        for (row, &value) in values.iter().enumerate() {
+            let mut before = values[row.saturating_sub(ROWS)..row].to_vec();
+            before.sort_by(f64::total_cmp);
+            let plain = before.get(before.len() / 2).map(|median| (value - median).abs());
+            assert_eq!(change.measure(Observation::new(row as u64, value, Forecast::NONE)), plain);
         }
     }
 }

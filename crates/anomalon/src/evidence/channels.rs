@@ -6,6 +6,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::resolution::Resolution;
+use crate::threads;
 
 /// What a built-in source measures in one channel.
 pub(crate) trait Statistic: Clone + Send + Sync + Serialize + DeserializeOwned {
@@ -15,6 +16,9 @@ pub(crate) trait Statistic: Clone + Send + Sync + Serialize + DeserializeOwned {
     /// Whether it is given residuals in place of values, where the forecast is complete. A trend or a
     /// machine's switch would otherwise be news to it.
     const IS_OF_THE_REMAINDER: bool = true;
+
+    /// Whether some rows take it so long that its channels are worth sharing among threads.
+    const IS_COSTLY: bool = false;
 
     /// How many of the latest rows it speaks of.
     fn window(&self) -> usize;
@@ -41,12 +45,13 @@ pub(crate) struct EachChannel<S> {
     name: &'static str,
     /// Until the first row there is only the one that the others are copied from.
     channels: Vec<(S, Resolution)>,
-    resolutions: Vec<f64>,
+    /// The latest statistic of each, and its resolution.
+    measured: Vec<(f64, f64)>,
 }
 
 impl<S: Statistic> EachChannel<S> {
     pub(crate) fn new(name: &'static str, statistic: S) -> Self {
-        Self { name, channels: vec![(statistic, Resolution::default())], resolutions: Vec::new() }
+        Self { name, channels: vec![(statistic, Resolution::default())], measured: Vec::new() }
     }
 }
 
@@ -63,21 +68,29 @@ impl<S: Statistic> EvidenceSource for EachChannel<S> {
         if self.channels.len() < row.channels.len() {
             self.channels = vec![self.channels[0].clone(); row.channels.len()];
         }
-        self.resolutions.resize(row.channels.len(), 0.0);
-        for (channel, ((statistic, resolution), &seen)) in
-            self.channels.iter_mut().zip(row.channels).enumerate()
-        {
-            let (given, seen) = (seen, if S::IS_OF_THE_REMAINDER { remainder(seen) } else { seen });
-            statistics[channel] = statistic.measure(seen).unwrap_or(f64::NAN);
-            self.resolutions[channel] =
-                statistic.resolution(seen, |rows| resolution.of_mean(seen, rows));
+        if self.measured.is_empty() {
+            self.measured = vec![(f64::NAN, 0.0); row.channels.len()];
+        }
+        let measure = |channel: usize, (statistic, resolution): &mut (S, Resolution)| {
+            let given = row.channels[channel];
+            let seen = if S::IS_OF_THE_REMAINDER { remainder(given) } else { given };
+            let own = statistic.measure(seen).unwrap_or(f64::NAN);
+            let finest = statistic.resolution(seen, |rows| resolution.of_mean(seen, rows));
             // An adjustment makes steps that the series never takes.
             resolution.observe(if given.forecast.is_complete { seen.value } else { given.value });
+            (own, finest)
+        };
+        if S::IS_COSTLY {
+            threads::map_into(&mut self.channels, &mut self.measured, measure);
+        } else {
+            let channels = self.channels.iter_mut().zip(&mut self.measured).enumerate();
+            channels.for_each(|(place, (channel, own))| *own = measure(place, channel));
         }
+        statistics.iter_mut().zip(&self.measured).for_each(|(to, own)| *to = own.0);
     }
 
     fn resolution(&self, channel: usize) -> f64 {
-        self.resolutions[channel]
+        self.measured[channel].1
     }
 
     fn set_periods(&mut self, periods: &[f64], rows: u64) {
@@ -112,6 +125,7 @@ impl<S: Statistic> EvidenceSource for EachChannel<S> {
 }
 
 /// `seen` without what its forecaster has accounted for.
+#[inline(always)]
 fn remainder(Observation { slot, value, forecast, .. }: Observation) -> Observation {
     match forecast.is_complete {
         true => {
@@ -119,7 +133,8 @@ fn remainder(Observation { slot, value, forecast, .. }: Observation) -> Observat
             Observation::new(slot, forecast.residual(value), none)
         }
         false => {
-            let adjusted = forecast.with_baseline(forecast.baseline - forecast.adjustment);
+            let mut adjusted = forecast.with_baseline(forecast.baseline - forecast.adjustment);
+            adjusted.expected -= forecast.adjustment;
             Observation::new(slot, value - forecast.adjustment, adjusted)
         }
     }

@@ -16,7 +16,7 @@ const SPREAD_SHARE: f64 = 0.25;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Level {
-    values: SampledQuantiles,
+    values: SampledQuantiles<f64>,
     distances: MovingMean,
     /// From the median of the values to their upper quartile.
     spread: f64,

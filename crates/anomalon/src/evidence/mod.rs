@@ -38,6 +38,7 @@ mod usual_size;
 pub(crate) use absence::Absence;
 pub(crate) use budget::Context;
 pub(crate) use calibrated::{Calibrated, SourceModel};
+pub(crate) use calibrator::UNREMARKABLE;
 pub(crate) use change::SuddenChange;
 pub(crate) use channels::{EachChannel, Statistic};
 pub(crate) use departure::Departure;

@@ -29,6 +29,7 @@ impl MovingMean {
 
     /// Takes a value, and gives the mean if one is due: at every row, unless the window is long.
     /// The sum is made afresh each time, so a vast value leaves no trace once it has passed.
+    #[inline]
     pub(super) fn push(&mut self, value: f64) -> Option<f64> {
         if self.rows == 1 {
             return Some(value.abs());
@@ -39,7 +40,7 @@ impl MovingMean {
             self.sizes.pop_front();
         }
         self.sizes.push_back(value.min(a.max(b)).max(a.min(b)).abs());
-        self.since = (self.since + 1) % (self.rows / MEASUREMENTS).max(1);
+        self.since = if self.since + 1 < self.rows / MEASUREMENTS { self.since + 1 } else { 0 };
         (self.since == 0).then(|| self.sizes.iter().sum::<f64>() / self.rows as f64)
     }
 }

@@ -74,7 +74,7 @@ impl Pool {
         let powers = self.multiples.iter().map(|own| own.1.min(MOST_MULTIPLE).powi(order));
         let mean =
             (powers.sum::<f64>() / self.multiples.len() as f64).powf(f64::from(order).recip());
-        self.calibrator.observe(Some(mean).filter(|own| !own.is_nan()), 0.0, false, rows)
+        self.calibrator.observe(Some(mean).filter(|own| !own.is_nan()), 0.0, false, rows, true)
     }
 
     /// The channel that is furthest out in the newest row.

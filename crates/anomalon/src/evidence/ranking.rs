@@ -6,6 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::sampled_quantiles::SampledQuantiles;
+use crate::short::Short;
 
 /// Statistics are remembered for about this many rows.
 const SPAN: usize = 8192;
@@ -18,7 +19,7 @@ const MOST_EXCESS: f64 = 1e4;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Ranking {
-    usual: Option<SampledQuantiles>,
+    usual: Option<SampledQuantiles<Short>>,
     /// The rows since the last statistic.
     since: usize,
     /// The finest resolution so far. A coarser one is to keep a page back, and not to lower a score.

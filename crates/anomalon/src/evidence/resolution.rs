@@ -19,15 +19,18 @@ pub(super) struct Resolution {
 
 impl Resolution {
     /// That of a mean of so many `rows`, at the row `seen`. Steps add up in it as noise does.
+    #[inline(always)]
     pub(super) fn of_mean(&self, seen: Observation, rows: usize) -> f64 {
         let level = self.last.unwrap_or(0.0).abs();
         let is_flat = f64::from(self.moves) < FLAT_SHARE * f64::from(self.rows);
         let least = level * if is_flat { FLAT_SHARE } else { 32.0 * f64::EPSILON };
         // A flat channel's steps may all have been faults. One more is no news, but one that lasts is.
         let step = self.step.filter(|_| rows == 1 || !is_flat);
-        (step.unwrap_or(0.0) / (rows as f64).sqrt()).max(least).max(seen.forecast.resolution)
+        let step = step.map_or(0.0, |own| if rows == 1 { own } else { own / (rows as f64).sqrt() });
+        step.max(least).max(seen.forecast.resolution)
     }
 
+    #[inline(always)]
     pub(super) fn observe(&mut self, value: f64) {
         if value.is_nan() {
             return;

@@ -12,6 +12,8 @@ use serde::{Deserialize, Serialize};
 
 use super::context::Context;
 use super::dynamics::Settings;
+use super::long_cycles::{LongCycles, with_season};
+use super::refits::RefitTurn;
 use super::seasonal_channel::shared_periods;
 use super::seasonal_narx::each_channel;
 use super::selection::Selection;
@@ -21,7 +23,7 @@ use crate::time::{Holidays, day_of};
 use crate::{seasonal, threads};
 
 /// Raise it with any change to the fields of [`Running`], or of a type that it holds.
-const STATE_VERSION: u32 = 2;
+const STATE_VERSION: u32 = 3;
 /// A year of months is enough for a plain judgement.
 const FEWEST_ROWS: usize = 12;
 
@@ -46,6 +48,80 @@ struct Channel {
     calendar: Option<SpecialDays>,
     /// Whether the calendar spoke for the row just predicted.
     is_special: bool,
+    /// The models and the calendar see the values without these.
+    long_cycles: Option<Box<LongCycles>>,
+}
+
+impl Channel {
+    /// Learns from `values`, which start at slot 0, and gives its hindcast.
+    fn fit(context: &Context, values: &[f64]) -> Result<(Self, Vec<Forecast>), StageError> {
+        let cadence = context.cadence.filter(|_| context.seasonal.periods.is_none());
+        let mut long_cycles = cadence.and_then(LongCycles::new).map(Box::new);
+        let season = |(slot, &value): (u64, &f64)| {
+            let Some(cycles) = &mut long_cycles else { return 0.0 };
+            cycles.reach(slot);
+            cycles.learn(value, false);
+            cycles.at(slot)
+        };
+        let seasons: Vec<f64> = (0..).zip(values).map(season).collect();
+        let values: Vec<f64> =
+            values.iter().zip(&seasons).map(|(value, own)| value - own).collect();
+        let (selection, mut hindcast) = Selection::fit(context, &values)?;
+        let calendar = context
+            .cadence
+            .and_then(|own| SpecialDays::fit(own, &context.holidays, &values, &mut hindcast));
+        let hindcast =
+            hindcast.into_iter().zip(seasons).map(|(own, season)| with_season(own, season));
+        Ok((Self { selection, calendar, is_special: false, long_cycles }, hindcast.collect()))
+    }
+
+    /// The forecast for `slot`, which has this `value` and comes after so many `skipped` ones.
+    fn predict(&mut self, holidays: &Holidays, slot: u64, skipped: u64, value: f64) -> Forecast {
+        self.long_cycles.iter_mut().for_each(|own| own.reach(slot));
+        let season = self.long_season(slot);
+        let value = value - season;
+        let ordinary = self.selection.predict(slot, skipped, value);
+        let special = self.calendar.as_mut().and_then(|calendar| {
+            calendar.reach(slot, holidays);
+            calendar.observe(value, &ordinary);
+            calendar.correct(value, ordinary)
+        });
+        self.is_special = special.is_some();
+        with_season(self.selection.deflate(special.unwrap_or(ordinary), value), season)
+    }
+
+    /// Takes the `value` of the `slot` just predicted.
+    fn learn(&mut self, context: &Context, slot: u64, value: f64, flagged: bool) {
+        let value = if self.is_special { f64::NAN } else { value };
+        self.selection.learn(context, slot, value - self.long_season(slot), flagged);
+        self.long_cycles.iter_mut().for_each(|own| own.learn(value, flagged));
+    }
+
+    /// Accepts `change`, the rows before `next_slot`, as the new normal, and forecasts them anew.
+    fn adopt(
+        &mut self,
+        context: &Context,
+        change: &[Observation],
+        next_slot: u64,
+    ) -> Option<Vec<Forecast>> {
+        let without = |&Observation { slot, value, forecast, .. }: &Observation| {
+            let season = self.long_season(slot);
+            Observation::new(slot, value - season, with_season(forecast, -season))
+        };
+        let change: Vec<Observation> = change.iter().map(without).collect();
+        let forecasts = self.selection.adopt(context, &change, next_slot)?.into_iter().zip(&change);
+        Some(forecasts.map(|(own, seen)| with_season(own, self.long_season(seen.slot))).collect())
+    }
+
+    fn long_season(&self, slot: u64) -> f64 {
+        self.long_cycles.as_ref().map_or(0.0, |own| own.at(slot))
+    }
+
+    fn periods(&self) -> Vec<f64> {
+        let mut periods = self.selection.periods();
+        periods.extend(self.long_cycles.iter().flat_map(|own| own.periods()));
+        periods
+    }
 }
 
 impl ForecastModel for Automatic {
@@ -59,15 +135,10 @@ impl ForecastModel for Automatic {
             dynamics: self.dynamics.clone(),
             cadence: training.cadence(),
             follows_the_clock: !self.has_zone,
+            turn: RefitTurn::of(&training.channel(0)),
             holidays: self.holidays.clone(),
         };
-        let (channels, hindcast) = each_channel(training, |values| {
-            let (selection, mut hindcast) = Selection::fit(&context, values)?;
-            let calendar = context
-                .cadence
-                .and_then(|own| SpecialDays::fit(own, &context.holidays, values, &mut hindcast));
-            Ok((Channel { selection, calendar, is_special: false }, hindcast))
-        })?;
+        let (channels, hindcast) = each_channel(training, |values| Channel::fit(&context, values))?;
         Ok(Fitted::new(Running { context, channels, next_slot: training.len() as u64 }, hindcast))
     }
 
@@ -86,24 +157,14 @@ impl Forecaster for Running {
     fn predict(&mut self, sample: Sample<'_>, forecasts: &mut [Forecast]) {
         let skipped = sample.slot.saturating_sub(self.next_slot);
         self.next_slot = sample.slot + 1;
-        for ((channel, forecast), &value) in
-            self.channels.iter_mut().zip(forecasts).zip(sample.values)
-        {
-            *forecast = channel.selection.predict(sample.slot, skipped, value);
-            let special = channel.calendar.as_mut().and_then(|calendar| {
-                calendar.reach(sample.slot, &self.context.holidays);
-                calendar.observe(value, forecast);
-                calendar.correct(value, *forecast)
-            });
-            (channel.is_special, *forecast) =
-                (special.is_some(), channel.selection.deflate(special.unwrap_or(*forecast), value));
-        }
+        threads::map_into(&mut self.channels, forecasts, |place, channel| {
+            channel.predict(&self.context.holidays, sample.slot, skipped, sample.values[place])
+        });
     }
 
     fn learn(&mut self, sample: Sample<'_>, flagged: &[bool]) {
         threads::for_each(self.channels.len(), &mut self.channels, |place, channel| {
-            let value = if channel.is_special { f64::NAN } else { sample.values[place] };
-            channel.selection.learn(&self.context, sample.slot, value, flagged[place]);
+            channel.learn(&self.context, sample.slot, sample.values[place], flagged[place]);
         });
     }
 
@@ -117,17 +178,17 @@ impl Forecaster for Running {
     }
 
     fn adopt(&mut self, channel: usize, change: &[Observation]) -> Option<Vec<Forecast>> {
-        self.channels.get_mut(channel)?.selection.adopt(&self.context, change, self.next_slot)
+        self.channels.get_mut(channel)?.adopt(&self.context, change, self.next_slot)
     }
 
     fn periods(&self) -> Vec<f64> {
-        shared_periods(self.channels.iter().flat_map(|channel| channel.selection.periods()))
+        shared_periods(self.channels.iter().flat_map(Channel::periods))
     }
 
     fn describe(&self, channel: usize) -> Option<String> {
-        let Channel { selection, calendar, .. } = self.channels.get(channel)?;
+        let own @ Channel { selection, calendar, .. } = self.channels.get(channel)?;
         let (model, days) = (
-            selection.describe(self.context.step()),
+            selection.describe(&own.periods(), self.context.step()),
             calendar.iter().flat_map(SpecialDays::describe),
         );
         Some(match days.collect::<Vec<_>>() {

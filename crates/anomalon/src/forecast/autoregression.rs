@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use anomalon_core::robust;
 use serde::{Deserialize, Serialize};
 
-use crate::narx::{self, Narx, Predictor};
+use crate::narx::{self, Form, Narx, Predictor};
 
 /// The network is trained on at most this many recent remainders: some thirty for each weight.
 pub(super) const REMAINDERS_KEPT: usize = 4096;
@@ -51,10 +51,10 @@ impl Autoregression {
         let mask = |&remainder: &f64| if remainder.abs() <= limit { remainder } else { f64::NAN };
         let target: Vec<f64> = remainders[skipped..].iter().map(mask).collect();
 
-        let slots = || (first + skipped as u64..).take(target.len());
-        let inputs = [0, 1]
-            .map(|input| slots().map(|slot| phase(period, slot).0[input]).collect::<Vec<_>>());
-        let inputs = [inputs[0].as_slice(), inputs[1].as_slice()];
+        let phases =
+            (first + skipped as u64..).take(target.len()).map(|slot| phase(period, slot).0);
+        let (sines, cosines): (Vec<f64>, Vec<f64>) = phases.map(|[sin, cos]| (sin, cos)).unzip();
+        let inputs = [&sines[..], &cosines];
         match Narx::fit(params, &target, &inputs[..phase(period, 0).1]) {
             Ok(narx) => Ok(Some(Self { predictor: narx.predictor(), period, limit, peak: 0.0 })),
             Err(narx::Error::TooFewRows { .. }) => Ok(None),
@@ -69,7 +69,12 @@ impl Autoregression {
 
     /// The remainder at `slot`, and its likely error as a multiple of a one-step error.
     pub(super) fn predict(&mut self, slot: u64) -> (f64, f64) {
-        let (inputs, count) = phase(self.period, slot);
+        // A constant has no use for its inputs, and is the usual form.
+        let is_constant = self.predictor.narx().report().form == Form::Constant;
+        let (inputs, count) = match self.period {
+            Some(_) if is_constant => ([0.0; 2], 2),
+            period => phase(period, slot),
+        };
         let remainder = self.predictor.predict(&inputs[..count]).unwrap_or(0.0);
         // Far outside its training range a network may say anything, but there is no ground for a
         // prediction far beyond every recent value.

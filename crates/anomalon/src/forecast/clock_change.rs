@@ -39,6 +39,7 @@ impl ClockChange {
     pub(super) fn observe(&mut self, errors: [f64; 3]) -> Option<i64> {
         if self.rows.is_multiple_of(self.hour) {
             self.errors.drain(..(self.errors.len() + 1).saturating_sub(2 * HOURS));
+            self.errors.reserve_exact(2 * HOURS - self.errors.len());
             self.errors.push_back([0.0; 3]);
         }
         self.rows += 1;

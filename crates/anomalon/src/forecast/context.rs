@@ -6,6 +6,7 @@ use anomalon_core::{Cadence, Span};
 use serde::{Deserialize, Serialize};
 
 use super::dynamics::Settings;
+use super::refits::RefitTurn;
 use crate::seasonal;
 use crate::time::Holidays;
 
@@ -16,6 +17,7 @@ pub(super) struct Context {
     pub cadence: Option<Cadence>,
     /// Whether a daily cycle may move by an hour.
     pub follows_the_clock: bool,
+    pub turn: RefitTurn,
     #[serde(skip)]
     pub holidays: Arc<Holidays>,
 }

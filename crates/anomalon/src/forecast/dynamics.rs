@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::autoregression::{Autoregression, REMAINDERS_KEPT};
 use crate::narx;
 use crate::seasonal::NoiseCycle;
+use crate::short::Short;
 
 /// A value that leaps this many standard deviations from its prediction is replaced in the lags.
 /// Otherwise the network would follow a shift and hide it, and echo a spike. One that creeps that
@@ -42,7 +43,7 @@ pub(super) struct Dynamics {
     pub network: Option<Autoregression>,
     pub cycle: NoiseCycle,
     /// Recent errors, each divided by its expected relative size, and their standard deviation.
-    errors: VecDeque<f64>,
+    errors: VecDeque<Short>,
     pub sigma: f64,
     /// The last error, or `None` if that row was replaced.
     last_error: Option<f64>,
@@ -100,7 +101,7 @@ impl Dynamics {
         remainders: &[f64],
         first: u64,
     ) -> Option<(Self, Vec<Prediction>)> {
-        let (mut copy, predictions) = self.rerun(remainders, first);
+        let (copy, predictions) = self.rerun(remainders, first);
         let change = copy.recent_sigma() / self.sigma;
         (1.0 / ALIKE..ALIKE).contains(&change).then_some((copy, predictions))
     }
@@ -149,13 +150,13 @@ impl Dynamics {
     }
 
     /// The standard deviation of the latest ordinary errors.
-    pub(super) fn recent_sigma(&mut self) -> f64 {
-        robust::sigma(self.errors.make_contiguous()).unwrap_or(0.0)
+    pub(super) fn recent_sigma(&self) -> f64 {
+        robust::sigma(&self.errors().collect::<Vec<_>>()).unwrap_or(0.0)
     }
 
     /// The latest ordinary errors, each divided by its expected relative size.
     pub(super) fn errors(&self) -> impl ExactSizeIterator<Item = f64> + Clone {
-        self.errors.iter().copied()
+        self.errors.iter().map(|own| own.get())
     }
 
     /// Moves the lags on, and returns the error in units of its spread.
@@ -174,7 +175,7 @@ impl Dynamics {
             if self.errors.len() == RECENT {
                 self.errors.pop_front();
             }
-            self.errors.push_back(error);
+            self.errors.push_back(error.into());
         }
         error
     }

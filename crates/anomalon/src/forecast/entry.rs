@@ -1,11 +1,11 @@
-//! One row as the engine holds it. Hundreds are held at a time, so they are kept small.
+//! One row as the engine judges it.
 
 use std::sync::Arc;
 
 use anomalon_core::{Forecast, Mark, Noise, Observation};
 
 use super::comparison::Comparison;
-use crate::time::{SmallMark, clipped};
+use crate::time::clipped;
 
 /// Alerts are kept to four decimal places.
 const ALERT_STEPS: f64 = 10_000.0;
@@ -13,7 +13,7 @@ const ALERT_STEPS: f64 = 10_000.0;
 /// What is known of a row as a whole.
 #[derive(Debug, Clone)]
 pub(crate) struct Head {
-    at: SmallMark,
+    pub at: Mark,
     pub slot: u64,
     /// NaN if it has none.
     pub score: f64,
@@ -29,10 +29,6 @@ pub(crate) struct Head {
 }
 
 impl Head {
-    pub(crate) fn at(&self) -> Mark {
-        self.at.into()
-    }
-
     pub(crate) fn alert(&self) -> f64 {
         f64::from(self.alert) / ALERT_STEPS
     }
@@ -61,93 +57,58 @@ impl Head {
 }
 
 /// One channel of a row.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Copy)]
 pub(crate) struct Cell {
     /// The value as the engine was given it.
     pub raw: f64,
-    /// The forecast.
-    pub expected: f64,
-    pub baseline: f64,
-    pub spread: f64,
-    /// The forecast's resolution, season, skew and adjustment, in units of its spread.
-    pub resolution: f32,
-    pub season: f32,
-    pub skew: f32,
-    pub adjustment: f32,
-    pub is_complete: bool,
+    pub forecast: Forecast,
     /// What the sources of evidence add to the score.
     pub added_score: f32,
     /// What the segmenter was given.
     pub input: f64,
     /// What the segmenter took as ordinary then.
-    pub noise: Option<Arc<Noise>>,
+    pub noise: Option<Noise>,
 }
 
 impl Cell {
     pub(crate) fn new(raw: f64, forecast: Forecast, input: f64) -> Self {
-        let Forecast { expected, baseline, spread, is_complete, .. } = forecast;
-        Self {
-            raw,
-            expected,
-            baseline,
-            spread,
-            resolution: (forecast.resolution / spread) as f32,
-            season: (forecast.season / spread) as f32,
-            skew: (forecast.skew * spread) as f32,
-            adjustment: (forecast.adjustment / spread) as f32,
-            is_complete,
-            added_score: 0.0,
-            input,
-            noise: None,
-        }
+        Self { raw, forecast, added_score: 0.0, input, noise: None }
     }
 
-    pub(crate) fn forecast(&self) -> Forecast {
-        let mut forecast = Forecast::new(self.expected)
-            .with_baseline(self.baseline)
-            .with_spread(self.spread)
-            .with_resolution(f64::from(self.resolution) * self.spread);
-        forecast.season = f64::from(self.season) * self.spread;
-        forecast.skew = if self.skew == 0.0 { 0.0 } else { f64::from(self.skew) / self.spread };
-        forecast.adjustment = f64::from(self.adjustment) * self.spread;
-        forecast.is_complete = self.is_complete;
-        forecast
+    /// The value as the stages saw it, in the row that has this `head`.
+    pub(crate) fn value(&self, head: &Head) -> f64 {
+        if head.is_left_out { f64::NAN } else { clipped(self.raw) }
     }
 
-    /// The value as the stages saw it, in the row that has this `head`, and its forecast.
+    /// The same beside its forecast.
     pub(crate) fn seen(&self, head: &Head) -> Observation {
-        let value = if head.is_left_out { f64::NAN } else { clipped(self.raw) };
-        Observation::new(head.slot, value, self.forecast())
+        Observation::new(head.slot, self.value(head), self.forecast)
     }
 
     /// Makes the spread so many `times` as wide.
     pub(crate) fn widen(&mut self, times: f64) {
-        self.spread *= times;
-        self.resolution /= times as f32;
-        self.season /= times as f32;
-        self.adjustment /= times as f32;
-        self.skew *= times as f32;
+        self.forecast.spread *= times;
         self.input /= times;
     }
 
     /// How far ordinary values lie from the forecast. With no forecaster, it is their level.
     pub(crate) fn bias(&self) -> f64 {
-        self.noise.as_ref().map_or(0.0, |noise| noise.centre * self.spread)
+        self.noise.map_or(0.0, |noise| noise.centre * self.forecast.spread)
     }
 
     /// The value to report as expected.
     pub(crate) fn ordinary(&self) -> f64 {
-        self.expected + self.bias()
+        self.forecast.expected + self.bias()
     }
 
     /// The standard deviation of ordinary errors, in the series' unit, if it is known and not zero.
     pub(crate) fn scale(&self) -> Option<f64> {
-        self.noise.as_ref().map(|noise| noise.scale * self.spread).filter(|s| s.is_normal())
+        self.noise.map(|noise| noise.scale * self.forecast.spread).filter(|s| s.is_normal())
     }
 
     /// Whether the channel had shown no noise at all.
     pub(crate) fn is_flat(&self) -> bool {
-        self.noise.as_ref().is_some_and(|noise| noise.scale == 0.0)
+        self.noise.is_some_and(|noise| noise.scale == 0.0)
     }
 }
 
@@ -162,7 +123,7 @@ pub(crate) struct Entry {
 impl Entry {
     pub(crate) fn new(at: Mark, slot: u64, is_left_out: bool, cells: Vec<Cell>) -> Self {
         let head = Head {
-            at: at.into(),
+            at,
             slot,
             score: f64::NAN,
             alert: 0,

@@ -76,7 +76,13 @@ impl Profile {
         if is_in_use && !flagged {
             self.follow_growth(value, &last);
         }
-        self.seasonal.learn(self.own(slot), value, flagged, &context.dynamics);
+        self.seasonal.learn(
+            self.own(slot),
+            value,
+            flagged,
+            &context.dynamics,
+            context.turn.allows(slot),
+        );
         if self.periods().len() != periods {
             self.growth.start_afresh();
         }

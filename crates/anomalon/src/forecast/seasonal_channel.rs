@@ -19,7 +19,7 @@ pub(super) struct SeasonalChannel {
     dynamics: Dynamics,
     /// The periods that the dynamics were learned under.
     pub periods: Vec<f64>,
-    /// Value minus baseline for the latest slots, NaN where flagged.
+    /// Value minus baseline for the latest slots, NaN where flagged, once they may be trained on.
     remainders: Packed,
     /// The slots since the last lasting change, and how many call for training again.
     age: u64,
@@ -81,15 +81,25 @@ impl SeasonalChannel {
         self.forecast(slot, pair)
     }
 
-    /// Takes the `value` of the `slot` just predicted.
-    pub(super) fn learn(&mut self, slot: u64, value: f64, flagged: bool, settings: &Settings) {
+    /// Takes the `value` of the `slot` just predicted. A fit that is due waits, unless it `may_refit`.
+    pub(super) fn learn(
+        &mut self,
+        slot: u64,
+        value: f64,
+        flagged: bool,
+        settings: &Settings,
+        may_refit: bool,
+    ) {
         let Some((expectation, prediction)) = self.last.take() else { return };
         let remainder = value - expectation.value;
         self.dynamics.learn(slot, remainder, prediction, flagged);
         self.keep(if flagged { f64::NAN } else { remainder });
+        if !may_refit {
+            self.baseline.put_off_refit();
+        }
         self.baseline.observe(value, flagged);
         self.age += u64::from(value.is_finite());
-        if !flagged && value.is_finite() {
+        if may_refit && !flagged && value.is_finite() {
             self.retrain_if_due(settings, slot + 1);
         }
     }
@@ -155,20 +165,31 @@ impl SeasonalChannel {
     }
 
     fn keep(&mut self, remainder: f64) {
+        if !self.is_needed() {
+            return;
+        }
         self.remainders.push(remainder);
         self.remainders.keep_last(REMAINDERS_KEPT);
+    }
+
+    /// Whether the newest slot may be among those that the network is next trained on.
+    fn is_needed(&self) -> bool {
+        self.age + REMAINDERS_KEPT as u64 >= self.retrain_at
     }
 
     /// Makes `remainders`, which the dynamics have just been fitted to, all that is remembered.
     fn start_afresh(&mut self, remainders: &[f64]) {
         self.remainders.clear();
-        remainders.iter().for_each(|&remainder| self.keep(remainder));
         self.age = remainders.iter().filter(|remainder| remainder.is_finite()).count() as u64;
         self.schedule();
+        remainders.iter().for_each(|&remainder| self.keep(remainder));
     }
 
     fn schedule(&mut self) {
         self.retrain_at = self.age + (3 * self.age).clamp(1, RETRAIN_EVERY);
+        if !self.is_needed() {
+            self.remainders.clear();
+        }
     }
 
     fn retrain_if_due(&mut self, settings: &Settings, next_slot: u64) {
@@ -189,7 +210,7 @@ impl SeasonalChannel {
         };
         let first = next_slot - remainders.len() as u64;
         // These parameters trained a network before, so nothing but a lack of rows can stop them.
-        if let Ok((mut dynamics, _)) =
+        if let Ok((dynamics, _)) =
             Dynamics::fit(settings, &remainders, first, self.periods.first().copied(), cycle)
         {
             let change = dynamics.recent_sigma() / self.dynamics.recent_sigma();

@@ -86,7 +86,7 @@ impl Forecaster for Running {
 
     fn learn(&mut self, sample: Sample<'_>, flagged: &[bool]) {
         threads::for_each(self.channels.len(), &mut self.channels, |place, channel| {
-            channel.learn(sample.slot, sample.values[place], flagged[place], &self.dynamics);
+            channel.learn(sample.slot, sample.values[place], flagged[place], &self.dynamics, true);
         });
     }
 

@@ -26,7 +26,8 @@ pub(crate) struct Fusion {
     shares: Vec<Share>,
     observations: Vec<Observation>,
     findings: Vec<Finding>,
-    /// What each source last measured, if a row is to be explained.
+    /// Whether a row is to be explained, and if so what each source last measured.
+    pub is_explained: bool,
     pub measurements: Vec<Measurement>,
 }
 
@@ -56,9 +57,10 @@ impl Fusion {
         let observed = ObservedRow::new(&self.observations, step);
         self.surprises.clear();
         self.shares.clear();
-        let maturity = self.maturity;
+        // An ordinary surprise grades an event that a segment or several channels have opened, and no more.
+        let (maturity, all_are_wanted) = (self.maturity, self.is_explained || flagged != [false]);
         threads::for_each(flagged.len(), &mut self.sources, |_, own| {
-            own.observe(observed, flagged, maturity)
+            own.observe(observed, flagged, maturity, all_are_wanted)
         });
         for (place, source) in self.sources.iter().enumerate() {
             source.surprises.iter().for_each(|&own| self.surprises.push((place, own)));

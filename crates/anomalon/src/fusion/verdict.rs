@@ -8,11 +8,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use crate::evidence::Surprise;
+use crate::evidence::{Surprise, UNREMARKABLE};
 
 /// A lone row must be rarer by this power of ten, unless the rows around it are that rare themselves.
 /// Chance corroborates one spike in so many, so both ways give as many false pages.
-pub(super) const CORROBORATION: f64 = 1.0;
+pub(super) const CORROBORATION: f64 = UNREMARKABLE.0;
 /// A lone row waits this many more for that, which must come from a window of at most twice as many.
 const WAIT: usize = 3;
 /// An excursion beyond the budget is over after this many rows within it.
@@ -75,6 +75,9 @@ impl Weighing {
         flagged: &[bool],
         found: &mut Vec<Finding>,
     ) -> Verdict {
+        if surprises.is_empty() && self.waiting.is_empty() && !flagged.contains(&true) {
+            return Verdict { onset: self.onset, ..Verdict::default() };
+        }
         self.waiting.iter_mut().for_each(|lone| lone.age += 1);
         self.waiting.retain(|lone| lone.age <= WAIT);
 

@@ -54,11 +54,12 @@ pub(super) struct Collector<R> {
     /// Where the rows go, and how many there have been.
     pub rows: R,
     count: usize,
+    needs_results: bool,
 }
 
 impl<R: Extend<Row> + Send> Collector<R> {
-    pub(super) fn new(rows: R) -> Self {
-        Self { detection: Detection::default(), rows, count: 0 }
+    pub(super) fn new(rows: R, needs_results: bool) -> Self {
+        Self { detection: Detection::default(), rows, count: 0, needs_results }
     }
 
     pub(super) fn take_detection(&mut self) -> Detection {
@@ -134,6 +135,10 @@ impl<R: Extend<Row>> Sink for Collector<R> {
         self.count += 1;
         self.detection.timing.iter_mut().for_each(|timing| timing.add_row(row.at));
         self.rows.extend([row]);
+    }
+
+    fn needs_results(&self) -> bool {
+        self.needs_results
     }
 
     fn note(&mut self, note: Note) {

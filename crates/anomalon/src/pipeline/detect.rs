@@ -63,7 +63,8 @@ impl Pipeline {
             groups.len(),
             "that of the inputs, or 0",
         )?;
-        let collector = |_| Collector::new(WantedRows(self.keeps_rows.then(Vec::new)));
+        let collector =
+            |_| Collector::new(WantedRows(self.keeps_rows.then(Vec::new)), self.keeps_rows);
         let mut collectors: Vec<_> = inputs.iter().map(collector).collect();
         let groups = groups.iter().map(String::as_str).chain(std::iter::repeat(""));
         let series =
@@ -122,7 +123,7 @@ impl Detector for Pipeline {
 
 /// What is found in `input`, with its rows in order of time if `keeps_rows`.
 fn with_rows(stages: &Arc<Stages>, input: &Input, keeps_rows: bool) -> Result<Detection, Error> {
-    let mut collector = Collector::new(WantedRows(keeps_rows.then(Vec::new)));
+    let mut collector = Collector::new(WantedRows(keeps_rows.then(Vec::new)), keeps_rows);
     let detection = collector.replay(stages, (input, None))?;
     Ok(Detection { rows: collector.rows.0.unwrap_or_default(), ..detection })
 }

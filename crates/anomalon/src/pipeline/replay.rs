@@ -48,6 +48,7 @@ pub struct Replay<'a, R> {
     pipeline: &'a mut Pipeline,
     lanes: Vec<Lane<R>>,
     holds_all: bool,
+    needs_results: bool,
     /// The values that have come since the last batch, and whether there has been one.
     waiting: usize,
     has_begun: bool,
@@ -84,6 +85,7 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
             pipeline,
             lanes: Vec::new(),
             holds_all: false,
+            needs_results: true,
             waiting: 0,
             has_begun: false,
             likeness: Likeness::default(),
@@ -105,6 +107,13 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
         Self { storage: Some(Arc::new(Storage::new(storage))), ..self }
     }
 
+    /// The same replay for a caller that wants only the events. Each row still comes out, but may have nothing
+    /// beside its place.
+    #[must_use]
+    pub fn events_only(self) -> Self {
+        Self { needs_results: false, ..self }
+    }
+
     /// Adds a series, and returns its number. The result for each of its rows goes to `rows`, in
     /// order of time and strays last. [`Detection::clustered`] fills in their clusters.
     pub fn add(&mut self, header: Header, rows: R) -> usize {
@@ -124,7 +133,7 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
             runs: None,
             extent: Extent::default(),
             running: None,
-            collector: Collector::new(rows),
+            collector: Collector::new(rows, self.needs_results),
         });
         self.lanes.len() - 1
     }

@@ -18,7 +18,7 @@ pub(super) fn save(stream: &Stream) -> Option<AmongPeers> {
         Phase::Running(engine) => {
             let heads = engine.buffer.heads(0, u64::MAX);
             let comparisons =
-                heads.filter_map(|head| head.comparison.as_ref()).map(stored).collect();
+                heads.filter_map(|head| head.comparison.as_ref().map(stored)).collect();
             AmongPeers { comparisons, history: None }
         }
     })

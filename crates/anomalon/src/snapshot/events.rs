@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use anomalon_core::{Evidence, Mark, Noise, Segment, SegmentKind};
+use anomalon_core::{Evidence, Forecast, Mark, Noise, Segment, SegmentKind};
 
 use super::format::{self, Events, OpenEvent, Place, Reading, Row, Rows, Stretch};
 use crate::engine::EarlyPage;
@@ -29,8 +29,8 @@ pub(super) fn mark((row, time): Place) -> Mark {
 }
 
 pub(super) fn save_rows(buffer: &RowBuffer) -> Rows {
-    let row = |head: &Head| Row {
-        at: place(head.at()),
+    let row = |head: Head| Row {
+        at: place(head.at),
         slot: head.slot,
         score: head.score,
         alert: head.alert,
@@ -43,33 +43,39 @@ pub(super) fn save_rows(buffer: &RowBuffer) -> Rows {
     for channel in 0..buffer.bounds.len() {
         let mut last = None;
         for (row, cell) in rows.iter_mut().zip(buffer.cells(channel, 0, u64::MAX)) {
-            let own = cell.noise.as_deref();
+            let own = cell.noise;
             let noise = match own {
                 None => format::Noise::Unknown,
                 Some(_) if own == last => format::Noise::AsInTheRowBefore,
                 Some(own) => format::Noise::Given([own.centre, own.scale, own.lower, own.upper]),
             };
             last = own;
-            let Cell { raw: value, expected, baseline, spread, resolution, added_score, .. } =
-                *cell;
-            let statistic = cell.input;
+            let Forecast { expected, baseline, spread, is_complete, .. } = cell.forecast;
+            let Forecast { resolution, season, skew, adjustment, .. } = cell.forecast;
+            let [resolution, season, adjustment] =
+                [resolution, season, adjustment].map(|own| (own / unit(spread)) as f32);
             row.readings.push(Reading {
-                value,
+                value: cell.raw,
                 expected,
                 baseline,
                 spread,
                 resolution,
-                season: cell.season,
-                skew: cell.skew,
-                adjustment: cell.adjustment,
-                is_complete: cell.is_complete,
-                added_score,
-                statistic,
+                season,
+                skew: (skew * unit(spread)) as f32,
+                adjustment,
+                is_complete,
+                added_score: cell.added_score,
+                statistic: cell.input,
                 noise,
             });
         }
     }
-    Rows { first: buffer.first, released: buffer.released, rows }
+    Rows { first: buffer.first(), released: buffer.released, rows }
+}
+
+/// That of the lesser figures of a forecast with this `spread`.
+fn unit(spread: f64) -> f64 {
+    if spread.is_normal() { spread } else { 1.0 }
 }
 
 /// Puts `rows`, with their `comparisons`, in an empty `buffer`.
@@ -78,43 +84,34 @@ pub(super) fn restore_rows(
     rows: Rows,
     comparisons: impl Iterator<Item = Option<Arc<Comparison>>>,
 ) {
-    (buffer.first, buffer.released) = (rows.first, rows.released);
+    buffer.start_at(rows.first);
+    buffer.released = rows.released;
     for (row, comparison) in rows.rows.into_iter().zip(comparisons) {
         let cell = |(channel, reading): (usize, Reading)| {
-            let Reading { value, expected, baseline, spread, resolution, added_score, .. } =
-                reading;
+            let Reading { value, expected, baseline, spread, added_score, .. } = reading;
             let noise = match reading.noise {
                 format::Noise::Unknown => None,
                 format::Noise::AsInTheRowBefore => {
-                    buffer.newest_cell(channel).and_then(|cell| cell.noise.clone())
+                    buffer.newest_cell(channel).and_then(|cell| cell.noise)
                 }
                 format::Noise::Given([centre, scale, lower, upper]) => {
-                    Some(Arc::new(Noise::new(centre, scale, lower..=upper)))
+                    Some(Noise::new(centre, scale, lower..=upper))
                 }
             };
-            let (raw, input) = (value, reading.statistic);
-            let Reading { season, skew, adjustment, is_complete, .. } = reading;
-            Cell {
-                raw,
-                expected,
-                baseline,
-                spread,
-                resolution,
-                season,
-                skew,
-                adjustment,
-                is_complete,
-                added_score,
-                input,
-                noise,
-            }
+            let mut forecast = Forecast::new(expected).with_baseline(baseline).with_spread(spread);
+            [forecast.resolution, forecast.season, forecast.adjustment] =
+                [reading.resolution, reading.season, reading.adjustment]
+                    .map(|own| f64::from(own) * unit(spread));
+            forecast.skew = f64::from(reading.skew) / unit(spread);
+            forecast.is_complete = reading.is_complete;
+            Cell { raw: value, forecast, added_score, input: reading.statistic, noise }
         };
         let cells = row.readings.into_iter().enumerate().map(cell).collect();
         let mut entry = Entry::new(mark(row.at), row.slot, row.is_left_out, cells);
         (entry.head.score, entry.head.alert) = (row.score, row.alert);
         (entry.head.is_judged, entry.head.anomaly) = (row.is_judged, row.anomaly);
         entry.head.comparison = comparison;
-        buffer.push(entry);
+        buffer.push(&entry);
     }
 }
 
@@ -158,7 +155,7 @@ impl From<&Episode> for OpenEvent {
             evidence,
             sources,
             segments: episode.pieces.iter().map(Stretch::from).collect(),
-            windows: episode.windows.iter().map(Stretch::from).collect(),
+            windows: episode.windows.to_vec().iter().map(Stretch::from).collect(),
         }
     }
 }

@@ -50,7 +50,7 @@ pub(super) fn counter(stream: &mut Stream, was_counter: bool) -> Result<(), Erro
     let held: Vec<(Mark, Vec<f64>)> = match &mut stream.phase {
         Phase::WarmingUp(warm_up) => {
             let values = warm_up.values.chunks_exact(channels).map(<[f64]>::to_vec);
-            warm_up.marks.iter().map(|&at| at.into()).zip(values).collect()
+            warm_up.marks.iter().zip(values).collect()
         }
         Phase::Running(engine) => {
             let (mut counter, grid) = (Counter::new(channels), engine.grid);

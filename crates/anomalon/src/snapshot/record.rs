@@ -21,7 +21,7 @@ pub(super) fn save(stream: &Stream) -> Record {
     });
     let phase = match &stream.phase {
         Phase::WarmingUp(warm_up) => {
-            let places = warm_up.marks.iter().map(|&at| place(at.into()));
+            let places = warm_up.marks.iter().map(place);
             format::Phase::WarmingUp(
                 places.collect(),
                 warm_up.values.clone(),

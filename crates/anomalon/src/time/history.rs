@@ -10,10 +10,13 @@ const DAYS: f64 = 15.0;
 /// As for the seasonal baseline: no fewer slots than it searches for a period, and no more than it
 /// can use.
 const SLOTS: (usize, usize) = (8192, 65_536);
+/// Slots before the latest so many are rounded more coarsely. A network and the noise are learned from as many.
+const RECENT: usize = 4096;
 /// A hole up to this long is held as missing values, which take less room than a new run would.
 const LONGEST_FILLED: u64 = 16;
 
-/// One value for each channel in each slot, to about a twentieth of the noise. It holds what the
+/// One value for each channel in each slot, to about a twentieth of the noise, or a third if it is old.
+/// It holds what the
 /// stages saw: a counter's rates, and nothing of a row that was left out.
 #[derive(Debug)]
 pub(crate) struct History {
@@ -42,8 +45,14 @@ impl History {
         self.channels[0].len()
     }
 
-    /// Adds the `values` of `slot`, unless they are all missing or the slot has been passed.
-    pub(crate) fn push(&mut self, slot: u64, values: impl Iterator<Item = f64> + Clone) {
+    /// Adds the `values` of `slot`, unless they are all missing or the slot has been passed. `noise` gives the
+    /// standard deviation of a channel's ordinary errors, or else zero.
+    pub(crate) fn push(
+        &mut self,
+        slot: u64,
+        values: impl Iterator<Item = f64> + Clone,
+        noise: impl Fn(usize) -> f64,
+    ) {
         let end = self.runs.back().map(|(first, len)| first + len);
         if Some(slot) < end || !values.clone().any(f64::is_finite) {
             return;
@@ -53,9 +62,13 @@ impl History {
             Some(((_, len), hole)) => *len += hole + 1,
             None => self.runs.push_back((slot, 1)),
         }
-        for (channel, value) in self.channels.iter_mut().zip(values) {
-            (0..hole.unwrap_or(0)).for_each(|_| channel.push(f64::NAN));
-            channel.push(value);
+        for (place, (channel, value)) in self.channels.iter_mut().zip(values).enumerate() {
+            let mut push = |value: f64| {
+                channel.push(value);
+                channel.coarsen(RECENT, || noise(place));
+            };
+            (0..hole.unwrap_or(0)).for_each(|_| push(f64::NAN));
+            push(value);
         }
         self.trim();
     }
@@ -70,12 +83,21 @@ impl History {
         }
     }
 
+    /// The slot of each value in a channel.
+    pub(crate) fn slots(&self) -> impl Iterator<Item = u64> + Clone {
+        self.runs.iter().flat_map(|&(first, len)| first..first + len)
+    }
+
     /// Each slot that has a value, with its values, oldest first.
     pub(crate) fn rows(&self) -> Vec<(u64, Vec<f64>)> {
         let channels: Vec<Vec<f64>> = self.channels.iter().map(Packed::to_vec).collect();
-        let slots = self.runs.iter().flat_map(|&(first, len)| first..first + len);
+
         let row = |(place, slot)| (slot, channels.iter().map(|own| own[place]).collect::<Vec<_>>());
-        slots.enumerate().map(row).filter(|(_, row)| row.iter().any(|v| v.is_finite())).collect()
+        self.slots()
+            .enumerate()
+            .map(row)
+            .filter(|(_, row)| row.iter().any(|v| v.is_finite()))
+            .collect()
     }
 
     /// Replaces each row by what `change` makes of it, if anything.
@@ -87,7 +109,7 @@ impl History {
         self.runs.clear();
         self.channels.iter_mut().for_each(Packed::clear);
         for (slot, values) in rows.into_iter().filter_map(|(slot, values)| change(slot, values)) {
-            self.push(slot, values.iter().copied());
+            self.push(slot, values.iter().copied(), |_| 0.0);
         }
     }
 }
@@ -113,7 +135,7 @@ mod tests {
                 slot += step;
                 // The second channel says whether the row was the first in its slot.
                 let is_first = plain.last() != Some(&slot);
-                history.push(slot, [slot as f64, f64::from(is_first)].into_iter());
+                history.push(slot, [slot as f64, f64::from(is_first)].into_iter(), |_| 0.0);
                 plain.extend(is_first.then_some(slot));
             }
             let rows = history.rows();

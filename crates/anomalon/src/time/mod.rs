@@ -10,7 +10,7 @@ mod gaps;
 mod grid;
 mod history;
 mod holidays;
-mod small_mark;
+mod marks;
 mod stray;
 pub(crate) mod training;
 
@@ -21,6 +21,6 @@ pub(crate) use gaps::{Gap, Gaps};
 pub(crate) use grid::Grid;
 pub(crate) use history::History;
 pub(crate) use holidays::{Holidays, day_of};
-pub(crate) use small_mark::SmallMark;
+pub(crate) use marks::Marks;
 pub use stray::is_stray_time;
 pub(crate) use training::clipped;

@@ -2,7 +2,7 @@
 
 use crate::support::{add, at_times, cycle, detect, every, found, noisy, outline};
 use anomalon::EventKind::{Collective, Gap, Point};
-use anomalon::Note;
+use anomalon::{Config, Note, Pipeline};
 
 /// Ten days at five minutes, with a spike and a shift.
 fn troubled() -> Vec<(i64, f64)> {
@@ -104,5 +104,24 @@ fn quiet_weekends_are_normal_once_two_weeks_have_been_seen() {
         let mut events = found(step, &values);
         events.retain(|event| event.1 >= 14 * day as u64);
         assert_eq!(events, [(Point, 40 * day as u64 + 9, 40 * day as u64 + 9)], "step {step}");
+    }
+}
+
+#[test]
+fn a_week_is_learned_from_rows_too_close_for_a_profile_to_hold_one() {
+    for step in [2, 10] {
+        let day = 86_400 / step;
+        let mut values =
+            noisy(1, 23 * day, |row| cycle(row, day) - if row / day % 7 >= 5 { 15.0 } else { 0.0 });
+        let fault = 20 * day + day / 2;
+        add(&mut values, fault..fault + 100, -10.0);
+        let mut pipeline = Pipeline::new(&Config::default()).unwrap().without_rows();
+        let detection = pipeline.detect(&every(step as i64, &values)).unwrap();
+        let mut events = outline(&detection);
+        // The first two weekends are news, and so is the odd row among so many.
+        events.retain(|&(kind, first, _)| kind != Point && first as usize > 15 * day);
+        assert_eq!(events, [(Collective, fault as u64, fault as u64 + 99)], "{step}");
+        let notes: Vec<String> = detection.notes.iter().map(Note::to_string).collect();
+        assert!(notes.contains(&"repeats every 1 d and every 7 d".to_owned()), "{notes:?}");
     }
 }

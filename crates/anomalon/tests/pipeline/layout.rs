@@ -3,7 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const ORDER: [&str; 16] = [
+const ORDER: [&str; 18] = [
+    "queues",
+    "short",
     "threads",
     "time",
     "config",

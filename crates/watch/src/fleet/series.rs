@@ -130,6 +130,10 @@ pub(crate) struct Results {
 }
 
 impl Sink for Results {
+    fn needs_results(&self) -> bool {
+        false
+    }
+
     fn event(&mut self, event: Event) {
         self.events.push(event);
     }

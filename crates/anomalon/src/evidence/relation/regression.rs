@@ -4,6 +4,7 @@ use anomalon_core::robust;
 use serde::{Deserialize, Serialize};
 
 use super::selection::Correlations;
+use crate::threads;
 
 /// The fewest complete rows to fit to.
 const FEWEST_ROWS: usize = 48;
@@ -41,11 +42,11 @@ struct Spread {
 /// For each of `columns`, its relation to the others, if it has one.
 pub(super) fn fit_all(columns: &[Vec<f64>]) -> Vec<Option<Regression>> {
     let (spreads, scores): (Vec<Spread>, Vec<Vec<f64>>) =
-        columns.iter().map(|own| standardised(own)).unzip();
+        threads::map(columns, |own| standardised(own)).unzip();
     let mut all = Vec::new();
     for run in scores.chunks(NEIGHBOURHOOD) {
         let (first, correlations) = (all.len(), Correlations::of(run));
-        all.extend((0..run.len()).map(|target| {
+        all.extend(threads::map(0..run.len(), |target| {
             let predictors: Vec<usize> =
                 correlations.predictors(target).iter().map(|own| first + own).collect();
             Regression::fit(&scores, &spreads, first + target, &predictors)

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::channels::Statistic;
 use super::ranking::MEASUREMENTS;
 use super::sampled_quantiles::SampledQuantiles;
+use crate::short::Short;
 use windows::{MEMORY, Windows};
 
 /// The window is a cycle if one is within these lengths. A longer one blurs short anomalies.
@@ -19,6 +20,8 @@ const CYCLES: std::ops::RangeInclusive<f64> = 16.0..=300.0;
 const PLAIN_WINDOW: usize = 64;
 /// A window is ordinary up to this many times the median distance.
 const ORDINARY: f64 = 1.5;
+/// One that is within this many of the baseline is so ordinary that no nearer neighbour is looked for.
+const PLAIN: f64 = 1.2;
 
 /// The window for a series with these `periods`, shortest first, of which `rows` have been seen.
 pub(super) fn window_for(periods: &[f64], rows: u64) -> usize {
@@ -30,7 +33,7 @@ pub(super) fn window_for(periods: &[f64], rows: u64) -> usize {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Shape {
     windows: Windows,
-    distances: SampledQuantiles,
+    distances: SampledQuantiles<Short>,
     /// The latest window's departures from the baseline.
     remainders: VecDeque<f64>,
     /// The slot and the value of the last row that had one.
@@ -62,13 +65,19 @@ impl Shape {
     fn relearn(&mut self, window: usize, rows: usize) {
         let old = std::mem::replace(self, Self::new(window));
         self.last = old.last;
-        old.windows.last(rows).for_each(|value| _ = self.push(value));
+        for value in old.windows.last(rows) {
+            if self.windows.push(value, true) {
+                self.search();
+            }
+        }
     }
 
-    /// Takes a value, and now and then measures the window that ends with it.
-    fn push(&mut self, value: f64) -> Option<f64> {
+    /// The distance from the latest window to the nearest earlier one.
+    fn search(&mut self) -> f64 {
         let ordinary = self.distances.median().map_or(f64::INFINITY, |median| ORDINARY * median);
-        self.windows.push(value, true, ordinary).inspect(|&own| _ = self.distances.observe(own))
+        let distance = self.windows.search(ordinary);
+        self.distances.observe(distance);
+        distance
     }
 
     fn distance_from_baseline(&self) -> f64 {
@@ -89,6 +98,7 @@ impl Shape {
 
 impl Statistic for Shape {
     const STATE_VERSION: u32 = 1;
+    const IS_COSTLY: bool = true;
 
     fn window(&self) -> usize {
         self.windows.length
@@ -102,15 +112,20 @@ impl Statistic for Shape {
         if let Some((last_slot, last)) = self.last.replace((slot, value)) {
             let imputed = if forecast.expected.is_finite() { forecast.expected } else { last };
             for _ in 0..(slot - last_slot - 1).min(self.window() as u64) {
-                self.windows.push(imputed, false, f64::INFINITY);
+                self.windows.push(imputed, false);
             }
         }
         if self.remainders.len() == self.window() {
             self.remainders.pop_front();
         }
         self.remainders.push_back(value - forecast.baseline);
+        self.windows.push(value, true).then_some(())?;
         // The baseline is one more neighbour. It remembers last week, which the windows may not.
-        let distance = self.push(value)?.min(self.distance_from_baseline());
+        let mut distance = self.distance_from_baseline();
+        let is_plain = self.distances.median().is_some_and(|median| distance <= PLAIN * median);
+        if !(is_plain && self.distances.passes_over_next()) {
+            distance = distance.min(self.search());
+        }
         self.spike = self.tallest_spike();
         Some(distance)
     }

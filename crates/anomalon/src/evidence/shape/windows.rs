@@ -53,37 +53,38 @@ impl Windows {
         values.iter().map(|&value| self.origin + self.unit * f64::from(value))
     }
 
-    /// Takes a finite `value`, which stands in for a missing one unless it `is_real`. Once a hop,
-    /// returns the [`distance`](Self::distance). A window that is further than `ordinary` is strange.
-    pub(super) fn push(&mut self, value: f64, is_real: bool, ordinary: f64) -> Option<f64> {
+    /// Takes a finite `value`, which stands in for a missing one unless it `is_real`. Returns whether the window
+    /// that ends with it is to be measured: once a hop, if it is real enough and has an earlier one beside it.
+    pub(super) fn push(&mut self, value: f64, is_real: bool) -> bool {
         self.hold(value);
         let imputed =
             if is_real { self.imputed.saturating_sub(1) } else { self.imputed + IMPUTED_SHARE };
         self.imputed = imputed.min(2 * self.length);
-        self.values
-            .len()
-            .checked_sub(self.length)
-            .filter(|start| start.is_multiple_of(self.hop()))?;
-        let distance = if is_real { self.distance() } else { None };
-        let square = |distance: f64| (distance / self.unit).powi(2);
-        let excess = distance.map_or(0.0, |own| (square(own) - square(ordinary)).max(0.0));
-        self.penalties.push((PASSED_ON * excess) as f32);
-        distance
+        let start = self.values.len().checked_sub(self.length);
+        let Some(start) = start.filter(|&start| start == self.penalties.len() * self.hop()) else {
+            return false;
+        };
+        self.penalties.push(0.0);
+        is_real && start >= self.length && self.imputed < self.length
     }
 
     /// The root mean square difference of the latest window from the nearest that does not overlap
-    /// it, if there is one and the latest is real enough.
-    fn distance(&self) -> Option<f64> {
-        let (past, query) = self.values.split_at(self.values.len().checked_sub(self.length)?);
+    /// it. A window that is further than `ordinary` is strange.
+    pub(super) fn search(&mut self, ordinary: f64) -> f64 {
+        let (past, query) = self.values.split_at(self.values.len() - self.length);
         let penalty = |place: usize| self.penalties[(place + self.hop() / 2) / self.hop()];
-        let is_measured = past.len() >= self.length && self.imputed < self.length;
-        is_measured.then(|| self.unit * f64::from(nearest(query, past, penalty)).sqrt())
+        let distance = self.unit * f64::from(nearest(query, past, penalty)).sqrt();
+        let square = |distance: f64| (distance / self.unit).powi(2);
+        let excess = (square(distance) - square(ordinary)).max(0.0);
+        self.penalties.last_mut().into_iter().for_each(|own| *own = (PASSED_ON * excess) as f32);
+        distance
     }
 
     fn hold(&mut self, value: f64) {
         if self.values.is_empty() {
             self.origin = value;
             self.values.reserve_exact(MEMORY + 2 * self.length);
+            self.penalties.reserve_exact((MEMORY + self.length) / self.hop() + 1);
         } else if self.values.len() == MEMORY + 2 * self.length {
             self.values.drain(..MEASUREMENTS * self.hop());
             self.penalties.drain(..MEASUREMENTS);

@@ -154,10 +154,11 @@ impl Selection {
         }
     }
 
-    pub(super) fn describe(&self, step: Option<Span>) -> String {
+    /// The model in words, in a channel that has these `periods` in all.
+    pub(super) fn describe(&self, periods: &[f64], step: Option<Span>) -> String {
         match &self.model {
-            Model::Profile => words::model(self.profile.drift(), &self.periods(), step),
-            Model::Structural(own) => words::model(own.drift(), &self.periods(), step),
+            Model::Profile => words::model(self.profile.drift(), periods, step),
+            Model::Structural(own) => words::model(own.drift(), periods, step),
             Model::Pulses(own) => own.describe(),
             Model::Swings(own) => own.describe(),
             Model::Heights(own) => words::varied(own.period, step),

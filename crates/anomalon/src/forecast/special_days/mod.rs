@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use self::occasions::{Kind, Occasions};
 use super::entry::in_place_of;
+use crate::queues::append;
 use crate::time::{Holidays, day_of};
 
 /// An hour is unusual from this many standard deviations, which are averaged over so many hours.
@@ -148,7 +149,7 @@ impl SpecialDays {
             let [value, baseline, trend] = [value, baseline, trend].map(|sum| sum / rows);
             self.make_room();
             let size = (residual / rows / self.scale) as f32;
-            self.records.push_back(Record { hour, occasions, value, baseline, trend, size });
+            append(&mut self.records, Record { hour, occasions, value, baseline, trend, size });
         }
         let capped = if self.scale > 0.0 { size.min(UNUSUAL * self.scale) } else { size };
         self.scale =

@@ -1,0 +1,103 @@
+//! One channel of the rows in the buffer, in 40 bytes each.
+
+use std::collections::VecDeque;
+
+use anomalon_core::{Forecast, Noise};
+
+use crate::forecast::Cell;
+use crate::queues::{Runs, append, drop_oldest};
+use crate::short::Short;
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Column {
+    small: VecDeque<Small>,
+    settings: Runs<Setting>,
+    /// The index of the oldest row.
+    first: u64,
+}
+
+/// The value and what was expected are exact, since they may be far from zero.
+#[derive(Debug, Clone, Copy)]
+struct Small {
+    raw: f64,
+    expected: f64,
+    /// What was expected, less the baseline.
+    dynamics: Short,
+    spread: Short,
+    season: Short,
+    adjustment: Short,
+    input: Short,
+    added_score: f32,
+}
+
+/// What is mostly the same as in the row before.
+#[derive(Debug, Clone, Copy, PartialEq)]
+struct Setting {
+    noise: Option<Noise>,
+    resolution: f64,
+    skew: f64,
+    is_complete: bool,
+}
+
+impl Column {
+    /// No rows, the next having this `index`.
+    pub(super) fn starting_at(index: u64) -> Self {
+        Self { first: index, ..Self::default() }
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, &Cell { raw, forecast, added_score, input, noise }: &Cell) {
+        let Forecast { expected, resolution, skew, is_complete, .. } = forecast;
+        // A snapshot keeps no more of them.
+        let [resolution, skew] = [resolution, skew].map(|own| Short::from(own).get());
+        let setting = Setting { noise, resolution, skew, is_complete };
+        if self.settings.newest() != Some(&setting) {
+            self.settings.start(self.first + self.small.len() as u64, setting);
+        }
+        let small = Small {
+            raw,
+            expected,
+            dynamics: (expected - forecast.baseline).into(),
+            spread: forecast.spread.into(),
+            season: forecast.season.into(),
+            adjustment: forecast.adjustment.into(),
+            input: input.into(),
+            added_score,
+        };
+        append(&mut self.small, small);
+    }
+
+    pub(super) fn drop_oldest(&mut self) {
+        drop_oldest(&mut self.small);
+        self.first += 1;
+        self.settings.drop_before(self.first);
+    }
+
+    /// The row with this `index`, which must be held.
+    #[inline]
+    pub(super) fn get(&self, index: u64) -> Cell {
+        let (own, setting) = (self.small[(index - self.first) as usize], self.settings.at(index));
+        let mut forecast = Forecast::new(own.expected)
+            .with_baseline(own.expected - own.dynamics.get())
+            .with_spread(own.spread.get())
+            .with_resolution(setting.resolution);
+        (forecast.season, forecast.adjustment) = (own.season.get(), own.adjustment.get());
+        (forecast.skew, forecast.is_complete) = (setting.skew, setting.is_complete);
+        let Small { raw, added_score, .. } = own;
+        Cell { raw, forecast, added_score, input: own.input.get(), noise: setting.noise }
+    }
+
+    /// Makes `ordinary` the value to report as expected in that row.
+    pub(super) fn set_ordinary(&mut self, index: u64, ordinary: f64) {
+        let cell = self.get(index);
+        let own = &mut self.small[(index - self.first) as usize];
+        own.expected = ordinary - cell.bias();
+        own.dynamics = (own.expected - cell.forecast.baseline).into();
+    }
+
+    /// Adds `amount` to the scores of the latest so many `rows`.
+    pub(super) fn add_to_scores(&mut self, rows: usize, amount: f32) {
+        let latest = self.small.range_mut(self.small.len().saturating_sub(rows)..);
+        latest.for_each(|own| own.added_score += amount);
+    }
+}
