@@ -202,10 +202,16 @@ impl Baseline {
     }
 
     /// Keeps the next [`observe`](Self::observe) from fitting the profile again, which can take milliseconds. A fit
-    /// that is due then waits for a later row.
+    /// that is due then waits for a later row, unless this one completes the second or third cycle of a day, a week
+    /// or a year: to know that period late could cost a false alarm.
     #[inline]
     pub fn put_off_refit(&mut self) {
-        self.next_renewal = self.next_renewal.max(self.history.end() + 1);
+        let next = self.history.end() + 1;
+        if self.next_renewal < next
+            && !(next >= self.next_search && self.milestones().any(|row| row == self.next_search))
+        {
+            self.next_renewal = next;
+        }
     }
 
     /// Passes over `rows` missing rows at once.
@@ -338,9 +344,12 @@ impl Baseline {
             self.periods = periods::extend(values, &self.hints, &self.periods);
         }
         self.capacity = History::capacity(self.hints.iter().chain(&self.periods).copied());
-        let cycles =
-            self.hints.iter().flat_map(|hint| [2.0, 3.0].map(|n| (n * hint).ceil() as u64));
         let routine = now + (now / 2).clamp(1, self.capacity as u64);
-        self.next_search = cycles.filter(|&row| row > now).fold(routine, u64::min);
+        self.next_search = self.milestones().filter(|&row| row > now).fold(routine, u64::min);
+    }
+
+    /// The rows at which one of the calendar's periods can first be found, and be found for sure.
+    fn milestones(&self) -> impl Iterator<Item = u64> {
+        self.hints.iter().flat_map(|hint| [2.0, 3.0].map(|n| (n * hint).ceil() as u64))
     }
 }

@@ -48,8 +48,10 @@ impl Column {
     #[inline]
     pub(super) fn push(&mut self, &Cell { raw, forecast, added_score, input, noise }: &Cell) {
         let Forecast { expected, resolution, skew, is_complete, .. } = forecast;
-        // A snapshot keeps no more of them.
-        let [resolution, skew] = [resolution, skew].map(|own| Short::from(own).get());
+        let spread = Short::from(forecast.spread);
+        let unit = unit(spread.get());
+        let [resolution, skew] =
+            [lesser(resolution, unit), lesser(skew, unit.recip())].map(Short::get);
         let setting = Setting { noise, resolution, skew, is_complete };
         if self.settings.newest() != Some(&setting) {
             self.settings.start(self.first + self.small.len() as u64, setting);
@@ -58,9 +60,9 @@ impl Column {
             raw,
             expected,
             dynamics: (expected - forecast.baseline).into(),
-            spread: forecast.spread.into(),
-            season: forecast.season.into(),
-            adjustment: forecast.adjustment.into(),
+            spread,
+            season: lesser(forecast.season, unit),
+            adjustment: lesser(forecast.adjustment, unit),
             input: input.into(),
             added_score,
         };
@@ -100,4 +102,19 @@ impl Column {
         let latest = self.small.range_mut(self.small.len().saturating_sub(rows)..);
         latest.for_each(|own| own.added_score += amount);
     }
+}
+
+/// That in which a snapshot has the lesser figures of a forecast with this `spread`.
+pub(crate) fn unit(spread: f64) -> f64 {
+    if (1e-250..1e250).contains(&spread) { spread } else { 1.0 }
+}
+
+/// One of those figures, as far as a snapshot can keep it: as an `f32` of this `unit`.
+fn lesser(figure: f64, unit: f64) -> Short {
+    match figure.abs() {
+        size if size < 1e-30 * unit => 0.0,
+        size if size > 1e30 * unit => (1e30 * unit).copysign(figure),
+        _ => figure,
+    }
+    .into()
 }

@@ -18,6 +18,7 @@ mod windows;
 
 pub(crate) use bounds::Bounds;
 pub(crate) use builder::{EventBuilder, Retrospect};
+pub(crate) use column::unit;
 pub(crate) use episode::{Episode, Raise};
 pub(crate) use episodes::Episodes;
 pub(crate) use features::Features;

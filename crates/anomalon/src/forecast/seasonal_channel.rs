@@ -99,8 +99,8 @@ impl SeasonalChannel {
         }
         self.baseline.observe(value, flagged);
         self.age += u64::from(value.is_finite());
-        if may_refit && !flagged && value.is_finite() {
-            self.retrain_if_due(settings, slot + 1);
+        if !flagged && value.is_finite() {
+            self.retrain_if_due(settings, slot + 1, may_refit);
         }
     }
 
@@ -192,13 +192,14 @@ impl SeasonalChannel {
         }
     }
 
-    fn retrain_if_due(&mut self, settings: &Settings, next_slot: u64) {
+    fn retrain_if_due(&mut self, settings: &Settings, next_slot: u64, may_refit: bool) {
         let periods = self.baseline.periods();
         let alike = |(a, b): (&f64, &f64)| (a / b - 1.0).abs() < 0.01;
         let same_season =
             periods.len() == self.periods.len() && periods.iter().zip(&self.periods).all(alike);
         // While the series is flat there is nothing to improve on.
-        if (same_season && self.age < self.retrain_at) || self.dynamics.sigma == 0.0 {
+        if (same_season && (self.age < self.retrain_at || !may_refit)) || self.dynamics.sigma == 0.0
+        {
             return;
         }
         self.periods = periods.to_vec();

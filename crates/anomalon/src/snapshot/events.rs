@@ -6,7 +6,7 @@ use anomalon_core::{Evidence, Forecast, Mark, Noise, Segment, SegmentKind};
 
 use super::format::{self, Events, OpenEvent, Place, Reading, Row, Rows, Stretch};
 use crate::engine::EarlyPage;
-use crate::events::{Episode, Episodes, Raise, RowBuffer};
+use crate::events::{Episode, Episodes, Raise, RowBuffer, unit};
 use crate::evidence::Basis;
 use crate::forecast::{Cell, Comparison, Entry, Head};
 
@@ -71,11 +71,6 @@ pub(super) fn save_rows(buffer: &RowBuffer) -> Rows {
         }
     }
     Rows { first: buffer.first(), released: buffer.released, rows }
-}
-
-/// That of the lesser figures of a forecast with this `spread`.
-fn unit(spread: f64) -> f64 {
-    if spread.is_normal() { spread } else { 1.0 }
 }
 
 /// Puts `rows`, with their `comparisons`, in an empty `buffer`.

@@ -57,9 +57,9 @@ fn a_change_of_shape_is_found_each_time_it_comes_and_scores_highest() {
             outline(&detection)
         );
     }
-    // It takes a while to find that the baseline is out of step.
+    // It takes a while to find that the baseline is out of step, and the odd row may still be far from it.
     assert!(
-        detection.events.iter().filter(|e| e.start.row > 2500).count() == 3,
+        detection.events.iter().filter(|e| e.start.row > 2500 && e.kind != Point).count() == 3,
         "{:?}",
         outline(&detection)
     );

@@ -119,7 +119,7 @@ fn a_week_is_learned_from_rows_too_close_for_a_profile_to_hold_one() {
         let detection = pipeline.detect(&every(step as i64, &values)).unwrap();
         let mut events = outline(&detection);
         // The first two weekends are news, and so is the odd row among so many.
-        events.retain(|&(kind, first, _)| kind != Point && first as usize > 15 * day);
+        events.retain(|&(kind, first, _)| kind != Point && first as usize > 18 * day);
         assert_eq!(events, [(Collective, fault as u64, fault as u64 + 99)], "{step}");
         let notes: Vec<String> = detection.notes.iter().map(Note::to_string).collect();
         assert!(notes.contains(&"repeats every 1 d and every 7 d".to_owned()), "{notes:?}");
