@@ -2,100 +2,107 @@
 
 use std::process::{Command, Stdio};
 
-use anomalon::simulate::Traffic;
-use anomalon::{Config, Event, Input, Pipeline, Stream};
-use anomalon_suites::Case;
+use anomalon::{Config, Pipeline, Stream};
 use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 
+use super::heap::{self, DAY, FULL_DAYS, Held, traffic};
 use super::memory::resident_kibibytes;
 use super::scale::{DAYS, command, cost};
 
 pub(super) const HEADING: &str = "\n## Live series\n";
 
 const SERIES: usize = 10_000;
-/// Running each from its start would take half an hour. So this many are run until their history is
-/// full, and the others go on from snapshots of those, taken at different rows.
-const ORIGINALS: u64 = 20;
-const MOMENTS: usize = 25;
-const FULL_DAYS: usize = 35;
-const ROWS_BETWEEN: usize = 397;
-const ROWS_EACH: usize = 500;
-const MOST_KIBIBYTES: f64 = 256.0;
+/// They are stretches of so many simulations, and take turns of this many rows.
+const SIMULATIONS: usize = 20;
+const TURN: usize = 360;
+/// The simulations are also counted one by one, for a week after their history is full.
+const COUNTED_DAYS: usize = FULL_DAYS + 7;
+const CHANNELS: usize = 9;
+/// In KiB: for a series on average and at any time, and for each further channel.
+const MEAN: f64 = 112.0;
+const MOST: f64 = 256.0;
+const FURTHER: f64 = 48.0;
 /// Memory is flat if ten times the samples take no more than this many times as much.
 const FLAT: f64 = 1.1;
 
 /// Its part of the page, and whether the targets were met.
 pub(super) fn section() -> Result<(String, Result<()>)> {
     let pipeline = Pipeline::new(&Config::default())?;
-    let inputs: Vec<Input> = (0..ORIGINALS).map(traffic).collect::<Result<_>>()?;
-    let starts = inputs.iter().map(|input| Ok((input, pipeline.start(input.header().clone())?)));
-    let starts: Vec<(&Input, Stream)> = starts.collect::<Result<_>>()?;
-    let moments: Vec<Vec<_>> = starts.into_par_iter().map(moments).collect::<Result<_>>()?;
-    let moments: Vec<(&Input, usize, Vec<u8>)> = moments.into_iter().flatten().collect();
+    let all: Vec<Vec<f64>> =
+        (0..SIMULATIONS as u64).map(|seed| traffic(seed, COUNTED_DAYS)).collect::<Result<_>>()?;
+    let (resident, snapshot) = fleet(&pipeline, &all)?;
 
-    let before = resident_kibibytes();
-    let restored = |(input, row, bytes): &(&Input, usize, Vec<u8>)| {
-        let mut stream = pipeline.restore(bytes)?;
-        feed(&mut stream, input, *row..row + ROWS_EACH).map(|()| stream)
-    };
-    let fleet: Vec<Stream> =
-        moments.iter().cycle().take(SERIES).map(restored).collect::<Result<_>>()?;
-    let grown = resident_kibibytes().zip(before).map(|(after, before)| after - before);
-    let each =
-        grown.context("this system does not say how much memory is in use")? / fleet.len() as f64;
-    drop(fleet);
-    let sizes = || moments.iter().map(|moment| moment.2.len() as f64 / 1024.0);
-    let (mean, largest) =
-        (sizes().sum::<f64>() / moments.len() as f64, sizes().fold(0.0, f64::max));
+    let count = |values: Vec<f64>| heap::of_stream(&pipeline, &[values]);
+    let plain: Vec<Held> = all.iter().cloned().map(count).collect::<Result<_>>()?;
+    let faulty: Vec<Held> =
+        all.iter().map(|own| count(with_long_faults(own))).collect::<Result<_>>()?;
+    let mean = plain.iter().map(|own| own.mean).sum::<f64>() / plain.len() as f64;
+    let [most, worst] =
+        [&plain, &faulty].map(|all| all.iter().map(|own| own.most).fold(0.0, f64::max));
+    let further =
+        (heap::of_stream(&pipeline, &all[..CHANNELS])?.mean - mean) / (CHANNELS - 1) as f64;
 
     let [short, long] = DAYS.map(watched);
     let (short, long) = (short?, long?);
+    let figures = [
+        (format!("Resident memory, with {SERIES} running"), resident, MEAN),
+        ("On the heap, on average".to_owned(), mean, MEAN),
+        ("The most after any row, the warm-up included".to_owned(), most, MOST),
+        ("The same with faults that last a day".to_owned(), worst, MOST),
+        (format!("Each further channel of {CHANNELS}, on average"), further, FURTHER),
+    ];
+    let lines =
+        figures.iter().map(|(name, own, target)| format!("| {name} | {own:.0} | {target} |\n"));
     let text = format!(
-        "{HEADING}\n`cargo xtask bench --only fleet` writes this section alone. {ORIGINALS} simulated one-minute series, half with \
-         quiet weekends and all with an anomaly twice a day, are run for {FULL_DAYS} days. {SERIES} streams are then restored from \
-         {} snapshots of them, and each takes {ROWS_EACH} more rows. The target is {MOST_KIBIBYTES} KiB.\n\n\
-         | for each series | KiB |\n|---|---|\n| Resident memory | {each:.0} |\n| Mean snapshot | {mean:.0} |\n\
-         | Largest snapshot | {largest:.0} |\n\n\
+        "{HEADING}\n`cargo xtask bench --only fleet` writes this section alone. {SERIES} one-minute series are run from their first \
+         row for {FULL_DAYS} days, when every history is full, in turns of {TURN} rows. They are stretches of {SIMULATIONS} \
+         simulations, half with quiet weekends and all with an anomaly twice a day. Resident memory includes what the allocator \
+         wastes. The other lines count the heap of those simulations between rows, and the averages are over the next week. \
+         A fit needs a few megabytes more while it runs, on its thread.\n\n\
+         | for each series | KiB | target |\n|---|---|---|\n{}| A snapshot, on average | {snapshot:.0} | |\n\n\
          `anomalon watch` on one series peaked at {short:.1} MB over one million samples, and at {long:.1} MB over ten million.\n",
-        moments.len()
+        lines.collect::<String>()
     );
     let verdict = || {
-        ensure!(
-            each.max(largest) <= MOST_KIBIBYTES,
-            "a series takes {each:.0} KiB, and a snapshot {largest:.0}"
-        );
+        let missed = figures.iter().filter(|own| own.1 > own.2);
+        let missed: Vec<String> =
+            missed.map(|(name, own, _)| format!("{name}: {own:.0} KiB")).collect();
+        ensure!(missed.is_empty(), "over the target: {}", missed.join("; "));
         ensure!(long <= FLAT * short, "memory grew from {short:.1} to {long:.1} MB");
         Ok(())
     };
     Ok((text, verdict()))
 }
 
-fn traffic(seed: u64) -> Result<Input> {
-    let mut traffic = Traffic::default();
-    traffic.days = FULL_DAYS + (MOMENTS * ROWS_BETWEEN + ROWS_EACH).div_ceil(1440);
-    let mut values = traffic.generate(seed)?.values;
-    let days = values.chunks_mut(1440).enumerate().filter(|(day, _)| seed % 2 == 1 && day % 7 >= 5);
-    days.flat_map(|(_, rows)| rows).for_each(|value| *value -= 0.1);
-    Ok(Case::of_minutes(&values))
+/// The KiB that each of many series takes in this process, and in a snapshot.
+fn fleet(pipeline: &Pipeline, simulations: &[Vec<f64>]) -> Result<(f64, f64)> {
+    let resident =
+        || resident_kibibytes().context("this system does not say how much memory is in use");
+    let before = resident()?;
+    let mut streams: Vec<Stream> =
+        (0..SERIES).map(|_| heap::stream(pipeline, 1)).collect::<Result<_>>()?;
+    for first in (0..FULL_DAYS * DAY).step_by(TURN) {
+        streams.par_iter_mut().enumerate().try_for_each(|(place, stream)| {
+            // Their anomalies must not all be under way at once, or all be over.
+            let values = &simulations[place % SIMULATIONS][place / SIMULATIONS * 3..];
+            (first..first + TURN).try_for_each(|row| heap::push(stream, row, &values[row..=row]))
+        })?;
+    }
+    let each = (resident()? - before) / SERIES as f64;
+    let bytes = streams.iter().map(|own| Ok(own.snapshot()?.len())).sum::<Result<usize>>()?;
+    Ok((each, bytes as f64 / 1024.0 / SERIES as f64))
 }
 
-fn feed(stream: &mut Stream, input: &Input, rows: std::ops::Range<usize>) -> Result<()> {
-    let mut events = Vec::<Event>::new();
-    Ok(rows
-        .map(|row| input.row(row))
-        .try_for_each(|(at, values)| stream.push(at, values, &mut events))?)
-}
-
-/// Snapshots of `stream` once its history is full, each with the row that it goes on from.
-fn moments((input, mut stream): (&Input, Stream)) -> Result<Vec<(&Input, usize, Vec<u8>)>> {
-    let mut row = 0;
-    let moment = |moment: usize| {
-        let next = FULL_DAYS * 1440 + moment * ROWS_BETWEEN;
-        feed(&mut stream, input, std::mem::replace(&mut row, next)..next)?;
-        Ok((input, next, stream.snapshot()?))
-    };
-    (0..MOMENTS).map(moment).collect()
+/// `values` with a fault in the warm-up and one later. Their noise is too unsteady to be adopted soon.
+fn with_long_faults(values: &[f64]) -> Vec<f64> {
+    let mut values = values.to_vec();
+    for day in [1, FULL_DAYS + 2] {
+        for (row, value) in values[day * DAY..][..DAY].iter_mut().enumerate() {
+            *value += 5.0 + (row / 100 % 3) as f64 * ((row * row) as f64).sin();
+        }
+    }
+    values
 }
 
 /// The peak megabytes of `watch` over so many `days` of minutes.

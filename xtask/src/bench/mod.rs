@@ -1,6 +1,7 @@
 //! `cargo xtask bench`: our kernels beside other tools, on the same data and threads in one run.
 
 mod fleet;
+mod heap;
 mod limits;
 mod memory;
 mod neighbours;
@@ -11,10 +12,12 @@ mod race;
 mod races;
 mod rivals;
 mod scale;
+mod stages;
 mod table;
 mod width;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
+use clap::ValueEnum;
 
 use crate::{in_repository, whole_file};
 use races::Subject;
@@ -33,6 +36,10 @@ pub(crate) struct Args {
 enum Part {
     /// The ratios to other tools, and to the processor's limits
     Ratios,
+    /// Where a row's time and a series' bytes go
+    Stages,
+    /// The whole detector against others, on labelled incidents
+    Rivals,
     /// The command on long files
     Scale,
     /// The command on many channels, and on many peers
@@ -43,46 +50,49 @@ enum Part {
     Pauses,
     /// A call from Python, and the sizing table
     Python,
-    /// The whole detector against others, on labelled incidents
-    Rivals,
+}
+
+/// A part of the page, and whether its targets were met.
+type Section = (String, Result<()>);
+
+impl Part {
+    /// What its text starts with, and what measures it.
+    fn section(self) -> (&'static str, fn() -> Result<Section>) {
+        match self {
+            Self::Ratios => ("", table::section),
+            Self::Stages => (stages::HEADING, stages::section),
+            Self::Rivals => (rivals::HEADING, rivals::section),
+            Self::Scale => (scale::HEADING, scale::section),
+            Self::Width => (width::HEADING, width::section),
+            Self::Fleet => (fleet::HEADING, fleet::section),
+            Self::Pauses => (pauses::HEADING, pauses::section),
+            Self::Python => (python::HEADING, python::section),
+        }
+    }
 }
 
 pub(crate) fn run(args: &Args) -> Result<()> {
     if !args.subjects.is_empty() {
         return table::print(&args.subjects);
     }
-    let page = in_repository("docs/speed.md");
-    let old = std::fs::read_to_string(&page).unwrap_or_default();
-    let [first, wide, second, pauses, third, rivals] = [
-        scale::HEADING,
-        width::HEADING,
-        fleet::HEADING,
-        pauses::HEADING,
-        python::HEADING,
-        rivals::HEADING,
-    ]
-    .map(|heading| old.find(heading).unwrap_or(old.len()));
-    let part = |part: Part, old: &str, measure: fn() -> Result<(String, Result<()>)>| {
-        if args.only.is_none_or(|only| only == part) {
-            measure()
-        } else {
-            Ok((old.to_owned(), Ok(())))
+    let (page, parts, mut missed) =
+        (in_repository("docs/speed.md"), Part::value_variants(), Vec::new());
+    for (place, &part) in parts.iter().enumerate() {
+        if args.only.is_some_and(|only| only != part) {
+            continue;
         }
-    };
-    let parts = [
-        part(Part::Ratios, &old[..first], table::section)?,
-        part(Part::Scale, &old[first..wide], scale::section)?,
-        part(Part::Width, &old[wide..second], width::section)?,
-        part(Part::Fleet, &old[second..pauses], fleet::section)?,
-        part(Part::Pauses, &old[pauses..third], pauses::section)?,
-        part(Part::Python, &old[third..rivals], python::section)?,
-        part(Part::Rivals, &old[rivals..], rivals::section)?,
-    ];
-    whole_file::write(
-        &page,
-        parts.iter().map(|part| part.0.as_str()).collect::<String>().as_bytes(),
-    )?;
-    parts.into_iter().try_for_each(|part| part.1)
+        let (text, verdict) = part.section().1()?;
+        missed.extend(verdict.err().map(|error| error.to_string()));
+        // Each is written as soon as it is measured, so that a later failure loses nothing.
+        let mut whole = std::fs::read_to_string(&page).unwrap_or_default();
+        let start = |from: usize| {
+            parts[from..].iter().find_map(|own| whole.find(own.section().0)).unwrap_or(whole.len())
+        };
+        whole.replace_range(start(place)..start(place + 1), &text);
+        whole_file::write(&page, whole.as_bytes())?;
+    }
+    ensure!(missed.is_empty(), "{}", missed.join("\n"));
+    Ok(())
 }
 
 fn shown(seconds: f64) -> String {

@@ -8,6 +8,7 @@ use std::process::Command;
 use anomalon::simulate::Traffic;
 use anomalon_benches::{Timed, Work, c_means, narx, neighbours, profile, scapa, vus};
 use anyhow::{Context, Result, ensure};
+use tempfile::NamedTempFile;
 
 use super::peers::Peers;
 use super::race::Agreement::{self, Mostly, Unrelated, Within};
@@ -17,9 +18,12 @@ use super::scale::command;
 /// The other matrix profiles' exclusion zones differ from ours by a row, which changes the odd
 /// neighbour, and pyscamp answers in single precision.
 const PROFILES: Agreement = Mostly(1e-3);
+const START: usize = 1_767_225_600;
 /// The paper's simulation.
-const DAYS: usize = 105;
-const FLEET_SERIES: u64 = 1000;
+pub(super) const DAYS: usize = 105;
+const CHANNELS: u64 = 40;
+const WIDE_DAYS: usize = 14;
+const FLEET_SERIES: u64 = 250;
 /// Three days to learn from, and two more.
 const FLEET_DAYS: usize = 5;
 
@@ -30,6 +34,7 @@ pub(super) enum Subject {
     CMeans,
     Vus,
     Auto,
+    Command,
     Threads,
     Mpstream,
     Neighbours,
@@ -44,18 +49,20 @@ impl Subject {
         let races = match self {
             Self::Scapa => vec![race(&scapa::work()?, "skchange", Within(0.0), 250.0)],
             Self::Narx => vec![race(&narx::work()?, "NumPy", Within(1e-9), 2.0)],
-            Self::CMeans => vec![race(&c_means::work()?, "scikit-fuzzy", Within(1e-9), 15.0)],
+            Self::CMeans => vec![race(&c_means::work()?, "scikit-fuzzy", Within(1e-9), 25.0)],
             Self::Vus => vec![race(&vus::work()?, "tsb-ad", Within(1e-9), 100.0)],
             Self::Auto => vec![auto(peers)],
-            Self::Threads => vec![fleet()],
+            Self::Command => vec![scapa_command()],
+            Self::Threads => vec![long("auto"), long("scapa"), wide(), fleet()],
             Self::Mpstream => {
                 let mut races = vec![
-                    race(&profile::updates(864, 96)?, "stumpy.stumpi", PROFILES, 50.0),
-                    race(&profile::updates(8192, 256)?, "stumpy.stumpi", PROFILES, 15.0),
+                    race(&profile::updates(864, 96)?, "stumpy.stumpi", PROFILES, 250.0),
+                    race(&profile::updates(8192, 256)?, "stumpy.stumpi", PROFILES, 30.0),
                 ];
                 let join = profile::self_join()?;
                 for (count, tool) in threads.flat_map(|n| [(n, "pyscamp"), (n, "quickmp")]) {
-                    races.push(kernel(peers, &join, tool, count, PROFILES, 2.0));
+                    let target = if (count, tool) == (1, "pyscamp") { 4.0 } else { 2.0 };
+                    races.push(kernel(peers, &join, tool, count, PROFILES, target));
                 }
                 races
             }
@@ -89,38 +96,100 @@ fn kernel(
 
 /// The whole command, from its start to its last event, beside a matrix profile and nothing else.
 fn auto(peers: &Peers) -> Result<Race> {
-    let (program, table) = (command()?, tempfile::NamedTempFile::new()?);
-    let mut simulate = Command::new(&program);
-    simulate.args(["simulate", "--seed", "1", "--days", &DAYS.to_string()]);
-    ensure!(simulate.stdout(table.reopen()?).status()?.success(), "cannot simulate");
+    let (program, table) = (command()?, simulated(DAYS)?);
     let (against, agreement, rows) = ("stumpy.stumpi", Unrelated, DAYS * 1440);
     let mut peer = peers.start(against, 1, &profile::updates(864, 96)?.given)?;
     let detect = || Timed::of(rows, || detect(&program, table.path(), 1, &[]));
     let (ours, theirs) = in_turns(agreement, detect, || peer.run())?;
     let work = format!("All of `auto`, {rows} rows of CSV to events, a row");
-    Ok(Race { work, against, agreement, target: 25.0, ours, theirs })
+    Ok(Race { work, against, agreement, target: 50.0, ours, theirs })
 }
 
-/// The whole command on one long table, with the series' rows mixed as a database exports them.
+/// The whole command, beside the kernel that is its reason for being.
+fn scapa_command() -> Result<Race> {
+    let (program, table, kernel) = (command()?, simulated(DAYS)?, scapa::work()?);
+    let detect =
+        || Timed::of(DAYS * 1440, || detect(&program, table.path(), 1, &["--method", "scapa"]));
+    let (ours, theirs) = in_turns(Unrelated, detect, &kernel.run)?;
+    let work = "All of `--method scapa`, CSV to events, a row".to_owned();
+    Ok(Race { work, against: "its kernel", agreement: Unrelated, target: 1.0 / 3.0, ours, theirs })
+}
+
+fn long(method: &str) -> Result<Race> {
+    let work = format!("One series of {} days under `{method}`", 4 * DAYS);
+    on_two_threads(&work, &simulated(4 * DAYS)?, &["--method", method], 1.5)
+}
+
+fn wide() -> Result<Race> {
+    let (channels, table) = (traffic(CHANNELS, WIDE_DAYS)?, NamedTempFile::new()?);
+    let mut out = BufWriter::new(table.reopen()?);
+    write!(out, "time")?;
+    (0..CHANNELS).try_for_each(|channel| write!(out, ",load-{channel}"))?;
+    for row in 0..WIDE_DAYS * 1440 {
+        write!(out, "\n{}", START + 60 * row)?;
+        channels.iter().try_for_each(|values| write!(out, ",{:.5}", values[row]))?;
+    }
+    out.flush()?;
+    on_two_threads(
+        &format!("One series of {CHANNELS} channels and {WIDE_DAYS} days"),
+        &table,
+        &[],
+        1.5,
+    )
+}
+
+/// One long table, with the series' rows mixed as a database exports them.
 fn fleet() -> Result<Race> {
-    let (program, table) = (command()?, tempfile::NamedTempFile::new()?);
-    let mut traffic = Traffic::default();
-    (traffic.days, traffic.clean_days) = (FLEET_DAYS, 3);
-    let series = (0..FLEET_SERIES).map(|seed| Ok(traffic.generate(seed)?.values));
-    let series: Vec<Vec<f64>> = series.collect::<Result<_>>()?;
+    let (series, table) = (traffic(FLEET_SERIES, FLEET_DAYS)?, NamedTempFile::new()?);
     let mut out = BufWriter::new(table.reopen()?);
     writeln!(out, "time,host,value")?;
     for row in 0..FLEET_DAYS * 1440 {
         for (host, values) in series.iter().enumerate() {
-            writeln!(out, "{},host-{host},{:.5}", 1_767_225_600 + 60 * row, values[row])?;
+            writeln!(out, "{},host-{host},{:.5}", START + 60 * row, values[row])?;
         }
     }
     out.flush()?;
-    let on = |threads| Timed::of(1, || detect(&program, table.path(), threads, &["--by", "host"]));
-    let (against, agreement) = ("one thread", Within(0.0));
+    on_two_threads(
+        &format!("{FLEET_SERIES} series of {FLEET_DAYS} days"),
+        &table,
+        &["--by", "host"],
+        1.85,
+    )
+}
+
+/// The whole command on `table`, which must find the same events on one thread.
+fn on_two_threads(
+    work: &str,
+    table: &NamedTempFile,
+    options: &[&str],
+    target: f64,
+) -> Result<Race> {
+    let (program, against, agreement) = (command()?, "one thread", Within(0.0));
+    let on = |threads| Timed::of(1, || detect(&program, table.path(), threads, options));
     let (ours, theirs) = in_turns(agreement, || on(2), || on(1))?;
-    let work = format!("{FLEET_SERIES} series of {FLEET_DAYS} days, CSV to events, 2 threads");
-    Ok(Race { work, against, agreement, target: 1.8, ours, theirs })
+    Ok(Race {
+        work: format!("{work}, CSV to events, 2 threads"),
+        against,
+        agreement,
+        target,
+        ours,
+        theirs,
+    })
+}
+
+/// So many simulations, of which the first three `days` are clean.
+fn traffic(count: u64, days: usize) -> Result<Vec<Vec<f64>>> {
+    let mut traffic = Traffic::default();
+    (traffic.days, traffic.clean_days) = (days, 3);
+    (0..count).map(|seed| Ok(traffic.generate(seed)?.values)).collect()
+}
+
+/// The CSV of `anomalon simulate`.
+pub(super) fn simulated(days: usize) -> Result<NamedTempFile> {
+    let (mut simulate, table) = (Command::new(command()?), NamedTempFile::new()?);
+    simulate.args(["simulate", "--seed", "1", "--days", &days.to_string()]);
+    ensure!(simulate.stdout(table.reopen()?).status()?.success(), "cannot simulate");
+    Ok(table)
 }
 
 /// Runs `anomalon detect`, and gives a hash of the events that it prints.

@@ -64,7 +64,8 @@ fn verdict(races: &[Race]) -> Result<()> {
 
 fn table(races: &[Race]) -> String {
     let line = |race: &Race| {
-        let Race { work, against, target, .. } = race;
+        let (Race { work, against, .. }, target) =
+            (race, anomalon_core::Rounded::new(race.target, 3));
         let (ours, theirs) = (shown(race.ours), shown(race.theirs));
         let (ratio, answers) =
             (anomalon_core::Rounded::new(race.ratio(), 3), race.agreement.words());
