@@ -33,15 +33,14 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
         (0..SIMULATIONS as u64).map(|seed| traffic(seed, COUNTED_DAYS)).collect::<Result<_>>()?;
     let (resident, snapshot) = fleet(&pipeline, &all)?;
 
-    let count = |values: Vec<f64>| heap::of_stream(&pipeline, &[values]);
+    let count = |values: Vec<f64>| heap::of_stream(&[values]);
     let plain: Vec<Held> = all.iter().cloned().map(count).collect::<Result<_>>()?;
     let faulty: Vec<Held> =
         all.iter().map(|own| count(with_long_faults(own))).collect::<Result<_>>()?;
     let mean = plain.iter().map(|own| own.mean).sum::<f64>() / plain.len() as f64;
     let [most, worst] =
         [&plain, &faulty].map(|all| all.iter().map(|own| own.most).fold(0.0, f64::max));
-    let further =
-        (heap::of_stream(&pipeline, &all[..CHANNELS])?.mean - mean) / (CHANNELS - 1) as f64;
+    let further = (heap::of_stream(&all[..CHANNELS])?.mean - mean) / (CHANNELS - 1) as f64;
 
     let [short, long] = DAYS.map(watched);
     let (short, long) = (short?, long?);

@@ -1,7 +1,7 @@
 //! The bytes that something holds on the heap as it takes rows, counted by the allocator.
 
 use anomalon::simulate::Traffic;
-use anomalon::{Clock, Event, Header, Mark, Pipeline, Stream, Time};
+use anomalon::{Clock, Config, Event, Header, Mark, Pipeline, Stream, Time};
 use anyhow::Result;
 
 /// By then every history is full.
@@ -43,11 +43,15 @@ fn counted<T>(work: impl FnOnce() -> Result<T>) -> (f64, Result<T>) {
     (bytes as f64, result.unwrap_or_else(|| Err(anyhow::anyhow!("nothing was counted"))))
 }
 
-/// What a stream of `pipeline` holds, on a series with these `channels`.
-pub(super) fn of_stream(pipeline: &Pipeline, channels: &[Vec<f64>]) -> Result<Held> {
-    let start = || Ok(Box::new(stream(pipeline, channels.len())?));
-    held(channels[0].len(), start, |stream, row| {
-        push(stream, row, &channels.iter().map(|own| own[row]).collect::<Vec<_>>())
+/// What a stream of the default method holds, on a series with these `channels`.
+pub(super) fn of_stream(channels: &[Vec<f64>]) -> Result<Held> {
+    // The allocator counts each thread apart.
+    rayon::ThreadPoolBuilder::new().num_threads(1).build()?.install(|| {
+        let pipeline = Pipeline::new(&Config::default())?;
+        let start = || Ok(Box::new(stream(&pipeline, channels.len())?));
+        held(channels[0].len(), start, |stream, row| {
+            push(stream, row, &channels.iter().map(|own| own[row]).collect::<Vec<_>>())
+        })
     })
 }
 
