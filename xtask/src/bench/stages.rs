@@ -63,7 +63,6 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
     let found = pipeline.detect(&input)?.events;
     let clustering = best(|| Ok(pipeline.cluster(&mut found.clone()).map(drop)?))?;
 
-    let less = |a: Cost, b: Cost| [a[0] - b[0], a[1] - b[1]];
     let stages = [
         ("Reading CSV", "`Reader` alone", [reading, 0.0]),
         (
@@ -73,14 +72,14 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
         ),
         ("SCAPA, with its standardisation", "`Scapa` alone", segments),
         (
-            "The network, the history to relearn from, the rows that are not final, and events",
-            "What `narx-scapa` adds to those two",
-            less(less(paper, profile), segments),
+            "Those two with the network, the history to relearn from, the rows that are not final, and events",
+            "A stream of `narx-scapa`",
+            paper,
         ),
         (
             "Evidence, the choice of model, and the calendar",
             "What `auto` adds to `narx-scapa`",
-            less(auto, paper),
+            [auto[0] - paper[0], auto[1] - paper[1]],
         ),
         ("Clustering", "`Pipeline::cluster` alone", [clustering, 0.0]),
         ("All", "", [reading + auto[0] + clustering, auto[1]]),
@@ -91,7 +90,7 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
     };
     let text = format!(
         "{HEADING}\n`cargo xtask bench --only stages` writes this section alone, from {DAYS} days of simulated minutes with a daily \
-         cycle. Times are the best of {TURNS} runs, and include every fit. Sizes are the mean on the heap once the history is full.\n\n\
+         cycle. Times are the best of {TURNS} runs, and include every fit. A stage that runs alone is told of no anomaly, and so does other work than in a stream. Sizes are the mean on the heap once the history is full.\n\n\
          | stage | measured as | time for a row | KiB for a series |\n|---|---|---|---|\n{}",
         stages.iter().map(line).collect::<String>()
     );
