@@ -7,7 +7,6 @@
 mod config;
 mod diagnosis;
 mod error;
-mod queues;
 mod short;
 mod sink;
 mod threads;

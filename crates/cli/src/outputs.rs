@@ -7,6 +7,7 @@ use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
 
 use anomalon::{Config, Method, Note, Row};
+use anomalon_core::sorting;
 use anomalon_report::Report;
 use anyhow::{Context, Result, bail, ensure};
 
@@ -97,7 +98,7 @@ fn write_rows<'a>(out: BufWriter<File>, outcomes: &'a [Outcome], done: &'a Done)
             return Box::new(rows(outcome, done));
         }
         let mut rows: Vec<Row> = rows(outcome, done).collect();
-        rows.sort_by_key(|row| row.at.row);
+        sorting::by_key(&mut rows, |row| row.at.row);
         Box::new(rows.into_iter())
     };
     let mut series: Vec<_> = outcomes.iter().map(|own| in_input_order(own).peekable()).collect();

@@ -14,6 +14,8 @@ const BLOCK: usize = 4096;
 /// A row has its number, time, flag, alert and score, and then eight figures for each channel.
 const HEAD: usize = 8 + 16 + 1 + 2 * 8;
 const READING: usize = 8 * 8;
+/// Every thread adds to one count of progress, which would be slow for each row.
+const COUNTED_AT_ONCE: usize = 64;
 
 /// The file that all the series share, and the first failure to use it.
 #[derive(Clone)]
@@ -56,7 +58,7 @@ pub(crate) struct Rows {
 }
 
 impl Rows {
-    /// Each row adds one to `judged`.
+    /// The rows are counted in `judged`.
     pub(crate) fn new(header: &Header, spool: Option<Spool>, judged: Done) -> Self {
         Self {
             spool,
@@ -130,7 +132,9 @@ impl Extend<Row> for Rows {
     fn extend<I: IntoIterator<Item = Row>>(&mut self, rows: I) {
         for row in rows {
             self.count += 1;
-            self.judged.add(1);
+            if self.count.is_multiple_of(COUNTED_AT_ONCE) {
+                self.judged.add(COUNTED_AT_ONCE as u64);
+            }
             self.is_in_input_order &=
                 row.at.row >= std::mem::replace(&mut self.last_row, row.at.row);
             if self.spool.is_some() {

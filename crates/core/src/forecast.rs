@@ -1,5 +1,6 @@
 use std::ops::RangeInclusive;
 
+use crate::packed::Packed;
 use crate::{Sample, Series, StageError};
 
 /// From this share of the way from the origin, a skewed scale goes on as a straight line. Values at
@@ -221,6 +222,13 @@ pub trait Forecaster: Send {
     /// What it knows of the anomaly of `channel` over these recent `slots`. The event takes that as
     /// its summary.
     fn explain(&self, _channel: usize, _slots: RangeInclusive<u64>) -> Option<Explanation> {
+        None
+    }
+
+    /// The values that it holds of `channel`, if they end with those of the last so many `slots` that it has
+    /// learned from. The pipeline's own history then shares their room.
+    #[doc(hidden)]
+    fn history(&self, _channel: usize, _slots: u64) -> Option<&Packed> {
         None
     }
 

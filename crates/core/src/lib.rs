@@ -11,6 +11,8 @@ mod forecast;
 mod inert;
 mod input;
 pub mod packed;
+#[doc(hidden)]
+pub mod queues;
 pub mod robust;
 mod rounded;
 mod row;
@@ -19,6 +21,8 @@ mod segment;
 mod selection;
 mod series;
 mod setters;
+#[doc(hidden)]
+pub mod sorting;
 #[cfg(feature = "snapshot")]
 pub mod state;
 mod time;

@@ -109,11 +109,11 @@ impl Scapa {
 
     /// What is ordinary in `channel` just now. `None` if the channel is unknown or not ready.
     pub fn noise(&self, channel: usize) -> Option<Noise> {
-        let shape = match self.standardizers.get(channel) {
-            Some(standardizer) => standardizer.is_ready().then_some(standardizer.shape),
-            None => (channel < self.standardised.len()).then_some(Shape::STANDARD),
-        };
-        shape.map(|shape| shape.noise(self.point_threshold))
+        let of = |shape: Shape| shape.noise(self.point_threshold);
+        match self.standardizers.get(channel) {
+            Some(own) => own.is_ready().then(|| own.noise.unwrap_or_else(|| of(own.shape))),
+            None => (channel < self.standardised.len()).then(|| of(Shape::STANDARD)),
+        }
     }
 
     /// Takes `values` as what is ordinary in `channel` from now on, as after a lasting change.

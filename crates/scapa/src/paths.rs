@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use anomalon_core::Segment;
+use anomalon_core::queues::append;
 
 /// An anomaly that ends at a node. As one grows, each node's differs from the last only in its end
 /// and its strength, so the rest is shared.
@@ -77,7 +78,7 @@ impl Paths {
 
     fn push_anomaly(&mut self, own: &Segment) {
         if !self.steps.is_empty() {
-            self.steps.extend((self.last_anomaly + 1..self.newest).map(|_| None));
+            (self.last_anomaly + 1..self.newest).for_each(|_| append(&mut self.steps, None));
         }
         self.last_anomaly = self.newest;
         let last = self.steps.back().and_then(Option::as_ref).map(|step| &step.like);
@@ -85,7 +86,7 @@ impl Paths {
             (last.kind, last.first, &last.channels) == (own.kind, own.first, &own.channels)
         };
         let like = last.filter(is_like).cloned().unwrap_or_else(|| Arc::new(own.clone()));
-        self.steps.push_back(Some(Step { like, strength: own.strength }));
+        append(&mut self.steps, Some(Step { like, strength: own.strength }));
     }
 
     /// Whether every step after the root is a typical row.

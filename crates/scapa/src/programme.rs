@@ -118,7 +118,8 @@ impl Programme {
         self.close_agreed();
         if row.is_multiple_of(REBASE_EVERY) {
             self.candidates.rebase(self.total);
-            self.total = 0.0;
+            // A quiet series need not keep the room that its last anomaly took.
+            (self.total, self.lens) = (0.0, Vec::new());
         }
     }
 

@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 
 use anomalon_core::packed::{Grain, Packed};
-use anomalon_core::{Segment, robust};
+use anomalon_core::queues::{append, drop_oldest};
+use anomalon_core::{Noise, Segment, robust};
 
 use crate::shape::Shape;
 use crate::tuning::Tuning;
@@ -15,8 +16,6 @@ pub(crate) const FEWEST_VALUES: usize = 20;
 const MEMORY: usize = 4096;
 /// The estimate is renewed once this share of the memory is new.
 const STALE_SHARE: usize = 8;
-/// Room for pending values is made by this many, as doubling would keep what the longest anomaly needed.
-const ROOM: usize = 64;
 /// Noise that has changed by a factor in this range is no anomaly, and is learned by and by.
 const ALIKE: std::ops::Range<f64> = 0.65..1.35;
 
@@ -31,6 +30,9 @@ pub(crate) struct Standardizer {
     fresh: usize,
     pub shape: Shape,
     pub tuning: Tuning,
+    /// That of the shape, which takes two powers to work out.
+    #[cfg_attr(feature = "snapshot", serde(skip))]
+    pub noise: Option<Noise>,
 }
 
 impl Standardizer {
@@ -43,6 +45,7 @@ impl Standardizer {
             fresh: 0,
             shape: Shape::STANDARD,
             tuning: Tuning::BARE,
+            noise: None,
         }
     }
 
@@ -82,10 +85,7 @@ impl Standardizer {
 
     /// Holds the newest row's value until the row is settled.
     pub(crate) fn hold(&mut self, value: f64) {
-        if self.pending.len() == self.pending.capacity() {
-            self.pending.reserve_exact(ROOM.max(self.pending.len() / 8));
-        }
-        self.pending.push_back(value);
+        append(&mut self.pending, value);
     }
 
     /// Learns from the rows before `settled`, except those in a collective anomaly. Points are
@@ -94,7 +94,7 @@ impl Standardizer {
     /// Returns whether the estimate was renewed.
     pub(crate) fn settle(&mut self, settled: u64, closed: &[Segment], params: &Params) -> bool {
         for row in self.settled..settled {
-            let value = self.pending.pop_front().unwrap_or(f64::NAN);
+            let value = drop_oldest(&mut self.pending).unwrap_or(f64::NAN);
             if !closed.iter().any(|segment| covers(segment, row, self.channel)) {
                 self.remember(value);
             }
@@ -103,7 +103,6 @@ impl Standardizer {
         let stale = self.fresh > self.history.len() / STALE_SHARE;
         if stale {
             self.estimate(params);
-            self.pending.shrink_to(self.pending.len() + ROOM);
         }
         stale
     }
@@ -128,6 +127,7 @@ impl Standardizer {
             self.tuning = calibration::tuning(&history, params);
             self.shape = shape;
         }
+        self.noise = Some(self.shape.noise(params.point_threshold()));
     }
 }
 

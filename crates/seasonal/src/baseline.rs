@@ -1,3 +1,4 @@
+use anomalon_core::packed::Packed;
 use anomalon_core::{Span, robust};
 
 use crate::cycle::split;
@@ -157,6 +158,12 @@ impl Baseline {
         self.history.last(rows).stretch().values.to_vec()
     }
 
+    /// All those rows as they are stored, for a pipeline to share.
+    #[doc(hidden)]
+    pub fn packed(&self) -> &Packed {
+        &self.history.values
+    }
+
     /// Forgets the last `rows` rows, so that their part of the cycle comes again.
     pub fn rewind(&mut self, rows: u64) {
         self.history.rewind(rows);
@@ -306,7 +313,6 @@ impl Baseline {
         let averaged =
             self.periods.first().map_or(0, |&own| rows_averaged(own, self.params.cycles as f64));
         let cycles = averaged.min(history.values.len()) as u64 / STALE_SHARE / shortest.max(1);
-
         let wait = (cycles.max(1) * shortest).max(RENEW_ROWS);
         self.next_renewal = (now + wait).min(self.next_search) - 1;
 

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use anomalon_core::packed::{Grain, Packed};
+use anomalon_core::queues::{append, drop_oldest};
 
 /// Six weeks of minutes, or a week of ten-second steps.
 pub(crate) const MOST_ROWS: usize = 65_536;
@@ -110,7 +111,7 @@ impl History {
     pub(crate) fn flag(&mut self, row: u64) {
         match self.flagged.back_mut().filter(|run| run.end == row) {
             Some(run) => run.end += 1,
-            None => self.flagged.push_back(row..row + 1),
+            None => append(&mut self.flagged, row..row + 1),
         }
     }
 
@@ -137,7 +138,9 @@ impl History {
         self.values.keep_last(capacity);
         self.values.coarsen(FEWEST_ROWS, noise);
         let first = self.end - self.values.len() as u64;
-        while self.flagged.pop_front_if(|run| run.end <= first).is_some() {}
+        while self.flagged.front().is_some_and(|run| run.end <= first) {
+            drop_oldest(&mut self.flagged);
+        }
     }
 
     pub(crate) fn unflag_last(&mut self, rows: usize) {

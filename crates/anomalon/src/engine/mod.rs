@@ -26,3 +26,6 @@ pub(crate) use stages::{Stage, Stages};
 pub(crate) use state::Engine;
 pub(crate) use stream::Phase;
 pub use stream::Stream;
+
+#[cfg(test)]
+mod tests;

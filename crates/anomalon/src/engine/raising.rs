@@ -20,7 +20,7 @@ impl Engine {
     /// Gives a row to the segmenter and the sources of evidence, and raises whatever they find.
     pub(super) fn judge(&mut self, mut entry: Entry, sink: &mut dyn Sink) -> Result<(), Error> {
         let at = entry.head.at;
-        let is_repeat = self.buffer.newest().is_some_and(|last| last.at.time == at.time);
+        let is_repeat = self.buffer.newest_place().is_some_and(|(last, _)| last.time == at.time);
         self.repeat = if is_repeat && at.time.is_some() { self.repeat + 1 } else { 0 };
         let raise = self.raise(at);
         self.track_gaps(&mut entry.head, raise, sink)?;
@@ -186,7 +186,7 @@ impl Engine {
     }
 
     pub(super) fn enter(&mut self, entry: Entry) {
-        let is_shared = self.buffer.newest().is_some_and(|last| last.slot == entry.head.slot);
+        let is_shared = self.buffer.newest_place().is_some_and(|(_, last)| last == entry.head.slot);
         self.shared_steps += u64::from(is_shared && !entry.head.is_left_out);
         self.left_out += u64::from(entry.head.is_left_out);
         let values = entry.cells.iter().map(|cell| cell.value(&entry.head));

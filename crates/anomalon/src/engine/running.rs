@@ -68,6 +68,8 @@ impl Engine {
         entry.head.comparison = comparison;
         self.judge(entry, sink)?;
         self.inputs.learn(&self.flagged);
+        let held = |channel, slots| self.inputs.forecaster()?.history(channel, slots);
+        self.history.share(self.inputs.next_slot, held);
         self.note_advice(sink);
         if self.buffer.end().is_multiple_of(PERIODS_EVERY) {
             self.fusion.set_periods(&self.periods(), self.buffer.end());

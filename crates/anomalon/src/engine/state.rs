@@ -78,7 +78,7 @@ impl Engine {
             alerts: Alerts::default(),
             pager: Pager::default(),
             flagged: vec![false; channels],
-            buffer: RowBuffer::new(channels, stages.score_rule),
+            buffer: RowBuffer::new(channels, grid.map(|grid| grid.step), stages.score_rule),
             episodes: Episodes::new(&stages.events),
             filter: Filter::new(&stages.controls),
             builder: EventBuilder::new(header, step, calendar),

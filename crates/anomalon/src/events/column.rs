@@ -1,19 +1,16 @@
 //! One channel of the rows in the buffer, in 40 bytes each.
 
-use std::collections::VecDeque;
-
 use anomalon_core::{Forecast, Noise};
 
+use super::chunks::Chunks;
+use super::runs::Runs;
 use crate::forecast::Cell;
-use crate::queues::{Runs, append, drop_oldest};
 use crate::short::Short;
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub(super) struct Column {
-    small: VecDeque<Small>,
+    small: Chunks<Small>,
     settings: Runs<Setting>,
-    /// The index of the oldest row.
-    first: u64,
 }
 
 /// The value and what was expected are exact, since they may be far from zero.
@@ -42,7 +39,7 @@ struct Setting {
 impl Column {
     /// No rows, the next having this `index`.
     pub(super) fn starting_at(index: u64) -> Self {
-        Self { first: index, ..Self::default() }
+        Self { small: Chunks::starting_at(index), settings: Runs::default() }
     }
 
     #[inline]
@@ -54,7 +51,7 @@ impl Column {
             [lesser(resolution, unit), lesser(skew, unit.recip())].map(Short::get);
         let setting = Setting { noise, resolution, skew, is_complete };
         if self.settings.newest() != Some(&setting) {
-            self.settings.start(self.first + self.small.len() as u64, setting);
+            self.settings.start(self.small.held().end, setting);
         }
         let small = Small {
             raw,
@@ -66,19 +63,18 @@ impl Column {
             input: input.into(),
             added_score,
         };
-        append(&mut self.small, small);
+        self.small.push(small);
     }
 
     pub(super) fn drop_oldest(&mut self) {
-        drop_oldest(&mut self.small);
-        self.first += 1;
-        self.settings.drop_before(self.first);
+        self.small.drop_oldest();
+        self.settings.drop_before(self.small.held().start);
     }
 
     /// The row with this `index`, which must be held.
     #[inline]
     pub(super) fn get(&self, index: u64) -> Cell {
-        let (own, setting) = (self.small[(index - self.first) as usize], self.settings.at(index));
+        let (own, setting) = (self.small[index], self.settings.at(index));
         let mut forecast = Forecast::new(own.expected)
             .with_baseline(own.expected - own.dynamics.get())
             .with_spread(own.spread.get())
@@ -92,15 +88,14 @@ impl Column {
     /// Makes `ordinary` the value to report as expected in that row.
     pub(super) fn set_ordinary(&mut self, index: u64, ordinary: f64) {
         let cell = self.get(index);
-        let own = &mut self.small[(index - self.first) as usize];
+        let own = &mut self.small[index];
         own.expected = ordinary - cell.bias();
         own.dynamics = (own.expected - cell.forecast.baseline).into();
     }
 
     /// Adds `amount` to the scores of the latest so many `rows`.
     pub(super) fn add_to_scores(&mut self, rows: usize, amount: f32) {
-        let latest = self.small.range_mut(self.small.len().saturating_sub(rows)..);
-        latest.for_each(|own| own.added_score += amount);
+        self.small.change_latest(rows as u64, |own| own.added_score += amount);
     }
 }
 

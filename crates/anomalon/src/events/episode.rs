@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use anomalon_core::{Evidence, Mark, Segment, SegmentKind};
+use anomalon_core::{Evidence, Mark, Segment, SegmentKind, sorting};
 
 use super::windows::Windows;
 use crate::evidence::Basis;
@@ -156,7 +156,7 @@ impl Episode {
             self.segmented_to = None;
         }
         self.pieces.append(&mut windows);
-        self.pieces.sort_by_key(|piece| piece.first);
+        sorting::by_key(&mut self.pieces, |piece| piece.first);
     }
 
     /// Whether only the relation between its channels was strange.

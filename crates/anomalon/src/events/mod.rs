@@ -3,6 +3,7 @@
 mod blame;
 mod bounds;
 mod builder;
+mod chunks;
 mod column;
 mod episode;
 mod episodes;
@@ -12,6 +13,7 @@ mod filter;
 mod heads;
 pub(crate) mod lasting_change;
 mod row_buffer;
+mod runs;
 mod summary;
 pub(crate) mod trim;
 mod windows;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use anomalon_core::{Mark, Observation, Row};
+use anomalon_core::{Mark, Observation, Row, Span};
 
 use super::bounds::Bounds;
 use super::column::Column;
@@ -29,10 +29,11 @@ pub(crate) struct RowBuffer {
 }
 
 impl RowBuffer {
-    pub(crate) fn new(channels: usize, score_rule: ScoreRule) -> Self {
+    /// For so many `channels`, whose slots are a `step` apart if they have times.
+    pub(crate) fn new(channels: usize, step: Option<Span>, score_rule: ScoreRule) -> Self {
         Self {
-            heads: Heads::default(),
-            columns: vec![Column::default(); channels],
+            heads: Heads::new(step),
+            columns: vec![Column::starting_at(0); channels],
             released: 0,
             bounds: vec![Bounds::default(); channels],
             score_rule,
@@ -41,7 +42,7 @@ impl RowBuffer {
 
     /// Makes `index` that of the next row, in a buffer that has had none.
     pub(crate) fn start_at(&mut self, index: u64) {
-        self.heads = Heads::starting_at(index);
+        self.heads.start_at(index);
         self.columns.fill(Column::starting_at(index));
     }
 
@@ -59,7 +60,12 @@ impl RowBuffer {
         (self.first()..self.end()).next_back()
     }
 
+    /// The mark and the slot of the newest row.
     #[inline]
+    pub(crate) fn newest_place(&self) -> Option<(Mark, u64)> {
+        Some(self.heads.place(self.newest_index()?))
+    }
+
     pub(crate) fn newest(&self) -> Option<Head> {
         Some(self.heads.get(self.newest_index()?))
     }
@@ -107,7 +113,7 @@ impl RowBuffer {
 
     /// The index of the first row that is held and is not before `slot`.
     pub(crate) fn index_of(&self, slot: u64) -> u64 {
-        self.first() + self.heads(0, u64::MAX).take_while(|head| head.slot < slot).count() as u64
+        self.held(0, u64::MAX).find(|&own| self.heads.place(own).1 >= slot).unwrap_or(self.end())
     }
 
     /// One channel of those rows.
@@ -139,7 +145,7 @@ impl RowBuffer {
     /// Each row that is held, with its values as they were given.
     pub(crate) fn values(&self) -> impl Iterator<Item = (Mark, Vec<f64>)> {
         let values = |index: u64| self.columns.iter().map(|column| column.get(index).raw).collect();
-        self.held(0, u64::MAX).map(move |index| (self.heads.get(index).at, values(index)))
+        self.held(0, u64::MAX).map(move |index| (self.heads.place(index).0, values(index)))
     }
 
     /// Gives out the rows before index `end`.
@@ -147,7 +153,7 @@ impl RowBuffer {
         while self.released < end.min(self.end()) {
             sink.row(match sink.needs_results() {
                 true => self.row(self.released),
-                false => Row::unjudged(self.heads.get(self.released).at, []),
+                false => Row::unjudged(self.heads.place(self.released).0, []),
             });
             self.released += 1;
             if self.released - self.first() > LEAD_IN {

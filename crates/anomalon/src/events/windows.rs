@@ -1,49 +1,63 @@
 //! The strange windows of an episode. A long fault gives several for each row, nearly all of them an earlier one
 //! moved on.
 
-use anomalon_core::Segment;
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use anomalon_core::queues::append;
+use anomalon_core::{Segment, sorting};
 
 /// A window may continue any of this many latest runs: more than there are sources.
 const OPEN_RUNS: usize = 16;
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Windows(Vec<Run>);
+pub(crate) struct Windows(VecDeque<Run>);
 
-/// So many windows like the `first`, each `stride` rows after the last.
+/// So many windows from row `first`, each `stride` rows after the last. In all else they are `like` one that the
+/// runs of a source share.
 #[derive(Debug, Clone)]
 struct Run {
-    first: Segment,
-    stride: u64,
-    count: u64,
+    like: Arc<Segment>,
+    first: u64,
+    stride: u32,
+    count: u32,
 }
 
 impl Run {
+    fn is_like(&self, window: &Segment) -> bool {
+        let own = &self.like;
+        (own.kind, own.last - own.first, own.strength, &own.channels)
+            == (window.kind, window.last - window.first, window.strength, &window.channels)
+    }
+
     fn takes(&mut self, window: &Segment) -> bool {
-        let own = &self.first;
-        let is_alike = (own.kind, own.last - own.first, own.strength, &own.channels)
-            == (window.kind, window.last - window.first, window.strength, &window.channels);
-        let Some(ahead) = window.first.checked_sub(own.first).filter(|&own| is_alike && own > 0)
+        let ahead = window.first.checked_sub(self.first).and_then(|own| u32::try_from(own).ok());
+        let Some(ahead) = ahead.filter(|own| (1..u32::MAX).contains(own) && self.is_like(window))
         else {
             return false;
         };
         if self.count == 1 {
             self.stride = ahead;
         }
-        let is_next = ahead == self.stride * self.count;
-        self.count += u64::from(is_next);
+        let is_next = self.stride.checked_mul(self.count) == Some(ahead);
+        self.count += u32::from(is_next);
         is_next
     }
 }
 
 impl Windows {
     pub(super) fn push(&mut self, window: Segment) {
-        if !self.0.iter_mut().rev().take(OPEN_RUNS).any(|run| run.takes(&window)) {
-            self.0.push(Run { first: window, stride: 0, count: 1 });
+        if self.0.iter_mut().rev().take(OPEN_RUNS).any(|run| run.takes(&window)) {
+            return;
         }
+        let (first, alike) =
+            (window.first, self.0.iter().rev().take(OPEN_RUNS).find(|own| own.is_like(&window)));
+        let like = alike.map_or_else(|| Arc::new(window), |own| own.like.clone());
+        append(&mut self.0, Run { like, first, stride: 0, count: 1 });
     }
 
-    pub(super) fn append(&mut self, mut later: Self) {
-        self.0.append(&mut later.0);
+    pub(super) fn append(&mut self, later: Self) {
+        later.0.into_iter().for_each(|run| append(&mut self.0, run));
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -53,14 +67,14 @@ impl Windows {
     /// Every window, by its first row and then its last.
     pub(crate) fn to_vec(&self) -> Vec<Segment> {
         let mut all = Vec::new();
-        for Run { first, stride, count } in &self.0 {
+        for Run { like, first, stride, count } in &self.0 {
             all.extend((0..*count).map(|place| {
-                let mut own = first.clone();
-                (own.first, own.last) = (own.first + place * stride, own.last + place * stride);
+                let (mut own, first) = (Segment::clone(like), first + u64::from(place * stride));
+                (own.first, own.last) = (first, first + (own.last - own.first));
                 own
             }));
         }
-        all.sort_by_key(|own| (own.first, own.last));
+        sorting::by_key(&mut all, |own| (own.first, own.last));
         all
     }
 }

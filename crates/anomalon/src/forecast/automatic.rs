@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use anomalon_core::packed::Packed;
 use anomalon_core::{
     Explanation, Fitted, Forecast, ForecastModel, Forecaster, Observation, Sample, Series,
     StageError,
@@ -23,7 +24,7 @@ use crate::time::{Holidays, day_of};
 use crate::{seasonal, threads};
 
 /// Raise it with any change to the fields of [`Running`], or of a type that it holds.
-const STATE_VERSION: u32 = 3;
+const STATE_VERSION: u32 = 4;
 /// A year of months is enough for a plain judgement.
 const FEWEST_ROWS: usize = 12;
 
@@ -93,6 +94,9 @@ impl Channel {
     /// Takes the `value` of the `slot` just predicted.
     fn learn(&mut self, context: &Context, slot: u64, value: f64, flagged: bool) {
         let value = if self.is_special { f64::NAN } else { value };
+        if self.is_special {
+            self.selection.profile.whole_from = slot + 1;
+        }
         self.selection.learn(context, slot, value - self.long_season(slot), flagged);
         self.long_cycles.iter_mut().for_each(|own| own.learn(value, flagged));
     }
@@ -210,6 +214,11 @@ impl Forecaster for Running {
 
     fn explain(&self, channel: usize, slots: RangeInclusive<u64>) -> Option<Explanation> {
         self.channels.get(channel)?.selection.explain(&slots)
+    }
+
+    fn history(&self, channel: usize, slots: u64) -> Option<&Packed> {
+        let own = self.channels.get(channel).filter(|own| own.long_cycles.is_none())?;
+        own.selection.profile.history(self.next_slot.checked_sub(slots)?)
     }
 
     fn save(&self) -> Result<Vec<u8>, StageError> {

@@ -1,5 +1,6 @@
 //! The seasonal profile with its network, kept right as the series grows and as clocks change.
 
+use anomalon_core::packed::Packed;
 use anomalon_core::{Forecast, Observation, StageError, robust};
 use serde::{Deserialize, Serialize};
 
@@ -14,6 +15,8 @@ pub(super) struct Profile {
     seasonal: SeasonalChannel,
     /// What takes a slot to the profile's own count of it.
     offset: i64,
+    /// From this slot on, it has had each value as the series gave it.
+    pub whole_from: u64,
     /// The last forecast, before growth is allowed for.
     pub last: Forecast,
     growth: Growth,
@@ -34,6 +37,7 @@ impl Profile {
         let mut own = Self {
             seasonal,
             offset: -(first as i64),
+            whole_from: first,
             last: hindcast.last().copied().unwrap_or(Forecast::NONE),
             growth: Growth::default(),
             clock: context.step().filter(|_| context.follows_the_clock).and_then(ClockChange::new),
@@ -112,6 +116,7 @@ impl Profile {
                 _ => baseline.rewind(slots.unsigned_abs()),
             }
             (self.offset, self.moved) = (self.offset + slots, Some((slot, slots > 0)));
+            self.whole_from = slot + 1;
         }
     }
 
@@ -149,6 +154,11 @@ impl Profile {
     /// The last so many `rows` that it has been given, or all that it holds.
     pub(super) fn latest(&self, rows: usize) -> Vec<f64> {
         self.seasonal.baseline.latest(rows)
+    }
+
+    /// The same as they are stored, if they are the series' own from slot `first` on.
+    pub(super) fn history(&self, first: u64) -> Option<&Packed> {
+        (self.whole_from <= first).then(|| self.seasonal.baseline.packed())
     }
 
     pub(super) fn periods(&self) -> &[f64] {

@@ -4,6 +4,7 @@
 //! The paper trains one network on the raw values, once. That does not hold up when the level
 //! drifts, and it follows a shift one step behind and so erases its shape.
 
+use anomalon_core::packed::Packed;
 use anomalon_core::{
     Fitted, Forecast, ForecastModel, Forecaster, Observation, Sample, Series, StageError,
 };
@@ -105,6 +106,10 @@ impl Forecaster for Running {
 
     fn periods(&self) -> Vec<f64> {
         shared_periods(self.channels.iter().flat_map(|channel| channel.periods.clone()))
+    }
+
+    fn history(&self, channel: usize, _slots: u64) -> Option<&Packed> {
+        Some(self.channels.get(channel)?.baseline.packed())
     }
 
     fn save(&self) -> Result<Vec<u8>, StageError> {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use anomalon_core::Row;
+use anomalon_core::{Row, sorting};
 
 use super::collector::{Collector, Detection};
 use super::order::{Order, Whole};
@@ -46,7 +46,7 @@ pub(super) fn replay<R: Extend<Row> + Send>(
     };
     let results: Vec<_> = threads::map(groups, judge).collect::<Result<_, Error>>()?;
     let mut results: Vec<_> = results.into_iter().flatten().collect();
-    results.sort_by_key(|own| own.0);
+    sorting::by_key(&mut results, |own| own.0);
     Ok(results.into_iter().map(|own| own.1).collect())
 }
 
@@ -73,7 +73,7 @@ fn group<R: Extend<Row> + Send>(
 
     // Rows of one time go in order of name, so that the order of the input does not matter.
     let mut by_name: Vec<usize> = (0..count).filter(|&place| lanes[place].stream.is_ok()).collect();
-    by_name.sort_by_key(|&place| &orders[place].header().name);
+    sorting::by_key(&mut by_name, |&place| &orders[place].header().name);
     let headers: Vec<_> = by_name.iter().map(|&place| orders[place].header()).collect();
     let places: BTreeMap<&str, usize> =
         headers.iter().map(|own| &*own.name).zip(by_name.iter().copied()).collect();

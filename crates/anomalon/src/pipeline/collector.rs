@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use anomalon_core::{Event, Header, Row, Span, Status};
+use anomalon_core::{Event, Header, Row, Span, Status, sorting};
 
 use super::incidents::Timing;
 use super::order::{Order, Whole};
@@ -63,7 +63,7 @@ impl<R: Extend<Row> + Send> Collector<R> {
     }
 
     pub(super) fn take_detection(&mut self) -> Detection {
-        self.detection.events.sort_by_key(|event| (event.start.time, event.start.row));
+        sorting::by_key(&mut self.detection.events, |event| (event.start.time, event.start.row));
         std::mem::take(&mut self.detection)
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use anomalon_core::{Detector, Input, ParamError, Row, StageError, Verdict};
+use anomalon_core::{Detector, Input, ParamError, Row, StageError, Verdict, sorting};
 
 use super::build::Pipeline;
 use super::collector::{Collector, Detection};
@@ -86,7 +86,7 @@ impl Pipeline {
         for detection in results.iter_mut().flatten() {
             let rows = std::mem::take(&mut detection.rows);
             detection.rows = detection.clustered(rows).collect();
-            detection.rows.sort_by_key(|row| row.at.row);
+            sorting::by_key(&mut detection.rows, |row| row.at.row);
         }
         Ok(results)
     }
@@ -116,7 +116,7 @@ impl Detector for Pipeline {
         let train = if train > 0 { Train::Rows(train) } else { self.stages.train };
         let stages = Arc::new(Stages { train, ..Stages::clone(&self.stages) });
         let mut rows = with_rows(&stages, input, true)?.rows;
-        rows.sort_by_key(|row| row.at.row);
+        sorting::by_key(&mut rows, |row| row.at.row);
         Ok(rows.iter().map(Verdict::from).collect())
     }
 }

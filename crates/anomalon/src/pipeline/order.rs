@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use anomalon_core::{Header, Input, Mark, Span};
+use anomalon_core::{Header, Input, Mark, Span, sorting};
 
 use super::runs::Runs;
 use crate::error::Error;
@@ -37,7 +37,7 @@ impl<'a> Order<'a> {
             order.indices.reverse();
         }
         if late > 0 {
-            order.indices.sort_by_key(|&index| time(index));
+            sorting::by_key(&mut order.indices, |&index| time(index));
         }
         order.kept = extent::without_strays(count, || order.all().map(|(at, _)| at.time));
         order

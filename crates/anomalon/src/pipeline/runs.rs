@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use anomalon_core::{Clock, Input, Mark, Time};
+use anomalon_core::{Clock, Input, Mark, Time, sorting};
 
 use crate::error::Error;
 
@@ -67,7 +67,7 @@ impl Runs {
             self.late += usize::from(at.time < std::mem::replace(&mut self.last, at.time));
             order.push(index);
         }
-        order.sort_by_key(|&index| input.row(index).0.time);
+        sorting::by_key(&mut order, |&index| input.row(index).0.time);
         let write = |medium: &mut dyn Medium| {
             let start = medium.seek(SeekFrom::End(0))?;
             let mut out = io::BufWriter::new(medium);

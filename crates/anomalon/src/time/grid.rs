@@ -57,7 +57,13 @@ impl Grid {
     /// The nearest slot.
     pub(crate) fn slot(self, time: Time) -> u64 {
         let (since, step) = ((time - self.origin).nanos(), self.step.nanos());
-        (since.saturating_add(step / 2) / step).clamp(0, LAST_SLOT) as u64
+        let since = since.saturating_add(step / 2);
+        // Dividing in 128 bits is a call, and takes several times as long.
+        let slot = match (u64::try_from(since), u64::try_from(step)) {
+            (Ok(since), Ok(step)) => (since / step).into(),
+            _ => since / step,
+        };
+        slot.clamp(0, LAST_SLOT) as u64
     }
 
     /// The time of `slot`.

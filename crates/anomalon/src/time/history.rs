@@ -15,9 +15,8 @@ const RECENT: usize = 4096;
 /// A hole up to this long is held as missing values, which take less room than a new run would.
 const LONGEST_FILLED: u64 = 16;
 
-/// One value for each channel in each slot, to about a twentieth of the noise, or a third if it is old.
-/// It holds what the
-/// stages saw: a counter's rates, and nothing of a row that was left out.
+/// One value for each channel in each slot, to about a twentieth of the noise, or a third if it is old. It holds
+/// what the stages saw: a counter's rates, and nothing of a row that was left out.
 #[derive(Debug)]
 pub(crate) struct History {
     /// The first slot and the length of each unbroken run of slots, oldest first.
@@ -83,6 +82,27 @@ impl History {
         }
     }
 
+    /// Lets a channel share the room of the values that a stage holds of it, if those end with all of its own.
+    /// `held` gives them for a channel and so many slots before `next_slot`. A stage that later drops or alters
+    /// its values leaves these as they are.
+    #[inline]
+    pub(crate) fn share<'a>(
+        &mut self,
+        next_slot: u64,
+        held: impl Fn(usize, u64) -> Option<&'a Packed>,
+    ) {
+        let len = self.len();
+        let is_unbroken = || self.runs.front().is_some_and(|run| run.0 + len as u64 == next_slot);
+        for (channel, own) in self.channels.iter_mut().enumerate() {
+            if own.has_begun_a_block()
+                && is_unbroken()
+                && let Some(theirs) = held(channel, len as u64).filter(|theirs| theirs.len() >= len)
+            {
+                own.share(theirs);
+            }
+        }
+    }
+
     /// The slot of each value in a channel.
     pub(crate) fn slots(&self) -> impl Iterator<Item = u64> + Clone {
         self.runs.iter().flat_map(|&(first, len)| first..first + len)
@@ -91,7 +111,6 @@ impl History {
     /// Each slot that has a value, with its values, oldest first.
     pub(crate) fn rows(&self) -> Vec<(u64, Vec<f64>)> {
         let channels: Vec<Vec<f64>> = self.channels.iter().map(Packed::to_vec).collect();
-
         let row = |(place, slot)| (slot, channels.iter().map(|own| own[place]).collect::<Vec<_>>());
         self.slots()
             .enumerate()

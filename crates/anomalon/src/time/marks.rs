@@ -1,4 +1,4 @@
-//! The numbers and times of many rows, in two bytes each if they come evenly.
+//! The numbers and times of many rows, in no room at all while they come evenly.
 
 use anomalon_core::{Mark, Time};
 
@@ -9,6 +9,8 @@ type Figures = [i128; 2];
 #[derive(Debug, Default)]
 pub(crate) struct Marks {
     bytes: Vec<u8>,
+    /// The codes of zero after those, which are not written until another follows.
+    zeros: usize,
     len: usize,
     line: Line,
 }
@@ -34,7 +36,13 @@ impl Marks {
         let figures = [at.row.into(), at.time.map_or(i128::MIN, Time::nanos)];
         for (own, figure) in figures.into_iter().enumerate() {
             let step = figure.wrapping_sub(std::mem::replace(&mut last[own], figure));
-            write(step.wrapping_sub(std::mem::replace(&mut steps[own], step)), &mut self.bytes);
+            match step.wrapping_sub(std::mem::replace(&mut steps[own], step)) {
+                0 => self.zeros += 1,
+                miss => {
+                    self.bytes.resize(self.bytes.len() + std::mem::take(&mut self.zeros), 0);
+                    write(miss, &mut self.bytes);
+                }
+            }
         }
         self.len += 1;
     }
@@ -59,6 +67,7 @@ fn write(miss: i128, bytes: &mut Vec<u8>) {
     bytes.push(code as u8);
 }
 
+/// Past the end it is zero.
 fn read(bytes: &mut std::slice::Iter<'_, u8>) -> i128 {
     let mut code = 0;
     for (shift, &byte) in (0..).step_by(7).zip(bytes) {
@@ -75,7 +84,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn any_marks_come_back_and_even_ones_take_two_bytes() {
+    fn any_marks_come_back_and_even_ones_take_no_room() {
         let even =
             (0..1000).map(|row| Mark::new(7 * row, Some(Time::from_seconds(60 * row as i64))));
         let times = [Some(i128::MAX), None, Some(i128::MIN + 1), Some(-1), Some(0)];
@@ -83,7 +92,7 @@ mod tests {
         let odd = odd.map(|(row, nanos)| Mark::new(row, nanos.map(Time::from_nanos)));
         let mut marks = Marks::default();
         even.clone().for_each(|at| marks.push(at));
-        assert!(marks.bytes.len() < 2020);
+        assert!(marks.bytes.len() < 20 && marks.iter().eq(even.clone()));
         odd.clone().for_each(|at| marks.push(at));
         assert!(marks.iter().eq(even.chain(odd)));
     }

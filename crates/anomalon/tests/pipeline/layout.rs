@@ -3,8 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const ORDER: [&str; 18] = [
-    "queues",
+const ORDER: [&str; 17] = [
     "short",
     "threads",
     "time",

@@ -7,6 +7,7 @@
 //! Snapshots and saved baselines hold their history in this form, so its stored layout is kept for good.
 
 mod block;
+mod pages;
 mod rice;
 #[cfg(feature = "serde")]
 mod stored;
@@ -14,10 +15,9 @@ mod varint;
 
 use crate::robust;
 use block::Block;
+use pages::Pages;
 
 const BLOCK: usize = 256;
-/// Room for blocks is made and given back by this many bytes.
-const ROOM: usize = 512;
 
 /// How finely values are kept.
 #[derive(Debug, Clone, Copy)]
@@ -39,10 +39,8 @@ pub enum Grain {
 )]
 pub struct Packed {
     grain: Grain,
-    /// The full blocks back to back, and how many they are. An allocation for each would add a third to them.
-    bytes: Vec<u8>,
-    blocks: usize,
-    /// How many values of the oldest block have been dropped.
+    blocks: Pages,
+    /// How many of the oldest values have been dropped. Their blocks go when the next is added.
     dropped: usize,
     newest: Vec<f64>,
 }
@@ -50,19 +48,18 @@ pub struct Packed {
 impl Packed {
     /// No values yet.
     pub fn new(grain: Grain) -> Self {
-        Self { grain, bytes: Vec::new(), blocks: 0, dropped: 0, newest: Vec::new() }
+        Self { grain, blocks: Pages::default(), dropped: 0, newest: Vec::new() }
     }
 
     /// Whether its parts fit together. Ask before using one that was loaded from an untrusted source.
     pub fn is_consistent(&self) -> bool {
-        let oldest = if self.blocks == 0 { self.newest.len() } else { BLOCK };
-        self.dropped <= oldest && self.newest.len() <= BLOCK
+        self.dropped <= self.blocks.len() * BLOCK + self.newest.len() && self.newest.len() <= BLOCK
     }
 
     /// How many values are held.
     #[inline]
     pub fn len(&self) -> usize {
-        self.blocks * BLOCK + self.newest.len() - self.dropped
+        self.blocks.len() * BLOCK + self.newest.len() - self.dropped
     }
 
     /// Whether none are.
@@ -88,9 +85,22 @@ impl Packed {
     #[inline]
     pub fn keep_last(&mut self, most: usize) {
         self.dropped += self.len().saturating_sub(most);
-        while self.dropped >= BLOCK && self.blocks > 0 {
-            self.drop_oldest();
-        }
+    }
+
+    /// Takes as many of the latest values of `other` as it has now, in place of its own and in the same room.
+    #[doc(hidden)]
+    pub fn share(&mut self, other: &Self) {
+        let len = self.len();
+        (self.blocks, self.dropped) = (other.blocks.clone(), other.dropped);
+        self.newest.clone_from(&other.newest);
+        self.keep_last(len);
+    }
+
+    /// Whether the newest value has begun a block, and so the last one is not shared yet.
+    #[doc(hidden)]
+    #[inline]
+    pub fn has_begun_a_block(&self) -> bool {
+        self.newest.len() == 1
     }
 
     /// Lets values that are older than the latest `recent` take about three bits each. They are rounded
@@ -99,10 +109,8 @@ impl Packed {
     /// Call it after each [`push`](Self::push). It acts once in a block's length.
     #[inline]
     pub fn coarsen(&mut self, recent: usize, noise: impl FnOnce() -> f64) {
-        if self.newest.len() == 1
-            && let Some(place) = self.blocks.checked_sub(recent.div_ceil(BLOCK) + 1)
-        {
-            self.coarsen_block(place, noise());
+        if self.has_begun_a_block() {
+            self.blocks.change(recent.div_ceil(BLOCK), |own| own.coarsened(noise()));
         }
     }
 
@@ -111,7 +119,8 @@ impl Packed {
         let count = count.min(self.len());
         let blocks = count.saturating_sub(self.newest.len()).div_ceil(BLOCK);
         let mut values = Vec::with_capacity((blocks + 1) * BLOCK);
-        self.blocks().skip(self.blocks - blocks).for_each(|block| block.unpack(&mut values));
+        let latest = self.blocks.iter().skip(self.blocks.len() - blocks);
+        latest.for_each(|block| block.unpack(&mut values));
         values.extend_from_slice(&self.newest);
         values.drain(..values.len() - count);
         values
@@ -124,47 +133,20 @@ impl Packed {
 
     /// How far rounding has moved the values of a typical block, at most, before any [coarsening](Self::coarsen).
     pub fn rounding(&self) -> f64 {
-        robust::median(self.blocks().map(|block| block.step.abs() / 2.0)).unwrap_or(0.0)
+        let held = self.blocks.iter().skip(self.dropped_blocks());
+        robust::median(held.map(|block| block.step.abs() / 2.0)).unwrap_or(0.0)
     }
 
-    fn blocks(&self) -> impl Iterator<Item = Block<'_>> {
-        let mut rest = &self.bytes[..];
-        std::iter::from_fn(move || Block::take_from(&mut rest))
+    fn dropped_blocks(&self) -> usize {
+        (self.dropped / BLOCK).min(self.blocks.len())
     }
 
     fn seal(&mut self) {
-        let (end, block) = (self.bytes.len(), Block::pack(&self.newest, self.grain));
-        self.replace(end..end, &block);
-        self.blocks += 1;
+        let gone = self.dropped_blocks();
+        self.blocks.drop_oldest(gone);
+        self.blocks.push(&Block::pack(&self.newest, self.grain));
+        self.dropped -= gone * BLOCK;
         self.newest.clear();
-    }
-
-    fn drop_oldest(&mut self) {
-        let size = self.blocks().next().map_or(0, Block::size);
-        self.replace(0..size, &[]);
-        (self.blocks, self.dropped) = (self.blocks - 1, self.dropped - BLOCK);
-    }
-
-    fn coarsen_block(&mut self, place: usize, noise: f64) {
-        let start: usize = self.blocks().take(place).map(Block::size).sum();
-        let coarser = |own: Block<'_>| Some((own.size(), own.coarsened(noise)?));
-        let found = self.blocks().nth(place).and_then(coarser);
-        if let Some((size, block)) = found {
-            self.replace(start..start + size, &block);
-        }
-    }
-
-    /// Doubling, as a vector does by itself, would waste a third of the largest part of a series' state.
-    fn replace(&mut self, old: std::ops::Range<usize>, new: &[u8]) {
-        let len = self.bytes.len() - old.len() + new.len();
-        let room = ROOM.max(len / 64);
-        if len > self.bytes.capacity() {
-            self.bytes.reserve_exact(len + room - self.bytes.len());
-        }
-        self.bytes.splice(old, new.iter().copied());
-        if self.bytes.capacity() > len + 3 * room {
-            self.bytes.shrink_to(len + room);
-        }
     }
 }
 
@@ -196,7 +178,7 @@ mod tests {
                 let worst =
                     back.iter().zip(&values).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
                 assert!(worst <= error * scale, "{worst}");
-                let size: usize = packed.blocks().map(|block| block.codes.len()).sum();
+                let size: usize = packed.blocks.iter().map(|block| block.codes.len()).sum();
                 assert!(size as f64 <= bytes * 5000.0, "{size}");
             }
         }
@@ -231,7 +213,8 @@ mod tests {
             let errors = packed.to_vec().into_iter().zip(&values).map(|(a, b)| (a - b).abs());
             assert!(errors.fold(0.0, f64::max) <= error, "{given}");
             assert_eq!((packed.last(1000), packed.rounding()), (fine.last(1000), fine.rounding()));
-            assert!(8.0 * packed.bytes.len() as f64 <= bits * 20_000.0, "{}", packed.bytes.len());
+            let bytes: usize = packed.blocks.iter().map(Block::size).sum();
+            assert!(8.0 * bytes as f64 <= bits * 20_000.0, "{bytes}");
         }
     }
 
@@ -244,6 +227,7 @@ mod tests {
                 packed.keep_last(most);
                 let rows = |count: usize| len.saturating_sub(count)..len;
                 assert!(packed.to_vec().iter().map(|v| v.round() as usize).eq(rows(most)));
+                assert!(packed.blocks.len() <= most / BLOCK + 2);
                 assert!(packed.last(9).iter().map(|v| v.round() as usize).eq(rows(most.min(9))));
             }
         }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Grain, Packed, block};
+use super::{Grain, Packed, Pages, block};
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Stored {
@@ -24,18 +24,23 @@ impl From<Packed> for Stored {
     fn from(packed: Packed) -> Self {
         let own =
             |block::Block { origin, step, codes }| Block { origin, step, codes: codes.into() };
-        let blocks = packed.blocks().map(own).collect();
-        Self { grain: packed.grain, blocks, dropped: packed.dropped, newest: packed.newest }
+        let gone = packed.dropped_blocks();
+        let (blocks, dropped) = (
+            packed.blocks.iter().skip(gone).map(own).collect(),
+            packed.dropped - gone * super::BLOCK,
+        );
+        Self { grain: packed.grain, blocks, dropped, newest: packed.newest }
     }
 }
 
 impl From<Stored> for Packed {
     fn from(Stored { grain, blocks, dropped, mut newest }: Stored) -> Self {
-        let bytes =
-            |&Block { origin, step, ref codes }| block::Block { origin, step, codes }.to_bytes();
-        let bytes = blocks.iter().map(bytes).collect::<Vec<_>>().concat();
+        let mut pages = Pages::default();
+        for &Block { origin, step, ref codes } in &blocks {
+            pages.push(&block::Block { origin, step, codes }.to_bytes());
+        }
         newest.reserve_exact(super::BLOCK.saturating_sub(newest.len()));
-        Self { grain, bytes, blocks: blocks.len(), dropped, newest }
+        Self { grain, blocks: pages, dropped, newest }
     }
 }
 

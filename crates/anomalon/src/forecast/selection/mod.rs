@@ -95,6 +95,7 @@ impl Selection {
             Model::Pulses(own) => {
                 own.learn(flagged);
                 seen = if own.is_background { value } else { f64::NAN };
+                self.profile.whole_from = slot + 1;
             }
             Model::Swings(own) => own.learn(flagged),
         }

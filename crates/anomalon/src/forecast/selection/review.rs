@@ -170,6 +170,7 @@ impl Selection {
             let hindcast = rows.zip(between).map(each).collect();
             self.change_to(Model::Pulses(Box::new(pulses)));
             self.profile = profile;
+            self.profile.whole_from = first + values.len() as u64;
             return Some(hindcast);
         }
         // Runs of alike days mislead the search for periods, but there is no need to search for the day.

@@ -7,12 +7,12 @@ mod occasions;
 
 use std::collections::{BTreeSet, VecDeque};
 
+use anomalon_core::queues::append;
 use anomalon_core::{Cadence, Forecast, Span, robust};
 use serde::{Deserialize, Serialize};
 
 use self::occasions::{Kind, Occasions};
 use super::entry::in_place_of;
-use crate::queues::append;
 use crate::time::{Holidays, day_of};
 
 /// An hour is unusual from this many standard deviations, which are averaged over so many hours.

@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use anomalon_core::sorting;
+
 use super::guess::{is_called, is_numeric};
 use super::names;
 use crate::read::sample::Sample;
@@ -22,7 +24,7 @@ pub(super) fn columns(sample: &Sample<'_>, free: &[usize], time: &[usize]) -> Ve
     let mut labels: Vec<usize> = of_kind(Kind::Label).collect();
     let series = if labels.is_empty() { 1 } else { distinct(&labels) };
     if series > 1 {
-        labels.sort_by_key(|&c| {
+        sorting::by_key(&mut labels, |&c| {
             !(is_called(sample, c, &["label"]) || (is_named(c) && sample.names[c] != "Id"))
         });
         let mut needed = fewest(labels, |columns| distinct(columns) == series);
