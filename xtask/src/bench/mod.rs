@@ -36,6 +36,8 @@ pub(crate) struct Args {
 enum Part {
     /// The ratios to other tools, and to the processor's limits
     Ratios,
+    /// The kernels against their peers, on a processor with AVX2 and no AVX-512
+    Avx2,
     /// Where a row's time and a series' bytes go
     Stages,
     /// The whole detector against others, on labelled incidents
@@ -60,6 +62,7 @@ impl Part {
     fn section(self) -> (&'static str, fn() -> Result<Section>) {
         match self {
             Self::Ratios => ("", table::section),
+            Self::Avx2 => (table::AVX2_HEADING, table::avx2_section),
             Self::Stages => (stages::HEADING, stages::section),
             Self::Rivals => (rivals::HEADING, rivals::section),
             Self::Scale => (scale::HEADING, scale::section),
@@ -79,6 +82,12 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         (in_repository("docs/speed.md"), Part::value_variants(), Vec::new());
     for (place, &part) in parts.iter().enumerate() {
         if args.only.is_some_and(|only| only != part) {
+            continue;
+        } else if part == Part::Avx2 && table::vectors() != "avx2" {
+            eprintln!(
+                "left as it is: the section on AVX2, as this processor has {}",
+                table::vectors()
+            );
             continue;
         }
         let (text, verdict) = part.section().1()?;

@@ -9,6 +9,8 @@ use super::race::{Race, TURNS};
 use super::races::Subject;
 use super::{limits, neighbours, shown};
 
+pub(super) const AVX2_HEADING: &str = "\n## With AVX2 alone\n";
+
 /// Its part of the page, and whether the targets were met.
 pub(super) fn section() -> Result<(String, Result<()>)> {
     // First, while this process has held nothing else.
@@ -23,7 +25,7 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
          another processor.\n\n{}\n`auto` is set against the update at history 864. skchange has another saving for \
          points, so only the collective anomalies are compared. Our NARX and c-means times include setting up and finishing.\n{}{}",
         processor(),
-        VectorPath::available().last().map_or("portable", |path| path.name()),
+        vectors(),
         std::thread::available_parallelism()?,
         table(&races),
         limits::section()?,
@@ -35,6 +37,20 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
         verdict(&races)
     };
     Ok((text, verdict()))
+}
+
+/// The same for the kernels, where AVX2 is all that they have.
+pub(super) fn avx2_section() -> Result<(String, Result<()>)> {
+    use Subject::*;
+    let mut races = run(&[Scapa, Narx, CMeans, Mpstream, Neighbours])?;
+    races.iter_mut().for_each(|race| race.target = 1.0);
+    let text = format!(
+        "{AVX2_HEADING}\n`cargo xtask bench --only avx2` writes this section alone, and only on a processor that has AVX2 and no \
+         AVX-512, as most have. Each kernel must still be ahead of its peers. Processor: {}.\n\n{}",
+        processor(),
+        table(&races),
+    );
+    Ok((text, verdict(&races)))
 }
 
 /// Prints the lines of these `subjects`, and writes nothing.
@@ -74,6 +90,11 @@ fn table(races: &[Race]) -> String {
     "| work | against | theirs | ours | times as fast | target | answers |\n|---|---|---|---|---|---|---|\n"
         .to_owned()
         + &races.iter().map(line).collect::<String>()
+}
+
+/// The widest vectors that this machine's processor has.
+pub(super) fn vectors() -> &'static str {
+    VectorPath::available().last().map_or("portable", |path| path.name())
 }
 
 /// The name of this machine's processor.
