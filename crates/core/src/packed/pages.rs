@@ -1,7 +1,7 @@
 //! Blocks, back to back in small pages that never change.
 //!
 //! An allocation for each block would add a third to them. One for all would move each time that it grew, and in
-//! a fleet the holes that it left would add half to every series. Clones share their pages.
+//! a fleet it would leave holes in the heap. Clones share their pages.
 
 use std::sync::Arc;
 
