@@ -40,7 +40,7 @@ pub enum Grain {
 pub struct Packed {
     grain: Grain,
     blocks: Pages,
-    /// How many of the oldest values have been dropped. Their blocks go when the next is added.
+    /// How many values of the oldest block have been dropped.
     dropped: usize,
     newest: Vec<f64>,
 }
@@ -53,7 +53,8 @@ impl Packed {
 
     /// Whether its parts fit together. Ask before using one that was loaded from an untrusted source.
     pub fn is_consistent(&self) -> bool {
-        self.dropped <= self.blocks.len() * BLOCK + self.newest.len() && self.newest.len() <= BLOCK
+        let oldest = if self.blocks.len() == 0 { self.newest.len() } else { BLOCK };
+        self.dropped <= oldest && self.newest.len() <= BLOCK
     }
 
     /// How many values are held.
@@ -85,6 +86,11 @@ impl Packed {
     #[inline]
     pub fn keep_last(&mut self, most: usize) {
         self.dropped += self.len().saturating_sub(most);
+        let gone = (self.dropped / BLOCK).min(self.blocks.len());
+        if gone > 0 {
+            self.blocks.drop_oldest(gone);
+            self.dropped -= gone * BLOCK;
+        }
     }
 
     /// Takes as many of the latest values of `other` as it has now, in place of its own and in the same room.
@@ -133,19 +139,11 @@ impl Packed {
 
     /// How far rounding has moved the values of a typical block, at most, before any [coarsening](Self::coarsen).
     pub fn rounding(&self) -> f64 {
-        let held = self.blocks.iter().skip(self.dropped_blocks());
-        robust::median(held.map(|block| block.step.abs() / 2.0)).unwrap_or(0.0)
-    }
-
-    fn dropped_blocks(&self) -> usize {
-        (self.dropped / BLOCK).min(self.blocks.len())
+        robust::median(self.blocks.iter().map(|block| block.step.abs() / 2.0)).unwrap_or(0.0)
     }
 
     fn seal(&mut self) {
-        let gone = self.dropped_blocks();
-        self.blocks.drop_oldest(gone);
         self.blocks.push(&Block::pack(&self.newest, self.grain));
-        self.dropped -= gone * BLOCK;
         self.newest.clear();
     }
 }

@@ -24,12 +24,8 @@ impl From<Packed> for Stored {
     fn from(packed: Packed) -> Self {
         let own =
             |block::Block { origin, step, codes }| Block { origin, step, codes: codes.into() };
-        let gone = packed.dropped_blocks();
-        let (blocks, dropped) = (
-            packed.blocks.iter().skip(gone).map(own).collect(),
-            packed.dropped - gone * super::BLOCK,
-        );
-        Self { grain: packed.grain, blocks, dropped, newest: packed.newest }
+        let blocks = packed.blocks.iter().map(own).collect();
+        Self { grain: packed.grain, blocks, dropped: packed.dropped, newest: packed.newest }
     }
 }
 
