@@ -10,6 +10,8 @@ mod peers;
 mod rounds;
 mod scatter;
 mod snapshot;
+#[allow(dead_code, reason = "its callers follow")]
+pub(crate) mod succession;
 
 pub use headline::Incident;
 pub use incidents::Incidents;
