@@ -12,6 +12,7 @@ from pyspark.sql import Column, DataFrame, functions, types
 
 from ._batch import Columns, listed, peer_labels
 from ._options import Options, recipe
+from ._spark_cluster import check_version, is_rocks_db
 from ._spark_heartbeats import with_heartbeats
 from ._spark_job import SCHEMA, Job
 from ._spark_roster import idle_micros
@@ -65,7 +66,8 @@ def watch(
     micros = idle_micros(idle)
     if not frame.isStreaming:
         raise ValueError("the DataFrame is not a stream; use anomalon.spark.detect")
-    if frame.sparkSession.conf.get(_STORE) != _ROCKS_DB:
+    check_version(frame.sparkSession.version)
+    if not is_rocks_db(frame.sparkSession.conf.get(_STORE)):
         raise ValueError(f"set {_STORE} to {_ROCKS_DB} first")
     job, rows = _plan(frame, time, value, by, peer_labels(peers), options)
     grouped = (rows if micros is None else with_heartbeats(rows, job.key)).groupBy(
