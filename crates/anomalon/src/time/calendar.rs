@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use anomalon_core::{Clock, Mark, ParamError, Span, Time};
 use jiff::Timestamp;
-use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone, TimeZoneDatabase};
 
 use super::exclusion::Exclusion;
 use super::holidays::{Holidays, day_of};
@@ -33,7 +33,8 @@ impl Calendar {
     /// For the zone called `tz`, if that is not empty, with the stretches in `exclude` left out.
     pub(crate) fn new(tz: &str, exclude: &[String], clock: Clock) -> Result<Self, ParamError> {
         let (name, is_given) = (format!("{tz:?}"), !tz.is_empty());
-        let zone = TimeZone::get(tz).ok();
+        // Some systems leave out old names, such as US/Eastern.
+        let zone = TimeZone::get(tz).or_else(|_| TimeZoneDatabase::bundled().get(tz)).ok();
         ParamError::require(
             !is_given || zone.is_some(),
             "tz",

@@ -5,7 +5,7 @@ use anomalon_io::time_text;
 use anyhow::{Context, Result, bail};
 use jiff::Timestamp;
 use jiff::civil::DateTime;
-use jiff::tz::TimeZone;
+use jiff::tz::{TimeZone, TimeZoneDatabase};
 
 use super::ExplainArgs;
 use crate::terminal::say;
@@ -78,7 +78,9 @@ fn time(text: &str, clock: Clock, zone: &str) -> Result<Time> {
                 format!("cannot read the time {text:?}; write it as 2026-01-10 16:40 or 2026-01-10T16:40Z")
             })?;
             let is_zoned = clock == Clock::Utc && !zone.is_empty();
-            if is_zoned { TimeZone::get(zone)? } else { TimeZone::UTC }.to_timestamp(reading)?
+            // Some systems leave out old names, such as US/Eastern.
+            let named = || TimeZone::get(zone).or_else(|_| TimeZoneDatabase::bundled().get(zone));
+            if is_zoned { named()? } else { TimeZone::UTC }.to_timestamp(reading)?
         }
     };
     Ok(Time::from_nanos(instant.as_nanosecond()))

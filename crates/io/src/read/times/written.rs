@@ -2,7 +2,7 @@
 
 use anomalon_core::{Clock, Span, Time};
 use jiff::civil;
-use jiff::tz::{AmbiguousOffset, TimeZone};
+use jiff::tz::{AmbiguousOffset, TimeZone, TimeZoneDatabase};
 
 use super::date::{Date, Part};
 use super::languages;
@@ -207,7 +207,9 @@ impl<'a> Written<'a> {
             (None, None) => return Some(([reading; 2], Clock::Civil)),
             (None, Some(name)) => {
                 let hour = jiff::SignedDuration::from_nanos(self.hour.unwrap_or(0));
-                let zone = TimeZone::get(name).ok()?;
+                // Some systems leave out old names, such as US/Eastern.
+                let zone =
+                    TimeZone::get(name).or_else(|_| TimeZoneDatabase::bundled().get(name)).ok()?;
                 match zone.to_ambiguous_timestamp(midnight.checked_add(hour).ok()?).offset() {
                     AmbiguousOffset::Fold { before, after } => [before.seconds(), after.seconds()],
                     // A clock that shows a skipped time has not been put forward yet.
