@@ -40,12 +40,6 @@ impl Labels {
     /// name becomes `metric`.
     #[must_use]
     pub fn exported(&self) -> Self {
-        let plain = |name: &str| {
-            let name = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-            let is_allowed =
-                !name.starts_with("__") && name.starts_with(|c: char| !c.is_ascii_digit());
-            if is_allowed { name } else { format!("label_{name}") }
-        };
         let others = self
             .others()
             .fold(Self::default(), |all, (name, value)| all.with_label(&plain(name), value));
@@ -55,6 +49,11 @@ impl Labels {
         }
     }
 
+    /// In labels that have been [`exported`](Self::exported), the value of the one that was called `name`.
+    pub fn get_exported(&self, name: &str) -> Option<&str> {
+        if name == NAME { self.get("metric") } else { self.get(&plain(name)) }
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -62,6 +61,13 @@ impl Labels {
     fn others(&self) -> impl Iterator<Item = (&str, &str)> {
         self.iter().filter(|(name, _)| *name != NAME)
     }
+}
+
+/// `name` as any version accepts it.
+fn plain(name: &str) -> String {
+    let name = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    let is_allowed = !name.starts_with("__") && name.starts_with(|c: char| !c.is_ascii_digit());
+    if is_allowed { name } else { format!("label_{name}") }
 }
 
 impl fmt::Display for Labels {
@@ -90,5 +96,16 @@ mod tests {
             Labels::from_iter(pairs).exported().to_string(),
             r#"{a_b="2",exported_a_b="1",exported_metric="m",label_9="x",label___y="y",metric="up"}"#
         );
+    }
+
+    #[test]
+    fn an_exported_label_is_found_by_its_first_name() {
+        let pairs =
+            [(NAME, "up"), ("service.name", "a"), ("k8s-pod", "b"), ("9", "c"), ("job", "d")];
+        let exported = Labels::from_iter(pairs).exported();
+        for (name, value) in pairs {
+            assert_eq!(exported.get_exported(name), Some(value));
+        }
+        assert_eq!(exported.get_exported("service"), None);
     }
 }

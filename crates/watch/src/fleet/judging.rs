@@ -82,8 +82,7 @@ impl Fleet<'_> {
     pub(crate) fn regroup_by_labels(&mut self, name: &str) -> Result<(), Error> {
         let Some(series) = self.series.get(name) else { return Ok(()) };
         let labels = self.peer_labels.iter().flatten();
-        let values = labels
-            .map(|own| (own, series.labels.get(if own == "__name__" { "metric" } else { own })));
+        let values = labels.map(|own| (own, series.labels.get_exported(own)));
         let values: Vec<_> = values.collect();
         let group =
             values.iter().map(|own| own.1.unwrap_or_default()).collect::<Vec<_>>().join("/");
