@@ -11,25 +11,46 @@ groups:
         expr: anomalon_trouble == 1
         for: 10m
         annotations:
-          summary: "anomalon has had {{ $labels.reason }} for ten minutes; /healthz says why"
+          summary: >-
+            anomalon on {{ $labels.instance }}
+            {{ if eq $labels.reason "input_stopped" -}}
+            is judging nothing, because its input has stopped; check the program that feeds it
+            {{- else -}}
+            has had {{ $labels.reason }}{{ with $labels.query }} in the query {{ . }}{{ end }} for ten minutes; /healthz says why
+            {{- end }}
       - alert: AnomalonReloadFailed
         expr: anomalon_reload_successful == 0
         for: 10m
         annotations:
-          summary: "anomalon is running on its old file of queries; its log says why"
+          summary: "anomalon on {{ $labels.instance }} is running on its old file of queries; its log says why"
       - alert: AnomalonRefusesSeries
         expr: increase(anomalon_refused_samples_total{reason="too_many_series"}[15m]) > 0
         annotations:
-          summary: "anomalon has reached max_series, and is not watching the new ones"
+          summary: "anomalon on {{ $labels.instance }} has reached max_series, and is not watching the new ones"
 
   # Leave this group out if anomalon posts to Alertmanager itself.
+  #
+  # The summaries list the series' labels. A series with no job or no instance, such as a sum, is given
+  # anomalon's when it is scraped, so those are left out.
   - name: anomalon-anomalies
     rules:
       - alert: Anomaly
         expr: anomalon_alert >= 0.5
         annotations:
-          summary: "{{ $labels.query }} on {{ $labels.instance }} is behaving unusually"
+          summary: >-
+            {{ $scraped := query (printf "up{job='anomalon',instance=%q}" $labels.instance) -}}
+            Unusual behaviour in
+            {{- range $name, $value := $labels }}
+            {{- if not (or (eq $name "__name__") (and (eq $name "job") (eq $value "anomalon")) (and (eq $name "instance") $scraped)) }}
+            {{ $name }}={{ $value }}
+            {{- end }}{{ end }}
       - alert: SeriesSilent
         expr: anomalon_silent == 1
         annotations:
-          summary: "{{ $labels.query }} on {{ $labels.instance }} has no data"
+          summary: >-
+            {{ $scraped := query (printf "up{job='anomalon',instance=%q}" $labels.instance) -}}
+            No data from
+            {{- range $name, $value := $labels }}
+            {{- if not (or (eq $name "__name__") (and (eq $name "job") (eq $value "anomalon")) (and (eq $name "instance") $scraped)) }}
+            {{ $name }}={{ $value }}
+            {{- end }}{{ end }}

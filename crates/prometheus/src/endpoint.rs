@@ -7,10 +7,13 @@ use base64::engine::general_purpose::STANDARD;
 use percent_encoding::percent_decode_str;
 use ureq::http::header::AUTHORIZATION;
 use ureq::http::{HeaderMap, HeaderName, HeaderValue, Response, Uri};
-use ureq::{Agent, Body, RequestBuilder};
+use ureq::unversioned::resolver::DefaultResolver;
+use ureq::unversioned::transport::{ConnectProxyConnector, Connector, TcpConnector};
+use ureq::{Agent, Body, Proxy, RequestBuilder};
 
 use crate::Error;
-use crate::tls::Tls;
+use crate::proxy::proxy_for;
+use crate::tls::{Tls, TlsConnector};
 
 /// Prometheus gives up on a query after two minutes.
 const PATIENCE: Duration = Duration::from_secs(130);
@@ -45,7 +48,8 @@ pub struct Endpoint {
 
 impl Endpoint {
     /// The server at `url`, which may have a path, and a percent-encoded name and password before its
-    /// host. Over HTTPS it trusts the system's certificates.
+    /// host. Over HTTPS it trusts the system's certificates. `HTTP_PROXY`, `HTTPS_PROXY` and `NO_PROXY` mean
+    /// what they do to Prometheus.
     ///
     /// # Errors
     ///
@@ -145,7 +149,7 @@ impl Endpoint {
     ///
     /// # Errors
     ///
-    /// If the one has no certificate, or the other no key.
+    /// If the one has no certificate, or the other not its key.
     pub fn with_client_certificate(mut self, chain: &[u8], key: &[u8]) -> Result<Self, Error> {
         self.tls.identify(chain, key)?;
         Ok(Self { agent: Arc::default(), ..self })
@@ -153,15 +157,24 @@ impl Endpoint {
 
     fn agent(&self) -> &Agent {
         self.agent.get_or_init(|| {
-            // A redirect could take the token to another host.
-            let config = Agent::config_builder()
-                .http_status_as_error(false)
-                .max_redirects(0)
-                .timeout_connect(Some(PATIENCE_TO_CONNECT))
-                .timeout_global(Some(PATIENCE));
-            let is_secure = self.url.starts_with("https:");
-            (if is_secure { config.tls_config(self.tls.config()) } else { config }).build().into()
+            let variable = |name: &str| std::env::var(name).ok();
+            self.agent_through(self.url.parse().ok().and_then(|url| proxy_for(&url, variable)))
         })
+    }
+
+    fn agent_through(&self, proxy: Option<Proxy>) -> Agent {
+        // A redirect could take the token to another host.
+        let config = Agent::config_builder()
+            .http_status_as_error(false)
+            .max_redirects(0)
+            .proxy(proxy)
+            .timeout_connect(Some(PATIENCE_TO_CONNECT))
+            .timeout_global(Some(PATIENCE));
+        let connector =
+            ().chain(ConnectProxyConnector::default())
+                .chain(TcpConnector::default())
+                .chain(TlsConnector::new(self.tls.clone()));
+        Agent::with_parts(config.build(), connector, DefaultResolver::default())
     }
 
     pub(crate) fn post(&self, path: &str) -> RequestBuilder<ureq::typestate::WithBody> {
@@ -235,4 +248,32 @@ impl fmt::Debug for Endpoint {
 fn is_hung_up(error: &std::io::Error) -> bool {
     use std::io::ErrorKind::{BrokenPipe, ConnectionReset, UnexpectedEof};
     matches!(error.kind(), BrokenPipe | ConnectionReset | UnexpectedEof)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::{BufRead, BufReader, Write};
+    use std::net::TcpListener;
+
+    use super::*;
+
+    #[test]
+    fn a_request_goes_through_the_proxy_that_was_chosen() {
+        let [proxy, server] = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
+        let [at_proxy, at_server] = [&proxy, &server].map(|port| port.local_addr().unwrap());
+        let heard = std::thread::spawn(move || {
+            let stream = proxy.accept().unwrap().0;
+            let mut lines = BufReader::new(&stream).lines().map(Result::unwrap);
+            ["200 OK", "204 No Content"].map(|status| {
+                let head: Vec<_> = lines.by_ref().take_while(|line| !line.is_empty()).collect();
+                write!(&stream, "HTTP/1.1 {status}\r\n\r\n").unwrap();
+                head[0].clone()
+            })
+        });
+        let endpoint = Endpoint::new(&format!("http://{at_server}")).unwrap();
+        let agent = endpoint.agent_through(Proxy::new(&at_proxy.to_string()).ok());
+        assert_eq!(agent.get(format!("{endpoint}/a")).call().unwrap().status(), 204);
+        let expected = [format!("CONNECT {at_server} HTTP/1.1"), "GET /a HTTP/1.1".to_owned()];
+        assert_eq!(heard.join().unwrap(), expected);
+    }
 }

@@ -5,6 +5,7 @@ mod endpoint;
 mod error;
 mod labels;
 mod page;
+mod proxy;
 mod range;
 mod server;
 mod tls;

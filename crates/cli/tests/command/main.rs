@@ -1,11 +1,13 @@
 //! The command, by running the real binary. The tests share one program, as each would take long to link.
 
+mod deploy;
 mod detect;
 mod eval;
 mod explain;
 mod files;
 mod fleets;
 mod manual;
+mod neighbours;
 mod outputs;
 mod real_data;
 mod real_files;
