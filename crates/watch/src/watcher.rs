@@ -104,6 +104,11 @@ impl<'a> Watcher<'a> {
         self.board.as_ref().map(|own| own.0.address())
     }
 
+    /// The series that were restored from the state folder. Samples go on with one by having its header.
+    pub fn series(&self) -> Vec<anomalon::Header> {
+        self.fleet.series.values().map(|series| series.stream.header().clone()).collect()
+    }
+
     /// Judges samples until the source ends or `stop` is set. It then writes a checkpoint, or closes
     /// every open event if it has no state folder. Alerts that are firing are left to lapse, or to
     /// be taken up by the next start.

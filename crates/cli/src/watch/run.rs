@@ -40,8 +40,9 @@ pub(crate) fn run(args: &WatchArgs) -> Result<ExitCode> {
         let mut reading = args.columns.options(&args.reading);
         reading.columns.by.clone_from(&args.by);
         reading.columns.group = args.peers.labels();
+        let stored = watcher.series();
         std::thread::spawn(move || {
-            if let Err(error) = stdin::read(reading, &sender) {
+            if let Err(error) = stdin::read(reading, &stored, &sender) {
                 sender.fail(error);
             }
         });

@@ -1,9 +1,10 @@
 //! Rows from standard input, each as soon as it has come.
 
+use std::collections::HashSet;
 use std::io::{self, Cursor, Read};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anomalon::Header;
 use anomalon_io::{Error, Options, Reader};
@@ -12,10 +13,12 @@ use anyhow::{Context, Result};
 
 use crate::terminal::say;
 
-/// The columns are worked out from the lines that are there at the start: up to this many, and
+/// The first guess at the columns is made from the lines that are there at the start: up to this many, and
 /// those that come with no pause this long.
 const MOST_OPENING_LINES: usize = 1000;
 const PAUSE: Duration = Duration::from_millis(250);
+/// What the reader has to say of later rows is looked at this often.
+const NOTES_EVERY: Duration = Duration::from_secs(1);
 const CHUNK: usize = 1 << 16;
 
 type Chunk = io::Result<Vec<u8>>;
@@ -42,13 +45,20 @@ impl Pipe {
                     lines = ends.0.max(ends.1);
                     opening.extend(chunk);
                 }
-                // A header says nothing of the columns by itself.
-                Err(RecvTimeoutError::Timeout) if lines < 2 => {}
+                // Comments and a header say nothing of the columns by themselves.
+                Err(RecvTimeoutError::Timeout) if lines < 2 || !ends_in_row(&opening) => {}
                 Err(_) => break,
             }
         }
         Ok((Self { chunks, current: Cursor::new(opening) }, lines))
     }
+}
+
+/// Whether the last whole line of `text` may be a row, as it has a digit and is no comment.
+fn ends_in_row(text: &[u8]) -> bool {
+    let lines = text.rsplit(|byte| matches!(byte, b'\n' | b'\r')).skip(1);
+    let mut written = lines.filter(|line| line.iter().any(u8::is_ascii_graphic));
+    written.next().is_some_and(|line| line[0] != b'#' && line.iter().any(u8::is_ascii_digit))
 }
 
 fn pump(sender: &SyncSender<Chunk>) {
@@ -74,19 +84,20 @@ impl Read for Pipe {
     }
 }
 
-/// Sends every row to `watcher`, until there are no more or nobody listens.
-pub(super) fn read(mut options: Options, watcher: &Sender) -> Result<()> {
+/// Sends every row to `watcher`, until there are no more or nobody listens. The `stored` series are those
+/// that it goes on with.
+pub(super) fn read(mut options: Options, stored: &[Header], watcher: &Sender) -> Result<()> {
     let (pipe, lines) = Pipe::open().context("cannot read standard input")?;
     if lines == 0 && pipe.current.get_ref().is_empty() {
         return Ok(());
     }
     options.lookahead = Some(lines.saturating_sub(1).clamp(1, MOST_OPENING_LINES));
-    let mut reader = match Reader::new(pipe, &options) {
+    let mut reader = match Reader::live(pipe, &options, stored) {
         Err(Error::NoRows) => return Ok(()),
         reader => reader.context("standard input")?,
     };
-    let opening_notes = reader.notes();
-    opening_notes.iter().for_each(|note| say("note", note));
+    let mut notes = Notes { said: HashSet::new(), looked: Instant::now() };
+    notes.say(&reader, false);
     let mut last: Option<Arc<Header>> = None;
     loop {
         let sent = match reader.next_row() {
@@ -104,8 +115,30 @@ pub(super) fn read(mut options: Options, watcher: &Sender) -> Result<()> {
         reader.forget_series();
         if sent.is_err() {
             return Ok(());
+        } else if notes.looked.elapsed() >= NOTES_EVERY {
+            notes.say(&reader, false);
         }
     }
-    reader.notes().iter().filter(|note| !opening_notes.contains(note)).for_each(|n| say("note", n));
+    notes.say(&reader, true);
     Ok(())
+}
+
+/// The reader's notes, which cannot wait for the end of an endless input.
+struct Notes {
+    said: HashSet<String>,
+    looked: Instant,
+}
+
+impl Notes {
+    /// Says each kind of note once, and again with its last count if the input `has_ended`.
+    fn say(&mut self, reader: &Reader<'_>, has_ended: bool) {
+        for note in reader.notes() {
+            let is_new_kind = self.said.insert(note.replace(char::is_numeric, ""));
+            if is_new_kind || (has_ended && !self.said.contains(&note)) {
+                say("note", &note);
+                self.said.insert(note);
+            }
+        }
+        self.looked = Instant::now();
+    }
 }

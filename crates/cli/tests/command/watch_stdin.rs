@@ -191,3 +191,47 @@ fn warm_ups_that_are_due_together_end_a_few_at_a_time() {
     watch.write(&(501..503).map(second).collect::<String>());
     watch.wait_for_metric("anomalon_series{phase=\"running\"}", 40.0);
 }
+
+#[test]
+fn a_second_host_is_a_series_of_its_own_after_a_pause_or_thousands_of_rows() {
+    let mut watch = Process::watch(&["--listen", "0"]);
+    watch.write(&format!("{TITLES}{START},h0,NaN\n"));
+    watch.wait_for_words("values from", 1);
+    let hosts = |hour: usize| (0..1 + usize::from(hour >= 2000)).map(move |host| (hour, host));
+    let shifted =
+        |(hour, host): (usize, usize)| line(START + 3600 * 2000 * host, hour - 2000 * host, host);
+    watch.write(&(1..2800).flat_map(hosts).map(shifted).collect::<String>());
+    watch.child.stdin.take();
+    assert_eq!(watch.wait(), Some(0));
+    let series: Vec<Value> = closed(&watch.events()).iter().map(|e| e["series"].clone()).collect();
+    assert_eq!(series, ["h0", "h1"]);
+}
+
+#[test]
+fn a_series_that_was_stored_under_its_value_column_goes_on_beside_a_new_host() {
+    let place = Place::new();
+    let alone: String = (0..640).map(|hour| line(START, hour, 0).replace(",h0", "")).collect();
+    assert_eq!(place.run(&[], &format!("time,cpu\n{alone}")).status, 0);
+    for hours in [640..645, 645..700] {
+        let both = hours.flat_map(|hour| [line(START, hour, 0), line(START, hour, 1)]);
+        assert_eq!(place.run(&[], &(TITLES.to_owned() + &both.collect::<String>())).status, 0);
+    }
+    let first = &lines(&place.out())[0];
+    assert_eq!([&first["series"], &first["alert"]], ["cpu", "2026-02-01T02:00:00Z"]);
+}
+
+#[test]
+fn a_channel_that_is_empty_for_thousands_of_rows_is_judged_once_it_has_values() {
+    for has_other in [false, true] {
+        let line = |hour: usize| {
+            let other = if has_other { format!("{},", noise(hour + 9000)) } else { String::new() };
+            let value = 50.0 + noise(hour) + if hour == 4500 { 40.0 } else { 0.0 };
+            let value = if hour < 3000 { String::new() } else { value.to_string() };
+            format!("{},{other}{value}\n", START + 3600 * hour)
+        };
+        let header = if has_other { "time,other,load\n" } else { "time,load\n" };
+        let events =
+            closed(&watch(&[], &(header.to_owned() + &(0..5000).map(line).collect::<String>())));
+        assert!(events.iter().any(|event| event["start_row"] == 4500), "{has_other}: {events:?}");
+    }
+}

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::records::Records;
+use super::records::{Record, Records};
 use super::sample::Sample;
 use super::source::Source;
 use super::survey::{Spilled, Survey};
@@ -76,6 +76,30 @@ impl<'a> Ahead<'a> {
             Err(error) => return Err(error),
         }
         Ok(!self.has_ended && self.faults.len() < MOST_FAULTS)
+    }
+
+    /// Holds more rows, until one of them has a new column. False if none does while there is room.
+    pub(super) fn hold_until_wider(&mut self) -> Result<bool, Error> {
+        let (width, mut held) = (self.source.names().len(), std::mem::take(&mut self.held));
+        while self.source.names().len() == width
+            && !self.has_ended
+            && held.bytes() < FEWEST_BYTES
+            && self.fetch(held.len(), &mut held)?
+        {}
+        self.held = held;
+        Ok(self.source.names().len() > width)
+    }
+
+    /// The row that [`read`](Self::read) will give next, for which it may have to wait.
+    pub(super) fn peek(&mut self) -> Option<Record<'_>> {
+        if self.next == self.held.len() && !self.has_ended && self.faults.is_empty() {
+            let (before, mut held) = (self.passed + self.next, std::mem::take(&mut self.held));
+            if let Err(error) = self.fetch(before, &mut held) {
+                self.faults.push_back((before, error));
+            }
+            self.held = held;
+        }
+        (self.next < self.held.len()).then(|| self.held.get(self.next))
     }
 
     /// The first row at fault, which may well be why the others make no sense; or else `error`.

@@ -1,7 +1,7 @@
 //! A table that is in memory already, such as a data frame.
 
 use super::records::Records;
-use super::roles::Roles;
+use super::roles::{Roles, Tag};
 use super::sample::Sample;
 use super::source::{Kind, Source};
 use super::{Error, Options, Reader};
@@ -81,15 +81,23 @@ impl Cells {
     ///
     /// # Errors
     ///
-    /// If there are no rows or no column of numbers, or a known column is not there or has two roles.
+    /// If there are no rows or no column of numbers, a known column is not there or has two roles, or
+    /// the values have several columns of times.
     pub fn guess(mut self, known: ColumnRoles) -> Result<(ColumnRoles, Option<String>), Error> {
         let mut records = Records::default();
         while self.read(&mut records)? {}
         if records.len() == 0 {
             return Err(Error::NoRows);
         }
-        let Roles { time, by, group, values, guess, .. } =
+        let Roles { time, by, group, values, guess, tags, .. } =
             Roles::complete(&Sample::of(&self, &records), known)?;
+        if let [_, Tag { time, values }, ..] = &tags[..] {
+            let (time, values) = (&self.names[time[0]], &self.names[values[0]]);
+            let reason = format!(
+                "{values:?} has times of its own, in {time:?}; choose the columns that share their times with --value"
+            );
+            return Err(Error::damaged("the columns as one series")(reason));
+        }
         Ok((ColumnRoles { time, by, group, values }, guess))
     }
 

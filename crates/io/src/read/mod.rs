@@ -8,6 +8,7 @@ mod cells;
 mod error;
 mod formats;
 mod limits;
+mod naming;
 mod numbers;
 mod options;
 mod parts;
@@ -21,6 +22,7 @@ mod survey;
 mod table;
 mod tally;
 mod times;
+mod track;
 
 pub use cells::{Cells, ColumnKind, ColumnRoles};
 pub use error::Error;

@@ -75,7 +75,7 @@ impl RawTable {
         let mut numbers =
             Numbers::of(&sample, &[sample.position(name)?], &[], self.habit, &self.options)?;
         let mut values = Vec::with_capacity(self.lines.len());
-        self.records.iter().try_for_each(|record| numbers.read(record, "", &mut values))?;
+        self.records.iter().try_for_each(|record| numbers.read(record, "", 0..1, &mut values))?;
         Ok(values)
     }
 

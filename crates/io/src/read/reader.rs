@@ -9,7 +9,8 @@ use std::path::Path;
 use anomalon_core::{Clock, Header, Mark};
 
 use super::ahead::Ahead;
-use super::numbers::{self, Numbers};
+use super::naming::Naming;
+use super::numbers::{self, Habit, Numbers};
 use super::parts::Parts;
 use super::records::Records;
 use super::roles::Roles;
@@ -17,6 +18,7 @@ use super::sample::Sample;
 use super::source::{Kind, Source};
 use super::tally::Tally;
 use super::times::Times;
+use super::track::Track;
 use super::{Error, Options, formats, limits};
 
 /// One row of a table.
@@ -45,8 +47,9 @@ pub struct Reader<'a> {
     ahead: Ahead<'a>,
     roles: Roles,
     numbers: Numbers,
-    times: Option<Times>,
-    channels: Vec<String>,
+    tracks: Vec<Track>,
+    /// If it is a live stream whose series were not asked for.
+    naming: Option<Naming>,
     /// What the series are called, if a column with a name says.
     noun: Option<String>,
     headers: Vec<Header>,
@@ -55,8 +58,9 @@ pub struct Reader<'a> {
     empty_rows: Tally,
     /// Cells in columns that were left out because the lookahead had nothing in them.
     late_cells: Tally,
-    /// The row in hand.
+    /// The row in hand, and how many of its tracks have been read.
     record: Records,
+    tracks_read: usize,
     name: String,
     group: String,
     values: Vec<f64>,
@@ -65,7 +69,7 @@ pub struct Reader<'a> {
 impl fmt::Debug for Reader<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Reader")
-            .field("channels", &self.channels)
+            .field("roles", &self.roles)
             .field("rows", &self.rows)
             .finish_non_exhaustive()
     }
@@ -101,6 +105,46 @@ impl<'a> Reader<'a> {
         Self::start(Box::new(Parts::find(paths, options)?), options)
     }
 
+    /// Starts on a stream of text, whose first [`Options::lookahead`] rows may show too little. A column that
+    /// is still empty is taken for values. One named like `host` names the series from the first row on, and
+    /// any other column of text does so once it tells apart two rows with the same time.
+    ///
+    /// The series that were `stored` from an earlier part of the stream keep their names and columns.
+    ///
+    /// # Errors
+    ///
+    /// As for [`new`](Self::new).
+    pub fn live(
+        input: impl Read + 'a,
+        options: &Options,
+        stored: &[Header],
+    ) -> Result<Self, Error> {
+        let source = formats::open(input, options)?;
+        let mut ahead = Ahead::new(source, options.lookahead.unwrap_or(1))?;
+        // JSON may leave out the key of a missing value.
+        let lacks_values = |ahead: &Ahead<'_>| {
+            let sample = Sample::of(&*ahead.source, &ahead.held);
+            (ahead.held.len() > 0 && ahead.source.habit() == Habit::Typed)
+                && matches!(Roles::live(&sample, options, stored), Err(Error::NoValues { .. }))
+        };
+        while lacks_values(&ahead) && ahead.hold_until_wider()? {}
+        let mut candidates = Vec::new();
+        let mut reader = Self::settle(ahead, None, options, |sample| {
+            let roles;
+            (roles, candidates) = Roles::live(sample, options, stored)?;
+            Ok(roles)
+        })?;
+        reader
+            .numbers
+            .keep_learning(&Sample::of(&*reader.ahead.source, &reader.ahead.held), options);
+        if let ([track], None) = (&reader.tracks[..], &options.columns.by) {
+            let same = stored.iter().filter(|header| header.channels == track.channels);
+            let names = same.map(|header| header.name.clone()).collect();
+            reader.naming = Some(Naming::new(candidates, names, track.name.clone()));
+        }
+        Ok(reader)
+    }
+
     fn start(source: Box<dyn Source + 'a>, options: &Options) -> Result<Self, Error> {
         Self::start_with(source, options, |sample| Roles::of(sample, &options.columns))
     }
@@ -112,7 +156,16 @@ impl<'a> Reader<'a> {
     ) -> Result<Self, Error> {
         let mut ahead = Ahead::new(source, options.lookahead.unwrap_or(usize::MAX))?;
         let survey = options.lookahead.is_none().then(|| ahead.survey(&options.columns));
-        let survey = survey.transpose()?.flatten();
+        Self::settle(ahead, survey.transpose()?.flatten(), options, roles)
+    }
+
+    /// Works out the roles and spellings from the `survey` of the whole table, or else from the rows that are held.
+    fn settle(
+        ahead: Ahead<'a>,
+        survey: Option<Records>,
+        options: &Options,
+        roles: impl FnOnce(&Sample<'_>) -> Result<Roles, Error>,
+    ) -> Result<Self, Error> {
         if ahead.held.len() == 0 {
             return Err(ahead.blame(Error::NoRows));
         }
@@ -121,23 +174,18 @@ impl<'a> Reader<'a> {
         let roles = roles(&sample).map_err(|error| ahead.blame(located(error)))?;
         let numbers = Numbers::of(&sample, &roles.values, &roles.by, ahead.source.habit(), options)
             .map_err(located)?;
-        let times = (!roles.time.is_empty())
-            .then(|| Times::of(&sample, &roles.time, numbers.decimal(), options).map_err(located))
-            .transpose()?;
-        let channels = match roles.values[..] {
-            [only] if !sample.is_named[only] => vec!["value".to_owned()],
-            _ => roles.values.iter().map(|&column| sample.names[column].clone()).collect(),
-        };
+        let tracks = Track::all(&sample, &roles, numbers.decimal(), options).map_err(located)?;
         let last = roles.by.iter().rfind(|column| !roles.group.contains(column));
         Ok(Self {
-            noun: last.filter(|&&own| sample.is_named[own]).map(|&own| sample.names[own].clone()),
+            noun: last.filter(|&&c| sample.is_named[c]).map(|&c| sample.names[c].clone()),
             group: String::new(),
-            name: if let [only] = &channels[..] { only.clone() } else { "series".to_owned() },
+            name: String::new(),
             ahead,
             roles,
             numbers,
-            times,
-            channels,
+            tracks_read: tracks.len(),
+            tracks,
+            naming: None,
             headers: Vec::new(),
             places: HashMap::new(),
             rows: 0,
@@ -148,7 +196,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// The next row, or `None` at the end.
+    /// The next row, or `None` at the end. Where each tag has its own times, a row comes once for each.
     ///
     /// # Errors
     ///
@@ -166,46 +214,70 @@ impl<'a> Reader<'a> {
         }))
     }
 
-    /// Reads a row, and returns the number of its series and its place.
-    fn advance(&mut self) -> Result<Option<(usize, Mark)>, Error> {
+    /// Takes the next row that is not empty in hand, and says whether there was one.
+    fn read_record(&mut self) -> Result<bool, Error> {
         let record = loop {
             self.record.truncate(0);
             if !self.ahead.read(&mut self.record).inspect_err(|_| self.rows += 1)? {
-                return self.numbers.finish().map(|()| None);
+                return Ok(false);
             }
             match self.record.last() {
-                // Without times, an empty row holds a place in the spacing and has to stay.
-                record if record.is_unfilled() && self.times.is_some() => {
+                record if self.tracks.iter().all(|track| track.is_vacant(record)) => {
                     self.empty_rows.add(record.line);
                 }
                 record => break record,
             }
         };
-        self.rows += 1;
-        record.join(&self.roles.by, &mut self.name);
+        (self.rows, self.tracks_read) = (self.rows + 1, 0);
         record.join(&self.roles.group, &mut self.group);
-        let time = self.times.as_mut().map(|times| times.read(record, &self.name)).transpose()?;
-        self.values.clear();
-        let name = if self.is_long() { &self.name[..] } else { "" };
-        self.numbers.read(record, name, &mut self.values)?;
         for column in self.roles.unseen(record.len()) {
             let is_plain = self.ahead.source.kinds().get(column).is_none_or(|&k| k == Kind::Plain);
             if is_plain && !numbers::is_missing(record.cell(column)) {
                 self.late_cells.add(record.line);
             }
         }
+        Ok(true)
+    }
 
-        let known = match self.is_long() {
-            true => self.places.get(&self.name).copied(),
-            false => self.headers.len().checked_sub(1),
+    /// Reads a track of a row, and returns the number of its series and its place.
+    fn advance(&mut self) -> Result<Option<(usize, Mark)>, Error> {
+        loop {
+            if self.tracks_read == self.tracks.len() && !self.read_record()? {
+                return self.numbers.finish().map(|()| None);
+            }
+            self.tracks_read += 1;
+            if self.tracks.len() == 1
+                || !self.tracks[self.tracks_read - 1].is_vacant(self.record.last())
+            {
+                break;
+            }
+        }
+        let (record, is_long, has_tags) =
+            (self.record.last(), self.is_long(), self.tracks.len() > 1);
+        let track = &mut self.tracks[self.tracks_read - 1];
+        self.name.clear();
+        record.join(&self.roles.by, &mut self.name);
+        let time = track.times.as_mut().map(|times| times.read(record, &self.name)).transpose()?;
+        self.values.clear();
+        self.numbers.read(record, &self.name, track.places.clone(), &mut self.values)?;
+        match &mut self.naming {
+            Some(naming) => self.name = naming.name(record, time, &mut self.roles, &mut self.ahead),
+            None if self.roles.by.is_empty() => self.name.push_str(&track.name),
+            None if has_tags => self.name.extend(["/", &track.name]),
+            None => {}
+        }
+
+        let known = match self.headers.first() {
+            Some(only) if !is_long && only.name == self.name => Some(0),
+            _ => self.places.get(&self.name).copied(),
         };
         let series = match known {
             Some(series) => series,
             None => {
                 limits::SERIES.check(self.headers.len() + 1, record.line)?;
-                let clock = self.times.as_ref().map_or(Clock::Rows, Times::clock);
+                let clock = track.times.as_ref().map_or(Clock::Rows, Times::clock);
                 self.places.insert(self.name.clone(), self.headers.len());
-                self.headers.push(Header::new(&self.name, &self.channels, clock));
+                self.headers.push(Header::new(&self.name, &track.channels, clock));
                 self.headers.len() - 1
             }
         };
@@ -221,9 +293,9 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Whether a column names the series.
+    /// Whether a column names the series, or each tag is one.
     pub fn is_long(&self) -> bool {
-        !self.roles.by.is_empty()
+        !self.roles.by.is_empty() || self.tracks.len() > 1
     }
 
     /// The name of the column that tells the series of a group apart, such as `host`.
@@ -238,7 +310,13 @@ impl<'a> Reader<'a> {
         notes.extend(self.empty_rows.note_among(parts, "passed over", "empty row", ""));
         let late = " in columns that began empty (--value takes them in)";
         notes.extend(self.late_cells.note_among(parts, "left out", "cell", late));
-        notes.extend(self.times.iter().flat_map(Times::notes));
+        let adopted = self.naming.iter().flat_map(|naming| &naming.adopted);
+        notes.extend(adopted.map(|&(column, line)| {
+            let name = Sample::of(&*self.ahead.source, &self.record).names.swap_remove(column);
+            format!("one series per {name:?}, as line {line} shows")
+        }));
+        // Every tag's times are spelled alike.
+        notes.extend(self.tracks[0].times.iter().flat_map(Times::notes));
         notes.extend(self.numbers.notes(parts));
         notes
     }

@@ -1,5 +1,7 @@
 //! The rows from which a table's roles and spellings are worked out.
 
+use std::collections::HashSet;
+
 use super::records::Records;
 use super::source::{Kind, Source};
 use super::{Error, numbers};
@@ -50,6 +52,12 @@ impl<'a> Sample<'a> {
     /// The first of the column's cells that are not missing.
     pub(super) fn filled(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
         self.column(column).filter(|cell| !numbers::is_missing(cell)).take(CELLS)
+    }
+
+    /// How many different things the rows that are not empty have in `columns`.
+    pub(super) fn distinct(&self, columns: &[usize]) -> usize {
+        let rows = self.records.iter().filter(|record| !record.is_unfilled());
+        rows.map(|record| record.key(columns)).collect::<HashSet<u64>>().len()
     }
 
     /// The share of those cells for which `holds` holds.

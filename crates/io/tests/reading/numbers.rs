@@ -88,6 +88,36 @@ fn missing_values_are_counted() {
 }
 
 #[test]
+fn a_missing_number_is_matched_however_it_is_spelled() {
+    for (missing, cells) in [
+        ("-9999", ["-9999.0", "-9.999e3", "-9999", "1.5"]),
+        ("-9999.0", ["-9999,00", "−9999", "-9999.0", "1,5"]),
+        ("-999,9", ["-999,90", "-999,9", "-999.9", "1,5"]),
+        ("-9999.9", ["-9999.900390625", "-9999.90 °C", "-9999.9 °C", "1.5 °C"]),
+    ] {
+        let missing = vec![missing.to_owned(), "999".to_owned()];
+        let table = read_with(column(';', &cells), |o| o.missing = missing).unwrap();
+        assert_eq!(format!("{:?}", values(&table)), "[NaN, NaN, NaN, 1.5]", "{cells:?}");
+        assert!(table.notes.contains(&"no value matched --missing \"999\"".to_owned()));
+    }
+}
+
+#[test]
+fn a_value_that_is_repeated_far_from_the_others_is_named() {
+    let notes = |code: &str, times: usize| {
+        let cells = [&["20", "23.5", "21", "25", "22"][..], &vec![code; times]].concat();
+        table(column(',', &cells)).notes.join("\n")
+    };
+    for (code, shown) in [("-9999.0", "-9999"), ("6999", "6999"), ("0", "0"), ("1e30", "1e30")] {
+        let notes = notes(code, 3);
+        assert!(notes.contains(&format!("\"load\" is {shown} in 3 rows, the first on line 7")));
+        assert!(notes.ends_with(&format!("pass --missing={shown}")), "{notes}");
+    }
+    assert!(!(notes("-9999", 1) + &notes("27", 9)).contains("--missing"));
+    assert_eq!(table(column(',', &["0", "1", "0", "1", "0", "1"])).notes.len(), 1);
+}
+
+#[test]
 fn a_few_words_are_missing_and_many_are_refused() {
     let few = table(column(',', &["1", "unavailable", "3", "4", "off", "6", "7", "8"]));
     assert_eq!(format!("{:?}", values(&few)), "[1.0, NaN, 3.0, 4.0, NaN, 6.0, 7.0, 8.0]");

@@ -93,6 +93,6 @@ impl Source for Delimited<'_> {
     }
 
     fn notes(&self) -> Vec<String> {
-        self.lines.note().into_iter().collect()
+        self.lines.notes()
     }
 }

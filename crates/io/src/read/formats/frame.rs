@@ -160,7 +160,7 @@ impl<'a> Frame<'a> {
             }
         } else if record.len() == 0 && has_columns {
             self.blanks.add(record.line);
-        } else if record.is_unfilled() && (record.len() == 0 || has_columns) {
+        } else if self.is_empty(record) && (record.len() == 0 || has_columns) {
             // In a single column, a blank line is a row whose value is missing.
             match self.empty.back_mut().filter(|lines| lines.end == record.line) {
                 Some(lines) => lines.end += 1,
@@ -191,8 +191,15 @@ impl<'a> Frame<'a> {
         }
     }
 
+    /// Whether `record` has nothing, or in a dated table only such cells as `NA`.
+    fn is_empty(&self, record: Record<'_>) -> bool {
+        record.is_unfilled()
+            || (self.layout.time.is_some() && record.cells().all(times::is_missing))
+    }
+
     fn is_undated(&self, record: Record<'_>) -> bool {
         self.layout.time.is_some_and(|time| record.cell(time).is_empty())
+            && self.layout.other_times.iter().all(|&time| record.cell(time).is_empty())
     }
 
     fn drop_undated(&mut self) {

@@ -23,6 +23,8 @@ pub(super) struct Layout {
     pub data_columns: Vec<usize>,
     /// The first of them that holds times, if any does.
     pub time: Option<usize>,
+    /// The others that do, in a table that may have times for each tag.
+    pub other_times: Vec<usize>,
     /// The places of the header and of the first row among the opening records.
     pub header: Option<usize>,
     pub start: usize,
@@ -106,12 +108,14 @@ impl Layout {
         let fewest = if is_shown && habit != Habit::Unknown { most.min(width) } else { most };
         names.resize(names.len().max(width), String::new());
         let holds_times = |&column: &usize| {
-            let dated = later().filter(|row| times::looks_like_time(row.cell(column))).count();
+            let cells = || later().map(|row| row.cell(column)).filter(|cell| !cell.is_empty());
+            let dated = cells().filter(|cell| times::looks_like_time(cell)).count();
             let is_named = names[column].len() > 2 && roles::names_a_time(&names[column]);
-            is_named || 2 * dated > later().count()
+            is_named || 2 * dated > cells().count()
         };
-        let time = data_columns.iter().copied().find(holds_times);
-        Some(Self { names, time, data_columns, header, start, fewest, most })
+        let mut times = data_columns.iter().copied().filter(holds_times);
+        let (time, other_times) = (times.next(), times.collect());
+        Some(Self { names, time, other_times, data_columns, header, start, fewest, most })
     }
 }
 

@@ -7,6 +7,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::code_page;
+use super::topics::{self, Envelopes};
 use crate::read::limits::Limit;
 use crate::read::tally::Tally;
 use crate::read::{Error, limits};
@@ -55,6 +56,9 @@ pub(super) struct Lines<'a> {
     /// The code page of the lines that are not UTF-8, guessed at the first of them.
     code_page: Option<&'static Encoding>,
     recoded: Tally,
+    /// If the lines are messages, of which only the payloads are given.
+    envelopes: Option<Envelopes>,
+    wordy_messages: Tally,
 }
 
 impl<'a> Lines<'a> {
@@ -91,6 +95,8 @@ impl<'a> Lines<'a> {
             is_skipping: false,
             code_page: None,
             recoded: Tally::default(),
+            envelopes: None,
+            wordy_messages: Tally::default(),
         })
     }
 
@@ -121,6 +127,33 @@ impl<'a> Lines<'a> {
         Ok((!is_empty).then_some(is_json))
     }
 
+    /// If the first `count` lines are messages under topics, goes on to give only their payloads.
+    pub(super) fn open_messages(&mut self, count: usize) -> Result<Option<Envelopes>, Error> {
+        if self.returned.front().is_none_or(|(_, first)| topics::split(first).is_none()) {
+            return Ok(None);
+        }
+        let (mut opening, mut line, mut bytes) = (Vec::new(), String::new(), 0);
+        while opening.len() < count
+            && bytes < limits::LINE_BYTES.most
+            && let Some(number) = self.next(&mut line)?
+        {
+            bytes += line.len();
+            opening.push((number, line.clone()));
+        }
+        self.envelopes = Envelopes::of(&opening);
+        opening.retain_mut(|(number, line)| self.keeps(*number, line));
+        opening.into_iter().rev().for_each(|(number, line)| self.put_back(number, line));
+        Ok(self.envelopes.clone())
+    }
+
+    fn keeps(&mut self, number: u64, line: &mut String) -> bool {
+        let is_kept = self.envelopes.as_ref().is_none_or(|envelopes| envelopes.open(number, line));
+        if !is_kept {
+            self.wordy_messages.add(number);
+        }
+        is_kept
+    }
+
     fn check_is_text(&self, line: &str) -> Result<(), Error> {
         let opening = || line.bytes().chain(self.input.buffer().iter().copied()).take(1024);
         let controls = opening().filter(|byte| matches!(byte, 1..=8 | 14..=25)).count();
@@ -149,10 +182,17 @@ impl<'a> Lines<'a> {
             *line = returned;
             return Ok(Some(number));
         }
-        if !self.next_bytes()? {
-            return Ok(None);
+        while self.next_bytes()? {
+            self.number += 1;
+            self.decode(line);
+            if self.keeps(self.number, line) {
+                return Ok(Some(self.number));
+            }
         }
-        self.number += 1;
+        Ok(None)
+    }
+
+    fn decode(&mut self, line: &mut String) {
         line.clear();
         match std::str::from_utf8(&self.bytes) {
             // Joined files keep their byte-order marks, and old ones end in a Ctrl-Z.
@@ -167,7 +207,6 @@ impl<'a> Lines<'a> {
         if self.bytes.len() > limits::LINE_BYTES.most {
             self.bytes = Vec::new();
         }
-        Ok(Some(self.number))
     }
 
     fn next_bytes(&mut self) -> Result<bool, Error> {
@@ -211,9 +250,13 @@ impl<'a> Lines<'a> {
         }
     }
 
-    pub(super) fn note(&self) -> Option<String> {
-        // Digits are the same in every code page, so only names can come out wrong.
-        let how = format!(" as {} (--encoding names another)", self.code_page?.name());
-        self.recoded.note("read", "non-UTF-8 line", &how)
+    pub(super) fn notes(&self) -> Vec<String> {
+        let how = |code_page: &'static Encoding| {
+            format!(" as {} (--encoding names another)", code_page.name())
+        };
+        let recoded =
+            self.code_page.and_then(|it| self.recoded.note("read", "non-UTF-8 line", &how(it)));
+        let wordy = self.wordy_messages.note("passed over", "message", " with no number");
+        recoded.into_iter().chain(wordy).collect()
     }
 }

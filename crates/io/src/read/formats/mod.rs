@@ -14,6 +14,7 @@ mod lines;
 mod parquet;
 mod separator;
 mod summary;
+mod topics;
 mod workbook;
 
 use std::fs::File;
@@ -27,6 +28,7 @@ use frame::Frame;
 use json::Json;
 use lines::Lines;
 use parquet::Parquet;
+use topics::Messages;
 
 const GZIP: &[u8] = b"\x1f\x8b";
 const ZSTD: &[u8] = b"\x28\xb5\x2f\xfd";
@@ -71,10 +73,16 @@ pub(super) fn open<'a>(input: impl Read + 'a, options: &Options) -> Opened<'a> {
     }
 
     let mut lines = Lines::new(input, &start, what, options.encoding.as_deref())?;
-    match lines.is_json()?.ok_or(Error::Empty)? {
-        true => Ok(Box::new(Json::new(lines)?)),
-        false => Frame::around(Box::new(Delimited::new(lines, options)?), options),
-    }
+    let is_json = lines.is_json()?.ok_or(Error::Empty)?;
+    let envelopes = lines.open_messages(layout::opening_lines(options))?;
+    let rows = match envelopes.as_ref().map_or(is_json, |envelopes| envelopes.has_json) {
+        true => Box::new(Json::new(lines)?),
+        false => Frame::around(Box::new(Delimited::new(lines, options)?), options)?,
+    };
+    Ok(match envelopes {
+        Some(envelopes) => Box::new(Messages::new(rows, envelopes)),
+        None => rows,
+    })
 }
 
 pub(super) fn open_file(mut file: File, options: &Options) -> Opened<'static> {

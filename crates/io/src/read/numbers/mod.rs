@@ -1,10 +1,13 @@
 //! Cells into numbers.
 
 mod decimal;
+mod extremes;
 mod missing;
 mod spelling;
 mod units;
 mod words;
+
+use std::ops::Range;
 
 use super::error::excerpt;
 use super::records::Record;
@@ -12,6 +15,8 @@ use super::sample::Sample;
 use super::tally::{Tally, counted};
 use super::{Decimal, Error, Options};
 pub(super) use decimal::Habit;
+use extremes::Extremes;
+use missing::Blanks;
 pub(super) use missing::is_missing;
 use spelling::Spelling;
 pub(super) use spelling::looks_numeric;
@@ -34,12 +39,15 @@ pub(super) fn plain(cell: &str, decimal: Decimal) -> Option<String> {
 pub(super) struct Numbers {
     columns: Vec<Column>,
     decimal: Decimal,
+    /// Whether no number has shown the decimal mark yet, and the first that does settles it.
+    awaits_decimal: bool,
     /// Whether a number such as 1,250 can be taken to have a thousands separator.
     trusts_groups: bool,
     guess: Option<String>,
     /// What the user says is missing too, and how many values have been.
-    blanks: Vec<String>,
+    blanks: Blanks,
     missing: u64,
+    has_ended: bool,
     words: Words,
     grouped: Tally,
     converted: Tally,
@@ -51,6 +59,9 @@ struct Column {
     name: String,
     /// The unit that most of its cells have, or nothing.
     unit: String,
+    /// Whether it was taken for values while it was empty, and has still had no number.
+    is_awaited: bool,
+    extremes: Extremes,
 }
 
 impl Numbers {
@@ -76,15 +87,18 @@ impl Numbers {
             units.sort_unstable();
             let usual = units.chunk_by(|a, b| a == b).rev().max_by_key(|run| run.len());
             let unit = usual.map_or("", |run| run[0]).to_owned();
-            Column { place, name: sample.names[place].clone(), unit }
+            let name = sample.names[place].clone();
+            Column { place, name, unit, is_awaited: false, extremes: Extremes::default() }
         };
         Ok(Self {
             columns: columns.iter().map(column).collect(),
             decimal,
+            awaits_decimal: false,
             trusts_groups: asked.is_some() || guess.is_some() || has_groups,
             guess,
-            blanks: options.missing.clone(),
+            blanks: Blanks::new(&options.missing, decimal),
             missing: 0,
+            has_ended: false,
             words: Words::of(sample, columns, by, &options.missing),
             grouped: Tally::default(),
             converted: Tally::default(),
@@ -95,24 +109,40 @@ impl Numbers {
         self.decimal
     }
 
-    /// Adds the values of `record` to `values`, NaN where they are missing. It is a row of `series`,
-    /// which is empty unless the table is long.
+    /// Leaves what the opening `sample` of a stream does not show to the first cell that does.
+    pub(super) fn keep_learning(&mut self, sample: &Sample<'_>, options: &Options) {
+        let mut cells = self.columns.iter().flat_map(|column| sample.filled(column.place));
+        self.awaits_decimal = options.decimal.is_none() && !cells.any(|it| it.contains(['.', ',']));
+        for column in &mut self.columns {
+            column.is_awaited = !sample.filled(column.place).any(looks_numeric);
+        }
+        self.words.take_as_missing();
+    }
+
+    /// Adds the values that `record` has in those `places` among the columns to `values`, NaN where
+    /// they are missing. It is a row of `series`, which is empty unless the table is long.
     pub(super) fn read(
         &mut self,
         record: Record<'_>,
         series: &str,
+        places: Range<usize>,
         values: &mut Vec<f64>,
     ) -> Result<(), Error> {
-        for index in 0..self.columns.len() {
+        for index in places {
+            let cell = record.cell(self.columns[index].place);
+            if self.awaits_decimal || self.columns[index].is_awaited {
+                self.learn(index, cell);
+            }
             let column = &self.columns[index];
-            let cell = record.cell(column.place);
             let is_plain =
                 column.unit.is_empty() && (self.decimal == Decimal::Point || !cell.contains('.'));
             let value = match cell.parse::<f64>() {
-                _ if self.blanks.iter().any(|blank| blank == cell) => f64::NAN,
+                _ if self.blanks.has_text(cell) => f64::NAN,
+                Ok(value) if self.blanks.has_number(value) => f64::NAN,
                 Ok(value) if is_plain || !value.is_finite() => value,
                 _ if is_missing(cell) => f64::NAN,
-                _ if words::is_word(cell) => {
+                // A column that never had a number may be one of remarks, which must not cost the others their row.
+                _ if words::is_word(cell) || (column.is_awaited && self.columns.len() > 1) => {
                     self.words.count(index);
                     let value =
                         self.words.read((index, &column.name), series, cell, record.line)?;
@@ -120,10 +150,14 @@ impl Numbers {
                     self.missing += u64::from(value.is_nan());
                     continue;
                 }
-                _ => self.spelled(index, cell, record.line)?,
+                _ => match self.spelled(index, cell, record.line)? {
+                    value if self.blanks.has_number(value) => f64::NAN,
+                    value => value,
+                },
             };
             if value.is_finite() {
                 self.words.count(index);
+                self.columns[index].extremes.add(value, record.line);
             }
             self.missing += u64::from(!value.is_finite());
             values.push(if value.is_finite() { value } else { f64::NAN });
@@ -131,8 +165,22 @@ impl Numbers {
         Ok(())
     }
 
+    fn learn(&mut self, index: usize, cell: &str) {
+        if self.awaits_decimal
+            && let Some(Some(decimal)) = decimal::shown_by(cell)
+        {
+            (self.decimal, self.awaits_decimal) = (decimal, false);
+        }
+        let column = &mut self.columns[index];
+        if column.is_awaited && !is_missing(cell) && looks_numeric(cell) {
+            let unit = Spelling::of(cell).map_or("", |it| units::without_count(it.unit));
+            (column.unit, column.is_awaited) = (unit.to_owned(), false);
+        }
+    }
+
     /// Checks what can be known only at the end of the table.
     pub(super) fn finish(&mut self) -> Result<(), Error> {
+        self.has_ended = true;
         self.words.finish()
     }
 
@@ -180,6 +228,12 @@ impl Numbers {
             " with thousands separators",
         ));
         notes.extend(self.words.notes(parts));
+        let mut codes = self.columns.iter().filter_map(|it| it.extremes.note(&it.name, parts));
+        notes.extend(codes.next().map(|first| match codes.count() as u64 {
+            0 => first,
+            more => format!("{first}; there is such a value in {}", counted(more, "more column")),
+        }));
+        notes.extend(self.blanks.note().filter(|_| self.has_ended));
         notes.extend((self.missing > 0).then(|| counted(self.missing, "missing value")));
         notes
     }

@@ -40,8 +40,10 @@ pub(super) fn is_word(cell: &str) -> bool {
 #[derive(Debug)]
 pub(super) struct Words {
     columns: Vec<Column>,
-    /// The series of the sample, if the table is long.
-    known: Option<HashSet<String>>,
+    /// The series that have a number in the sample.
+    known: HashSet<String>,
+    /// Whether there is no limit on the share of words, as in an endless stream.
+    takes_any_share: bool,
     states: Tally,
     missing: Tally,
     quoted: BTreeSet<String>,
@@ -71,10 +73,14 @@ impl Words {
             record.join(by, &mut name);
             name
         };
+        let has_digits = |cell: &str| cell.bytes().any(|byte| byte.is_ascii_digit());
+        let has_number = |record: &Record<'_>| columns.iter().any(|&c| has_digits(record.cell(c)));
+        let numbered = sample.records.iter().filter(has_number);
         let column = |&place: &usize| {
-            let is_filled = |cell: &str| !is_missing(cell) && !blanks.iter().any(|own| own == cell);
+            let is_filled = |cell: &str| {
+                !is_missing(cell) && !blanks.iter().any(|it| it.eq_ignore_ascii_case(cell))
+            };
             let records = || sample.records.iter().filter(|own| is_filled(own.cell(place)));
-            let has_digits = |cell: &str| cell.bytes().any(|byte| byte.is_ascii_digit());
             if sample.column(place).all(|cell| has_digits(cell) || !is_filled(cell)) {
                 return Column { has_few_words: true, ..Column::default() };
             }
@@ -93,11 +99,17 @@ impl Words {
         };
         Self {
             columns: columns.iter().map(column).collect(),
-            known: (!by.is_empty()).then(|| sample.records.iter().map(name).collect()),
+            known: numbered.take(if by.is_empty() { 1 } else { usize::MAX }).map(name).collect(),
+            takes_any_share: false,
             states: Tally::default(),
             missing: Tally::default(),
             quoted: BTreeSet::new(),
         }
+    }
+
+    /// Takes words for missing values, however many there are.
+    pub(super) fn take_as_missing(&mut self) {
+        self.takes_any_share = true;
     }
 
     /// Counts a cell that is not missing, in the column with that `index`.
@@ -114,7 +126,7 @@ impl Words {
         line: u64,
     ) -> Result<f64, Error> {
         let column = &mut self.columns[index];
-        let is_new = || self.known.as_ref().is_some_and(|known| !known.contains(series));
+        let is_new = || !self.known.contains(series);
         // A new series may be a switch, but "offline" is far more often a hole among numbers.
         let is_state =
             column.switches.contains(series) || (is_new() && !word.eq_ignore_ascii_case("offline"));
@@ -128,10 +140,10 @@ impl Words {
             text: excerpt(word),
             hint: TOO_MANY,
         };
-        if !column.has_few_words {
+        if !column.has_few_words && !self.takes_any_share {
             return Err(fault());
         }
-        column.words += 1;
+        column.words += u64::from(!self.takes_any_share);
         column.first.get_or_insert_with(fault);
         self.missing.add(line);
         if self.quoted.len() < QUOTED {

@@ -5,19 +5,23 @@ use std::collections::HashSet;
 use anomalon_core::sorting;
 
 use super::guess::{is_called, is_numeric};
+use super::identifiers::{ROWS_PER_SERIES, is_identifier};
 use super::names;
 use crate::read::sample::Sample;
 use crate::read::source::Kind;
+use crate::read::times;
 
 /// The columns that split the table into series: those without which times repeat, and with which
 /// they do not. Where times do not repeat, only a name can tell.
 pub(super) fn columns(sample: &Sample<'_>, free: &[usize], time: &[usize]) -> Vec<usize> {
-    let rows = sample.records.iter().filter(|record| !record.is_unfilled());
+    let is_dated = |cell: &str| !times::is_missing(cell);
+    let rows = (sample.records.iter())
+        .filter(|record| time.first().map_or(!record.is_unfilled(), |&c| is_dated(record.cell(c))));
     let count = rows.clone().count();
     let distinct = |columns: &[usize]| {
         rows.clone().map(|record| record.key(columns)).collect::<HashSet<u64>>().len()
     };
-    let is_named = |column: usize| is_called(sample, column, &names::SERIES);
+    let is_named = |column: usize| names::names_a_series(&sample.names[column]);
     let of_kind = |kind: Kind| free.iter().copied().filter(move |&c| sample.kind(c) == kind);
 
     // An API's answer says itself what its series are. Labels such as `instance` are dropped last.
@@ -35,28 +39,43 @@ pub(super) fn columns(sample: &Sample<'_>, free: &[usize], time: &[usize]) -> Ve
     let is_text =
         |column: usize| !is_numeric(sample, column) && sample.filled(column).next().is_some();
     let could_name = |c: usize| match sample.kind(c) {
-        Kind::Plain | Kind::Nested => is_named(c) || is_text(c),
+        Kind::Plain | Kind::Nested => is_named(c) || is_text(c) || is_identifier(sample, c),
         Kind::Index | Kind::Shared => true,
         Kind::Duration | Kind::Label | Kind::File => false,
     };
     let mut candidates = free.to_vec();
     candidates.retain(|&c| could_name(c) && (2..=count / 2).contains(&distinct(&[c])));
+    // A name says more than the number beside it.
+    sorting::by_key(&mut candidates, |&c| is_identifier(sample, c));
     let with_file: Vec<usize> = candidates.iter().copied().chain(of_kind(Kind::File)).collect();
 
     let repeats = |columns: &[usize]| count - distinct(&[time, columns].concat());
     let repeated = if with_file.is_empty() || time.is_empty() { 0 } else { repeats(&[]) };
     let splits = |columns: &[usize]| 10 * repeated > count && 5 * repeats(columns) <= repeated;
     // An index of words that is not the time can only be there to tell series apart.
-    let is_meant = |c: usize| is_named(c) || (time.is_empty() && sample.kind(c) == Kind::Index);
-    if let Some(&column) = candidates.iter().find(|&&column| splits(&[column])) {
+    let is_meant = |&c: &usize| {
+        let name = &sample.names[c];
+        match is_text(c) || is_identifier(sample, c) {
+            true if is_named(c) => true,
+            true if names::names_an_id(name) && !names::names_a_remark(name) => {
+                distinct(&[c]) * ROWS_PER_SERIES <= count
+            }
+            _ => is_text(c) && time.is_empty() && sample.kind(c) == Kind::Index,
+        }
+    };
+    let mut needed = if let Some(&column) = candidates.iter().find(|&&column| splits(&[column])) {
         vec![column]
     } else if splits(&candidates) {
         fewest(candidates, splits)
     } else if with_file.len() > candidates.len() && splits(&with_file) {
         fewest(with_file, splits)
     } else {
-        candidates.into_iter().find(|&c| is_meant(c) && is_text(c)).into_iter().collect()
-    }
+        candidates.retain(is_meant);
+        let series = distinct(&candidates);
+        fewest(candidates, |columns| distinct(columns) == series)
+    };
+    sorting::by_key(&mut needed, |&c| (sample.kind(c) == Kind::File, c));
+    needed
 }
 
 /// `columns` without those, such as a unit or a status, that are not needed for the rest to be `enough`.

@@ -1,9 +1,8 @@
 //! Guessing which columns hold values, from their names and cells.
 
-use std::collections::HashSet;
-
 use anomalon_core::robust;
 
+use super::identifiers::{is_identifier, repeats_the_time};
 use super::names;
 use crate::read::error::excerpt;
 use crate::read::sample::Sample;
@@ -47,11 +46,25 @@ pub(super) fn is_steady(sample: &Sample<'_>, column: usize, may_repeat: bool) ->
     10 * steps.iter().filter(|&step| (step / usual - 1.0).abs() < 0.3).count() > 8 * steps.len()
 }
 
-pub(super) fn values(sample: &Sample<'_>, free: &[usize]) -> Result<Vec<usize>, Error> {
+/// The `free` columns that hold measurements, beside those of the `time`.
+pub(super) fn values(
+    sample: &Sample<'_>,
+    free: &[usize],
+    time: &[usize],
+) -> Result<Vec<usize>, Error> {
+    // R and pandas keep the numbers of the rows that were picked from a larger table.
+    let are_row_names = || {
+        sample.is_named.get(1) == Some(&true)
+            && sample.filled(0).all(|cell| cell.parse::<u64>().is_ok())
+            && sample.distinct(&[0]) == sample.records.len()
+    };
     let is_index = |c: usize| {
+        let is_unnamed_first = c == 0 && !sample.is_named[c];
         free.len() > 1
-            && (is_called(sample, c, &names::INDEXES) || (c == 0 && !sample.is_named[c]))
-            && (is_steady(sample, c, false) || (sample.is_named[c] && sample.records.len() == 1))
+            && (is_called(sample, c, &names::INDEXES) || is_unnamed_first)
+            && (is_steady(sample, c, false)
+                || (sample.is_named[c] && sample.records.len() == 1)
+                || (is_unnamed_first && are_row_names()))
     };
     // Text in a column of this name is a fault to report, not a reason to look elsewhere.
     let is_promised =
@@ -59,20 +72,20 @@ pub(super) fn values(sample: &Sample<'_>, free: &[usize]) -> Result<Vec<usize>, 
     let has_numbers = |c: usize| (is_numeric(sample, c) || is_promised(c)) && !is_index(c);
     let has_states = |c: usize| {
         sample.mostly(c, |cell| numbers::on_or_off(cell).is_some() || is_number(cell))
+            && sample.filled(c).any(|cell| numbers::on_or_off(cell).is_some())
             && !is_index(c)
     };
     let among = |kinds: &[Kind], holds: &dyn Fn(usize) -> bool| {
         let columns = free.iter().copied().filter(|&c| kinds.contains(&sample.kind(c)) && holds(c));
         Some(columns.collect::<Vec<usize>>()).filter(|columns| !columns.is_empty())
     };
-    let values = among(&[Kind::Plain], &has_numbers)
-        .or_else(|| among(&[Kind::Nested, Kind::Duration], &has_numbers))
+    let is_measured = |c: usize| {
+        has_numbers(c) && !is_identifier(sample, c) && !repeats_the_time(sample, c, time)
+    };
+    let values = among(&[Kind::Plain], &is_measured)
+        .or_else(|| among(&[Kind::Nested, Kind::Duration], &is_measured))
         .or_else(|| among(&[Kind::Plain, Kind::Nested], &has_states))
         .unwrap_or_default();
-    let mut names = HashSet::new();
-    if let Some(&column) = values.iter().find(|&&column| !names.insert(&sample.names[column])) {
-        return Err(Error::Repeated { name: sample.names[column].clone() });
-    }
     if !values.is_empty() {
         return Ok(values);
     }
@@ -83,6 +96,7 @@ pub(super) fn values(sample: &Sample<'_>, free: &[usize]) -> Result<Vec<usize>, 
         Some(format!("column {name:?} has {cell:?} on {}", line_text(record.line, sample.parts)))
     };
     let free = among(&[Kind::Plain, Kind::Nested], &|_| true).unwrap_or_default();
+    let free: Vec<usize> = free.into_iter().filter(|&column| !has_numbers(column)).collect();
     let reason = free.iter().rev().find_map(first_text).unwrap_or_else(|| match free.first() {
         Some(&column) => format!("column {:?} is empty", sample.names[column]),
         None => "there are only times and labels; name the values with --value".to_owned(),

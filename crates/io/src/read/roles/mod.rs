@@ -2,14 +2,21 @@
 
 mod by;
 mod guess;
+mod identifiers;
+mod live;
 mod names;
+mod tags;
 mod time;
+
+use std::collections::HashSet;
 
 use super::sample::Sample;
 use super::source::Kind;
 use super::{ColumnRoles, Columns, Error, limits};
+pub(super) use live::Candidate;
 pub use names::column_role;
-pub(super) use names::names_a_time;
+pub(super) use names::{DAYS_OF_THE_YEAR, QUARTERS, WEEKS, is_among, names_a_time};
+pub(super) use tags::Tag;
 
 /// A note lists this many columns, and counts the rest.
 const LISTED: usize = 12;
@@ -20,6 +27,8 @@ pub(super) struct Roles {
     pub by: Vec<usize>,
     pub group: Vec<usize>,
     pub values: Vec<usize>,
+    /// If the values do not all have the same times: those that do, in the order of `values`.
+    pub tags: Vec<Tag>,
     /// A sentence on the roles, if any was guessed.
     pub guess: Option<String>,
     /// If the values were guessed: the columns that were empty, and how many there were in all.
@@ -32,16 +41,19 @@ pub(super) fn time_columns(sample: &Sample<'_>, asked: &Columns) -> Vec<usize> {
     time::complete(sample, &(0..sample.names.len()).collect::<Vec<_>>(), asked.unwrap_or_default())
 }
 
+/// The places of the columns that were asked for.
+fn asked(sample: &Sample<'_>, asked: &Columns) -> Result<ColumnRoles, Error> {
+    let listed =
+        |names: &Option<String>| names.as_deref().map_or(Ok(Vec::new()), |n| sample.positions(n));
+    let (time, by) = (listed(&asked.time)?, listed(&asked.by)?);
+    let values = asked.values.iter().map(|name| sample.position(name)).collect::<Result<_, _>>()?;
+    Ok(ColumnRoles { time, by, values, group: listed(&asked.group)? })
+}
+
 impl Roles {
-    /// The columns `asked` for, and a guess at the others.
-    pub(super) fn of(sample: &Sample<'_>, asked: &Columns) -> Result<Self, Error> {
-        let listed = |names: &Option<String>| {
-            names.as_deref().map_or(Ok(Vec::new()), |n| sample.positions(n))
-        };
-        let (time, by) = (listed(&asked.time)?, listed(&asked.by)?);
-        let values =
-            asked.values.iter().map(|name| sample.position(name)).collect::<Result<_, _>>()?;
-        Self::complete(sample, ColumnRoles { time, by, values, group: listed(&asked.group)? })
+    /// The `columns` asked for, and a guess at the others.
+    pub(super) fn of(sample: &Sample<'_>, columns: &Columns) -> Result<Self, Error> {
+        Self::complete(sample, asked(sample, columns)?)
     }
 
     /// The columns that are `known`, and a guess at the others.
@@ -60,7 +72,16 @@ impl Roles {
         }
 
         let mut is_guess = time.is_empty() || values.is_empty();
-        let time = time::complete(sample, &free, time);
+        let mut tags = Vec::new();
+        if time.is_empty() {
+            let mut unused = [&free[..], &values].concat();
+            unused.sort_unstable();
+            tags = tags::find(sample, &unused);
+            free.retain(|column| !tags.iter().any(|tag| tag.time.contains(column)));
+        }
+        let mut time = tags
+            .first()
+            .map_or_else(|| time::complete(sample, &free, time), |tag| tag.time.clone());
         let is_label =
             |c: usize| sample.kind(c) != Kind::Label && guess::is_called(sample, c, &names::LABELS);
         free.retain(|&column| !time.contains(&column) && !is_label(column));
@@ -71,15 +92,29 @@ impl Roles {
         free.retain(|column| !by.contains(column) && !group.contains(column));
         let mut seen = None;
         if values.is_empty() {
-            values = guess::values(sample, &free)?;
+            values = guess::values(sample, &free, &time)?;
             free.retain(|&column| sample.filled(column).next().is_none());
             seen = Some((free, sample.names.len()));
         }
         limits::CHANNELS.check(values.len(), sample.records.get(0).line)?;
+        tags::share_out(&mut tags, &mut time, &mut values);
+        if seen.is_some() && tags.is_empty() {
+            let mut names = HashSet::new();
+            if let Some(&c) = values.iter().find(|&&c| !names.insert(&sample.names[c])) {
+                return Err(Error::Repeated { name: sample.names[c].clone() });
+            }
+        }
 
-        let mut roles = Self { time, by, group, values, guess: None, seen };
+        let mut roles = Self { time, by, group, values, tags, guess: None, seen };
         roles.guess = is_guess.then(|| roles.describe(sample));
         Ok(roles)
+    }
+
+    fn uses(&self, column: usize) -> bool {
+        let times = self.tags.iter().map(|tag| &tag.time);
+        times
+            .chain([&self.time, &self.by, &self.group, &self.values])
+            .any(|it| it.contains(&column))
     }
 
     /// The columns of a row `width` cells wide that might have been guessed as values, had the
@@ -105,13 +140,16 @@ impl Roles {
             false => format!("time from {}", list(&self.time)),
         };
         let mut text = format!("{time}; values from {}", list(&self.values));
+        if !self.tags.is_empty() {
+            let times: Vec<usize> = self.tags.iter().flat_map(|tag| tag.time.clone()).collect();
+            let (times, values) = (list(&times), list(&self.values));
+            text = format!("values from {values}, each with its own time from {times}");
+        }
         if !self.by.is_empty() {
             text += &format!("; one series per {}", list(&self.by));
         }
         let is_unused = |column: &usize| {
-            ![&self.time, &self.by, &self.group, &self.values]
-                .iter()
-                .any(|used| used.contains(column))
+            !self.uses(*column)
                 && sample.kind(*column) != Kind::File
                 // The user never saw a frame's row numbers as a column.
                 && (sample.kind(*column), &*sample.names[*column]) != (Kind::Index, "index")

@@ -1,5 +1,6 @@
 //! Cells into times.
 
+mod clock_column;
 mod date;
 mod languages;
 mod numeric;
@@ -16,6 +17,7 @@ use super::error::excerpt;
 use super::records::Record;
 use super::sample::Sample;
 use super::{DateOrder, Decimal, Error, Options, numbers};
+pub(super) use clock_column::{ClockColumn, is_marked_clock};
 use date::Date;
 use place::Place;
 use repeated_hour::RepeatedHour;
@@ -56,6 +58,20 @@ pub(super) fn is_date(cell: &str) -> bool {
         .is_some_and(|time| time.hour.is_none_or(|hour| hour == 0) && time.date.is_some())
 }
 
+/// Whether `cell` stands for no time.
+#[inline]
+pub(super) fn is_missing(cell: &str) -> bool {
+    !cell.starts_with(|c: char| c.is_ascii_digit()) && numbers::is_missing(cell)
+}
+
+/// What the `columns` of the first rows come to as times, if those are in the calendar.
+pub(super) fn opening_dates(sample: &Sample<'_>, columns: &[usize]) -> Option<Vec<Option<Time>>> {
+    let mut times = Times::of(sample, columns, Decimal::Point, &Options::default()).ok()?;
+    let rows = sample.records.iter().take(spelling::CELLS);
+    let dates = rows.map(|record| times.read(record, "").ok()).collect();
+    times.clock().has_calendar().then_some(dates)
+}
+
 /// Where a table's times are, and how they are spelled.
 #[derive(Debug)]
 pub(super) struct Times {
@@ -75,11 +91,7 @@ impl Times {
         decimal: Decimal,
         options: &Options,
     ) -> Result<Self, Error> {
-        let place = Place {
-            columns: columns.to_vec(),
-            name: sample.names[columns[0]].clone(),
-            is_in_parts: sample.mostly(columns[0], |cell| cell.len() == 4),
-        };
+        let place = Place::of(sample, columns);
         let mut notes = Vec::new();
         let spelling = Spelling::of(sample, &place, decimal, options, &mut notes)?;
         Ok(Self {

@@ -10,7 +10,7 @@ use crate::read::sample::Sample;
 use crate::read::{DateOrder, Decimal, Error, Options, TimeUnit, numbers};
 
 /// The sort of spelling is judged from this many cells, and the order of dates from them all.
-const CELLS: usize = 101;
+pub(super) const CELLS: usize = 101;
 
 const EITHER_ORDER: &str = "could be read with the day first or not, and neither the other dates \
                             nor their spacing tell which; pass --dates dmy, mdy or ymd";
@@ -35,7 +35,7 @@ impl Spelling {
         options: &Options,
         notes: &mut Vec<String>,
     ) -> Result<Self, Error> {
-        let records = || sample.records.iter().filter(|record| !record.is_unfilled());
+        let records = || sample.records.iter().filter(|&record| place.is_filled(record));
         let cells: Vec<_> = records().take(CELLS).map(|record| place.text(record)).collect();
         let is_most = |count: usize| 2 * count > cells.len();
         let numbers = cells.iter().filter_map(|cell| numbers::plain(cell, decimal)?.parse().ok());

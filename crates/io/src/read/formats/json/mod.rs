@@ -169,6 +169,6 @@ impl Source for Json<'_> {
 
     fn notes(&self) -> Vec<String> {
         let comments = self.comments.note("passed over", "comment", "");
-        self.lines.note().into_iter().chain(comments).chain(self.notes.iter().cloned()).collect()
+        self.lines.notes().into_iter().chain(comments).chain(self.notes.iter().cloned()).collect()
     }
 }
