@@ -1,9 +1,10 @@
 use std::fmt;
-use std::sync::{Arc, OnceLock};
-use std::time::Duration;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use jiff::Timestamp;
 use percent_encoding::percent_decode_str;
 use ureq::http::header::AUTHORIZATION;
 use ureq::http::{HeaderMap, HeaderName, HeaderValue, Response, Uri};
@@ -13,6 +14,7 @@ use ureq::{Agent, Body, Proxy, RequestBuilder};
 
 use crate::Error;
 use crate::proxy::proxy_for;
+use crate::timing::Timing;
 use crate::tls::{Tls, TlsConnector};
 
 /// Prometheus gives up on a query after two minutes.
@@ -44,6 +46,7 @@ pub struct Endpoint {
     tls: Tls,
     /// It is made at the first request, and keeps the connections.
     agent: Arc<OnceLock<Agent>>,
+    timing: Arc<Mutex<Timing>>,
 }
 
 impl Endpoint {
@@ -76,6 +79,7 @@ impl Endpoint {
             secrets: Vec::new(),
             tls: Tls::default(),
             agent: Arc::default(),
+            timing: Arc::default(),
         };
         let Some(user) = user else { return Ok(endpoint) };
         let (name, password) = user.split_once(':').unwrap_or((user, ""));
@@ -155,6 +159,26 @@ impl Endpoint {
         Ok(Self { agent: Arc::default(), ..self })
     }
 
+    /// The time at the server, as far as its answers so far tell, and otherwise the machine's. A leap ahead of
+    /// either clock is believed only once it has lasted five minutes. Clones share what they have learned.
+    pub fn now(&self) -> Timestamp {
+        self.timing().clock.read(Timestamp::now(), Instant::now())
+    }
+
+    /// Whether [`now`](Self::now) has lately seen a clock leap, so that another answer would be of use to it.
+    pub fn doubts_clock(&self) -> bool {
+        self.timing().clock.is_in_doubt()
+    }
+
+    /// What is left of the pause that the server has asked for with `Retry-After`, up to five minutes.
+    pub fn retry_after(&self) -> Duration {
+        self.timing().retry_after()
+    }
+
+    fn timing(&self) -> MutexGuard<'_, Timing> {
+        self.timing.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     fn agent(&self) -> &Agent {
         self.agent.get_or_init(|| {
             let variable = |name: &str| std::env::var(name).ok();
@@ -201,6 +225,7 @@ impl Endpoint {
             error => Error::Unavailable(self.says(error)),
         };
         let mut answer = answer.map_err(failed)?;
+        self.timing().note(answer.headers(), answer.status().is_success());
         let body =
             answer.body_mut().with_config().limit(LARGEST_ANSWER).read_to_vec().map_err(failed)?;
         let status = answer.status();
@@ -245,7 +270,7 @@ impl fmt::Debug for Endpoint {
     }
 }
 
-fn is_hung_up(error: &std::io::Error) -> bool {
+pub(crate) fn is_hung_up(error: &std::io::Error) -> bool {
     use std::io::ErrorKind::{BrokenPipe, ConnectionReset, UnexpectedEof};
     matches!(error.kind(), BrokenPipe | ConnectionReset | UnexpectedEof)
 }

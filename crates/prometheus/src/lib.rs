@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod alertmanager;
+mod clock;
 mod endpoint;
 mod error;
 mod labels;
@@ -8,6 +9,7 @@ mod page;
 mod proxy;
 mod range;
 mod server;
+mod timing;
 mod tls;
 
 pub use alertmanager::Alertmanager;

@@ -11,8 +11,6 @@ use crate::{Endpoint, Error, Labels};
 pub const MOST_STEPS: usize = 11_000;
 /// VictoriaMetrics alone sends this header. By default it holds back this many seconds.
 const VICTORIA_METRICS: (&str, u32) = ("X-Server-Hostname", 30);
-/// Prometheus' warnings that begin so are about how the query is written, and not about missing data.
-const ON_THE_QUERY: &str = "PromQL ";
 
 /// One series of an answer.
 #[derive(Debug, Clone, PartialEq)]
@@ -50,16 +48,17 @@ struct Answer<'a> {
 
 #[derive(Deserialize)]
 struct Data<'a> {
-    #[serde(borrow)]
-    result: Vec<Listed<'a>>,
+    /// Old Cortex gives `null` for no series.
+    #[serde(borrow, deserialize_with = "Option::deserialize")]
+    result: Option<Vec<Listed<'a>>>,
 }
 
 #[derive(Deserialize)]
 struct Listed<'a> {
-    metric: Labels,
+    metric: Option<Labels>,
     /// A native histogram has none.
     #[serde(borrow, default)]
-    values: Vec<(f64, &'a str)>,
+    values: Option<Vec<(f64, &'a str)>>,
     histograms: Option<IgnoredAny>,
 }
 
@@ -114,7 +113,7 @@ impl Endpoint {
             serde_json::from_slice(&body).map_err(|e| foreign(e.to_string()))?;
         let on_grid = |listed: Listed<'_>| {
             let mut values = vec![f64::NAN; steps];
-            for (time, value) in listed.values {
+            for (time, value) in listed.values.unwrap_or_default() {
                 let place = ((time - start as f64) / step as f64).round();
                 // A caching proxy may give a little more than it was asked for.
                 if let Some(to) = values.get_mut(place as usize).filter(|_| place >= 0.0) {
@@ -122,21 +121,29 @@ impl Endpoint {
                         value.parse().map_err(|_| foreign(format!("{value:?} is not a number")))?;
                 }
             }
-            Ok(RangeSeries { labels: listed.metric, values })
+            Ok(RangeSeries { labels: listed.metric.unwrap_or_default(), values })
         };
-        let warning =
-            answer.warnings.into_iter().flatten().find(|own| !own.starts_with(ON_THE_QUERY));
+        let warning = answer.warnings.into_iter().flatten().find(|text| !is_about_the_query(text));
         let warning = warning.or_else(|| answer.is_partial.then(|| "isPartial".to_owned()));
-        let (histograms, series): (Vec<_>, Vec<_>) = answer
-            .data
-            .result
-            .into_iter()
-            .partition(|own| own.values.is_empty() && own.histograms.is_some());
+        let (histograms, series): (Vec<_>, Vec<_>) =
+            answer.data.result.unwrap_or_default().into_iter().partition(|listed| {
+                listed.values.as_ref().is_none_or(Vec::is_empty) && listed.histograms.is_some()
+            });
         Ok(RangeAnswer {
             series: series.into_iter().map(on_grid).collect::<Result<_, _>>()?,
             histograms: histograms.len(),
             partial: warning.map(|own| self.says(format_args!("its answer may be partial: {own}"))),
             held_back: if holds_back { VICTORIA_METRICS.1 } else { 0 },
         })
+    }
+}
+
+/// Whether a `warning` is one of Prometheus' on how the query is written, or its count of those that it has left
+/// out. Neither means that data is missing.
+fn is_about_the_query(warning: &str) -> bool {
+    match warning.split_whitespace().collect::<Vec<_>>()[..] {
+        ["PromQL", ..] => true,
+        [count, "more", .., "annotations", "omitted"] => count.parse::<u64>().is_ok(),
+        _ => false,
     }
 }

@@ -142,6 +142,10 @@ impl Intake {
                     &mut *fleet.output.observer,
                 );
             }
+            (Message::InFuture(why), _) => {
+                self.health
+                    .set(why.map(|why| (Trouble::InFuture, why)), &mut *fleet.output.observer);
+            }
             // Neither kind of source sends the other's messages.
             (Message::Sample(..), Kind::Prometheus(_))
             | (Message::Page(_) | Message::Reworded(_), Kind::Channel(_)) => {}

@@ -9,11 +9,12 @@ pub(crate) enum Trouble {
     Skipping,
     NoSeries,
     OnlyHistograms,
+    InFuture,
 }
 
 impl Trouble {
-    pub(crate) const ALL: [Self; 4] =
-        [Self::Unreachable, Self::Skipping, Self::NoSeries, Self::OnlyHistograms];
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Unreachable, Self::Skipping, Self::NoSeries, Self::OnlyHistograms, Self::InFuture];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -21,6 +22,7 @@ impl Trouble {
             Self::Skipping => "skipping_steps",
             Self::NoSeries => "no_series",
             Self::OnlyHistograms => "only_histograms",
+            Self::InFuture => "steps_in_future",
         }
     }
 }

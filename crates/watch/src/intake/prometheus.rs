@@ -75,7 +75,7 @@ impl PrometheusIntake {
         seconds: i64,
     ) -> Result<(), Error> {
         let (Reading { answer, names, place, .. }, time) = (reading, Time::from_seconds(seconds));
-        let is_recent = pace::now() - (time + Span::from_seconds(self.delay.as_secs() as i64))
+        let is_recent = reading.page.now - (time + Span::from_seconds(self.delay.as_secs() as i64))
             <= pace::allowance(fleet.step);
         for (name, own) in answer {
             if own.values[*place].is_finite()

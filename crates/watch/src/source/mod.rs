@@ -1,5 +1,6 @@
 //! Where samples come from. A source runs on a thread of its own, and sends messages to a queue.
 
+mod bad_steps;
 mod choice;
 mod poller;
 mod position;

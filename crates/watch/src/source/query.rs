@@ -109,31 +109,52 @@ impl Query {
         endpoint.with_token(&token).map_err(|cause| Error::TokenFile { path: path.clone(), cause })
     }
 
+    /// The best that is known of the time at the server.
+    pub(super) fn now(&self) -> Timestamp {
+        self.endpoint.now()
+    }
+
+    pub(super) fn doubts_clock(&self) -> bool {
+        self.endpoint.doubts_clock()
+    }
+
+    /// How long the server has asked to be left alone.
+    pub(super) fn retry_after(&self) -> Duration {
+        self.endpoint.retry_after()
+    }
+
     /// The newest step that may be asked for, in seconds since 1970.
     pub(super) fn newest_step(&self) -> i64 {
-        self.step_at(Timestamp::now() - self.delay)
+        self.step_before(self.delay)
     }
 
     /// The same of a server that holds back so many `seconds`, which is one more for its clock.
     pub(super) fn newest_step_behind(&self, seconds: u32) -> i64 {
         let least = Duration::from_secs(u64::from(seconds) + u64::from(seconds > 0));
-        self.step_at(Timestamp::now() - self.delay.max(least))
+        self.step_before(self.delay.max(least))
     }
 
-    /// What the query gives over the last few steps, with no second try.
+    /// What the query gives over the last few steps, with no second try after a failure.
     pub(crate) fn ask_once(&self) -> Result<RangeAnswer, Error> {
-        let (last, step) = (self.newest_step(), self.step_seconds());
-        let first = last - (i64::from(step) * 4).max(60) / i64::from(step) * i64::from(step);
-        Ok(self.endpoint()?.ask_range(&self.promql, first..=last, step)?)
+        let step = self.step_seconds();
+        let length = (i64::from(step) * 4).max(60) / i64::from(step) * i64::from(step);
+        let ask =
+            |last| Ok(self.endpoint()?.ask_range(&self.promql, last - length..=last, step)?);
+        let last = self.newest_step();
+        let answer = ask(last);
+        // The answer may show that the machine's clock is wrong.
+        let is_timely = (self.newest_step() - last).abs() <= length;
+        if is_timely { answer } else { answer.and_then(|_| ask(self.newest_step())) }
     }
 
     /// The first step of the history.
     pub(super) fn oldest_step(&self) -> i64 {
-        self.step_at(Timestamp::now() - self.delay - self.history)
+        self.step_before(self.delay + self.history)
     }
 
     /// Steps lie on multiples of their length, so that every start gets the same samples.
-    fn step_at(&self, time: Timestamp) -> i64 {
+    fn step_before(&self, age: Duration) -> i64 {
+        let time = self.now().checked_sub(age).unwrap_or(Timestamp::MIN);
         let step = i64::from(self.step_seconds());
         time.as_second().div_euclid(step) * step
     }

@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use anomalon::Header;
+use anomalon::{Header, Time};
 use anomalon_prometheus::RangeSeries;
 
 use super::position::QueryPosition;
@@ -22,6 +22,8 @@ pub(crate) enum Message {
     Reworded(Rewording),
     /// Why Prometheus could not be asked. It will be asked again.
     Outage(String),
+    /// Why nothing can be read, while the last step that has been read is in the future.
+    InFuture(Option<String>),
 }
 
 /// An answer from Prometheus.
@@ -36,6 +38,8 @@ pub(crate) struct Page {
     pub skipped: Option<String>,
     /// Whether it reaches the present.
     pub is_newest: bool,
+    /// The time at the server when it came, which the machine's clock may not have.
+    pub now: Time,
 }
 
 /// How a reworded query differs from the checkpoint's.

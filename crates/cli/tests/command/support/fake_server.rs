@@ -20,6 +20,16 @@ impl Request {
 
 /// Starts a server that gives each request the status and body of `answer`, and returns its address.
 pub(crate) fn serve(mut answer: impl FnMut(Request) -> (u16, String) + Send + 'static) -> String {
+    serve_with_headers(move |request| {
+        let (status, body) = answer(request);
+        (status, String::new(), body)
+    })
+}
+
+/// The same, where `answer` also gives lines of headers, each with its line break.
+pub(crate) fn serve_with_headers(
+    mut answer: impl FnMut(Request) -> (u16, String, String) + Send + 'static,
+) -> String {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let url = format!("http://{}", listener.local_addr().unwrap());
     std::thread::spawn(move || {
@@ -37,11 +47,11 @@ pub(crate) fn serve(mut answer: impl FnMut(Request) -> (u16, String) + Send + 's
             if !is_whole {
                 continue;
             }
-            let (status, body) = answer(Request { head, body });
+            let (status, headers, body) = answer(Request { head, body });
             let length = body.len();
             let _ = write!(
                 stream,
-                "HTTP/1.1 {status} X\r\nconnection: close\r\ncontent-length: {length}\r\n\r\n{body}"
+                "HTTP/1.1 {status} X\r\n{headers}connection: close\r\ncontent-length: {length}\r\n\r\n{body}"
             );
         }
     });
@@ -62,4 +72,10 @@ pub(crate) fn answer(
         json!({"metric": {"__name__": "load", "host": host}, "values": values})
     };
     (200, json!({"status": "success", "data": {"result": hosts.iter().map(series).collect::<Vec<_>>()}}).to_string())
+}
+
+/// The header of a server whose clock says `time`.
+pub(crate) fn date(time: i64) -> String {
+    let time = jiff::Timestamp::from_second(time).unwrap();
+    format!("date: {}\r\n", time.strftime("%a, %d %b %Y %H:%M:%S GMT"))
 }
