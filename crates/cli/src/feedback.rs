@@ -31,7 +31,7 @@ pub(crate) struct FeedbackArgs {
     /// Where watch listens
     #[arg(long, global = true, value_name = "URL", default_value = "http://localhost:9464")]
     url: String,
-    /// A file with the token that watch was given in --feedback-token-file
+    /// A file with the token that watch was given in --feedback-token-file; to list, --read-token-file's will do
     #[arg(long, global = true, value_name = "FILE")]
     token_file: Option<PathBuf>,
 }
@@ -151,7 +151,7 @@ fn ask(args: &FeedbackArgs, method: Method, path: &str, body: &str) -> Result<Va
     match response.status().as_u16() {
         200 => serde_json::from_str(&text)
             .with_context(|| format!("{host} does not answer as anomalon watch does")),
-        401 => bail!("feedback needs the right token; give it with --token-file"),
+        401 => bail!("{host} needs the right token; give it with --token-file"),
         _ if text.trim().is_empty() => bail!("{host} answered {}", response.status()),
         _ => bail!("{}", text.trim().chars().take(500).collect::<String>()),
     }

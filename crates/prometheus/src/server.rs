@@ -5,8 +5,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use axum::Router;
 use axum::body::{Body, Bytes, to_bytes};
 use axum::extract::State;
+use axum::middleware::{self, Next};
 use axum::response::IntoResponse;
 use axum::routing::get;
+use http::request::Parts;
 use http::{Request, Response, StatusCode, header};
 
 use crate::Page;
@@ -50,9 +52,34 @@ impl Server {
         listener: TcpListener,
         others: impl Fn(Request<Vec<u8>>) -> Response<Vec<u8>> + Clone + Send + Sync + 'static,
     ) -> io::Result<Self> {
+        Self::start_screened(listener, |_| None, others)
+    }
+
+    /// The same, and `screen` sees the head of every request first. If it gives an answer, such as a refusal,
+    /// the request goes no further. It must not block for long.
+    ///
+    /// # Errors
+    ///
+    /// As for [`start`](Self::start).
+    pub fn start_screened(
+        listener: TcpListener,
+        screen: impl Fn(&Parts) -> Option<Response<Vec<u8>>> + Clone + Send + Sync + 'static,
+        others: impl Fn(Request<Vec<u8>>) -> Response<Vec<u8>> + Clone + Send + Sync + 'static,
+    ) -> io::Result<Self> {
         let server = Self { address: listener.local_addr()?, shown: Shared::default() };
         let routes = Router::new().route("/metrics", get(metrics)).route("/healthz", get(health));
         let routes = routes.fallback(move |request| pass_on(request, others.clone()));
+        let routes =
+            routes.layer(middleware::from_fn(move |request: Request<Body>, next: Next| {
+                let (head, body) = request.into_parts();
+                let answer = screen(&head);
+                async move {
+                    match answer {
+                        Some(answer) => answer.map(Body::from),
+                        None => next.run(Request::from_parts(head, body)).await,
+                    }
+                }
+            }));
         let routes = routes.with_state(server.shown.clone());
         let runtime = tokio::runtime::Builder::new_current_thread()
             .max_blocking_threads(MOST_AT_ONCE)

@@ -85,7 +85,8 @@ impl Options {
     }
 
     /// Appends each event to the file at `path` as a line of JSON. With a state folder, each line
-    /// is written exactly once, even if samples are replayed after a crash.
+    /// is written exactly once, even if samples are replayed after a crash. If the file is rotated, the next
+    /// line goes to the one that has the name.
     pub fn with_event_file(self, path: impl Into<PathBuf>) -> Self {
         Self { event_file: Some(path.into()), ..self }
     }
@@ -125,14 +126,17 @@ impl Options {
         Self { reorder: steps, ..self }
     }
 
-    /// Serves the live page, `/metrics` and `/healthz` at `address`, for anyone to read. Feedback needs
-    /// [a token](Self::with_feedback_token_file) unless that is on loopback. The port stays open until the
-    /// process ends.
+    /// Serves the live page, `/metrics` and `/healthz` at `address`, for anyone who can reach it to read
+    /// unless there is [a token for that](Self::with_read_token_file). Feedback needs
+    /// [a token](Self::with_feedback_token_file) unless the address is on loopback. There it answers only
+    /// to this machine's names and that of the [external URL](Self::with_external_url). The port stays open
+    /// until the process ends.
     pub fn with_listen(self, address: SocketAddr) -> Self {
         Self { listen: Some(address), ..self }
     }
 
-    /// Sets the address at which operators reach the live page, for the links in alerts.
+    /// Sets the address at which operators reach the live page, for the links in alerts. It needs
+    /// [a token for feedback](Self::with_feedback_token_file), as everyone behind a proxy seems to be local.
     pub fn with_external_url(mut self, url: impl Into<String>) -> Self {
         self.site.external_url = Some(url.into());
         self
@@ -141,6 +145,13 @@ impl Options {
     /// Takes feedback only with the bearer token in the file at `path`, which is read for each request.
     pub fn with_feedback_token_file(mut self, path: impl Into<PathBuf>) -> Self {
         self.site.token_file = Some(path.into());
+        self
+    }
+
+    /// Serves the live page and the metrics only to those who have the token in the file at `path`, or that
+    /// for feedback. The file is read for each request. `/healthz` gives others its status and no reason.
+    pub fn with_read_token_file(mut self, path: impl Into<PathBuf>) -> Self {
+        self.site.read_token_file = Some(path.into());
         self
     }
 

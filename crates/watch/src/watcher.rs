@@ -72,7 +72,15 @@ impl<'a> Watcher<'a> {
             .transpose()?
             .or(options.shared.file.take());
         let journal = file
-            .map(|own| Journal::open(own, name.as_deref(), manifest.journal, &mut observer))
+            .map(|own| {
+                Journal::open(
+                    own,
+                    name.as_deref(),
+                    manifest.journal,
+                    folder.as_ref(),
+                    &mut observer,
+                )
+            })
             .transpose()?;
         if let Some(address) = options.listen {
             options.shared.board =

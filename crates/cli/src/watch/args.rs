@@ -53,12 +53,15 @@ pub(crate) struct WatchArgs {
     /// Serve the live page, /metrics and /healthz here; a port alone is on loopback
     #[arg(long, value_name = "[HOST:]PORT", value_parser = address, help_heading = "Output")]
     pub listen: Option<SocketAddr>,
-    /// Where operators reach the live page, for the links in alerts
+    /// Where operators reach the live page, for the links in alerts; needs --feedback-token-file
     #[arg(long, value_name = "URL", requires = "listen", help_heading = "Output")]
     pub external_url: Option<String>,
     /// Take feedback only with the token in this file; without one, only on loopback
     #[arg(long, value_name = "FILE", requires = "listen", help_heading = "Output")]
     pub feedback_token_file: Option<PathBuf>,
+    /// Serve the live page and the metrics only with the token in this file, or that for feedback
+    #[arg(long, value_name = "FILE", requires = "listen", help_heading = "Output")]
+    pub read_token_file: Option<PathBuf>,
     /// Exit with status 1 if anything was found
     #[arg(long, help_heading = "Output")]
     pub fail_on_anomaly: bool,

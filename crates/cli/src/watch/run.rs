@@ -64,6 +64,7 @@ fn options(args: &WatchArgs) -> Result<Options> {
         .with_idle(args.idle);
     options = args.external_url.iter().fold(options, Options::with_external_url);
     options = args.feedback_token_file.iter().fold(options, Options::with_feedback_token_file);
+    options = args.read_token_file.iter().fold(options, Options::with_read_token_file);
     if args.peers.is_on() {
         options = options.with_peers(args.peers.labels().iter().flat_map(|own| own.split(',')));
     }

@@ -110,13 +110,13 @@ fn a_count_of_omitted_warnings_is_not_missing_data() {
 #[test]
 fn null_is_no_series_and_no_values() {
     for result in [json!(null), json!([{"metric": null, "values": null}])] {
-        let url = serve(move |request| match touches(&request, &(50..100)) {
+        let url = serve(move |request| match touches(&request, &(100..150)) {
             true => {
-                answer(&request, &["a"], |_, time| hour_at(time).filter(|&n| n >= 50).map(noise))
+                answer(&request, &["a"], |_, time| hour_at(time).filter(|&n| n >= 100).map(noise))
             }
             false => (200, json!({"data": {"resultType": "matrix", "result": result}}).to_string()),
         });
-        let watch = watch(&url, 100);
+        let watch = watch(&url, 150);
         watch.wait_for_samples(50);
         assert!(!watch.err().contains("warning"), "{}", watch.err());
     }

@@ -219,7 +219,7 @@ fn a_disk_with_no_room_loses_nothing_and_is_reported() {
     for (blocks, words) in [(3, "cannot write to"), (20, "cannot write a checkpoint")] {
         let place = Place::new();
         place.run(&[], &first);
-        let before = contents(&place.path("state"));
+        let before = place.checkpoints();
         fs::write(place.path("in.csv"), &whole).unwrap();
         let mut limited = Command::new("sh");
         limited.args([
@@ -231,7 +231,7 @@ fn a_disk_with_no_room_loses_nothing_and_is_reported() {
         let done = limited.args(place.args(&[])).stdin(input).output().unwrap();
         let err = String::from_utf8_lossy(&done.stderr);
         assert!(done.status.code() == Some(2) && err.contains(words), "{err}");
-        assert!(contents(&place.path("state")) == before && expected.starts_with(&place.out()));
+        assert!(place.checkpoints() == before && expected.starts_with(&place.out()));
         place.run(&[], &whole);
         assert_eq!(place.out(), expected);
     }

@@ -338,7 +338,7 @@ fn a_damaged_copy_of_any_version_is_set_aside_and_two_stop_it() {
 fn with_no_room_for_the_backup_the_only_copy_is_not_replaced() {
     let old = stored_checkpoint("fleet", 1);
     let place = place_with("fleet", 1, &[("checkpoint", &old), ("lock", &[])]);
-    let before = contents(&place.path("state"));
+    let before = place.checkpoints();
     let mut limited = Command::new("sh");
     // The limit is in blocks of 512 bytes.
     let script = format!("ulimit -f {}; exec \"$0\" \"$@\"", old.len() / 512 - 1);
@@ -350,7 +350,7 @@ fn with_no_room_for_the_backup_the_only_copy_is_not_replaced() {
     eventually("the warning", || watch.err().contains("needs a backup first").then_some(()));
     drop(pipe);
     assert_eq!(watch.wait(), Some(2));
-    assert!(contents(&place.path("state")) == before);
+    assert!(place.checkpoints() == before);
 
     assert_eq!(place.run(&FLEET, &table(END)).status, 0);
     assert_eq!(place.out(), undisturbed(1));

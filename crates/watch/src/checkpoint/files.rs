@@ -7,6 +7,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use super::privacy::private_file;
 use crate::error::BoxError;
 
 /// A file under its temporary name, which is removed unless it is committed.
@@ -21,7 +22,8 @@ impl Unfinished {
         path: PathBuf,
         write: impl FnOnce(&mut dyn Write) -> Result<(), BoxError>,
     ) -> Result<Self, BoxError> {
-        let unfinished = Self { file: File::create(&path)?, path };
+        let file = private_file().write(true).create(true).truncate(true).open(&path)?;
+        let unfinished = Self { file, path };
         let mut out = BufWriter::with_capacity(1 << 16, &unfinished.file);
         write(&mut out)?;
         out.flush()?;

@@ -9,6 +9,8 @@ use anomalon_core::state::Damage;
 
 use super::files::{Unfinished, copy, sync_folder};
 use super::format::{RELEASE, ReadError, Reader, VERSION};
+use super::privacy::{prepare_folder, private_file};
+use super::written::WrittenLog;
 use crate::error::{BoxError, Error};
 use crate::observer::Observer;
 
@@ -22,6 +24,7 @@ pub(crate) struct StateFolder {
     damaged: Vec<(PathBuf, Damage)>,
     /// The checkpoint in use and its version, while it is another release's and has no backup.
     needs_backup: Option<(PathBuf, u32)>,
+    written: WrittenLog,
     /// The thread that is putting the last checkpoint on the disk.
     commit: Option<JoinHandle<Result<(), BoxError>>>,
     /// The system releases the lock when the process ends, however that happens.
@@ -30,15 +33,17 @@ pub(crate) struct StateFolder {
 
 impl StateFolder {
     pub(crate) fn open(path: &Path) -> Result<Self, Error> {
-        let lock = fs::create_dir_all(path)
-            .and_then(|()| File::options().append(true).create(true).open(path.join("lock")))
+        let lock = prepare_folder(path)
+            .and_then(|()| private_file().append(true).create(true).open(path.join("lock")))
             .map_err(Error::file("keep state in", path))?;
         lock.try_lock().map_err(|error| match error {
             TryLockError::WouldBlock => Error::StateLocked(path.to_owned()),
             TryLockError::Error(cause) => Error::file("lock", path)(cause),
         })?;
+        let written = WrittenLog::open(path)?;
         Ok(Self {
             path: path.to_owned(),
+            written,
             damaged: Vec::new(),
             needs_backup: None,
             commit: None,
@@ -48,6 +53,14 @@ impl StateFolder {
 
     pub(crate) fn path(&self) -> &Path {
         &self.path
+    }
+
+    pub(crate) fn written(&self) -> WrittenLog {
+        self.written.clone()
+    }
+
+    pub(crate) fn has_checkpoint(&self) -> bool {
+        COPIES.iter().any(|name| self.path.join(name).exists())
     }
 
     /// The newest copy that is sound, or `None` if there is no copy. This changes no file.
@@ -133,9 +146,12 @@ impl StateFolder {
         let [first, second] = COPIES.map(|name| self.path.join(name));
         let temporary = self.path.join(UNFINISHED);
         let unfinished = Unfinished::write(temporary.clone(), write).map_err(failed)?;
+        let (written, covered) = (self.written(), self.written.len());
         self.commit = Some(std::thread::spawn(move || {
             unfinished.commit(&first)?;
-            copy(&first, temporary, &second)
+            copy(&first, temporary, &second)?;
+            written.forget(covered);
+            Ok(())
         }));
         Ok(())
     }

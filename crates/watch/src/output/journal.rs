@@ -1,182 +1,158 @@
-//! The event file, which gets each event line exactly once.
+//! Giving the event file each event line exactly once.
 //!
-//! A checkpoint records how long the file was. Lines after that were written by work that a crash
-//! has undone, and will come again when the samples do. They stay where they are, and are not
-//! written a second time.
+//! Lines after a checkpoint were written by work that a crash has undone, and will come again when the samples
+//! do. They stay where they are, and are not written a second time. The state folder's [`WrittenLog`] says which
+//! they are. Any other line in the file may be another run's, whose events can have the same ids, so it stands in
+//! only for a line that is the same to the byte.
 
-use std::collections::BTreeSet;
-use std::fs::{File, TryLockError};
-use std::io::{BufRead, BufReader, Read, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::hash::{DefaultHasher, Hasher};
 
-use anomalon::{Clock, Event, Status};
-use serde::Deserialize;
+use anomalon::{Clock, Event};
 
+use super::event_file::{End, EventFile, OpenFile, stage};
+use crate::checkpoint::folder::StateFolder;
 use crate::checkpoint::record::JournalRecord;
+use crate::checkpoint::written::{WrittenLine, WrittenLog};
 use crate::error::Error;
 use crate::observer::Observer;
-
-/// Every line begins with these bytes.
-const LINE_START: &[u8] = b"{\"id\":\"";
-const LONGEST_LINE: u64 = 64 << 20;
-
-/// The file, which the watchers of several queries share.
-#[derive(Debug, Clone)]
-pub(crate) struct EventFile(Arc<Mutex<Tail>>);
-
-#[derive(Debug)]
-struct Tail {
-    path: PathBuf,
-    file: File,
-    /// A pipe or a device can be written to, but not read back or synced.
-    is_regular_file: bool,
-    length: u64,
-    /// The line that ends at `length`, by which a file that has been replaced is recognised.
-    last_line: Vec<u8>,
-}
 
 /// One watcher's use of the file.
 pub(crate) struct Journal {
     file: EventFile,
-    /// The id and [`stage`] of each of its events that is in the file and has yet to come again.
+    /// With no state folder, every line is written.
+    log: Option<WrittenLog>,
+    /// The id and [`stage`] of each line that it has written and that has yet to come again.
     ahead: BTreeSet<(String, String)>,
-}
-
-#[derive(Deserialize)]
-struct Line {
-    id: String,
-    status: String,
-    #[serde(default)]
-    series: String,
-    #[serde(default)]
-    end_row: u64,
-}
-
-/// What tells a line from the others of its event. Only updates can be several.
-fn stage(status: &str, end_row: u64) -> String {
-    if status == Status::Updated.name() { format!("{status} {end_row}") } else { status.to_owned() }
-}
-
-impl EventFile {
-    pub(crate) fn open(path: &Path) -> Result<Self, Error> {
-        let failed = Error::file("open", path);
-        let file = File::options().read(true).append(true).create(true).open(path);
-        let file = file.map_err(&failed)?;
-        let is_regular_file = file.metadata().map_err(&failed)?.is_file();
-        if is_regular_file && matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
-            return Err(Error::EventFileLocked(path.to_owned()));
-        }
-        let tail =
-            Tail { path: path.to_owned(), file, is_regular_file, length: 0, last_line: Vec::new() };
-        Ok(Self(Arc::new(Mutex::new(tail))))
-    }
-
-    fn lock(&self) -> MutexGuard<'_, Tail> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-impl Tail {
-    /// Reads the lines that were written after the checkpoint, which stands at `length`, and gives `each` of them.
-    fn catch_up(
-        &mut self,
-        observer: &mut dyn Observer,
-        mut each: impl FnMut(Line),
-    ) -> Result<(), Error> {
-        let (failed, shown) = (Error::file("add to", &self.path), self.path.display());
-        let mut lines = BufReader::new(&self.file);
-        let mut found = vec![0; self.last_line.len()];
-        let last_start = self.length.saturating_sub(found.len() as u64);
-        lines.seek(SeekFrom::Start(last_start)).map_err(&failed)?;
-        if lines.read_exact(&mut found).is_err() || found != self.last_line {
-            observer.note(&format!("{shown} has been rotated or replaced since the checkpoint"));
-            lines.rewind().map_err(&failed)?;
-            (self.length, self.last_line) = (0, Vec::new());
-        }
-        loop {
-            let mut line = Vec::new();
-            lines.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line).map_err(&failed)?;
-            let is_whole = line.ends_with(b"\n");
-            match serde_json::from_slice(&line) {
-                _ if line.is_empty() => return Ok(()),
-                Ok(line) if is_whole => each(line),
-                _ if !is_whole && is_left_by_a_crash(&line) => {
-                    observer.note(&format!("removed half a line from the end of {shown}"));
-                    return self.file.set_len(self.length).map_err(&failed);
-                }
-                _ => {
-                    return Err(Error::NotAnEventFile {
-                        path: self.path.clone(),
-                        offset: self.length,
-                    });
-                }
-            }
-            (self.length, self.last_line) = (self.length + line.len() as u64, line);
-        }
-    }
+    /// The hashes of the other lines that were in the file and after the checkpoint.
+    others: HashSet<u64>,
+    /// The file's count of rotations when this last wrote to it.
+    rotations: Option<u64>,
 }
 
 impl Journal {
-    /// Takes up `file`, which was as `stored` says at the last checkpoint of the `query` of that name, if any.
+    /// Takes up `file`, which was as `stored` says at the last checkpoint in `folder`. If that is of one of
+    /// several queries, `query` is its name.
     pub(crate) fn open(
         file: EventFile,
         query: Option<&str>,
         stored: JournalRecord,
+        folder: Option<&StateFolder>,
         observer: &mut dyn Observer,
     ) -> Result<Self, Error> {
-        let (mut ahead, mut tail) = (stored.ahead, file.lock());
-        // A quotation mark within a label's value is escaped, so no other label can look like this one.
-        let marks = query.map(|name| ['{', ','].map(|before| format!("{before}query=\"{name}\"")));
-        let keep = |Line { id, status, series, end_row }| {
-            if marks.as_ref().is_none_or(|marks| marks.iter().any(|own| series.contains(own))) {
-                ahead.insert((id, stage(&status, end_row)));
-            }
-        };
-        let before = (tail.length, std::mem::take(&mut tail.last_line));
-        (tail.length, tail.last_line) = (stored.length, stored.last_line.into_bytes());
-        if tail.is_regular_file {
-            // Other watchers go on from where the file really ends.
-            tail.catch_up(observer, keep)
-                .inspect_err(|_| (tail.length, tail.last_line) = before)?;
+        let (ahead, others) = (stored.ahead, HashSet::new());
+        let mut journal = Self { file: file.clone(), log: None, ahead, others, rotations: None };
+        let mut file = file.lock();
+        file.reopen_if_moved()?;
+        if !file.is_regular {
+            return Ok(journal);
         }
-        drop(tail);
-        Ok(Self { file, ahead })
+        let (mut end, shown) = (
+            End { length: stored.length, last_line: stored.last_line.into_bytes() },
+            file.path.display().to_string(),
+        );
+        if !file.has(&end) {
+            observer.note(&format!("{shown} has been rotated or replaced since the checkpoint"));
+            end = End::default();
+        }
+        let was_torn = match folder {
+            Some(folder) => journal.recover(&mut file, end, folder, query)?,
+            None => file.read_from(end, |_, _, _| {})?,
+        };
+        if was_torn {
+            observer.note(&format!("removed half a line from the end of {shown}"));
+        }
+        Ok(journal)
     }
 
-    /// Adds `event` and returns true, unless it is in the file already.
+    /// Works out which lines were written after the checkpoint, which stands at `end`. Returns whether half a
+    /// line had to be removed.
+    fn recover(
+        &mut self,
+        file: &mut OpenFile,
+        end: End,
+        folder: &StateFolder,
+        query: Option<&str>,
+    ) -> Result<bool, Error> {
+        let (log, inode, is_same_file) = (folder.written(), file.inode, end.length > 0);
+        let listed = log.read();
+        // A release that kept no log took every line after its checkpoint for its own.
+        let predates_log = listed.is_none() && folder.has_checkpoint();
+        let (mut written, in_doubt) = listed.unwrap_or_default();
+        let places: BTreeMap<_, _> = (written.iter().chain(&in_doubt).enumerate())
+            .map(|(place, line)| ((line.offset, line.id.clone(), line.stage.clone()), place))
+            .collect();
+        // A quotation mark within a label's value is escaped, so no other label can look like this one.
+        let marks = query.map(|name| ['{', ','].map(|before| format!("{before}query=\"{name}\"")));
+
+        let (mut present, mut first_present) = (Vec::new(), None);
+        let was_torn = file.read_from(end, |line, offset, bytes| {
+            if marks.as_ref().is_some_and(|all| !all.iter().any(|mark| line.series.contains(mark)))
+            {
+                return;
+            }
+            let (stage, id) = (line.stage(), line.id);
+            let place = places.get(&(offset, id.clone(), stage.clone())).copied();
+            first_present = first_present.or(place);
+            if place.is_some() || predates_log {
+                present.push(WrittenLine { id, stage, offset, inode });
+            } else {
+                self.others.insert(hash(bytes));
+            }
+        })?;
+        // A power cut may have lost lines that the log lists, so it is believed only about the files that are gone.
+        match first_present {
+            _ if is_same_file => written.clear(),
+            Some(place) => written.truncate(place),
+            None => written.extend(in_doubt.filter(|line| file.is_in_rotated_file(line))),
+        }
+        written.append(&mut present);
+        self.ahead.extend(written.iter().map(|line| (line.id.clone(), line.stage.clone())));
+        log.replace(written);
+        self.log = Some(log);
+        Ok(was_torn)
+    }
+
+    /// Adds `event` unless it is there already. Returns false if this watcher has given it before.
     pub(crate) fn add(&mut self, event: &Event, clock: Clock) -> Result<bool, Error> {
-        if self.ahead.remove(&(event.id.clone(), stage(event.status.name(), event.end.row))) {
+        let key = (event.id.clone(), stage(event.status.name(), event.end.row));
+        if self.ahead.remove(&key) {
             return Ok(false);
         }
-        let (mut line, tail) = (Vec::new(), &mut *self.file.lock());
-        let written = anomalon_io::write_events_jsonl(&mut line, [(event, clock)])
-            .and_then(|()| tail.file.write_all(&line));
-        if let Err(error) = written {
-            // If this fails too, the next start removes the half line.
-            let _ = tail.file.set_len(tail.length);
-            return Err(Error::file("write to", &tail.path)(error));
+        let (mut line, mut file) = (Vec::new(), self.file.lock());
+        anomalon_io::write_events_jsonl(&mut line, [(event, clock)])
+            .map_err(Error::file("write to", &file.path))?;
+        if self.others.remove(&hash(&line)) {
+            return Ok(true);
         }
-        (tail.length, tail.last_line) = (tail.length + line.len() as u64, line);
+        file.follow()?;
+        let Some(log) = &self.log else { return file.append(line).map(|()| true) };
+        // With its first line on the disk, a file that a power cut has shortened cannot pass for a new one.
+        let is_first = self.rotations.replace(file.rotations) != Some(file.rotations);
+        let (id, stage) = key;
+        let entry = WrittenLine { id, stage, offset: file.end.length, inode: file.inode };
+        log.add(entry, is_first, || {
+            file.append(line)?;
+            if is_first { file.sync() } else { Ok(()) }
+        })?;
         Ok(true)
     }
 
     /// Makes sure that every line is on the disk, and returns what a checkpoint must keep.
     pub(crate) fn commit(&self) -> Result<JournalRecord, Error> {
-        let tail = self.file.lock();
-        if tail.is_regular_file {
-            tail.file.sync_data().map_err(Error::file("write to", &tail.path))?;
-        }
+        let mut file = self.file.lock();
+        file.follow()?;
+        file.sync()?;
         Ok(JournalRecord {
-            length: tail.length,
-            last_line: String::from_utf8_lossy(&tail.last_line).into_owned(),
+            length: file.end.length,
+            last_line: String::from_utf8_lossy(&file.end.last_line).into_owned(),
             ahead: self.ahead.clone(),
         })
     }
 }
 
-/// A crash may leave the start of a line, or zeros in place of one.
-fn is_left_by_a_crash(bytes: &[u8]) -> bool {
-    bytes.iter().zip(LINE_START).all(|(own, wanted)| own == wanted)
-        || bytes.iter().all(|&byte| byte == 0)
+fn hash(line: &[u8]) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    hasher.write(line);
+    hasher.finish()
 }

@@ -10,6 +10,7 @@ use anomalon_prometheus::Labels;
 
 use super::text;
 use crate::access::Access;
+use crate::checkpoint::privacy::QUERIES;
 use crate::error::{BoxError, Error};
 use crate::options::{AddedLabels, Alerting, Options};
 use crate::source::Query;
@@ -95,6 +96,7 @@ fn resolve(file: &text::File, folder: &Path) -> Result<(Process, BTreeMap<String
         site: Site {
             external_url: file.external_url.clone(),
             token_file: file.feedback_token_file.as_ref().map(|own| folder.join(own)),
+            read_token_file: file.read_token_file.as_ref().map(|path| folder.join(path)),
         },
     };
     process.site.check().map_err(|why| why.to_string())?;
@@ -128,7 +130,7 @@ fn resolve(file: &text::File, folder: &Path) -> Result<(Process, BTreeMap<String
 
     let mut jobs = BTreeMap::new();
     for (name, query) in &file.queries {
-        let options = options.clone().with_state(process.state.join("queries").join(name));
+        let options = options.clone().with_state(process.state.join(QUERIES).join(name));
         let job = job(name, query, server.clone(), options, folder);
         let (config, polled, options) = job.map_err(|why| format!("queries.{name}: {why}"))?;
         jobs.insert(

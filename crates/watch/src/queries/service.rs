@@ -12,6 +12,7 @@ use anomalon::{Clock, Event, Pipeline};
 use anomalon_prometheus::{Labels, Page};
 
 use super::file::{Job, QueryFile};
+use crate::checkpoint::privacy::prepare_query_folders;
 use crate::error::{BoxError, Error};
 use crate::intake::Trouble;
 use crate::metrics::TROUBLE;
@@ -89,6 +90,8 @@ impl QueryFile {
         stop: &AtomicBool,
         reload: &AtomicBool,
     ) -> Result<(), Error> {
+        let state = &self.process.state;
+        prepare_query_folders(state).map_err(Error::file("keep state in", state))?;
         let observer = Mutex::new(observer);
         std::thread::scope(|scope| {
             let mut observer = Named(&observer, String::new());
@@ -196,7 +199,7 @@ impl<'scope, O: Observer + Send> Service<'scope, '_, O> {
                 true => Ok(file),
                 false => Err(Error::QueryFile {
                     path: file.path,
-                    why: "state, out, listen, external_url and feedback_token_file change only at a restart".to_owned(),
+                    why: "state, out, listen, external_url and the token files of the live page change only at a restart".to_owned(),
                 }),
             });
         self.show_reload(read.is_ok());

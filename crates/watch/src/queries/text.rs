@@ -18,6 +18,7 @@ pub(super) struct File {
     pub listen: Option<String>,
     pub external_url: Option<String>,
     pub feedback_token_file: Option<PathBuf>,
+    pub read_token_file: Option<PathBuf>,
     pub checkpoint_every: Option<String>,
     pub prometheus: Server,
     #[serde(default)]

@@ -89,10 +89,13 @@ impl Board {
         let routes = Routes {
             watchers: watchers.clone(),
             site: site.clone(),
-            is_loopback: address.ip().is_loopback(),
+            is_loopback: address.ip().to_canonical().is_loopback(),
         };
-        let server = TcpListener::bind(address)
-            .and_then(|own| Server::start_with(own, move |request| routes.answer(&request)));
+        let gate = routes.clone();
+        let server = TcpListener::bind(address).and_then(|listener| {
+            let screen = move |request: &_| gate.screen(request);
+            Server::start_screened(listener, screen, move |request| routes.answer(&request))
+        });
         let server = server.map_err(|cause| Error::Listen { address, cause })?;
         let link = site.link(server.address());
         observer.note(&format!(

@@ -12,11 +12,15 @@ use http::{HeaderMap, StatusCode, Uri};
 
 use crate::error::Error;
 
+/// The status of a refusal, and why.
+pub(super) type Refused = (StatusCode, String);
+
 /// How the live page is reached.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Site {
     pub external_url: Option<String>,
     pub token_file: Option<PathBuf>,
+    pub read_token_file: Option<PathBuf>,
 }
 
 impl Site {
@@ -30,7 +34,15 @@ impl Site {
             "external_url",
             "like https://anomalon.example, with no password or query",
         )?;
-        self.token_file.iter().try_for_each(|path| token(path).map(drop))
+        Error::require(
+            self.external_url.is_none() || self.token_file.is_some(),
+            "external_url",
+            "given with feedback_token_file (--feedback-token-file), or anyone behind its proxy could mute every series",
+        )?;
+        self.token_file
+            .iter()
+            .chain(&self.read_token_file)
+            .try_for_each(|path| token(path).map(drop))
     }
 
     /// The address of the live page that is served at `address`.
@@ -49,22 +61,11 @@ impl Site {
     }
 
     /// Whether a request with these `headers` may change state, on a port that `is_loopback` or not.
-    pub(super) fn admit(
-        &self,
-        headers: &HeaderMap,
-        is_loopback: bool,
-    ) -> Result<(), (StatusCode, String)> {
+    pub(super) fn admit(&self, headers: &HeaderMap, is_loopback: bool) -> Result<(), Refused> {
         let header = |name: &str| headers.get(name).map(|own| own.to_str().unwrap_or_default());
         let forbid = |why: &str| Err((StatusCode::FORBIDDEN, why.to_owned()));
         if let Some(path) = &self.token_file {
-            let wanted =
-                token(path).map_err(|why| (StatusCode::INTERNAL_SERVER_ERROR, why.to_string()))?;
-            let given = header(AUTHORIZATION.as_str())
-                .and_then(|own| own.strip_prefix("Bearer "))
-                .unwrap_or_default();
-            let is_right =
-                bool::from(subtle::ConstantTimeEq::ct_eq(given.as_bytes(), wanted.as_bytes()));
-            return if is_right {
+            return if is_token(credentials(headers, "Bearer").as_bytes(), path)? {
                 Ok(())
             } else {
                 Err((StatusCode::UNAUTHORIZED, "feedback needs the right token".to_owned()))
@@ -96,11 +97,29 @@ impl Site {
     }
 }
 
-fn names_loopback(host: &str) -> bool {
-    host.parse::<Authority>().is_ok_and(|own| {
-        own.host() == "localhost"
-            || own.host().trim_matches(['[', ']']).parse().is_ok_and(|ip: IpAddr| ip.is_loopback())
+pub(super) fn names_loopback(host: &str) -> bool {
+    host.parse::<Authority>().is_ok_and(|authority| {
+        let name = authority.host();
+        name.trim_end_matches('.').eq_ignore_ascii_case("localhost")
+            || name
+                .trim_matches(['[', ']'])
+                .parse()
+                .is_ok_and(|ip: IpAddr| ip.to_canonical().is_loopback())
     })
+}
+
+/// What follows this `scheme` in the `Authorization` header, or nothing.
+pub(super) fn credentials<'a>(headers: &'a HeaderMap, scheme: &str) -> &'a str {
+    let parts = headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
+    parts
+        .filter(|(given, _)| given.eq_ignore_ascii_case(scheme))
+        .map_or("", |(_, rest)| rest.trim())
+}
+
+/// Whether what was `given` is the token in the file at `path`.
+pub(super) fn is_token(given: &[u8], path: &Path) -> Result<bool, Refused> {
+    let wanted = token(path).map_err(|why| (StatusCode::INTERNAL_SERVER_ERROR, why.to_string()))?;
+    Ok(subtle::ConstantTimeEq::ct_eq(given, wanted.as_bytes()).into())
 }
 
 fn token(path: &Path) -> Result<String, Error> {
@@ -157,7 +176,7 @@ mod tests {
     #[test]
     fn with_a_token_it_is_needed_everywhere_and_is_enough() {
         let folder = tempfile::tempdir().unwrap();
-        let site = Site { token_file: Some(folder.path().join("token")), external_url: None };
+        let site = Site { token_file: Some(folder.path().join("token")), ..Site::default() };
         std::fs::write(folder.path().join("token"), "s3cret\n").unwrap();
         assert_eq!(
             status(

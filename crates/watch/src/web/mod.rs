@@ -3,6 +3,7 @@
 mod board;
 mod guard;
 mod live_page;
+mod readers;
 mod routes;
 mod view;
 

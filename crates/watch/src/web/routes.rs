@@ -1,19 +1,22 @@
-//! The answer to each request, other than for metrics and health. `docs/feedback.md` lists them.
+//! The answer to each request, other than the metrics and the health themselves. `docs/feedback.md` lists them.
 
-use http::header::{CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, X_CONTENT_TYPE_OPTIONS};
+use http::header::{
+    CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, WWW_AUTHENTICATE, X_CONTENT_TYPE_OPTIONS,
+};
+use http::request::Parts;
 use http::{HeaderValue, Method, Response, StatusCode};
 use percent_encoding::percent_decode_str;
 use serde_json::{Value, json};
 
 use super::board::Watchers;
-use super::guard::Site;
+use super::guard::{Refused, Site};
 use super::live_page;
 use super::view::{Overview, Wanted};
 use crate::feedback::{Refusal, Request};
 use crate::fleet::Fleet;
 
 /// The type and the body of an answer, or the status of a refusal and why.
-type Outcome = Result<(&'static str, Vec<u8>), (StatusCode, String)>;
+type Outcome = Result<(&'static str, Vec<u8>), Refused>;
 
 #[derive(Clone)]
 pub(super) struct Routes {
@@ -23,26 +26,38 @@ pub(super) struct Routes {
 }
 
 impl Routes {
-    pub(super) fn answer(&self, request: &http::Request<Vec<u8>>) -> Response<Vec<u8>> {
-        let (status, (kind, body)) = match self.route(request) {
-            Ok(answer) => (StatusCode::OK, answer),
-            Err((status, why)) => {
-                (status, ("text/plain; charset=utf-8", (why + "\n").into_bytes()))
+    /// The answer to a `request` for any path, if it may go no further.
+    pub(super) fn screen(&self, request: &Parts) -> Option<Response<Vec<u8>>> {
+        let host = if self.is_loopback { self.site.check_host(request) } else { Ok(()) };
+        // Feedback is checked for its own token, which a browser's prompt would not supply.
+        let is_feedback = matches!(request.method, Method::POST | Method::DELETE)
+            && request.uri.path().starts_with("/api/feedback")
+            && self.site.token_file.is_some();
+        match host.and_then(|()| Ok(is_feedback || self.site.may_read(&request.headers)?)) {
+            Ok(true) => None,
+            Ok(false) if request.uri.path() == "/healthz" => {
+                Some(respond(Err(match self.watchers.troubles().is_empty() {
+                    true => (StatusCode::OK, "ok".to_owned()),
+                    false => (
+                        StatusCode::SERVICE_UNAVAILABLE,
+                        "in trouble; ask with the token to see why".to_owned(),
+                    ),
+                })))
             }
-        };
-        let mut response = Response::new(body);
-        *response.status_mut() = status;
-        // In another site's frame, its buttons could be pressed by a trick.
-        let headers = [
-            (CONTENT_TYPE, kind),
-            (X_CONTENT_TYPE_OPTIONS, "nosniff"),
-            (CACHE_CONTROL, "no-store"),
-            (CONTENT_SECURITY_POLICY, "frame-ancestors 'none'"),
-        ];
-        response
-            .headers_mut()
-            .extend(headers.map(|(name, value)| (name, HeaderValue::from_static(value))));
-        response
+            Ok(false) => {
+                let why =
+                    "reading needs the token; in a browser, give it as the password under any name";
+                let mut response = respond(Err((StatusCode::UNAUTHORIZED, why.to_owned())));
+                let prompt = HeaderValue::from_static("Basic realm=\"anomalon\"");
+                response.headers_mut().insert(WWW_AUTHENTICATE, prompt);
+                Some(response)
+            }
+            Err(refused) => Some(respond(Err(refused))),
+        }
+    }
+
+    pub(super) fn answer(&self, request: &http::Request<Vec<u8>>) -> Response<Vec<u8>> {
+        respond(self.route(request))
     }
 
     fn route(&self, request: &http::Request<Vec<u8>>) -> Outcome {
@@ -85,7 +100,7 @@ impl Routes {
         }
     }
 
-    fn overview(&self) -> Result<Overview, (StatusCode, String)> {
+    fn overview(&self) -> Result<Overview, Refused> {
         Some(Overview::gather(&self.watchers, "")).filter(|own| own.is_whole).ok_or_else(busy)
     }
 
@@ -112,7 +127,27 @@ impl Routes {
     }
 }
 
-fn busy() -> (StatusCode, String) {
+fn respond(outcome: Outcome) -> Response<Vec<u8>> {
+    let (status, (kind, body)) = match outcome {
+        Ok(answer) => (StatusCode::OK, answer),
+        Err((status, why)) => (status, ("text/plain; charset=utf-8", (why + "\n").into_bytes())),
+    };
+    let mut response = Response::new(body);
+    *response.status_mut() = status;
+    // In another site's frame, its buttons could be pressed by a trick.
+    let headers = [
+        (CONTENT_TYPE, kind),
+        (X_CONTENT_TYPE_OPTIONS, "nosniff"),
+        (CACHE_CONTROL, "no-store"),
+        (CONTENT_SECURITY_POLICY, "frame-ancestors 'none'"),
+    ];
+    response
+        .headers_mut()
+        .extend(headers.map(|(name, value)| (name, HeaderValue::from_static(value))));
+    response
+}
+
+fn busy() -> Refused {
     (StatusCode::SERVICE_UNAVAILABLE, "a query is starting or busy; try again".to_owned())
 }
 

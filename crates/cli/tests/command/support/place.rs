@@ -28,6 +28,13 @@ impl Place {
         run(&self.args(more).iter().map(String::as_str).collect::<Vec<_>>(), input)
     }
 
+    /// The [`contents`] of the state folder, less the list of event lines, which grows between checkpoints.
+    pub(crate) fn checkpoints(&self) -> Vec<(PathBuf, Vec<u8>)> {
+        let mut files = contents(&self.path("state"));
+        files.retain(|(path, _)| !path.ends_with("written"));
+        files
+    }
+
     pub(crate) fn out(&self) -> String {
         fs::read_to_string(self.path("out.jsonl")).unwrap_or_default()
     }
