@@ -10,10 +10,10 @@ use crate::args::{DetectArgs, Format};
 use crate::files::Source;
 use crate::search::{Findings, Search};
 use crate::terminal::{allow_closed_pipe, say};
-use crate::{catalog, outputs, settings, table};
+use crate::{catalog, outputs, reading, settings, table};
 
 pub(crate) fn run(args: &DetectArgs) -> Result<ExitCode> {
-    let config = settings::resolve(&args.method)?;
+    let mut config = settings::resolve(&args.method)?;
     let mut out = BufWriter::new(std::io::stdout().lock());
     if args.show_config {
         allow_closed_pipe(out.write_all(config.to_toml().as_bytes()).and_then(|()| out.flush()))?;
@@ -21,15 +21,16 @@ pub(crate) fn run(args: &DetectArgs) -> Result<ExitCode> {
     }
     outputs::check(args)?;
     let known = catalog::load(args)?;
-    let mut pipeline = Pipeline::new(&config)?;
-    if let Some(catalog) = &known {
-        pipeline = pipeline.with_catalog(catalog.clone());
-    }
 
     let sources = Source::all(&args.files)?;
     let mut options = args.columns.options(&args.reading);
     options.columns.by.clone_from(&args.by);
     options.columns.group = args.peers.labels();
+    reading::keep_zone(&mut config, sources.iter().map(|source| source.zone(&options)));
+    let mut pipeline = Pipeline::new(&config)?;
+    if let Some(catalog) = &known {
+        pipeline = pipeline.with_catalog(catalog.clone());
+    }
     let keeps_rows = args.rows.is_some() || args.report.is_some();
     let mut findings = Findings::new();
     let searched = Search { sources: &sources, options, keeps_rows, are_peers: args.peers.is_on() }

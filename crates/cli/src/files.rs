@@ -9,6 +9,9 @@ use anyhow::{Context, Result};
 
 /// A pipe's bytes are kept in memory up to this many, and past that in a temporary file.
 const MOST_IN_MEMORY: u64 = 16 << 20;
+const PARQUET: &[u8; 4] = b"PAR1";
+/// Enough rows to tell which column is the time.
+const ZONE_LOOKAHEAD: usize = 1000;
 
 /// What to call `path` in a message.
 pub(crate) fn label(path: &Path) -> String {
@@ -75,6 +78,23 @@ impl Source {
         };
         let (bytes, content) = keep().with_context(|| format!("cannot read {}", label(path)))?;
         Ok(Self { label: label(path), bytes, content })
+    }
+
+    /// The zone that is stored with its times. Only Parquet has one, and some other formats are slow to open.
+    pub(crate) fn zone(&self, options: &Options) -> Option<String> {
+        let is_parquet = |mut input: &File| {
+            let mut start = [0; 4];
+            input.rewind().and_then(|()| input.read_exact(&mut start)).is_ok() && start == *PARQUET
+        };
+        let may_have_one = match &self.content {
+            Content::Path(path) => is_parquet(&File::open(path).ok()?),
+            Content::Temporary(file) => is_parquet(file),
+            Content::Memory(bytes) => bytes.starts_with(PARQUET),
+            Content::Parts(_) => true,
+        };
+        let mut options = options.clone();
+        options.lookahead = Some(ZONE_LOOKAHEAD);
+        may_have_one.then(|| Some(self.open(&options).ok()?.reader.zone()?.to_owned()))?
     }
 
     pub(crate) fn open(&self, options: &Options) -> Result<Opened<'_>> {

@@ -35,6 +35,13 @@ use commands::{Cli, Command};
 const BAD_INPUT: u8 = 2;
 
 fn main() -> ExitCode {
+    // A damaged file can make its parser panic, which the reader reports as an error of that file.
+    let print = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !anomalon_io::catches_panics() {
+            print(panic);
+        }
+    }));
     let outcome = match Cli::parse().command {
         Command::Detect(args) => detect::run(&args),
         Command::Explain(args) => explain::run(&args).map(|()| ExitCode::SUCCESS),

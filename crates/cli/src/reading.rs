@@ -1,7 +1,10 @@
 //! The options that say how a table is written.
 
+use anomalon::Config;
 use anomalon_io::{DateOrder, Decimal, Options, TimeUnit};
 use clap::{Args, ValueEnum};
+
+use crate::terminal::say;
 
 #[derive(Debug, Args)]
 pub(crate) struct ReadingArgs {
@@ -11,7 +14,7 @@ pub(crate) struct ReadingArgs {
     /// The decimal mark; the other may set thousands apart
     #[arg(long, value_enum, value_name = "MARK")]
     decimal: Option<Mark>,
-    /// A cell that stands for no value, such as -999; may be repeated
+    /// A word or a number that stands for no value, such as -999; may be repeated
     #[arg(long, value_name = "TEXT", allow_negative_numbers = true)]
     missing: Vec<String>,
     /// The order of dates such as 01/02/26
@@ -21,7 +24,7 @@ pub(crate) struct ReadingArgs {
     /// the calendar
     #[arg(long, value_enum, value_name = "UNIT")]
     time_unit: Option<Unit>,
-    /// The encoding of the text, such as windows-1251 or shift_jis
+    /// The encoding of text that is not UTF-8, such as windows-1252 or shift_jis
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
     /// The sheet of a workbook, by name or number
@@ -85,5 +88,21 @@ impl ReadingArgs {
         });
         (options.encoding, options.sheet) = (self.encoding.clone(), self.sheet.clone());
         options
+    }
+}
+
+/// Makes the zone that is stored in each table that of `config`, unless that has one already.
+pub(crate) fn keep_zone(config: &mut Config, stored: impl Iterator<Item = Option<String>>) {
+    if !config.controls.tz.is_empty() {
+        return;
+    }
+    let stored: Vec<Option<String>> = stored.collect();
+    let Some(zone) = stored.iter().flatten().next() else { return };
+    if stored.iter().all(|other| other.as_ref() == Some(zone)) {
+        say("note", format_args!("the times are stored in the zone {zone}; --tz names another"));
+        config.controls.tz.clone_from(zone);
+    } else {
+        let advice = "so a change of the clocks may be an event; search them apart, or pass --tz";
+        say("warning", format_args!("only some of the tables are in the zone {zone}, {advice}"));
     }
 }

@@ -11,7 +11,7 @@ use tempfile::SpooledTempFile;
 use crate::batches;
 use crate::files::Source;
 use crate::progress::{Done, Progress};
-use crate::spool::{Rows, Spool};
+use crate::spool::{self, Rows, Spool};
 
 /// The rows that a table's columns and spellings are first judged from.
 const LOOKAHEAD: usize = 100_000;
@@ -37,7 +37,12 @@ pub(crate) struct Findings {
 
 impl Findings {
     pub(crate) fn new() -> Self {
-        Self { outcomes: Vec::new(), remarks: Vec::new(), spool: Spool::new(), series_column: None }
+        Self {
+            outcomes: Vec::new(),
+            remarks: Vec::new(),
+            spool: spool::temporary(),
+            series_column: None,
+        }
     }
 
     pub(crate) fn events(&self) -> impl Iterator<Item = (&Event, Clock)> {

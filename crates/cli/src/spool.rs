@@ -1,9 +1,9 @@
 //! The results for each row, kept in a temporary file until the events have their clusters.
 
-use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::io::Write;
 
 use anomalon::{Clock, Header, Mark, Row, Time};
+pub(crate) use anomalon_core::spool::Spool;
 use tempfile::SpooledTempFile;
 
 use crate::progress::Done;
@@ -17,30 +17,9 @@ const READING: usize = 8 * 8;
 /// Every thread adds to one count of progress, which would be slow for each row.
 const COUNTED_AT_ONCE: usize = 64;
 
-/// The file that all the series share, and the first failure to use it.
-#[derive(Clone)]
-pub(crate) struct Spool(Arc<Mutex<(SpooledTempFile, Option<io::Error>)>>);
-
-impl Spool {
-    pub(crate) fn new() -> Self {
-        Self(Arc::new(Mutex::new((SpooledTempFile::new(MOST_IN_MEMORY), None))))
-    }
-
-    fn lock(&self) -> MutexGuard<'_, (SpooledTempFile, Option<io::Error>)> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn attempt<T>(&self, work: impl FnOnce(&mut SpooledTempFile) -> io::Result<T>) -> Option<T> {
-        let (file, failure) = &mut *self.lock();
-        work(file).map_err(|error| failure.get_or_insert(error)).ok()
-    }
-
-    /// Fails if any row was lost.
-    pub(crate) fn check(&self) -> io::Result<()> {
-        let advice =
-            |error| format!("a temporary file failed (TMPDIR says where they go): {error}");
-        self.lock().1.as_ref().map_or(Ok(()), |error| Err(io::Error::other(advice(error))))
-    }
+/// One for all the series to share.
+pub(crate) fn temporary() -> Spool {
+    Spool::new(SpooledTempFile::new(MOST_IN_MEMORY))
 }
 
 /// The rows of one series. With no spool they are only counted.
@@ -83,13 +62,8 @@ impl Rows {
 
     /// The rows as they came. [`Spool::check`] says whether any is missing.
     pub(crate) fn read(&self) -> impl Iterator<Item = Row> {
-        let block = |&start: &u64| {
-            let mut bytes = vec![0; BLOCK.next_multiple_of(self.row_bytes)];
-            self.spool.as_ref()?.attempt(|file| {
-                file.seek(SeekFrom::Start(start))?;
-                file.read_exact(&mut bytes).map(|()| bytes)
-            })
-        };
+        let size = BLOCK.next_multiple_of(self.row_bytes) as u64;
+        let block = move |&start: &u64| self.spool.as_ref()?.read(start..start + size);
         let blocks =
             self.blocks.iter().map_while(block).chain(std::iter::once_with(|| self.tail.clone()));
         blocks.flat_map(move |bytes| {
@@ -141,10 +115,8 @@ impl Extend<Row> for Rows {
                 self.encode(&row);
             }
             if let Some(spool) = self.spool.as_ref().filter(|_| self.tail.len() >= BLOCK) {
-                self.blocks.extend(spool.attempt(|file| {
-                    let start = file.seek(SeekFrom::End(0))?;
-                    file.write_all(&self.tail).map(|()| start)
-                }));
+                let block = spool.append(|out| out.write_all(&self.tail));
+                self.blocks.extend(block.map(|block| block.start));
                 self.tail.clear();
             }
         }

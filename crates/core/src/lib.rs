@@ -23,6 +23,8 @@ mod series;
 mod setters;
 #[doc(hidden)]
 pub mod sorting;
+#[doc(hidden)]
+pub mod spool;
 #[cfg(feature = "snapshot")]
 pub mod state;
 mod time;

@@ -9,7 +9,7 @@ pub use anomalon_core::{
 };
 pub use read::{
     Cells, ColumnKind, ColumnRoles, Columns, DateOrder, Decimal, Entry, Error, Options, RawTable,
-    Reader, Table, TimeUnit, column_role,
+    Reader, Table, TimeUnit, catches_panics, column_role,
 };
 pub use write::{
     time_text, write_events_csv, write_events_jsonl, write_rows_csv, write_simulation_csv,

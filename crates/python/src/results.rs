@@ -99,7 +99,16 @@ pub(crate) fn detect_file(
             }
         };
         let table = reader.and_then(Reader::into_table);
-        let table = table.map_err(|error| refused(named(&error)))?;
+        let mut table = table.map_err(|error| refused(named(&error)))?;
+        let zoned = table.zone.as_ref().and_then(|zone| settings.in_zone(zone));
+        let said = |zoned: &Settings| {
+            format!(
+                "the times are stored in the zone {}; tz= names another",
+                zoned.config.controls.tz
+            )
+        };
+        table.notes.extend(zoned.as_ref().map(said));
+        let settings = zoned.as_ref().unwrap_or(settings);
         let groups = peers.map(|_| &table.groups[..]);
         let fleet = Fleet { groups, series_column: table.series_column.as_deref() };
         Results::of(settings, &table.series, fleet, table.notes, Scope::Whole)

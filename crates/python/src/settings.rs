@@ -28,6 +28,11 @@ impl Settings {
         config.check().map_err(refused)?;
         Ok(Self { config, catalog: catalog.map(Catalog::from_toml).transpose().map_err(refused)? })
     }
+
+    /// Whether they would take up the `zone` that the data is stored in.
+    fn takes_zone(&self, zone: &str) -> bool {
+        self.in_zone(zone).is_some()
+    }
 }
 
 impl Settings {
@@ -47,6 +52,14 @@ impl Settings {
             (None, None) => {}
         }
         Ok((json_lines(events.iter().map(|event| (event, clock)))?, clock_name(clock)))
+    }
+
+    /// The same in the `zone` that the data is stored in, unless they name a zone or that one is unknown.
+    pub(crate) fn in_zone(&self, zone: &str) -> Option<Self> {
+        let mut config = self.config.clone();
+        let named = std::mem::replace(&mut config.controls.tz, zone.to_owned());
+        (named.is_empty() && config.check().is_ok())
+            .then(|| Self { config, catalog: self.catalog.clone() })
     }
 
     pub(crate) fn pipeline(&self) -> PyResult<Pipeline> {

@@ -281,6 +281,23 @@ def test_holidays_are_a_code_or_names_by_date():
         assert events["summary"].iloc[0].endswith(f", on {name}")
 
 
+def test_a_mapping_of_holidays_may_work_its_days_out_when_asked():
+    class Lazy(dict):
+        def __contains__(self, day):
+            return (day.month, day.day) == (7, 4)
+
+        def __missing__(self, day):
+            return "Fête"
+
+    days = pd.date_range("2026-01-01", periods=300)
+    series = pd.Series(np.random.default_rng(1).normal(size=300), days)
+    series["2026-07-04"] = 50
+    events = anomalon.detect(series, holidays=Lazy()).events
+    assert events["summary"].iloc[0].endswith(", on Fête")
+    with pytest.warns(UserWarning, match="holidays is empty"):
+        anomalon.detect(series, holidays={})
+
+
 def test_peers_give_the_command_lines_events_and_incidents(
     regions, tmp_path, command_events
 ):

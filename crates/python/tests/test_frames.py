@@ -180,3 +180,50 @@ def test_periods_of_any_length_begin_when_pandas_says(frequency, command, tmp_pa
     assert list(anomalon.detect(tmp_path / "in.parquet").rows["time"]) == list(
         periods.start_time
     )
+
+
+@pytest.mark.parametrize("dtype", [pl.Int64, pl.UInt64, pl.Int128, pl.Decimal(30, 0)])
+def test_long_ids_with_a_missing_one_stay_apart(hosts, dtype):
+    ids = [2**60 + 1] * 960 + [2**60 + 2] * 959 + [None]
+    frame = pl.from_pandas(hosts).with_columns(host=pl.Series(ids).cast(dtype))
+    with pytest.warns(UserWarning, match="not searched"):
+        events = anomalon.detect(frame, by="host").events
+    assert events["series"].to_list() == [str(2**60 + 1)]
+
+
+def test_the_zone_of_the_times_is_kept_unless_another_is_named(tmp_path):
+    times = pd.date_range("2026-02-23", periods=1000, freq="h", tz="Europe/Paris")
+    noise = np.random.default_rng(1).normal(0, 2, len(times))
+    values = 100 + 100 * ((times.hour >= 8) & (times.hour < 18)) + noise
+    frame = pd.DataFrame({"time": times, "value": values})
+    frame.to_parquet(tmp_path / "zoned.parquet")
+    indexed = frame.set_index("time")
+    for data in [
+        indexed,
+        indexed.tz_convert("dateutil/Europe/Paris"),
+        frame.convert_dtypes(dtype_backend="pyarrow"),
+        pl.from_pandas(frame),
+        tmp_path / "zoned.parquet",
+    ]:
+        assert len(anomalon.detect(data).events) == 0
+        assert len(anomalon.detect(data, tz="UTC").events) > 0
+    offset = indexed.tz_convert(datetime.timezone(datetime.timedelta(hours=1)))
+    assert len(anomalon.detect(offset).events) > 0
+
+
+def test_empty_rows_at_the_end_are_passed_over(hosts, expected):
+    result = anomalon.detect(hosts.reindex(range(len(hosts) + 30)))
+    assert as_json(result.events) == expected
+    assert "passed over the empty rows from row 1920 on" in result.notes
+
+
+def test_each_tag_is_judged_by_its_own_times(hosts):
+    first, second = hosts[:960], hosts[960:].reset_index()
+    late = second.time + pd.Timedelta(days=22)
+    frame = pd.DataFrame(
+        {"t1": late, "a": second.value, "t2": first.time, "b": first.value}
+    )
+    with pytest.raises(ValueError, match='"b" has times of its own'):
+        anomalon.detect(frame)
+    events = anomalon.detect(frame, value="b").events
+    assert list(events["start"]) == [pd.Timestamp("2023-02-04 08:00")]

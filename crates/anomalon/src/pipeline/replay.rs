@@ -3,13 +3,14 @@
 use std::io::{Read, Seek, Write};
 use std::sync::Arc;
 
+use anomalon_core::spool::Spool;
 use anomalon_core::{Header, Input, Mark, Row, Span};
 
 use super::among_peers;
 use super::build::Pipeline;
 use super::collector::{Collector, Detection};
 use super::detect::suggest_peers;
-use super::runs::{self, Runs, Storage};
+use super::runs::{self, Runs};
 use crate::engine::{Stages, Stream};
 use crate::error::Error;
 use crate::fleet::Likeness;
@@ -53,7 +54,7 @@ pub struct Replay<'a, R> {
     waiting: usize,
     has_begun: bool,
     likeness: Likeness,
-    storage: Option<Arc<Storage>>,
+    storage: Option<Spool>,
     /// The bytes of the rows that wait for the end in memory, and how many they may be.
     held_bytes: usize,
     run_bytes: usize,
@@ -104,7 +105,7 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
     /// file. Only 32 MiB of them are then in memory, and what is found is the same.
     #[must_use]
     pub fn with_storage(self, storage: impl Read + Write + Seek + Send + 'static) -> Self {
-        Self { storage: Some(Arc::new(Storage::new(storage))), ..self }
+        Self { storage: Some(Spool::new(storage)), ..self }
     }
 
     /// The same replay for a caller that wants only the events. Each row still comes out, but may have nothing
@@ -157,7 +158,7 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
             let held = self.lanes.iter_mut().filter(|lane| self.holds_all || lane.group.is_some());
             held.for_each(|lane| lane.store(storage));
             self.held_bytes = 0;
-            storage.check()?;
+            runs::check(storage)?;
         }
         if is_peer {
             return Ok(());
@@ -215,7 +216,7 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
             Ok((found, lane.collector.rows))
         };
         let mut results: Vec<_> = threads::map(lanes, finish).collect::<Result<_, _>>()?;
-        self.storage.as_deref().map_or(Ok(()), Storage::check)?;
+        self.storage.as_ref().map_or(Ok(()), runs::check)?;
         suggest_peers(&self.likeness, results.iter_mut().map(|(found, _)| found));
         self.pipeline.relate(results.iter_mut().flat_map(|(found, _)| found).collect())?;
         Ok(results)
@@ -224,8 +225,8 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
 
 impl<R: Extend<Row> + Send> Lane<R> {
     /// Moves the rows that have come to `storage`.
-    fn store(&mut self, storage: &Arc<Storage>) {
-        let runs = self.runs.get_or_insert_with(|| Runs::new(Arc::clone(storage), &self.pending));
+    fn store(&mut self, storage: &Spool) {
+        let runs = self.runs.get_or_insert_with(|| Runs::new(storage.clone(), &self.pending));
         runs.add(&self.pending);
         self.pending = Input::new(self.pending.header().clone());
     }
@@ -268,7 +269,7 @@ mod tests {
     fn found(
         second: fn(i64) -> i64,
         are_peers: bool,
-        storage: Option<Box<dyn runs::Medium>>,
+        storage: Option<Box<dyn anomalon_core::spool::Medium>>,
     ) -> Result<String, Error> {
         let mut pipeline = Pipeline::new(&Config::default())?;
         let mut replay = Replay { run_bytes: 5000, ..Replay::holding(&mut pipeline) };

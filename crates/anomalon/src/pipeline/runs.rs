@@ -2,9 +2,10 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::io::Write;
+use std::ops::Range;
 
+use anomalon_core::spool::Spool;
 use anomalon_core::{Clock, Input, Mark, Time, sorting};
 
 use crate::error::Error;
@@ -14,35 +15,15 @@ const HEAD: usize = 8 + 16;
 /// Each run is read back about this many bytes at a time.
 const BLOCK: usize = 8192;
 
-pub(super) trait Medium: Read + Write + Seek + Send {}
-
-impl<T: Read + Write + Seek + Send> Medium for T {}
-
-/// What all the series write to, and the first failure to use it.
-pub(super) struct Storage(Mutex<(Box<dyn Medium>, Option<io::Error>)>);
-
-impl Storage {
-    pub(super) fn new(medium: impl Medium + 'static) -> Self {
-        Self(Mutex::new((Box::new(medium), None)))
-    }
-
-    fn attempt<T>(&self, work: impl FnOnce(&mut dyn Medium) -> io::Result<T>) -> Option<T> {
-        let (medium, failure) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        work(&mut **medium).map_err(|error| failure.get_or_insert(error)).ok()
-    }
-
-    /// Fails if any row was lost.
-    pub(super) fn check(&self) -> Result<(), Error> {
-        let (_, failure) = &*self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        failure.as_ref().map_or(Ok(()), |error| Err(Error::Storage(error.to_string())))
-    }
+/// Fails if any row was lost in `storage`.
+pub(super) fn check(storage: &Spool) -> Result<(), Error> {
+    storage.failure().map_or(Ok(()), |why| Err(Error::Storage(why)))
 }
 
 /// The stored rows of one series.
 pub(super) struct Runs {
-    storage: Arc<Storage>,
-    /// Where each run starts, and its bytes.
-    runs: Vec<(u64, usize)>,
+    storage: Spool,
+    runs: Vec<Range<u64>>,
     row_bytes: usize,
     has_times: bool,
     last: Option<Time>,
@@ -53,7 +34,7 @@ pub(super) struct Runs {
 
 impl Runs {
     /// For the series of which `input` is a part.
-    pub(super) fn new(storage: Arc<Storage>, input: &Input) -> Self {
+    pub(super) fn new(storage: Spool, input: &Input) -> Self {
         let header = input.header();
         let (row_bytes, has_times) =
             (row_bytes(header.channels.len()), header.clock != Clock::Rows);
@@ -68,39 +49,30 @@ impl Runs {
             order.push(index);
         }
         sorting::by_key(&mut order, |&index| input.row(index).0.time);
-        let write = |medium: &mut dyn Medium| {
-            let start = medium.seek(SeekFrom::End(0))?;
-            let mut out = io::BufWriter::new(medium);
-            for (at, values) in order.iter().map(|&index| input.row(index)) {
+        if order.is_empty() {
+            return;
+        }
+        self.runs.extend(self.storage.append(|out| {
+            order.iter().map(|&index| input.row(index)).try_for_each(|(at, values)| {
                 out.write_all(&at.row.to_ne_bytes())?;
                 out.write_all(&at.time.map_or(0, Time::nanos).to_ne_bytes())?;
-                values.iter().try_for_each(|value| out.write_all(&value.to_ne_bytes()))?;
-            }
-            out.flush().map(|()| (start, order.len() * self.row_bytes))
-        };
-        if !order.is_empty() {
-            self.runs.extend(self.storage.attempt(write));
-            self.count += order.len();
-        }
+                values.iter().try_for_each(|value| out.write_all(&value.to_ne_bytes()))
+            })
+        }));
+        self.count += order.len();
     }
 
-    /// All the rows in order of time, and those of one time as they came. [`Storage::check`] says whether
+    /// All the rows in order of time, and those of one time as they came. [`check`] says whether
     /// any is missing.
     pub(super) fn merged(&self) -> impl Iterator<Item = (Mark, Vec<f64>)> + Send {
-        merge(self.runs.iter().map(|&run| self.read(run)).collect(), |(at, _)| at.time)
+        merge(self.runs.iter().map(|run| self.read(run.clone())).collect(), |(at, _)| at.time)
             .map(|(_, row)| row)
     }
 
-    fn read(&self, (start, bytes): (u64, usize)) -> impl Iterator<Item = (Mark, Vec<f64>)> + Send {
-        let size = BLOCK.next_multiple_of(self.row_bytes);
-        let block = move |offset: usize| {
-            let mut block = vec![0; size.min(bytes - offset)];
-            self.storage.attempt(|medium| {
-                medium.seek(SeekFrom::Start(start + offset as u64))?;
-                medium.read_exact(&mut block).map(|()| block)
-            })
-        };
-        (0..bytes).step_by(size).map_while(block).flat_map(move |block| {
+    fn read(&self, run: Range<u64>) -> impl Iterator<Item = (Mark, Vec<f64>)> + Send {
+        let (size, end) = (BLOCK.next_multiple_of(self.row_bytes), run.end);
+        let block = move |start: u64| self.storage.read(start..end.min(start + size as u64));
+        run.step_by(size).map_while(block).flat_map(move |block| {
             (0..block.len())
                 .step_by(self.row_bytes)
                 .filter_map(move |at| self.decode(&block[at..][..self.row_bytes]))

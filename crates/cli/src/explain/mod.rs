@@ -59,11 +59,12 @@ pub(crate) struct ExplainArgs {
 }
 
 pub(crate) fn run(args: &ExplainArgs) -> Result<()> {
-    let config = settings::resolve(&args.method)?;
+    let mut config = settings::resolve(&args.method)?;
     let mut options = args.columns.options(&args.reading);
     (options.columns.by, options.columns.group) = (args.by.clone(), args.peers.labels());
     let (table, label) = (files::read(&args.file, &options)?, files::label(&args.file));
     table.notes.iter().for_each(|note| say("note", note));
+    crate::reading::keep_zone(&mut config, [table.zone.clone()].into_iter());
     let (place, at) =
         place::find(&table.series, args, &config.controls.tz).context(label.clone())?;
 

@@ -119,3 +119,25 @@ fn a_folder_a_pattern_and_its_listed_parts_are_one_table() {
         assert!(refused.err.contains("would overwrite an input file"), "{}", refused.err);
     }
 }
+
+#[test]
+fn the_zone_that_parquet_stores_is_kept_unless_another_is_named() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../io/tests/fixtures/zoned.parquet");
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::copy(path, folder.path().join("part.parquet")).unwrap();
+    for input in [path, folder.path().to_str().unwrap()] {
+        assert_eq!(events(&[input], "").len(), 0);
+    }
+    assert_eq!(events(&[path, "--tz", "UTC"], "")[0]["start"], "2026-03-29T06:00:00Z");
+}
+
+#[test]
+fn a_parser_that_panics_on_a_damaged_file_gives_only_an_error() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("damaged.parquet");
+    let mut bytes = include_bytes!("../../../io/tests/fixtures/pandas.parquet").to_vec();
+    bytes[310] = 255;
+    std::fs::write(&path, bytes).unwrap();
+    let done = run(&["detect", path.to_str().unwrap()], "");
+    assert!(done.err.ends_with("it is damaged\n") && done.err.lines().count() == 1, "{}", done.err);
+}

@@ -57,7 +57,7 @@ impl<'a> Ahead<'a> {
             return Ok(None);
         }
         let time = roles::time_columns(&Sample::of(&*self.source, &self.held), asked);
-        let mut survey = Survey::new(&self.held, time)?;
+        let mut survey = Survey::new(&self.held, time);
         let mut row = Records::default();
         while self.fetch(survey.rows(), &mut row)? {
             row.iter().try_for_each(|record| survey.add(record))?;

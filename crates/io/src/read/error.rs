@@ -147,6 +147,13 @@ pub enum Error {
         /// What may put it right.
         advice: &'static str,
     },
+    /// Bytes that are not text in the encoding are in the way.
+    #[error("{fault}; name the text's encoding with --encoding, such as windows-1252")]
+    #[non_exhaustive]
+    Undecodable {
+        /// What cannot be read, and where.
+        fault: String,
+    },
     /// An option names an encoding or a sheet that there is not.
     #[error("there is no {what} {name:?}; choose one such as {choices}")]
     #[non_exhaustive]
@@ -180,6 +187,7 @@ impl Error {
                 | Self::NotATime { .. }
                 | Self::Ambiguous { .. }
                 | Self::NotJson { .. }
+                | Self::Undecodable { .. }
         )
     }
 
@@ -188,8 +196,25 @@ impl Error {
         if let Self::InPart { error, .. } = self { error } else { self }
     }
 
-    /// The same error with the name of its file, if its line is in one of `parts`.
-    pub(super) fn located(mut self, parts: &[String]) -> Self {
+    /// The same error with the name of its file, if its line is in one of `parts`, and with advice if it
+    /// quotes bytes that are not text.
+    pub(super) fn located(self, parts: &[String]) -> Self {
+        let error = self.in_file(parts);
+        let fault = error.to_string();
+        match error.cause() {
+            Self::NotANumber { .. }
+            | Self::NotATime { .. }
+            | Self::NoSuchColumn { .. }
+            | Self::NoValues { .. }
+                if fault.contains(char::REPLACEMENT_CHARACTER) =>
+            {
+                Self::Undecodable { fault }
+            }
+            _ => error,
+        }
+    }
+
+    fn in_file(mut self, parts: &[String]) -> Self {
         let (Self::NotANumber { line, .. }
         | Self::NotATime { line, .. }
         | Self::Ambiguous { line, .. }
@@ -227,4 +252,14 @@ pub(super) fn excerpt(cell: &str) -> String {
         Some((end, _)) => format!("{}…", &cell[..end]),
         None => cell.to_owned(),
     }
+}
+
+/// `bytes` as text, with each that is not UTF-8 as the replacement character and its two hexadecimal digits.
+pub(super) fn escaped(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().map(|byte| format!("\u{fffd}{byte:02X}")));
+    }
+    text
 }

@@ -26,6 +26,7 @@ mod track;
 
 pub use cells::{Cells, ColumnKind, ColumnRoles};
 pub use error::Error;
+pub use formats::catches_panics;
 pub use options::{Columns, DateOrder, Decimal, Options, TimeUnit};
 pub use raw_table::RawTable;
 pub use reader::{Entry, Reader};

@@ -13,11 +13,11 @@ use super::naming::Naming;
 use super::numbers::{self, Habit, Numbers};
 use super::parts::Parts;
 use super::records::Records;
-use super::roles::Roles;
+use super::roles::{Roles, names_a_time};
 use super::sample::Sample;
 use super::source::{Kind, Source};
 use super::tally::Tally;
-use super::times::Times;
+use super::times::{Times, is_local_zone};
 use super::track::Track;
 use super::{Error, Options, formats, limits};
 
@@ -124,8 +124,11 @@ impl<'a> Reader<'a> {
         // JSON may leave out the key of a missing value.
         let lacks_values = |ahead: &Ahead<'_>| {
             let sample = Sample::of(&*ahead.source, &ahead.held);
-            (ahead.held.len() > 0 && ahead.source.habit() == Habit::Typed)
-                && matches!(Roles::live(&sample, options, stored), Err(Error::NoValues { .. }))
+            let has_none = || match &sample.names[..] {
+                [only] if names_a_time(only) => true,
+                _ => matches!(Roles::live(&sample, options, stored), Err(Error::NoValues { .. })),
+            };
+            ahead.held.len() > 0 && ahead.source.habit() == Habit::Typed && has_none()
         };
         while lacks_values(&ahead) && ahead.hold_until_wider()? {}
         let mut candidates = Vec::new();
@@ -301,6 +304,12 @@ impl<'a> Reader<'a> {
     /// The name of the column that tells the series of a group apart, such as `host`.
     pub fn series_column(&self) -> Option<&str> {
         self.noun.as_deref()
+    }
+
+    /// The zone that a Parquet file stores with the times, such as `Europe/Paris`, if it is one whose
+    /// clocks may change. The series is likely to keep to its local time.
+    pub fn zone(&self) -> Option<&str> {
+        self.ahead.source.zone(*self.roles.time.first()?).filter(|name| is_local_zone(name))
     }
 
     /// Sentences on what was guessed, and on what has been passed over, changed or missing so far.

@@ -43,6 +43,11 @@ pub(super) trait Source {
         &[]
     }
 
+    /// The time zone that is stored with a `column` of times.
+    fn zone(&self, _column: usize) -> Option<&str> {
+        None
+    }
+
     fn habit(&self) -> Habit {
         Habit::Typed
     }

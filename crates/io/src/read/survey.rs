@@ -1,8 +1,11 @@
 //! Looking at the whole of a table that is too large to hold. Its rows wait in a temporary file, and
 //! a sample of them stands for it.
 
-use std::fs::File;
-use std::io::{self, BufReader, BufWriter, Seek};
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use anomalon_core::spool::Spool;
+use tempfile::SpooledTempFile;
 
 use super::Error;
 use super::records::{Record, Records};
@@ -21,22 +24,17 @@ pub(super) struct Survey {
     halvings: u32,
     rows: usize,
     block: Records,
-    file: BufWriter<File>,
-    blocks: usize,
+    spilled: Spilled,
 }
 
 pub(super) struct Spilled {
-    file: BufReader<File>,
-    blocks: usize,
-}
-
-fn failed(error: io::Error) -> Error {
-    Error::damaged("a temporary file (TMPDIR says where they go)")(error)
+    spool: Spool,
+    blocks: VecDeque<Range<u64>>,
 }
 
 impl Survey {
     /// Starts with the rows that are `held`, which are not written to the file.
-    pub(super) fn new(held: &Records, time: Vec<usize>) -> Result<Self, Error> {
+    pub(super) fn new(held: &Records, time: Vec<usize>) -> Self {
         let mut survey = Self {
             time,
             sample: Records::default(),
@@ -44,11 +42,13 @@ impl Survey {
             halvings: 0,
             rows: held.len(),
             block: Records::default(),
-            file: BufWriter::new(tempfile::tempfile().map_err(failed)?),
-            blocks: 0,
+            spilled: Spilled {
+                spool: Spool::new(SpooledTempFile::new(0)),
+                blocks: VecDeque::new(),
+            },
         };
         held.iter().for_each(|record| survey.consider(record));
-        Ok(survey)
+        survey
     }
 
     pub(super) fn rows(&self) -> usize {
@@ -65,16 +65,14 @@ impl Survey {
     /// The sample, and the rows that were added.
     pub(super) fn finish(mut self) -> Result<(Records, Spilled), Error> {
         self.write_block()?;
-        let mut file = self.file.into_inner().map_err(|error| failed(error.into_error()))?;
-        file.rewind().map_err(failed)?;
-        Ok((self.sample, Spilled { file: BufReader::new(file), blocks: self.blocks }))
+        Ok((self.sample, self.spilled))
     }
 
     fn write_block(&mut self) -> Result<(), Error> {
-        self.block.save(&mut self.file).map_err(failed)?;
+        let Spilled { spool, blocks } = &mut self.spilled;
+        blocks.extend(spool.append(|out| self.block.save(out)));
         self.block.truncate(0);
-        self.blocks += 1;
-        Ok(())
+        spool.check().map_err(Error::damaged("the table"))
     }
 
     fn is_sampled(&self, record: Record<'_>) -> bool {
@@ -105,8 +103,8 @@ impl Survey {
 impl Spilled {
     /// The next rows, or none at the end.
     pub(super) fn next_block(&mut self) -> Result<Records, Error> {
-        let Some(left) = self.blocks.checked_sub(1) else { return Ok(Records::default()) };
-        self.blocks = left;
-        Records::load(&mut self.file).map_err(failed)
+        let bytes = self.blocks.pop_front().and_then(|block| self.spool.read(block));
+        let load = |()| bytes.map_or(Ok(Records::default()), |bytes| Records::load(&bytes[..]));
+        self.spool.check().and_then(load).map_err(Error::damaged("the table"))
     }
 }

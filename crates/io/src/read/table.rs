@@ -15,6 +15,8 @@ pub struct Table {
     pub groups: Vec<String>,
     /// As [`Reader::series_column`] gives it.
     pub series_column: Option<String>,
+    /// As [`Reader::zone`] gives it.
+    pub zone: Option<String>,
     /// Whether a column named the series.
     pub is_long: bool,
     /// Sentences on what was guessed, passed over or missing.
@@ -40,6 +42,14 @@ impl Reader<'_> {
             series[place].push(entry.at, entry.values).map_err(Error::damaged("the table"))?;
         }
         let series_column = self.series_column().map(str::to_owned);
-        Ok(Table { series, groups, series_column, is_long: self.is_long(), notes: self.notes() })
+        let zone = self.zone().map(str::to_owned);
+        Ok(Table {
+            series,
+            groups,
+            series_column,
+            zone,
+            is_long: self.is_long(),
+            notes: self.notes(),
+        })
     }
 }

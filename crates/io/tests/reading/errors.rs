@@ -19,6 +19,7 @@ fn faults_name_their_cause_and_place() {
         ("time,a,value\n1,1,a\n2,2,b\n", "column \"value\": \"a\" is not a number"),
         ("time,value\n1,2\n2,3,4\n3,4\n", "line 3 has 3 cells, but the table has 2"),
         ("time,value\n1,2,5\n2,3,4\n3,4,1\n", "line 2 has 3 cells, but the table has 2"),
+        ("\"time\",\"v\"\n\"2026-01-05\",2,5\n\"2026-01-06\",3,4\n", "line 2 has 3 cells"),
         ("time,value\n1,2\n2\n3,4\n", "line 3 has 1 cells"),
         ("time,value\n1\n2,5\n3,4\n", "line 2 has 1 cells"),
         ("time,value\n1,2\n2,\"3\n3,4\n", "line 3 opens a quote"),

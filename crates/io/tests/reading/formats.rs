@@ -65,6 +65,17 @@ fn parquet_is_read_as_pandas_and_arrow_describe_it() {
 }
 
 #[test]
+fn parquet_gives_its_zone_and_is_refused_if_a_checksum_fails() {
+    let mut file = include_bytes!("../fixtures/zoned.parquet").to_vec();
+    assert_eq!(table(&file).zone.as_deref(), Some("Europe/Paris"));
+    assert_eq!(table(PANDAS).zone, None);
+    let value = table(&file).series[0].rows().nth(500).unwrap().1[0].to_le_bytes();
+    let place = file.windows(8).position(|bytes| bytes == value).unwrap();
+    file[place + 6] ^= 1;
+    assert!(error(file).contains("checksum"));
+}
+
+#[test]
 fn workbooks_fill_merged_cells_and_pass_over_covers_and_hidden_sheets() {
     let books: [&[u8]; 3] = [
         include_bytes!("../fixtures/hosts.xlsx"),

@@ -67,6 +67,26 @@ fn what_an_answer_lacks_or_has_besides_is_noted() {
 }
 
 #[test]
+fn series_that_cloudwatch_did_not_complete_are_named() {
+    let result = |(label, code): &(&str, &str)| {
+        let (times, values) = if *code == "Forbidden" { ("", "") } else { ("1767603600", "1") };
+        format!(
+            r#"{{"Id":"q","Label":"{label}","Timestamps":[{times}],"Values":[{values}],"StatusCode":"{code}",
+                "Messages":[{{"Code":"Warning","Value":"a list that is longer than the values"}}]}}"#
+        )
+    };
+    let answer = |results: &[(&str, &str)]| {
+        let results: Vec<String> = results.iter().map(result).collect();
+        format!(r#"{{"MetricDataResults":[{}],"Messages":[]}}"#, results.join(","))
+    };
+    let first = answer(&[("a", "Forbidden"), ("b", "PartialData"), ("c", "PartialData")]);
+    let table = table(format!("{first}\n{}", answer(&[("b", "Complete"), ("d", "InternalError")])));
+    assert_eq!(names(&table), ["b", "c", "d"]);
+    assert_noted(&table, r#"of "a" is "Forbidden", "c" is "PartialData", "d" is "InternalError""#);
+    assert!(error(answer(&[("a", "Forbidden")])).contains(r#""a" is "Forbidden""#));
+}
+
+#[test]
 fn json_lines_may_have_comments_and_lists_of_their_own() {
     let text = "# exported\n{\"time\":1767603600,\"v\":1.5,\"log\":[{\"time\":1767603000}]}\n// later\n{\"time\":1767603660,\"v\":-2}";
     assert_eq!(rows(&table(text)), ROWS);

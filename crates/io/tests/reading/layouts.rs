@@ -1,7 +1,8 @@
 //! Delimited text as people save it gives the same series as the clean file.
 
-use crate::support::{CLEAN, CLEAN_ROWS, assert_noted, names, read_with, rows, table};
+use crate::support::{CLEAN, CLEAN_ROWS, assert_noted, error, names, read_with, rows, table};
 use anomalon_core::Clock;
+use anomalon_io::Options;
 
 #[test]
 fn layouts_of_one_table_read_alike() {
@@ -12,8 +13,16 @@ fn layouts_of_one_table_read_alike() {
         format!("\u{feff}{}", CLEAN.replace('\n', "\r\n")).into(),
         CLEAN.replace('\n', "\r").into(),
         utf16(&format!("\u{feff}{}", CLEAN.replace(',', "\t")), u16::to_le_bytes),
-        utf16(CLEAN, u16::to_le_bytes),
-        utf16(CLEAN, u16::to_be_bytes),
+        utf16(&format!("\u{feff}{CLEAN}"), u16::to_be_bytes),
+        CLEAN.replace(',', "¦").replacen("time", "sep=¦\ntime", 1).into(),
+        "'time','load, mean'\n'2026-01-05 09:00', 1.5\n'2026-01-05 09:01', -2".into(),
+        "time;note;load\n'2026-01-05 09:00';'it''s; on';'1,5'\n'2026-01-05 09:01';'';'-2'".into(),
+        "time,town,load\n2026-01-05 09:00,'s-Hertogenbosch,1.5\n2026-01-05 09:01,'t Zandt,-2".into(),
+        "\"date\",\"load\"\n\"17\",\"2026-01-05 09:00\",1.5\n\"4\",\"2026-01-05 09:01\",-2".into(),
+        "\"load\" \"when\"\n\"a\" 1.5 \"2026-01-05 09:00\"\n\"b\" -2 \"2026-01-05 09:01\"".into(),
+        "\"load\"\t\"when\"\n\"1\"\t1.5\t2026-01-05 09:00\n\"5\"\t-2\t2026-01-05 09:01".into(),
+        "\"load\"\n\"2026-01-05 09:00\",1.5\n\"2026-01-05 09:01\",-2".into(),
+        "date,load\n3,2026-01-05 09:00,1.5\n9,2026-01-05 09:01,-2".into(),
         CLEAN.replace(',', "|").into(),
         format!("sep=;\n{}", CLEAN.replace(',', ";").replace('.', ",")).into(),
         format!("\"sep=~\"\n{}", CLEAN.replace(',', "~")).into(),
@@ -94,7 +103,7 @@ fn rows_among_the_others_are_never_taken_for_totals_or_another_table() {
         (0..20).map(|row| format!("2026-01-05 {hour}:{row:02},{row}\n")).collect::<String>()
     };
     let around = |middle: &str| format!("time,load\n{}{middle}{}", body(10), body(11));
-    assert!(crate::support::error(around(",7\n")).starts_with("line 22, column \"time\""));
+    assert!(error(around(",7\n")).starts_with("line 22, column \"time\""));
     for middle in [
         "\nSensor replaced,by Support\n",
         "\ntime,load\n",
@@ -134,7 +143,7 @@ fn names_that_are_numbers_are_still_a_header() {
 }
 
 #[test]
-fn names_in_legacy_code_pages_come_out_right() {
+fn other_encodings_are_read_once_they_are_named() {
     use encoding_rs::{GBK, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
     for (name, code_page) in [
         ("Température extérieure °C", WINDOWS_1252),
@@ -144,12 +153,34 @@ fn names_in_legacy_code_pages_come_out_right() {
         ("服务器的平均温度", GBK),
     ] {
         let bytes = code_page.encode(&CLEAN.replace("value", name)).0.into_owned();
-        assert_eq!(names(&table(&bytes)), [name]);
-        assert_noted(&table(&bytes), code_page.name());
+        let named = |options: &mut Options| options.encoding = Some(code_page.name().into());
+        assert_eq!(names(&read_with(&bytes, named).unwrap()), [name]);
+        assert_eq!(rows(&table(&bytes)), CLEAN_ROWS);
+        assert_noted(&table(&bytes), "not UTF-8 (--encoding names another");
+        let marked = format!("\u{feff}{}", CLEAN.replace("value", name));
+        assert_eq!(names(&read_with(marked, named).unwrap()), [name]);
     }
-    let bytes = b"time,\xc6\n1,2\n2,3\n";
-    assert_eq!(names(&read_with(bytes, |o| o.encoding = Some("cp1251".into())).unwrap()), ["Ж"]);
-    assert_eq!(names(&table(b"time,Gu\xeb T\xc3\xb4t\xc3\xa4\n1,2\n2,3\n")), ["Guë Tôtä"]);
+    let unmarked: Vec<u8> = CLEAN.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert!(error(&unmarked).contains("--encoding, such as utf-16le"));
+    let named = read_with(unmarked, |o| o.encoding = Some("utf-16le".into()));
+    assert_eq!(rows(&named.unwrap()), CLEAN_ROWS);
+}
+
+#[test]
+fn bytes_that_do_not_decode_never_merge_two_series() {
+    let bytes = b"time,site,v\n1,Z\xfcrich,1\n1,Z\xe4rich,5\n2,Z\xfcrich,1\n2,Z\xe4rich,5\n";
+    assert_eq!(names(&table(bytes)), ["Z\u{fffd}FCrich", "Z\u{fffd}E4rich"]);
+    assert_noted(&table(bytes), "found 4 lines with bytes that are not UTF-8");
+    for (message, start) in [
+        (
+            read_with(bytes, |o| o.encoding = Some("utf-8".into())).unwrap_err().to_string(),
+            "line 2",
+        ),
+        (error(b"time,value\n1,5\n2,6 \xb0C\n3,7\n"), "line 3"),
+        (error(b"time,v\n1. Feb. 2026,5\n1. M\xe4rz 2026,6\n1. Apr. 2026,5\n"), "line 3"),
+    ] {
+        assert!(message.starts_with(start) && message.contains("--encoding"), "{message}");
+    }
 }
 
 #[test]

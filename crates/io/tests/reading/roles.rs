@@ -140,9 +140,11 @@ fn numbered_units_are_series_even_if_their_times_do_not_overlap() {
 fn rows_with_neither_a_date_nor_a_value_are_passed_over() {
     let body = lines("n,time,v,site", 20, |n| format!("{n},2026-01-05 09:{n:02},7,a"));
     let body = body.replacen('n', "index", 1);
-    for empty in [",,NaN,", "NA,NA,NA,NA", ",NaT,,a", "20,,,", ",,#N/A,a"] {
+    for empty in [",,NaN,", "NA,NA,NA,NA", ",NaT,,a", "@,,,", ",,#N/A,a"] {
         for count in [1, 40] {
-            let table = table(format!("{body}{}", format!("{empty}\n").repeat(count)));
+            let rest = lines("", count, |n| empty.replace('@', &(20 + n).to_string()));
+            let table = read_with(format!("{body}{}", &rest[1..]), |_| ());
+            let table = table.unwrap_or_else(|error| panic!("{empty} {count}: {error}"));
             assert_eq!(last_rows(&table), ["v 19 2026-01-05 09:19:00 [7.0]"], "{empty}");
         }
     }

@@ -1,7 +1,7 @@
 """Arrays and data frames into the columns that the engine reads."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any
 
@@ -23,6 +23,7 @@ class Batch:
     """Rows of the series `names`, each row's number among them, and times in ticks of so many ns.
 
     If the series are peers, `groups` has the group of each. `series_column` is what tells them apart.
+    `zone` is the local time that the times were stored in.
     """
 
     names: list[str]
@@ -35,6 +36,7 @@ class Batch:
     groups: list[str] | None = None
     series_column: str | None = None
     notes: list[str] = field(default_factory=list)
+    zone: str | None = None
 
 
 def listed(columns: Columns) -> list[str]:
@@ -96,6 +98,10 @@ def batch(columns: list[Column], roles: Roles, are_peers: bool) -> Batch:
     result = Batch(
         [channels[0] if len(channels) == 1 else "series"], None, channels, []
     )
+    count, kept = len(columns[roles.values[0]].values), _rows_kept(columns, roles)
+    if kept < count:
+        columns = [replace(it, values=it.values.iloc[:kept]) for it in columns]
+        result.notes.append(f"passed over the empty rows from row {kept} on")
     if roles.by:
         codes, names = pd.factorize(_joined([columns[own].values for own in roles.by]))
         result.series, result.names = codes.astype(np.int64), list(names)
@@ -111,6 +117,16 @@ def batch(columns: list[Column], roles: Roles, are_peers: bool) -> Batch:
         _read_times(result, [columns[own] for own in roles.time])
     result.columns = [_read_values(result, columns[own]) for own in roles.values]
     return result
+
+
+def _rows_kept(columns: list[Column], roles: Roles) -> int:
+    """How many rows come before those at the end that have neither a time nor a value."""
+    count = len(columns[roles.values[0]].values)
+    if not roles.time or not columns[roles.time[0]].values.iloc[-1:].isna().any():
+        return count
+    used = [columns[place].values.notna() for place in roles.time[:1] + roles.values]
+    filled = np.flatnonzero(np.any(used, axis=0))
+    return int(filled[-1]) + 1 if filled.size else count
 
 
 def _joined(columns: "list[pd.Series[Any]]") -> "pd.Series[str]":
@@ -143,7 +159,7 @@ def _read_times(rows: Batch, columns: list[Column]) -> None:
     if len(columns) == 1 and columns[0].is_dated:
         rows.clock = "civil" if times.dt.tz is None else "utc"
         rows.ticks = np.ascontiguousarray(unzoned(times)).view(np.int64)
-        rows.tick = TICKS[times.dt.unit]
+        rows.tick, rows.zone = TICKS[times.dt.unit], columns[0].zone
     else:
         read = _read(rows, columns, [])
         rows.clock, rows.ticks, rows.tick = read["clock"], read["ticks"], read["tick"]

@@ -30,6 +30,14 @@ class Column:
     def is_dated(self) -> bool:
         return self.values.dtype.kind == "M"
 
+    @property
+    def zone(self) -> str | None:
+        """The name of the local time that its datetimes are in."""
+        zone = self.values.dt.tz if self.is_dated else None
+        # dateutil knows a zone only by its file.
+        name = str(getattr(zone, "_filename", zone)).rpartition("zoneinfo/")[2]
+        return None if zone is None or name.endswith("UTC") else name
+
     def cells(self, rows: slice | NDArray[np.intp] = slice(None)) -> list[str]:
         """Those `rows` as a file would spell them."""
         values = self.values.iloc[rows]
@@ -135,14 +143,22 @@ def _of_polars(name: str, kind: Kind, values: Any) -> Iterator[Column]:
     elif values.dtype.is_nested() or values.dtype in (pl.Binary, pl.Object, pl.Null):
         yield Column(name, kind, pd.Series(np.full(len(values), None), dtype=object))
     else:
-        is_wide = values.dtype in (pl.Decimal, getattr(pl, "Int128", pl.Decimal))
-        own = pd.Series(
-            (values.cast(pl.Float64) if is_wide else values).to_numpy(), copy=False
-        )
-        is_zoned = getattr(values.dtype, "time_zone", None)
-        yield from _of_pandas(
-            name, kind, own.dt.tz_localize("UTC") if is_zoned else own
-        )
+        yield from _of_pandas(name, kind, _plain_polars(values))
+
+
+def _plain_polars(values: Any) -> "pd.Series[Any]":
+    """`values` for pandas. Whole numbers never become floats, in which two long ids can be equal."""
+    import polars as pl
+
+    if values.dtype in (pl.Decimal, getattr(pl, "Int128", pl.Decimal)):
+        is_whole = not getattr(values.dtype, "scale", 0)
+        values = values.cast(pl.String if is_whole else pl.Float64)
+    if values.dtype.is_integer() and values.null_count():
+        numbers, missing = values.fill_null(0).to_numpy(), values.is_null().to_numpy()
+        return pd.Series(pd.arrays.IntegerArray(numbers, missing))
+    plain: pd.Series[Any] = pd.Series(values.to_numpy(), copy=False)
+    zone = getattr(values.dtype, "time_zone", None)
+    return plain.dt.tz_localize("UTC").dt.tz_convert(zone) if zone else plain
 
 
 def _inside(kind: Kind) -> Kind:

@@ -111,7 +111,8 @@ def detect(
     Raises `ValueError` for bad data or settings, `TypeError` for an unknown option or a column of
     the wrong type, and `OSError` if a file cannot be read.
     """
-    settings = recipe(options).settings()
+    asked = recipe(options)
+    settings = asked.settings()
     labels = peer_labels(peers)
     if isinstance(data, str | PathLike):
         if not isinstance(time, str | None):
@@ -130,6 +131,11 @@ def detect(
         roles, note = frame.roles()
         rows = batch(frame.columns, roles, labels is not None)
         rows.notes[:0] = [note] if note else []
+        if (zoned := asked.in_zone(rows.zone)) is not asked:
+            settings = zoned.settings()
+            rows.notes.append(
+                f"the times are stored in the zone {rows.zone}; tz= names another"
+            )
         results = _native.detect(settings, rows)
         names = results.names()
         title = names[0] if len(names) == 1 else f"{len(names)} series"

@@ -55,6 +55,7 @@ class Settings:
     def __new__(
         cls, files: list[str], keys: list[tuple[str, str]], catalog: str | None
     ) -> Self: ...
+    def takes_zone(self, zone: str) -> bool: ...
 
 @final
 class Results:

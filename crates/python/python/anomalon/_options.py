@@ -1,6 +1,8 @@
 """Keyword options into settings."""
 
+import copy
 import json
+import warnings
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from os import PathLike
@@ -41,7 +43,15 @@ class Recipe(NamedTuple):
     def settings(self) -> _native.Settings:
         return _native.Settings(*self)
 
+    def in_zone(self, zone: str | None) -> "Recipe":
+        """The same in the `zone` that the data is stored in, unless a zone was named."""
+        if zone is None or not self.settings().takes_zone(zone):
+            return self
+        return self._replace(keys=[*self.keys, ("controls.tz", _toml(zone))])
 
+
+# The years that a mapping of holidays is asked about, if it may not list them all.
+_YEARS = range(1970, 2070)
 _CONTROLS = ("sensitivity", "direction", "min_size", "counter", "tz", "exclude")
 _KEYS = {"method": "method", "train": "train", "clusters": "clusters.count"} | {
     name: f"controls.{name}" for name in _CONTROLS
@@ -76,8 +86,24 @@ def recipe(options: Options) -> Recipe:
 def _holidays(given: str | Sequence[str] | Mapping[date, str]) -> list[str]:
     """A country's code, several entries, or names by date, as the configuration lists them."""
     if isinstance(given, Mapping):
-        return [f"{str(day)[:10]} {name}" for day, name in given.items()]
-    return [given] if isinstance(given, str) else list(given)
+        named = given if type(given) is dict else _filled(given)
+        entries = [f"{str(day)[:10]} {name}" for day, name in named.items()]
+    else:
+        entries = [given] if isinstance(given, str) else list(given)
+    if not entries:
+        warnings.warn("holidays is empty, so no day is a holiday", stacklevel=4)
+    return entries
+
+
+def _filled(given: Mapping[date, str]) -> Mapping[date, str]:
+    """`given` with the days that it works out only when it is asked, as `holidays.US()` does."""
+    asked = copy.deepcopy(given) if isinstance(given, dict) else given
+    first, end = date(_YEARS.start, 1, 1), date(_YEARS.stop, 1, 1)
+    days = map(date.fromordinal, range(first.toordinal(), end.toordinal()))
+    listed = dict(given.items())
+    return listed | {
+        day: asked[day] for day in days if day in asked and day not in listed
+    }
 
 
 def section(name: str, params: Mapping[str, object]) -> _native.Settings:

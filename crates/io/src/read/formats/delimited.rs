@@ -3,18 +3,19 @@
 use super::datum::is_datum;
 use super::layout::opening_lines;
 use super::lines::Lines;
-use super::separator::{Separator, closing_quote};
+use super::separator::{self, Separator};
+use super::splitter::Splitter;
 use crate::read::numbers::Habit;
 use crate::read::records::Records;
 use crate::read::source::Source;
-use crate::read::{Error, Options, limits};
+use crate::read::{Error, Options, limits, roles, times};
 
 /// A quoted cell may run over this many more lines.
 const MOST_CONTINUED: usize = 100;
 
 pub(super) struct Delimited<'a> {
     lines: Lines<'a>,
-    separator: Separator,
+    splitter: Splitter,
     line: String,
 }
 
@@ -33,10 +34,28 @@ impl<'a> Delimited<'a> {
             bytes += line.len();
         }
         let texts: Vec<&str> = opening.iter().map(|(_, line)| line.as_str()).collect();
-        let separator = options.separator.or(declared).map(Separator::named);
-        let separator = separator.unwrap_or_else(|| Separator::of(&texts, options.decimal));
+        let (named, quote) = (options.separator.or(declared), separator::quote(&texts));
+        let guessed = || Separator::of(&texts, quote, options.decimal);
+        let mut splitter = Splitter::new(named.map_or_else(guessed, Separator::named), quote);
+        if let Separator::Character(separator) = splitter.separator
+            && has_row_names(&texts, &mut splitter)
+        {
+            opening[0].1.insert(0, separator);
+        } else if splitter.separator == Separator::Spaces(1) && has_row_names(&texts, &mut splitter)
+        {
+            opening[0].1.insert_str(0, "\"\" ");
+        }
         opening.into_iter().rev().for_each(|(number, line)| lines.put_back(number, line));
-        Ok(Self { lines, separator, line })
+        Ok(Self { lines, splitter, line })
+    }
+
+    /// Whether `line`, which is inside a quoted cell, has a number or a time and then a separator.
+    fn begins_like_row(&mut self, line: &str) -> bool {
+        let inside = line.split(char::from(self.splitter.quote)).next().unwrap_or_default();
+        let mut cells = Records::default();
+        self.splitter.split(inside, &mut cells);
+        cells.end_row(0);
+        cells.last().len() > 1 && is_datum(cells.last().cell(0))
     }
 
     /// Joins lines to the one in hand until its quote closes. They are put back if it does not, or
@@ -47,14 +66,13 @@ impl<'a> Delimited<'a> {
             && let Some(number) = self.lines.next(&mut next)?
         {
             taken.push((number, next.clone()));
-            let inside = &next[..closing_quote(&next).unwrap_or(next.len())];
-            if self.separator.find(inside).is_some_and(|end| is_datum(&inside[..end])) {
+            if self.begins_like_row(&next) {
                 break;
             }
             self.line.extend(["\n", &next]);
             limits::LINE_BYTES.check(self.line.len(), number)?;
             into.truncate(into.len());
-            if self.separator.split(&self.line, into) {
+            if self.splitter.split(&self.line, into) {
                 return Ok(true);
             }
         }
@@ -62,6 +80,24 @@ impl<'a> Delimited<'a> {
         taken.into_iter().rev().for_each(|(number, line)| self.lines.put_back(number, line));
         Ok(false)
     }
+}
+
+/// Whether the opening `lines` are as R's `write.table` writes them: each row begins with its name in quotes,
+/// over which the header has nothing.
+fn has_row_names(lines: &[&str], splitter: &mut Splitter) -> bool {
+    let mut rows = Records::default();
+    for line in lines.iter().filter(|line| !line.is_empty()) {
+        if !line.starts_with('"') || !splitter.split(line, &mut rows) {
+            return false;
+        }
+        rows.end_row(0);
+    }
+    // A time under its own name shows that the cell too many is elsewhere, as with decimal commas.
+    let is_dated =
+        || roles::names_a_time(rows.get(0).cell(0)) && times::looks_like_date(rows.get(1).cell(0));
+    rows.len() > 1
+        && rows.iter().skip(1).all(|row| row.len() == rows.get(0).len() + 1)
+        && !is_dated()
 }
 
 /// The separator that a line such as `sep=;` declares.
@@ -74,7 +110,7 @@ impl Source for Delimited<'_> {
     fn read(&mut self, into: &mut Records) -> Result<bool, Error> {
         let Some(line) = self.lines.next(&mut self.line)? else { return Ok(false) };
         let is_blank = self.line.trim_start_matches([' ', '\0']).is_empty();
-        if !is_blank && !self.separator.split(&self.line, into) && !self.close_quote(into)? {
+        if !is_blank && !self.splitter.split(&self.line, into) && !self.close_quote(into)? {
             return Err(Error::Quote { line });
         }
         into.end_row(line);
@@ -85,7 +121,7 @@ impl Source for Delimited<'_> {
     }
 
     fn habit(&self) -> Habit {
-        match self.separator {
+        match self.splitter.separator {
             Separator::Character(',') => Habit::Commas,
             Separator::Character(';') => Habit::Semicolons,
             _ => Habit::Unknown,

@@ -1,8 +1,7 @@
 //! Panics in other libraries into errors.
 
 use std::cell::Cell;
-use std::panic::{self, AssertUnwindSafe, catch_unwind};
-use std::sync::Once;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::read::Error;
 
@@ -10,23 +9,17 @@ thread_local! {
     static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Runs a library that may panic on a damaged file. Such a panic is not printed; any other still goes
-/// to the hook that was there before.
+/// Whether a panic on this thread would be caught, and returned as the error of a damaged file. A
+/// program's panic hook can ask, so as not to print it.
+pub fn catches_panics() -> bool {
+    IS_GUARDED.get()
+}
+
+/// Runs a library that may panic on a damaged file.
 pub(super) fn guarded<T>(
     what: &'static str,
     work: impl FnOnce() -> Result<T, Error>,
 ) -> Result<T, Error> {
-    static HOOK: Once = Once::new();
-    if !std::thread::panicking() {
-        HOOK.call_once(|| {
-            let before = panic::take_hook();
-            panic::set_hook(Box::new(move |info| {
-                if !IS_GUARDED.get() {
-                    before(info);
-                }
-            }));
-        });
-    }
     let was_guarded = IS_GUARDED.replace(true);
     let result = catch_unwind(AssertUnwindSafe(work));
     IS_GUARDED.set(was_guarded);

@@ -1,11 +1,11 @@
 //! Where a table begins among titles and notes, and what its columns are called.
 
 use super::datum::is_data;
-use super::first_table::first_table;
+use super::first_table::{FEWEST_ROWS, first_table};
 use super::header::{self, Above};
 use crate::read::numbers::Habit;
 use crate::read::records::{Record, Records};
-use crate::read::{Options, roles, times};
+use crate::read::{Options, numbers, roles, times};
 
 /// The separator and the header are judged from this many lines.
 const OPENING_LINES: usize = 1000;
@@ -41,7 +41,18 @@ impl Layout {
         let rows: Vec<Above<'_>> = rows.filter(|(_, record)| !record.is_unfilled()).collect();
         // Whatever stands above the table, the later rows are in it.
         let first = rows.partition_point(|&(place, _)| place < table.start);
-        let later = || rows[first.midpoint(rows.len())..].iter().map(|&(_, record)| record);
+        // A sheet's formulas may fill far more rows than have a date.
+        let is_dated = |&place: &usize| rows[place].1.filled().any(times::looks_like_time);
+        let dated: Vec<usize> = (first..rows.len()).filter(is_dated).collect();
+        let are_vacant = |from: usize| {
+            let has_a_gap = |(_, row): &Above<'_>| row.cells().any(numbers::is_missing);
+            rows[from..].iter().all(has_a_gap)
+        };
+        let end = dated
+            .last()
+            .filter(|&&last| dated.len() >= FEWEST_ROWS && are_vacant(last + 1))
+            .map_or(rows.len(), |last| last + 1);
+        let later = || rows[first.midpoint(end)..end].iter().map(|&(_, record)| record);
         let mut widths: Vec<usize> = later().map(Record::len).collect();
         widths.sort_unstable();
         let width = widths.chunk_by(|a, b| a == b).max_by_key(|run| run.len())?[0];
@@ -78,14 +89,19 @@ impl Layout {
 
         let mut names: Vec<String> = header.map_or(Vec::new(), |place| names(opening.get(place)));
         // R and pandas put no name over their row numbers. Among commas, a cell too many is more
-        // likely half of a number.
+        // likely half of a number, unless the times are one column on from their name.
         let hour =
             (1..width).find(|&column| later().all(|row| times::is_time_of_day(row.cell(column))));
         let numbers = || later().map(|row| row.cell(0).parse::<u32>().ok().map(u64::from));
         let is_counted = later().count() > 2
             && numbers().zip(numbers().skip(1)).all(|(a, b)| a.is_some() && a.map(|a| a + 1) == b);
-        if is_counted
-            && matches!(habit, Habit::Semicolons | Habit::Unknown)
+        let is_time_shifted = names.iter().enumerate().any(|(column, name)| {
+            roles::names_a_time(name)
+                && later().all(|row| times::looks_like_time(row.cell(column + 1)))
+        });
+        let is_numbered = is_counted && matches!(habit, Habit::Semicolons | Habit::Unknown);
+        let has_row_numbers = is_time_shifted && numbers().all(|number| number.is_some());
+        if (is_numbered || (has_row_numbers && habit != Habit::Typed))
             && header.is_some()
             && names.len() < width
         {

@@ -1,13 +1,13 @@
-//! Bytes into lines of text, whatever their encoding and line ends.
+//! Bytes into lines of text, whatever their line ends.
 
 use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, ErrorKind, Read};
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::Encoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::code_page;
 use super::topics::{self, Envelopes};
+use crate::read::error::escaped;
 use crate::read::limits::Limit;
 use crate::read::tally::Tally;
 use crate::read::{Error, limits};
@@ -30,7 +30,7 @@ pub(super) fn is_comment(line: &str) -> bool {
 
 /// `[Time],[Value]` and `[2026-01-05 09:00] 1.5` are delimited text.
 fn begins_as_json(line: &[u8]) -> bool {
-    match line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line).trim_ascii() {
+    match line.trim_ascii() {
         [b'{', ..] => true,
         [b'[', rest @ ..] => {
             let is_list =
@@ -53,19 +53,18 @@ pub(super) struct Lines<'a> {
     longest: Option<Limit>,
     /// Whether the rest of a line that was too long is still to be passed over.
     is_skipping: bool,
-    /// The code page of the lines that are not UTF-8, guessed at the first of them.
-    code_page: Option<&'static Encoding>,
-    recoded: Tally,
+    has_named_encoding: bool,
+    undecoded: Tally,
     /// If the lines are messages, of which only the payloads are given.
     envelopes: Option<Envelopes>,
     wordy_messages: Tally,
 }
 
 impl<'a> Lines<'a> {
-    /// `start` is the first bytes of `input`, and `label` the encoding that the user named.
+    /// `label` is the encoding that the user named. A byte-order mark overrules it, and with neither the
+    /// text is UTF-8.
     pub(super) fn new(
-        mut input: Box<dyn Read + 'a>,
-        start: &[u8],
+        input: Box<dyn Read + 'a>,
         what: &'static str,
         label: Option<&str>,
     ) -> Result<Self, Error> {
@@ -76,16 +75,13 @@ impl<'a> Lines<'a> {
         };
         let named =
             |label: &str| Encoding::for_label(label.as_bytes()).ok_or_else(|| unknown(label));
-        let encoding = match (label.map(named).transpose()?, start) {
-            (_, [0xff, 0xfe, ..]) | (None, [1..=255, 0, 1..=255, 0]) => Some(UTF_16LE),
-            (_, [0xfe, 0xff, ..]) | (None, [0, 1..=255, 0, 1..=255]) => Some(UTF_16BE),
-            (named, _) => named,
-        };
-        if encoding.is_some() {
-            input = Box::new(DecodeReaderBytesBuilder::new().encoding(encoding).build(input));
-        }
+        let text = DecodeReaderBytesBuilder::new()
+            .encoding(label.map(named).transpose()?)
+            .bom_override(true)
+            .utf8_passthru(label.is_none())
+            .build(input);
         Ok(Self {
-            input: BufReader::with_capacity(BUFFER_BYTES, input),
+            input: BufReader::with_capacity(BUFFER_BYTES, Box::new(text)),
             what,
             returned: VecDeque::new(),
             number: 0,
@@ -93,8 +89,8 @@ impl<'a> Lines<'a> {
             is_after_return: false,
             longest: None,
             is_skipping: false,
-            code_page: None,
-            recoded: Tally::default(),
+            has_named_encoding: label.is_some(),
+            undecoded: Tally::default(),
             envelopes: None,
             wordy_messages: Tally::default(),
         })
@@ -161,7 +157,9 @@ impl<'a> Lines<'a> {
         let is_binary = (CONTROL_SHARE * controls).max(3 * zeros) > opening().count();
         match BINARY.iter().find(|(start, _)| line.starts_with(start)) {
             Some(&(_, kind)) if is_binary => Err(Error::NotText(kind)),
-            _ if is_binary => Err(Error::NotText("binary data")),
+            _ if is_binary => {
+                Err(Error::NotText("binary data, or text that needs --encoding, such as utf-16le"))
+            }
             _ => Ok(()),
         }
     }
@@ -184,7 +182,7 @@ impl<'a> Lines<'a> {
         }
         while self.next_bytes()? {
             self.number += 1;
-            self.decode(line);
+            self.take_text(line)?;
             if self.keeps(self.number, line) {
                 return Ok(Some(self.number));
             }
@@ -192,21 +190,27 @@ impl<'a> Lines<'a> {
         Ok(None)
     }
 
-    fn decode(&mut self, line: &mut String) {
+    /// Puts the bytes in hand in `line`. Those that are no text are never all replaced by one mark, which
+    /// would give two series the same name.
+    fn take_text(&mut self, line: &mut String) -> Result<(), Error> {
         line.clear();
-        match std::str::from_utf8(&self.bytes) {
+        match str::from_utf8(&self.bytes) {
+            Ok(text) if self.has_named_encoding && text.contains(char::REPLACEMENT_CHARACTER) => {
+                let fault = format!("line {} is not in the encoding that was named", self.number);
+                return Err(Error::Undecodable { fault });
+            }
             // Joined files keep their byte-order marks, and old ones end in a Ctrl-Z.
             Ok(text) => line.push_str(text.trim_matches(['\u{feff}', '\u{1a}'])),
             Err(_) => {
-                let guess = || code_page::guess(&self.bytes, self.input.buffer());
-                code_page::decode(&self.bytes, self.code_page.get_or_insert_with(guess), line);
-                self.recoded.add(self.number);
+                line.push_str(escaped(&self.bytes).trim_start_matches('\u{feff}'));
+                self.undecoded.add(self.number);
             }
         }
         // A whole JSON document may have come as one line.
         if self.bytes.len() > limits::LINE_BYTES.most {
             self.bytes = Vec::new();
         }
+        Ok(())
     }
 
     fn next_bytes(&mut self) -> Result<bool, Error> {
@@ -251,12 +255,9 @@ impl<'a> Lines<'a> {
     }
 
     pub(super) fn notes(&self) -> Vec<String> {
-        let how = |code_page: &'static Encoding| {
-            format!(" as {} (--encoding names another)", code_page.name())
-        };
-        let recoded =
-            self.code_page.and_then(|it| self.recoded.note("read", "non-UTF-8 line", &how(it)));
+        let how = " with bytes that are not UTF-8 (--encoding names another, such as windows-1252)";
+        let undecoded = self.undecoded.note("found", "line", how);
         let wordy = self.wordy_messages.note("passed over", "message", " with no number");
-        recoded.into_iter().chain(wordy).collect()
+        undecoded.into_iter().chain(wordy).collect()
     }
 }

@@ -1,6 +1,5 @@
 //! Bytes into rows of cells, whatever the format.
 
-mod code_page;
 mod compression;
 mod datum;
 mod delimited;
@@ -13,6 +12,7 @@ mod layout;
 mod lines;
 mod parquet;
 mod separator;
+mod splitter;
 mod summary;
 mod topics;
 mod workbook;
@@ -25,6 +25,7 @@ use super::{Error, Options, limits};
 use compression::Unpacked;
 use delimited::Delimited;
 use frame::Frame;
+pub use guard::catches_panics;
 use json::Json;
 use lines::Lines;
 use parquet::Parquet;
@@ -72,7 +73,7 @@ pub(super) fn open<'a>(input: impl Read + 'a, options: &Options) -> Opened<'a> {
         };
     }
 
-    let mut lines = Lines::new(input, &start, what, options.encoding.as_deref())?;
+    let mut lines = Lines::new(input, what, options.encoding.as_deref())?;
     let is_json = lines.is_json()?.ok_or(Error::Empty)?;
     let envelopes = lines.open_messages(layout::opening_lines(options))?;
     let rows = match envelopes.as_ref().map_or(is_json, |envelopes| envelopes.has_json) {

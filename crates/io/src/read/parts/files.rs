@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use percent_encoding::percent_decode_str;
 
 use crate::read::Error;
+use crate::read::error::escaped;
 use crate::read::tally::counted;
 
 /// What Hive, Spark, pandas and Polars call the folder of the rows whose key is missing.
@@ -105,7 +106,7 @@ fn natural_order(path: &Path) -> Vec<(usize, Vec<u8>)> {
 
 /// The key and the value of each `key=value` folder that `file` is in.
 pub(super) fn keys(file: &Path) -> Vec<(String, String)> {
-    let decoded = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
+    let decoded = |text: &str| escaped(&percent_decode_str(text).collect::<Vec<u8>>());
     let folders = file.parent().into_iter().flatten().map(|folder| folder.to_string_lossy());
     let pair = |folder: &str| {
         let (key, value) = folder.split_once('=').filter(|(key, _)| !key.is_empty())?;

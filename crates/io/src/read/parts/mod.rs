@@ -35,6 +35,8 @@ pub(super) struct Parts {
 struct Columns {
     names: Vec<String>,
     kinds: Vec<Kind>,
+    /// As the first file that stores one has it.
+    zones: HashMap<usize, String>,
     /// Each column by its name, and by how many of that name come before it in a file.
     places: HashMap<(String, usize), usize>,
 }
@@ -151,6 +153,9 @@ impl Columns {
             let before = seen.entry(name).and_modify(|count| *count += 1).or_default();
             let kind = part.source.kinds().get(own).copied().unwrap_or_default();
             let place = self.place(name.clone(), *before, kind);
+            if let Some(zone) = part.source.zone(own) {
+                self.zones.entry(place).or_insert_with(|| zone.to_owned());
+            }
             part.cells.resize(self.names.len(), None);
             part.cells[place] = Some(Cell::Own(own));
         }
@@ -195,6 +200,10 @@ impl Source for Parts {
 
     fn kinds(&self) -> &[Kind] {
         &self.columns.kinds
+    }
+
+    fn zone(&self, column: usize) -> Option<&str> {
+        self.columns.zones.get(&column).map(String::as_str)
     }
 
     fn parts(&self) -> &[String] {

@@ -23,7 +23,7 @@ use place::Place;
 use repeated_hour::RepeatedHour;
 use spelling::Spelling;
 use written::Written;
-pub(super) use written::is_time_of_day;
+pub(super) use written::{is_local_zone, is_time_of_day};
 
 const UNKNOWN: &str = "is not a time that can be read; write it like 2026-01-31 14:05:00, or name \
                        another column with --time";

@@ -207,9 +207,7 @@ impl<'a> Written<'a> {
             (None, None) => return Some(([reading; 2], Clock::Civil)),
             (None, Some(name)) => {
                 let hour = jiff::SignedDuration::from_nanos(self.hour.unwrap_or(0));
-                // Some systems leave out old names, such as US/Eastern.
-                let zone =
-                    TimeZone::get(name).or_else(|_| TimeZoneDatabase::bundled().get(name)).ok()?;
+                let zone = zone_called(name)?;
                 match zone.to_ambiguous_timestamp(midnight.checked_add(hour).ok()?).offset() {
                     AmbiguousOffset::Fold { before, after } => [before.seconds(), after.seconds()],
                     // A clock that shows a skipped time has not been put forward yet.
@@ -220,6 +218,16 @@ impl<'a> Written<'a> {
         };
         Some((offsets.map(|offset| reading + Span::from_seconds(-i64::from(offset))), Clock::Utc))
     }
+}
+
+fn zone_called(name: &str) -> Option<TimeZone> {
+    // Some systems leave out old names, such as US/Eastern.
+    TimeZone::get(name).or_else(|_| TimeZoneDatabase::bundled().get(name)).ok()
+}
+
+/// Whether `name` is that of a known zone other than UTC. A fixed offset such as `+01:00` is not.
+pub(in crate::read) fn is_local_zone(name: &str) -> bool {
+    !name.ends_with("UTC") && zone_called(name).is_some()
 }
 
 /// `cell` without a last `Europe/Paris`, `[Europe/Paris]` or `(Central European Time)`, and that

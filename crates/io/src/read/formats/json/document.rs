@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::columns::Columns;
+use super::statuses::Status;
 use super::value::{DEEPEST, Items, cell, holds_rows, is_list, is_scalar, items};
 use crate::read::formats::datum::is_datum;
 use crate::read::source::Kind;
@@ -18,7 +19,7 @@ const LABELS: [&str; 8] = ["metric", "labels", "tags", "id", "label", "name", "t
 /// The fields that name the cells of rows that are arrays.
 const NAMES: [&str; 4] = ["columns", "column_names", "fields", "headers"];
 /// The fields that say that an answer is not whole.
-const WARNINGS: [&str; 3] = ["NextToken", "warnings", "isPartial"];
+const WARNINGS: [&str; 4] = ["NextToken", "Messages", "warnings", "isPartial"];
 
 pub(super) struct Document {
     text: String,
@@ -28,6 +29,7 @@ pub(super) struct Document {
     place: (usize, u64),
     /// What has been passed over, or is missing.
     pub notes: Vec<String>,
+    pub statuses: Vec<Status>,
 }
 
 #[derive(Default)]
@@ -94,7 +96,13 @@ impl Document {
         is_one_of_many: bool,
         columns: &mut Columns,
     ) -> Self {
-        let mut document = Self { text, levels: Vec::new(), place: (0, line), notes: Vec::new() };
+        let mut document = Self {
+            text,
+            levels: Vec::new(),
+            place: (0, line),
+            notes: Vec::new(),
+            statuses: Vec::new(),
+        };
         document.enter(document.span(document.text.trim_ascii()), is_one_of_many, columns);
         document
     }
@@ -113,8 +121,22 @@ impl Document {
             false => gather(value, "", 0, &mut fields),
         }
         let (mut level, mut notes) = (Level::default(), Vec::new());
+        let text = |key: &str| {
+            Some(cell(fields.iter().find(|field| field.key == key)?.value).into_owned())
+        };
+        self.statuses.extend(Status::of(text));
+        // Elsewhere than in CloudWatch's answers, "Messages" may be the rows.
+        let is_cloudwatch =
+            fields.iter().any(|it| matches!(&*it.key, "MetricDataResults" | "StatusCode"));
+        let is_warning = |field: &Field<'_>| {
+            WARNINGS.contains(&&*field.key) && (is_cloudwatch || field.key != "Messages")
+        };
         for field in &fields {
-            if WARNINGS.contains(&&*field.key) && !matches!(field.value, "[]" | "null" | "false") {
+            let is_set = || {
+                !matches!(field.value, "null" | "false")
+                    && (is_scalar(field.value) || items(field.value).next().is_some())
+            };
+            if is_warning(field) && is_set() {
                 notes.push(format!(
                     "the answer has {:?}, so it may not hold all the rows",
                     field.key
@@ -129,9 +151,7 @@ impl Document {
             }
         }
         let is_names = |field: &Field<'_>| !level.names.is_empty() && NAMES.contains(&&*field.key);
-        fields.retain(|field| {
-            is_list(field.value) && !is_names(field) && !WARNINGS.contains(&&*field.key)
-        });
+        fields.retain(|field| is_list(field.value) && !is_names(field) && !is_warning(field));
         let Some(largest) = (0..fields.len()).rev().max_by_key(|&own| fields[own].value.len())
         else {
             return;

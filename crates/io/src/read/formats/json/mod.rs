@@ -3,6 +3,7 @@
 mod columns;
 mod document;
 mod scan;
+mod statuses;
 mod value;
 
 use std::borrow::Cow;
@@ -17,6 +18,7 @@ use crate::read::{Error, limits};
 use columns::Columns;
 use document::Document;
 use scan::Scan;
+use statuses::Incomplete;
 
 const MOST_NOTES: usize = 5;
 
@@ -29,6 +31,8 @@ pub(super) struct Json<'a> {
     document: Option<Document>,
     columns: Columns,
     comments: Tally,
+    incomplete: Incomplete,
+    has_rows: bool,
     notes: Vec<String>,
 }
 
@@ -41,6 +45,8 @@ impl<'a> Json<'a> {
             document: None,
             columns: Columns::default(),
             comments: Tally::default(),
+            incomplete: Incomplete::default(),
+            has_rows: false,
             notes: Vec::new(),
         };
         let (number, first) = json.next_line()?.ok_or(Error::Empty)?;
@@ -112,6 +118,7 @@ impl<'a> Json<'a> {
         loop {
             if let Some(document) = &mut self.document {
                 let line = document.next_row(&mut self.columns)?;
+                document.statuses.drain(..).for_each(|status| self.incomplete.add(status));
                 for note in document.notes.drain(..) {
                     if self.notes.len() < MOST_NOTES && !self.notes.contains(&note) {
                         self.notes.push(note);
@@ -151,7 +158,11 @@ impl<'a> Json<'a> {
 
 impl Source for Json<'_> {
     fn read(&mut self, into: &mut Records) -> Result<bool, Error> {
-        let Some(line) = self.next_row()? else { return Ok(false) };
+        let Some(line) = self.next_row()? else {
+            let lack = self.incomplete.note().filter(|_| !self.has_rows);
+            return lack.map_or(Ok(false), |reason| Err(Error::NoValues { reason }));
+        };
+        self.has_rows = true;
         limits::COLUMNS.check(self.columns.names.len(), line)?;
         limits::LINE_BYTES.check(self.columns.cells.iter().map(String::len).sum(), line)?;
         self.columns.cells.iter().for_each(|cell| into.push_cell(cell));
@@ -169,6 +180,7 @@ impl Source for Json<'_> {
 
     fn notes(&self) -> Vec<String> {
         let comments = self.comments.note("passed over", "comment", "");
-        self.lines.notes().into_iter().chain(comments).chain(self.notes.iter().cloned()).collect()
+        let said = comments.into_iter().chain(self.incomplete.note());
+        self.lines.notes().into_iter().chain(said).chain(self.notes.iter().cloned()).collect()
     }
 }

@@ -6,6 +6,7 @@ use parquet::schema::types::ColumnDescriptor;
 
 use super::metadata::Metadata;
 use super::period;
+use crate::read::error::escaped;
 use crate::time_text;
 
 /// As PostgreSQL and DuckDB count an interval in seconds.
@@ -128,7 +129,7 @@ impl Meaning {
                     .map(|(at, byte)| format!("{}{byte:02x}", dash(at)))
                     .collect()
             }
-            _ => String::from_utf8_lossy(bytes).into_owned(),
+            _ => escaped(bytes),
         }
     }
 }

@@ -20,6 +20,8 @@ pub(super) struct Metadata {
     pub periods: HashMap<String, String>,
     /// For each column of durations, their unit in nanoseconds.
     pub durations: HashMap<String, i128>,
+    /// For each column of timestamps that has one, their zone.
+    pub zones: HashMap<String, String>,
 }
 
 impl Metadata {
@@ -51,6 +53,8 @@ impl Metadata {
             else {
                 continue;
             };
+            let zone = column["metadata"]["timezone"].as_str();
+            self.zones.extend(zone.map(|zone| (name.to_owned(), zone.to_owned())));
             let inside = |start: &str| kind.strip_prefix(start)?.strip_suffix(']');
             self.periods.extend(inside("period[").map(|own| (name.to_owned(), own.to_owned())));
             let units = [("s", 1_000_000_000), ("ms", 1_000_000), ("us", 1000), ("ns", 1)];
@@ -96,6 +100,9 @@ impl Metadata {
                     TimeUnit::Nanosecond => 1,
                 };
                 self.durations.insert(name, nanos);
+            }
+            Some(TypeRef::Timestamp(timestamp)) => {
+                self.zones.extend(timestamp.timezone()?.map(|zone| (name, zone.to_owned())));
             }
             Some(TypeRef::Struct(_)) if depth < DEEPEST => {
                 for child in field.children()?.into_iter().flatten().take(*left) {

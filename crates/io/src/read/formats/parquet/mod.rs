@@ -33,6 +33,7 @@ pub(super) struct Parquet {
     file: Box<dyn FileReader>,
     names: Vec<String>,
     kinds: Vec<Kind>,
+    zones: Vec<Option<String>>,
     /// The leaves of each column, and whether it is a list or a map. Any other has one leaf.
     columns: Vec<(Range<usize>, bool)>,
     leaves: Vec<Leaf>,
@@ -56,6 +57,7 @@ impl Parquet {
                 file: Box::new(file),
                 names: Vec::new(),
                 kinds: Vec::new(),
+                zones: Vec::new(),
                 columns: Vec::new(),
                 leaves: Vec::new(),
                 groups: 0,
@@ -82,6 +84,7 @@ impl Parquet {
                         } else {
                             name.clone()
                         });
+                        table.zones.push(metadata.zones.get(&name).cloned());
                         table.kinds.push(match () {
                             () if meaning.is_duration() && !is_list => Kind::Duration,
                             () if is_nameless || metadata.index.contains(&path[0]) => Kind::Index,
@@ -193,6 +196,10 @@ impl Source for Parquet {
 
     fn names(&self) -> &[String] {
         &self.names
+    }
+
+    fn zone(&self, column: usize) -> Option<&str> {
+        self.zones.get(column)?.as_deref()
     }
 
     fn kinds(&self) -> &[Kind] {
