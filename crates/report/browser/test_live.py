@@ -81,6 +81,23 @@ def test_names_levels_and_maintenance_with_a_token(start, page, tmp_path):
     expect(page.locator("#feedback li")).to_have_count(3)
 
 
+def test_the_token_for_reading_is_a_password_and_gives_no_feedback(start, tmp_path):
+    for name in ("read", "feedback"):
+        (tmp_path / name).write_text(f"{name}-s3cret\n")
+    options = ["--read-token-file", str(tmp_path / "read")]
+    watch = start(*options, "--feedback-token-file", str(tmp_path / "feedback"))
+    watch.feed(4, 30)
+    with chromium() as browser:
+        login = {"username": "me", "password": "read-s3cret"}
+        page = browser.new_page(http_credentials=login)
+        page.goto(eventually(watch.paged)[0]["link"])
+        page.get_by_role("button", name="This was normal").click()
+        expect(page.locator("#verdict .refusal")).to_contain_text("token")
+        page.get_by_label("Token for feedback").fill("feedback-s3cret")
+        page.get_by_role("button", name="This was normal").click()
+        expect(page.locator("#open .state")).to_have_text("muted")
+
+
 def test_another_sites_page_can_neither_post_feedback_nor_frame_the_page(start, page):
     watch = start()
     page.goto(watch.other_site)
