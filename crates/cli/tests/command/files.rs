@@ -141,3 +141,12 @@ fn a_parser_that_panics_on_a_damaged_file_gives_only_an_error() {
     let done = run(&["detect", path.to_str().unwrap()], "");
     assert!(done.err.ends_with("it is damaged\n") && done.err.lines().count() == 1, "{}", done.err);
 }
+
+#[test]
+fn a_second_unit_that_begins_after_the_lookahead_is_a_series_of_its_own() {
+    let text = table("time,unit_id,v", |row| {
+        let unit = row / 110_000;
+        format!("{row},{},{}", 1 + unit, value(row) + if unit == 0 { -900.0 } else { 0.0 })
+    });
+    assert_eq!(spikes(&text), [("2".to_owned(), SPIKE)]);
+}

@@ -21,6 +21,9 @@ use super::times::{Times, is_local_zone};
 use super::track::Track;
 use super::{Error, Options, formats, limits};
 
+const ANOTHER_SERIES: &str =
+    "may be another series than that of the opening rows; name the series' columns with --by";
+
 /// One row of a table.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -50,6 +53,8 @@ pub struct Reader<'a> {
     tracks: Vec<Track>,
     /// If it is a live stream whose series were not asked for.
     naming: Option<Naming>,
+    /// In any other table, the columns in which another cell than the lookahead's would be another series.
+    constant_names: Vec<(usize, String)>,
     /// What the series are called, if a column with a name says.
     noun: Option<String>,
     headers: Vec<Header>,
@@ -140,6 +145,7 @@ impl<'a> Reader<'a> {
         reader
             .numbers
             .keep_learning(&Sample::of(&*reader.ahead.source, &reader.ahead.held), options);
+        reader.constant_names.clear();
         if let ([track], None) = (&reader.tracks[..], &options.columns.by) {
             let same = stored.iter().filter(|header| header.channels == track.channels);
             let names = same.map(|header| header.name.clone()).collect();
@@ -181,6 +187,10 @@ impl<'a> Reader<'a> {
         let last = roles.by.iter().rfind(|column| !roles.group.contains(column));
         Ok(Self {
             noun: last.filter(|&&c| sample.is_named[c]).map(|&c| sample.names[c].clone()),
+            constant_names: match (options.lookahead, &options.columns.by) {
+                (Some(_), None) => roles.constant_names(&sample),
+                _ => Vec::new(),
+            },
             group: String::new(),
             name: String::new(),
             ahead,
@@ -231,7 +241,13 @@ impl<'a> Reader<'a> {
                 record => break record,
             }
         };
-        (self.rows, self.tracks_read) = (self.rows + 1, 0);
+        self.rows += 1;
+        if let Some(&(c, _)) = self.constant_names.iter().find(|(c, cell)| record.cell(*c) != cell)
+        {
+            let name = &self.ahead.source.names()[c];
+            return Err(Error::ambiguous(record.line, name, record.cell(c), ANOTHER_SERIES));
+        }
+        self.tracks_read = 0;
         record.join(&self.roles.group, &mut self.group);
         for column in self.roles.unseen(record.len()) {
             let is_plain = self.ahead.source.kinds().get(column).is_none_or(|&k| k == Kind::Plain);

@@ -127,12 +127,19 @@ fn seconds_since_1970_are_the_time_even_in_a_single_row() {
 }
 
 #[test]
+fn a_payload_may_begin_with_a_written_time() {
+    let table = live("plant/a 2026-01-05 09:00:00 1\nplant/b 2026-01-05 09:00:07 5\n", &[]);
+    assert_eq!(sums(&table), ["plant/a 1 1", "plant/b 1 5"]);
+}
+
+#[test]
 fn messages_are_read_by_their_topics() {
     for (shape, has_times) in [
         ("plant/% {\"ts\": @, \"value\": 1.5}", true),
         ("plant/% {\"value\":1.5,\"timestamp\":@000,\"unit\":\"C\"}", true),
         ("plant/% @,1.5", true),
         ("plant/% @ 1.5", true),
+        ("plant/% [@, 1.5]", true),
         ("plant/% 1,5;@", true),
         ("@ plant/% 1.5", true),
         ("@.000 plant/% {\"value\": 1.5}", true),

@@ -19,14 +19,20 @@ const COLUMNS: [(&str, Kind); 2] = [("topic", Kind::Label), ("received_at", Kind
 /// The time of receipt, which may be empty, the topic and the payload.
 pub(super) fn split(line: &str) -> Option<[&str; 3]> {
     let words = line.match_indices(' ').take(3).map(|(at, _)| at);
-    let time = words.filter(|&end| times::looks_like_date(&line[..end])).last().unwrap_or(0);
+    let is_time = |&end: &usize| {
+        line.starts_with(|c: char| c.is_ascii_digit()) && times::looks_like_date(&line[..end])
+    };
+    let time = words.filter(is_time).last().unwrap_or(0);
     let (time, rest) = (&line[..time], line[time..].strip_prefix(' ').unwrap_or(line));
     // A topic may have spaces, but only JSON shows where it then ends.
     let (topic, payload) = rest.split_at(rest.find(" {").or_else(|| rest.find(' '))?);
     let is_topic = topic.contains(char::is_alphabetic)
         && !topic.contains([',', ';', '\t', '|', '"', '\'', '{', '[', '#'])
         && !is_datum(topic);
-    is_topic.then(|| [time, topic, &payload[1..]])
+    // A list's items are cells.
+    let payload = &payload[1..];
+    let items = payload.strip_prefix('[').and_then(|list| list.strip_suffix(']'));
+    is_topic.then(|| [time, topic, items.filter(|it| !it.contains(['[', '{'])).unwrap_or(payload)])
 }
 
 /// Whether a line that is split so is surely a message, and not a header or a row that begins with a word.

@@ -88,3 +88,15 @@ fn fewest(mut columns: Vec<usize>, enough: impl Fn(&[usize]) -> bool) -> Vec<usi
     }
     columns
 }
+
+/// The `unused` columns that would name the series, but have one cell all through the sample; and that cell.
+pub(super) fn constant(sample: &Sample<'_>, unused: &[usize]) -> Vec<(usize, String)> {
+    let could_name = |&c: &usize| {
+        let name = &sample.names[c];
+        (names::names_a_series(name) || (names::names_an_id(name) && !names::names_a_remark(name)))
+            && sample.records.len() >= ROWS_PER_SERIES
+            && sample.distinct(&[c]) == 1
+    };
+    let with_cell = |c: usize| Some((c, sample.filled(c).next()?.to_owned()));
+    unused.iter().copied().filter(could_name).filter_map(with_cell).collect()
+}

@@ -110,6 +110,12 @@ impl Roles {
         Ok(roles)
     }
 
+    /// The columns that are named like a series' but had a single cell in the `sample`, and that cell.
+    pub(super) fn constant_names(&self, sample: &Sample<'_>) -> Vec<(usize, String)> {
+        let unused: Vec<usize> = (0..sample.names.len()).filter(|&c| !self.uses(c)).collect();
+        by::constant(sample, &unused)
+    }
+
     fn uses(&self, column: usize) -> bool {
         let times = self.tags.iter().map(|tag| &tag.time);
         times
