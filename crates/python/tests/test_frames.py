@@ -207,6 +207,8 @@ def test_the_zone_of_the_times_is_kept_unless_another_is_named(tmp_path):
     ]:
         assert len(anomalon.detect(data).events) == 0
         assert len(anomalon.detect(data, tz="UTC").events) > 0
+    assert len(anomalon.Detector().push(indexed)) == 0
+    assert len(anomalon.Detector(tz="UTC").push(indexed)) > 0
     offset = indexed.tz_convert(datetime.timezone(datetime.timedelta(hours=1)))
     assert len(anomalon.detect(offset).events) > 0
 
@@ -227,3 +229,10 @@ def test_each_tag_is_judged_by_its_own_times(hosts):
         anomalon.detect(frame)
     events = anomalon.detect(frame, value="b").events
     assert list(events["start"]) == [pd.Timestamp("2023-02-04 08:00")]
+
+
+def test_a_value_that_is_repeated_far_from_the_others_is_named(hosts):
+    coded = hosts.assign(value=hosts.value.mask(hosts.index % 200 == 199, -9999))
+    note = '"value" is -9999 in 9 rows, which is far from its other values; if that means no reading, make it NaN'
+    assert note in anomalon.detect(coded).notes
+    assert not any("far from" in note for note in anomalon.detect(hosts).notes)

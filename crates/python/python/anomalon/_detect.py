@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-from . import _frames, _native, _plot
+from . import _codes, _frames, _native, _plot
 from ._batch import Columns, batch, listed, peer_labels, table
 from ._columns import is_polars
 from ._options import Options, recipe
@@ -131,6 +131,9 @@ def detect(
         roles, note = frame.roles()
         rows = batch(frame.columns, roles, labels is not None)
         rows.notes[:0] = [note] if note else []
+        for place, values in zip(roles.values, rows.columns, strict=True):
+            if (column := frame.columns[place]).is_numeric:
+                rows.notes += _codes.notes(column.name, values)
         if (zoned := asked.in_zone(rows.zone)) is not asked:
             settings = zoned.settings()
             rows.notes.append(

@@ -54,6 +54,7 @@ class Detector:
         """
         frame = table(data, time, value, None, None)
         rows = batch(frame.columns, self._roles(frame), False)
+        self._keep_zone(rows.zone)
         rows.names = rows.names if self._name is None else [self._name]
         told, late = self._stream.push(rows)
         if late:
@@ -79,6 +80,15 @@ class Detector:
             return None
         alert, anomaly, figures = latest
         return {**dict(figures), "alert": alert, "anomaly": anomaly}
+
+    def _keep_zone(self, zone: str | None) -> None:
+        """Takes up the `zone` of the times, unless one was named or rows have been judged without it."""
+        if zone is None or self.latest is not None:
+            return
+        if (zoned := self._recipe.in_zone(zone)) is not self._recipe:
+            guessed, (version, name, _, *rest) = self._guessed, self.__getstate__()
+            self.__setstate__((version, name, tuple(zoned), *rest))
+            self._guessed = guessed
 
     def _roles(self, frame: Table) -> Roles:
         """Frames with the same columns get the same roles, however few their rows."""
