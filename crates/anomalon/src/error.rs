@@ -85,6 +85,13 @@ pub enum Error {
         /// The rows there are.
         found: usize,
     },
+    /// The series is long enough, but none of its rows could be judged.
+    #[error("no row could be judged: {cause}")]
+    #[non_exhaustive]
+    NothingJudged {
+        /// Why not.
+        cause: String,
+    },
     /// The bytes are not a whole snapshot.
     #[error("the snapshot is damaged: {0}")]
     DamagedSnapshot(String),
@@ -112,13 +119,14 @@ pub enum Error {
 }
 
 impl Error {
-    /// Whether the series has too few rows, which need not stop work on other series.
+    /// Whether the series has too few rows that can be judged, which need not stop work on other series.
     pub fn is_too_short(&self) -> bool {
         matches!(
             self,
             Self::TooFewRows { .. }
                 | Self::TrainingTooShort { .. }
                 | Self::NothingAfterTraining { .. }
+                | Self::NothingJudged { .. }
         )
     }
 

@@ -18,8 +18,8 @@ pub trait Sink {
     /// A row's result is final. Every row taken comes here once, in order.
     fn row(&mut self, _row: Row) {}
 
-    /// Whether [`row`](Self::row) needs more than each row's place. If not, rows come with no readings and no
-    /// score, which saves time.
+    /// Whether [`row`](Self::row) needs more than each row's place. If not, rows come with no readings, and
+    /// their scores say only that they were judged, which saves time.
     fn needs_results(&self) -> bool {
         true
     }
@@ -86,7 +86,17 @@ pub enum Note {
     /// This many rows were neither learned from nor judged: they were excluded, or in an hour that
     /// a change of the clock repeated.
     LeftOut(u64),
-    /// A counter fell this many times. The rate is missing on each such row.
+    /// A channel's values are of a size at which faults cannot be seen, or only gross ones.
+    #[non_exhaustive]
+    OutOfRange {
+        /// Its name, if the series has several.
+        channel: Option<String>,
+        /// A sentence on what is wrong with them, and what would help.
+        problem: String,
+        /// Whether their ordinary changes are lost, so that finding nothing means nothing.
+        hides_changes: bool,
+    },
+    /// A counter fell this many times, and did not come back. The rate is missing on each such row.
     Restarts(u64),
     /// These rows have times so far from the rest that they were not judged.
     StrayTimes(Vec<u64>),
@@ -154,6 +164,7 @@ impl fmt::Display for Note {
                 write!(f, "{}model: {description}", named(channel))
             }
             Self::Advice { channel, advice } => write!(f, "{}{advice}", named(channel)),
+            Self::OutOfRange { channel, problem, .. } => write!(f, "{}{problem}", named(channel)),
             Self::FewRows(count) => write!(
                 f,
                 "{} can show only gross departures: a cycle is not known until it has come round \

@@ -10,12 +10,19 @@ use crate::settings::MethodArgs;
 
 #[derive(Debug, Args)]
 pub(crate) struct EvalArgs {
-    /// A detector's result for each row; "-" is standard input
+    /// A detector's result for each row: a file, or a folder of its parts; "-" is standard input. Several are
+    /// scored one by one
     #[arg(value_name = "ROWS.csv")]
-    pub rows: PathBuf,
-    /// The truth
-    #[arg(long, value_name = "FILE")]
-    pub labels: PathBuf,
+    pub rows: Vec<PathBuf>,
+    /// The truth: a file, a folder, a quoted pattern or several files
+    #[arg(long, value_name = "FILE", num_args = 1.., required = true)]
+    pub labels: Vec<PathBuf>,
+    /// The labels' column of times, or several as in date,hour [default: guessed]
+    #[arg(long, value_name = "COL")]
+    pub time: Option<String>,
+    /// The labels' columns that name the series [default: those that have the rows' names]
+    #[arg(long, value_name = "COL[,COL]", value_delimiter = ',')]
+    pub by: Vec<String>,
     /// The column of labels: 0, false, normal or empty for a normal row, and otherwise its type
     /// [default: guessed]
     #[arg(long, value_name = "COL")]

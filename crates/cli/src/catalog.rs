@@ -1,20 +1,20 @@
 //! Loading and saving the catalogue of kinds.
 
-use std::fs::File;
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::path::Path;
 
 use anomalon::Catalog;
 use anyhow::{Context, Result, bail};
 
 use crate::args::DetectArgs;
-use crate::outputs::{folder, is_same_file};
+use crate::files::is_same_file;
 use crate::search::Findings;
 use crate::terminal::say;
+use crate::whole_file;
 
 /// The catalogue given with `--catalog`, if any, once it is sure that saving will lose no other.
 pub(crate) fn load(args: &DetectArgs) -> Result<Option<Catalog>> {
-    if let Some(path) = args.save_catalog.as_ref().filter(|path| path.exists())
+    if let Some(path) = args.save_catalog.as_ref().filter(|path| whole_file::would_replace(path))
         && !args.catalog.as_ref().is_some_and(|loaded| is_same_file(loaded, path))
     {
         bail!(
@@ -47,21 +47,8 @@ pub(crate) fn read(path: &Path) -> Result<Catalog> {
 /// Writes `catalog` and the new kinds among `findings` to `path`, whole or not at all.
 pub(crate) fn save(path: &Path, mut catalog: Catalog, findings: &Findings) -> Result<()> {
     let added = catalog.learn(findings.events().map(|(event, _)| event));
-    let write = || -> std::io::Result<()> {
-        // A link goes on pointing at the catalogue.
-        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        // Made by hand so that it gets the usual permissions, not a temporary file's private ones.
-        let mut file =
-            tempfile::Builder::new().make_in(folder(&path), |path| File::create_new(path))?;
-        if let Ok(old) = path.metadata() {
-            file.as_file().set_permissions(old.permissions())?;
-        }
-        file.write_all(catalog.to_toml().as_bytes())?;
-        file.as_file().sync_all()?;
-        file.persist(path)?;
-        Ok(())
-    };
-    write().with_context(|| format!("cannot write {}", path.display()))?;
+    whole_file::write(path, |out| out.write_all(catalog.to_toml().as_bytes()))
+        .with_context(|| format!("cannot write {}", path.display()))?;
     let kinds = if added == 1 { "kind" } else { "kinds" };
     let shown = path.display();
     say(

@@ -89,7 +89,9 @@ const EVAL_HELP: &str = "\
 Examples:
   anomalon detect traffic.csv --rows rows.csv
   anomalon eval rows.csv --labels traffic.csv
+  anomalon eval rows.csv --labels january.csv february.csv
   anomalon eval rows.csv --labels outages.csv --format json
 
 The rows file needs a score, alert or anomaly column, and may come from any detector. The labels
-are a column with a cell for each row, or a list of start_row,end_row or of start,end times.";
+are a column with a cell for each row, joined to the rows on series and time, or a list of
+start_row,end_row or of start,end times.";

@@ -4,13 +4,14 @@ use std::io::{BufWriter, Write};
 use std::process::ExitCode;
 
 use anomalon::Pipeline;
+use anomalon_core::Rounded;
 use anyhow::Result;
 
 use crate::args::{DetectArgs, Format};
 use crate::files::Source;
 use crate::search::{Findings, Search};
 use crate::terminal::{allow_closed_pipe, say};
-use crate::{catalog, outputs, reading, settings, table};
+use crate::{catalog, files, outputs, reading, settings, table};
 
 pub(crate) fn run(args: &DetectArgs) -> Result<ExitCode> {
     let mut config = settings::resolve(&args.method)?;
@@ -19,10 +20,11 @@ pub(crate) fn run(args: &DetectArgs) -> Result<ExitCode> {
         allow_closed_pipe(out.write_all(config.to_toml().as_bytes()).and_then(|()| out.flush()))?;
         return Ok(ExitCode::SUCCESS);
     }
-    outputs::check(args)?;
+    let inputs = files::without_outputs(&args.files);
+    outputs::check(args, &inputs)?;
     let known = catalog::load(args)?;
 
-    let sources = Source::all(&args.files)?;
+    let sources = Source::all(&inputs)?;
     let mut options = args.columns.options(&args.reading);
     options.columns.by.clone_from(&args.by);
     options.columns.group = args.peers.labels();
@@ -45,7 +47,11 @@ pub(crate) fn run(args: &DetectArgs) -> Result<ExitCode> {
             format_args!("the anomalies fall into only {kinds} of the {count} clusters asked for"),
         );
     }
-    outputs::write(args, &config, &findings)?;
+    let (rows, unjudged) = findings.row_counts();
+    let unjudged = table::not_judged(unjudged)
+        .map(|words| format!("of {} rows, {words}", Rounded::new(rows as f64, 17)));
+    findings.remarks.extend(unjudged.iter().map(|words| ("note", words.clone())));
+    outputs::write(args, &inputs, &config, &findings)?;
     if let Some(path) = &args.save_catalog {
         catalog::save(path, known.unwrap_or_default(), &findings)?;
     }
@@ -54,5 +60,9 @@ pub(crate) fn run(args: &DetectArgs) -> Result<ExitCode> {
         Format::Jsonl => anomalon_io::write_events_jsonl(out, findings.events()),
         Format::Csv => anomalon_io::write_events_csv(out, findings.events()),
     })?;
+    // The table says so in its own last line.
+    if let Some(words) = unjudged.filter(|_| !matches!(args.format, Format::Table)) {
+        say("note", words);
+    }
     Ok(ExitCode::from(u8::from(args.fail_on_anomaly && findings.events().next().is_some())))
 }

@@ -4,8 +4,10 @@ use std::fs::File;
 use std::io::{self, Cursor, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use anomalon_io::{Options, RawTable, Reader, Table};
+use anomalon_io::{Options, Output, RawTable, Reader, Table};
 use anyhow::{Context, Result};
+
+use crate::terminal::say;
 
 /// A pipe's bytes are kept in memory up to this many, and past that in a temporary file.
 const MOST_IN_MEMORY: u64 = 16 << 20;
@@ -55,11 +57,25 @@ fn is_pattern(path: &Path) -> bool {
     !path.exists() && path.to_string_lossy().contains(['*', '?', '['])
 }
 
+/// `paths` without what anomalon has written, which a shell's pattern takes in on the next run. Such files are
+/// read only if they are all that was named.
+pub(crate) fn without_outputs(paths: &[PathBuf]) -> Vec<PathBuf> {
+    let (outputs, data): (Vec<_>, Vec<_>) =
+        paths.iter().cloned().partition(|path| Output::of(path).is_some());
+    if data.is_empty() {
+        return outputs;
+    }
+    for path in outputs {
+        say("note", format_args!("passed over {}, which anomalon wrote", label(&path)));
+    }
+    data
+}
+
 impl Source {
     /// A table for each of `paths`, or one for them all if a shell has listed its parts.
     pub(crate) fn all(paths: &[PathBuf]) -> Result<Vec<Self>> {
         if paths.len() > 1 && paths.iter().all(|path| path.exists() && is_part(path)) {
-            let label = format!("{} and {} more", label(&paths[0]), paths.len() - 1);
+            let label = label_all(paths);
             return Ok(vec![Self { label, bytes: 0, content: Content::Parts(paths.to_vec()) }]);
         }
         paths.iter().map(|path| Self::new(path)).collect()
@@ -137,6 +153,24 @@ fn keep(mut pipe: impl Read) -> io::Result<(u64, Content)> {
     Ok((count + io::copy(&mut pipe, &mut file)?, Content::Temporary(file)))
 }
 
+/// The folder that `path` is in.
+pub(crate) fn folder(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Whether writing to `output` would destroy the file `input`.
+pub(crate) fn is_same_file(input: &Path, output: &Path) -> bool {
+    #[cfg(unix)]
+    let identity = |path: &Path| {
+        use std::os::unix::fs::MetadataExt;
+        let path = if path == Path::new("-") { Path::new("/dev/stdin") } else { path };
+        path.metadata().ok().filter(|file| file.is_file()).map(|file| (file.dev(), file.ino()))
+    };
+    #[cfg(not(unix))]
+    let identity = |path: &Path| path.canonicalize().ok();
+    identity(input).is_some_and(|input| Some(input) == identity(output))
+}
+
 /// Whether `file` is there already, as one of the parts of the folder or the pattern `input`.
 pub(crate) fn is_among(file: &Path, input: &Path) -> bool {
     let Ok(file) = file.canonicalize() else { return false };
@@ -155,13 +189,28 @@ pub(crate) fn read(path: &Path, options: &Options) -> Result<Table> {
     Source::new(path)?.open(options)?.reader.into_table().with_context(|| label(path))
 }
 
-pub(crate) fn read_raw(path: &Path, options: &Options) -> Result<RawTable> {
-    let table = match path == Path::new("-") {
-        true => RawTable::read(io::stdin(), options),
-        false => {
+/// What to call `paths` in a message.
+pub(crate) fn label_all(paths: &[PathBuf]) -> String {
+    match paths {
+        [] => String::new(),
+        [path] => label(path),
+        [first, others @ ..] => format!("{} and {} more", label(first), others.len()),
+    }
+}
+
+/// The one table that `paths` hold. In a folder, only the `wanted` kind of anomalon's own files is read.
+pub(crate) fn read_raw(
+    paths: &[PathBuf],
+    wanted: Option<Output>,
+    options: &Options,
+) -> Result<RawTable> {
+    let table = match paths {
+        [path] if path == Path::new("-") => RawTable::read(io::stdin(), options),
+        [path] if !path.is_dir() && !is_pattern(path) => {
             let file = File::open(path).with_context(|| format!("cannot read {}", label(path)))?;
             RawTable::read(file, options)
         }
+        _ => RawTable::from_parts(paths, wanted, options),
     };
-    table.with_context(|| label(path))
+    table.with_context(|| label_all(paths))
 }

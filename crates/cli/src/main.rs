@@ -11,7 +11,6 @@ mod explain;
 mod feedback;
 mod files;
 mod holidays;
-mod labels;
 mod outputs;
 mod peers;
 mod places;
@@ -24,6 +23,7 @@ mod spool;
 mod table;
 mod terminal;
 mod watch;
+mod whole_file;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -42,6 +42,9 @@ fn main() -> ExitCode {
             print(panic);
         }
     }));
+    // With a handler, a write past the limit on a file's size fails as any other does, and does not kill.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     let outcome = match Cli::parse().command {
         Command::Detect(args) => detect::run(&args),
         Command::Explain(args) => explain::run(&args).map(|()| ExitCode::SUCCESS),

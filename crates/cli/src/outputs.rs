@@ -2,88 +2,84 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::fs::File;
-use std::io::{self, BufWriter};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anomalon::{Config, Method, Note, Row};
 use anomalon_core::sorting;
+use anomalon_io::Output;
 use anomalon_report::Report;
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::args::DetectArgs;
+use crate::files::{folder, is_among, is_same_file};
 use crate::progress::{Done, Progress};
 use crate::search::{Findings, Outcome};
+use crate::whole_file;
 
-/// Refuses, before any long work, outputs that would destroy an input or cannot be written.
-pub(crate) fn check(args: &DetectArgs) -> Result<()> {
+/// Refuses, before any long work, outputs that cannot be written, or would destroy one of the `inputs` or any
+/// file but an earlier output of their own kind.
+pub(crate) fn check(args: &DetectArgs, inputs: &[PathBuf]) -> Result<()> {
     let outputs = [
-        ("--rows", &args.rows),
-        ("--report", &args.report),
-        ("--save-catalog", &args.save_catalog),
+        ("--rows", &args.rows, Output::Rows),
+        ("--report", &args.report, Output::Report),
+        ("--save-catalog", &args.save_catalog, Output::Catalog),
     ];
-    let outputs: Vec<(&str, &PathBuf)> =
-        outputs.into_iter().filter_map(|(option, path)| Some((option, path.as_ref()?))).collect();
-    for (place, &(option, path)) in outputs.iter().enumerate() {
+    let outputs: Vec<(&str, &PathBuf, Output)> = outputs
+        .into_iter()
+        .filter_map(|(option, path, kind)| Some((option, path.as_ref()?, kind)))
+        .collect();
+    for (place, &(option, path, kind)) in outputs.iter().enumerate() {
         let shown = path.display();
-        let catalog = args.catalog.iter().filter(|_| option != "--save-catalog");
-        if args
-            .files
-            .iter()
-            .chain(&args.method.config)
-            .chain(catalog)
-            .any(|own| is_same_file(own, path) || crate::files::is_among(path, own))
-        {
+        let catalog = args.catalog.iter().filter(|_| kind != Output::Catalog);
+        // A catalogue is known by being loaded, as its user may have changed its first lines.
+        let is_loaded =
+            kind == Output::Catalog && args.catalog.iter().any(|loaded| is_same_file(loaded, path));
+        let is_foreign =
+            whole_file::would_replace(path) && Output::of(path) != Some(kind) && !is_loaded;
+        let is_input =
+            |input: &PathBuf| is_same_file(input, path) || (is_foreign && is_among(path, input));
+        if inputs.iter().chain(&args.method.config).chain(catalog).any(is_input) {
             bail!("{option} {shown} would overwrite an input file; choose another name");
         }
+        ensure!(
+            !is_foreign || kind == Output::Catalog,
+            "{option} {shown} would overwrite a file that {option} did not write; choose another name, or delete it first"
+        );
         let whole = |path: &Path| Some(folder(path).canonicalize().ok()?.join(path.file_name()?));
         ensure!(whole(path).is_some(), "cannot write {shown}: there is no such folder");
         ensure!(!path.is_dir(), "cannot write {shown}: it is a folder");
-        let is_shared = |(_, other): &&(&str, &PathBuf)| {
+        let is_shared = |(_, other, _): &&(&str, &PathBuf, Output)| {
             whole(other) == whole(path) || is_same_file(other, path)
         };
-        if let Some((other, _)) = outputs[..place].iter().find(is_shared) {
+        if let Some((other, ..)) = outputs[..place].iter().find(is_shared) {
             bail!("{other} and {option} are both {shown}; give each a file of its own");
         }
     }
     Ok(())
 }
 
-/// The folder that `path` is in.
-pub(crate) fn folder(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// Whether writing to `output` would destroy the file `input`.
-pub(crate) fn is_same_file(input: &Path, output: &Path) -> bool {
-    #[cfg(unix)]
-    let identity = |path: &Path| {
-        use std::os::unix::fs::MetadataExt;
-        let path = if path == Path::new("-") { Path::new("/dev/stdin") } else { path };
-        path.metadata().ok().filter(|file| file.is_file()).map(|file| (file.dev(), file.ino()))
-    };
-    #[cfg(not(unix))]
-    let identity = |path: &Path| path.canonicalize().ok();
-    identity(input).is_some_and(|input| Some(input) == identity(output))
-}
-
 /// Writes the rows and the report, whichever were asked for.
-pub(crate) fn write(args: &DetectArgs, config: &Config, findings: &Findings) -> Result<()> {
+pub(crate) fn write(
+    args: &DetectArgs,
+    inputs: &[PathBuf],
+    config: &Config,
+    findings: &Findings,
+) -> Result<()> {
     let progress = Progress::start();
     let rows = findings.outcomes.iter().map(|outcome| outcome.rows.len() as u64).sum();
     let to_file = |path: &Option<PathBuf>,
-                   write: &dyn Fn(BufWriter<File>, &Done) -> io::Result<()>| {
+                   write: &dyn Fn(&mut dyn Write, &Done) -> io::Result<()>| {
         let Some(path) = path else { return Ok(()) };
         let done = Done::default();
         progress.stage("writing", rows, &done);
-        let written =
-            findings.spool.check().and_then(|()| write(BufWriter::new(File::create(path)?), &done));
-        written
-            .and_then(|()| findings.spool.check())
-            .with_context(|| format!("cannot write {}", path.display()))
+        // Rows that the spool loses on the way back must not leave a short file either.
+        let fill = |out: &mut dyn Write| write(out, &done).and_then(|()| findings.spool.check());
+        let written = findings.spool.check().and_then(|()| whole_file::write(path, fill));
+        written.with_context(|| format!("cannot write {}", path.display()))
     };
     to_file(&args.rows, &|out, done| write_rows(out, &findings.outcomes, done))?;
-    to_file(&args.report, &|out, done| report(&args.files, config, findings, done).write(out))
+    to_file(&args.report, &|out, done| report(inputs, config, findings, done).write(out))
 }
 
 /// The rows of `outcome`, in order of time and strays last.
@@ -92,7 +88,7 @@ fn rows<'a>(outcome: &'a Outcome, done: &'a Done) -> impl Iterator<Item = Row> +
 }
 
 /// Merges the series back into the order of the input.
-fn write_rows<'a>(out: BufWriter<File>, outcomes: &'a [Outcome], done: &'a Done) -> io::Result<()> {
+fn write_rows<'a>(out: impl Write, outcomes: &'a [Outcome], done: &'a Done) -> io::Result<()> {
     let in_input_order = |outcome: &'a Outcome| -> Box<dyn Iterator<Item = Row> + 'a> {
         if outcome.rows.is_in_input_order() {
             return Box::new(rows(outcome, done));

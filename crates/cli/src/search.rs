@@ -61,6 +61,15 @@ impl Findings {
         all
     }
 
+    /// How many rows there are, and how many of them were not judged.
+    pub(crate) fn row_counts(&self) -> (usize, usize) {
+        let rows: usize = self.outcomes.iter().map(|outcome| outcome.rows.len()).sum();
+        (
+            rows,
+            rows - self.outcomes.iter().map(|outcome| outcome.detection.judged_rows).sum::<usize>(),
+        )
+    }
+
     /// A few words on each cluster.
     pub(crate) fn kinds(&self) -> &[String] {
         let mut all = self.outcomes.iter().map(|outcome| &outcome.detection.kinds[..]);
@@ -129,6 +138,7 @@ impl Search<'_> {
             if let Some((notes, series_column)) = batch.end {
                 findings.remarks.extend(notes.into_iter().map(|note| ("note", note)));
                 findings.series_column = series_column;
+                replay.next_table();
             }
             Ok(())
         })?;
@@ -181,7 +191,12 @@ impl Search<'_> {
                 count <= MOST_SERIES_NOTED || !(is_routine(note) || is_repeated(note))
             });
             let prefix = |note: &Note| if *note == Note::MoveTogether { "" } else { &prefix };
-            findings.remarks.extend(notes.map(|note| ("note", format!("{}{note}", prefix(note)))));
+            let label = |note: &Note| {
+                if matches!(note, Note::OutOfRange { .. }) { "warning" } else { "note" }
+            };
+            findings
+                .remarks
+                .extend(notes.map(|note| (label(note), format!("{}{note}", prefix(note)))));
             findings.outcomes.push(Outcome { file, header, detection, rows });
         }
         Ok(())

@@ -115,16 +115,24 @@ pub(crate) fn write(mut out: impl Write, findings: &Findings) -> io::Result<()> 
         writeln!(out, "\n{BOLD}{}{BOLD:#} ({})", inert(&title), lines.len())?;
         lines.iter().try_for_each(|cells| writeln!(out, "{}", line(cells)))?;
     }
-    let rows: usize = outcomes.iter().map(|outcome| outcome.rows.len()).sum();
+    let (rows, unjudged) = findings.row_counts();
     let series =
         if outcomes.len() > 1 { format!(" of {} series", outcomes.len()) } else { String::new() };
-    let rows = format!("in {} rows{series}", Rounded::new(rows as f64, 17));
+    let unjudged =
+        not_judged(unjudged).map(|words| format!(", of which {words}")).unwrap_or_default();
+    let rows = format!("in {} rows{series}{unjudged}", Rounded::new(rows as f64, 17));
     match events().count() {
         0 => writeln!(out, "No anomalies {rows}.")?,
         1 => writeln!(out, "\n1 event {rows}.")?,
         count => writeln!(out, "\n{count} events {rows}.")?,
     }
     out.flush()
+}
+
+/// Such as "400 were not judged", unless the `count` is zero.
+pub(crate) fn not_judged(count: usize) -> Option<String> {
+    let verb = if count == 1 { "was" } else { "were" };
+    (count > 0).then(|| format!("{} {verb} not judged", Rounded::new(count as f64, 17)))
 }
 
 fn heading(kind: EventKind) -> &'static str {

@@ -28,6 +28,8 @@ pub mod spool;
 #[cfg(feature = "snapshot")]
 pub mod state;
 mod time;
+#[doc(hidden)]
+pub mod windows;
 
 pub use cluster::{Assignment, Clusterer, Describer, Excerpt};
 pub use detector::{Detector, Verdict};

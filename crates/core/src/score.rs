@@ -47,6 +47,10 @@ pub trait Scorer: Send {
     /// learns from it. Higher is stranger. NaN means there is no score, as during warm-up.
     fn score(&mut self, sample: Sample<'_>, scores: &mut [f64]);
 
+    /// Scores the opening rows of `channel` again, now that it has had them all, if they are to be searched.
+    /// `scores` has what [`score`](Self::score) gave for each of its `values`, and by default stays so.
+    fn look_back(&self, _channel: usize, _values: &[f64], _scores: &mut [f64]) {}
+
     /// Its state, for a snapshot. [`ScoreModel::restore`] reads it.
     ///
     /// # Errors

@@ -52,16 +52,23 @@ impl Score {
 #[derive(Debug, Clone)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Chart {
-    limit: f64,
+    pub limit: f64,
     least_error: f64,
     second: FuzzyThreshold,
 }
 
 impl Chart {
-    pub(crate) fn fit(scores: &[Score], k: usize, params: &Params) -> Result<Self, Error> {
+    /// The cautious form's limit is no less than `least_limit`.
+    pub(crate) fn fit(
+        scores: &[Score],
+        k: usize,
+        params: &Params,
+        least_limit: f64,
+    ) -> Result<Self, Error> {
         let means: Vec<f64> = scores.iter().map(|score| score.mean).collect();
         let limit = match params.form {
             Form::Statistical => robust::mean(means.iter().copied()).unwrap_or(0.0),
+            Form::Cautious => FuzzyThreshold::fit(params, &means)?.limit().max(least_limit),
             _ => FuzzyThreshold::fit(params, &means)?.limit(),
         };
         let usual =
@@ -122,7 +129,7 @@ pub fn assess(params: &Params, neighbours: &Neighbours) -> Result<Vec<Option<Ass
             found: 0,
         });
     };
-    let chart = Chart::fit(&scores.iter().flatten().copied().collect::<Vec<_>>(), k, params)?;
+    let chart = Chart::fit(&scores.iter().flatten().copied().collect::<Vec<_>>(), k, params, 0.0)?;
     Ok(scores.into_iter().map(|score| score.map(|score| chart.assess(score))).collect())
 }
 

@@ -9,6 +9,7 @@ mod monitor;
 mod neighbours;
 mod params;
 mod recent;
+mod references;
 mod threshold;
 
 pub use anomalon_core::ParamError;

@@ -162,7 +162,7 @@ fn a_monitor_flags_a_fault_and_then_takes_a_lasting_change_as_normal() {
     let mut monitor = Monitor::new(&Params::default()).unwrap();
     let results: Vec<_> = values.iter().map(|&value| monitor.push(value)).collect();
     assert_eq!(results.iter().position(Option::is_some), Some(monitor.rows_needed() - 1));
-    assert!(results[4000..4032].iter().all(Option::is_none) && results[4032].is_some());
+    assert!(results[4000].is_none() && results[4001..].iter().all(Option::is_some));
     let flagged: Vec<usize> =
         (0..9000).filter(|&row| results[row].is_some_and(|own| own.is_anomaly)).collect();
     assert!(flagged.contains(&3020) && flagged.contains(&6010));

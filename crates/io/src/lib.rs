@@ -12,5 +12,5 @@ pub use read::{
     Reader, Table, TimeUnit, catches_panics, column_role,
 };
 pub use write::{
-    time_text, write_events_csv, write_events_jsonl, write_rows_csv, write_simulation_csv,
+    Output, time_text, write_events_csv, write_events_jsonl, write_rows_csv, write_simulation_csv,
 };

@@ -1,6 +1,6 @@
-use anomalon_core::Span;
+use anomalon_core::{Span, windows};
 
-use crate::managers::Managing;
+use crate::managers::{Managing, hindsight};
 use crate::sliding::LONGEST_HISTORY;
 use crate::{Error, Params, Sliding, Streams, window_length};
 
@@ -88,21 +88,35 @@ impl DiscordDetector {
     }
 
     /// Takes the next value, and scores it. There is no score during warm-up, nor by the limit
-    /// while the window holds a missing value.
+    /// for a missing value. The limit compares a window on the values that it has, and Branco's managers pass
+    /// over one that lacks any.
     pub fn push(&mut self, value: f64) -> Option<f64> {
         let step = self.last.replace(value).map(|last| value - last);
         let score = |(part, value): (&mut Option<(Sliding, Managing)>, Option<f64>)| {
             let (sliding, manager) = part.as_mut()?;
-            match manager {
-                Managing::Limit(_) => sliding.push_for_newest(value?),
-                _ => sliding.push(value?),
-            }
-            manager.score(sliding)
+            manager.push(sliding, value?)
         };
         [(&mut self.raw, Some(value)), (&mut self.differenced, step)]
             .into_iter()
             .filter_map(score)
             .reduce(f64::max)
+    }
+
+    /// Replaces the limit's `scores` of the opening `values` by those that it gives in hindsight.
+    pub(crate) fn look_back(&self, values: &[f64], scores: &mut [f64]) {
+        let steps = values.windows(2).map(|pair| pair[1] - pair[0]);
+        let steps: Vec<f64> = [f64::NAN].into_iter().chain(steps).collect();
+        let mut highest = vec![f64::NAN; values.len()];
+        for (part, stream) in [(&self.raw, values), (&self.differenced, &steps)] {
+            if let Some((sliding, Managing::Limit(limit))) = part {
+                for (row, score) in hindsight::scores(limit, sliding, stream) {
+                    highest[row] = score.max(highest[row]);
+                }
+            }
+        }
+        let found: Vec<_> =
+            highest.into_iter().enumerate().filter(|(_, score)| !score.is_nan()).collect();
+        windows::replace_scores(scores, values, &found, self.window());
     }
 }
 

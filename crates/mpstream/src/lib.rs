@@ -4,6 +4,7 @@ mod batch;
 mod detector;
 mod dispatch;
 mod error;
+mod holes;
 mod managers;
 mod marks;
 mod neighbour;

@@ -5,7 +5,7 @@ use anomalon_core::{Sample, ScoreModel, Scorer, Series, StageError};
 use crate::{DiscordDetector, Params};
 
 /// Raise it with any change to the fields of [`Channels`], or of a type that it holds.
-const STATE_VERSION: u32 = 1;
+const STATE_VERSION: u32 = 2;
 
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 struct Channels(Vec<DiscordDetector>);
@@ -45,6 +45,10 @@ impl Scorer for Channels {
             // Branco's managers can alarm on an older window, but a row with no value is not judged.
             *score = detector.push(value).filter(|_| value.is_finite()).unwrap_or(f64::NAN);
         }
+    }
+
+    fn look_back(&self, channel: usize, values: &[f64], scores: &mut [f64]) {
+        self.0[channel].look_back(values, scores);
     }
 
     #[cfg(feature = "snapshot")]

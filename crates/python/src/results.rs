@@ -38,7 +38,7 @@ pub(crate) struct Results {
     series_column: Option<String>,
     #[pyo3(get)]
     notes: Vec<String>,
-    /// Why each series that was too short was not searched.
+    /// Why each series or channel that could not be searched was not.
     #[pyo3(get)]
     warnings: Vec<String>,
 }
@@ -162,8 +162,18 @@ impl Results {
                 Note::MoveTogether => note.to_string().replace("--peers", "peers=True"),
                 _ => format!("{name}{note}"),
             }));
+            let out_of_range =
+                detection.notes.iter().filter(|note| matches!(note, Note::OutOfRange { .. }));
+            warnings.extend(out_of_range.map(|note| format!("{name}{note}")));
             found.push((input.header().clone(), detection));
         }
+        let rows: usize = inputs.iter().map(|input| input.rows().len()).sum();
+        let unjudged =
+            rows - found.iter().map(|(_, detection)| detection.judged_rows).sum::<usize>();
+        let verb = if unjudged == 1 { "was" } else { "were" };
+        notes.extend(
+            (unjudged > 0).then(|| format!("of {rows} rows, {unjudged} {verb} not judged")),
+        );
         Ok(Self {
             found,
             catalog: settings.catalog.clone().unwrap_or_default(),

@@ -186,6 +186,31 @@ def test_the_report_shows_in_a_notebook_and_a_name_stays_text(tmp_path):
     assert "<img src=x>" not in (tmp_path / "out.html").read_text()
 
 
+def test_a_save_that_fails_leaves_what_was_there(tmp_path):
+    resource = pytest.importorskip("resource")
+    result = anomalon.detect(spiked())
+    (tmp_path / "latest.html").symlink_to("out.html")
+    result.save_report(tmp_path / "latest.html")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (10, limits[1]))
+    try:
+        with pytest.raises(OSError, match="latest.html"):
+            result.save_report(tmp_path / "latest.html")
+        with pytest.raises(OSError, match="kinds.toml"):
+            result.save_catalog(tmp_path / "kinds.toml")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert (tmp_path / "out.html").read_text("utf-8") == result.to_html()
+    assert {path.name for path in tmp_path.iterdir()} == {"latest.html", "out.html"}
+
+
+def test_rows_that_were_not_judged_are_counted_and_none_is_an_error():
+    notes = anomalon.detect(spiked(), train=500).notes
+    assert notes[-1] == "of 2000 rows, 500 were not judged"
+    with pytest.raises(ValueError, match="no row could be judged"):
+        anomalon.detect(spiked(), train=500, exclude=["500..1999"])
+
+
 def test_a_catalogue_is_saved_once_and_used(traffic, tmp_path):
     path = tmp_path / "kinds.toml"
     result = anomalon.detect(traffic)

@@ -36,7 +36,7 @@ pub(crate) struct Shape {
 impl Shape {
     pub(crate) const STANDARD: Self = Self::straight(0.0, 1.0);
 
-    const fn straight(centre: f64, scale: f64) -> Self {
+    pub(crate) const fn straight(centre: f64, scale: f64) -> Self {
         Self { centre, scale, powers: [1.0; 2], bias: 0.0 }
     }
 

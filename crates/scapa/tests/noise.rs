@@ -65,6 +65,31 @@ fn an_anomaly_in_the_training_rows_does_not_hide_later_ones() {
 }
 
 #[test]
+fn a_moderate_fault_in_a_short_series_is_not_learned_as_its_noise() {
+    for (len, rows, shift, growth) in
+        [(200, 30, 4.0, 1.0), (200, 70, -3.0, 1.0), (100, 12, 4.0, 1.0), (200, 30, 0.0, 6.0)]
+    {
+        for noise in draw(StandardNormal, 10 * len).chunks(len) {
+            let (mut values, fault) = (noise.to_vec(), len / 2..len / 2 + rows);
+            values[fault.clone()].iter_mut().for_each(|value| *value = *value * growth + shift);
+            let mut scapa = Scapa::fit(&Params::default(), &[&values]).unwrap();
+            let mut closed = Vec::new();
+            values
+                .iter()
+                .for_each(|&value| closed.extend_from_slice(&scapa.push(&[value]).unwrap().closed));
+            closed.extend_from_slice(&scapa.flush().closed);
+            let flagged: Vec<u64> =
+                closed.iter().flat_map(|segment| segment.first..=segment.last).collect();
+            let inside = flagged.iter().filter(|&&row| fault.contains(&(row as usize))).count();
+            assert!(
+                4 * inside >= 3 * rows && flagged.len() <= inside + 6,
+                "{rows} of {len}: {closed:?}"
+            );
+        }
+    }
+}
+
+#[test]
 fn follows_noise_that_slowly_grows() {
     let mut values = draw(StandardNormal, 100_000);
     for (t, value) in values.iter_mut().enumerate() {

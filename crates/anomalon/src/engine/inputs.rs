@@ -7,6 +7,7 @@ use anomalon_core::{
 };
 
 use super::stages::Stages;
+use crate::config::Train;
 use crate::error::Error;
 use crate::events::Retrospect;
 use crate::forecast::{Cell, Entry};
@@ -18,7 +19,7 @@ const MOST_FILLED: u64 = 64;
 /// A residual below this share of the training rows' range, or this many roundings of the value,
 /// is zero. On a series with no noise, such residuals are all there is, and would set the scale.
 const NEGLIGIBLE_SHARE: f64 = 1e-7;
-const NEGLIGIBLE_ROUNDINGS: f64 = 32.0;
+pub(super) const NEGLIGIBLE_ROUNDINGS: f64 = 32.0;
 
 pub(crate) struct Inputs {
     pub forecaster: Option<Box<dyn Forecaster>>,
@@ -91,6 +92,9 @@ impl Inputs {
                 .samples()
                 .zip(scores.chunks_exact_mut(channels))
                 .for_each(|(row, to)| scorer.score(row, to));
+            if stages.train == Train::Auto && origin == 0 {
+                look_back(&**scorer, training, &mut scores);
+            }
         }
 
         // The middle nine tenths, unless those are all the same.
@@ -236,6 +240,22 @@ impl Inputs {
         let negligible =
             self.negligible[channel] + NEGLIGIBLE_ROUNDINGS * f64::EPSILON * value.abs();
         if (value - forecast.expected).abs() <= negligible { 0.0 } else { forecast.residual(value) }
+    }
+}
+
+/// Has `scorer` revise its `scores` of the `opening` rows, which are about to be searched.
+fn look_back(scorer: &dyn Scorer, opening: &Series, scores: &mut [f64]) {
+    let channels = opening.channels();
+    for channel in 0..channels {
+        let mut revised: Vec<f64> =
+            scores.iter().skip(channel).step_by(channels).copied().collect();
+        scorer.look_back(channel, &opening.channel(channel), &mut revised);
+        scores
+            .iter_mut()
+            .skip(channel)
+            .step_by(channels)
+            .zip(revised)
+            .for_each(|(to, score)| *to = score);
     }
 }
 

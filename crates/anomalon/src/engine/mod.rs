@@ -4,12 +4,14 @@
 mod borrowing;
 mod closing;
 mod early;
+mod ending;
 mod inputs;
 mod live;
 mod notes;
 mod opening_length;
 mod peer_row;
 mod raising;
+mod range;
 mod relearning;
 mod running;
 mod stages;
@@ -18,6 +20,7 @@ mod stream;
 mod warm_up;
 
 pub(crate) use early::EarlyPage;
+pub(crate) use ending::Ending;
 pub(crate) use inputs::Inputs;
 pub(crate) use peer_row::PeerHistory;
 pub use peer_row::PeerRow;

@@ -1,5 +1,6 @@
 //! What the user is told of how a series was modelled, and of what would help.
 
+use super::range;
 use super::state::Engine;
 use crate::sink::{Note, Sink};
 
@@ -36,6 +37,22 @@ impl Engine {
         }
     }
 
+    /// Says so of each channel whose `values`, which are whole rows, are of a size that cannot be judged.
+    pub(super) fn note_out_of_range(&self, values: &[f64], sink: &mut dyn Sink) {
+        let channels = self.flagged.len();
+        for channel in 0..channels {
+            if let Some((problem, hides_changes)) =
+                range::problem(values.iter().skip(channel).step_by(channels).copied().collect())
+            {
+                sink.note(Note::OutOfRange {
+                    channel: self.name_of(channel),
+                    problem: problem.to_owned(),
+                    hides_changes,
+                });
+            }
+        }
+    }
+
     /// Passes on the forecaster's advice. That on one channel does for them all.
     pub(super) fn note_advice(&mut self, sink: &mut dyn Sink) {
         let Some(forecaster) = &mut self.inputs.forecaster else { return };
@@ -48,6 +65,10 @@ impl Engine {
 
     /// The notes for the end of the series.
     pub(super) fn note_the_whole(&self, sink: &mut dyn Sink) {
+        self.note_out_of_range(
+            &self.buffer.values().flat_map(|(_, values)| values).collect::<Vec<_>>(),
+            sink,
+        );
         let periods = self.periods();
         if !periods.is_empty() {
             sink.note(Note::Periods { periods, step: self.builder.step });

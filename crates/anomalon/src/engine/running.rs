@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use anomalon_core::{Mark, Row};
 
+use super::ending::Ending;
 use super::state::Engine;
 use crate::error::Error;
 use crate::forecast::{Comparison, Entry};
@@ -82,7 +83,7 @@ impl Engine {
         Ok(())
     }
 
-    pub(super) fn finish(mut self, sink: &mut dyn Sink) -> Result<(), Error> {
+    pub(super) fn finish(mut self, sink: &mut dyn Sink) -> Result<Ending, Error> {
         self.flush(false, sink)?;
         self.buffer.release(self.buffer.end(), sink);
         self.inputs.check_length()?;
@@ -93,7 +94,7 @@ impl Engine {
             sink.event(self.builder.gap(gap.before, gap.steps, self.raise(last.at)));
         }
         self.note_the_whole(sink);
-        Ok(())
+        Ok(Ending::of(self))
     }
 
     pub(super) fn latest(&self) -> Option<Row> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use anomalon_core::{Clock, Header, Mark, ParamError, Row, Span, Time};
 
 use super::early::EarlyPage;
+use super::ending::Ending;
 use super::peer_row::{PeerHistory, PeerRow};
 use super::stages::Stages;
 use super::state::Engine;
@@ -230,6 +231,11 @@ impl Stream {
     ///
     /// If the series was too short to learn from, or a stage fails.
     pub fn finish(self, sink: &mut dyn Sink) -> Result<(), Error> {
+        self.end(sink).map(drop)
+    }
+
+    /// The same, for a caller that knows whether other series went on.
+    pub(crate) fn end(self, sink: &mut dyn Sink) -> Result<Ending, Error> {
         self.notes.into_iter().for_each(|note| sink.note(note));
         if let Some(counter) = self.counter.filter(|counter| counter.restarts > 0) {
             sink.note(Note::Restarts(counter.restarts));

@@ -202,6 +202,7 @@ impl WarmUp {
         let opening = if looked_back { Opening::Searched } else { Opening::Trusted };
         engine.replay(past, opening, sink)?;
         engine.note_running_totals(sink);
+        engine.note_out_of_range(&self.values, sink);
         for (place, (at, values)) in rows().enumerate().skip(trained) {
             engine.push(at, values, self.comparisons.get(place).cloned(), sink)?;
         }

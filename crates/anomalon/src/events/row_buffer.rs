@@ -153,7 +153,7 @@ impl RowBuffer {
         while self.released < end.min(self.end()) {
             sink.row(match sink.needs_results() {
                 true => self.row(self.released),
-                false => Row::unjudged(self.heads.place(self.released).0, []),
+                false => self.bare_row(self.released),
             });
             self.released += 1;
             if self.released - self.first() > LEAD_IN {
@@ -178,6 +178,14 @@ impl RowBuffer {
         for &Share { channel, rows, amount } in shares {
             self.columns[channel].add_to_scores(rows, amount as f32);
         }
+    }
+
+    /// Only its place, and the segmenter's score to show that it was judged.
+    fn bare_row(&self, index: u64) -> Row {
+        let head = self.heads.get(index);
+        let mut row = Row::unjudged(head.at, []);
+        row.score = Some(head.score).filter(|score| head.is_judged && !score.is_nan());
+        row
     }
 
     fn row(&self, index: u64) -> Row {

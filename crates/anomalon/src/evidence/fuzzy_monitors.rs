@@ -1,6 +1,6 @@
 //! Fuzzy process control as a scorer, with a monitor for each channel and a window of about a cycle.
 
-use anomalon_core::{Sample, ScoreModel, Scorer, Series, StageError};
+use anomalon_core::{Sample, ScoreModel, Scorer, Series, StageError, windows};
 use serde::{Deserialize, Serialize};
 
 use crate::fuzzy_spc::{Assessment, Monitor, Params};
@@ -51,6 +51,13 @@ impl Scorer for Running {
         for ((monitor, &value), score) in self.0.iter_mut().zip(sample.values).zip(scores) {
             *score = monitor.push(value).map_or(f64::NAN, graded);
         }
+    }
+
+    fn look_back(&self, channel: usize, values: &[f64], scores: &mut [f64]) {
+        let monitor = &self.0[channel];
+        let assessed = monitor.look_back(values).into_iter();
+        let found: Vec<_> = assessed.map(|(row, assessment)| (row, graded(assessment))).collect();
+        windows::replace_scores(scores, values, &found, monitor.window());
     }
 
     fn save(&self) -> Result<Vec<u8>, StageError> {

@@ -18,7 +18,7 @@ impl MatrixProfile {
 }
 
 impl Statistic for MatrixProfile {
-    const STATE_VERSION: u32 = 1;
+    const STATE_VERSION: u32 = 2;
 
     fn window(&self) -> usize {
         self.1.as_ref().map_or(1, mpstream::DiscordDetector::window)

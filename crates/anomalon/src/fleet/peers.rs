@@ -13,7 +13,7 @@ use super::rounds::{Round, Rounds, Waiting};
 use crate::engine::{PeerRow, Stages, Stream};
 use crate::error::Error;
 use crate::forecast::Comparison;
-use crate::time::Counter;
+use crate::time::{Counter, Doubts};
 
 /// A row may be this many rounds late.
 const ROUNDS_KEPT: usize = 256;
@@ -79,6 +79,22 @@ struct Series {
     counter: Option<Counter>,
     /// For each channel, once a row has been compared.
     members: Vec<Member>,
+}
+
+impl Group {
+    /// What each series' counter knows of its wrong polls, in order of name.
+    pub(super) fn doubts(&self) -> Vec<Vec<Doubts>> {
+        self.series
+            .values()
+            .filter_map(|series| series.counter.as_ref())
+            .map(Counter::doubts)
+            .collect()
+    }
+
+    pub(super) fn set_doubts(&mut self, doubts: Vec<Vec<Doubts>>) {
+        let counters = self.series.values_mut().filter_map(|series| series.counter.as_mut());
+        counters.zip(doubts).for_each(|(counter, doubts)| counter.set_doubts(doubts));
+    }
 }
 
 impl Peers {

@@ -17,7 +17,7 @@ use crate::snapshot::{self, damaged};
 
 /// What each begins with, and its version.
 type Format = (&'static [u8; 8], u32);
-const PEERS: Format = (b"anopeers", 1);
+const PEERS: Format = (b"anopeers", 2);
 const INCIDENTS: Format = (b"anoincid", 1);
 
 fn write((magic, version): Format, state: &impl Serialize) -> Result<Vec<u8>, Error> {
@@ -43,14 +43,20 @@ impl Peers {
         let running = self
             .running
             .as_ref()
-            .map(|(stream, group)| Ok::<_, Error>((stream.snapshot()?, group)));
+            .map(|(stream, group)| Ok::<_, Error>((stream.snapshot()?, group, group.doubts())));
         write(PEERS, &running.transpose()?)
     }
 
     pub(crate) fn restore(stages: Arc<Stages>, bytes: &[u8]) -> Result<Self, Error> {
-        let Some((stream, group)): Option<(Vec<u8>, Group)> = read(PEERS, bytes)? else {
-            return Ok(Self::new(stages));
+        let running: Option<(Vec<u8>, Group, _)> = match read((PEERS.0, 1), bytes) {
+            Err(Error::SnapshotVersion { .. }) => read(PEERS, bytes)?,
+            // Version 1 knew nothing of a counter's wrong polls.
+            first => first.map(|running: Option<(_, _)>| {
+                running.map(|(stream, group)| (stream, group, Vec::new()))
+            })?,
         };
+        let Some((stream, mut group, doubts)) = running else { return Ok(Self::new(stages)) };
+        group.set_doubts(doubts);
         let (was, is) = (group.is_of_counters, stages.controls.counter);
         if was != is {
             let why = format!(

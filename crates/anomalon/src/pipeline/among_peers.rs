@@ -38,7 +38,8 @@ pub(super) fn replay<R: Extend<Row> + Send>(
         .enumerate()
         .for_each(|(place, own)| groups.entry(own.1).or_default().push((place, own)));
     let judge = |(name, members): (&str, Vec<(usize, Peer<'_, R>)>)| {
-        let (places, members): (Vec<usize>, Vec<_>) = members.into_iter().unzip();
+        let (places, mut members): (Vec<usize>, Vec<_>) = members.into_iter().unzip();
+        members.iter_mut().for_each(|(.., collector)| name.clone_into(&mut collector.life.group));
         let mut results = group(stages, members)?;
         let timings = results.iter_mut().flatten().flat_map(|own| &mut own.timing);
         timings.for_each(|timing| name.clone_into(&mut timing.group));

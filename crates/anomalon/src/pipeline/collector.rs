@@ -6,6 +6,7 @@ use anomalon_core::{Event, Header, Row, Span, Status, sorting};
 
 use super::incidents::Timing;
 use super::order::{Order, Whole};
+use super::stopped::Life;
 use crate::engine::{Stages, Stream};
 use crate::error::Error;
 use crate::fleet::Incident;
@@ -20,6 +21,9 @@ pub struct Detection {
     pub events: Vec<Event>,
     /// One result for each input row, in order of row number.
     pub rows: Vec<Row>,
+    /// How many rows have a score. The others were missing, excluded or only learned from, or the method could
+    /// not compare them with anything.
+    pub judged_rows: usize,
     /// How the series was treated.
     pub notes: Vec<Note>,
     /// A few plain words on each cluster, such as "below expected, fading". Clusters count from
@@ -55,11 +59,18 @@ pub(super) struct Collector<R> {
     pub rows: R,
     count: usize,
     needs_results: bool,
+    pub life: Life,
 }
 
 impl<R: Extend<Row> + Send> Collector<R> {
     pub(super) fn new(rows: R, needs_results: bool) -> Self {
-        Self { detection: Detection::default(), rows, count: 0, needs_results }
+        Self {
+            detection: Detection::default(),
+            rows,
+            count: 0,
+            needs_results,
+            life: Life::default(),
+        }
     }
 
     pub(super) fn take_detection(&mut self) -> Detection {
@@ -75,6 +86,8 @@ impl<R: Extend<Row> + Send> Collector<R> {
         step: Option<Span>,
     ) -> Result<Stream, Error> {
         self.detection.timing = Some(Timing::new(header, step));
+        (self.life.name, self.life.clock, self.life.step) =
+            (header.name.clone(), Some(header.clock), step);
         Stream::new(stages.clone(), header.clone())
     }
 
@@ -104,13 +117,19 @@ impl<R: Extend<Row> + Send> Collector<R> {
         self.finish(stream, &order)
     }
 
+    pub(super) fn end(&mut self, stream: Stream) -> Result<(), Error> {
+        self.life.ending = Some(stream.end(self)?);
+        Ok(())
+    }
+
     /// Ends the `stream` that has had the rows in `order`, and passes on those that it has not given out.
     pub(super) fn finish(
         &mut self,
         stream: Result<Stream, Error>,
         order: &Order<'_>,
     ) -> Result<Detection, Error> {
-        let judged = stream.and_then(|stream| stream.finish(self));
+        let judged = stream.and_then(|stream| self.end(stream));
+        order.kept_from(self.count).for_each(|(at, _)| self.life.add_row(at.time));
         for (at, values) in order.kept_from(self.count).chain(order.strays()) {
             self.rows.extend([Row::unjudged(at, values.iter().copied())]);
         }
@@ -133,7 +152,9 @@ impl<R: Extend<Row>> Sink for Collector<R> {
 
     fn row(&mut self, row: Row) {
         self.count += 1;
+        self.detection.judged_rows += usize::from(row.score.is_some());
         self.detection.timing.iter_mut().for_each(|timing| timing.add_row(row.at));
+        self.life.add_row(row.at.time);
         self.rows.extend([row]);
     }
 
@@ -142,6 +163,15 @@ impl<R: Extend<Row>> Sink for Collector<R> {
     }
 
     fn note(&mut self, note: Note) {
-        self.detection.notes.push(note);
+        // A channel's range is looked at both as its series starts and as it ends.
+        let is_repeat = |earlier: &Note| match (earlier, &note) {
+            (Note::OutOfRange { channel, .. }, Note::OutOfRange { channel: again, .. }) => {
+                channel == again
+            }
+            _ => false,
+        };
+        if !self.detection.notes.iter().any(is_repeat) {
+            self.detection.notes.push(note);
+        }
     }
 }

@@ -6,7 +6,8 @@ use anomalon_core::{Detector, Input, ParamError, Row, StageError, Verdict, sorti
 
 use super::build::Pipeline;
 use super::collector::{Collector, Detection};
-use super::{among_peers, incidents};
+use super::stopped::{self, Life};
+use super::{among_peers, incidents, judged};
 use crate::config::Train;
 use crate::engine::Stages;
 use crate::error::Error;
@@ -19,27 +20,28 @@ impl Pipeline {
     ///
     /// # Errors
     ///
-    /// If the series is too short or spans too many steps, or a stage fails.
+    /// If the series is too short or spans too many steps, if none of its rows can be judged, or if a stage fails.
     pub fn detect(&mut self, input: &Input) -> Result<Detection, Error> {
         self.detect_all(std::slice::from_ref(input))?.swap_remove(0)
     }
 
     /// Finds the anomalies in each of `inputs`, in parallel, clusters them all together, and joins
     /// those that began together into incidents. One series' failure does not stop the others.
+    /// A series that stops while others go on, and is not replaced by a new one, ends with a gap.
     ///
     /// # Errors
     ///
     /// Only if the clustering fails. Each series has its own result, as from
     /// [`detect`](Self::detect).
     pub fn detect_all(&mut self, inputs: &[Input]) -> Result<Vec<Result<Detection, Error>>, Error> {
-        let mut results: Vec<_> =
+        let (mut results, lives): (Vec<_>, Vec<_>) =
             threads::map(inputs, |input| with_rows(&self.stages, input, self.keeps_rows)).collect();
         let mut likeness = Likeness::default();
         for (number, input) in inputs.iter().enumerate() {
             input.rows().for_each(|(at, values)| likeness.observe(number, at.time, values));
         }
         suggest_peers(&likeness, results.iter_mut());
-        self.conclude(results)
+        self.conclude(results, &lives)
     }
 
     /// The same for series that do the same job: each is judged against the others of its group as well
@@ -70,18 +72,24 @@ impl Pipeline {
         let series =
             inputs.iter().zip(groups).zip(&mut collectors).map(|((a, b), c)| ((a, None), b, c));
         let mut results = among_peers::replay(&self.stages, series.collect())?;
+        let mut lives = Vec::new();
         for (result, collector) in results.iter_mut().zip(collectors) {
+            lives.push(collector.life);
             if let Ok(detection) = result {
                 detection.rows = collector.rows.0.unwrap_or_default();
             }
         }
-        self.conclude(results)
+        self.conclude(results, &lives)
     }
 
     fn conclude(
         &mut self,
-        mut results: Vec<Result<Detection, Error>>,
+        results: Vec<Result<Detection, Error>>,
+        lives: &[Life],
     ) -> Result<Vec<Result<Detection, Error>>, Error> {
+        let mut results: Vec<_> =
+            results.into_iter().map(|found| judged::require(&self.stages, found)).collect();
+        stopped::add_gaps(lives, &mut results);
         self.relate(results.iter_mut().flatten().collect())?;
         for detection in results.iter_mut().flatten() {
             let rows = std::mem::take(&mut detection.rows);
@@ -115,17 +123,22 @@ impl Detector for Pipeline {
     fn judge(&self, input: &Input, train: usize) -> Result<Vec<Verdict>, StageError> {
         let train = if train > 0 { Train::Rows(train) } else { self.stages.train };
         let stages = Arc::new(Stages { train, ..Stages::clone(&self.stages) });
-        let mut rows = with_rows(&stages, input, true)?.rows;
+        let mut rows = with_rows(&stages, input, true).0?.rows;
         sorting::by_key(&mut rows, |row| row.at.row);
         Ok(rows.iter().map(Verdict::from).collect())
     }
 }
 
 /// What is found in `input`, with its rows in order of time if `keeps_rows`.
-fn with_rows(stages: &Arc<Stages>, input: &Input, keeps_rows: bool) -> Result<Detection, Error> {
+fn with_rows(
+    stages: &Arc<Stages>,
+    input: &Input,
+    keeps_rows: bool,
+) -> (Result<Detection, Error>, Life) {
     let mut collector = Collector::new(WantedRows(keeps_rows.then(Vec::new)), keeps_rows);
-    let detection = collector.replay(stages, (input, None))?;
-    Ok(Detection { rows: collector.rows.0.unwrap_or_default(), ..detection })
+    let detection = collector.replay(stages, (input, None));
+    let rows = collector.rows.0.unwrap_or_default();
+    (detection.map(|detection| Detection { rows, ..detection }), collector.life)
 }
 
 /// The rows, if they are wanted.

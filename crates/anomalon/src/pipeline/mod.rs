@@ -5,11 +5,13 @@ mod build;
 mod collector;
 mod detect;
 mod incidents;
+mod judged;
 mod methods;
 mod order;
 mod replay;
 mod runs;
 mod sources;
+mod stopped;
 
 pub use build::Pipeline;
 pub use collector::Detection;

@@ -10,7 +10,9 @@ use super::among_peers;
 use super::build::Pipeline;
 use super::collector::{Collector, Detection};
 use super::detect::suggest_peers;
+use super::judged;
 use super::runs::{self, Runs};
+use super::stopped;
 use crate::engine::{Stages, Stream};
 use crate::error::Error;
 use crate::fleet::Likeness;
@@ -48,6 +50,8 @@ const RUN_BYTES: usize = 32 << 20;
 pub struct Replay<'a, R> {
     pipeline: &'a mut Pipeline,
     lanes: Vec<Lane<R>>,
+    /// The number of the table that new series are in.
+    table: usize,
     holds_all: bool,
     needs_results: bool,
     /// The values that have come since the last batch, and whether there has been one.
@@ -85,6 +89,7 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
         Self {
             pipeline,
             lanes: Vec::new(),
+            table: 0,
             holds_all: false,
             needs_results: true,
             waiting: 0,
@@ -108,8 +113,8 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
         Self { storage: Some(Spool::new(storage)), ..self }
     }
 
-    /// The same replay for a caller that wants only the events. Each row still comes out, but may have nothing
-    /// beside its place.
+    /// The same replay for a caller that wants only the events. Each row still comes out, but may have no
+    /// readings, and a score that says only that it was judged.
     #[must_use]
     pub fn events_only(self) -> Self {
         Self { needs_results: false, ..self }
@@ -127,14 +132,22 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
         self.add_lane(header, Some(group.to_owned()), rows)
     }
 
+    /// The series that are added from here on come from another table. A series gets a gap for stopping early
+    /// only beside those of its own.
+    pub fn next_table(&mut self) {
+        self.table += 1;
+    }
+
     fn add_lane(&mut self, header: Header, group: Option<String>, rows: R) -> usize {
+        let mut collector = Collector::new(rows, self.needs_results);
+        collector.life.table = self.table;
         self.lanes.push(Lane {
             group,
             pending: Input::new(header),
             runs: None,
             extent: Extent::default(),
             running: None,
-            collector: Collector::new(rows, self.needs_results),
+            collector,
         });
         self.lanes.len() - 1
     }
@@ -199,7 +212,7 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
             .map(|own| (own.group.as_ref().and_then(|_| of_peers.next()), own));
         let finish = |(found, mut lane): (Option<Result<Detection, Error>>, Lane<R>)| {
             if let Some(found) = found {
-                return Ok((found, lane.collector.rows));
+                return Ok((found, (lane.collector.life, lane.collector.rows)));
             } else if self.has_begun {
                 lane.advance(stages)?;
             }
@@ -209,17 +222,22 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
                     return Err(Error::NotStreamable);
                 }
                 Some((stream, _)) => {
-                    stream.finish(&mut lane.collector).map_err(|_| Error::NotStreamable)?;
+                    lane.collector.end(stream).map_err(|_| Error::NotStreamable)?;
                     Ok(lane.collector.take_detection())
                 }
             };
-            Ok((found, lane.collector.rows))
+            Ok((found, (lane.collector.life, lane.collector.rows)))
         };
-        let mut results: Vec<_> = threads::map(lanes, finish).collect::<Result<_, _>>()?;
+        let finished: Vec<_> = threads::map(lanes, finish).collect::<Result<_, _>>()?;
         self.storage.as_ref().map_or(Ok(()), runs::check)?;
-        suggest_peers(&self.likeness, results.iter_mut().map(|(found, _)| found));
-        self.pipeline.relate(results.iter_mut().flat_map(|(found, _)| found).collect())?;
-        Ok(results)
+        let (mut results, (lives, rows)): (Vec<_>, (Vec<_>, Vec<_>)) = finished
+            .into_iter()
+            .map(|(found, rest)| (judged::require(stages, found), rest))
+            .unzip();
+        suggest_peers(&self.likeness, results.iter_mut());
+        stopped::add_gaps(&lives, &mut results);
+        self.pipeline.relate(results.iter_mut().flatten().collect())?;
+        Ok(results.into_iter().zip(rows).collect())
     }
 }
 

@@ -32,10 +32,11 @@ impl Stream {
     ///
     /// Only if a stage of your own cannot be saved.
     pub fn snapshot(&self) -> Result<Vec<u8>, Error> {
-        let sections = match &self.phase {
+        let mut sections = match &self.phase {
             Phase::WarmingUp(_) => Vec::new(),
             Phase::Running(engine) => sections::save(engine)?,
         };
+        sections.extend(self.counter.as_ref().map(sections::save_counter).transpose()?);
         let snapshot = Snapshot { record: record::save(self), sections };
         Ok(seal(MAGIC, VERSION, &encode(&snapshot).map_err(Error::of("snapshot"))?))
     }
@@ -67,6 +68,7 @@ fn open(bytes: &[u8]) -> Result<Snapshot, Error> {
 fn resume(stages: &Arc<Stages>, Snapshot { record, sections }: Snapshot) -> Result<Stream, Error> {
     let (learned_under, was_counter) = (record.settings.clone(), record.counter.is_some());
     let mut stream = record::restore(stages, record)?;
+    stream.counter.iter_mut().for_each(|counter| sections::restore_counter(counter, &sections));
     reconcile::zone(&mut stream, &learned_under);
     reconcile::counter(&mut stream, was_counter)?;
     if let Phase::Running(engine) = &mut stream.phase {

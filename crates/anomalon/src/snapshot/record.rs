@@ -94,7 +94,11 @@ pub(super) fn restore(stages: &Arc<Stages>, record: Record) -> Result<Stream, Er
         Stream::new(stages.clone(), Header::new(record.name, record.channels, record.clock))?;
     (stream.rows, stream.last_time) = (record.rows, record.last_time);
     stream.counter = record.counter.map(|format::Counter { channels, restarts }| {
-        let channels = channels.into_iter().map(|(total, rate)| LastTotal { total, rate });
+        let channels = channels.into_iter().map(|(total, rate)| LastTotal {
+            total,
+            rate,
+            ..LastTotal::default()
+        });
         Counter { channels: channels.collect(), restarts }
     });
     stream.is_among_peers = record.among_peers.is_some();

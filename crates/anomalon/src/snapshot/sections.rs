@@ -4,13 +4,14 @@ use anomalon_core::StageError;
 use anomalon_core::state::{decode, encode};
 use serde::de::DeserializeOwned;
 
-use super::format::{ALERTING, FORECASTER, FUSION, PAGER, SCORER, SEGMENTER, Section};
+use super::format::{ALERTING, COUNTER, FORECASTER, FUSION, PAGER, SCORER, SEGMENTER, Section};
 use crate::alerting::{Alerts, Pager};
 use crate::config::Settings;
 use crate::engine::{Engine, Stage, Stages, Stale};
 use crate::error::Error;
 use crate::evidence::Segments;
 use crate::fusion::Weighing;
+use crate::time::{Counter, Doubts};
 
 /// These change the rows that every stage sees, or what it is there for.
 const SHARED: [&str; 3] = ["method", "controls.tz", "controls.counter"];
@@ -69,6 +70,19 @@ pub(super) fn save(engine: &Engine) -> Result<Vec<Section>, Error> {
     add(FUSION, FUSION, Weighing::STATE_VERSION, 0, encode(&fusion.weighing))?;
     add(PAGER, PAGER, Pager::STATE_VERSION, 0, encode(&engine.pager))?;
     Ok(sections)
+}
+
+pub(super) fn save_counter(counter: &Counter) -> Result<Section, Error> {
+    let state = encode(&counter.doubts()).map_err(Error::of(COUNTER))?;
+    Ok(Section { name: COUNTER.to_owned(), version: Doubts::STATE_VERSION, origin: 0, state })
+}
+
+/// Without its section, a counter at worst believes one wrong poll.
+pub(super) fn restore_counter(counter: &mut Counter, sections: &[Section]) {
+    let is_current =
+        |section: &&Section| section.name == COUNTER && section.version == Doubts::STATE_VERSION;
+    let stored = sections.iter().find(is_current).and_then(|section| decode(&section.state).ok());
+    counter.set_doubts(stored.unwrap_or_default());
 }
 
 /// Gives `engine` the stages that can go on from `sections`, and returns those that cannot. A stage

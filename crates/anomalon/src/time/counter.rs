@@ -1,10 +1,21 @@
 //! Running totals into rates.
+//!
+//! A poll can be wrong in two everyday ways. It gives too little, often 0, and a later one is back where the
+//! total was. Or it gives the last total again, from a cache, and a later one makes up for it. Neither shows at
+//! once, so such a poll has no rate, and the rise after it is spread over whichever time suits the last rate.
 
 use anomalon_core::{Span, Time};
 use serde::{Deserialize, Serialize};
 
 /// A rise is known to within this many roundings of the total.
 const ROUNDINGS: f64 = 4.0;
+/// So many repeats in a row may be stale, or one more than have been. Any more are real zeros. If one poll in
+/// twenty is stale, a longer run comes once in 160,000.
+const STALE_REPEATS: u32 = 3;
+/// No more polls than this are doubted, since ten with no rate are a gap.
+const MOST_DOUBTED: u32 = 9;
+/// After a count of less than this, a count of none is no surprise.
+const SMALL_COUNT: f64 = 10.0;
 
 /// It is stored in the snapshot of a group of peers, field by field.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -18,6 +29,33 @@ pub(crate) struct LastTotal {
     /// The last total, and its time.
     pub total: Option<(f64, Time)>,
     pub rate: Option<f64>,
+    /// Snapshots hold it apart, as their first versions had none.
+    #[serde(skip)]
+    pub doubts: Doubts,
+}
+
+/// What is known of a channel's wrong polls.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+pub(crate) struct Doubts {
+    /// The total before it fell, with its time and the rises since, for as long as it may come back.
+    before_fall: Option<(f64, Time, u32)>,
+    /// When the total last moved, and the polls since, if it has been repeated.
+    repeats: Option<(Time, u32)>,
+    /// Whether the last rise was too large for a zero to follow by chance.
+    is_busy: bool,
+    /// The most repeats in a row that were made up for.
+    most_stale: u32,
+    /// The repeats before the last rise.
+    last_repeats: u32,
+}
+
+impl Doubts {
+    /// Raise it, and the version of the peers' snapshot, with any change to the fields.
+    pub(crate) const STATE_VERSION: u32 = 1;
+
+    fn allowed_repeats(&self) -> u32 {
+        if self.is_busy { (self.most_stale + 1).clamp(STALE_REPEATS, MOST_DOUBTED) } else { 0 }
+    }
 }
 
 impl Counter {
@@ -25,23 +63,165 @@ impl Counter {
         Self { channels: vec![LastTotal::default(); channels], restarts: 0 }
     }
 
-    /// The rise per second up to `totals`. It is missing at first, at a restart, when it is not
-    /// known how much was counted before, and when the `time` is not known or has not moved.
+    /// The rise per second up to `totals`. It is missing at first, at a fall, at a repeat that may be stale,
+    /// when it is not known how much was counted before, and when the `time` is not known or has not moved.
     pub(crate) fn rates(&mut self, time: Option<Time>, totals: &[f64]) -> Vec<f64> {
-        let rate = |(last, &total): (&mut LastTotal, &f64)| {
-            let is_later = |time: Time| last.total.is_none_or(|(_, then)| then < time);
-            let time = time.filter(|&time| total.is_finite() && is_later(time))?;
-            let (before, then) = last.total.replace((total, time))?;
-            let (rise, seconds) = (total - before, (time - then).ratio(Span::SECOND));
-            if rise < 0.0 {
-                self.restarts += 1;
-                return None;
-            }
-            // A steady rate must not gain noise as the total grows and its last digits go.
-            let rounding = ROUNDINGS * f64::EPSILON * total.abs();
-            last.rate.take_if(|rate| (rise - *rate * seconds).abs() > rounding);
-            Some(*last.rate.get_or_insert(rise / seconds))
-        };
+        let rate =
+            |(last, &total): (&mut LastTotal, &f64)| last.rate_to(total, time?, &mut self.restarts);
         self.channels.iter_mut().zip(totals).map(rate).map(|r| r.unwrap_or(f64::NAN)).collect()
+    }
+
+    pub(crate) fn doubts(&self) -> Vec<Doubts> {
+        self.channels.iter().map(|channel| channel.doubts).collect()
+    }
+
+    pub(crate) fn set_doubts(&mut self, doubts: Vec<Doubts>) {
+        self.channels.iter_mut().zip(doubts).for_each(|(channel, doubts)| channel.doubts = doubts);
+    }
+}
+
+impl LastTotal {
+    fn rate_to(&mut self, total: f64, time: Time, restarts: &mut u64) -> Option<f64> {
+        if !total.is_finite() || self.total.is_some_and(|(_, then)| time <= then) {
+            return None;
+        }
+        let (before, then) = self.total.replace((total, time))?;
+        let doubts = &mut self.doubts;
+        if total < before {
+            let moved = doubts.repeats.take().map_or(then, |(moved, _)| moved);
+            // A fall from a fall is one restart at most.
+            if !matches!(doubts.before_fall, Some((.., 0))) {
+                doubts.before_fall = Some((before, moved, 0));
+                *restarts += 1;
+            }
+            return None;
+        } else if total == before {
+            let (_, polls) = doubts.repeats.get_or_insert((then, 0));
+            *polls = polls.saturating_add(1);
+            let polls = *polls;
+            let has_fallen = doubts.is_busy && matches!(doubts.before_fall, Some((.., 0)));
+            let allowed = if has_fallen { MOST_DOUBTED - 1 } else { doubts.allowed_repeats() };
+            return (polls > allowed).then_some(0.0);
+        }
+
+        let latest = Rise::between((before, then), (total, time));
+        let repeats = doubts.repeats.take();
+        let rise = match self.rise_over_a_fall(latest, (total, time)) {
+            Some(rise) => {
+                *restarts = restarts.saturating_sub(1);
+                // It is back, but at a total that may be stale.
+                Some(rise).filter(|rise| rise.amount > 0.0 || !self.doubts.is_busy).or_else(
+                    || {
+                        self.doubts.repeats = Some((rise.since, 1));
+                        None
+                    },
+                )?
+            }
+            None => repeats.map_or(latest, |repeats| self.rise_over_repeats(latest, repeats, time)),
+        };
+        self.doubts.last_repeats = repeats.map_or(0, |(_, polls)| polls);
+        self.doubts.is_busy = rise.amount >= SMALL_COUNT || rise.amount.fract() != 0.0;
+        // A steady rate must not gain noise as the total grows and its last digits go.
+        let rounding = ROUNDINGS * f64::EPSILON * total.abs();
+        self.rate.take_if(|rate| (rise.amount - *rate * rise.seconds).abs() > rounding);
+        Some(*self.rate.get_or_insert(rise.rate()))
+    }
+
+    /// The rise to `now` from before a fall, if the `latest` rise is the total coming back from that.
+    fn rise_over_a_fall(&mut self, latest: Rise, now: (f64, Time)) -> Option<Rise> {
+        let (high, then, rises) = self.doubts.before_fall.take()?;
+        if now.0 < high {
+            self.doubts.before_fall = (rises < MOST_DOUBTED).then_some((high, then, rises + 1));
+            return None;
+        }
+        let whole = Rise::between((high, then), now);
+        self.rate.is_none_or(|rate| whole.is_nearer(rate, latest)).then_some(whole)
+    }
+
+    /// The `latest` rise, spread over the repeats before it if they had no rate or it makes up for them.
+    fn rise_over_repeats(&mut self, latest: Rise, (moved, polls): (Time, u32), now: Time) -> Rise {
+        let whole = Rise::between((0.0, moved), (latest.amount, now));
+        let doubts = &mut self.doubts;
+        // A total that is renewed less often than it is polled has never shown its true rate.
+        let is_routine =
+            doubts.last_repeats > STALE_REPEATS && polls.abs_diff(doubts.last_repeats) <= 1;
+        let suits_the_rate = self.rate.is_some_and(|rate| whole.is_nearer(rate, latest));
+        let is_made_up = doubts.is_busy && polls <= MOST_DOUBTED && (is_routine || suits_the_rate);
+        let had_no_rate = polls <= doubts.allowed_repeats();
+        if is_made_up {
+            doubts.most_stale = doubts.most_stale.max(polls);
+        }
+        if is_made_up || had_no_rate { whole } else { latest }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Rise {
+    amount: f64,
+    since: Time,
+    seconds: f64,
+}
+
+impl Rise {
+    fn between((before, since): (f64, Time), (total, time): (f64, Time)) -> Self {
+        Self { amount: total - before, since, seconds: (time - since).ratio(Span::SECOND) }
+    }
+
+    fn rate(self) -> f64 {
+        self.amount / self.seconds
+    }
+
+    fn is_nearer(self, rate: f64, other: Self) -> bool {
+        (self.rate() - rate).abs() < (other.rate() - rate).abs()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The rates of `totals` that are a second apart, -1 where there is none, and the restarts.
+    fn rates(totals: &[i32]) -> (Vec<f64>, u64) {
+        let mut counter = Counter::new(1);
+        let rate = |(second, &total): (i64, &i32)| {
+            counter.rates(Some(Time::from_seconds(second)), &[total.into()])[0].max(-1.0)
+        };
+        let rates = (0..).zip(totals).map(rate).skip(1).collect();
+        (rates, counter.restarts)
+    }
+
+    #[test]
+    fn a_total_that_dips_and_comes_back_has_not_restarted() {
+        assert_eq!(rates(&[900, 920, 0, 960]), (vec![20.0, -1.0, 20.0], 0));
+        assert_eq!(rates(&[900, 920, 0, 0, 0, 1000]), (vec![20.0, -1.0, -1.0, -1.0, 20.0], 0));
+        assert_eq!(rates(&[900, 920, 600, 0, 980]), (vec![20.0, -1.0, -1.0, 20.0], 0));
+        assert_eq!(rates(&[900, 920, 600, 620, 980]), (vec![20.0, -1.0, 20.0, 20.0], 0));
+        assert_eq!(rates(&[900, 920, 0, 920, 980]), (vec![20.0, -1.0, -1.0, 20.0], 0));
+        assert_eq!(rates(&[900, 901, 901, 0, 901]), (vec![1.0, 0.0, -1.0, 0.0], 0));
+    }
+
+    #[test]
+    fn a_restart_stays_one_when_the_total_passes_its_old_height() {
+        assert_eq!(rates(&[10, 30, 0, 20, 40, 60]), (vec![20.0, -1.0, 20.0, 20.0, 20.0], 1));
+        assert_eq!(rates(&[0, 20, 5, 25]), (vec![20.0, -1.0, 20.0], 1));
+    }
+
+    #[test]
+    fn a_repeated_total_is_a_zero_only_if_it_lasts_or_the_counts_are_small() {
+        assert_eq!(rates(&[0, 20, 20, 60]).0, [20.0, -1.0, 20.0]);
+        assert_eq!(
+            rates(&[0, 20, 20, 20, 20, 20, 20, 40]).0,
+            [20.0, -1.0, -1.0, -1.0, 0.0, 0.0, 20.0]
+        );
+        assert_eq!(rates(&[0, 2, 2, 2, 8]).0, [2.0, 0.0, 0.0, 6.0]);
+        // A short stop that is not made up for still shows.
+        assert_eq!(rates(&[0, 20, 20, 20, 20, 40]).0, [20.0, -1.0, -1.0, -1.0, 5.0]);
+    }
+
+    #[test]
+    fn a_total_that_is_renewed_at_every_sixth_poll_soon_has_no_zeros() {
+        let totals: Vec<i32> = (0..60).map(|poll| poll / 6 * 120).collect();
+        let (rates, _) = rates(&totals);
+        assert!(rates[24..].iter().all(|rate| [-1.0, 20.0].contains(rate)), "{rates:?}");
     }
 }

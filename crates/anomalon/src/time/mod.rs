@@ -15,7 +15,7 @@ mod stray;
 pub(crate) mod training;
 
 pub(crate) use calendar::{Calendar, Placed};
-pub(crate) use counter::{Counter, LastTotal};
+pub(crate) use counter::{Counter, Doubts, LastTotal};
 pub use duration::parse_duration;
 pub(crate) use gaps::{Gap, Gaps};
 pub(crate) use grid::Grid;

@@ -5,7 +5,7 @@ use anomalon_core::{Clock, Series, Span};
 use super::grid::Grid;
 
 /// Values beyond this are clipped, so that their squares and sums stay finite in every stage.
-const LARGEST: f64 = 1e100;
+pub(crate) const LARGEST: f64 = 1e100;
 /// Holes may stretch the training rows over this many times as many slots, or this many.
 const SLOTS_PER_ROW: u64 = 4;
 const FEWEST_SLOTS: u64 = 1 << 16;

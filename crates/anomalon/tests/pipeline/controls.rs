@@ -107,6 +107,38 @@ fn a_counter_gives_rates_with_no_spike_at_a_restart_or_after_a_hole() {
     assert_eq!(outline(&detect(&[("controls.counter", "true")], &Input::from_values(&steady))), []);
 }
 
+#[test]
+fn a_counters_wrong_polls_are_no_events_even_across_a_restore() {
+    let mut rates = noisy(1, 3000, |row| cycle(row, 288));
+    rates[2700..2730].fill(0.0);
+    let mut totals: Vec<f64> =
+        (1..=3000).map(|rows| 4e4 + rates[..rows].iter().sum::<f64>()).collect();
+    for row in [1200, 1500, 1501, 1502, 2000] {
+        totals[row] = totals[row - 1];
+    }
+    [1300, 1800, 1801].into_iter().for_each(|row| totals[row] = 0.0);
+    let input = at_times((0..).map(|row| 300 * row).zip(totals));
+    let detection = detect(&[("controls.counter", "true")], &input);
+    assert!(
+        matches!(outline(&detection)[..], [(_, 2700..=2704, 2729)]),
+        "{:?}",
+        outline(&detection)
+    );
+    assert!(!detection.notes.iter().any(|note| matches!(note, Note::Restarts(_))));
+
+    let mut config = Config::default();
+    config.controls.counter = true;
+    let pipeline = Pipeline::new(&config).unwrap();
+    let (mut stream, mut events) = (pipeline.start(input.header().clone()).unwrap(), Vec::new());
+    for (at, values) in input.rows().take(2700) {
+        stream.push(at, values, &mut events).unwrap();
+        if [1300, 1501].contains(&at.row) {
+            stream = pipeline.restore(&stream.snapshot().unwrap()).unwrap();
+        }
+    }
+    assert!(events.is_empty(), "{events:?}");
+}
+
 /// Ten-minute rows with a sharp working day in Paris, over both of 2026's changes of the clock.
 fn paris(clock: Clock) -> (Input, u64) {
     const SUMMER: std::ops::Range<i64> = 1_774_746_000..1_792_890_000;

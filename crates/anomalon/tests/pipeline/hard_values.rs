@@ -2,6 +2,7 @@
 
 use crate::support::{add, cycle, detect, draw, every, found, noisy, outline};
 use anomalon::EventKind::{Collective, Gap, LevelShift, Point};
+use anomalon::{Config, Note, Pipeline};
 use rand_distr::{Poisson, StudentT};
 
 #[test]
@@ -200,5 +201,32 @@ fn a_fault_of_a_few_rows_does_not_pass_for_the_noise_of_a_short_series() {
         crate::support::add(&mut values, first..first + 6, -30.0);
         let fault = (anomalon::EventKind::Collective, first as u64, first as u64 + 5);
         assert_eq!(crate::support::found(300, &values), [fault], "{rows} rows");
+    }
+}
+
+#[test]
+fn values_of_a_size_that_hides_their_faults_are_said() {
+    for method in ["auto", "narx-scapa", "scapa", "mpstream", "fuzzy-spc"] {
+        let mut config = Config::default();
+        config.merge_toml(&format!("method = '{method}'")).unwrap();
+        let said = |scale: f64, offset: f64| {
+            let values: Vec<f64> =
+                noisy(1, 600, |_| 50.0).iter().map(|value| value * scale + offset).collect();
+            match Pipeline::new(&config).unwrap().detect(&every(60, &values)) {
+                Ok(detection) => detection.notes.iter().map(Note::to_string).collect(),
+                Err(error) => error.to_string(),
+            }
+        };
+        assert!(
+            said(1e200, 0.0).starts_with("no row could be judged: the values are too large"),
+            "{method}"
+        );
+        assert!(said(1e-200, 0.0).contains("too small"), "{method}");
+        for offset in [1e14, 1e16, -1e20] {
+            assert!(said(1.0, offset).contains("too far from zero"), "{method} {offset:e}");
+        }
+        for (scale, offset) in [(1e80, 0.0), (1.0, 1e12), (0.0, 1e12), (1e-16, 0.3)] {
+            assert!(!said(scale, offset).contains("too "), "{method} {scale:e} {offset:e}");
+        }
     }
 }

@@ -292,7 +292,7 @@ fn a_restart_changes_nothing() {
 /// The fixtures are never changed. For a new version, write its own with `PEER_FIXTURES=VERSION`.
 #[test]
 fn the_snapshots_of_every_version_go_on() {
-    const NEWEST: u32 = 1;
+    const NEWEST: u32 = 2;
     let path = |version: u32, name: &str| {
         format!("{}/tests/fixtures/peers/{version}/{name}.bin", env!("CARGO_MANIFEST_DIR"))
     };

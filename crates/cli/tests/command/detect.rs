@@ -263,3 +263,32 @@ fn many_channels_give_the_same_rows_on_any_number_of_threads() {
     assert!(one.0.contains("\"start_row\":4100"), "{}", one.0);
     assert!(one == three);
 }
+
+#[test]
+fn the_last_line_says_how_many_rows_were_not_judged() {
+    let cell = |row: usize| {
+        if row % 20 == 7 { String::new() } else { format!("{:.4}", crate::support::noise(row)) }
+    };
+    let table: String =
+        (0..600).map(|row| format!("{},{}\n", 1_767_571_200 + 60 * row, cell(row))).collect();
+    let table = format!("time,value\n{table}");
+    for method in ["auto", "narx-scapa", "scapa", "mpstream", "fuzzy-spc"] {
+        let out = run(&["detect", "-", "--method", method], &table).out;
+        assert!(out.ends_with("in 600 rows, of which 30 were not judged.\n"), "{method}: {out}");
+        let err = run(
+            &["detect", "-", "--method", method, "--train", "200", "--format", "jsonl"],
+            &table,
+        )
+        .err;
+        assert!(err.ends_with("note: of 600 rows, 220 were not judged\n"), "{method}: {err}");
+
+        let none = run(
+            &["detect", "-", "--method", method, "--train", "200", "--exclude", "200..599"],
+            &table,
+        );
+        assert!(
+            none.status == 2 && none.out.is_empty() && none.err.contains("no row could be judged"),
+            "{method}"
+        );
+    }
+}

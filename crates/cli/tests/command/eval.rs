@@ -1,6 +1,6 @@
 //! `anomalon eval`, as a user runs it.
 
-use crate::support::{Run, SAMPLE, events, run};
+use crate::support::{Run, SAMPLE, events, hourly, run};
 use serde_json::{Value, json};
 
 const ROWS: &str = "row,time,score,anomaly\n0,2026-01-05 00:00:00,,0\n1,2026-01-05 00:01:00,0.1,0\n\
@@ -70,4 +70,102 @@ fn files_that_do_not_match_exit_with_2() {
     assert!(
         eval(ROWS, "start_row,end_row\n70,80\n").err.contains("line 2 of the labels covers no row")
     );
+}
+
+/// Two series of three minutes. Only the second row of "eu/a" is flagged.
+const FLEET: &str = "row,time,series,anomaly\n0,2026-01-05 00:00:00,eu/a,0\n1,2026-01-05 00:01:00,eu/a,1\n\
+                     2,2026-01-05 00:02:00,eu/a,0\n3,2026-01-05 00:00:00,eu/b,0\n\
+                     4,2026-01-05 00:01:00,eu/b,0\n5,2026-01-05 00:02:00,eu/b,0\n";
+
+/// Its labels in another order, each line made from a host, a minute and a label.
+fn fleet_labels(header: &str, line: impl Fn(&str, usize, u8) -> String) -> String {
+    let rows = [("b", 2, 0), ("b", 1, 0), ("a", 0, 0), ("b", 0, 0), ("a", 1, 1), ("a", 2, 0)];
+    rows.iter().fold(format!("{header}\n"), |text, &(host, minute, label)| {
+        text + &line(host, minute, label) + "\n"
+    })
+}
+
+fn f1(run: &Run) -> Value {
+    serde_json::from_str::<Value>(&run.out).expect(&run.err)["rows"]["f1"].clone()
+}
+
+#[test]
+fn labels_are_joined_on_series_and_time_in_any_order() {
+    for labels in [
+        fleet_labels("series,time,label", |host, minute, label| {
+            format!("eu/{host},2026-01-05 00:0{minute},{label}")
+        }),
+        fleet_labels("host,Date,Time,zone,label", |host, minute, label| {
+            format!("{host},2026-01-05,00:0{minute}:00,eu,{label}")
+        }),
+        fleet_labels("row,label", |host, minute, label| {
+            format!("{},{label}", minute + 3 * usize::from(host == "b"))
+        }),
+        "series,label\neu/b,0\neu/b,0\neu/b,0\neu/a,0\neu/a,1\neu/a,0\n".to_owned(),
+        "name,start,end\neu/a,2026-01-05 00:01,2026-01-05 00:01\n".to_owned(),
+    ] {
+        assert_eq!(f1(&eval(FLEET, &labels)), 1.0, "{labels}");
+    }
+}
+
+#[test]
+fn labels_that_are_not_of_these_rows_are_refused() {
+    let good = fleet_labels("series,time,label", |host, minute, label| {
+        format!("eu/{host},2026-01-05 00:0{minute},{label}")
+    });
+    for (labels, words) in [
+        (
+            good.replace("00:02", "00:03"),
+            "line 4 of the results of the series \"eu/a\" has no label",
+        ),
+        (
+            good.clone() + "eu/a,2026-01-05 00:09,0\n",
+            "line 8 of the labels of the series \"eu/a\" has no row",
+        ),
+        (good.clone() + "eu/a,2026-01-05 00:01,0\n", "as 2 of the labels and 1 of the results"),
+        (good.replace("eu/b", "eu/c"), "line 2 of the labels is of the series \"eu/c\""),
+        (good.replace("eu/", "us/").replace("series", "host"), "none called \"us/b\""),
+        (
+            good.replace("eu/a,", "").replace("eu/b,", "").replace("series,", ""),
+            "their labels differ",
+        ),
+        ("series,start_row,end_row\neu/c,1,1\n".to_owned(), "which the results lack"),
+        ("start_row,end_row\n70,80\n".to_owned(), "none of the labels' ranges"),
+    ] {
+        let run = eval(FLEET, &labels);
+        assert!(run.status == 2 && run.err.contains(words), "{labels}{}", run.err);
+    }
+}
+
+#[test]
+fn labels_may_be_in_a_folder_or_several_files() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name).to_str().unwrap().to_owned();
+    let [all, a, b, rows] = ["", "a.csv", "b.csv", "rows.csv"].map(path);
+    for (file, spike) in [(&a, 300), (&b, 400)] {
+        let table = hourly(600, |row| if row == spike { 30.0 } else { 0.0 });
+        let labelled = table
+            .lines()
+            .skip(1)
+            .enumerate()
+            .map(|(row, line)| format!("{line},{}\n", u8::from(row == spike)));
+        std::fs::write(file, "time,value,label\n".to_owned() + &labelled.collect::<String>())
+            .unwrap();
+    }
+    for inputs in [&[&*all][..], &[&a, &b]] {
+        events(&[inputs, &["--method", "scapa", "--rows", &rows]].concat(), "");
+        for labels in [&[&*all][..], &[&b, &a], &[&path("*.csv")], &[&a, &b, &rows]] {
+            let scored =
+                run(&[&["eval", &rows, "--format", "json", "--labels"], labels].concat(), "");
+            assert_eq!(f1(&scored), 1.0, "{inputs:?} {labels:?}");
+        }
+        assert_eq!(run(&["eval", &rows, "--labels", &a], "").status, 2);
+    }
+    assert_eq!(f1(&run(&["eval", "--format", "json", "--labels", &all, &rows], "")), 1.0);
+    let both = run(
+        &["eval", &rows, "-", "--labels", &all, "--format", "json"],
+        &std::fs::read_to_string(&rows).unwrap(),
+    );
+    let both: Value = serde_json::from_str(&both.out).unwrap();
+    assert!(both[&rows]["rows"]["f1"] == 1.0 && both[&rows] == both["standard input"]);
 }

@@ -50,7 +50,7 @@ fn the_table_has_one_line_for_an_incident_with_its_members_beneath() {
     assert_eq!(names, ["h4", "h5", "h6", "h7"]);
     assert!(
         members.contains("unlike its peers")
-            && out.ends_with("5 events in 7,200 rows of 8 series.\n"),
+            && out.ends_with("5 events in 7,200 rows of 8 series, of which 24 were not judged.\n"),
         "{out}"
     );
 }
@@ -154,4 +154,56 @@ fn peers_that_cannot_be_had_are_explained() {
     assert!(unknown.status == 2 && unknown.err.contains("\"zone\""), "{}", unknown.err);
     let lone = run(&["detect", "-", "--by", "host", "--peers=host"], &input);
     assert_eq!((lone.status, lone.err.matches("judged alone").count()), (0, 1), "{}", lone.err);
+}
+
+/// A table of minutes in which each host has rows over its own span.
+fn hosts_over(spans: &[(&str, std::ops::Range<usize>)]) -> String {
+    let mut table = "time,host,load\n".to_owned();
+    for minute in 0..2000 {
+        for (number, (host, _)) in
+            spans.iter().enumerate().filter(|(_, span)| span.1.contains(&minute))
+        {
+            let value = crate::support::noise(10 * minute + number);
+            table += &format!("{},{host},{value:.4}\n", crate::support::START + 60 * minute);
+        }
+    }
+    table
+}
+
+/// The series and the summary of each gap.
+fn gaps(args: &[&str], table: &str) -> Vec<String> {
+    let found = crate::support::events(&[args, &["--by", "host"]].concat(), table);
+    let gaps = found.iter().filter(|event| event["kind"] == "gap");
+    gaps.map(|gap| {
+        format!("{}: {}", gap["series"].as_str().unwrap(), gap["summary"].as_str().unwrap())
+    })
+    .collect()
+}
+
+#[test]
+fn a_series_that_stops_while_the_others_go_on_has_a_gap() {
+    let table = hosts_over(&[("web1", 0..600), ("web2", 0..480), ("web3", 0..595)]);
+    for options in [&["--method", "auto"][..], &["--method", "mpstream"], &["--peers"]] {
+        assert_eq!(gaps(&[&["-"], options].concat(), &table), ["web2: no data for 2 h"]);
+    }
+    // Two old pods give way to one new one.
+    let table = hosts_over(&[("web-a", 0..300), ("web-b", 0..302), ("web-c", 301..602)]);
+    assert_eq!(gaps(&["-", "--method", "scapa"], &table), ["web-b: no data for 5 h"]);
+}
+
+#[test]
+fn a_series_that_was_replaced_or_ran_at_another_time_has_none() {
+    for spans in [
+        &[("db", 0..600), ("web-a", 0..300), ("web-b", 295..600)][..],
+        // The newcomer is too short to judge.
+        &[("db", 0..600), ("web-a", 0..560), ("web-b", 560..600)],
+        &[("eu/first", 0..300), ("us/second", 300..600)],
+        &[("a", 0..300), ("b", 0..300), ("c", 900..1200)],
+    ] {
+        assert_eq!(gaps(&["-", "--method", "mpstream"], &hosts_over(spans)), [""; 0], "{spans:?}");
+    }
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, hosts_over(&[("a", 0..300), ("b", 0..300)])).unwrap();
+    let args = ["-", file.path().to_str().unwrap(), "--method", "scapa"];
+    assert_eq!(gaps(&args, &hosts_over(&[("c", 0..600), ("d", 0..600)])), [""; 0]);
 }

@@ -74,6 +74,86 @@ fn no_output_takes_the_place_of_another_file() {
     assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 1);
 }
 
+/// Runs `script` in a shell, in a `folder` that has `data/in.csv`. `$0` is the command.
+#[cfg(unix)]
+fn shell(folder: &tempfile::TempDir, script: &str) -> (i32, String) {
+    std::fs::create_dir_all(folder.path().join("data")).unwrap();
+    std::fs::write(folder.path().join("data/in.csv"), fallen(9.0)).unwrap();
+    let mut shell = std::process::Command::new("sh");
+    let output = shell
+        .current_dir(folder)
+        .args(["-ec", script, env!("CARGO_BIN_EXE_anomalon")])
+        .output()
+        .unwrap();
+    (
+        output.status.code().unwrap(),
+        String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
+    )
+}
+
+#[test]
+#[cfg(unix)]
+fn only_an_earlier_output_of_the_same_kind_is_replaced() {
+    let folder = tempfile::tempdir().unwrap();
+    let twice = r#"touch rows.csv; for run in 1 2; do "$0" detect data/in.csv --rows rows.csv --report out.html; done
+        cp data/in.csv other.csv; printf 'date,name\n2026-12-25,Yule\n' >days.csv; ln -s other.csv link.csv
+        sed '1s/$/,label/' rows.csv >labelled.csv; echo '<!doctype html>' >index.html"#;
+    assert_eq!(shell(&folder, twice).0, 0);
+    for (option, names) in [
+        ("--rows", &["other.csv", "link.csv", "days.csv", "labelled.csv", "out.html"][..]),
+        ("--report", &["other.csv", "index.html", "rows.csv"]),
+        ("--save-catalog", &["other.csv", "rows.csv"]),
+    ] {
+        for name in names {
+            let before = std::fs::read(folder.path().join(name)).unwrap();
+            let (status, said) =
+                shell(&folder, &format!("\"$0\" detect {option} {name} data/in.csv"));
+            assert!(status == 2 && said.contains("would overwrite"), "{option} {name}: {said}");
+            assert!(std::fs::read(folder.path().join(name)).unwrap() == before);
+        }
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_write_that_fails_leaves_the_last_output() {
+    for option in ["--rows", "--report"] {
+        let folder = tempfile::tempdir().unwrap();
+        let detect = format!("\"$0\" detect data/in.csv {option} out");
+        let (status, said) =
+            shell(&folder, &format!("{detect}; cp out data/copy; ulimit -f 20; {detect}"));
+        assert!(status == 2 && said.contains("cannot write out"), "{said}");
+        assert_eq!(shell(&folder, "cmp out data/copy; ls -A"), (0, "data\nout\n".to_owned()));
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn links_pipes_and_devices_are_written_through() {
+    let script = r#"rows() { "$0" detect data/in.csv --rows "$1" 2>/dev/null; }
+        rows plain.csv >events; cat plain.csv events >both
+        ln -s data/real.csv link.csv; rows link.csv; chmod 640 data/real.csv; rows link.csv
+        test -L link.csv; cmp plain.csv data/real.csv; ls -l data/real.csv | grep '^-rw-r-----'
+        mkfifo pipe; cat pipe >piped & rows pipe; wait; test -p pipe; cmp plain.csv piped
+        rows /dev/stdout | cmp both -; rows /dev/stdout >sent; cmp both sent
+        rows /dev/fd/3 3>third; cmp plain.csv third"#;
+    let (status, said) = shell(&tempfile::tempdir().unwrap(), script);
+    assert_eq!(status, 0, "{said}");
+}
+
+#[test]
+#[cfg(unix)]
+fn outputs_among_the_inputs_are_not_read() {
+    let script = r#""$0" detect data --format jsonl >first; test -s first
+        "$0" detect data --format csv >data/events.csv
+        again() {
+            "$0" detect "$@" --format jsonl --rows data/rows.csv --report data/out.html | cmp first -
+        }
+        again data; again data; again 'data/*'; again data/*"#;
+    let (status, said) = shell(&tempfile::tempdir().unwrap(), script);
+    assert_eq!(status, 0, "{said}");
+}
+
 #[test]
 fn hostile_column_names_stay_text_in_every_output() {
     let folder = tempfile::tempdir().unwrap();

@@ -9,7 +9,7 @@ mod tiles;
 use anomalon_core::ParamError;
 
 use crate::Error;
-pub(crate) use nearest::{Nearest, squared_distance};
+pub(crate) use nearest::{Nearest, squared_distance, squared_distance_where_present};
 use shapes::Shape;
 
 /// Values beyond this count as missing, as their squares would overflow.

@@ -20,7 +20,7 @@ impl Nearest {
 
     /// The squared distance beyond which a candidate cannot get in.
     #[inline]
-    pub(super) fn bar(&self) -> f64 {
+    pub(crate) fn bar(&self) -> f64 {
         self.kept.get(self.k - 1).map_or(f64::INFINITY, |worst| worst.0)
     }
 
@@ -34,7 +34,7 @@ impl Nearest {
         }
     }
 
-    pub(super) fn merged(mut self, other: Self) -> Self {
+    pub(crate) fn merged(mut self, other: Self) -> Self {
         other.kept.into_iter().for_each(|(square, index)| self.offer(square, index));
         self
     }
@@ -47,15 +47,26 @@ impl Nearest {
     }
 }
 
-/// Summed in sixteen strands, which vectorises and rounds alike on every processor.
 #[inline(always)]
 pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
+    sum_over_differences(a, b, |difference| difference * difference)
+}
+
+/// The same over the places at which neither is NaN.
+#[inline(always)]
+pub(crate) fn squared_distance_where_present(a: &[f64], b: &[f64]) -> f64 {
+    sum_over_differences(a, b, |difference| (difference * difference).max(0.0))
+}
+
+/// Summed in sixteen strands, which vectorises and rounds alike on every processor.
+#[inline(always)]
+fn sum_over_differences(a: &[f64], b: &[f64], term: impl Fn(f64) -> f64) -> f64 {
     const STRANDS: usize = 16;
     let ((a_body, a_tail), (b_body, b_tail)) = (a.as_chunks::<STRANDS>(), b.as_chunks::<STRANDS>());
     let mut sums = [0.0; STRANDS];
     for (a, b) in a_body.iter().zip(b_body) {
         for strand in 0..STRANDS {
-            sums[strand] += (a[strand] - b[strand]) * (a[strand] - b[strand]);
+            sums[strand] += term(a[strand] - b[strand]);
         }
     }
     for width in [8, 4, 2, 1] {
@@ -63,5 +74,5 @@ pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
             sums[strand] += sums[strand + width];
         }
     }
-    a_tail.iter().zip(b_tail).fold(sums[0], |sum, (a, b)| sum + (a - b) * (a - b))
+    a_tail.iter().zip(b_tail).fold(sums[0], |sum, (a, b)| sum + term(a - b))
 }

@@ -107,7 +107,7 @@ impl<'a> Reader<'a> {
     ///
     /// As for [`new`](Self::new), or if there is no file, or one has none of the others' columns.
     pub fn from_parts(paths: &[impl AsRef<Path>], options: &Options) -> Result<Self, Error> {
-        Self::start(Box::new(Parts::find(paths, options)?), options)
+        Self::start(Box::new(Parts::find(paths, None, options)?), options)
     }
 
     /// Starts on a stream of text, whose first [`Options::lookahead`] rows may show too little. A column that

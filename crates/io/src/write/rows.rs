@@ -6,6 +6,8 @@ use anomalon_core::{Header, Reading, Row};
 use super::cells::{number, plain, text, time_text};
 
 const FIGURES: [&str; 4] = ["value", "expected", "lower", "upper"];
+/// The last columns, by which a file of rows is known.
+pub(super) const VERDICTS: [&str; 4] = ["alert", "score", "anomaly", "cluster"];
 
 /// Writes a header and one line per row. `series` lists every series that `rows` belong to.
 ///
@@ -41,7 +43,7 @@ pub fn write_rows_csv<'a, R: Borrow<Row>>(
             }),
         );
     }
-    cells.extend(["alert", "score", "anomaly", "cluster"].map(String::from));
+    cells.extend(VERDICTS.map(String::from));
     writer.write_record(cells.drain(..)).map_err(plain)?;
 
     for (header, row) in rows {

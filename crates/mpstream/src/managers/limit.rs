@@ -4,9 +4,10 @@
 
 use std::collections::VecDeque;
 
-use anomalon_core::robust;
+use anomalon_core::{robust, windows};
 
-use crate::Sliding;
+use crate::holes::Holes;
+use crate::{Distance, Sliding};
 
 const MEMORY: usize = 4096;
 /// The limit is renewed this often, and first set once this many distances, and two windows' worth,
@@ -25,7 +26,8 @@ const FROM_ZERO: f64 = 1.0;
 #[derive(Debug, Clone)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Limit {
-    neighbour: usize,
+    pub neighbour: usize,
+    holes: Holes,
     ordinary: VecDeque<f64>,
     fresh: usize,
     limit: Option<f64>,
@@ -33,7 +35,13 @@ pub(crate) struct Limit {
 
 impl Limit {
     pub(super) fn new(neighbour: usize) -> Self {
-        Self { neighbour, ordinary: VecDeque::new(), fresh: 0, limit: None }
+        Self {
+            neighbour,
+            holes: Holes::default(),
+            ordinary: VecDeque::new(),
+            fresh: 0,
+            limit: None,
+        }
     }
 
     /// The rows until there are enough whole windows before the newest for any to be like it.
@@ -45,39 +53,58 @@ impl Limit {
         self.first_distance(sliding) + (2 * sliding.window()).clamp(RENEW_EVERY, MEMORY)
     }
 
-    pub(super) fn score(&mut self, sliding: &Sliding) -> Option<f64> {
+    pub(super) fn push(&mut self, sliding: &mut Sliding, value: f64) -> Option<f64> {
+        self.holes.push(sliding, value);
         let has_choice =
             sliding.starts().end as usize + sliding.window() > self.first_distance(sliding);
-        let distance = match self.neighbour {
-            1 => sliding.least_distance(),
-            rank => sliding.earlier_neighbours(rank).get(rank - 1).map(|own| own.distance),
-        };
-        let distance = distance.filter(|_| has_choice)?;
-        let distance = if distance > ROUNDING * sliding.newest_size() { distance } else { 0.0 };
-        let score = self.limit.map(|limit| {
-            if limit > 0.0 { distance / limit } else { FROM_ZERO * f64::from(distance > 0.0) }
-        });
+        if !(has_choice && value.is_finite()) {
+            return None;
+        }
+        let distance = rounded(self.holes.distance(sliding, self.neighbour)?, sliding);
+        let score = self.limit.map(|limit| score(distance, limit));
         // An anomaly enters at the limit, so that it hides no later one, but frequent ones raise it.
         self.learn(
             self.limit.filter(|&limit| limit > 0.0).map_or(distance, |limit| distance.min(limit)),
-            sliding.window(),
+            sliding,
         );
         score
     }
 
-    fn learn(&mut self, distance: f64, window: usize) {
+    fn learn(&mut self, distance: f64, sliding: &Sliding) {
         if self.ordinary.len() == MEMORY {
             self.ordinary.pop_front();
         }
         self.ordinary.push_back(distance);
         self.fresh += 1;
-        if self.fresh >= RENEW_EVERY && self.ordinary.len() >= (2 * window).min(MEMORY) {
+        if self.fresh >= RENEW_EVERY && self.ordinary.len() >= (2 * sliding.window()).min(MEMORY) {
             self.fresh = 0;
-            let [middle, high] =
-                [0.5, QUANTILE].map(|p| robust::quantile(self.ordinary.iter().copied(), p));
-            self.limit = middle
-                .zip(high)
-                .map(|(middle, high)| (middle + REACH * (high - middle)).max(LEAST_RATIO * high));
+            self.limit =
+                of(self.ordinary.iter().copied(), sliding, sliding.latest(MEMORY), self.limit);
         }
     }
+}
+
+/// The limit for a profile like `sliding` that has these `ordinary` distances, and has lately had `values` under
+/// the limit `in_force`.
+pub(super) fn of(
+    ordinary: impl Iterator<Item = f64> + Clone,
+    sliding: &Sliding,
+    values: &[f64],
+    in_force: Option<f64>,
+) -> Option<f64> {
+    let (middle, high) = (robust::median(ordinary.clone())?, robust::quantile(ordinary, QUANTILE)?);
+    let least = match sliding.distance() {
+        Distance::Euclidean => windows::least_limit(values, sliding.window(), in_force),
+        Distance::ZNormalized => 0.0,
+    };
+    Some((middle + REACH * (high - middle)).max(LEAST_RATIO * high).max(least))
+}
+
+/// A `distance` from the newest window of `sliding`, or zero if it is only rounding.
+pub(super) fn rounded(distance: f64, sliding: &Sliding) -> f64 {
+    if distance > ROUNDING * sliding.newest_size() { distance } else { 0.0 }
+}
+
+pub(super) fn score(distance: f64, limit: f64) -> f64 {
+    if limit > 0.0 { distance / limit } else { FROM_ZERO * f64::from(distance > 0.0) }
 }

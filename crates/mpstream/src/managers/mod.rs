@@ -1,6 +1,7 @@
 //! From a sliding profile to a score for each row.
 
 mod confidence;
+pub(crate) mod hindsight;
 mod limit;
 mod similarity;
 
@@ -36,23 +37,29 @@ impl Managing {
         }
     }
 
-    /// The score of the row just pushed to `sliding`, if there is one yet.
-    pub(crate) fn score(&mut self, sliding: &Sliding) -> Option<f64> {
-        match self {
-            Self::Limit(limit) => limit.score(sliding),
+    /// Gives `sliding` the next value, and returns its score if it has one.
+    pub(crate) fn push(&mut self, sliding: &mut Sliding, value: f64) -> Option<f64> {
+        let score = match self {
+            Self::Limit(limit) => return limit.push(sliding, value),
             Self::Similarity(filter, store) => {
+                sliding.push(value);
                 let discords = filter.discords(sliding)?;
-                Some(f64::from(
+                f64::from(
                     store
                         .offer(discords.iter().filter_map(|discord| sliding.values(discord.start))),
-                ))
+                )
             }
             Self::Confidence(filter, confidence) => {
+                sliding.push(value);
                 let distances: Vec<f64> =
                     filter.discords(sliding)?.iter().map(|d| d.neighbour.distance).collect();
-                Some(confidence.score(&distances))
+                confidence.score(&distances)
             }
-        }
+        };
+        // An older window may raise an alarm, but a window that was passed over has not been cleared.
+        let is_whole =
+            sliding.starts().next_back().and_then(|start| sliding.values(start)).is_some();
+        (is_whole || score > 0.0).then_some(score)
     }
 }
 

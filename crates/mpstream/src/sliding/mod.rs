@@ -6,6 +6,7 @@ mod later;
 mod pairs;
 
 use std::collections::VecDeque;
+use std::ops::RangeInclusive;
 
 use anomalon_core::ParamError;
 use pulp::{Arch, Simd, WithSimd};
@@ -67,8 +68,17 @@ impl Sliding {
             history,
             wanted,
         )?;
+        Ok(Self::empty(window, history, distance))
+    }
+
+    /// A profile with the same settings that has had no value.
+    pub(crate) fn emptied(&self) -> Self {
+        Self::empty(self.window, self.history(), self.distance)
+    }
+
+    fn empty(window: usize, history: usize, distance: Distance) -> Self {
         let capacity = history - window + 1;
-        Ok(Self {
+        Self {
             arch: dispatch::arch(),
             distance,
             window,
@@ -83,7 +93,7 @@ impl Sliding {
             restarts: VecDeque::new(),
             covariances: vec![0.0; capacity - 1 - exclusion(window)],
             minima: Vec::new(),
-        })
+        }
     }
 
     /// Takes the next value. One that is not finite is missing.
@@ -121,6 +131,15 @@ impl Sliding {
     /// The length of a window.
     pub fn window(&self) -> usize {
         self.window
+    }
+
+    pub(crate) fn distance(&self) -> Distance {
+        self.distance
+    }
+
+    /// Up to `count` of the latest values in the history.
+    pub(crate) fn latest(&self, count: usize) -> &[f64] {
+        &self.values[self.values.len().saturating_sub(count.min(self.history()))..]
     }
 
     /// How many values a full history has.
@@ -161,6 +180,17 @@ impl Sliding {
     /// than half. An anomaly that has happened once before is near its first neighbour, but not its
     /// second.
     pub fn earlier_neighbours(&self, count: usize) -> Vec<Neighbour> {
+        self.earlier_neighbours_without(count, &[], &[])
+    }
+
+    /// The same without the newest window's values at the `lacking` places, and without the windows that have the
+    /// `barred` starts. Distances are scaled to a whole window.
+    pub(crate) fn earlier_neighbours_without(
+        &self,
+        count: usize,
+        lacking: &[usize],
+        barred: &[RangeInclusive<u64>],
+    ) -> Vec<Neighbour> {
         let Some(newest) = self.columns.f.len().checked_sub(1) else { return Vec::new() };
         let from = self.place(self.oldest);
         let count_before = (newest - from).saturating_sub(exclusion(self.window));
@@ -172,10 +202,35 @@ impl Sliding {
             &self.covariances[self.covariances.len() - count_before..],
             &mut squares,
         );
+        lacking.iter().for_each(|&place| self.leave_out(place, &mut squares));
+        for starts in barred {
+            let index = |start: u64| (start.saturating_sub(self.oldest) as usize).min(count_before);
+            squares[index(*starts.start())..index(starts.end() + 1)].fill(f64::INFINITY);
+        }
+        let to_whole = window as f64 / (window - lacking.len()) as f64;
         let places = peaks(squares.iter().map(|square| -square).collect(), count, window / 2);
-        let neighbour =
-            |place: usize| Neighbour::from_square(self.oldest + place as u64, squares[place]);
+        let neighbour = |place: usize| {
+            Neighbour::from_square(self.oldest + place as u64, to_whole * squares[place])
+        };
         places.into_iter().filter_map(neighbour).collect()
+    }
+
+    /// Takes what the values at `place` add out of the newest window's `squares`, which start at the oldest.
+    fn leave_out(&self, place: usize, squares: &mut [f64]) {
+        let Columns { firsts, offsets, scales, .. } = &self.columns;
+        let (from, newest) = (self.place(self.oldest), firsts.len() - 1);
+        if self.distance == Distance::Euclidean {
+            let value = self.values[newest + place];
+            let pairs = squares.iter_mut().zip(&self.values[from + place..]);
+            pairs.for_each(|(square, other)| *square -= (value - other) * (value - other));
+        } else {
+            let standard =
+                |at: usize| (self.values[at + place] - firsts[at] - offsets[at]) * scales[at];
+            let pairs = squares.iter_mut().zip(from..);
+            pairs.for_each(|(square, other)| {
+                *square -= (standard(newest) - standard(other)).powi(2)
+            });
+        }
     }
 
     /// Up to `count` windows furthest from their neighbours, furthest first, each outside the

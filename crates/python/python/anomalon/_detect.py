@@ -1,13 +1,15 @@
 """Whole series at once."""
 
+import errno
 import html
+import os
 import warnings
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-from . import _codes, _frames, _native, _plot
+from . import _codes, _frames, _native, _plot, _whole_file
 from ._batch import Columns, batch, listed, peer_labels, table
 from ._columns import is_polars
 from ._options import Options, recipe
@@ -72,16 +74,17 @@ class Result:
         return self._results.report(self._title)
 
     def save_report(self, path: str | PathLike[str]) -> None:
-        """Writes the report to `path`."""
-        Path(path).write_text(self.to_html(), "utf-8")
+        """Writes the report to `path`, whole or not at all."""
+        _whole_file.write(path, self.to_html())
 
     def save_catalog(self, path: str | PathLike[str]) -> None:
         """Writes the kinds to a new file, for you to name and pass as `catalog`.
 
         Raises `FileExistsError` if `path` is taken, so that no names are lost.
         """
-        with open(path, "x", encoding="utf-8") as file:
-            file.write(self._results.catalog())
+        if Path(path).is_file():
+            raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), str(path))
+        _whole_file.write(path, self._results.catalog())
 
     def _repr_html_(self) -> str:
         page = html.escape(self.to_html())
@@ -108,7 +111,7 @@ def detect(
     against all if it is True, or against those that agree in the columns that it names. The other
     options are the command line's.
 
-    Raises `ValueError` for bad data or settings, `TypeError` for an unknown option or a column of
+    Raises `ValueError` for bad data or settings or if no row can be judged, `TypeError` for an unknown option or a column of
     the wrong type, and `OSError` if a file cannot be read.
     """
     asked = recipe(options)

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use percent_encoding::percent_decode_str;
 
+use crate::Output;
 use crate::read::Error;
 use crate::read::error::escaped;
 use crate::read::tally::counted;
@@ -19,8 +20,12 @@ const LOGS: [(&str, &str); 3] = [
     ("metadata/version-hint.text", "an Iceberg table"),
 ];
 
-/// The files of `paths` in order, and a note on any that are passed over.
-pub(super) fn find(paths: &[impl AsRef<Path>]) -> Result<(Vec<PathBuf>, Option<String>), Error> {
+/// The files of `paths` in order, and a note on any that are passed over. What anomalon has written into a
+/// folder is no data, unless the `wanted` kind of output is what is being read.
+pub(super) fn find(
+    paths: &[impl AsRef<Path>],
+    wanted: Option<Output>,
+) -> Result<(Vec<PathBuf>, Option<String>), Error> {
     let (mut files, mut folders) = (Vec::new(), HashSet::new());
     for path in paths.iter().map(AsRef::as_ref) {
         let before = files.len();
@@ -35,10 +40,22 @@ pub(super) fn find(paths: &[impl AsRef<Path>]) -> Result<(Vec<PathBuf>, Option<S
                 }
             }
         }
+        let is_data =
+            |(file, _): &(PathBuf, u64)| Output::of(file).is_none_or(|kind| Some(kind) == wanted);
+        if !path.is_file() {
+            let found = files.split_off(before);
+            files.extend(found.into_iter().filter(is_data));
+        }
         if files.len() == before {
             let (what, reason) = match path.is_dir() {
-                true => ("the folder", "it holds no file with anything in it"),
-                false => ("the pattern", "no file with anything in it matches"),
+                true => (
+                    "the folder",
+                    "it holds no file with anything in it, other than anomalon's own output",
+                ),
+                false => (
+                    "the pattern",
+                    "no file with anything in it matches, other than anomalon's own output",
+                ),
             };
             return Err(Error::damaged(what)(reason));
         }

@@ -55,8 +55,12 @@ enum Cell {
 }
 
 impl Parts {
-    pub(super) fn find(paths: &[impl AsRef<Path>], options: &Options) -> Result<Self, Error> {
-        let (paths, passed_over) = files::find(paths)?;
+    pub(super) fn find(
+        paths: &[impl AsRef<Path>],
+        wanted: Option<crate::Output>,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let (paths, passed_over) = files::find(paths, wanted)?;
         // Each is called by its path from the folder that they share.
         let above = paths.first().into_iter().flat_map(|first| first.ancestors().skip(1));
         let mut shared = above.filter(|folder| paths.iter().all(|path| path.starts_with(folder)));

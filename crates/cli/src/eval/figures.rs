@@ -1,28 +1,25 @@
-//! `anomalon eval`.
+//! The figures of one detector's results against the labels.
 
 use std::collections::BTreeMap;
-use std::io::{BufWriter, Write};
 use std::time::Duration;
 
-use anomalon_core::{Span, Time, robust};
-use anomalon_core::{inert, sorting};
+use anomalon_core::{Span, Time, robust, sorting};
 use anomalon_eval::{
     Agreement, Areas, Confusion, EventCounts, IncidentCounts, Nab, NabProfile, flagged_by_type,
     runs,
 };
 use anomalon_io::RawTable;
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 
-use crate::args::{EvalArgs, EvalFormat};
-use crate::files;
-use crate::labels::{self, find};
-use crate::terminal::{allow_closed_pipe, say};
+use super::find;
+use crate::args::EvalArgs;
+use crate::terminal::say;
 
 /// A group's title and JSON key, and each of its figures' names. JSON keys have `_` for spaces.
-type Group = (&'static str, &'static str, Vec<(String, Option<f64>)>);
+pub(super) type Group = (&'static str, &'static str, Vec<(String, Option<f64>)>);
 
 /// A detector's results. A column that the file lacks is `None`.
-struct Results {
+pub(super) struct Results {
     scores: Option<Vec<f64>>,
     alerts: Option<Vec<f64>>,
     flags: Option<Vec<bool>>,
@@ -31,29 +28,6 @@ struct Results {
     series: Vec<Vec<usize>>,
     /// The time of each row, if they are in the calendar.
     times: Option<Vec<Time>>,
-}
-
-pub(crate) fn run(args: &EvalArgs) -> Result<()> {
-    anomalon::ParamError::require(
-        args.threshold.is_finite(),
-        "--threshold",
-        args.threshold,
-        "a number",
-    )?;
-    let rows = files::read_raw(&args.rows, &Default::default())?;
-    let labels = files::read_raw(&args.labels, &args.reading.options())?;
-    let results = Results::of(&rows).with_context(|| files::label(&args.rows))?;
-    let types = labels::read(&labels, args.label.as_deref(), &rows)
-        .with_context(|| files::label(&args.labels))?;
-    let mut groups = results.by_row(&types)?;
-    groups.extend(results.by_series(&types, args)?);
-
-    let mut out = BufWriter::new(std::io::stdout().lock());
-    let written = match args.format {
-        EvalFormat::Table => write_table(&mut out, &groups),
-        EvalFormat::Json => write_json(&mut out, &groups),
-    };
-    allow_closed_pipe(written.and_then(|()| out.flush()))
 }
 
 fn picked<T: Clone>(values: &[T], rows: &[usize]) -> Vec<T> {
@@ -65,7 +39,7 @@ fn named<const N: usize>(figures: [(&str, Option<f64>); N]) -> Vec<(String, Opti
 }
 
 impl Results {
-    fn of(rows: &RawTable) -> Result<Self> {
+    pub(super) fn of(rows: &RawTable) -> Result<Self> {
         let column = |name| find(rows, name).map(|name| rows.numbers(name)).transpose();
         let (scores, alerts, flags) = (column("score")?, column("alert")?, column("anomaly")?);
         if scores.is_none() && alerts.is_none() && flags.is_none() {
@@ -102,7 +76,7 @@ impl Results {
     }
 
     /// The figures that pool the rows of all the series.
-    fn by_row(&self, types: &[Option<String>]) -> Result<Vec<Group>> {
+    pub(super) fn by_row(&self, types: &[Option<String>]) -> Result<Vec<Group>> {
         let rows: Vec<usize> =
             self.series.iter().flat_map(|rows| self.judged(rows)).copied().collect();
         if rows.len() < types.len() {
@@ -163,7 +137,11 @@ impl Results {
     }
 
     /// The figures that depend on the order of each series' rows.
-    fn by_series(&self, types: &[Option<String>], args: &EvalArgs) -> Result<Vec<Group>> {
+    pub(super) fn by_series(
+        &self,
+        types: &[Option<String>],
+        args: &EvalArgs,
+    ) -> Result<Vec<Group>> {
         let labels: Vec<bool> = types.iter().map(Option::is_some).collect();
         let mut groups = Vec::new();
         if let Some(flags) = &self.flags {
@@ -240,38 +218,4 @@ impl Results {
         }
         Ok(groups)
     }
-}
-
-fn write_table(out: &mut impl Write, groups: &[Group]) -> std::io::Result<()> {
-    for (title, _, figures) in groups {
-        writeln!(out, "{title}")?;
-        for (name, value) in figures {
-            let shown = |value: f64| {
-                if value.fract() == 0.0 { format!("{value}     ") } else { format!("{value:.4}") }
-            };
-            writeln!(
-                out,
-                "{}",
-                format!("  {:<20}{:>13}", inert(name), value.map_or("none".into(), shown))
-                    .trim_end()
-            )?;
-        }
-    }
-    Ok(())
-}
-
-fn write_json(out: &mut impl Write, groups: &[Group]) -> std::io::Result<()> {
-    let group = |(_, key, figures): &Group| {
-        // The names of types are the user's own.
-        let name = |name: &String| {
-            if *key == "recall_by_type" {
-                name.clone()
-            } else {
-                name.to_lowercase().replace(' ', "_")
-            }
-        };
-        (*key, figures.iter().map(|(own, value)| (name(own), *value)).collect::<BTreeMap<_, _>>())
-    };
-    serde_json::to_writer(&mut *out, &groups.iter().map(group).collect::<BTreeMap<_, _>>())?;
-    writeln!(out)
 }
