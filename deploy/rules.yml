@@ -54,3 +54,14 @@ groups:
             {{- if not (or (eq $name "__name__") (and (eq $name "job") (eq $value "anomalon")) (and (eq $name "instance") $scraped)) }}
             {{ $name }}={{ $value }}
             {{- end }}{{ end }}
+      # Anomaly resolves when a lasting change is taken as normal. This says that it has not passed.
+      - alert: NewLevel
+        expr: anomalon_new_level == 1
+        annotations:
+          summary: >-
+            {{ $scraped := query (printf "up{job='anomalon',instance=%q}" $labels.instance) -}}
+            A change has lasted, and is taken as the new level of
+            {{- range $name, $value := $labels }}
+            {{- if not (or (eq $name "__name__") (and (eq $name "job") (eq $value "anomalon")) (and (eq $name "instance") $scraped)) }}
+            {{ $name }}={{ $value }}
+            {{- end }}{{ end }}

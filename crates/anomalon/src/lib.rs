@@ -23,6 +23,7 @@ mod fusion;
 // What drives them, stores them, and chooses them.
 mod engine;
 mod fleet;
+pub mod live;
 mod pipeline;
 mod snapshot;
 

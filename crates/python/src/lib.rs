@@ -5,12 +5,11 @@
 mod algorithms;
 mod batch;
 mod cells;
-mod group;
-mod idle;
+mod live;
+mod live_state;
 mod metrics;
 mod results;
 mod settings;
-mod stream;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -27,18 +26,11 @@ mod _native {
     #[pymodule_export]
     use crate::cells::{guess_roles, read_cells};
     #[pymodule_export]
-    use crate::group::{finish_group, watch_group};
-    #[pymodule_export]
-    use crate::idle::{duration_micros, finish_series};
+    use crate::live::{Live, duration_micros};
     #[pymodule_export]
     use crate::metrics::{agreement, areas, confusion, events, nab};
     #[pymodule_export]
     use crate::results::{Results, detect, detect_file, search};
     #[pymodule_export]
     use crate::settings::Settings;
-    #[pymodule_export]
-    use crate::stream::Stream;
-
-    #[pymodule_export]
-    const FEWEST_IDLE_STEPS: u8 = crate::idle::FEWEST_IDLE_STEPS;
 }

@@ -41,6 +41,22 @@ def channels():
     return pd.DataFrame({"cpu": hourly(1), "disk": hourly(2), "net": hourly(3)})
 
 
+def peers():
+    """Four peers as an executor has them, of which one has both faults. `group-1.bin` has had the
+    first STORED hours of them, and two rows more."""
+    hours = np.arange(2 * STORED)
+    load = 100 + 20 * np.sin(hours * np.pi / 12)
+    values = load[:, None] + np.random.RandomState(4).normal(size=(len(hours), 4))
+    values[[*OPEN_FAULT, *LATER_FAULT], 0] += 15
+    return pd.DataFrame(
+        {
+            "series": np.tile(list("abcd"), len(hours)),
+            "time": np.repeat(1_767_571_200 + 3600 * hours, 4) * 1_000_000,
+            "value0": values.ravel(),
+        }
+    )
+
+
 def watch_a_batch(spark, checkpoint, **options):
     """The events in the next STORED rows of two series. This source records no file names."""
     rows = pd.concat(

@@ -1,7 +1,9 @@
 """On real Spark, with two executors on loopback. ANOMALON_SPARK_SERIES sets the size."""
 
+import json
 import os
 import re
+import subprocess
 import sys
 import time
 from collections import Counter
@@ -185,7 +187,7 @@ def stored_keys(spark, folder, variable):
 
 def still_open(*events):
     statuses = pd.concat(events).groupby(["series", "id"])["status"].agg(set)
-    return sorted(series for (series, _), own in statuses.items() if own == {"open"})
+    return sorted(series for (series, _), seen in statuses.items() if seen == {"open"})
 
 
 def test_an_idle_series_is_closed_and_forgotten(spark, fleet, tmp_path):
@@ -199,8 +201,100 @@ def test_an_idle_series_is_closed_and_forgotten(spark, fleet, tmp_path):
     before, after = watch_files(spark, tmp_path, files, **COLUMNS)
     assert set(still_open(before)) == {"h0", "h3"}
     assert set(still_open(before, after)) <= {"h4"}
-    assert stored_keys(spark, tmp_path, "snapshot") == ["h4"]
     assert "short: not searched" in executors_logs(spark)
+    # They have been idle for this long by the machine's clock too.
+    more = fleet[goes_on & (row >= 500)]
+    more = more.assign(at=more["at"] + pd.Timedelta(hours=ROWS - 500))
+    watch_files(spark, tmp_path, [more], idle="1s", **COLUMNS)
+    assert stored_keys(spark, tmp_path, "snapshot") == ["h4"]
+
+
+def test_a_backfill_that_runs_ahead_costs_the_other_series_nothing(
+    spark, fleet, tmp_path
+):
+    row, is_ahead = np.arange(len(fleet)) % ROWS, fleet["host"] == "h4"
+    # One is left in its warm-up, and one after it.
+    behind = fleet["host"].isin(["h0", "h3"])
+    is_early = row < np.where(fleet["host"] == "h0", 300, 750)
+    files = [
+        fleet[(behind & is_early) | (is_ahead & (row < 100))],
+        fleet[is_ahead & (row >= 100)],
+        fleet[behind & ~is_early],
+    ]
+    events = pd.concat(watch_files(spark, tmp_path, files, **COLUMNS))
+    assert list(events["status"][events["kind"] == "gap"]) == ["open", "withdrawn"] * 2
+    for host in ("h0", "h3"):
+        alone = anomalon.Detector(host).push(fleet[fleet["host"] == host])
+        found = events[(events["series"] == host) & (events["kind"] != "gap")]
+        columns = ["id", "status", "start_row", "end_row"]
+        assert len(alone) >= 4
+        assert found[columns].values.tolist() == alone[columns].values.tolist()
+
+
+def troubled_batches():
+    """Four batches of hourly rows: some late, some from a wrong clock, and two series that stop."""
+    rng, hour = np.random.default_rng(5), np.tile(np.arange(ROWS), 4)
+    host = np.repeat(["late", "stops", "empties", "bursts"], ROWS)
+    values = rng.normal(size=len(hour)) + 30 * np.isin(hour, [398, 580, 780, 1500])
+    # Short bursts raise events that turn out to be part of another.
+    values += 9 * ((host == "bursts") & (hour % 300 > 250) & (hour % 10 < 5))
+    values[(host == "empties") & (hour >= 600) & (hour < 900)] = np.nan
+    is_late = (host == "late") & np.isin(hour, [398, 780])
+    is_wrong = (host == "late") & (hour >= 1192) & (hour < 1200)
+    since = pd.to_timedelta(hour + 2400 * is_wrong, unit="h")
+    at = (pd.Timestamp("2026-01-05", tz="UTC") + since).as_unit("us")
+    rows = pd.DataFrame({"at": at, "host": host, "cpu load": values})
+    batch, is_there = hour // 400 + is_late, (host != "stops") | (hour < 700)
+    return [
+        rows[is_there & (batch == number)].sort_values("at", kind="stable")
+        for number in range(4)
+    ]
+
+
+@pytest.mark.filterwarnings("ignore:late. ")
+def test_watch_python_and_spark_agree_on_late_idle_and_withdrawn_rows(spark, tmp_path):
+    def lines(events):
+        """Each series' lines in order. How long a gap had lasted when it was seen may differ."""
+        start, end = (
+            pd.to_datetime(events[name], utc=True) for name in ("start", "end")
+        )
+        outline = events[["series", "id", "status", "kind"]].assign(
+            start=start, end=end.where(events["kind"] != "gap", start)
+        )
+        outline = outline.assign(
+            why=events["summary"].where(events["status"] == "withdrawn", "")
+        )
+        return outline.sort_values("series", kind="stable").values.tolist()
+
+    batches = troubled_batches()
+    command = [os.environ["ANOMALON"], "watch", "--by", "host", "--format", "jsonl"]
+    text = pd.concat(batches).to_csv(index=False)
+    state = ["--state", str(tmp_path / "watched")]
+    ran = subprocess.run(
+        command + state, input=text, capture_output=True, text=True, check=True
+    )
+    watched = lines(pd.DataFrame(map(json.loads, ran.stdout.splitlines())))
+    assert {line[-1] for line in watched} >= {
+        "its series has ended",
+        "turned out to be part of another event",
+        "turned out to come from a wrong clock",
+    }
+    late = [line[4] for line in watched if line[0] == "late" and line[2] == "open"]
+    spikes = pd.Timestamp("2026-01-05", tz="UTC") + pd.to_timedelta([398, 780], "h")
+    assert spikes[0] in late and spikes[1] not in late
+
+    assert lines(pd.concat(watch_files(spark, tmp_path, batches, **COLUMNS))) == watched
+
+    pushed = []
+    for host in ("late", "stops", "empties", "bursts"):
+        detector = anomalon.Detector(host, idle="7d")
+        parts = [rows[rows["host"] == host] for rows in batches]
+        pushed += [detector.push(part, value="cpu load") for part in parts if len(part)]
+        pushed += [detector.finish()] * (host == "stops")
+    # A detector has no other series by which to know that its own has stopped.
+    assert lines(pd.concat(pushed, ignore_index=True)) == [
+        line for line in watched if (line[0], line[3]) != ("stops", "gap")
+    ]
 
 
 def test_idle_peers_and_groups_are_forgotten_once_that_is_turned_on(
@@ -220,6 +314,10 @@ def test_idle_peers_and_groups_are_forgotten_once_that_is_turned_on(
     assert still_open(*before) == ["h1", "h4", "h5", "h6", "h7"]
     after = watch([pd.concat([rows[hour >= 890], new])], "2d")
     assert still_open(*before, *after) == []
+    later = new.assign(time=new["time"] + pd.Timedelta(hours=150))
+    west = later[later["host"].isin(["new-h0", "new-h2", "new-h3"])]
+    west = west.assign(region=0, host=west["host"].str.removeprefix("new-"))
+    watch([pd.concat([later, west])], "1s")
     assert stored_keys(spark, tmp_path, "group") == ["0", "2"]
 
 
@@ -234,8 +332,9 @@ def assert_goes_on(events, were_open, slack=0):
         assert rows.to_numpy() == pytest.approx(expected, abs=slack)
 
 
-def test_a_version_1_checkpoint_goes_on(spark, tmp_path):
-    stored.unpack_checkpoint(1, tmp_path)
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_checkpoint_goes_on(spark, tmp_path, version):
+    stored.unpack_checkpoint(version, tmp_path)
     were_open = {"a": "f7db5b04e7275583", "b": "67121c9df6900872"}
     assert_goes_on(stored.watch_a_batch(spark, tmp_path), were_open)
 

@@ -1,72 +1,95 @@
-"""Which series a Spark stream takes for idle. These need no running Spark."""
+"""When a Spark stream looks at a series, and what it then finds. These need no running Spark."""
 
+import json
 from datetime import timedelta
 
 import numpy as np
 import pandas as pd
 import pytest
-from anomalon._spark_roster import SEARCH_ROWS, Progress, Roster, idle_micros
+from anomalon._live import Waits, idle_micros
+from anomalon._options import recipe
+from anomalon._spark_job import Job
+from anomalon._spark_roster import SEARCH_ROWS, Progress, Roster
 
 HOUR = 3_600_000_000
 DAY = 24 * HOUR
 WEEK = 7 * DAY
 
 
-def roster_of(is_new=True, **series):
-    """A roster of these series' times, as it is restored after a search."""
-    roster = Roster()
-    for name, times in series.items():
-        roster.record(name, np.array(times), is_new)
-    assert search(roster, 0) == []
-    return Roster.restore(roster.snapshot())
-
-
-def search(roster, now, rows=SEARCH_ROWS):
+def due(roster, now, rows=SEARCH_ROWS):
     roster.progress.append(Progress(now, rows))
-    return roster.take_idle(WEEK)
+    return (roster.search() or (now, None))[1]
 
 
-def test_a_series_is_forgotten_once_just_after_its_time_is_up():
-    roster = roster_of(a=[0, HOUR], b=[HOUR, 2 * HOUR])
-    assert search(roster, HOUR + WEEK) == []
-    assert search(roster, HOUR + WEEK + 1) == ["a"]
-    assert list(roster.entries) == ["b"]
+def roster_of(**series):
+    """A roster of series with rows at these times, as it is restored after a search."""
+    roster = Roster()
+    for name, time in series.items():
+        roster.record(name, time, clock=0)
+    assert due(roster, 100 * WEEK) == []
+    return Roster.restore(roster.snapshot(), clock=1)
 
 
-def test_a_stray_time_makes_no_series_idle():
-    roster = roster_of(a=[0, HOUR])
-    assert search(roster, 1000 * WEEK, rows=3) == []
-    assert search(roster, DAY) == []
+def test_a_series_is_looked_at_when_it_is_due():
+    roster = roster_of(a=HOUR, b=HOUR)
+    roster.put_off("b", DAY)
+    assert (due(roster, DAY - 1), due(roster, DAY)) == (["a"], ["a", "b"])
 
 
-def test_a_series_with_a_slow_clock_is_kept_while_it_has_rows():
-    roster = roster_of(a=[0, HOUR])
-    roster.record("a", np.array([2 * HOUR]), False)
-    assert search(roster, 50 * WEEK) == []
-    assert search(roster, 50 * WEEK) == ["a"]
+def test_a_stray_time_makes_no_series_due():
+    roster = roster_of(a=WEEK)
+    assert due(roster, 1000 * WEEK, rows=3) is None
+    assert due(roster, DAY) == []
+
+
+def test_a_series_with_a_slow_clock_is_left_alone_while_it_has_rows():
+    roster = roster_of(a=HOUR)
+    roster.record("a", 2 * HOUR, clock=0)
+    assert (due(roster, 50 * WEEK), due(roster, 50 * WEEK)) == ([], ["a"])
+
+
+def test_only_a_series_that_is_idle_by_both_clocks_is_removed():
+    roster = roster_of(idle=0, waiting=0)
+    roster.record("behind", 0, clock=WEEK)
+    roster.put_off("idle", None)
+    roster.put_off("behind", None)
+    assert roster.take_expired(before=DAY) == ["idle"]
+    assert sorted(roster.entries) == ["behind", "waiting"]
+
+
+def test_a_version_1_roster_goes_on_and_a_later_one_is_refused():
+    entries = {"a": [DAY, HOUR, False], "b": [DAY, None, True]}
+    saved = {"version": 1, "entries": entries, "progress": [[DAY, SEARCH_ROWS - 1]]}
+    roster = Roster.restore(json.dumps(saved), clock=WEEK)
+    assert due(roster, DAY, rows=1) == ["a"]
+    roster.put_off("a", None)
+    assert (roster.take_expired(WEEK), roster.take_expired(WEEK + 1)) == ([], ["a"])
+    with pytest.raises(ValueError, match="version 3"):
+        Roster.restore('{"version": 3}', clock=0)
+
+
+def is_idle(times, now):
+    job = Job(recipe({}), ["load"], "utc", are_peers=False)
+    live = Waits(5, WEEK).start(job.recipe.settings(), None)
+    for time in times:
+        rows = pd.DataFrame({"series": "a", "time": np.array([time]), "value0": 1.0})
+        live.push(job.batch(rows))
+    return live.review_at(now)[1] is None
+
+
+def test_a_series_is_idle_just_after_its_time_is_up():
+    hours = HOUR * np.arange(10)
+    assert not is_idle(hours, 9 * HOUR + WEEK)
+    assert is_idle(hours, 9 * HOUR + WEEK + 1)
 
 
 def test_a_late_row_does_not_age_a_series():
-    roster = roster_of(a=[9 * WEEK, 9 * WEEK + HOUR])
-    roster.record("a", np.array([0]), False)
-    assert search(roster, 10 * WEEK) == search(roster, 10 * WEEK) == []
+    assert not is_idle([*(9 * WEEK + HOUR * np.arange(10)), 0], 10 * WEEK)
 
 
 def test_a_monthly_series_outlives_the_wait_for_its_next_row():
-    roster = roster_of(a=[0, 30 * DAY])
-    assert search(roster, 91 * DAY) == []
-    assert search(roster, 121 * DAY) == ["a"]
-
-
-def test_a_series_from_before_the_roster_is_kept_until_its_step_is_known():
-    assert search(roster_of(a=[0]), 2 * WEEK) == ["a"]
-    assert search(roster_of(is_new=False, a=[0]), 2 * WEEK) == []
-    assert search(roster_of(is_new=False, a=[0, HOUR]), 2 * WEEK) == ["a"]
-
-
-def test_a_later_releases_roster_is_refused():
-    with pytest.raises(ValueError, match="version 2"):
-        Roster.restore('{"version": 2}')
+    assert not is_idle([0], 91 * DAY) and is_idle([0], 400 * DAY)
+    assert not is_idle([0, 30 * DAY], 91 * DAY) and is_idle([0, 30 * DAY], 121 * DAY)
 
 
 @pytest.mark.parametrize("idle", ["7d", "168h", timedelta(7), pd.Timedelta(days=7)])

@@ -6,7 +6,10 @@ import anomalon
 import numpy as np
 import pandas as pd
 import pytest
-from stored import EARLY, HERE, LATER_FAULT, OPEN_FAULT, STORED, channels, hourly
+from anomalon._live import Waits
+from anomalon._options import recipe
+from anomalon._spark_job import Job
+from stored import EARLY, HERE, LATER_FAULT, OPEN_FAULT, STORED, channels, hourly, peers
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -37,15 +40,17 @@ def test_a_version_1_detector_finds_a_new_fault_at_once():
     assert events["id"].iloc[0] == "92a2b215bbe9701a"
 
 
-def test_a_version_1_detector_finishes_the_warm_up_that_it_began():
-    detector, series = unpickled("detector-1-warm-up"), hourly(0)
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_detector_finishes_the_warm_up_that_it_began(version):
+    detector, series = unpickled(f"detector-{version}-warm-up"), hourly(0)
     events = closed(detector.push(series[EARLY:]))
     assert list(events["start_row"]) == [OPEN_FAULT[0], LATER_FAULT[0]]
     assert list(events["start"]) == list(series.index[events["start_row"]])
 
 
-def test_a_version_1_detector_keeps_its_channels_options_and_open_event():
-    detector, frame = relearned("detector-1-channels"), channels()
+@pytest.mark.parametrize(("version", "load"), [(1, relearned), (2, unpickled)])
+def test_a_stored_detector_keeps_its_channels_options_and_open_event(version, load):
+    detector, frame = load(f"detector-{version}-channels"), channels()
     # It reports only rises.
     frame.iloc[700:710] -= 15
     events = closed(detector.push(frame[STORED:]))
@@ -54,6 +59,20 @@ def test_a_version_1_detector_keeps_its_channels_options_and_open_event():
     assert list(events["end_row"]) == [OPEN_FAULT[-1], LATER_FAULT[-1]]
     assert list(events["channels"]) == [["cpu", "disk", "net"]] * 2
     assert list(events["series"]) == ["host"] * 2
+
+
+def test_a_version_1_group_of_peers_goes_on_from_the_middle_of_a_round():
+    job, rows = Job(recipe({}), ["load"], "utc", are_peers=True), peers()
+
+    def push(saved, part):
+        live = Waits(5, None).start(job.recipe.settings(), saved, peers=True)
+        return job.events(live.push(job.batch(part))[0]), live.save()
+
+    cut = 4 * STORED + 2
+    expected, _ = push(push(None, rows[:cut])[1], rows[cut:])
+    found, _ = push((HERE / "group-1.bin").read_bytes(), rows[cut:])
+    assert list(closed(found)["start_row"]) == [OPEN_FAULT[0], LATER_FAULT[0]]
+    pd.testing.assert_frame_equal(found, expected)
 
 
 def test_a_detector_that_has_to_learn_again_warns_once_and_goes_on():

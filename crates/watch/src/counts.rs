@@ -1,5 +1,7 @@
 //! Counts of what has happened since the watcher was opened.
 
+use anomalon::live;
+
 /// Why a sample was not judged.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Refusal {
@@ -25,14 +27,23 @@ impl Refusal {
     }
 }
 
+impl From<live::Refusal> for Refusal {
+    fn from(reason: live::Refusal) -> Self {
+        match reason {
+            live::Refusal::Late => Self::Late,
+            live::Refusal::StrayTime => Self::StrayTime,
+            live::Refusal::TooManySeries => Self::TooManySeries,
+            live::Refusal::Failed => Self::Failed,
+        }
+    }
+}
+
 /// What a watcher has done since it was opened. Earlier runs on the same state are not included.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Counts {
     pub(crate) taken: u64,
     pub(crate) replayed: u64,
-    /// Steps of a query at which a series that was warming up had no value.
-    pub(crate) missing_in_warm_up: u64,
     pub(crate) in_maintenance: u64,
     pub(crate) events: u64,
     pub(crate) evicted: u64,
@@ -72,13 +83,6 @@ impl Counts {
     pub(crate) fn add_refusal(&mut self, reason: Refusal) -> u64 {
         self.refused[reason as usize] += 1;
         self.refused(reason)
-    }
-
-    /// The samples that time the search for idle series. Those of series that found no room count,
-    /// or a fleet full of idle series would never make any. Late and stray ones do not, since a
-    /// replay skips them and must evict at the same samples.
-    pub(crate) fn toward_eviction(&self) -> u64 {
-        self.taken + self.missing_in_warm_up + self.refused(Refusal::TooManySeries)
     }
 
     /// The line that ends a run.

@@ -14,7 +14,6 @@ mod output;
 mod queries;
 mod restore;
 mod restore_notes;
-mod sample;
 mod saver;
 mod schedule;
 mod source;

@@ -1,10 +1,10 @@
 //! The page at `/metrics`. A sample cannot be taken back, so it has only what is known at once.
 
-use anomalon::{Reading, Row};
+use anomalon::{Reading, Row, Stream};
 use anomalon_prometheus::{Labels, Page};
 
 use crate::counts::Refusal;
-use crate::fleet::{Fleet, Series};
+use crate::fleet::{Fleet, Watched};
 use crate::intake::Trouble;
 
 pub(crate) const TROUBLE: (&str, &str) = (
@@ -23,24 +23,34 @@ const OF_CHANNELS: [Figure<Reading>; 4] = [
     ("anomalon_lower", "The lowest value that would be ordinary.", |reading| reading.lower),
     ("anomalon_upper", "The highest value that would be ordinary.", |reading| reading.upper),
 ];
-const OF_SERIES: [Figure<Series>; 2] = [
+const OF_SERIES: [Figure<Watched>; 3] = [
     ("anomalon_alert", "The strongest alert of the anomaly under way, from 0 to 1.", |series| {
         Some(series.alert.strength())
     }),
     ("anomalon_silent", "1 while a gap is open.", |series| Some(series.alert.is_silent().into())),
+    (
+        "anomalon_new_level",
+        "1 for a while after a change that was alerting became the normal level.",
+        |series| Some(series.alert.has_new_level().into()),
+    ),
 ];
 
 /// The page of `fleet`, which has these `troubles` by name. Among several, its query has a `name`.
 pub(crate) fn page(fleet: &Fleet<'_>, name: Option<&str>, troubles: &[&str]) -> Page {
     let shared = Labels::from_iter(name.map(|own| ("query", own)));
-    let running: Vec<(&Series, Row)> =
-        fleet.series.values().filter_map(|own| Some((own, own.stream.latest()?))).collect();
+    let going_on = || fleet.live.series().iter().filter(|(_, series)| series.ending().is_none());
+    let running: Vec<(&Watched, &Stream, Row)> = going_on()
+        .filter_map(|(name, series)| {
+            Some((fleet.watched.get(name)?, series.stream(), series.stream().latest()?))
+        })
+        .collect();
+    let added = &fleet.alerts.labels;
     let mut page = Page::default();
     for (name, help, figure) in OF_CHANNELS {
-        let samples = running.iter().flat_map(|(series, row)| {
-            let channels = &series.stream.header().channels;
+        let samples = running.iter().flat_map(|(series, stream, row)| {
+            let channels = &stream.header().channels;
             row.readings.iter().zip(channels).filter_map(move |(reading, channel)| {
-                let labels = fleet.labels.added_to(&series.labels);
+                let labels = added.added_to(&series.labels);
                 Some((
                     if channels.len() > 1 { labels.with_label("channel", channel) } else { labels },
                     figure(reading)?,
@@ -55,7 +65,7 @@ pub(crate) fn page(fleet: &Fleet<'_>, name: Option<&str>, troubles: &[&str]) -> 
             help,
             running
                 .iter()
-                .filter_map(|(own, _)| Some((fleet.labels.added_to(&own.labels), figure(own)?))),
+                .filter_map(|(series, ..)| Some((added.added_to(&series.labels), figure(series)?))),
         );
     }
 
@@ -70,8 +80,13 @@ pub(crate) fn page(fleet: &Fleet<'_>, name: Option<&str>, troubles: &[&str]) -> 
         TROUBLE.1,
         reasons.map(|own| labelled("reason", own, troubles.contains(&own).into())),
     );
-    let warming_up = fleet.series.values().filter(|own| own.stream.is_warming_up()).count();
-    let phases = [("running", fleet.series.len() - warming_up), ("warming_up", warming_up)];
+    let warming_up = going_on().filter(|(_, series)| series.stream().is_warming_up()).count();
+    let ended = fleet.live.series().len() - going_on().count();
+    let phases = [
+        ("running", going_on().count() - warming_up),
+        ("warming_up", warming_up),
+        ("ended", ended),
+    ];
     page.gauge(
         "anomalon_series",
         "The series being watched.",

@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{BufReader, Read};
 
+use anomalon::live::{self, Live, Series};
 use anomalon::{Kinds, Pipeline};
 use rayon::prelude::*;
 
 use crate::checkpoint::folder::StateFolder;
 use crate::checkpoint::format::Reader;
-use crate::checkpoint::record::{Manifest, SourceRecord};
+use crate::checkpoint::record::{Manifest, SeriesRecord, SourceRecord};
 use crate::error::{BoxError, Error};
-use crate::fleet::{Groups, Series};
+use crate::fleet::Watched;
 use crate::observer::Observer;
 use crate::restore_notes;
 
@@ -24,29 +25,30 @@ const BATCH_BYTES: usize = 64 << 20;
 /// What a watcher starts from.
 pub(crate) struct Restored {
     pub manifest: Manifest,
-    pub series: BTreeMap<String, Series>,
+    pub live: Live,
+    pub watched: BTreeMap<String, Watched>,
     pub kinds: Kinds,
-    pub groups: Groups,
 }
 
 /// What the checkpoint in `folder` holds, or an empty state for `source` if there is none. If it
 /// cannot be used with this `pipeline` and `source`, no file is changed.
 pub(crate) fn restore(
-    folder: Option<&mut StateFolder>,
-    pipeline: &Pipeline,
+    mut folder: Option<&mut StateFolder>,
+    (pipeline, options): (Pipeline, live::Options),
     source: SourceRecord,
     observer: &mut dyn Observer,
 ) -> Result<Restored, Error> {
-    let empty = |source| Restored {
-        manifest: Manifest { source, ..Manifest::default() },
-        series: BTreeMap::new(),
-        kinds: pipeline.kinds(),
-        groups: Groups::default(),
+    let path = folder.as_mut().map(|folder| folder.find_checkpoint()).transpose()?.flatten();
+    let Some((folder, path)) = folder.zip(path) else {
+        return Ok(Restored {
+            manifest: Manifest { source, ..Manifest::default() },
+            kinds: pipeline.kinds(),
+            live: Live::new(pipeline, options),
+            watched: BTreeMap::new(),
+        });
     };
-    let Some(folder) = folder else { return Ok(empty(source)) };
-    let Some(path) = folder.find_checkpoint()? else { return Ok(empty(source)) };
     let file = File::open(&path).map_err(Error::file("read", &path))?;
-    let (manifest, reader) =
+    let (mut manifest, reader) =
         Reader::open(BufReader::new(file)).map_err(|error| folder.unusable(&path, error))?;
     if !can_go_on(&manifest.source, &source) {
         return Err(Error::OtherSource {
@@ -61,18 +63,19 @@ pub(crate) fn restore(
         .map_or_else(|| Ok(pipeline.kinds()), |own| pipeline.restore_kinds(own));
     let kinds =
         kinds.map_err(|error| folder.unusable(&path, format!("the learned kinds: {error}")))?;
-    let mut series =
-        restore_series(reader, pipeline).map_err(|error| folder.unusable(&path, error))?;
-    let groups = Groups::from_record(&manifest.groups, pipeline)
+    let (series, watched) =
+        restore_series(reader, &pipeline).map_err(|error| folder.unusable(&path, error))?;
+    let records = (std::mem::take(&mut manifest.fleet.live), &manifest.groups);
+    let mut live = Live::restore(pipeline, options, records, series)
         .map_err(|error| folder.unusable(&path, error))?;
 
     folder.set_aside_damaged(observer)?;
-    if !series.is_empty() {
-        observer.note(&format!("going on from the checkpoint, with {} series", series.len()));
+    if !watched.is_empty() {
+        observer.note(&format!("going on from the checkpoint, with {} series", watched.len()));
     }
-    let notes = series.values_mut().flat_map(|own| own.stream.take_notes());
+    let notes = live.take_restore_notes().into_iter().map(|(_, note)| note);
     restore_notes::summarise(notes).iter().for_each(|note| observer.note(note));
-    Ok(Restored { manifest, series, kinds, groups })
+    Ok(Restored { manifest, live, watched, kinds })
 }
 
 /// The wording of a query may change, but its step may not, since every stream has a time grid.
@@ -89,8 +92,15 @@ fn can_go_on(stored: &SourceRecord, given: &SourceRecord) -> bool {
 fn restore_series(
     mut reader: Reader<impl Read>,
     pipeline: &Pipeline,
-) -> Result<BTreeMap<String, Series>, BoxError> {
-    let mut all = BTreeMap::new();
+) -> Result<(Vec<Series>, BTreeMap<String, Watched>), BoxError> {
+    let restore = |(record, snapshot): (SeriesRecord, Vec<u8>)| {
+        let watched = Watched::from_record(record.watched);
+        Ok((
+            Series::from_record(record.live, pipeline.restore(&snapshot)?, watched.open_events()),
+            watched,
+        ))
+    };
+    let (mut all, mut all_watched) = (Vec::new(), BTreeMap::new());
     loop {
         let (mut batch, mut bytes) = (Vec::new(), 0);
         while batch.len() < BATCH_SERIES
@@ -101,16 +111,15 @@ fn restore_series(
             batch.push((record, snapshot));
         }
         if batch.is_empty() {
-            return Ok(all);
+            return Ok((all, all_watched));
         }
         // Every result is collected, so that the error is the first series' whatever the threads do.
-        let restored: Vec<Result<Series, anomalon::Error>> = batch
-            .into_par_iter()
-            .map(|(record, snapshot)| Ok(Series::from_record(record, pipeline.restore(&snapshot)?)))
-            .collect();
-        for series in restored {
-            let series = series?;
-            all.insert(series.stream.header().name.clone(), series);
+        let restored: Vec<Result<_, anomalon::Error>> =
+            batch.into_par_iter().map(restore).collect();
+        for outcome in restored {
+            let (series, watched) = outcome?;
+            all_watched.insert(series.stream().header().name.clone(), watched);
+            all.push(series);
         }
     }
 }

@@ -1,15 +1,17 @@
 //! Writing checkpoints without holding up the samples for long.
 
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::time::Duration;
 
+use anomalon::live::Series;
 use rayon::prelude::*;
 
 use crate::checkpoint::folder::StateFolder;
 use crate::checkpoint::format::{RELEASE, write_manifest, write_series};
-use crate::checkpoint::record::{GroupsRecord, Manifest};
+use crate::checkpoint::record::{FleetRecord, Manifest, SeriesRecord};
 use crate::error::{BoxError, Error};
-use crate::fleet::{Fleet, Series};
+use crate::fleet::{Fleet, Watched};
 use crate::intake::Intake;
 use crate::output::Journal;
 use crate::schedule::Schedule;
@@ -60,29 +62,36 @@ impl Saver {
 
     fn begin(&mut self, fleet: &mut Fleet<'_>, intake: &Intake) -> Result<(), Error> {
         let journal = fleet.output.journal.as_ref().map(Journal::commit).transpose()?;
-        let mut manifest = Manifest {
+        let (live, groups) = fleet.live.to_records()?;
+        let manifest = Manifest {
             release: RELEASE.to_owned(),
-            series: fleet.series.len() as u64,
+            series: fleet.live.series().len() as u64,
             source: intake.to_record(),
-            fleet: fleet.to_record(),
-            groups: GroupsRecord::default(),
+            fleet: FleetRecord { live, ended: fleet.ended_to_record() },
+            groups,
             journal: journal.unwrap_or_default(),
             kinds: Some(fleet.output.kinds.to_toml()),
             feedback: fleet.feedback.clone(),
         };
         self.folder.save(&mut *fleet.output.observer, |out| {
-            manifest.groups = fleet.groups.to_record()?;
             write_manifest(out, &manifest)?;
-            write_all(out, fleet.series.values_mut().collect())
+            write_all(out, fleet.live.series_mut().collect(), &fleet.watched)
         })
     }
 }
 
 /// A stream may be sent to another thread but not shared, so they are borrowed mutably.
-fn write_all(out: &mut dyn Write, mut all: Vec<&mut Series>) -> Result<(), BoxError> {
+fn write_all(
+    out: &mut dyn Write,
+    mut all: Vec<&mut Series>,
+    watched: &BTreeMap<String, Watched>,
+) -> Result<(), BoxError> {
     let encode = |series: &mut &mut Series| {
         let mut bytes = Vec::new();
-        write_series(&mut bytes, &series.to_record(), &series.stream.snapshot()?)?;
+        let watched =
+            watched.get(&series.stream().header().name).map(Watched::to_record).unwrap_or_default();
+        let record = SeriesRecord { live: series.to_record(), watched };
+        write_series(&mut bytes, &record, &series.stream().snapshot()?)?;
         Ok(bytes)
     };
     for batch in all.chunks_mut(BATCH) {

@@ -6,9 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use anomalon::Pipeline;
+use anomalon::{Pipeline, Span, live};
 
 use crate::checkpoint::folder::StateFolder;
+use crate::checkpoint::record::SourceRecord;
 use crate::counts::Counts;
 use crate::error::Error;
 use crate::feedback::Log;
@@ -62,8 +63,9 @@ impl<'a> Watcher<'a> {
         source.check()?;
         let mut folder = options.state.as_deref().map(StateFolder::open).transpose()?;
         let log = Log::open(folder.as_ref())?;
-        let Restored { manifest, series, kinds, groups } =
-            restore(folder.as_mut(), &pipeline, source.to_record(), &mut observer)?;
+        let judging = (pipeline, live_options(&options, &source));
+        let Restored { manifest, live, watched, kinds } =
+            restore(folder.as_mut(), judging, source.to_record(), &mut observer)?;
         let name = options.shared.name.clone();
         let file = options
             .event_file
@@ -90,11 +92,10 @@ impl<'a> Watcher<'a> {
         let writes_updates = options.updates;
         let output = EventOutput { observer: Box::new(observer), journal, kinds, writes_updates };
         let fleet = Fleet::new(
-            pipeline,
+            live,
             &options,
-            series,
-            groups,
-            manifest.fleet,
+            watched,
+            manifest.fleet.ended,
             (log, manifest.feedback),
             output,
         );
@@ -114,7 +115,7 @@ impl<'a> Watcher<'a> {
 
     /// The series that were restored from the state folder. Samples go on with one by having its header.
     pub fn series(&self) -> Vec<anomalon::Header> {
-        self.fleet.series.values().map(|series| series.stream.header().clone()).collect()
+        self.fleet.live.series().values().map(|series| series.stream().header().clone()).collect()
     }
 
     /// Judges samples until the source ends or `stop` is set. It then writes a checkpoint, or closes
@@ -156,13 +157,14 @@ impl<'a> Watcher<'a> {
             self.do_periodic_work();
         };
         // The end of the input is not the end of an anomaly, so closing events resolves no alert.
-        let notifier = self.fleet.notifier.take();
+        let notifier = self.fleet.alerts.notifier.take();
         self.board = None;
         let closed = match &mut self.saver {
             Some(saver) => saver.save(&mut self.fleet, &self.intake),
             None => self.finish_all(source_outcome.is_ok() && deadline.is_none()),
         };
-        let Fleet { mut counts, mut output, .. } = self.fleet;
+        let Fleet { mut counts, mut output, mut notes, .. } = self.fleet;
+        notes.say(true, &mut *output.observer);
         if let Some(notifier) = notifier {
             counts.failed_notifications += notifier.finish(&mut *output.observer);
         }
@@ -202,7 +204,9 @@ impl<'a> Watcher<'a> {
     }
 
     fn do_periodic_work(&mut self) {
-        if let Some(notifier) = &mut self.fleet.notifier {
+        self.intake.look_for_stall(&mut self.fleet);
+        self.fleet.notes.say(false, &mut *self.fleet.output.observer);
+        if let Some(notifier) = &mut self.fleet.alerts.notifier {
             self.fleet.counts.failed_notifications +=
                 notifier.report(&mut *self.fleet.output.observer);
         }
@@ -219,6 +223,7 @@ impl<'a> Watcher<'a> {
                 .filter_map(|own| Some((CHECKPOINT_FAILING, own.failure.clone()?)));
             let posts = self
                 .fleet
+                .alerts
                 .notifier
                 .iter()
                 .flat_map(|own| own.failures())
@@ -236,7 +241,7 @@ impl<'a> Watcher<'a> {
 
     /// Closes every event. If the input `has_ended` and no series was long enough, that is an error.
     fn finish_all(&mut self, has_ended: bool) -> Result<(), Error> {
-        let names: Vec<String> = self.fleet.series.keys().cloned().collect();
+        let names: Vec<String> = self.fleet.live.series().keys().cloned().collect();
         let mut failures = Vec::new();
         for name in &names {
             failures.extend(self.fleet.finish(name)?.map(|cause| (name, cause)));
@@ -257,10 +262,32 @@ impl<'a> Watcher<'a> {
     }
 }
 
+/// How the live layer is to treat the series of `source`.
+fn live_options(options: &Options, source: &Source) -> live::Options {
+    // Alertmanager, a scrape or a later process may ask for the alert state, which follows each row.
+    let tracks_alerts = options.alerting.is_some()
+        || options.listen.is_some()
+        || options.shared.board.is_some()
+        || options.state.is_some();
+    live::Options {
+        reorder: options.reorder,
+        idle: Some(Span::from_nanos(options.idle.as_nanos() as i128)),
+        max_series: options.max_series,
+        step: match source.to_record() {
+            SourceRecord::Channel(_) => None,
+            SourceRecord::Prometheus(query) => Some(Span::from_seconds(query.step.into())),
+        },
+        numbers_rows: false,
+        spreads_fits: true,
+        gives_updates: tracks_alerts || options.updates,
+        gives_rows: tracks_alerts,
+    }
+}
+
 impl fmt::Debug for Watcher<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Watcher")
-            .field("series", &self.fleet.series.len())
+            .field("series", &self.fleet.watched.len())
             .field("counts", &self.fleet.counts)
             .finish_non_exhaustive()
     }

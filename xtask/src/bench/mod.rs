@@ -14,6 +14,7 @@ mod rivals;
 mod scale;
 mod stages;
 mod table;
+mod turnover;
 mod width;
 
 use anyhow::{Result, ensure};
@@ -50,6 +51,8 @@ enum Part {
     Fleet,
     /// How long a watcher of 10,000 series holds its input
     Pauses,
+    /// What series that have ended cost a watcher
+    Turnover,
     /// A call from Python, and the sizing table
     Python,
 }
@@ -69,6 +72,7 @@ impl Part {
             Self::Width => (width::HEADING, width::section),
             Self::Fleet => (fleet::HEADING, fleet::section),
             Self::Pauses => (pauses::HEADING, pauses::section),
+            Self::Turnover => (turnover::HEADING, turnover::section),
             Self::Python => (python::HEADING, python::section),
         }
     }

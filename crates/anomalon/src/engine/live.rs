@@ -1,6 +1,6 @@
 //! What a service that runs many streams for operators needs of one, beside judging its rows.
 
-use anomalon_core::{Clock, Event, Mark, Row, Status, Time, robust};
+use anomalon_core::{Clock, Event, Mark, Row, Span, Status, Time, robust};
 
 use super::stream::{Phase, Stream};
 use crate::alerting::{Alerts, Pager};
@@ -33,23 +33,72 @@ impl Stream {
     /// they have been judged so far. Earlier ones have only a time and rounded values.
     pub fn recent(&self, rows: usize) -> Vec<Row> {
         let Some(engine) = self.engine() else { return Vec::new() };
-        let mut all = Vec::new();
         // Among peers, the history holds only how the series differed from them.
-        let grid = engine.grid.filter(|_| !self.is_among_peers);
-        if let Some((grid, oldest)) = grid.zip(engine.buffer.heads(0, u64::MAX).next()) {
-            let tz = if self.header.clock == Clock::Utc { &*self.stages.controls.tz } else { "" };
-            let zone = Calendar::new(tz, &[], Clock::Civil).ok();
-            let row = |(slot, values): (u64, Vec<f64>)| {
-                let time = zone.as_ref()?.instant(grid.time(slot))?;
-                Some(Row::unjudged(Mark::new(oldest.at.row, Some(time)), values))
-            };
-            let mut earlier = engine.history.rows();
-            earlier.retain(|own| own.0 < oldest.slot);
-            all.extend(earlier.drain(earlier.len().saturating_sub(rows)..).filter_map(row));
-        }
+        let mut earlier = if self.is_among_peers { Vec::new() } else { self.history() };
+        let oldest = engine.buffer.heads(0, u64::MAX).next().and_then(|head| head.at.time);
+        let half_a_step = self.step().map_or(Span::from_nanos(0), |step| step.times(0.5));
+        earlier.retain(|(at, _)| at.time.map(|time| time + half_a_step) < oldest);
+        let earlier = earlier.drain(earlier.len().saturating_sub(rows)..);
+        let mut all: Vec<Row> = earlier.map(|(at, values)| Row::unjudged(at, values)).collect();
         let borrowed = engine.borrowed_rows.saturating_sub(engine.buffer.first());
         all.extend(engine.buffer.rows().skip(borrowed as usize));
         all.split_off(all.len().saturating_sub(rows))
+    }
+
+    /// The rows of its history, with rounded values and the times of their slots. Their numbers are not kept,
+    /// so each has that of the oldest row that is held whole.
+    pub(super) fn history(&self) -> Vec<(Mark, Vec<f64>)> {
+        let Some((engine, grid)) = self.engine().and_then(|engine| Some((engine, engine.grid?)))
+        else {
+            return Vec::new();
+        };
+        let number = engine.buffer.heads(0, u64::MAX).next().map_or(0, |head| head.at.row);
+        let tz = if self.header.clock == Clock::Utc { &*self.stages.controls.tz } else { "" };
+        let zone = Calendar::new(tz, &[], Clock::Civil).ok();
+        let row = |(slot, values): (u64, Vec<f64>)| {
+            Some((Mark::new(number, Some(zone.as_ref()?.instant(grid.time(slot))?)), values))
+        };
+        engine.history.rows().into_iter().filter_map(row).collect()
+    }
+
+    /// How many rows with a value its stages have had.
+    pub(crate) fn rows_with_values(&self) -> u64 {
+        match &self.phase {
+            Phase::WarmingUp(warm_up) => warm_up.valued.0,
+            Phase::Running(engine) => engine.gaps.rows,
+        }
+    }
+
+    /// The time of the last of those.
+    pub(crate) fn last_value_time(&self) -> Option<Time> {
+        match &self.phase {
+            Phase::WarmingUp(warm_up) => warm_up.valued.1,
+            Phase::Running(engine) => engine.gaps.last?.0.time,
+        }
+    }
+
+    /// Keeps these `holes` from counting as a habit. Each is given by the number of rows with values before it.
+    pub(crate) fn forget_holes(&mut self, holes: &[u64]) {
+        let rows = self.rows_with_values();
+        let engine = match &mut self.phase {
+            Phase::WarmingUp(warm_up) => warm_up.provisional.as_mut(),
+            Phase::Running(engine) => Some(engine),
+        };
+        if let Some(gaps) = engine.map(|engine| &mut engine.gaps) {
+            let borrowed = gaps.rows.saturating_sub(rows);
+            gaps.holes.retain(|(before, _)| !holes.iter().any(|hole| hole + borrowed == *before));
+        }
+    }
+
+    /// Gives the last line of every event, as [`finish`](Self::finish) would, but can go on. If it is warming up,
+    /// it will give those events again.
+    pub(crate) fn close_events(&mut self, sink: &mut dyn Sink) -> Result<(), Error> {
+        match &mut self.phase {
+            Phase::WarmingUp(warm_up) => {
+                warm_up.start(&self.header, true, sink)?.finish(sink).map(drop)
+            }
+            Phase::Running(engine) => engine.flush(false, sink),
+        }
     }
 
     /// The open gap that there would be if no value came up to `time`. It has the id of the gap that a

@@ -5,6 +5,7 @@ mod borrowing;
 mod closing;
 mod early;
 mod ending;
+mod going_back;
 mod inputs;
 mod live;
 mod notes;

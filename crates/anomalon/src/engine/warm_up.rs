@@ -37,6 +37,8 @@ pub(crate) struct WarmUp {
     pub comparisons: Vec<Arc<Comparison>>,
     pub peer_history: Option<Arc<PeerHistory>>,
     with_values: usize,
+    /// How many rows have had a value, excluded or not, and the time of the last.
+    pub(super) valued: (u64, Option<Time>),
     /// The rows with values that an automatic warm-up waits for, once the step is known.
     wanted: Option<usize>,
     /// The engine that pages meanwhile, and the pages that it has given.
@@ -55,6 +57,7 @@ impl WarmUp {
             comparisons: Vec::new(),
             peer_history: None,
             with_values: 0,
+            valued: (0, None),
             wanted: None,
             provisional: None,
             pages: Vec::new(),
@@ -103,9 +106,10 @@ impl WarmUp {
         }
         self.marks.push(at);
         self.values.extend_from_slice(values);
-        self.with_values += usize::from(
-            values.iter().any(|value| value.is_finite()) && !self.calendar.excludes(at),
-        );
+        if values.iter().any(|value| value.is_finite()) {
+            self.with_values += usize::from(!self.calendar.excludes(at));
+            self.valued = (self.valued.0 + 1, at.time);
+        }
         if self.marks.len() == STEP_ROWS {
             self.wanted = Some(opening_length::rows(self.step()).max(self.stages.rows_needed()));
         }

@@ -7,6 +7,7 @@ use anomalon_core::Observation;
 use serde::{Deserialize, Serialize};
 
 use super::channels::Statistic;
+use super::step::LONGEST_HOLE;
 
 /// The value is set against the median of this many before it: a quarter of an hour of minutes.
 const ROWS: usize = 15;
@@ -18,6 +19,17 @@ pub(crate) struct SuddenChange {
     sorted: Vec<f64>,
     /// The slot of the last.
     slot: u64,
+}
+
+impl SuddenChange {
+    /// Allows for a hole of so many `missing` steps before `value`. The median is of rows that are half a window
+    /// old, so at an even pace only that part of the move would have shown, and the rest was made in the hole.
+    fn bridge(&mut self, missing: u64, value: f64) {
+        let Some(median) = self.sorted.get(self.sorted.len() / 2) else { return };
+        let (missing, age) = (missing as f64, self.sorted.len().div_ceil(2) as f64);
+        let moved = (value - median) * missing / (missing + age);
+        self.latest.iter_mut().chain(&mut self.sorted).for_each(|earlier| *earlier += moved);
+    }
 }
 
 impl Statistic for SuddenChange {
@@ -32,9 +44,12 @@ impl Statistic for SuddenChange {
             return None;
         }
         // After a long hole the series may have moved anywhere, and not suddenly.
-        if slot.saturating_sub(std::mem::replace(&mut self.slot, slot)) > ROWS as u64 {
+        let steps = slot.saturating_sub(std::mem::replace(&mut self.slot, slot));
+        if steps > ROWS as u64 {
             self.latest.clear();
             self.sorted.clear();
+        } else if steps > LONGEST_HOLE + 1 {
+            self.bridge(steps - 1, value);
         }
         let change = self.sorted.get(self.sorted.len() / 2).map(|median| (value - median).abs());
         if let Ok(sorted) = <&mut [f64; ROWS]>::try_from(&mut self.sorted[..])

@@ -10,7 +10,6 @@ mod peers;
 mod rounds;
 mod scatter;
 mod snapshot;
-#[allow(dead_code, reason = "its callers follow")]
 pub(crate) mod succession;
 
 pub use headline::Incident;

@@ -176,14 +176,27 @@ impl Peers {
     ///
     /// As for that.
     pub fn remove(&mut self, name: &str) -> Result<Vec<PeerRow>, Error> {
+        let ready = self.stop_waiting_for(name)?;
+        if let Some((_, group)) = &mut self.running {
+            group.series.remove(name);
+        }
+        Ok(ready)
+    }
+
+    /// The same, but what is known of that series is kept. Until its next row it costs the rounds nothing.
+    pub(crate) fn stop_waiting_for(&mut self, name: &str) -> Result<Vec<PeerRow>, Error> {
         let is_waiting =
             self.running.as_ref().is_some_and(|(_, group)| group.rounds.is_waiting(name));
         let ready = if is_waiting { self.flush()? } else { Vec::new() };
         if let Some((_, group)) = &mut self.running {
-            group.series.remove(name);
             group.rounds.forget(name);
         }
         Ok(ready)
+    }
+
+    /// When the last round that was judged began.
+    pub(crate) fn latest_round(&self) -> Option<Time> {
+        Some(self.running.as_ref()?.1.loads.back()?.start)
     }
 
     /// Whether the group has no series.

@@ -96,8 +96,8 @@ impl Successions {
         let (family, (first, last)) = (Family::of(name, group), life.into_inner());
         let reach = step.times(REACH.0).max(REACH.1);
         // One that ran beside it for most of its life is a colleague.
-        let earliest =
-            (last + reach.times(-1.0)).max(first + (last - first).times(0.5) + Span::from_nanos(1));
+        let earliest = (last + reach.times(-1.0))
+            .max(first.min(last) + (last - first.min(last)).times(0.5) + Span::from_nanos(1));
         let starts = (earliest, String::new())..(last + reach + Span::from_nanos(1), String::new());
 
         let relative = self.families.get(&family);

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use anomalon_core::Mark;
 
 /// Fewer missing steps than this are never a gap.
-const SHORTEST: u64 = 10;
+pub(crate) const SHORTEST: u64 = 10;
 /// A length of hole is a habit once this many of the recent ones reach it. A gap is this many
 /// times longer.
 const HABIT: usize = 3;

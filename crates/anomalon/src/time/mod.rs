@@ -17,7 +17,7 @@ pub(crate) mod training;
 pub(crate) use calendar::{Calendar, Placed};
 pub(crate) use counter::{Counter, Doubts, LastTotal};
 pub use duration::parse_duration;
-pub(crate) use gaps::{Gap, Gaps};
+pub(crate) use gaps::{Gap, Gaps, SHORTEST as SHORTEST_GAP};
 pub(crate) use grid::Grid;
 pub(crate) use history::History;
 pub(crate) use holidays::{Holidays, day_of};

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const ORDER: [&str; 17] = [
+const ORDER: [&str; 18] = [
     "short",
     "threads",
     "time",
@@ -21,6 +21,7 @@ const ORDER: [&str; 17] = [
     "snapshot",
     "fleet",
     "pipeline",
+    "live",
 ];
 /// The crates that `lib.rs` re-exports.
 const CRATES: [&str; 7] =

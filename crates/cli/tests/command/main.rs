@@ -29,4 +29,6 @@ mod watch_secure;
 mod watch_servers;
 mod watch_state;
 mod watch_stdin;
+mod watch_times;
+mod watch_turnover;
 mod watch_upgrade;

@@ -110,3 +110,31 @@ fn a_checkpoint_from_the_future_is_a_trouble() {
     assert!(matches!(second.health(), (503, said) if said.contains("in the future")));
     second.wait_for_words("in the future", 1);
 }
+
+#[test]
+fn steps_that_were_read_before_they_had_values_are_read_again() {
+    let (place, server) = (Place::new(), server(0));
+    let mut first = watch(&place, &server, &[]);
+    wait_for_history(&first);
+    assert_eq!(first.signal("TERM"), Some(0));
+    server.lead.store(HOURS, Ordering::Relaxed);
+    let mut second = watch(&place, &server, &[]);
+    eventually("the future", || {
+        second.metric("anomalon_samples_total").filter(|&taken| taken > 7000.0)
+    });
+    assert_eq!(second.signal("TERM"), Some(0));
+
+    server.lead.store(0, Ordering::Relaxed);
+    let third = watch(&place, &server, &[]);
+    go_on(&third, 2.0);
+    server.fault.store(now() + 1, Ordering::Relaxed);
+    eventually("the alert", || {
+        third.metric("anomalon_alert{host=\"a\",metric=\"load\"}").filter(|&alert| alert >= 0.5)
+    });
+    let events = third.events();
+    assert!(events[0]["kind"] == "gap" && events[0]["status"] == "withdrawn", "{events:?}");
+    assert_eq!(
+        (third.health().0, third.metric("anomalon_silent{host=\"a\",metric=\"load\"}")),
+        (200, Some(0.0))
+    );
+}

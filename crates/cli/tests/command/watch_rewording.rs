@@ -59,7 +59,7 @@ fn assert_no_line_is_repeated(place: &Place) {
 }
 
 #[test]
-fn series_are_kept_forgotten_or_learned_from_the_history() {
+fn series_are_kept_ended_or_learned_from_the_history() {
     let place = Place::new();
     poll(&place, "kept_gone_down", 1000, 3000);
     let open = events_of(&place, "gone").pop().unwrap();
@@ -76,7 +76,7 @@ fn series_are_kept_forgotten_or_learned_from_the_history() {
     assert_eq!(watch.signal("TERM"), Some(0));
     for words in [
         "going on with the 2 series whose labels are the same",
-        "forgetting them: load{host=\"gone\"}\n",
+        "kept until they are idle: load{host=\"gone\"}\n",
         "learning 1 new series from the history: load{host=\"new\"}\n",
     ] {
         assert!(watch.err().contains(words), "{}", watch.err());
@@ -97,11 +97,26 @@ fn series_are_kept_forgotten_or_learned_from_the_history() {
 }
 
 #[test]
-fn a_series_that_comes_back_does_not_repeat_its_events() {
-    let place = Place::new();
+fn a_series_that_a_mistaken_query_dropped_goes_on_as_if_nothing_had_happened() {
+    let (place, unbroken) = (Place::new(), Place::new());
     poll(&place, "kept_back", 900, 1800);
     poll(&place, "kept", 950, 50);
-    let log = poll(&place, "kept_back", 1200, 250 + 1200);
+    let log = poll(&place, "kept_back", 1400, 450 + 500);
+    assert!(
+        log.contains("1 series that an earlier query had dropped") && !log.contains("learned from"),
+        "{log}"
+    );
+    poll(&unbroken, "kept_back", 1400, 2800);
+    assert_eq!(events_of(&place, "back"), events_of(&unbroken, "back"));
+    assert!(events_of(&place, "back").iter().any(|event| event["alert_row"] == 1100));
+}
+
+#[test]
+fn a_series_that_comes_back_after_it_was_idle_does_not_repeat_its_events() {
+    let place = Place::new();
+    poll(&place, "kept_back", 900, 1800);
+    assert!(poll(&place, "kept", 2400, 1500).contains("1 idle series forgotten"));
+    let log = poll(&place, "kept_back", 2450, 50 + 2450);
     assert!(log.contains("learning 1 new series"), "{log}");
     assert_no_line_is_repeated(&place);
     let alerts: Vec<Value> =

@@ -63,16 +63,26 @@ fn rough(hours: usize) -> String {
 
 #[test]
 fn a_hundred_kills_change_nothing_in_the_file() {
+    assert_kills_change_nothing(100);
+}
+
+#[test]
+#[ignore = "takes a minute or two"]
+fn a_thousand_kills_change_nothing_in_the_file() {
+    assert_kills_change_nothing(1000);
+}
+
+fn assert_kills_change_nothing(kills: usize) {
     let (input, options) = (rough(9000), ["--by", "host", "--checkpoint-every", "10ms"]);
     let expected = unbroken(&options, &input);
     assert!(expected.lines().count() > 100);
     let place = Place::new();
     let (mut lengths, mut checkpoints) = (Vec::new(), Vec::new());
-    for kill in 1..=100 {
+    for kill in 1..=kills {
         // Each life gets a little further, and is killed at work, with its input still open.
         let mut life = Process::start(command().args(place.args(&options)));
         let mut pipe = life.child.stdin.take().unwrap();
-        let reach = (kill as f64 + noise(kill)) / 102.0 * input.len() as f64;
+        let reach = (kill as f64 + noise(kill)) / (kills + 2) as f64 * input.len() as f64;
         pipe.write_all(&input.as_bytes()[..reach as usize]).unwrap();
         std::thread::sleep(Duration::from_secs_f64(0.08 * noise(kill + 500).abs()));
         assert!(life.child.try_wait().unwrap().is_none(), "{}", life.err());

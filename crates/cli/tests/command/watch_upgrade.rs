@@ -220,6 +220,13 @@ fn the_old_checkpoint_is_backed_up_once_and_the_backup_is_never_replaced() {
 }
 
 #[test]
+fn a_checkpoint_of_the_same_version_from_another_release_is_backed_up_too() {
+    let place = restored("fleet", 2);
+    assert_eq!(place.run(&FLEET, &table(1100)).status, 0);
+    assert!(state_file(&place, "checkpoint.v2") == Some(stored_checkpoint("fleet", 2)));
+}
+
+#[test]
 fn every_folder_that_an_interrupted_upgrade_can_leave_goes_on() {
     let (old, expected) = (&stored_checkpoint("fleet", 1)[..], undisturbed(1));
     let upgraded = restored("fleet", 1);

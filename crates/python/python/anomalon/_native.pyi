@@ -1,5 +1,5 @@
 from os import PathLike
-from typing import Any, Final, Self, TypeAlias, TypedDict, final, type_check_only
+from typing import Any, Self, TypeAlias, TypedDict, final, type_check_only
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,11 +7,10 @@ from numpy.typing import NDArray
 from ._batch import Batch
 
 __all__ = [
-    "FEWEST_IDLE_STEPS",
+    "Live",
     "Narx",
     "Results",
     "Settings",
-    "Stream",
     "agreement",
     "areas",
     "confusion",
@@ -19,8 +18,6 @@ __all__ = [
     "detect_file",
     "duration_micros",
     "events",
-    "finish_group",
-    "finish_series",
     "fuzzy_cmeans",
     "fuzzy_spc",
     "guess_roles",
@@ -30,10 +27,7 @@ __all__ = [
     "scapa",
     "search",
     "simulate",
-    "watch_group",
 ]
-
-FEWEST_IDLE_STEPS: Final[int]
 
 _Floats: TypeAlias = NDArray[np.float64]
 _Counts: TypeAlias = NDArray[np.int64]
@@ -72,14 +66,24 @@ class Results:
     def catalog(self) -> str: ...
 
 @final
-class Stream:
-    def __new__(cls, settings: Settings, snapshot: bytes | None) -> Self: ...
-    def learn_kinds(self, saved: str | None, updates: bool) -> None: ...
+class Live:
+    def __new__(
+        cls,
+        settings: Settings,
+        saved: bytes | None,
+        *,
+        peers: bool,
+        reorder: int,
+        idle: int | None,
+        updates: bool,
+    ) -> Self: ...
+    def learn_kinds(self, saved: str | None) -> None: ...
     def kinds(self) -> str | None: ...
-    def take_notes(self) -> list[str]: ...
-    def push(self, batch: Batch) -> tuple[tuple[str, str], int]: ...
+    def take_warnings(self) -> list[str]: ...
+    def push(self, batch: Batch) -> tuple[str, str]: ...
+    def review_at(self, now: int) -> tuple[tuple[str, str], int | None]: ...
     def finish(self) -> tuple[str, str]: ...
-    def snapshot(self) -> bytes | None: ...
+    def save(self) -> bytes: ...
     def latest(self) -> tuple[float, bool, _Figures] | None: ...
 
 @final
@@ -102,11 +106,6 @@ def detect_file(
     by: str | None,
     peers: str | None,
 ) -> Results: ...
-def watch_group(
-    settings: Settings, state: bytes | None, batch: Batch, idle: int | None
-) -> tuple[str, list[str], bytes]: ...
-def finish_group(settings: Settings, state: bytes) -> tuple[str, list[str]]: ...
-def finish_series(settings: Settings, snapshot: bytes) -> tuple[str, list[str]]: ...
 def duration_micros(text: str) -> int | None: ...
 def search(settings: Settings, batch: Batch) -> Results: ...
 

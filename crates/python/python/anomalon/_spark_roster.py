@@ -1,41 +1,19 @@
-"""Which keys of one partition of Spark's state are idle. A key is a series, or a group of peers.
+"""When each key in one partition of Spark's state is next looked at, and when it is removed.
 
-Times are the rows' own, in microseconds.
+A key is a series, or a group of peers. Whether it is silent or idle is for its own state to say. Times
+are in microseconds.
 """
 
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import timedelta
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from . import _native
-
-_VERSION = 1
-# Idle keys are looked for once in this many rows, the fewest that `anomalon watch` waits for.
+_VERSION = 2
+# Keys are looked at once in this many rows, so that a few stray times cannot be most of them.
 SEARCH_ROWS = 1024
-
-
-def idle_micros(idle: object) -> int | None:
-    """The option `idle`, checked."""
-    advice = (
-        "give a duration such as '12h' or '30d', a timedelta, "
-        "or None to keep every series"
-    )
-    if idle is None:
-        return None
-    if isinstance(idle, str):
-        micros = _native.duration_micros(idle)
-    elif isinstance(idle, timedelta):
-        micros = idle // timedelta(microseconds=1)
-    else:
-        raise TypeError(f"idle cannot be {idle!r}; {advice}")
-    if micros is None or micros <= 0:
-        raise ValueError(f"idle is {idle!r}, not a duration above zero; {advice}")
-    return micros
 
 
 class Progress(NamedTuple):
@@ -54,36 +32,37 @@ def overall(parts: Sequence[Progress]) -> Progress:
 
 
 class _Entry(NamedTuple):
-    latest: int
-    #: None while the key has a past of which nothing is known, and is therefore kept.
-    step: int | None
-    #: Whether it has had a row since the last search. If so it is kept, however slow its clock.
+    #: The time of the rows at which to look at it, or None once it is idle.
+    due: int | None
+    #: The machine's time when it last had a row.
+    touched: int
+    #: Whether it has had a row since the last search. If so it is left alone, however slow its clock.
     is_active: bool
-
-    def is_idle(self, now: int, idle: int) -> bool:
-        if self.is_active or self.step is None:
-            return False
-        return now - self.latest > max(idle, _native.FEWEST_IDLE_STEPS * self.step)
 
 
 @dataclass
 class Roster:
-    """When each key last had a row, and how far the stream has come since the last search."""
+    """The keys, and how far the stream has come since the last search."""
 
     entries: dict[str, _Entry] = field(default_factory=dict)
     progress: list[Progress] = field(default_factory=list)
 
     @classmethod
-    def restore(cls, text: str) -> Self:
+    def restore(cls, text: str, clock: int) -> Self:
+        """`clock` is the machine's time."""
         saved = json.loads(text)
-        if saved["version"] != _VERSION:
+        if saved["version"] not in range(1, _VERSION + 1):
             raise ValueError(
                 f"the roster of series has version {saved['version']}, "
                 f"but this release reads only up to {_VERSION}"
             )
+        # Version 1 has a key's latest time and its step in place of the first two.
         return cls(
-            {key: _Entry(*own) for key, own in saved["entries"].items()},
-            [Progress(*own) for own in saved["progress"]],
+            {
+                key: _Entry(due, clock if saved["version"] == 1 else touched, is_active)
+                for key, (due, touched, is_active) in saved["entries"].items()
+            },
+            [Progress(*part) for part in saved["progress"]],
         )
 
     def snapshot(self) -> str:
@@ -91,32 +70,42 @@ class Roster:
             {"version": _VERSION, "entries": self.entries, "progress": self.progress}
         )
 
-    def record(self, key: str, times: NDArray[np.int64], is_new: bool) -> None:
-        """Notes that `key` has had rows at `times`, which are its first if it `is_new`."""
-        step = 0 if is_new else None
-        if known := self.entries.get(key):
-            times, step = (
-                np.append(times[times > known.latest], known.latest),
-                known.step,
-            )
-        times = np.unique(times)
-        if len(times) > 1:
-            step = int(np.median(np.diff(times)))
-        self.entries[key] = _Entry(int(times[-1]), step, True)
+    def record(self, key: str, earliest: int, clock: int) -> None:
+        """Notes that `key` has had rows from `earliest` on, at that time of the machine's `clock`."""
+        self.entries[key] = _Entry(earliest, clock, True)
 
-    def take_idle(self, idle: int) -> list[str]:
-        """Removes the keys that have had no row for `idle`, if it is time to look for them."""
-        if sum(own.rows for own in self.progress) < SEARCH_ROWS:
-            return []
+    def search(self) -> tuple[int, list[str]] | None:
+        """The stream's time and the keys that are due by then, if it is time to look for them."""
+        if sum(part.rows for part in self.progress) < SEARCH_ROWS:
+            return None
         now = overall(self.progress).time
-        forgotten = [key for key, own in self.entries.items() if own.is_idle(now, idle)]
-        for key in forgotten:
-            del self.entries[key]
+        due = [
+            key
+            for key, entry in self.entries.items()
+            if not entry.is_active and entry.due is not None and entry.due <= now
+        ]
         self.skip_search()
-        return forgotten
+        return now, due
 
     def skip_search(self) -> None:
         """Starts the wait for the next search, as if this one had found nothing."""
         self.progress = []
-        for key, own in self.entries.items():
-            self.entries[key] = own._replace(is_active=False)
+        for key, entry in self.entries.items():
+            self.entries[key] = entry._replace(is_active=False)
+
+    def put_off(self, key: str, due: int | None) -> None:
+        self.entries[key] = self.entries[key]._replace(due=due)
+
+    def take_expired(self, before: int) -> list[str]:
+        """Removes the idle keys that have had no row since `before` by the machine's clock.
+
+        The rows' times are not enough, since a backfill may read other keys far ahead of them.
+        """
+        expired = [
+            key
+            for key, entry in self.entries.items()
+            if entry.due is None and entry.touched < before
+        ]
+        for key in expired:
+            del self.entries[key]
+        return expired

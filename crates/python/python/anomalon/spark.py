@@ -11,12 +11,12 @@ import pandas as pd
 from pyspark.sql import Column, DataFrame, functions, types
 
 from ._batch import Columns, listed, peer_labels
+from ._live import Waits
 from ._options import Options, recipe
 from ._spark_cluster import check_version, is_rocks_db
 from ._spark_heartbeats import with_heartbeats
 from ._spark_job import SCHEMA, Job
-from ._spark_roster import idle_micros
-from ._spark_watcher import GroupWatcher, SeriesWatcher
+from ._spark_watcher import Watcher
 
 __all__ = ["detect", "watch"]
 
@@ -52,28 +52,30 @@ def watch(
     by: Columns,
     peers: bool | Columns = False,
     idle: str | timedelta | None = "7d",
+    reorder: int = 5,
     **options: Unpack[Options],
 ) -> DataFrame:
-    """The events of each series of a streaming DataFrame, as they open and close.
+    """The events of each series of a streaming DataFrame, as they open and end.
 
     Each series' snapshot is kept in Spark's state store, which has to be RocksDB. A query may
     be restarted with other options. If they affect learning, each series learns again from the
     history in its snapshot, and leaves a warning in the executor's log.
 
-    A series that has had no row for `idle`, by the rows' own times, has its events closed and is
-    forgotten. With `idle=None` every series is kept for good.
+    A row may come up to `reorder` steps late. A series that stops opens a gap. Once it has had no
+    value for `idle` by the rows' own times, its events are closed, and once that long has passed on
+    the clock too, it is forgotten. With `idle=None` no series is missed or forgotten.
     """
-    micros = idle_micros(idle)
+    waits = Waits.checked(reorder, idle)
     if not frame.isStreaming:
         raise ValueError("the DataFrame is not a stream; use anomalon.spark.detect")
     check_version(frame.sparkSession.version)
     if not is_rocks_db(frame.sparkSession.conf.get(_STORE)):
         raise ValueError(f"set {_STORE} to {_ROCKS_DB} first")
     job, rows = _plan(frame, time, value, by, peer_labels(peers), options)
-    grouped = (rows if micros is None else with_heartbeats(rows, job.key)).groupBy(
+    grouped = (rows if waits.idle is None else with_heartbeats(rows, job.key)).groupBy(
         job.key
     )
-    watcher = (GroupWatcher if job.are_peers else SeriesWatcher)(job, micros)
+    watcher = Watcher(job, waits)
     # The time mode is in users' checkpoints, and Spark refuses a restart with another.
     return job.dated(
         grouped.transformWithStateInPandas(watcher, SCHEMA, "Append", "None")

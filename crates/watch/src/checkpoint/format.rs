@@ -15,8 +15,9 @@ use crate::error::BoxError;
 
 const MAGIC: &[u8; 8] = b"anowatch";
 pub(crate) const VERSION: u32 = 2;
-/// What [`Manifest::release`] is in the checkpoints that this release writes.
-pub(crate) const RELEASE: &str = env!("CARGO_PKG_VERSION");
+/// What [`Manifest::release`] is in the checkpoints that this release writes. A checkpoint that has another is
+/// backed up, so raise the last number if a release changes any stored part and keeps the package's version.
+pub(crate) const RELEASE: &str = concat!(env!("CARGO_PKG_VERSION"), "+3");
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum ReadError {
@@ -148,7 +149,9 @@ mod tests {
         let mut bytes = Vec::new();
         write_manifest(&mut bytes, &Manifest { series: 1, ..Manifest::default() }).unwrap();
         let labels = [("note".to_owned(), "two\nlines".to_owned())].into();
-        write_series(&mut bytes, &SeriesRecord { labels, ..Default::default() }, SNAPSHOT).unwrap();
+        let mut series = SeriesRecord::default();
+        series.watched.labels = labels;
+        write_series(&mut bytes, &series, SNAPSHOT).unwrap();
         bytes
     }
 
@@ -161,7 +164,7 @@ mod tests {
         let bytes = checkpoint();
         let (_, mut reader) = Reader::open(&bytes[..]).unwrap();
         let (series, snapshot) = reader.next_series().unwrap().unwrap();
-        assert_eq!((&series.labels["note"][..], &snapshot[..]), ("two\nlines", SNAPSHOT));
+        assert_eq!((&series.watched.labels["note"][..], &snapshot[..]), ("two\nlines", SNAPSHOT));
         assert!(reader.next_series().unwrap().is_none());
     }
 

@@ -2,46 +2,17 @@
 //!
 //! A field that a checkpoint lacks takes its default, and one that this release does not know is
 //! ignored. So a field may be added or dropped freely, but it must never be renamed or change its
-//! meaning. `docs/watch.md` has the steps.
+//! meaning. `docs/watch.md` has the steps. The live layer's records follow the same rules, and their fields
+//! stand among those of a series and of the fleet, so no name may be in both.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Display};
-use std::str::FromStr;
 
-use anomalon_core::Time;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use anomalon::live::{self, GroupsRecord};
+pub(crate) use anomalon::live::{Nanos, Text};
+use serde::{Deserialize, Serialize};
 
 use super::feedback_record::{ExtentRecord, FeedbackRecord, KindKey};
-
-/// A number stored as a string. JSON's own numbers have no NaN or infinity, and are not always read
-/// back to the last digit.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(crate) struct Text<T>(pub T);
-
-impl<T: Display> Serialize for Text<T> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(&self.0)
-    }
-}
-
-impl<'de, T: FromStr<Err: Display>> Deserialize<'de> for Text<T> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        String::deserialize(deserializer)?.parse().map(Self).map_err(serde::de::Error::custom)
-    }
-}
-
-/// A time or a span in nanoseconds.
-pub(crate) type Nanos = Text<i128>;
-
-impl Nanos {
-    pub(crate) fn of(time: Time) -> Self {
-        Self(time.nanos())
-    }
-
-    pub(crate) fn time(self) -> Time {
-        Time::from_nanos(self.0)
-    }
-}
 
 /// All that is stored besides the series.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -56,19 +27,9 @@ pub(crate) struct Manifest {
     pub journal: JournalRecord,
     /// The learned kinds, as a catalogue file.
     pub kinds: Option<String>,
+    /// Its snapshots follow the manifest's line.
     pub groups: GroupsRecord,
     pub feedback: FeedbackRecord,
-}
-
-/// The snapshots of the incidents and then of each group of peers follow the manifest's line.
-#[derive(Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub(crate) struct GroupsRecord {
-    /// Their lengths in bytes, each group's with its name.
-    pub incidents: usize,
-    pub peers: Vec<(String, usize)>,
-    #[serde(skip)]
-    pub snapshots: Vec<u8>,
 }
 
 /// What is being watched, and how far it has been read.
@@ -117,15 +78,10 @@ pub(crate) struct QueryRecord {
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct FleetRecord {
-    /// The latest time of each series that was forgotten or refused.
-    pub absent: BTreeMap<String, Nanos>,
-    pub samples_since_eviction: u64,
+    #[serde(flatten)]
+    pub live: live::FleetRecord,
     /// The latest events that have ended, oldest first.
     pub ended: Vec<RecentRecord>,
-    /// The step in which warm-ups last ended, and how many series and values that was.
-    pub fits: Option<(Nanos, usize, usize)>,
-    /// How far the series of a channel have gone on.
-    pub elapsed: Nanos,
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -142,28 +98,20 @@ pub(crate) struct JournalRecord {
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct SeriesRecord {
-    pub labels: BTreeMap<String, String>,
-    /// The group that it is judged in, if it is among peers.
-    pub group: Option<String>,
-    pub order: OrderRecord,
-    pub alert: AlertRecord,
-    pub last_value_time: Option<Nanos>,
-    /// Whether it has had a value since the last search for idle series.
-    pub is_active: bool,
-    pub reported_until: Option<Nanos>,
-    /// Its open events, and one that has closed but still fires.
-    pub events: Vec<RecentRecord>,
-    pub arrivals: Option<ArrivalsRecord>,
-    pub new_level: Option<NewLevelRecord>,
+    #[serde(flatten)]
+    pub live: live::SeriesRecord,
+    #[serde(flatten)]
+    pub watched: WatchedRecord,
 }
 
-/// When a series of a channel last had a sample and is next looked at, and how long it may wait for one.
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct ArrivalsRecord {
-    pub last: Nanos,
-    pub due: Nanos,
-    pub patience: Nanos,
+pub(crate) struct WatchedRecord {
+    pub labels: BTreeMap<String, String>,
+    pub alert: AlertRecord,
+    /// Its open events, and one that has closed but still fires.
+    pub events: Vec<RecentRecord>,
+    pub new_level: Option<NewLevelRecord>,
 }
 
 /// The feedback that a series is at a new level. Once that is adopted it has the stream's earlier snapshot,
@@ -194,28 +142,6 @@ pub(crate) struct RecentRecord {
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct OrderRecord {
-    /// The first and the latest time taken, and how many samples had the latest.
-    pub span: Option<(Nanos, Nanos)>,
-    pub at_latest: u64,
-    pub step: Option<Nanos>,
-    /// The samples that wait to be judged, in order. Version 1 had at most one.
-    pub held: Vec<SampleRecord>,
-    #[serde(skip_serializing)]
-    pub waiting: Option<SampleRecord>,
-    pub strays: Vec<Nanos>,
-}
-
-#[derive(Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub(crate) struct SampleRecord {
-    pub row: u64,
-    pub time: Option<Nanos>,
-    pub values: Vec<Text<f64>>,
-}
-
-#[derive(Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
 pub(crate) struct AlertRecord {
     pub strength: Text<f64>,
     pub calm_rows: u32,
@@ -226,6 +152,8 @@ pub(crate) struct AlertRecord {
     pub channel: usize,
     pub since: Option<Nanos>,
     pub outage: Option<OutageRecord>,
+    /// For how many more rows it is said that a change which was alerting has become the normal level.
+    pub new_level_rows: u32,
     /// Whether feedback keeps its anomaly, and its gap, from paging.
     pub muted: [bool; 2],
     /// What Alertmanager has been sent.
@@ -259,15 +187,11 @@ mod tests {
     #[test]
     fn every_number_is_read_back_exactly() {
         let values = [f64::NAN, f64::NEG_INFINITY, -0.0, 5e-324, f64::MAX, 0.1 + 0.2];
-        let sample = SampleRecord {
-            row: u64::MAX,
-            time: Some(Text(i128::MIN)),
-            values: values.map(Text).into(),
-        };
-        let read: SampleRecord =
-            serde_json::from_str(&serde_json::to_string(&sample).unwrap()).unwrap();
-        assert_eq!((read.row, read.time), (sample.row, sample.time));
-        let bits: Vec<u64> = read.values.iter().map(|value| value.0.to_bits()).collect();
+        let numbers = (Text(i128::MIN), values.map(Text));
+        let read: (Nanos, [Text<f64>; 6]) =
+            serde_json::from_str(&serde_json::to_string(&numbers).unwrap()).unwrap();
+        assert_eq!(read.0, numbers.0);
+        let bits = read.1.map(|value| value.0.to_bits());
         assert_eq!(bits, values.map(f64::to_bits));
     }
 
@@ -275,6 +199,10 @@ mod tests {
     fn a_missing_field_takes_its_default_and_an_unknown_one_is_ignored() {
         let json = r#"{"order": {"at_latest": 3, "later": [1]}, "peers": {"group": "web"}}"#;
         let series: SeriesRecord = serde_json::from_str(json).unwrap();
-        assert_eq!((series.order.at_latest, series.alert.strength), (3, Text(0.0)));
+        let stored = serde_json::to_value(&series).unwrap();
+        assert_eq!(
+            (&stored["order"]["at_latest"], series.watched.alert.strength),
+            (&3.into(), Text(0.0))
+        );
     }
 }

@@ -1,44 +1,21 @@
 //! What the feedback that is in force says of a sample, an alert or an event.
 
-use anomalon::{Event, Kinds, Span, Status, Time};
+use anomalon::live::Maintenance;
+use anomalon::{Event, Kinds, Status};
 
-use super::{Extent, KindKey, Target, Verdict};
+use super::{Entry, Extent, KindKey, Target, Verdict};
 pub(crate) use crate::checkpoint::feedback_record::FeedbackRecord as InForce;
 
-/// After maintenance, a series has this many steps to come back before it counts as silent. It is the
-/// shortest gap that a stream reports.
-const STEPS_TO_RETURN: f64 = 10.0;
-
 impl InForce {
-    /// The first and last times of each maintenance of `series`.
-    fn maintenance(&self, series: &str) -> impl Iterator<Item = (Time, Time)> {
-        self.entries.iter().filter_map(move |entry| match &entry.verdict {
-            Verdict::Maintenance { from, to, series: part } if series.contains(part) => {
-                Some((from.time(), to.time()))
+    /// Each stretch of maintenance.
+    pub(crate) fn maintenance(&self) -> Vec<Maintenance> {
+        let stretch = |entry: &Entry| match &entry.verdict {
+            Verdict::Maintenance { from, to, series } => {
+                Some(Maintenance { from: from.time(), to: to.time(), series: series.clone() })
             }
             _ => None,
-        })
-    }
-
-    /// Whether `series` is under maintenance at `time`. If it has no value then, give its `step`.
-    pub(crate) fn is_maintenance(&self, series: &str, time: Time, step: Option<Span>) -> bool {
-        let grace = step.map_or(Span::from_nanos(0), |step| step.times(STEPS_TO_RETURN));
-        self.maintenance(series).any(|(from, to)| from <= time && time <= to + grace)
-    }
-
-    /// Whether `gap` is only that of samples which were left out for maintenance.
-    pub(crate) fn explains(&self, gap: &Event, step: Option<Span>) -> bool {
-        let Some(((start, end), step)) = gap.start.time.zip(gap.end.time).zip(step) else {
-            return false;
         };
-        let mut stretches: Vec<_> =
-            self.maintenance(&gap.series).filter(|own| own.0 < end && own.1 > start).collect();
-        stretches.sort_unstable();
-        let is_short = |from: Time, to: Time| to - from <= step.times(STEPS_TO_RETURN);
-        let reached = stretches
-            .iter()
-            .try_fold(start, |reached, own| is_short(reached, own.0).then(|| reached.max(own.1)));
-        !stretches.is_empty() && reached.is_some_and(|reached| is_short(reached, end))
+        self.entries.iter().filter_map(stretch).collect()
     }
 
     /// Whether the event with this `id` in `series` was marked as normal, or is so far like one that was.

@@ -13,8 +13,12 @@ use crate::output::{EventSummary, Notifier};
 
 /// An alert ends after this many ordinary rows.
 const CALM_ROWS: u32 = 5;
-/// From this strength an alert is worse than anything the series has seen.
+/// From this strength an alert is worth waking someone, and from the second it is worse than anything the
+/// series has seen.
+pub(crate) const PAGE: f64 = 0.5;
 const CRITICAL: f64 = 0.75;
+/// For this many rows it is shown that a new level was taken, which is time enough for a rule to fire.
+const NEW_LEVEL_ROWS: u32 = 60;
 
 #[derive(Debug)]
 pub(crate) struct AlertState {
@@ -28,6 +32,8 @@ pub(crate) struct AlertState {
     channel: usize,
     since: Option<Time>,
     outage: Option<Outage>,
+    /// For how many more rows it is said that a change which was alerting has become the normal level.
+    new_level_rows: u32,
     /// The newest row's time, and its value and forecast in that channel.
     latest: (Option<Time>, Option<f64>, Option<f64>),
     /// Whether feedback keeps the anomaly, and the gap, from paging.
@@ -57,6 +63,7 @@ impl AlertState {
             channel: record.channel,
             since: record.since.map(Nanos::time),
             outage: record.outage.map(Outage::from_record),
+            new_level_rows: record.new_level_rows,
             latest: (None, None, None),
             muted: record.muted,
             incidents: record.sent_incidents,
@@ -81,6 +88,7 @@ impl AlertState {
             channel: self.channel,
             since: self.since.map(Nanos::of),
             outage: self.outage.as_ref().map(Outage::to_record),
+            new_level_rows: self.new_level_rows,
             muted: self.muted,
             sent_strength: self.sent.strength.map(Text),
             sent_silent: self.sent.is_silent,
@@ -95,6 +103,11 @@ impl AlertState {
 
     pub(crate) fn is_silent(&self) -> bool {
         self.gap.is_some() && !self.muted[1]
+    }
+
+    /// Whether its alert has lately ended because the change became normal, and not because it passed.
+    pub(crate) fn has_new_level(&self) -> bool {
+        self.new_level_rows > 0
     }
 
     /// The ids of the anomaly and of the gap that are under way, muted or not.
@@ -116,8 +129,8 @@ impl AlertState {
         self.outage.as_ref().map(|_| &*self.event.id)
     }
 
-    /// Takes an `event` of the series with this `header`.
-    pub(super) fn take_event(&mut self, header: &Header, event: &Event) {
+    /// Takes an `event` of the series with this `header`. Returns whether that ends a page by taking a new level.
+    pub(super) fn take_event(&mut self, header: &Header, event: &Event) -> bool {
         let place = header.channels.iter().position(|own| Some(own) == event.main_channel.as_ref());
         let summary = EventSummary {
             id: event.id.clone(),
@@ -130,7 +143,7 @@ impl AlertState {
             // The return from an outage is a change to the stream, and none to an operator.
             (_, Status::Open) if self.outage.is_some() => {}
             (_, Status::Open) => {
-                (self.event, self.channel) = (summary, place.unwrap_or(0));
+                (self.event, self.channel, self.new_level_rows) = (summary, place.unwrap_or(0), 0);
                 self.since = self.since.filter(|_| self.strength > 0.0).or(event.start.time);
             }
             (_, Status::Updated) if self.event.id == event.id => self.event = summary,
@@ -142,10 +155,19 @@ impl AlertState {
                     Outage::of(event, self.strength).filter(|_| place == Some(self.channel));
                 if self.outage.is_some() {
                     self.event = summary;
+                } else if self.strength() >= PAGE && self.is_astray() {
+                    let words = format!(
+                        "{}; it has not recovered, and this is taken as its new level",
+                        event.summary
+                    );
+                    (self.event, self.new_level_rows) =
+                        (EventSummary { summary: words, ..summary }, NEW_LEVEL_ROWS);
+                    return true;
                 }
             }
             _ => {}
         }
+        false
     }
 
     /// Takes the newest `row`, after the events that it opened or closed. The row that `ends_a_gap` has a
@@ -155,6 +177,7 @@ impl AlertState {
             (if ends_a_gap && !row.anomaly { 0.0 } else { row.alert }, row.anomaly);
         let reading = row.readings.get(self.channel).copied().unwrap_or_default();
         self.latest = (row.at.time, reading.value, reading.expected);
+        self.new_level_rows = self.new_level_rows.saturating_sub(1);
         self.gap.take_if(|_| row.readings.iter().any(|own| own.value.is_some()));
         if let Some(outage) = &mut self.outage {
             if outage.observe(reading.value) && self.strength == 0.0 {
@@ -218,6 +241,7 @@ impl AlertState {
                 "severity",
                 Some(if self.strength >= CRITICAL { "critical" } else { "warning" }.to_owned()),
             ),
+            ("resolution", self.has_new_level().then(|| "new-level".to_owned())),
             ("observed", observed.map(shown)),
             ("expected", expected.map(shown)),
             ("duration", time.zip(self.since).map(|(now, since)| (now - since).to_string())),
@@ -247,9 +271,9 @@ impl AlertState {
         }
     }
 
-    /// Resolves whatever fires, as the series is being forgotten.
-    pub(crate) fn resolve(&mut self, to: &Notifier, series: &str, labels: &Labels) {
-        (self.strength, self.gap) = (0.0, None);
-        self.notify(to, series, labels, false);
+    /// Ends both alerts, as the series has ended.
+    pub(super) fn end(&mut self) {
+        self.accept_level();
+        (self.gap, self.new_level_rows) = (None, 0);
     }
 }

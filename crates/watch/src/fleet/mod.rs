@@ -1,19 +1,18 @@
-//! The series being watched, and what is known of each besides its stream.
+//! The series being watched. The live layer judges them; this adds what an operator needs: alerts, feedback,
+//! kinds and notes.
 
 mod alert_state;
-mod fits;
-mod groups;
-mod judging;
+mod alerts;
+mod grouping;
 mod members;
-mod order;
+mod notes;
 mod outage;
 mod publishing;
 mod recent;
-mod series;
-mod silence;
 mod verdicts;
+mod watched;
 
-pub(crate) use groups::Groups;
+pub(crate) use alert_state::PAGE;
 pub(crate) use members::Fleet;
 pub(crate) use recent::Recent;
-pub(crate) use series::Series;
+pub(crate) use watched::Watched;

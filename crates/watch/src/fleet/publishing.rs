@@ -1,150 +1,173 @@
-//! From what a stream gives out to the lines that are written and the alerts that are sent.
+//! From the reports of the live layer to the lines that are written and the alerts that are sent.
 
-use anomalon::{Event, EventKind, Header, Note, Span, Status, Time};
+use anomalon::live::{Outcome, Report};
+use anomalon::{Event, Header, Span, Status};
 
 use super::members::Fleet;
+use super::notes::Kind;
 use super::recent::Recent;
-use super::series::{Results, Series};
+use super::watched::Watched;
 use crate::error::Error;
 use crate::feedback::{Extent, KindKey};
 
-/// With more series than this, how each was trained is too much to say.
-const MOST_SERIES_NOTED: usize = 5;
-/// The events that are remembered after they have ended.
-const MOST_ENDED: usize = 2000;
-
-/// What is needed of a series to write its events, even once it has ended.
-pub(super) struct Origin {
-    header: Header,
-    step: Option<Span>,
-    group: String,
-    reported_until: Option<Time>,
-}
-
-impl Origin {
-    pub(super) fn of(series: &Series) -> Self {
-        Self {
-            header: series.stream.header().clone(),
-            step: series.step(),
-            group: series.group.clone().unwrap_or_default(),
-            reported_until: series.reported_until,
-        }
-    }
-}
-
 impl Fleet<'_> {
-    /// Writes the `results` of the series called `name`, which may have had a `new_row`, and updates its alerts.
-    pub(super) fn publish(
+    /// Deals with all that the live layer has to report. Only if the input `is_recent` can an alert start.
+    pub(crate) fn publish(&mut self, is_recent: bool) -> Result<(), Error> {
+        let mut to_adopt = Vec::new();
+        for report in self.live.take_reports() {
+            let header =
+                matches!(report.outcome, Outcome::Judged { .. }).then(|| report.header.clone());
+            self.take_report(report, is_recent)?;
+            let has_new_level = |name: &str| {
+                self.watched.get(name).is_some_and(|series| series.new_level.is_some())
+            };
+            to_adopt.extend(
+                header.filter(|header| {
+                    !self.feedback.entries.is_empty() && has_new_level(&header.name)
+                }),
+            );
+        }
+        // Adopting a level gives reports of its own, which must follow these.
+        to_adopt.iter().try_for_each(|header| self.adopt_if_asked(&header.name))
+    }
+
+    /// The same after a sample or a step of the input.
+    pub(crate) fn publish_input(&mut self, is_recent: bool) -> Result<(), Error> {
+        self.publish(is_recent)?;
+        if is_recent {
+            self.alerts.catch_up(&mut self.watched);
+        }
+        Ok(())
+    }
+
+    fn take_report(
         &mut self,
-        name: &str,
-        Results { mut events, notes }: Results,
-        new_row: bool,
+        Report { header, step, outcome }: Report,
+        is_recent: bool,
     ) -> Result<(), Error> {
-        self.write_notes(name, notes);
-        let ends_a_gap =
-            events.iter().any(|own| own.kind == EventKind::Gap && own.status == Status::Closed);
-        if let Some(series) = self.series.get_mut(name).filter(|_| !events.is_empty()) {
-            let (origin, mut known) = (Origin::of(series), std::mem::take(&mut series.events));
-            events = self.write_events(&origin, &mut known, events)?;
-            if let Some(series) = self.series.get_mut(name) {
-                events.iter().for_each(|event| series.alert.take_event(&origin.header, event));
-                series.events = known;
+        let name = &header.name;
+        match outcome {
+            Outcome::Judged { events, row, ends_a_gap } => {
+                self.counts.taken += 1;
+                self.write_events(&header, step, events)?;
+                let Some(series) = self.watched.get_mut(name) else { return Ok(()) };
+                series.is_recent = is_recent;
+                if let Some(row) = row {
+                    series.alert.take_row(&row, ends_a_gap);
+                    series.follow(&row, step);
+                }
+                self.update_alerts(name);
+            }
+            Outcome::Events(events) => {
+                self.write_events(&header, step, events)?;
+                self.update_alerts(name);
+            }
+            Outcome::SilentUntil(end) => {
+                if let Some(series) = self.watched.get_mut(name) {
+                    series.is_recent = is_recent;
+                    series.follow_gap(end, step);
+                }
+                self.update_alerts(name);
+            }
+            Outcome::InMaintenance { had_sample } => {
+                self.counts.in_maintenance += u64::from(had_sample);
+                if let Some(series) = self.watched.get_mut(name) {
+                    series.alert.hush();
+                    self.alerts.send(name, series);
+                }
+            }
+            Outcome::LeftOut(reason, why) => self.refuse(reason.into(), why),
+            Outcome::ClockCorrected(words) => self.note(Kind::ClockCorrected, words),
+            Outcome::NotSearched(error) => {
+                self.note(Kind::NotSearched, format!("{name}: not searched: {error}"))
+            }
+            Outcome::Note(note) => self.note(Kind::of(&note), format!("{name}: {note}")),
+            Outcome::Ended { successor } => {
+                if let Some(series) = self.watched.get_mut(name) {
+                    self.alerts.resolve(name, series);
+                    self.ended.extend(series.events.drain(..));
+                }
+                if let Some(successor) = successor {
+                    self.note(
+                        Kind::Replaced,
+                        format!("{name}: has ended, as {successor} began when it stopped"),
+                    );
+                }
+            }
+            Outcome::Forgotten { was_idle } => {
+                self.counts.evicted += u64::from(was_idle);
+                if let Some(mut series) = self.watched.remove(name) {
+                    self.alerts.resolve(name, &mut series);
+                    self.ended.extend(series.events);
+                }
             }
         }
-        let Some(series) = self.series.get_mut(name) else { return Ok(()) };
-        if new_row
-            && self.tracks_alerts
-            && let Some(row) = series.stream.latest()
-        {
-            series.alert.take_row(&row, ends_a_gap);
-            series.follow(&row);
-        }
-        let outage = series.alert.outage();
-        self.ended.extend(
-            series.events.extract_if(.., |own| !own.is_open() && Some(&*own.event.id) != outage),
-        );
-        self.ended.drain(..self.ended.len().saturating_sub(MOST_ENDED));
-        self.update_alerts(name);
         Ok(())
+    }
+
+    fn note(&mut self, kind: Kind, words: String) {
+        self.notes.add(kind, words, self.live.known_series(), &mut *self.output.observer);
     }
 
     /// Sets which alerts of the series called `name` feedback mutes, and sends what has changed.
     pub(super) fn update_alerts(&mut self, name: &str) {
-        let Some(series) = self.series.get_mut(name) else { return };
+        let Some(series) = self.watched.get_mut(name) else { return };
+        let outage = series.alert.outage();
+        let is_over = |recent: &mut Recent| !recent.is_open() && Some(&*recent.event.id) != outage;
+        self.ended.extend(series.events.extract_if(.., is_over));
         let mut is_normal = |id: &str| {
-            series.events.iter().find(|own| own.event.id == id).is_some_and(|own| {
-                self.feedback.follow(id, own.extent.steps);
-                self.feedback.is_normal(name, id, &own.extent)
+            series.events.iter().find(|recent| recent.event.id == id).is_some_and(|recent| {
+                self.feedback.follow(id, recent.extent.steps);
+                self.feedback.is_normal(name, id, &recent.extent)
             })
         };
         let [anomaly, gap] = series.alert.under_way().map(|id| id.is_some_and(&mut is_normal));
-        series.alert.muted =
-            [anomaly || series.new_level.as_ref().is_some_and(|own| own.is_waiting()), gap];
-        if let Some(notifier) = &self.notifier {
-            series.alert.notify(notifier, name, &series.labels, series.is_recent);
-        }
+        let awaits_new_level = series.new_level.as_ref().is_some_and(|level| level.is_waiting());
+        series.alert.muted = [anomaly || awaits_new_level, gap];
+        self.alerts.send(name, series);
     }
 
-    pub(super) fn write_notes(&mut self, name: &str, notes: Vec<Note>) {
-        for note in notes {
-            // Every series starts afresh at once, so the first speaks for them all.
-            let is_general = matches!(note, Note::StartedAfresh { .. })
-                && self.series.keys().next().is_some_and(|first| first == name);
-            if is_general || self.series.len() + self.absent.len() <= MOST_SERIES_NOTED {
-                self.output.observer.note(&format!("{name}: {note}"));
-            }
-        }
-    }
-
-    /// Writes the `events` of a series, and keeps those that are `known` up to date. Returns them as they
-    /// were written.
-    pub(super) fn write_events(
+    /// Writes the `events` of the series with this `header` and `step`, and keeps its own list up to date.
+    fn write_events(
         &mut self,
-        origin: &Origin,
-        known: &mut Vec<Recent>,
+        header: &Header,
+        step: Option<Span>,
         events: Vec<Event>,
-    ) -> Result<Vec<Event>, Error> {
-        let Origin { header, step, group, reported_until } = origin;
-        let mut written = Vec::new();
+    ) -> Result<(), Error> {
+        let name = &header.name;
+        if !self.watched.contains_key(name) {
+            self.watched.insert(name.clone(), Watched::named(name));
+        }
         for mut event in events {
-            let place = known.iter().position(|own| own.event.id == event.id && own.is_open());
-            if event.status == Status::Updated {
-                if let Some(opened) = place.map(|place| &mut known[place]) {
-                    self.tell_kind(&mut event, &opened.extent);
-                    opened.update(&mut event);
-                    self.output.write(&event, header.clock)?;
-                    written.push(event);
-                }
-                continue;
+            let Some(series) = self.watched.get_mut(name) else { break };
+            let place = series
+                .events
+                .iter()
+                .position(|recent| recent.event.id == event.id && recent.is_open());
+            let opened = place.map(|place| series.events.remove(place));
+            let mut extent =
+                opened.as_ref().map(|recent| recent.extent.clone()).unwrap_or_default();
+            if matches!(event.status, Status::Open | Status::Closed) {
+                extent.add_event(&event, header, step);
             }
-            let is_explained =
-                || event.kind == EventKind::Gap && self.feedback.explains(&event, *step);
-            // A gap that was reported as it began opens again in its stream.
-            if if place.is_some() { event.status == Status::Open } else { is_explained() } {
-                continue;
-            }
-            let opened = place.map(|place| known.remove(place));
-            if let Some(opened) = opened.as_ref().filter(|_| event.status == Status::Withdrawn) {
-                event = opened.withdrawal(&event.summary);
-            }
-            self.groups.incidents.assign(&mut event, header.clock, *step, group);
-            if reported_until.is_some_and(|until| event.alert.time <= Some(until)) {
-                written.push(event);
-                continue;
-            }
-            let mut extent = opened.as_ref().map(|own| own.extent.clone()).unwrap_or_default();
-            extent.add_event(&event, header, *step);
             let cluster = self.tell_kind(&mut event, &extent);
-            let mut recent = Recent::new(&event, cluster, extent);
-            if let Some(opened) = opened.filter(|_| event.status == Status::Withdrawn) {
-                recent.event.summary = format!("{}; {}", opened.event.summary, event.summary);
-            }
-            known.push(recent);
+            let recent = match opened {
+                Some(opened) if event.status != Status::Closed => opened.followed_by(&event),
+                _ => Recent::new(&event, cluster, extent),
+            };
             self.counts.events += u64::from(event.status == Status::Open);
             self.output.write(&event, header.clock)?;
-            written.push(event);
+            let Some(series) = self.watched.get_mut(name) else { break };
+            series.events.push(recent);
+            if series.alert.take_event(header, &event) {
+                let words = format!(
+                    "{name}: {}; its alert ends, as that is now its normal level",
+                    event.summary
+                );
+                self.note(Kind::NewLevel, words);
+            }
         }
-        Ok(written)
+        Ok(())
     }
 
     /// Gives `event` its kind, and the name that feedback has for it. Returns the kind's key, once it is final.
@@ -154,26 +177,12 @@ impl Fleet<'_> {
         }
         self.output.kinds.assign(event);
         let kinds = &self.output.kinds;
-        let key = event.cluster.map(|own| KindKey::of(own.cluster, kinds));
+        let key = event.cluster.map(|assigned| KindKey::of(assigned.cluster, kinds));
         let is_closed = event.status == Status::Closed;
         if is_closed {
             self.feedback.complete_targets(event, key, extent);
         }
         self.feedback.name(event, extent, kinds);
         key.filter(|_| is_closed)
-    }
-
-    /// Withdraws whatever is still open among the `known` events of a series that has ended.
-    pub(super) fn withdraw_all(
-        &mut self,
-        origin: &Origin,
-        mut known: Vec<Recent>,
-    ) -> Result<(), Error> {
-        let open = known.iter().filter(|own| own.is_open());
-        let events = open.map(|own| own.withdrawal("its series has ended")).collect();
-        self.write_events(origin, &mut known, events)?;
-        self.ended.extend(known);
-        self.ended.drain(..self.ended.len().saturating_sub(MOST_ENDED));
-        Ok(())
     }
 }

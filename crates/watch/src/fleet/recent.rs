@@ -1,9 +1,14 @@
 //! The events that the live page shows and that feedback can be about.
 
+use std::collections::VecDeque;
+
 use anomalon::{Event, EventKind, Mark, Status};
 
 use crate::checkpoint::record::{Nanos, RecentRecord};
 use crate::feedback::{Extent, KindKey};
+
+/// The events that are remembered after they have ended.
+const MOST_ENDED: usize = 2000;
 
 const KINDS: [EventKind; 5] = [
     EventKind::Point,
@@ -50,18 +55,33 @@ impl Recent {
         self.event.status == Status::Open
     }
 
-    /// Takes the words of an `update`, which gets its incident.
-    pub(super) fn update(&mut self, update: &mut Event) {
-        update.incident.clone_from(&self.event.incident);
-        self.event.kind = update.kind;
-        self.event.summary.clone_from(&update.summary);
+    /// The same after a `line` that updates or withdraws it. It keeps the extent that it has been followed to.
+    pub(super) fn followed_by(mut self, line: &Event) -> Self {
+        if line.status == Status::Withdrawn {
+            self.event.status = Status::Closed;
+            self.event.summary = format!("{}; {}", self.event.summary, line.summary);
+        } else {
+            (self.event.kind, self.event.summary) = (line.kind, line.summary.clone());
+        }
+        self
+    }
+}
+
+/// The latest events that have ended, oldest first.
+pub(super) struct Ended(VecDeque<Recent>);
+
+impl Ended {
+    pub(super) fn from_record(records: Vec<RecentRecord>) -> Self {
+        Self(records.into_iter().map(Recent::from_record).collect())
     }
 
-    /// The line that withdraws it, and says `why`.
-    pub(super) fn withdrawal(&self, why: &str) -> Event {
-        let mut event = self.event.clone();
-        (event.status, event.summary) = (Status::Withdrawn, why.to_owned());
-        event
+    pub(super) fn extend(&mut self, events: impl IntoIterator<Item = Recent>) {
+        self.0.extend(events);
+        self.0.drain(..self.0.len().saturating_sub(MOST_ENDED));
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Recent> {
+        self.0.iter()
     }
 }
 

@@ -5,7 +5,6 @@ use base64::engine::general_purpose::STANDARD;
 
 use super::members::Fleet;
 use super::recent::Recent;
-use super::series::Results;
 use crate::checkpoint::record::NewLevelRecord;
 use crate::error::Error;
 use crate::feedback::{Change, Entry, Refusal, Request, Target, Verdict};
@@ -44,7 +43,7 @@ impl NewLevel {
 impl Fleet<'_> {
     /// Every event that is remembered.
     pub(crate) fn recent(&self) -> impl Iterator<Item = &Recent> {
-        self.ended.iter().chain(self.series.values().flat_map(|own| &own.events))
+        self.ended.iter().chain(self.watched.values().flat_map(|own| &own.events))
     }
 
     /// Stores `request`, and returns its words. `None` if it is about no event or series here.
@@ -69,7 +68,7 @@ impl Fleet<'_> {
                 (format!("{}: {}{others}", event.series, event.summary), targets)
             }
             (None, Verdict::Maintenance { series, .. })
-                if !series.is_empty() && !self.series.keys().any(|name| name.contains(series)) =>
+                if !series.is_empty() && !self.watched.keys().any(|name| name.contains(series)) =>
             {
                 return Ok(None);
             }
@@ -92,7 +91,7 @@ impl Fleet<'_> {
         verdict: &Verdict,
     ) -> Result<Vec<Target>, Refusal> {
         let is_under_way = |Recent { event, .. }: &&Recent| {
-            self.series
+            self.watched
                 .get(&event.series)
                 .is_some_and(|own| own.alert.under_way()[0] == Some(&event.id))
         };
@@ -148,8 +147,10 @@ impl Fleet<'_> {
                 Change::Give(entry) => {
                     self.feedback.entries.push(entry.clone());
                     for Target { series: name, .. } in &entry.targets {
-                        if let Some(series) =
-                            self.series.get_mut(name).filter(|_| entry.verdict == Verdict::NewLevel)
+                        if let Some(series) = self
+                            .watched
+                            .get_mut(name)
+                            .filter(|_| entry.verdict == Verdict::NewLevel)
                         {
                             series.new_level =
                                 Some(NewLevel { feedback: entry.id.clone(), before: None });
@@ -168,24 +169,29 @@ impl Fleet<'_> {
                 }
             }
         }
-        Ok(self.feedback.applied > before)
+        let has_changed = self.feedback.applied > before;
+        if has_changed {
+            self.live.set_maintenance(self.feedback.maintenance());
+            self.live.review_gaps();
+        }
+        Ok(has_changed)
     }
 
     /// Has the series called `name` adopt the level that an operator has accepted, as soon as it can.
     pub(super) fn adopt_if_asked(&mut self, name: &str) -> Result<(), Error> {
-        let Some(series) = self.series.get_mut(name) else { return Ok(()) };
-        let (rows, is_over) = (series.stream.rows(), series.alert.under_way()[0].is_none());
-        series.new_level.take_if(|own| {
-            own.before.as_ref().map_or(is_over, |before| rows > before.1 + ROWS_TO_UNDO)
+        let rows = self.live.series().get(name).map_or(0, |series| series.stream().rows());
+        let Some(series) = self.watched.get_mut(name) else { return Ok(()) };
+        let is_over = series.alert.under_way()[0].is_none();
+        series.new_level.take_if(|level| {
+            level.before.as_ref().map_or(is_over, |before| rows > before.1 + ROWS_TO_UNDO)
         });
         // The stream has taken an outage as normal already, so it is enough that its alert stays muted.
         let can_adopt = series.alert.outage().is_none();
-        let Some(asked) = series.new_level.as_mut().filter(|own| own.is_waiting() && can_adopt)
+        let Some(asked) = series.new_level.as_mut().filter(|level| level.is_waiting() && can_adopt)
         else {
             return Ok(());
         };
-        let mut results = Results::default();
-        match series.stream.adopt_change(&mut results) {
+        match self.live.adopt_change(name) {
             Ok(None) => return Ok(()),
             Ok(Some(before)) => asked.before = Some((before, rows)),
             Err(error) => {
@@ -196,30 +202,26 @@ impl Fleet<'_> {
             }
         }
         series.alert.accept_level();
-        self.publish(name, results, false)
+        self.publish(false)?;
+        self.update_alerts(name);
+        Ok(())
     }
 
     /// Takes back what the feedback with this `id` has done to the series called `name`.
     fn take_back(&mut self, name: &str, id: &str) -> Result<(), Error> {
-        let mut results = Results::default();
-        if let Some(series) = self.series.get_mut(name)
-            && let Some((before, _)) =
-                series.new_level.take_if(|own| own.feedback == id).and_then(|own| own.before)
-            && let Err(error) = series.stream.undo_adoption(&before, &mut results)
+        if let Some(series) = self.watched.get_mut(name)
+            && let Some((before, _)) = series
+                .new_level
+                .take_if(|level| level.feedback == id)
+                .and_then(|level| level.before)
+            && let Err(error) = self.live.undo_adoption(name, &before)
         {
             self.output
                 .observer
                 .warning(&format!("{name}: cannot go back to its old level: {error}"));
         }
-        self.publish(name, results, false)
-    }
-
-    /// Keeps the series called `name` from paging, as it is under maintenance.
-    pub(super) fn hush(&mut self, name: &str) {
-        let Some(series) = self.series.get_mut(name) else { return };
-        series.alert.hush();
-        if let Some(notifier) = &self.notifier {
-            series.alert.notify(notifier, name, &series.labels, false);
-        }
+        self.publish(false)?;
+        self.update_alerts(name);
+        Ok(())
     }
 }

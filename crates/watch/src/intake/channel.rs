@@ -1,13 +1,15 @@
 //! Samples from a channel, which may be replayed after a restart and may be late or have stray times.
 
-use anomalon::Header;
-use anomalon_prometheus::Labels;
+use std::time::Duration;
+
+use anomalon::live::Sample;
+use anomalon::{Header, Span};
 
 use super::pace::{self, Pace};
+use super::stall::Stall;
 use crate::checkpoint::record::ChannelRecord;
 use crate::error::Error;
-use crate::fleet::Fleet;
-use crate::sample::Sample;
+use crate::fleet::{Fleet, Watched};
 
 pub(crate) struct ChannelIntake {
     name: String,
@@ -16,26 +18,31 @@ pub(crate) struct ChannelIntake {
     /// What is added to the row numbers of this process' input, so that they go on from the
     /// checkpoint's. It is zero if the input is replayed from its start.
     row_offset: Option<u64>,
-    /// The most samples of a series that wait for a late one.
-    reorder: usize,
-    pub(super) pace: Pace,
+    pace: Pace,
+    stall: Stall,
     has_noted_history: bool,
 }
 
 impl ChannelIntake {
-    pub(super) fn new(name: String, next_row: u64, reorder: usize) -> Self {
+    pub(super) fn new(name: String, next_row: u64) -> Self {
         Self {
             name,
             next_row,
             row_offset: None,
-            reorder,
             pace: Pace::default(),
+            stall: Stall::default(),
             has_noted_history: false,
         }
     }
 
     pub(super) fn to_record(&self) -> ChannelRecord {
         ChannelRecord { name: self.name.clone(), next_row: self.next_row }
+    }
+
+    /// Notes that the watcher has had to wait so `long` for a message.
+    pub(super) fn note_wait(&mut self, long: Duration) {
+        self.pace.waited += long;
+        self.stall.waited += long;
     }
 
     pub(super) fn take(
@@ -46,45 +53,74 @@ impl ChannelIntake {
         mut sample: Sample,
     ) -> Result<(), Error> {
         let (name, time) = (&header.name, sample.at.time);
-        if let Some(stored) = fleet.series.get(name).map(|series| series.stream.header())
-            && stored != header
-        {
+        let stored = fleet.live.series().get(name).map(|series| series.stream().header());
+        let is_new = stored.is_none();
+        if let Some(stored) = stored.filter(|stored| *stored != header) {
             let (stored, given) = (Box::new(stored.clone()), Box::new(header.clone()));
             return Err(Error::OtherChannels { stored, given });
         }
-        if time.is_some_and(|time| fleet.is_replayed(name, time)) {
+        if fleet.live.is_replayed(name, &sample) {
+            fleet.counts.replayed += 1;
             return Ok(());
         }
         let offset = *self.row_offset.get_or_insert(self.next_row.saturating_sub(sample.at.row));
         sample.at.row = sample.at.row.saturating_add(offset);
         self.next_row = sample.at.row.saturating_add(1);
-        if !fleet.series.contains_key(name) {
-            fleet.add(header, Labels::from_iter([("series", name)]), time)?;
+        fleet.grouping.look_for_likeness(name, is_new, &sample, &mut *fleet.output.observer);
+        let advance = fleet.live.push(header, fleet.grouping.as_sent(group), sample)?;
+
+        let series = fleet.live.series().get(name);
+        if is_new && series.is_some() {
+            fleet.watched.insert(name.clone(), Watched::named(name));
         }
-        fleet.regroup(name, group)?;
-        let Some(series) = fleet.series.get_mut(name) else {
-            return time.map_or(Ok(()), |time| fleet.evict_idle(time));
-        };
-        let advance = time.zip(series.order.newest()).map(|(time, newest)| time - newest);
-        let had_waited = series.waited.replace(self.pace.waited);
-        // A burst of rows would make a group of peers go on without its other series.
-        let at_once = if series.group.is_some() { 2 } else { usize::MAX };
-        let admitted = series.order.admit(sample, series.stream.step(), self.reorder, at_once);
-        let (taken, step) = (admitted.ready.last().and_then(|own| own.at.time), series.step());
-        let is_live = time.filter(|_| fleet.notifier.is_some()).is_none_or(|time| {
+        let mut is_live = time.is_none();
+        if let Some((time, advance)) = time.zip(advance) {
             let now = pace::now();
-            if let Some((advance, had_waited)) = advance.zip(had_waited) {
+            let watched = fleet.watched.get_mut(name);
+            if let Some(had_waited) =
+                watched.and_then(|series| series.waited.replace(self.pace.waited))
+            {
                 self.pace.observe(now - time, advance, had_waited);
             }
-            self.pace.is_live(now - taken.unwrap_or(time), header.clock, step)
-        });
-        if !is_live && !std::mem::replace(&mut self.has_noted_history, true) {
-            fleet.output.observer.note("the samples' times are not recent, so they are taken as history and page nobody until they catch up");
+            is_live = self.pace.is_live(
+                now - time,
+                header.clock,
+                series.and_then(|series| series.step()),
+            );
+            if !is_live
+                && fleet.alerts.notifier.is_some()
+                && !std::mem::replace(&mut self.has_noted_history, true)
+            {
+                fleet.output.observer.note("the samples' times are not recent, so they are taken as history and page nobody until they catch up");
+            }
         }
-        fleet.take_admitted(name, admitted, is_live)?;
-        fleet.note_arrival(name, advance);
-        let Some(time) = taken else { return Ok(()) };
-        fleet.report_silent(time, is_live)?;
-        fleet.evict_idle(time)
+        if advance.is_some() {
+            self.stall.reset();
+        }
+        fleet.publish_input(is_live)
+    }
+
+    /// What to say, if the whole input has stopped.
+    pub(super) fn stall(&self, fleet: &Fleet<'_>) -> Option<String> {
+        if !self.stall.is_possible() {
+            return None;
+        }
+        let going_on = || fleet.live.series().values().filter(|series| series.ending().is_none());
+        let clock = going_on()
+            .map(|series| series.stream().header().clock)
+            .find(|clock| clock.has_calendar());
+        let step: Option<Span> =
+            clock.and_then(|_| going_on().filter_map(|series| series.step()).min());
+        let newest = fleet
+            .live
+            .now()
+            .or_else(|| going_on().filter_map(|series| series.last_value_time()).max());
+        let overdue = newest
+            .zip(clock)
+            .and_then(|(newest, clock)| self.pace.overdue(pace::now() - newest, clock));
+        let name = &self.name;
+        self.stall.has_stopped(step, overdue).then(|| {
+            format!("{name} has stopped giving new samples, so nothing is being judged; look at what feeds it")
+        })
     }
 }

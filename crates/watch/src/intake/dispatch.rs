@@ -3,17 +3,15 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anomalon::Span;
-
 use super::channel::ChannelIntake;
 use super::health::{Health, Trouble};
 use super::prometheus::PrometheusIntake;
 use crate::checkpoint::record::SourceRecord;
 use crate::counts::Refusal;
 use crate::error::Error;
-use crate::fleet::{Fleet, Series};
+use crate::fleet::Fleet;
 use crate::options::Options;
-use crate::source::{Consumer, Message, Poller, QueryPosition, Source, SourceKind};
+use crate::source::{Consumer, Message, Poller, QueryPosition, Source, SourceKind, StoredSeries};
 
 const NO_SERIES: &str =
     "the query gives no series, so nothing is being watched; try it in Prometheus";
@@ -44,7 +42,7 @@ impl Intake {
                     SourceRecord::Channel(channel) => channel.next_row,
                     SourceRecord::Prometheus(_) => 0,
                 };
-                (Kind::Channel(ChannelIntake::new(name, next_row, options.reorder)), queue)
+                (Kind::Channel(ChannelIntake::new(name, next_row)), queue)
             }
             (SourceKind::Prometheus(query), stored) => {
                 let position = match stored {
@@ -56,11 +54,9 @@ impl Intake {
                     delay: query.delay,
                     reading: None,
                 };
-                let seconds = |series: &Series| {
-                    i64::try_from(series.last_value_time?.nanos() / Span::SECOND.nanos()).ok()
-                };
+                let stored = fleet.live.series().iter();
                 let stored_series =
-                    fleet.series.iter().map(|(name, own)| (name.clone(), seconds(own))).collect();
+                    stored.map(|(name, series)| (name.clone(), StoredSeries::of(series))).collect();
                 (
                     Kind::Prometheus(intake),
                     Poller { query: *query, position, stored_series }.start(),
@@ -77,7 +73,7 @@ impl Intake {
         }
     }
 
-    /// What is wrong with the query just now.
+    /// What is wrong with the source just now.
     pub(crate) fn trouble(&self) -> Option<&(Trouble, String)> {
         self.health.0.as_ref()
     }
@@ -93,7 +89,15 @@ impl Intake {
     /// Notes that the watcher has had to wait so `long` for a message.
     pub(crate) fn note_wait(&mut self, long: Duration) {
         if let Kind::Channel(intake) = &mut self.kind {
-            intake.pace.waited += long;
+            intake.note_wait(long);
+        }
+    }
+
+    /// Notes whether a channel's input has stopped.
+    pub(crate) fn look_for_stall(&mut self, fleet: &mut Fleet<'_>) {
+        if let Kind::Channel(intake) = &self.kind {
+            let trouble = intake.stall(fleet).map(|why| (Trouble::Stopped, why));
+            self.health.set(trouble, &mut *fleet.output.observer);
         }
     }
 
@@ -129,7 +133,7 @@ impl Intake {
             }
             (Message::Page(page), Kind::Prometheus(intake)) => intake.start_page(fleet, page)?,
             (Message::Reworded(change), Kind::Prometheus(intake)) => {
-                if change.is_empty && !fleet.series.is_empty() {
+                if change.is_empty && !fleet.live.series().is_empty() {
                     let folder = self.state_folder.clone().unwrap_or_default();
                     return Err(Error::EmptyQuery { folder, query: change.position.query });
                 }
@@ -142,13 +146,23 @@ impl Intake {
                     &mut *fleet.output.observer,
                 );
             }
+            (Message::ReadAgainAfter(step), Kind::Prometheus(intake)) => {
+                intake.position.last_step = Some(step);
+                fleet
+                    .output
+                    .observer
+                    .note("a clock was ahead, so the steps that were read too soon are read again");
+            }
             (Message::InFuture(why), _) => {
                 self.health
                     .set(why.map(|why| (Trouble::InFuture, why)), &mut *fleet.output.observer);
             }
             // Neither kind of source sends the other's messages.
             (Message::Sample(..), Kind::Prometheus(_))
-            | (Message::Page(_) | Message::Reworded(_), Kind::Channel(_)) => {}
+            | (
+                Message::Page(_) | Message::Reworded(_) | Message::ReadAgainAfter(_),
+                Kind::Channel(_),
+            ) => {}
         }
         Ok(())
     }

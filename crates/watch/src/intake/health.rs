@@ -1,8 +1,8 @@
-//! What is wrong with a query just now.
+//! What is wrong with a source just now.
 
 use crate::observer::Observer;
 
-/// Why a query is of no use at present. Each has a gauge of its own.
+/// Why a source is of no use at present. Each has a gauge of its own.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Trouble {
     Unreachable,
@@ -10,11 +10,18 @@ pub(crate) enum Trouble {
     NoSeries,
     OnlyHistograms,
     InFuture,
+    Stopped,
 }
 
 impl Trouble {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::Unreachable, Self::Skipping, Self::NoSeries, Self::OnlyHistograms, Self::InFuture];
+    pub(crate) const ALL: [Self; 6] = [
+        Self::Unreachable,
+        Self::Skipping,
+        Self::NoSeries,
+        Self::OnlyHistograms,
+        Self::InFuture,
+        Self::Stopped,
+    ];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -23,6 +30,7 @@ impl Trouble {
             Self::NoSeries => "no_series",
             Self::OnlyHistograms => "only_histograms",
             Self::InFuture => "steps_in_future",
+            Self::Stopped => "input_stopped",
         }
     }
 }
@@ -41,6 +49,7 @@ impl Health {
             }
             (_, Some((_, why))) => observer.warning(why),
             (Some((Trouble::Unreachable, _)), None) => observer.note("Prometheus is back"),
+            (Some((Trouble::Stopped, _)), None) => observer.note("samples are coming again"),
             (_, None) => observer.note("the query gives values again"),
         }
         self.0 = now;

@@ -5,6 +5,7 @@ mod dispatch;
 mod health;
 mod pace;
 mod prometheus;
+mod stall;
 
 pub(crate) use dispatch::Intake;
 pub(crate) use health::Trouble;

@@ -15,6 +15,9 @@ const RECENT: (f64, Span) = (5.0, Span::from_seconds(600));
 /// The rest is left for judging.
 const SHARE_WAITED: f64 = 0.25;
 
+/// Times with no zone may be this far behind UTC.
+const FURTHEST_ZONE: Span = Span::from_seconds(12 * 3600);
+
 /// How much older than expected a live sample of a series with this `step` may be.
 pub(super) fn allowance(step: Option<Span>) -> Span {
     Span::from_nanos(
@@ -41,6 +44,14 @@ impl Pace {
         if advance.nanos() > 0 && waited >= advance.times(SHARE_WAITED) {
             self.lag = Some(age);
         }
+    }
+
+    /// How long ago the newest sample surely came, given its `age`. It is not known once a lag has been seen.
+    pub(super) fn overdue(&self, age: Span, clock: Clock) -> Option<Span> {
+        let zone = if clock == Clock::Utc { 0 } else { FURTHEST_ZONE.nanos() };
+        self.lag
+            .is_none()
+            .then(|| Span::from_nanos(age.nanos().saturating_sub(RECENT.1.nanos() + zone)))
     }
 
     pub(super) fn is_live(&self, age: Span, clock: Clock, step: Option<Span>) -> bool {

@@ -3,13 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use anomalon::{Clock, Header, Mark, Span, Time};
+use anomalon::{Clock, Header, Span, Time};
 use anomalon_prometheus::RangeSeries;
 
 use super::pace;
 use crate::error::Error;
-use crate::fleet::Fleet;
-use crate::sample::Sample;
+use crate::fleet::{Fleet, Watched};
 use crate::source::{Page, QueryPosition, Rewording};
 
 /// A query gives nothing once none of its series has had a value for this many steps.
@@ -29,7 +28,7 @@ pub(super) struct Reading {
     /// Its series have been moved to `answer`.
     page: Page,
     answer: BTreeMap<String, RangeSeries>,
-    /// Those of the answer and of the fleet.
+    /// Those of the answer, and of the fleet unless they have ended.
     names: BTreeSet<String>,
     /// The place of the next step.
     place: usize,
@@ -43,9 +42,15 @@ impl PrometheusIntake {
     ) -> Result<(), Error> {
         let answer: BTreeMap<String, RangeSeries> =
             page.series.drain(..).map(|own| (own.labels.to_string(), own)).collect();
-        let names: BTreeSet<String> = fleet.series.keys().chain(answer.keys()).cloned().collect();
-        names.iter().try_for_each(|name| fleet.regroup_by_labels(name))?;
-        fleet.step = Some(Span::from_seconds(self.position.step.into()));
+        let going_on = fleet.live.series().iter().filter(|(_, series)| series.ending().is_none());
+        let names: BTreeSet<String> =
+            going_on.map(|(name, _)| name).chain(answer.keys()).cloned().collect();
+        for name in &names {
+            let Some(series) = fleet.watched.get(name) else { continue };
+            let group = fleet.grouping.by_labels(name, &series.labels, &mut *fleet.output.observer);
+            fleet.live.regroup(name, group.as_deref());
+        }
+        fleet.publish(false)?;
         self.reading = Some(Reading { page, answer, names, place: 0 });
         Ok(())
     }
@@ -59,7 +64,10 @@ impl PrometheusIntake {
         let seconds = reading.page.start + reading.place as i64 * i64::from(self.position.step);
         match reading.page.skipped {
             // No series gets a row, as it is not known that any was silent.
-            Some(_) => fleet.counts.skipped_steps += 1,
+            Some(_) => {
+                fleet.counts.skipped_steps += 1;
+                fleet.live.skip_step(Time::from_seconds(seconds));
+            }
             None => self.judge_step(fleet, &reading, seconds)?,
         }
         self.position.advance(seconds);
@@ -76,62 +84,82 @@ impl PrometheusIntake {
     ) -> Result<(), Error> {
         let (Reading { answer, names, place, .. }, time) = (reading, Time::from_seconds(seconds));
         let is_recent = reading.page.now - (time + Span::from_seconds(self.delay.as_secs() as i64))
-            <= pace::allowance(fleet.step);
-        for (name, own) in answer {
-            if own.values[*place].is_finite()
-                && !fleet.series.contains_key(name)
+            <= pace::allowance(Some(Span::from_seconds(self.position.step.into())));
+        let is_backfill = self.position.is_backfill(seconds);
+        // Among peers a new series borrows from the others, whose rows of long ago are gone.
+        if is_backfill && fleet.live.has_peers() {
+            return Ok(());
+        } else if !is_backfill {
+            fleet.live.begin_step(time);
+        }
+        for (name, series) in answer {
+            let is_going_on =
+                || fleet.live.series().get(name).is_some_and(|series| series.ending().is_none());
+            if series.values[*place].is_finite()
                 && self.position.needs(name, seconds)
-                // A new series borrows from its peers, whose rows of long ago are gone.
-                && !(fleet.groups.are_running() && self.position.is_backfill(seconds))
+                && !is_going_on()
             {
-                let header = Header::new(name, ["value"], Clock::Utc);
-                fleet.add(&header, own.labels.exported(), Some(time))?;
-                fleet.regroup_by_labels(name)?;
+                let labels = series.labels.exported();
+                let group = fleet.grouping.by_labels(name, &labels, &mut *fleet.output.observer);
+                fleet.live.start_at_step(
+                    &Header::new(name, ["value"], Clock::Utc),
+                    group.as_deref(),
+                    time,
+                )?;
+                fleet.publish(is_recent)?;
+                if fleet.live.series().contains_key(name) {
+                    fleet.watched.entry(name.clone()).or_insert_with(|| Watched::new(labels));
+                }
             }
         }
         for name in names.iter().filter(|name| self.position.needs(name, seconds)) {
-            let Some(series) = fleet.series.get(name) else { continue };
-            let value = answer.get(name).map_or(f64::NAN, |own| own.values[*place]);
-            // A series that has fallen silent gets a missing value, so that its gap opens.
-            // While it is warming up, those would only take room.
-            if !value.is_finite() && series.stream.is_warming_up() {
-                fleet.counts.missing_in_warm_up += 1;
-                continue;
-            }
-            // Each series numbers its own rows, so the stream's count is the next number.
-            let at = Mark::new(series.stream.rows(), Some(time));
-            fleet.judge(name, &Sample { at, values: vec![value] }, is_recent)?;
+            let value = answer.get(name).map_or(f64::NAN, |series| series.values[*place]);
+            fleet.live.push_step(name, time, value);
         }
-        // A step comes whole, so no row need wait for its peers.
-        fleet.flush_groups(is_recent)?;
-        if self.position.is_backfill(seconds) { Ok(()) } else { fleet.evict_idle(time) }
+        fleet.live.flush_step();
+        if !is_backfill {
+            fleet.live.end_step();
+        }
+        fleet.publish_input(is_recent)
     }
 
     /// Whether the query has had nothing to judge lately, once it has been read up to the present.
     pub(super) fn gives_nothing(&self, fleet: &Fleet<'_>) -> bool {
         let since =
             self.position.last_step.map(|last| last - EMPTY_STEPS * i64::from(self.position.step));
-        fleet.series.values().all(|own| own.last_value_time <= since.map(Time::from_seconds))
+        fleet
+            .live
+            .series()
+            .values()
+            .all(|series| series.last_value_time() <= since.map(Time::from_seconds))
     }
 
     /// Moves the fleet over to a reworded query.
     pub(super) fn reword(&mut self, fleet: &mut Fleet<'_>, change: Rewording) -> Result<(), Error> {
-        let Rewording { position, removed, .. } = change;
+        let Rewording { position, removed, resumed, .. } = change;
         let added: Vec<&String> =
-            position.backfill.keys().filter(|name| !fleet.series.contains_key(*name)).collect();
+            position.backfill.keys().filter(|name| !fleet.watched.contains_key(*name)).collect();
+        let going_on =
+            fleet.live.series().values().filter(|series| series.ending().is_none()).count();
         let observer = &mut fleet.output.observer;
         observer.note(&format!(
             "the query was {:?} and is now {:?}; going on with the {} series whose labels are the same",
             self.position.query,
             position.query,
-            fleet.series.len().saturating_sub(removed.len())
+            going_on.saturating_sub(removed.len())
         ));
         if !removed.is_empty() {
             observer.note(&format!(
-                "closing the events of {} series that the new query does not give, and forgetting \
-                 them: {}",
+                "closing the events of {} series that the new query does not give; what they have learned is kept until they are idle: {}",
                 removed.len(),
                 list(removed.iter())
+            ));
+        }
+        if !resumed.is_empty() {
+            observer.note(&format!(
+                "going on with {} series that an earlier query had dropped: {}",
+                resumed.len(),
+                list(resumed.iter())
             ));
         }
         if !added.is_empty() {
@@ -141,12 +169,10 @@ impl PrometheusIntake {
                 list(added.into_iter())
             ));
         }
-        for name in &removed {
-            let latest = self.position.last_step_of(name).unwrap_or_default();
-            fleet.discard(name, Time::from_seconds(latest))?;
-        }
+        removed.iter().for_each(|name| fleet.live.drop_series(name));
+        resumed.iter().for_each(|name| fleet.live.resume(name));
         self.position = position;
-        Ok(())
+        fleet.publish(false)
     }
 }
 

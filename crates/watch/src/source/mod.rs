@@ -16,4 +16,5 @@ pub(crate) use poller::Poller;
 pub(crate) use position::QueryPosition;
 pub use query::Query;
 pub(crate) use queue::{Consumer, Message, Page, Rewording};
+pub(crate) use rewording::StoredSeries;
 pub use sender::Sender;

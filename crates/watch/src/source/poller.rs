@@ -9,7 +9,7 @@ use super::position::QueryPosition;
 use super::query::Query;
 use super::queue::{self, Consumer, Message, Producer};
 use super::range_client::{POLL, RangeClient};
-use super::rewording;
+use super::rewording::{self, StoredSeries};
 use crate::error::Error;
 
 /// Clocks that differ by at most this many seconds only delay a step a little.
@@ -23,8 +23,8 @@ pub(crate) struct Poller {
     pub query: Query,
     /// Where the checkpoint stands. Its query may be worded otherwise.
     pub position: QueryPosition,
-    /// The checkpoint's series, each with the time of its last value in seconds since 1970.
-    pub stored_series: BTreeMap<String, Option<i64>>,
+    /// The checkpoint's series.
+    pub stored_series: BTreeMap<String, StoredSeries>,
 }
 
 impl Poller {
@@ -44,6 +44,7 @@ impl Poller {
         let mut client = RangeClient::new(&query, queue);
         // A query that has worked before may meet a bad step as it goes on.
         client.may_skip = position.query == query.promql && position.last_step.is_some();
+        let mut last_value = stored_series.values().filter_map(|series| series.last_value).max();
         if position.query != query.promql {
             // The comparison depends on the time.
             client.ask_the_time();
@@ -54,19 +55,35 @@ impl Poller {
         let (mut next, step) = (position.next_step(), i64::from(query.step_seconds()));
         loop {
             let start = next.unwrap_or_else(|| query.oldest_step());
-            wait_for(start, &client, queue)?;
+            if let Some(step_with_values) = wait_for(start, last_value, &client, queue)? {
+                queue.send(Message::ReadAgainAfter(step_with_values))?;
+                next = Some(step_with_values + step);
+                continue;
+            }
             let page = client.page(start, None)?;
             // The first answer may show that the history was measured back from the wrong time.
             if next.is_some() || (query.oldest_step() - start).abs() <= step.max(HARMLESS_SKEW) {
                 next = Some(client.step_after(&page));
+                let places = page.series.iter().filter_map(|series| {
+                    series.values.iter().take(page.steps).rposition(|value| value.is_finite())
+                });
+                last_value =
+                    last_value.max(places.max().map(|place| page.start + place as i64 * step));
                 queue.send(Message::Page(page))?;
             }
         }
     }
 }
 
-/// Waits until the step at `time` has passed. It is a trouble if even the one before, which has been read, has not.
-fn wait_for(time: i64, client: &RangeClient<'_>, queue: &Producer) -> Result<(), Error> {
+/// Waits until the step at `time` has passed. If even the one before, which has been read, has not, a clock was
+/// ahead. Steps that gave nothing can then be read again, so the step of the `last_value` is returned if that has
+/// passed. Otherwise it is a trouble, since it may as well be the server's clock that is wrong now.
+fn wait_for(
+    time: i64,
+    last_value: Option<i64>,
+    client: &RangeClient<'_>,
+    queue: &Producer,
+) -> Result<Option<i64>, Error> {
     let (query, step) = (client.query, i64::from(client.query.step_seconds()));
     let last_read = time.saturating_sub(step);
     let is_ahead = || last_read > query.now().as_second() + FUTURE;
@@ -78,7 +95,10 @@ fn wait_for(time: i64, client: &RangeClient<'_>, queue: &Producer) -> Result<(),
             if is_ahead() || query.doubts_clock() || (is_unchecked && is_long) {
                 client.ask_the_time();
             }
-            if was_ahead != is_ahead() {
+            if is_ahead() && last_value.is_some_and(|step| step <= query.now().as_second() + FUTURE)
+            {
+                return Ok(last_value);
+            } else if was_ahead != is_ahead() {
                 was_ahead = !was_ahead;
                 queue.send(Message::InFuture(was_ahead.then(|| in_future(last_read))))?;
             }
@@ -86,7 +106,10 @@ fn wait_for(time: i64, client: &RangeClient<'_>, queue: &Producer) -> Result<(),
         client.sleep(POLL)?;
         polls = polls.wrapping_add(1);
     }
-    if was_ahead { queue.send(Message::InFuture(None)) } else { Ok(()) }
+    if was_ahead {
+        queue.send(Message::InFuture(None))?;
+    }
+    Ok(None)
 }
 
 fn in_future(last_read: i64) -> String {

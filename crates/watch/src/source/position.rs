@@ -43,11 +43,6 @@ impl QueryPosition {
         !self.is_backfill(time) || self.backfill.get(name).is_some_and(|&next| next <= time)
     }
 
-    /// The last step that the series called `name` has been given.
-    pub(crate) fn last_step_of(&self, name: &str) -> Option<i64> {
-        self.backfill.get(name).map(|next| next - i64::from(self.step)).or(self.last_step)
-    }
-
     /// Notes that the step at `time` has been given to every series that needs it.
     pub(crate) fn advance(&mut self, time: i64) {
         if Some(time) < self.last_step {

@@ -5,12 +5,12 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use anomalon::live::Sample;
 use anomalon::{Header, Time};
 use anomalon_prometheus::RangeSeries;
 
 use super::position::QueryPosition;
 use crate::error::Error;
-use crate::sample::Sample;
 
 pub(crate) enum Message {
     /// A sample from a channel, with its series and the group of that.
@@ -20,6 +20,8 @@ pub(crate) enum Message {
     Page(Page),
     /// It comes before any page, if the query is not the checkpoint's.
     Reworded(Rewording),
+    /// The steps after this one were read before they had passed, and will be read again.
+    ReadAgainAfter(i64),
     /// Why Prometheus could not be asked. It will be asked again.
     Outage(String),
     /// Why nothing can be read, while the last step that has been read is in the future.
@@ -48,6 +50,8 @@ pub(crate) struct Rewording {
     pub position: QueryPosition,
     /// The checkpoint's series that the new query does not give.
     pub removed: BTreeSet<String>,
+    /// Those that an earlier query had dropped, and that this one gives again.
+    pub resumed: BTreeSet<String>,
     /// Whether it gives no series at all.
     pub is_empty: bool,
 }

@@ -5,6 +5,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use anomalon::live::{Ending, Series};
+use anomalon::{Span, Time};
+
 use super::position::QueryPosition;
 use super::queue::Rewording;
 use super::range_client::RangeClient;
@@ -14,12 +17,36 @@ use crate::error::Error;
 /// a few missing values is still found.
 const WINDOW_STEPS: i64 = 64;
 
+/// A series of the checkpoint. Its times are in seconds since 1970.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct StoredSeries {
+    pub(super) last_value: Option<i64>,
+    last_row: Option<i64>,
+    ending: Option<Ending>,
+}
+
+impl StoredSeries {
+    pub(crate) fn of(series: &Series) -> Self {
+        let seconds = |time: Time| i64::try_from(time.nanos() / Span::SECOND.nanos()).ok();
+        Self {
+            last_value: series.last_value_time().and_then(seconds),
+            last_row: series.last_row_time().and_then(seconds),
+            ending: series.ending(),
+        }
+    }
+
+    /// Whether it is for a query to say if it is watched. Others have ended by themselves.
+    fn depends_on_the_query(self) -> bool {
+        matches!(self.ending, None | Some(Ending::Dropped))
+    }
+}
+
 /// Compares the client's query with the checkpoint's, which stands at `position` and has the
-/// `stored` series, each with the time of its last value.
+/// `stored` series.
 pub(super) fn compare(
     client: &mut RangeClient<'_>,
     mut position: QueryPosition,
-    stored: BTreeMap<String, Option<i64>>,
+    stored: BTreeMap<String, StoredSeries>,
 ) -> Result<Rewording, Error> {
     position.query.clone_from(&client.query.promql);
     let newest = client.query.newest_step();
@@ -28,9 +55,10 @@ pub(super) fn compare(
     let mut given = series_until(client, newest)?;
     given.extend(at_checkpoint.iter().cloned());
 
+    let in_question = || stored.iter().filter(|(_, series)| series.depends_on_the_query());
     // From the newest down, since one window settles every series whose last value lies in it.
     let mut by_last_value: Vec<(i64, &String)> =
-        stored.iter().filter_map(|(name, &time)| Some((time?, name))).collect();
+        in_question().filter_map(|(name, series)| Some((series.last_value?, name))).collect();
     by_last_value.sort_unstable();
     let mut asked_from = window_start(client, last_step);
     for (time, name) in by_last_value.into_iter().rev() {
@@ -49,8 +77,22 @@ pub(super) fn compare(
             position.backfill.entry(name).or_insert(oldest);
         }
     }
-    let removed = stored.into_keys().filter(|name| !given.contains(name)).collect();
-    Ok(Rewording { position, removed, is_empty: given.is_empty() })
+    let (mut removed, mut resumed) = (BTreeSet::new(), BTreeSet::new());
+    for (name, series) in in_question() {
+        match (series.ending, given.contains(name)) {
+            (None, false) => _ = removed.insert(name.clone()),
+            (Some(_), true) => {
+                // It reads the steps that it has missed since it was dropped.
+                let next = series
+                    .last_row
+                    .map_or(oldest, |last| oldest.max(last + i64::from(position.step)));
+                position.backfill.extend(position.is_backfill(next).then(|| (name.clone(), next)));
+                resumed.insert(name.clone());
+            }
+            _ => {}
+        }
+    }
+    Ok(Rewording { position, removed, resumed, is_empty: given.is_empty() })
 }
 
 fn window_start(client: &RangeClient<'_>, last: i64) -> i64 {

@@ -3,11 +3,11 @@
 use std::fmt::Display;
 use std::sync::Arc;
 
+use anomalon::live::Sample;
 use anomalon::{Header, Mark};
 
 use super::queue::{Message, Producer};
 use crate::error::{BoxError, Error};
-use crate::sample::Sample;
 
 /// The sending end of [`Source::channel`](crate::Source::channel). Dropping it ends the input.
 ///

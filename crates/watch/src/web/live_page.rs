@@ -108,7 +108,7 @@ fn names(overview: &Overview, chosen: Option<&Event>, is_search: bool) -> Vec<St
 fn plots(watchers: &Watchers, names: Vec<String>) -> Vec<(Header, Vec<Row>)> {
     let asked = names.clone();
     let (parts, _) = watchers.ask(move |fleet| {
-        let streams = asked.iter().filter_map(|name| Some(&fleet.series.get(name)?.stream));
+        let streams = asked.iter().filter_map(|name| Some(fleet.live.series().get(name)?.stream()));
         let rows = |header: &Header| (VALUES / header.channels.len()).clamp(ROWS.0, ROWS.1);
         streams
             .map(|own| (own.header().clone(), own.recent(rows(own.header()))))

@@ -9,12 +9,10 @@ use serde_json::{Value, json};
 
 use super::board::Watchers;
 use crate::feedback::Entry;
-use crate::fleet::{Fleet, Recent};
+use crate::fleet::{Fleet, PAGE, Recent};
 
 /// The most series that one page plots.
 pub(super) const MOST_PLOTTED: usize = 12;
-/// The least alert that is worth a page, if no Alertmanager has a threshold of its own.
-const PAGE: f64 = 0.5;
 
 /// What a link asks for: an event by its id, or the series whose names contain some text.
 pub(super) struct Wanted {
@@ -50,8 +48,8 @@ pub(super) struct Listed {
 
 impl Listed {
     fn of(Recent { event, .. }: &Recent, fleet: &Fleet<'_>) -> Self {
-        let series = fleet.series.get(&event.series);
-        let threshold = fleet.notifier.as_ref().map_or(PAGE, |own| own.threshold);
+        let series = fleet.watched.get(&event.series);
+        let threshold = fleet.alerts.notifier.as_ref().map_or(PAGE, |own| own.threshold);
         let state = series.and_then(|series| {
             let place = series.alert.under_way().iter().position(|own| *own == Some(&event.id))?;
             Some(match place {
@@ -61,10 +59,14 @@ impl Listed {
             })
         });
         // The series of one watcher all have the same kind of clock.
-        let clock = series
-            .or(fleet.series.values().next())
-            .map_or(Clock::Utc, |own| own.stream.header().clock);
+        let all = fleet.live.series();
+        let any = all.get(&event.series).or(all.values().next());
+        let clock = any.map_or(Clock::Utc, |series| series.stream().header().clock);
         let mut event = event.clone();
+        if event.kind == EventKind::Gap && state.is_some() {
+            // A series that has long been silent is seldom looked at.
+            event.end.time = event.end.time.max(fleet.live.now());
+        }
         if event.status == Status::Open
             && event.kind == EventKind::Point
             && event.start != event.end
@@ -112,9 +114,14 @@ impl Overview {
         let (parts, is_whole) = watchers.ask(move |fleet| Self {
             events: fleet.recent().map(|own| Listed::of(own, fleet)).collect(),
             feedback: fleet.log.entries().into_iter().cloned().collect(),
-            series_count: fleet.series.len(),
+            series_count: fleet
+                .live
+                .series()
+                .values()
+                .filter(|series| series.ending().is_none())
+                .count(),
             found: fleet
-                .series
+                .watched
                 .keys()
                 .filter(|name| name.contains(&text))
                 .take(MOST_PLOTTED)

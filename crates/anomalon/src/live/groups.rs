@@ -2,18 +2,19 @@
 
 use std::collections::BTreeMap;
 
-use anomalon::{Error, Incidents, Peers, Pipeline};
+use super::record::GroupsRecord;
+use crate::error::Error;
+use crate::fleet::{Incidents, Peers};
+use crate::pipeline::Pipeline;
 
-use crate::checkpoint::record::GroupsRecord;
-
-#[derive(Default)]
-pub(crate) struct Groups {
-    pub(super) peers: BTreeMap<String, Peers>,
-    pub(super) incidents: Incidents,
+#[derive(Debug, Default)]
+pub(super) struct Groups {
+    pub peers: BTreeMap<String, Peers>,
+    pub incidents: Incidents,
 }
 
 impl Groups {
-    pub(crate) fn from_record(record: &GroupsRecord, pipeline: &Pipeline) -> Result<Self, Error> {
+    pub(super) fn from_record(record: &GroupsRecord, pipeline: &Pipeline) -> Result<Self, Error> {
         let mut rest = &record.snapshots[..];
         // Too few bytes are found to be damaged as they are restored.
         let mut next = |length: usize| rest.split_off(..length).unwrap_or_default();
@@ -28,7 +29,7 @@ impl Groups {
         Ok(Self { peers: peers.collect::<Result<_, Error>>()?, incidents })
     }
 
-    pub(crate) fn to_record(&self) -> Result<GroupsRecord, Error> {
+    pub(super) fn to_record(&self) -> Result<GroupsRecord, Error> {
         let snapshots = self.incidents.snapshot()?;
         let mut record = GroupsRecord { incidents: snapshots.len(), peers: Vec::new(), snapshots };
         for (name, peers) in &self.peers {
@@ -37,10 +38,5 @@ impl Groups {
             record.snapshots.extend(snapshot);
         }
         Ok(record)
-    }
-
-    /// Whether any series is being judged among peers.
-    pub(crate) fn are_running(&self) -> bool {
-        !self.peers.is_empty()
     }
 }

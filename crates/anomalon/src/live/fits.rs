@@ -1,9 +1,9 @@
 //! Spreading out the ends of warm-ups. Each takes as long as thousands of samples, and the series of one
 //! query all come to theirs on the same step.
 
-use anomalon::{Span, Time};
+use anomalon_core::{Span, Time};
 
-use crate::checkpoint::record::Nanos;
+use super::record::Nanos;
 
 /// For each second of a step, this many values may be learned from. That takes about a fifth of a core. The
 /// limit is a count and not a time, so that a replay ends the same warm-ups on the same rows.
@@ -26,7 +26,7 @@ impl Fits {
 
     /// Whether a series with this `step` may learn from so many `values` at `time`. If so they are counted.
     pub(super) fn admit(&mut self, time: Time, step: Span, values: usize) -> bool {
-        let current = self.0.filter(|own| (time - own.0).max(own.0 - time) < step);
+        let current = self.0.filter(|&(start, ..)| (time - start).max(start - time) < step);
         let (start, series, before) = current.unwrap_or((time, 0, 0));
         let has_room = series < FEWEST
             || (before + values) as f64 <= VALUES_A_SECOND * step.ratio(Span::SECOND);
