@@ -1,17 +1,19 @@
 //! Reading the files that the user named.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read, Seek, Write};
+use std::io::{self, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use anomalon_io::{Options, Output, RawTable, Reader, Table};
 use anyhow::{Context, Result};
+use tempfile::{SpooledData, SpooledTempFile};
 
 use crate::terminal::say;
 
 /// A pipe's bytes are kept in memory up to this many, and past that in a temporary file.
-const MOST_IN_MEMORY: u64 = 16 << 20;
-const PARQUET: &[u8; 4] = b"PAR1";
+const MOST_IN_MEMORY: usize = 16 << 20;
+/// How Parquet begins, and gzip and zstd, which may hold it.
+const MAY_HAVE_A_ZONE: [&[u8]; 3] = [b"PAR1", b"\x1f\x8b", b"\x28\xb5\x2f\xfd"];
 /// Enough rows to tell which column is the time.
 const ZONE_LOOKAHEAD: usize = 1000;
 
@@ -98,14 +100,15 @@ impl Source {
 
     /// The zone that is stored with its times. Only Parquet has one, and some other formats are slow to open.
     pub(crate) fn zone(&self, options: &Options) -> Option<String> {
-        let is_parquet = |mut input: &File| {
+        let is_likely = |start: &[u8]| MAY_HAVE_A_ZONE.iter().any(|mark| start.starts_with(mark));
+        let is_likely_file = |mut input: &File| {
             let mut start = [0; 4];
-            input.rewind().and_then(|()| input.read_exact(&mut start)).is_ok() && start == *PARQUET
+            input.rewind().and_then(|()| input.read_exact(&mut start)).is_ok() && is_likely(&start)
         };
         let may_have_one = match &self.content {
-            Content::Path(path) => is_parquet(&File::open(path).ok()?),
-            Content::Temporary(file) => is_parquet(file),
-            Content::Memory(bytes) => bytes.starts_with(PARQUET),
+            Content::Path(path) => is_likely_file(&File::open(path).ok()?),
+            Content::Temporary(file) => is_likely_file(file),
+            Content::Memory(bytes) => is_likely(bytes),
             Content::Parts(_) => true,
         };
         let mut options = options.clone();
@@ -143,14 +146,12 @@ impl Opened<'_> {
 }
 
 fn keep(mut pipe: impl Read) -> io::Result<(u64, Content)> {
-    let mut bytes = Vec::new();
-    let count = pipe.by_ref().take(MOST_IN_MEMORY).read_to_end(&mut bytes)? as u64;
-    if count < MOST_IN_MEMORY {
-        return Ok((count, Content::Memory(bytes)));
-    }
-    let mut file = tempfile::tempfile()?;
-    file.write_all(&bytes)?;
-    Ok((count + io::copy(&mut pipe, &mut file)?, Content::Temporary(file)))
+    let mut copy = SpooledTempFile::new(MOST_IN_MEMORY);
+    let count = io::copy(&mut pipe, &mut copy)?;
+    Ok(match copy.into_inner() {
+        SpooledData::InMemory(bytes) => (count, Content::Memory(bytes.into_inner())),
+        SpooledData::OnDisk(file) => (count, Content::Temporary(file)),
+    })
 }
 
 /// The folder that `path` is in.

@@ -204,6 +204,20 @@ def test_a_save_that_fails_leaves_what_was_there(tmp_path):
     assert {path.name for path in tmp_path.iterdir()} == {"latest.html", "out.html"}
 
 
+def test_saving_replaces_only_an_earlier_report_or_an_empty_file(tmp_path):
+    result = anomalon.detect(spiked())
+    for text in ("time,value\n1,2\n", "<!doctype html><title>Mine</title>"):
+        (tmp_path / "mine").write_text(text)
+        for save in (result.save_report, result.save_catalog):
+            with pytest.raises(FileExistsError, match="mine"):
+                save(tmp_path / "mine")
+        assert (tmp_path / "mine").read_text() == text
+    (tmp_path / "out.html").touch()
+    for found in (result, anomalon.detect(pd.Series(spiked(), name="other"))):
+        found.save_report(tmp_path / "out.html")
+        assert (tmp_path / "out.html").read_text("utf-8") == found.to_html()
+
+
 def test_rows_that_were_not_judged_are_counted_and_none_is_an_error():
     notes = anomalon.detect(spiked(), train=500).notes
     assert notes[-1] == "of 2000 rows, 500 were not judged"

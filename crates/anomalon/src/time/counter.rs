@@ -17,6 +17,12 @@ const MOST_DOUBTED: u32 = 9;
 /// After a count of less than this, a count of none is no surprise.
 const SMALL_COUNT: f64 = 10.0;
 
+/// A total that has begun again is at most this many times what the last rate would have counted since. One that has
+/// fallen to more than that is likely to be a part of a sum, whose other parts will be back.
+const MOST_AFTER_RESTART: f64 = 4.0;
+/// The rises of such a part have a rate only if it is within this share of the last, and so would be no event.
+const SAME_RATE: f64 = 0.02;
+
 /// It is stored in the snapshot of a group of peers, field by field.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Counter {
@@ -86,11 +92,12 @@ impl LastTotal {
             return None;
         }
         let (before, then) = self.total.replace((total, time))?;
+        let was_partial = self.is_partial(before, then);
         let doubts = &mut self.doubts;
         if total < before {
             let moved = doubts.repeats.take().map_or(then, |(moved, _)| moved);
             // A fall from a fall is one restart at most.
-            if !matches!(doubts.before_fall, Some((.., 0))) {
+            if !was_partial && !matches!(doubts.before_fall, Some((.., 0))) {
                 doubts.before_fall = Some((before, moved, 0));
                 *restarts += 1;
             }
@@ -99,14 +106,15 @@ impl LastTotal {
             let (_, polls) = doubts.repeats.get_or_insert((then, 0));
             *polls = polls.saturating_add(1);
             let polls = *polls;
-            let has_fallen = doubts.is_busy && matches!(doubts.before_fall, Some((.., 0)));
+            let has_fallen =
+                doubts.is_busy && (was_partial || matches!(doubts.before_fall, Some((.., 0))));
             let allowed = if has_fallen { MOST_DOUBTED - 1 } else { doubts.allowed_repeats() };
             return (polls > allowed).then_some(0.0);
         }
 
         let latest = Rise::between((before, then), (total, time));
         let repeats = doubts.repeats.take();
-        let rise = match self.rise_over_a_fall(latest, (total, time)) {
+        let rise = match self.rise_over_a_fall(latest, (total, time), was_partial) {
             Some(rise) => {
                 *restarts = restarts.saturating_sub(1);
                 // It is back, but at a total that may be stale.
@@ -116,6 +124,13 @@ impl LastTotal {
                         None
                     },
                 )?
+            }
+            None if self.is_partial(total, time)
+                && self
+                    .rate
+                    .is_some_and(|rate| (latest.rate() - rate).abs() > SAME_RATE * rate) =>
+            {
+                return None;
             }
             None => repeats.map_or(latest, |repeats| self.rise_over_repeats(latest, repeats, time)),
         };
@@ -127,15 +142,29 @@ impl LastTotal {
         Some(*self.rate.get_or_insert(rise.rate()))
     }
 
-    /// The rise to `now` from before a fall, if the `latest` rise is the total coming back from that.
-    fn rise_over_a_fall(&mut self, latest: Rise, now: (f64, Time)) -> Option<Rise> {
+    /// Whether a `total` soon after a fall is too large to have been counted since a restart.
+    fn is_partial(&self, total: f64, time: Time) -> bool {
+        self.doubts.before_fall.zip(self.rate).is_some_and(|((_, then, rises), rate)| {
+            let counted = rate * (time - then).ratio(Span::SECOND);
+            rises < MOST_DOUBTED && total > MOST_AFTER_RESTART * counted.max(SMALL_COUNT)
+        })
+    }
+
+    /// The rise to `now` from before a fall, if the `latest` rise is the total coming back from that. A total that
+    /// `was_partial` may pass its old height before it is back.
+    fn rise_over_a_fall(
+        &mut self,
+        latest: Rise,
+        now: (f64, Time),
+        was_partial: bool,
+    ) -> Option<Rise> {
         let (high, then, rises) = self.doubts.before_fall.take()?;
-        if now.0 < high {
-            self.doubts.before_fall = (rises < MOST_DOUBTED).then_some((high, then, rises + 1));
-            return None;
-        }
         let whole = Rise::between((high, then), now);
-        self.rate.is_none_or(|rate| whole.is_nearer(rate, latest)).then_some(whole)
+        let is_back = now.0 >= high && self.rate.is_none_or(|rate| whole.is_nearer(rate, latest));
+        if !is_back && (now.0 < high || was_partial) && rises < MOST_DOUBTED {
+            self.doubts.before_fall = Some((high, then, rises + 1));
+        }
+        is_back.then_some(whole)
     }
 
     /// The `latest` rise, spread over the repeats before it if they had no rate or it makes up for them.
@@ -198,6 +227,25 @@ mod tests {
         assert_eq!(rates(&[900, 920, 600, 620, 980]), (vec![20.0, -1.0, 20.0, 20.0], 0));
         assert_eq!(rates(&[900, 920, 0, 920, 980]), (vec![20.0, -1.0, -1.0, 20.0], 0));
         assert_eq!(rates(&[900, 901, 901, 0, 901]), (vec![1.0, 0.0, -1.0, 0.0], 0));
+    }
+
+    #[test]
+    fn a_dip_that_lasts_a_few_polls_has_no_rate_of_its_own() {
+        let none = -1.0;
+        for dip in
+            [[470, 480, 490], [300, 700, 500], [0, 400, 800], [500, 520, 520], [910, 925, 940]]
+        {
+            let (found, restarts) = rates(&[&[900, 920][..], &dip, &[1000, 1020]].concat());
+            assert!(found.iter().all(|rate| [none, 20.0].contains(rate)), "{dip:?} {found:?}");
+            assert_eq!((&found[4..], restarts), (&[20.0, 20.0][..], 0), "{dip:?}");
+        }
+    }
+
+    #[test]
+    fn a_part_of_a_sum_that_is_gone_for_good_shows_before_there_is_a_gap() {
+        let totals: Vec<i32> =
+            [9000, 9020].into_iter().chain((0..12).map(|n| 5000 + 10 * n)).collect();
+        assert_eq!(rates(&totals), ([&[20.0][..], &[-1.0; 9], &[10.0; 3]].concat(), 1));
     }
 
     #[test]

@@ -125,7 +125,11 @@ fn the_zone_that_parquet_stores_is_kept_unless_another_is_named() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../io/tests/fixtures/zoned.parquet");
     let folder = tempfile::tempdir().unwrap();
     std::fs::copy(path, folder.path().join("part.parquet")).unwrap();
-    for input in [path, folder.path().to_str().unwrap()] {
+    let packed = folder.path().join("_packed.gz");
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    std::io::copy(&mut std::fs::File::open(path).unwrap(), &mut encoder).unwrap();
+    std::fs::write(&packed, encoder.finish().unwrap()).unwrap();
+    for input in [path, folder.path().to_str().unwrap(), packed.to_str().unwrap()] {
         assert_eq!(events(&[input], "").len(), 0);
     }
     assert_eq!(events(&[path, "--tz", "UTC"], "")[0]["start"], "2026-03-29T06:00:00Z");

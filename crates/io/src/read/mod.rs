@@ -7,6 +7,7 @@ mod ahead;
 mod cells;
 mod error;
 mod formats;
+mod late_keys;
 mod limits;
 mod naming;
 mod numbers;

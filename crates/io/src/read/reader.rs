@@ -6,14 +6,15 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use anomalon_core::{Clock, Header, Mark};
+use anomalon_core::{Clock, Header, Mark, Time};
 
 use super::ahead::Ahead;
+use super::late_keys::{self, LateKeys, with_key};
 use super::naming::Naming;
 use super::numbers::{self, Habit, Numbers};
 use super::parts::Parts;
 use super::records::Records;
-use super::roles::{Roles, names_a_time};
+use super::roles::{Roles, is_late_value, names_a_time};
 use super::sample::Sample;
 use super::source::{Kind, Source};
 use super::tally::Tally;
@@ -53,6 +54,8 @@ pub struct Reader<'a> {
     tracks: Vec<Track>,
     /// If it is a live stream whose series were not asked for.
     naming: Option<Naming>,
+    /// If it is a live stream whose rows may bring new keys.
+    late_keys: Option<LateKeys>,
     /// In any other table, the columns in which another cell than the lookahead's would be another series.
     constant_names: Vec<(usize, String)>,
     /// What the series are called, if a column with a name says.
@@ -114,6 +117,8 @@ impl<'a> Reader<'a> {
     /// is still empty is taken for values. One named like `host` names the series from the first row on, and
     /// any other column of text does so once it tells apart two rows with the same time.
     ///
+    /// A key of JSON that comes later is a series of its own, named like `host/key`.
+    ///
     /// The series that were `stored` from an earlier part of the stream keep their names and columns.
     ///
     /// # Errors
@@ -126,12 +131,18 @@ impl<'a> Reader<'a> {
     ) -> Result<Self, Error> {
         let source = formats::open(input, options)?;
         let mut ahead = Ahead::new(source, options.lookahead.unwrap_or(1))?;
+        let has_keys = ahead.source.habit() == Habit::Typed && options.columns.values.is_empty();
+        let kept = late_keys::first_stored(stored, ahead.source.names()).filter(|_| has_keys);
+        kept.iter().flat_map(|header| &header.channels).for_each(|key| ahead.source.expect(key));
         // JSON may leave out the key of a missing value.
         let lacks_values = |ahead: &Ahead<'_>| {
             let sample = Sample::of(&*ahead.source, &ahead.held);
             let has_none = || match &sample.names[..] {
                 [only] if names_a_time(only) => true,
-                _ => matches!(Roles::live(&sample, options, stored), Err(Error::NoValues { .. })),
+                _ => matches!(
+                    Roles::live(&sample, options, stored, kept),
+                    Err(Error::NoValues { .. })
+                ),
             };
             ahead.held.len() > 0 && ahead.source.habit() == Habit::Typed && has_none()
         };
@@ -139,13 +150,14 @@ impl<'a> Reader<'a> {
         let mut candidates = Vec::new();
         let mut reader = Self::settle(ahead, None, options, |sample| {
             let roles;
-            (roles, candidates) = Roles::live(sample, options, stored)?;
+            (roles, candidates) = Roles::live(sample, options, stored, kept)?;
             Ok(roles)
         })?;
         reader
             .numbers
             .keep_learning(&Sample::of(&*reader.ahead.source, &reader.ahead.held), options);
         reader.constant_names.clear();
+        reader.late_keys = (has_keys && reader.tracks.len() == 1).then(LateKeys::default);
         if let ([track], None) = (&reader.tracks[..], &options.columns.by) {
             let same = stored.iter().filter(|header| header.channels == track.channels);
             let names = same.map(|header| header.name.clone()).collect();
@@ -199,6 +211,7 @@ impl<'a> Reader<'a> {
             tracks_read: tracks.len(),
             tracks,
             naming: None,
+            late_keys: None,
             headers: Vec::new(),
             places: HashMap::new(),
             rows: 0,
@@ -248,10 +261,23 @@ impl<'a> Reader<'a> {
             return Err(Error::ambiguous(record.line, name, record.cell(c), ANOTHER_SERIES));
         }
         self.tracks_read = 0;
+        self.group.clear();
         record.join(&self.roles.group, &mut self.group);
         for column in self.roles.unseen(record.len()) {
             let is_plain = self.ahead.source.kinds().get(column).is_none_or(|&k| k == Kind::Plain);
-            if is_plain && !numbers::is_missing(record.cell(column)) {
+            if !is_plain || numbers::is_missing(record.cell(column)) {
+                continue;
+            }
+            let taken = self.late_keys.as_mut().and_then(|late| {
+                let (key, known) =
+                    (self.ahead.source.names().get(column)?, self.numbers.place_of(column));
+                let add = || {
+                    is_late_value(key, record.cell(column))
+                        .then(|| self.numbers.add(column, key))?
+                };
+                known.or_else(add).map(|place| late.waiting.insert(0, (column, place)))
+            });
+            if taken.is_none() {
                 self.late_cells.add(record.line);
             }
         }
@@ -260,6 +286,9 @@ impl<'a> Reader<'a> {
 
     /// Reads a track of a row, and returns the number of its series and its place.
     fn advance(&mut self) -> Result<Option<(usize, Mark)>, Error> {
+        if let Some(read) = self.read_late_key() {
+            return read.map(Some);
+        }
         loop {
             if self.tracks_read == self.tracks.len() && !self.read_record()? {
                 return self.numbers.finish().map(|()| None);
@@ -271,36 +300,63 @@ impl<'a> Reader<'a> {
                 break;
             }
         }
-        let (record, is_long, has_tags) =
-            (self.record.last(), self.is_long(), self.tracks.len() > 1);
+        let (record, has_tags) = (self.record.last(), self.tracks.len() > 1);
+        // They are dropped with a row that is at fault.
+        let waiting = self.late_keys.as_mut().map(|late| std::mem::take(&mut late.waiting));
         let track = &mut self.tracks[self.tracks_read - 1];
         self.name.clear();
         record.join(&self.roles.by, &mut self.name);
         let time = track.times.as_mut().map(|times| times.read(record, &self.name)).transpose()?;
         self.values.clear();
-        self.numbers.read(record, &self.name, track.places.clone(), &mut self.values)?;
+        let has_only_late =
+            waiting.as_ref().is_some_and(|it| !it.is_empty()) && track.lacks_values(record);
+        if !has_only_late {
+            self.numbers.read(record, &self.name, track.places.clone(), &mut self.values)?;
+        }
         match &mut self.naming {
             Some(naming) => self.name = naming.name(record, time, &mut self.roles, &mut self.ahead),
             None if self.roles.by.is_empty() => self.name.push_str(&track.name),
             None if has_tags => self.name.extend(["/", &track.name]),
             None => {}
         }
+        if let Some(waiting) = waiting.filter(|waiting| !waiting.is_empty()) {
+            let series = if self.name == track.name { String::new() } else { self.name.clone() };
+            self.late_keys = Some(LateKeys { waiting, series, group: self.group.clone(), time });
+        }
+        if has_only_late {
+            self.read_late_key().transpose()
+        } else {
+            self.enter(None, time).map(Some)
+        }
+    }
 
+    /// The same for the next late key of the row in hand, if it has one.
+    fn read_late_key(&mut self) -> Option<Result<(usize, Mark), Error>> {
+        let late = self.late_keys.as_mut()?;
+        let (column, place) = late.waiting.pop()?;
+        let (key, time) = (self.ahead.source.names()[column].clone(), late.time);
+        (self.name, self.group) = (with_key(&late.series, &key), with_key(&late.group, &key));
+        self.values.clear();
+        let read =
+            self.numbers.read(self.record.last(), &self.name, place..place + 1, &mut self.values);
+        Some(read.and_then(|()| self.enter(Some(key), time)))
+    }
+
+    /// The number of the series that has been named, whose channels are the track's or else a late `key`, and the row's place.
+    fn enter(&mut self, key: Option<String>, time: Option<Time>) -> Result<(usize, Mark), Error> {
         let known = match self.headers.first() {
-            Some(only) if !is_long && only.name == self.name => Some(0),
+            Some(only) if !self.is_long() && only.name == self.name => Some(0),
             _ => self.places.get(&self.name).copied(),
         };
-        let series = match known {
-            Some(series) => series,
-            None => {
-                limits::SERIES.check(self.headers.len() + 1, record.line)?;
-                let clock = track.times.as_ref().map_or(Clock::Rows, Times::clock);
-                self.places.insert(self.name.clone(), self.headers.len());
-                self.headers.push(Header::new(&self.name, &track.channels, clock));
-                self.headers.len() - 1
-            }
-        };
-        Ok(Some((series, Mark::new(self.rows - 1, time))))
+        if known.is_none() {
+            limits::SERIES.check(self.headers.len() + 1, self.record.last().line)?;
+            let track = &self.tracks[self.tracks_read - 1];
+            let clock = track.times.as_ref().map_or(Clock::Rows, Times::clock);
+            let channels = key.as_ref().map_or(&track.channels[..], std::slice::from_ref);
+            self.places.insert(self.name.clone(), self.headers.len());
+            self.headers.push(Header::new(&self.name, channels, clock));
+        }
+        Ok((known.unwrap_or(self.headers.len() - 1), Mark::new(self.rows - 1, time)))
     }
 
     /// Forgets the series so far, which are then numbered afresh. On an endless input whose series
@@ -340,6 +396,8 @@ impl<'a> Reader<'a> {
             let name = Sample::of(&*self.ahead.source, &self.record).names.swap_remove(column);
             format!("one series per {name:?}, as line {line} shows")
         }));
+        let late = self.numbers.names().skip(self.roles.values.len());
+        notes.extend(late.map(|key| format!("the key {key:?} is judged as a series of its own")));
         // Every tag's times are spelled alike.
         notes.extend(self.tracks[0].times.iter().flat_map(Times::notes));
         notes.extend(self.numbers.notes(parts));

@@ -1,11 +1,12 @@
 //! Rows of text cells, packed into one string.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::{self, Read, Write};
+
+use serde::{Deserialize, Serialize};
 
 use super::{Error, limits};
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Records {
     text: String,
     /// Where each cell ends in `text`.
@@ -71,28 +72,6 @@ impl Records {
             .and_then(|()| self.ends.try_reserve(limits::COLUMNS.most))
             .and_then(|()| self.rows.try_reserve(1))
             .map_err(|_| Error::damaged("the table")(format!("out of memory at line {line}")))
-    }
-
-    /// Writes the rows for [`load`](Self::load), in this process.
-    pub(super) fn save(&self, mut out: impl Write) -> io::Result<()> {
-        let sizes = [self.text.len(), self.ends.len(), self.rows.len()];
-        let rows = self.rows.iter().flat_map(|&(line, end)| [line, end as u64]);
-        let mut numbers = sizes.iter().chain(&self.ends).map(|&number| number as u64).chain(rows);
-        numbers.try_for_each(|number| out.write_all(&number.to_ne_bytes()))?;
-        out.write_all(self.text.as_bytes())
-    }
-
-    pub(super) fn load(mut input: impl Read) -> io::Result<Self> {
-        let mut next = || {
-            let mut bytes = [0; 8];
-            input.read_exact(&mut bytes).map(|()| u64::from_ne_bytes(bytes))
-        };
-        let (bytes, cells, rows) = (next()?, next()?, next()?);
-        let ends = (0..cells).map(|_| Ok(next()? as usize)).collect::<io::Result<_>>()?;
-        let rows = (0..rows).map(|_| Ok((next()?, next()? as usize))).collect::<io::Result<_>>()?;
-        let mut text = vec![0; bytes as usize];
-        input.read_exact(&mut text)?;
-        Ok(Self { text: String::from_utf8(text).map_err(io::Error::other)?, ends, rows })
     }
 
     #[inline]

@@ -38,6 +38,9 @@ pub(super) trait Source {
         &[]
     }
 
+    /// Adds a column that no row has had yet, in a format whose rows bring their own keys.
+    fn expect(&mut self, _key: &str) {}
+
     /// The files that the rows come from, if there are several.
     fn parts(&self) -> &[String] {
         &[]

@@ -2,9 +2,12 @@
 //! a sample of them stands for it.
 
 use std::collections::VecDeque;
+use std::io::Write;
 use std::ops::Range;
 
 use anomalon_core::spool::Spool;
+use bincode::config::legacy;
+use bincode::serde::{decode_from_slice, encode_to_vec};
 use tempfile::SpooledTempFile;
 
 use super::Error;
@@ -70,7 +73,8 @@ impl Survey {
 
     fn write_block(&mut self) -> Result<(), Error> {
         let Spilled { spool, blocks } = &mut self.spilled;
-        blocks.extend(spool.append(|out| self.block.save(out)));
+        let bytes = encode_to_vec(&self.block, legacy()).map_err(Error::damaged("the table"))?;
+        blocks.extend(spool.append(|out| out.write_all(&bytes)));
         self.block.truncate(0);
         spool.check().map_err(Error::damaged("the table"))
     }
@@ -104,7 +108,8 @@ impl Spilled {
     /// The next rows, or none at the end.
     pub(super) fn next_block(&mut self) -> Result<Records, Error> {
         let bytes = self.blocks.pop_front().and_then(|block| self.spool.read(block));
-        let load = |()| bytes.map_or(Ok(Records::default()), |bytes| Records::load(&bytes[..]));
-        self.spool.check().and_then(load).map_err(Error::damaged("the table"))
+        self.spool.check().map_err(Error::damaged("the table"))?;
+        let Some(bytes) = bytes else { return Ok(Records::default()) };
+        Ok(decode_from_slice(&bytes, legacy()).map_err(Error::damaged("the table"))?.0)
     }
 }

@@ -54,9 +54,12 @@ impl Track {
     /// place in the spacing and so is not vacant.
     #[inline]
     pub(super) fn is_vacant(&self, record: Record<'_>) -> bool {
-        let Tag { time, values } = &self.columns;
-        time.first().is_some_and(|&column| times::is_missing(record.cell(column)))
-            && values.iter().all(|&column| numbers::is_missing(record.cell(column)))
+        self.columns.time.first().is_some_and(|&column| times::is_missing(record.cell(column)))
+            && self.lacks_values(record)
+    }
+
+    pub(super) fn lacks_values(&self, record: Record<'_>) -> bool {
+        self.columns.values.iter().all(|&column| numbers::is_missing(record.cell(column)))
     }
 }
 

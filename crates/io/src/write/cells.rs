@@ -22,7 +22,7 @@ pub fn time_text(time: Time, clock: Clock) -> String {
 }
 
 /// The shortest spelling that reads back as `value`, or nothing.
-pub(super) fn number(value: Option<f64>) -> String {
+pub(crate) fn number(value: Option<f64>) -> String {
     match value.filter(|value| value.is_finite()) {
         Some(value) if value == 0.0 || (1e-6..1e16).contains(&value.abs()) => value.to_string(),
         Some(value) => format!("{value:e}"),

@@ -6,30 +6,8 @@ use serde_json::{Value, json};
 
 use super::cells::{inert_json, number, plain, text, time_text};
 
-const FIELDS: [&str; 22] = [
-    "id",
-    "series",
-    "status",
-    "kind",
-    "start_row",
-    "end_row",
-    "alert_row",
-    "start",
-    "end",
-    "alert",
-    "channels",
-    "main_channel",
-    "expected",
-    "observed",
-    "cluster",
-    "membership",
-    "summary",
-    "cluster_name",
-    "evidence",
-    "merged",
-    "blame",
-    "incident",
-];
+const FIELDS: &str = "id,series,status,kind,start_row,end_row,alert_row,start,end,alert,channels,\
+    main_channel,expected,observed,cluster,membership,summary,cluster_name,evidence,merged,blame,incident";
 
 /// An event's fields, in the order of [`FIELDS`].
 #[derive(Serialize)]
@@ -133,7 +111,7 @@ pub fn write_events_csv<'a>(
     events: impl IntoIterator<Item = (&'a Event, Clock)>,
 ) -> io::Result<()> {
     let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(out);
-    writer.write_record(FIELDS).map_err(plain)?;
+    writer.write_record(FIELDS.split(',')).map_err(plain)?;
     for (event, clock) in events {
         let line =
             Line::new(event, clock, |names| text(&names.join("|")), blame_as_text, text, number);

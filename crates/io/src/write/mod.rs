@@ -6,6 +6,7 @@ mod output;
 mod rows;
 mod simulation;
 
+pub(crate) use cells::number;
 pub use cells::time_text;
 pub use events::{write_events_csv, write_events_jsonl};
 pub use output::Output;

@@ -54,7 +54,7 @@ fn series_are_told_apart_whenever_the_second_begins() {
     }
     let numbered: [&[&str]; 3] = [&["7,1"], &["7,1", "8,5"], &["7,1", "8,5"]];
     for (header, first) in
-        [("time,unit_id,load", "7"), ("time,node,load", "7"), ("time,fanId,load", "load")]
+        [("time,unit_id,load", "7"), ("time,node,load", "7"), ("time,chillerId,load", "load")]
     {
         assert_eq!(
             sums(&live(&minutes(header, numbered), &[])),
@@ -156,4 +156,34 @@ fn messages_are_read_by_their_topics() {
             assert_noted(&table, "passed over 1 message with no number, on line 9");
         }
     }
+}
+
+#[test]
+fn keys_that_come_later_are_series_of_their_own_even_after_a_restart() {
+    let message = |minute: usize, (topic, rest): (&str, &str)| {
+        format!("plant/{topic} {{\"ts\":{},{rest}}}\n", START + 60 * minute)
+    };
+    let early = ("a", "\"heat\":1");
+    let wider = ("a", "\"heat\":1,\"volts\":3,\"msg_id\":9,\"sent_at\":1767603600");
+    let other = ("b", "\"damp\":5,\"level\":7");
+    let text = |messages: [(&str, &str); 5]| {
+        (0..).zip(messages).map(|(n, it)| message(n, it)).collect::<String>()
+    };
+    let first = live(&text([early, early, other, wider, other]), &[]);
+    let expected = ["plant/a 3 3", "plant/a/volts 1 3", "plant/b/damp 2 10", "plant/b/level 2 14"];
+    let headers: Vec<Header> = first.series.iter().rev().map(|it| it.header().clone()).collect();
+    let orders = [[other, other, early, early, wider], [wider, other, early, other, early]];
+    for table in orders.map(|order| live(&text(order), &headers)).into_iter().chain([first]) {
+        let mut found = sums(&table);
+        found.sort();
+        assert_eq!(found, expected);
+        assert_noted(&table, "the key \"damp\" is judged as a series of its own");
+        assert!(!table.notes.iter().any(|note| note.contains("missing")), "{:?}", table.notes);
+        assert!(table.series.iter().all(|series| headers.contains(series.header())));
+    }
+
+    let line = |(n, rest): (usize, &str)| format!("{{\"time\":{},{rest}}}\n", START + n);
+    let text: String =
+        (0..).zip(["\"a\":1", "\"a\":1", "\"a\":1,\"b\":5", "\"b\":5"]).map(line).collect();
+    assert_eq!(sums(&live(&text, &[])), ["a 3 3", "b 2 10"]);
 }

@@ -150,3 +150,112 @@ fn rows_with_neither_a_date_nor_a_value_are_passed_over() {
     }
     assert!(error(format!("{body}{}", ",,7,a\n".repeat(40))).starts_with("line 22"));
 }
+
+/// The time of an hourly row.
+fn hour(n: usize) -> String {
+    format!("2026-01-{:02} {:02}:00", 1 + n / 24, n % 24)
+}
+
+/// Whole numbers below `count`, in no order.
+fn scattered(n: usize, count: usize) -> usize {
+    (n * n * n + 31 * n * n + 7 * n) % 1009 % count
+}
+
+#[test]
+fn a_reading_that_is_named_like_an_id_or_a_time_is_a_value() {
+    for (name, least, count) in [
+        ("second", 0, 50),
+        ("hour", 600, 100),
+        ("Id", 100, 20),
+        ("ID Fan Speed", 900, 90),
+        ("Pipe ID (mm)", 900, 90),
+        ("node", 3, 3),
+        ("cpu_time_ns", 1_750_000_000, 1000),
+    ] {
+        let line = |n: usize| format!("{},7,{}", hour(n), least + scattered(n, count));
+        let table = table(lines(&format!("time,v,{name}"), 400, line));
+        assert_eq!(table.series[0].header().channels, ["v", name]);
+    }
+}
+
+#[test]
+fn fields_of_the_calendar_are_known_in_any_zone() {
+    let line =
+        |n: usize| format!("{},7,{},{},{},2026", hour(n), (n + 5) % 24, 1 + n / 24, n / 24 % 7);
+    assert_eq!(names(&table(lines("time,v,hour,day,weekday,year", 400, line))), ["v"]);
+}
+
+#[test]
+fn an_id_names_series_only_if_the_times_do_not_simply_go_on() {
+    let series = |name: &str, row: fn(usize) -> (usize, usize)| {
+        let line = |n: usize| format!("{},7,{}", hour(row(n).0), row(n).1);
+        let table = table(lines(&format!("time,v,{name}"), 400, line));
+        assert_eq!(table.series[0].header().channels, ["v"], "{name}");
+        table.series.len()
+    };
+    for name in ["deploy_id", "cycle_id", "id_operator"] {
+        assert_eq!(series(name, |n| (n, n / 100)), 1, "{name}");
+        assert_eq!(series(name, |n| (n, n / 8 % 3)), 1, "{name}");
+    }
+    for name in ["chiller_id", "turbine_no", "store_nbr", "device_key", "unit", "engine"] {
+        assert_eq!(series(name, |n| (n + 99 * (n / 200), n / 200)), 2, "{name}");
+        assert_eq!(series(name, |n| (n, n % 3)), 3, "{name}");
+    }
+}
+
+#[test]
+fn a_second_time_of_the_same_row_makes_no_tags() {
+    type Time = fn(usize) -> String;
+    let others: [(&str, Time); 4] = [
+        ("WS_TMx", |n| hour(n).replace(":00", &format!(":{:02}", scattered(n, 60)))),
+        ("last_boot", |n| hour(n / 100 * 100)),
+        ("ship_date", |n| hour(n + scattered(n, 90))),
+        ("time_local", |n| hour(n + 2)),
+    ];
+    for (name, other) in others {
+        let table = table(lines(&format!("time,a,{name},b"), 400, |n| {
+            format!("{},1,{},2", hour(n), other(n))
+        }));
+        assert_eq!(last_rows(&table), ["series 399 2026-01-17 15:00:00 [1.0, 2.0]"], "{name}");
+    }
+}
+
+#[test]
+fn tags_are_known_by_their_names_or_by_times_that_drift_apart() {
+    for (header, shape) in
+        [("time_a,time_b,a,b", "@,%,1,2"), ("Boiler Time,a,Pump Time,b", "@,1,%,2")]
+    {
+        let text = lines(header, 20, |n| shape.replace('@', &hour(n)).replace('%', &hour(3 * n)));
+        let ends = ["a 19 2026-01-01 19:00:00 [1.0]", "b 19 2026-01-03 09:00:00 [2.0]"];
+        assert_eq!(last_rows(&table(text)), ends, "{header}");
+    }
+    let text = lines("Time A (s),A,Time B (s),B", 20, |n| format!("{n},1,{},2", 3 * n));
+    assert_eq!(last_rows(&table(text)), ["A 19 19 [1.0]", "B 19 57 [2.0]"]);
+}
+
+#[test]
+fn more_ways_to_write_a_day_and_its_hour() {
+    type Line = fn(usize) -> String;
+    let shapes: [(&str, Line); 8] = [
+        ("Year,DOY,Hour,v", |h| format!("2024.0,60.0,{h}.0,7")),
+        ("yr,doy,hr,v", |h| format!("24,60,{h},7")),
+        ("date,time,v", |h| format!("2024-060,{h}:00,7")),
+        ("time,v", |h| format!("2024-060T{h:02}:00:00,7")),
+        ("Pvm;Kello;v", |h| format!("29.2.2024;{h}.00;7")),
+        ("d,h,v", |h| {
+            format!("29/02/2024,{:02}.00.00 {}M,7", (h + 11) % 12 + 1, ["A", "P"][h / 12])
+        }),
+        // R's row names, with no quotes.
+        ("v", |h| format!("2024-02-29T{h:02}:00:00\t7")),
+        ("v", |h| format!("2024-02-29 {h:02}:00,7.0")),
+    ];
+    for (header, line) in shapes {
+        assert_eq!(
+            last_rows(&table(lines(header, 19, line))),
+            ["v 18 2024-02-29 18:00:00 [7.0]"],
+            "{header}"
+        );
+    }
+    assert_eq!(rows(&table("date,v\n2023365,1\n2024001,2\n"))[1], "2024-01-01 00:00:00 [2.0]");
+    assert!(error(lines("when,v", 19, |n| format!("{},7,5", hour(n)))).contains("3 cells"));
+}

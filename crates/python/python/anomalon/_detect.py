@@ -1,8 +1,6 @@
 """Whole series at once."""
 
-import errno
 import html
-import os
 import warnings
 from functools import cached_property
 from os import PathLike
@@ -16,6 +14,13 @@ from ._options import Options, recipe
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+def _is_report(opening: bytes) -> bool:
+    return (
+        opening.startswith(b"<!doctype html>")
+        and b"<title>Anomalies</title>" in opening
+    )
 
 
 class Result:
@@ -74,16 +79,17 @@ class Result:
         return self._results.report(self._title)
 
     def save_report(self, path: str | PathLike[str]) -> None:
-        """Writes the report to `path`, whole or not at all."""
-        _whole_file.write(path, self.to_html())
+        """Writes the report to `path`, whole or not at all.
+
+        Raises `FileExistsError` if `path` holds anything but an earlier report.
+        """
+        _whole_file.write(path, self.to_html(), _is_report)
 
     def save_catalog(self, path: str | PathLike[str]) -> None:
         """Writes the kinds to a new file, for you to name and pass as `catalog`.
 
         Raises `FileExistsError` if `path` is taken, so that no names are lost.
         """
-        if Path(path).is_file():
-            raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), str(path))
         _whole_file.write(path, self._results.catalog())
 
     def _repr_html_(self) -> str:

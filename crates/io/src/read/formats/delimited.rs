@@ -1,12 +1,12 @@
 //! Lines of delimited text into rows.
 
-use super::datum::is_datum;
+use super::datum::{is_data, is_datum};
 use super::layout::opening_lines;
 use super::lines::Lines;
 use super::separator::{self, Separator};
 use super::splitter::Splitter;
 use crate::read::numbers::Habit;
-use crate::read::records::Records;
+use crate::read::records::{Record, Records};
 use crate::read::source::Source;
 use crate::read::{Error, Options, limits, roles, times};
 
@@ -21,32 +21,23 @@ pub(super) struct Delimited<'a> {
 
 impl<'a> Delimited<'a> {
     pub(super) fn new(mut lines: Lines<'a>, options: &Options) -> Result<Self, Error> {
-        let (mut opening, mut line) = (Vec::new(), String::new());
-        let (mut bytes, mut declared) = (0, None);
-        while opening.len() < opening_lines(options)
-            && bytes < limits::LINE_BYTES.most
-            && let Some(number) = lines.next(&mut line)?
-        {
-            match declaration(&line).filter(|_| opening.is_empty()) {
-                Some(separator) => declared = Some(separator),
-                None => opening.push((number, line.clone())),
-            }
-            bytes += line.len();
+        let mut opening = lines.take(opening_lines(options))?;
+        let declared = opening.first().and_then(|(_, line)| declaration(line));
+        if declared.is_some() {
+            opening.remove(0);
+            opening.extend(lines.take(1)?);
         }
         let texts: Vec<&str> = opening.iter().map(|(_, line)| line.as_str()).collect();
         let (named, quote) = (options.separator.or(declared), separator::quote(&texts));
         let guessed = || Separator::of(&texts, quote, options.decimal);
         let mut splitter = Splitter::new(named.map_or_else(guessed, Separator::named), quote);
-        if let Separator::Character(separator) = splitter.separator
-            && has_row_names(&texts, &mut splitter)
-        {
-            opening[0].1.insert(0, separator);
-        } else if splitter.separator == Separator::Spaces(1) && has_row_names(&texts, &mut splitter)
-        {
-            opening[0].1.insert_str(0, "\"\" ");
+        match (splitter.separator, has_row_names(&texts, &mut splitter)) {
+            (Separator::Character(separator), true) => opening[0].1.insert(0, separator),
+            (Separator::Spaces(1), true) => opening[0].1.insert_str(0, "\"\" "),
+            _ => {}
         }
-        opening.into_iter().rev().for_each(|(number, line)| lines.put_back(number, line));
-        Ok(Self { lines, splitter, line })
+        lines.put_back(opening);
+        Ok(Self { lines, splitter, line: String::new() })
     }
 
     /// Whether `line`, which is inside a quoted cell, has a number or a time and then a separator.
@@ -77,27 +68,42 @@ impl<'a> Delimited<'a> {
             }
         }
         into.truncate(into.len());
-        taken.into_iter().rev().for_each(|(number, line)| self.lines.put_back(number, line));
+        self.lines.put_back(taken);
         Ok(false)
     }
 }
 
-/// Whether the opening `lines` are as R's `write.table` writes them: each row begins with its name in quotes,
-/// over which the header has nothing.
+/// Whether the opening `lines` are as R's `write.table` writes them: each row begins with its name, in quotes or
+/// a date, over which the header has nothing.
 fn has_row_names(lines: &[&str], splitter: &mut Splitter) -> bool {
     let mut rows = Records::default();
     for line in lines.iter().filter(|line| !line.is_empty()) {
-        if !line.starts_with('"') || !splitter.split(line, &mut rows) {
+        if !splitter.split(line, &mut rows) {
             return false;
         }
         rows.end_row(0);
     }
+    let is_quoted = lines.iter().all(|line| line.is_empty() || line.starts_with('"'));
+    // The cell too many could also be a time of day, a unit, or among commas half of a number.
+    let is_named_by_date = |row: Record<'_>| {
+        times::looks_like_time(row.cell(0))
+            && row.cells().skip(1).all(|cell| is_data(cell) && !times::is_time_of_day(cell))
+            && row.extent() == row.len()
+            && (splitter.separator != Separator::Character(',')
+                || row.cells().skip(1).any(|it| it.contains('.')))
+    };
+    let has_dates = || {
+        let named = rows.iter().skip(1).filter(|&row| is_named_by_date(row)).count();
+        2 * named > rows.len()
+            && !rows.get(0).cells().any(|name| is_datum(name) || roles::names_a_time(name))
+    };
     // A time under its own name shows that the cell too many is elsewhere, as with decimal commas.
     let is_dated =
         || roles::names_a_time(rows.get(0).cell(0)) && times::looks_like_date(rows.get(1).cell(0));
     rows.len() > 1
         && rows.iter().skip(1).all(|row| row.len() == rows.get(0).len() + 1)
         && !is_dated()
+        && (is_quoted || has_dates())
 }
 
 /// The separator that a line such as `sep=;` declares.

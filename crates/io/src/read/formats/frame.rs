@@ -62,7 +62,6 @@ impl<'a> Frame<'a> {
             empty: VecDeque::new(),
             ready: Records::default(),
             given: 0,
-
             doubtful: Records::default(),
             is_after_break: false,
             rows: 0,

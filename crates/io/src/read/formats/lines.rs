@@ -119,7 +119,7 @@ impl<'a> Lines<'a> {
         }
         self.longest = Some(if is_json { limits::JSON_BYTES } else { limits::LINE_BYTES });
         let is_empty = taken.is_empty();
-        taken.into_iter().rev().for_each(|(number, line)| self.put_back(number, line));
+        self.put_back(taken);
         Ok((!is_empty).then_some(is_json))
     }
 
@@ -128,18 +128,24 @@ impl<'a> Lines<'a> {
         if self.returned.front().is_none_or(|(_, first)| topics::split(first).is_none()) {
             return Ok(None);
         }
-        let (mut opening, mut line, mut bytes) = (Vec::new(), String::new(), 0);
-        while opening.len() < count
+        let mut opening = self.take(count)?;
+        self.envelopes = Envelopes::of(&opening);
+        opening.retain_mut(|(number, line)| self.keeps(*number, line));
+        self.put_back(opening);
+        Ok(self.envelopes.clone())
+    }
+
+    /// The next `count` lines with their numbers, or fewer if they are long.
+    pub(super) fn take(&mut self, count: usize) -> Result<Vec<(u64, String)>, Error> {
+        let (mut lines, mut line, mut bytes) = (Vec::new(), String::new(), 0);
+        while lines.len() < count
             && bytes < limits::LINE_BYTES.most
             && let Some(number) = self.next(&mut line)?
         {
             bytes += line.len();
-            opening.push((number, line.clone()));
+            lines.push((number, line.clone()));
         }
-        self.envelopes = Envelopes::of(&opening);
-        opening.retain_mut(|(number, line)| self.keeps(*number, line));
-        opening.into_iter().rev().for_each(|(number, line)| self.put_back(number, line));
-        Ok(self.envelopes.clone())
+        Ok(lines)
     }
 
     fn keeps(&mut self, number: u64, line: &mut String) -> bool {
@@ -169,9 +175,9 @@ impl<'a> Lines<'a> {
         self.longest = Some(limits::LINE_BYTES);
     }
 
-    /// Makes `line` the next line.
-    pub(super) fn put_back(&mut self, number: u64, line: String) {
-        self.returned.push_front((number, line));
+    /// Makes `lines` the next ones.
+    pub(super) fn put_back(&mut self, lines: Vec<(u64, String)>) {
+        lines.into_iter().rev().for_each(|line| self.returned.push_front(line));
     }
 
     /// Puts the next line in `line`, and returns its number.

@@ -104,6 +104,18 @@ impl<'a> Messages<'a> {
     pub(super) fn new(payloads: Box<dyn Source + 'a>, envelopes: Envelopes) -> Self {
         Self { payloads, envelopes, names: Vec::new(), kinds: Vec::new(), row: Records::default() }
     }
+
+    /// Takes in any new columns of the payloads, and says how many come before those.
+    fn follow_columns(&mut self) -> usize {
+        let added = &COLUMNS[..1 + usize::from(self.envelopes.has_times)];
+        if self.names.len() != added.len() + self.payloads.names().len() {
+            (self.names, self.kinds) =
+                added.iter().map(|&(name, kind)| (name.into(), kind)).unzip();
+            self.names.extend_from_slice(self.payloads.names());
+            self.kinds.extend(self.payloads.kinds());
+        }
+        added.len()
+    }
 }
 
 impl Source for Messages<'_> {
@@ -112,17 +124,12 @@ impl Source for Messages<'_> {
         if !self.payloads.read(&mut self.row)? {
             return Ok(false);
         }
-        let (row, added) = (self.row.last(), &COLUMNS[..1 + usize::from(self.envelopes.has_times)]);
-        if self.names.len() != added.len() + self.payloads.names().len() {
-            (self.names, self.kinds) =
-                added.iter().map(|&(name, kind)| (name.into(), kind)).unzip();
-            self.names.extend_from_slice(self.payloads.names());
-            self.kinds.extend(self.payloads.kinds());
-        }
+        let added = self.follow_columns();
+        let row = self.row.last();
         let mut waiting = self.envelopes.waiting.borrow_mut();
         while waiting.pop_front_if(|(line, _)| *line < row.line).is_some() {}
         let envelope = waiting.front().filter(|(line, _)| *line == row.line);
-        (0..added.len()).for_each(|place| into.push_cell(envelope.map_or("", |it| &it.1[place])));
+        (0..added).for_each(|place| into.push_cell(envelope.map_or("", |it| &it.1[place])));
         row.cells().for_each(|cell| into.push_cell(cell));
         into.end_row(row.line);
         Ok(true)
@@ -134,6 +141,11 @@ impl Source for Messages<'_> {
 
     fn kinds(&self) -> &[Kind] {
         &self.kinds
+    }
+
+    fn expect(&mut self, key: &str) {
+        self.payloads.expect(key);
+        self.follow_columns();
     }
 
     fn habit(&self) -> Habit {

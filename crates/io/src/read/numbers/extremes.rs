@@ -1,6 +1,7 @@
 //! Noticing a code for "no reading", such as -9999: one value that is repeated, far from all the others.
 
 use crate::read::tally::line_text;
+use crate::write::number;
 
 const FEWEST_REPEATS: u64 = 3;
 /// It lies this many times further from the other values than they spread.
@@ -66,9 +67,10 @@ impl Extremes {
     /// A sentence on such a value in the column called `name`, if there is one.
     pub(super) fn note(&self, name: &str, parts: &[String]) -> Option<String> {
         let ends = [(&self.lowest, &self.highest, -1.0), (&self.highest, &self.lowest, 1.0)];
-        let (end, _, sign) = ends.into_iter().find(|(end, other, _)| end.is_code(other))?;
-        let (value, line) = (sign * end.value, line_text(end.line, parts));
-        let value = if value.abs() < 1e16 { value.to_string() } else { format!("{value:e}") };
+        let codes = ends.into_iter().filter(|(end, other, _)| end.is_code(other));
+        let gap = |end: &End| end.value - end.next;
+        let (end, _, sign) = codes.max_by(|a, b| gap(a.0).total_cmp(&gap(b.0)))?;
+        let (value, line) = (number(Some(sign * end.value)), line_text(end.line, parts));
         Some(format!(
             "{name:?} is {value} in {} rows, the first on {line}, which is far from its other values; \
              if that means no reading, pass --missing={value}",

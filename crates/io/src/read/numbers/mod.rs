@@ -13,7 +13,7 @@ use super::error::excerpt;
 use super::records::Record;
 use super::sample::Sample;
 use super::tally::{Tally, counted};
-use super::{Decimal, Error, Options};
+use super::{Decimal, Error, Options, limits};
 pub(super) use decimal::Habit;
 use extremes::Extremes;
 use missing::Blanks;
@@ -117,6 +117,25 @@ impl Numbers {
             column.is_awaited = !sample.filled(column.place).any(looks_numeric);
         }
         self.words.take_as_missing();
+    }
+
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.columns.iter().map(|column| &*column.name)
+    }
+
+    /// The place of `column` among the columns, if it is one.
+    pub(super) fn place_of(&self, column: usize) -> Option<usize> {
+        self.columns.iter().position(|it| it.place == column)
+    }
+
+    /// Takes in a column that a stream has only now shown, and returns its place, unless there are too many.
+    pub(super) fn add(&mut self, place: usize, name: &str) -> Option<usize> {
+        (self.columns.len() < limits::CHANNELS.most).then(|| {
+            let (name, unit, extremes) = (name.to_owned(), String::new(), Extremes::default());
+            self.columns.push(Column { place, name, unit, is_awaited: true, extremes });
+            self.words.add_column();
+            self.columns.len() - 1
+        })
     }
 
     /// Adds the values that `record` has in those `places` among the columns to `values`, NaN where

@@ -112,6 +112,10 @@ impl Words {
         self.takes_any_share = true;
     }
 
+    pub(super) fn add_column(&mut self) {
+        self.columns.push(Column::default());
+    }
+
     /// Counts a cell that is not missing, in the column with that `index`.
     pub(super) fn count(&mut self, index: usize) {
         self.columns[index].filled += 1;

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use anomalon_core::sorting;
 
 use super::guess::{is_called, is_numeric};
-use super::identifiers::{ROWS_PER_SERIES, is_identifier};
+use super::identifiers::{self, ROWS_PER_SERIES};
 use super::names;
 use crate::read::sample::Sample;
 use crate::read::source::Kind;
@@ -29,24 +29,25 @@ pub(super) fn columns(sample: &Sample<'_>, free: &[usize], time: &[usize]) -> Ve
     let series = if labels.is_empty() { 1 } else { distinct(&labels) };
     if series > 1 {
         sorting::by_key(&mut labels, |&c| {
-            !(is_called(sample, c, &["label"]) || (is_named(c) && sample.names[c] != "Id"))
+            !(is_called(sample, c, "label") || (is_named(c) && sample.names[c] != "Id"))
         });
         let mut needed = fewest(labels, |columns| distinct(columns) == series);
         needed.sort_unstable();
         return needed;
     }
 
+    let is_identifier = |column: usize| identifiers::is_identifier(sample, column, time);
     let is_text =
         |column: usize| !is_numeric(sample, column) && sample.filled(column).next().is_some();
     let could_name = |c: usize| match sample.kind(c) {
-        Kind::Plain | Kind::Nested => is_named(c) || is_text(c) || is_identifier(sample, c),
+        Kind::Plain | Kind::Nested => is_named(c) || is_text(c) || is_identifier(c),
         Kind::Index | Kind::Shared => true,
         Kind::Duration | Kind::Label | Kind::File => false,
     };
     let mut candidates = free.to_vec();
     candidates.retain(|&c| could_name(c) && (2..=count / 2).contains(&distinct(&[c])));
     // A name says more than the number beside it.
-    sorting::by_key(&mut candidates, |&c| is_identifier(sample, c));
+    sorting::by_key(&mut candidates, |&c| is_identifier(c));
     let with_file: Vec<usize> = candidates.iter().copied().chain(of_kind(Kind::File)).collect();
 
     let repeats = |columns: &[usize]| count - distinct(&[time, columns].concat());
@@ -55,11 +56,14 @@ pub(super) fn columns(sample: &Sample<'_>, free: &[usize], time: &[usize]) -> Ve
     // An index of words that is not the time can only be there to tell series apart.
     let is_meant = |&c: &usize| {
         let name = &sample.names[c];
-        match is_text(c) || is_identifier(sample, c) {
+        match is_text(c) || is_identifier(c) {
             true if is_named(c) => true,
             true if names::names_an_id(name) && !names::names_a_remark(name) => {
+                // One series goes on through its deploys, cycles and operators.
                 distinct(&[c]) * ROWS_PER_SERIES <= count
+                    && identifiers::changes_in_step(sample, c, time).is_none()
             }
+            true if !is_text(c) && names::names_a_source(name) => true,
             _ => is_text(c) && time.is_empty() && sample.kind(c) == Kind::Index,
         }
     };

@@ -15,7 +15,7 @@ const NUMERIC_SHARE: f64 = 0.25;
 /// Fewer changes than this show nothing of whether numbers that repeat are times.
 const FEWEST_STEPS: usize = 5;
 
-pub(super) fn is_called(sample: &Sample<'_>, column: usize, names: &[&str]) -> bool {
+pub(super) fn is_called(sample: &Sample<'_>, column: usize, names: &str) -> bool {
     names::is_among(&sample.names[column], names)
 }
 
@@ -61,14 +61,13 @@ pub(super) fn values(
     let is_index = |c: usize| {
         let is_unnamed_first = c == 0 && !sample.is_named[c];
         free.len() > 1
-            && (is_called(sample, c, &names::INDEXES) || is_unnamed_first)
+            && (is_called(sample, c, names::INDEXES) || is_unnamed_first)
             && (is_steady(sample, c, false)
                 || (sample.is_named[c] && sample.records.len() == 1)
                 || (is_unnamed_first && are_row_names()))
     };
     // Text in a column of this name is a fault to report, not a reason to look elsewhere.
-    let is_promised =
-        |c: usize| is_called(sample, c, &["value"]) && sample.filled(c).next().is_some();
+    let is_promised = |c: usize| is_called(sample, c, "value") && sample.filled(c).next().is_some();
     let has_numbers = |c: usize| (is_numeric(sample, c) || is_promised(c)) && !is_index(c);
     let has_states = |c: usize| {
         sample.mostly(c, |cell| numbers::on_or_off(cell).is_some() || is_number(cell))
@@ -80,7 +79,7 @@ pub(super) fn values(
         Some(columns.collect::<Vec<usize>>()).filter(|columns| !columns.is_empty())
     };
     let is_measured = |c: usize| {
-        has_numbers(c) && !is_identifier(sample, c) && !repeats_the_time(sample, c, time)
+        has_numbers(c) && !is_identifier(sample, c, time) && !repeats_the_time(sample, c, time)
     };
     let values = among(&[Kind::Plain], &is_measured)
         .or_else(|| among(&[Kind::Nested, Kind::Duration], &is_measured))

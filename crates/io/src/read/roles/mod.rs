@@ -13,9 +13,9 @@ use std::collections::HashSet;
 use super::sample::Sample;
 use super::source::Kind;
 use super::{ColumnRoles, Columns, Error, limits};
-pub(super) use live::Candidate;
+pub(super) use live::{Candidate, is_late_value};
 pub use names::column_role;
-pub(super) use names::{DAYS_OF_THE_YEAR, QUARTERS, WEEKS, is_among, names_a_time};
+pub(super) use names::{DAYS_OF_THE_YEAR, QUARTERS, WEEKS, YEARS, is_among, names_a_time};
 pub(super) use tags::Tag;
 
 /// A note lists this many columns, and counts the rest.
@@ -83,7 +83,7 @@ impl Roles {
             .first()
             .map_or_else(|| time::complete(sample, &free, time), |tag| tag.time.clone());
         let is_label =
-            |c: usize| sample.kind(c) != Kind::Label && guess::is_called(sample, c, &names::LABELS);
+            |c: usize| sample.kind(c) != Kind::Label && guess::is_called(sample, c, names::LABELS);
         free.retain(|&column| !time.contains(&column) && !is_label(column));
         if by.is_empty() {
             by = by::columns(sample, &free, &time);
@@ -157,6 +157,8 @@ impl Roles {
         let is_unused = |column: &usize| {
             !self.uses(*column)
                 && sample.kind(*column) != Kind::File
+                // A stream's late keys are used apart.
+                && !(self.unseen(0).any(|late| late == *column) && sample.filled(*column).next().is_some())
                 // The user never saw a frame's row numbers as a column.
                 && (sample.kind(*column), &*sample.names[*column]) != (Kind::Index, "index")
                 && (sample.is_named[*column] || sample.filled(*column).next().is_some())

@@ -21,7 +21,8 @@ pub(super) fn complete(sample: &Sample<'_>, free: &[usize], known: Vec<usize>) -
         .collect();
     let mut time = if known.is_empty() { columns(sample, &free) } else { known };
     if let [date] = time[..]
-        && sample.mostly(date, times::is_date)
+        && (sample.mostly(date, times::is_date)
+            || (times::is_ordinal(sample, date) && sample.mostly(date, |cell| cell.len() <= 8)))
     {
         let dates = || sample.filled(date);
         let repeats = dates().zip(dates().skip(1)).filter(|(a, b)| a == b).count();
@@ -130,24 +131,29 @@ fn columns(sample: &Sample<'_>, free: &[usize]) -> Vec<usize> {
 
 /// The column that has the first of `names`, or the one `after` the last part if it has any of them.
 /// The others are too short to go by elsewhere: `min` is more often a minimum.
-fn part(sample: &Sample<'_>, free: &[usize], names: &[&str], after: usize) -> Option<usize> {
-    let is_part =
-        |&c: &usize| is_called(sample, c, if c == after + 1 { names } else { &names[..1] });
+fn part(sample: &Sample<'_>, free: &[usize], names: &str, after: usize) -> Option<usize> {
+    let is_part = |&c: &usize| {
+        is_called(
+            sample,
+            c,
+            if c == after + 1 { names } else { names.split(' ').next().unwrap_or(names) },
+        )
+    };
     free.iter().copied().find(is_part)
 }
 
 /// A year and the columns that say when in it.
 fn parts(sample: &Sample<'_>, free: &[usize]) -> Option<Vec<usize>> {
-    let called = |names: &[&str]| free.iter().copied().find(|&c| is_called(sample, c, names));
-    let year = called(&names::YEARS)?;
-    let month = part(sample, free, &names::MONTHS, year);
-    let day = month.and_then(|month| part(sample, free, &names::DAYS, month));
-    let mut parts = match (month, day, called(&names::DAYS_OF_THE_YEAR)) {
+    let called = |names: &str| free.iter().copied().find(|&c| is_called(sample, c, names));
+    let year = called(names::YEARS)?;
+    let month = part(sample, free, names::MONTHS, year);
+    let day = month.and_then(|month| part(sample, free, names::DAYS, month));
+    let mut parts = match (month, day, called(names::DAYS_OF_THE_YEAR)) {
         (Some(month), Some(day), _) => vec![year, month, day],
         (_, _, Some(count)) => vec![year, count],
         _ => {
-            let longer = month.or_else(|| part(sample, free, &names::WEEKS, year));
-            return Some(vec![year, longer.or_else(|| called(&names::QUARTERS))?]);
+            let longer = month.or_else(|| part(sample, free, names::WEEKS, year));
+            return Some(vec![year, longer.or_else(|| called(names::QUARTERS))?]);
         }
     };
     let others: Vec<usize> = free.iter().copied().filter(|c| !parts.contains(c)).collect();
@@ -162,20 +168,20 @@ fn is_written_clock(sample: &Sample<'_>, column: usize) -> bool {
 /// The `free` columns that give the time of day to a date. Mere numbers can do so only if the `dates_repeat`.
 fn of_day(sample: &Sample<'_>, free: &[usize], dates_repeat: bool) -> Vec<usize> {
     let is_whole_hour = |c: usize| {
-        is_called(sample, c, &names::HOURS)
+        is_called(sample, c, names::HOURS)
             && sample.mostly(c, |cell| cell.parse::<u8>().is_ok_and(|hour| hour <= 24))
     };
     let is_number = |c: usize| match ClockColumn::of(sample, c) {
         ClockColumn::Written => is_whole_hour(c),
-        ClockColumn::Hours => is_called(sample, c, &names::HOURS),
-        _ => is_called(sample, c, &names::HOURS) || is_called(sample, c, &names::TIMES_OF_DAY),
+        ClockColumn::Hours => is_called(sample, c, names::HOURS),
+        _ => is_called(sample, c, names::HOURS) || is_called(sample, c, names::TIMES_OF_DAY),
     };
     let is_clock = |&c: &usize| {
         is_written_clock(sample, c)
             || (dates_repeat && sample.filled(c).next().is_some() && is_number(c))
     };
     let Some(hour) = free.iter().copied().find(is_clock) else { return Vec::new() };
-    let minute = part(sample, free, &names::MINUTES, hour).filter(|_| is_whole_hour(hour));
-    let second = minute.and_then(|minute| part(sample, free, &names::SECONDS, minute));
+    let minute = part(sample, free, names::MINUTES, hour).filter(|_| is_whole_hour(hour));
+    let second = minute.and_then(|minute| part(sample, free, names::SECONDS, minute));
     [hour].into_iter().chain(minute).chain(second).collect()
 }

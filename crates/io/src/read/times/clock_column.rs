@@ -67,7 +67,7 @@ fn hours(cell: &str) -> Option<f64> {
 
 /// How many of an hour, a minute and a second `cell` has, if it is a time of day with other marks than colons.
 fn marked_fields(cell: &str) -> Option<usize> {
-    let mut fields = cell.splitn(3, MARKS);
+    let mut fields = cell.trim_end_matches([' ', 'A', 'P', 'M', 'a', 'p', 'm']).splitn(3, MARKS);
     let hour = fields.next().filter(|hour| hour.len() <= 2)?.parse::<u8>().ok()?;
     let is_sixtieths = |field: &str| matches!(field.as_bytes(), [b'0'..=b'5', b'0'..=b'9']);
     let minute = fields.next()?;

@@ -22,6 +22,14 @@ pub(super) enum Date {
     Open([u32; 3], char),
 }
 
+pub(super) fn full_year(year: u32) -> u32 {
+    match year {
+        0..PIVOT => year + 2000,
+        PIVOT..100 => year + 1900,
+        _ => year,
+    }
+}
+
 impl Date {
     /// The date that `parts` make, with `mark` before the second.
     pub(super) fn of(parts: &[Part], mark: char) -> Option<Self> {
@@ -57,12 +65,7 @@ impl Date {
             (Self::Open([day, month, year], _), DateOrder::DayFirst)
             | (Self::Open([month, day, year], _), DateOrder::MonthFirst) => [year, month, day],
         };
-        let century = match year {
-            0..PIVOT => 2000,
-            PIVOT..100 => 1900,
-            _ => 0,
-        };
-        let year = (year + century).try_into().ok()?;
+        let year = full_year(year).try_into().ok()?;
         civil::Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()
     }
 }

@@ -20,6 +20,7 @@ use super::{DateOrder, Decimal, Error, Options, numbers};
 pub(super) use clock_column::{ClockColumn, is_marked_clock};
 use date::Date;
 use place::Place;
+pub(super) use place::is_ordinal;
 use repeated_hour::RepeatedHour;
 use spelling::Spelling;
 use written::Written;
@@ -64,12 +65,23 @@ pub(super) fn is_missing(cell: &str) -> bool {
     !cell.starts_with(|c: char| c.is_ascii_digit()) && numbers::is_missing(cell)
 }
 
-/// What the `columns` of the first rows come to as times, if those are in the calendar.
-pub(super) fn opening_dates(sample: &Sample<'_>, columns: &[usize]) -> Option<Vec<Option<Time>>> {
-    let mut times = Times::of(sample, columns, Decimal::Point, &Options::default()).ok()?;
-    let rows = sample.records.iter().take(spelling::CELLS);
-    let dates = rows.map(|record| times.read(record, "").ok()).collect();
-    times.clock().has_calendar().then_some(dates)
+/// The time that each row has in `columns`, unless the spelling of those is in doubt.
+pub(super) fn of_rows<'a>(
+    sample: &Sample<'a>,
+    columns: &[usize],
+) -> impl Iterator<Item = Option<(Time, Clock)>> + use<'a> {
+    let times = || Times::of(sample, columns, Decimal::Point, &Options::default()).ok();
+    let mut times = (!columns.is_empty()).then(times).flatten();
+    sample.records.iter().map_while(move |record| {
+        let times = times.as_mut()?;
+        Some(times.read(record, "").ok().map(|time| (time, times.clock())))
+    })
+}
+
+/// The same for the first rows, where those are in the calendar.
+pub(super) fn opening_dates(sample: &Sample<'_>, columns: &[usize]) -> Vec<Option<Time>> {
+    let date = |time: Option<(Time, Clock)>| Some(time.filter(|it| it.1.has_calendar())?.0);
+    of_rows(sample, columns).take(spelling::CELLS).map(date).collect()
 }
 
 /// Where a table's times are, and how they are spelled.

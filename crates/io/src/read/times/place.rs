@@ -6,8 +6,9 @@ use jiff::ToSpan;
 use jiff::civil::{Date, ISOWeekDate, Weekday};
 
 use super::clock_column::ClockColumn;
+use super::date::full_year;
 use crate::read::records::Record;
-use crate::read::roles::{DAYS_OF_THE_YEAR, QUARTERS, WEEKS, is_among};
+use crate::read::roles::{DAYS_OF_THE_YEAR, QUARTERS, WEEKS, YEARS, is_among};
 use crate::read::sample::Sample;
 
 /// How the date is spread over the first columns.
@@ -15,6 +16,8 @@ use crate::read::sample::Sample;
 enum Calendar {
     /// One column, which may have the time of day too.
     Whole,
+    /// One column with a year and its day: `2026-031` or `2026031`.
+    Ordinal,
     /// A year, a month, and a day if there is a third column.
     Months,
     /// A year, and a count within it from 1.
@@ -36,15 +39,17 @@ pub(super) struct Place {
 
 impl Place {
     pub(super) fn of(sample: &Sample<'_>, columns: &[usize]) -> Self {
-        let is_called = |names: &[&str]| is_among(&sample.names[columns[1]], names);
+        let is_called = |names: &str| is_among(&sample.names[columns[1]], names);
         let is_past_december = |cell: &str| cell.parse::<f64>().is_ok_and(|count| count >= 13.0);
+        let name = sample.names[columns[0]].clone();
+        let has_years =
+            || is_among(&name, YEARS) || sample.mostly(columns[0], |cell| cell.len() == 4);
         let (calendar, date_columns) = match () {
-            () if columns.len() == 1 || !sample.mostly(columns[0], |cell| cell.len() == 4) => {
-                (Calendar::Whole, 1)
-            }
-            () if is_called(&WEEKS) => (Calendar::Weeks, 2),
-            () if is_called(&QUARTERS) => (Calendar::Quarters, 2),
-            () if is_called(&DAYS_OF_THE_YEAR) || sample.mostly(columns[1], is_past_december) => {
+            () if is_ordinal(sample, columns[0]) => (Calendar::Ordinal, 1),
+            () if columns.len() == 1 || !has_years() => (Calendar::Whole, 1),
+            () if is_called(WEEKS) => (Calendar::Weeks, 2),
+            () if is_called(QUARTERS) => (Calendar::Quarters, 2),
+            () if is_called(DAYS_OF_THE_YEAR) || sample.mostly(columns[1], is_past_december) => {
                 (Calendar::Days, 2)
             }
             () => (Calendar::Months, columns.len().min(3)),
@@ -56,7 +61,6 @@ impl Place {
             [only] => ClockColumn::of(sample, only),
             _ => ClockColumn::Written,
         };
-        let name = sample.names[columns[0]].clone();
         Self { columns: columns.to_vec(), name, calendar, date_columns, clock }
     }
 
@@ -68,19 +72,25 @@ impl Place {
     #[inline]
     pub(super) fn text<'a>(&self, record: Record<'a>) -> Cow<'a, str> {
         match self.columns[..] {
-            [only] => self.clock.written(record.cell(only)),
+            [only] if self.calendar == Calendar::Whole => self.clock.written(record.cell(only)),
             _ => self.joined(record).into(),
         }
     }
 
     fn joined(&self, record: Record<'_>) -> String {
-        let cells: Vec<&str> = self.columns.iter().map(|&column| record.cell(column)).collect();
-        let (date, clock) = cells.split_at(self.date_columns);
+        let mut cells: Vec<&str> = self.columns.iter().map(|&column| record.cell(column)).collect();
+        let (date, clock) = cells.split_at_mut(self.date_columns);
+        // pandas writes 2026.0 in a table of floats.
+        date.iter_mut().for_each(|cell| *cell = cell.strip_suffix(".0").unwrap_or(cell));
+        let year =
+            date[0].parse().ok().filter(|_| date.len() > 1).map(|year| full_year(year).to_string());
+        date[0] = year.as_deref().unwrap_or(date[0]);
         let unreadable = || format!("{}, part {}", date[0], date[1]);
         let mut text = match self.calendar {
             Calendar::Whole => {
                 date[0].trim_end_matches('Z').strip_suffix("00:00:00").unwrap_or(date[0]).to_owned()
             }
+            Calendar::Ordinal => ordinal(date[0]).unwrap_or_else(|| date[0].to_owned()),
             Calendar::Months => date.join("-"),
             Calendar::Days => day(date[0], date[1], clock.is_empty()).unwrap_or_else(unreadable),
             Calendar::Weeks => monday(date[0], date[1]).unwrap_or_else(unreadable),
@@ -107,6 +117,22 @@ fn day(year: &str, count: &str, is_alone: bool) -> Option<String> {
         true => date.at(0, 0, 0, 0).checked_add(seconds).ok()?.to_string(),
         false => date.to_string(),
     })
+}
+
+/// Whether each cell of the column is a year and its day. Seven digits could as well count steps.
+pub(in crate::read) fn is_ordinal(sample: &Sample<'_>, column: usize) -> bool {
+    let is_named = is_among(&sample.names[column], "date");
+    sample.filled(column).next().is_some()
+        && sample.filled(column).all(|cell| (is_named || cell.len() > 7) && ordinal(cell).is_some())
+}
+
+/// `cell` with a month and a day, if it begins with a year and its day.
+fn ordinal(cell: &str) -> Option<String> {
+    let (year, rest) = cell.split_at_checked(4).filter(|it| ("19".."21").contains(&it.0))?;
+    let (count, clock) = rest.strip_prefix('-').unwrap_or(rest).split_at_checked(3)?;
+    let is_whole = count.bytes().all(|byte| byte.is_ascii_digit())
+        && (clock.is_empty() || clock.starts_with([' ', 'T']));
+    Some(day(year, count, false).filter(|_| is_whole)? + clock)
 }
 
 /// The start of a week, as ISO 8601 counts them.

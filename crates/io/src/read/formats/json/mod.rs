@@ -58,7 +58,7 @@ impl<'a> Json<'a> {
             json.spans_lines =
                 first.contains('[') || !json.look_at_next_line(is_whole)?.unwrap_or(false);
         }
-        json.lines.put_back(number, first);
+        json.lines.put_back(vec![(number, first)]);
         Ok(json)
     }
 
@@ -78,7 +78,7 @@ impl<'a> Json<'a> {
     fn look_at_next_line<T>(&mut self, look: impl Fn(&str) -> T) -> Result<Option<T>, Error> {
         let Some((number, line)) = self.next_line()? else { return Ok(None) };
         let seen = look(&line);
-        self.lines.put_back(number, line);
+        self.lines.put_back(vec![(number, line)]);
         Ok(Some(seen))
     }
 
@@ -176,6 +176,10 @@ impl Source for Json<'_> {
 
     fn kinds(&self) -> &[Kind] {
         &self.columns.kinds
+    }
+
+    fn expect(&mut self, key: &str) {
+        self.columns.place(key, 0, Kind::Plain);
     }
 
     fn notes(&self) -> Vec<String> {
