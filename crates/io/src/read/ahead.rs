@@ -33,21 +33,11 @@ impl<'a> Ahead<'a> {
     /// Holds up to `rows` rows of `source`.
     pub(super) fn new(source: Box<dyn Source + 'a>, rows: usize) -> Result<Self, Error> {
         let bytes = rows.saturating_mul(ROW_BYTES).clamp(FEWEST_BYTES, MOST_BYTES);
-        let (mut held, faults) = (Records::default(), VecDeque::new());
-        let mut ahead = Self {
-            source,
-            held: Records::default(),
-            next: 0,
-            spilled: None,
-            passed: 0,
-            faults,
-            has_ended: false,
-        };
-        while held.len() + ahead.faults.len() < rows.max(1)
-            && held.bytes() < bytes
-            && ahead.fetch(held.len(), &mut held)?
-        {}
-        Ok(Self { held, ..ahead })
+        let (held, faults) = (Records::default(), VecDeque::new());
+        let mut ahead =
+            Self { source, held, next: 0, spilled: None, passed: 0, faults, has_ended: false };
+        while ahead.held.len() + ahead.faults.len() < rows.max(1) && ahead.hold(bytes)? {}
+        Ok(ahead)
     }
 
     /// Reads all the other rows into a temporary file, and returns a sample of the whole table. It
@@ -56,21 +46,26 @@ impl<'a> Ahead<'a> {
         if self.has_ended || self.held.len() == 0 {
             return Ok(None);
         }
-        let time = roles::time_columns(&Sample::of(&*self.source, &self.held), asked);
+        let time = roles::time_columns(&Sample::of(self.source.schema(), &self.held), asked);
         let mut survey = Survey::new(&self.held, time);
-        let mut row = Records::default();
-        while self.fetch(survey.rows(), &mut row)? {
-            row.iter().try_for_each(|record| survey.add(record))?;
-            row.truncate(0);
+        let held = self.held.len();
+        while self.fetch(survey.rows())? {
+            (held..self.held.len()).try_for_each(|row| survey.add(self.held.get(row)))?;
+            self.held.truncate(held);
         }
         let (sample, spilled) = survey.finish()?;
         self.spilled = Some(spilled);
         Ok(Some(sample))
     }
 
-    /// Adds the row after `before` good ones to `into`, or keeps its fault. False if it should stop.
-    fn fetch(&mut self, before: usize, into: &mut Records) -> Result<bool, Error> {
-        match self.source.read(into) {
+    /// Holds one more row, if those that are held have fewer than so many `bytes`. False if it should stop.
+    fn hold(&mut self, bytes: usize) -> Result<bool, Error> {
+        Ok(!self.has_ended && self.held.bytes() < bytes && self.fetch(self.held.len())?)
+    }
+
+    /// Holds the row after `before` good ones, or keeps its fault. False if it should stop.
+    fn fetch(&mut self, before: usize) -> Result<bool, Error> {
+        match self.source.read(&mut self.held) {
             Ok(is_read) => self.has_ended = !is_read,
             Err(fault) if fault.is_in_one_row() => self.faults.push_back((before, fault)),
             Err(error) => return Err(error),
@@ -80,24 +75,17 @@ impl<'a> Ahead<'a> {
 
     /// Holds more rows, until one of them has a new column. False if none does while there is room.
     pub(super) fn hold_until_wider(&mut self) -> Result<bool, Error> {
-        let (width, mut held) = (self.source.names().len(), std::mem::take(&mut self.held));
-        while self.source.names().len() == width
-            && !self.has_ended
-            && held.bytes() < FEWEST_BYTES
-            && self.fetch(held.len(), &mut held)?
-        {}
-        self.held = held;
-        Ok(self.source.names().len() > width)
+        let width = self.source.schema().names.len();
+        while self.source.schema().names.len() == width && self.hold(FEWEST_BYTES)? {}
+        Ok(self.source.schema().names.len() > width)
     }
 
     /// The row that [`read`](Self::read) will give next, for which it may have to wait.
     pub(super) fn peek(&mut self) -> Option<Record<'_>> {
         if self.next == self.held.len() && !self.has_ended && self.faults.is_empty() {
-            let (before, mut held) = (self.passed + self.next, std::mem::take(&mut self.held));
-            if let Err(error) = self.fetch(before, &mut held) {
-                self.faults.push_back((before, error));
-            }
-            self.held = held;
+            let before = self.passed + self.next;
+            let failure = self.fetch(before).err();
+            self.faults.extend(failure.map(|error| (before, error)));
         }
         (self.next < self.held.len()).then(|| self.held.get(self.next))
     }

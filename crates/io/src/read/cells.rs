@@ -3,7 +3,7 @@
 use super::records::Records;
 use super::roles::{Roles, Tag};
 use super::sample::Sample;
-use super::source::{Kind, Source};
+use super::source::{Kind, Schema, Source};
 use super::{Error, Options, Reader};
 
 /// What a data frame knows of a column, beyond its name and its cells.
@@ -51,8 +51,7 @@ pub struct ColumnRoles {
 /// ```
 #[derive(Debug, Clone, Default)]
 pub struct Cells {
-    names: Vec<String>,
-    kinds: Vec<Kind>,
+    schema: Schema,
     columns: Vec<Vec<String>>,
     next: usize,
 }
@@ -66,13 +65,15 @@ impl Cells {
         kind: ColumnKind,
         cells: impl IntoIterator<Item = impl Into<String>>,
     ) -> Self {
-        self.names.push(name.into());
-        self.kinds.push(match kind {
-            ColumnKind::Plain => Kind::Plain,
-            ColumnKind::Nested => Kind::Nested,
-            ColumnKind::Duration => Kind::Duration,
-            ColumnKind::Index => Kind::Index,
-        });
+        self.schema.push(
+            name,
+            match kind {
+                ColumnKind::Plain => Kind::Plain,
+                ColumnKind::Nested => Kind::Nested,
+                ColumnKind::Duration => Kind::Duration,
+                ColumnKind::Index => Kind::Index,
+            },
+        );
         self.columns.push(cells.into_iter().map(Into::into).collect());
         self
     }
@@ -90,9 +91,9 @@ impl Cells {
             return Err(Error::NoRows);
         }
         let Roles { time, by, group, values, guess, tags, .. } =
-            Roles::complete(&Sample::of(&self, &records), known)?;
+            Roles::complete(&Sample::of(&self.schema, &records), known)?;
         if let [_, Tag { time, values }, ..] = &tags[..] {
-            let (time, values) = (&self.names[time[0]], &self.names[values[0]]);
+            let (time, values) = (&self.schema.names[time[0]], &self.schema.names[values[0]]);
             let reason = format!(
                 "{values:?} has times of its own, in {time:?}; choose the columns that share their times with --value"
             );
@@ -128,11 +129,7 @@ impl Source for Cells {
         Ok(true)
     }
 
-    fn names(&self) -> &[String] {
-        &self.names
-    }
-
-    fn kinds(&self) -> &[Kind] {
-        &self.kinds
+    fn schema(&self) -> &Schema {
+        &self.schema
     }
 }

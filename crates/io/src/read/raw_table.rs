@@ -7,7 +7,7 @@ use super::numbers::{Habit, Numbers};
 use super::parts::Parts;
 use super::records::Records;
 use super::sample::Sample;
-use super::source::{Kind, Source};
+use super::source::{Schema, Source};
 use super::tally::line_text;
 use super::times::Times;
 use super::{Error, Options, formats, roles};
@@ -18,10 +18,7 @@ use crate::Output;
 #[derive(Debug, Clone)]
 pub struct RawTable {
     names: Vec<String>,
-    /// The names as they were written, and what the source says of each column and of its files.
-    header: Vec<String>,
-    kinds: Vec<Kind>,
-    parts: Vec<String>,
+    schema: Schema,
     lines: Vec<u64>,
     records: Records,
     habit: Habit,
@@ -64,10 +61,8 @@ impl RawTable {
             return Err(Error::NoRows);
         }
         Ok(Self {
-            names: Sample::new(source.names(), &records).names,
-            header: source.names().to_vec(),
-            kinds: source.kinds().to_vec(),
-            parts: source.parts().to_vec(),
+            names: Sample::of(source.schema(), &records).names,
+            schema: source.schema().clone(),
             lines: records.iter().map(|record| record.line).collect(),
             habit: source.habit(),
             options: options.clone(),
@@ -88,7 +83,7 @@ impl RawTable {
     /// Where the `row` is, such as "line 7" or "line 7 of part-2.csv".
     #[doc(hidden)]
     pub fn place(&self, row: usize) -> String {
-        line_text(self.lines[row], &self.parts)
+        line_text(self.lines[row], &self.schema.parts)
     }
 
     /// The columns that a [`Reader`](super::Reader) would take the time from, or those that the options name.
@@ -98,7 +93,7 @@ impl RawTable {
     /// If the options name a column that is not there.
     #[doc(hidden)]
     pub fn time_columns(&self) -> Result<Vec<&str>, Error> {
-        let sample = Sample { kinds: &self.kinds, ..Sample::new(&self.header, &self.records) };
+        let sample = self.sample();
         self.options.columns.time.as_deref().map(|names| sample.positions(names)).transpose()?;
         let columns = roles::time_columns(&sample, &self.options.columns);
         Ok(columns.into_iter().map(|column| &*self.names[column]).collect())
@@ -127,7 +122,7 @@ impl RawTable {
         self.records
             .iter()
             .try_for_each(|record| numbers.read(record, "", 0..1, &mut values))
-            .map_err(|error| error.located(&self.parts))?;
+            .map_err(|error| error.located(&self.schema.parts))?;
         Ok(values)
     }
 
@@ -147,7 +142,7 @@ impl RawTable {
     /// As for [`times`](Self::times).
     #[doc(hidden)]
     pub fn times_from(&self, names: &[&str]) -> Result<(Vec<Time>, Clock), Error> {
-        self.read_times(names).map_err(|error| error.located(&self.parts))
+        self.read_times(names).map_err(|error| error.located(&self.schema.parts))
     }
 
     fn read_times(&self, names: &[&str]) -> Result<(Vec<Time>, Clock), Error> {
@@ -162,6 +157,6 @@ impl RawTable {
     }
 
     fn sample(&self) -> Sample<'_> {
-        Sample::new(&self.names, &self.records)
+        Sample::of(&self.schema, &self.records)
     }
 }

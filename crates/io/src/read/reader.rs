@@ -132,11 +132,12 @@ impl<'a> Reader<'a> {
         let source = formats::open(input, options)?;
         let mut ahead = Ahead::new(source, options.lookahead.unwrap_or(1))?;
         let has_keys = ahead.source.habit() == Habit::Typed && options.columns.values.is_empty();
-        let kept = late_keys::first_stored(stored, ahead.source.names()).filter(|_| has_keys);
+        let kept =
+            late_keys::first_stored(stored, &ahead.source.schema().names).filter(|_| has_keys);
         kept.iter().flat_map(|header| &header.channels).for_each(|key| ahead.source.expect(key));
         // JSON may leave out the key of a missing value.
         let lacks_values = |ahead: &Ahead<'_>| {
-            let sample = Sample::of(&*ahead.source, &ahead.held);
+            let sample = Sample::of(ahead.source.schema(), &ahead.held);
             let has_none = || match &sample.names[..] {
                 [only] if names_a_time(only) => true,
                 _ => matches!(
@@ -155,7 +156,7 @@ impl<'a> Reader<'a> {
         })?;
         reader
             .numbers
-            .keep_learning(&Sample::of(&*reader.ahead.source, &reader.ahead.held), options);
+            .keep_learning(&Sample::of(reader.ahead.source.schema(), &reader.ahead.held), options);
         reader.constant_names.clear();
         reader.late_keys = (has_keys && reader.tracks.len() == 1).then(LateKeys::default);
         if let ([track], None) = (&reader.tracks[..], &options.columns.by) {
@@ -190,8 +191,8 @@ impl<'a> Reader<'a> {
         if ahead.held.len() == 0 {
             return Err(ahead.blame(Error::NoRows));
         }
-        let sample = Sample::of(&*ahead.source, survey.as_ref().unwrap_or(&ahead.held));
-        let located = |error: Error| error.located(sample.parts);
+        let sample = Sample::of(ahead.source.schema(), survey.as_ref().unwrap_or(&ahead.held));
+        let located = |error: Error| error.located(&sample.schema.parts);
         let roles = roles(&sample).map_err(|error| ahead.blame(located(error)))?;
         let numbers = Numbers::of(&sample, &roles.values, &roles.by, ahead.source.habit(), options)
             .map_err(located)?;
@@ -230,7 +231,8 @@ impl<'a> Reader<'a> {
     /// [is in one row](Error::is_in_one_row), or a line that is too large, the next call goes on
     /// from the row after it.
     pub fn next_row(&mut self) -> Result<Option<Entry<'_>>, Error> {
-        let read = self.advance().map_err(|error| error.located(self.ahead.source.parts()))?;
+        let read =
+            self.advance().map_err(|error| error.located(&self.ahead.source.schema().parts))?;
         Ok(read.map(|(series, at)| Entry {
             series,
             header: &self.headers[series],
@@ -257,20 +259,20 @@ impl<'a> Reader<'a> {
         self.rows += 1;
         if let Some(&(c, _)) = self.constant_names.iter().find(|(c, cell)| record.cell(*c) != cell)
         {
-            let name = &self.ahead.source.names()[c];
+            let name = &self.ahead.source.schema().names[c];
             return Err(Error::ambiguous(record.line, name, record.cell(c), ANOTHER_SERIES));
         }
         self.tracks_read = 0;
         self.group.clear();
         record.join(&self.roles.group, &mut self.group);
         for column in self.roles.unseen(record.len()) {
-            let is_plain = self.ahead.source.kinds().get(column).is_none_or(|&k| k == Kind::Plain);
+            let is_plain = self.ahead.source.schema().kind(column) == Kind::Plain;
             if !is_plain || numbers::is_missing(record.cell(column)) {
                 continue;
             }
             let taken = self.late_keys.as_mut().and_then(|late| {
                 let (key, known) =
-                    (self.ahead.source.names().get(column)?, self.numbers.place_of(column));
+                    (self.ahead.source.schema().names.get(column)?, self.numbers.place_of(column));
                 let add = || {
                     is_late_value(key, record.cell(column))
                         .then(|| self.numbers.add(column, key))?
@@ -334,7 +336,7 @@ impl<'a> Reader<'a> {
     fn read_late_key(&mut self) -> Option<Result<(usize, Mark), Error>> {
         let late = self.late_keys.as_mut()?;
         let (column, place) = late.waiting.pop()?;
-        let (key, time) = (self.ahead.source.names()[column].clone(), late.time);
+        let (key, time) = (self.ahead.source.schema().names[column].clone(), late.time);
         (self.name, self.group) = (with_key(&late.series, &key), with_key(&late.group, &key));
         self.values.clear();
         let read =
@@ -381,19 +383,21 @@ impl<'a> Reader<'a> {
     /// The zone that a Parquet file stores with the times, such as `Europe/Paris`, if it is one whose
     /// clocks may change. The series is likely to keep to its local time.
     pub fn zone(&self) -> Option<&str> {
-        self.ahead.source.zone(*self.roles.time.first()?).filter(|name| is_local_zone(name))
+        let zone = self.ahead.source.schema().zones.get(self.roles.time.first()?)?;
+        is_local_zone(zone).then_some(zone)
     }
 
     /// Sentences on what was guessed, and on what has been passed over, changed or missing so far.
     pub fn notes(&self) -> Vec<String> {
-        let (mut notes, parts) = (self.ahead.source.notes(), self.ahead.source.parts());
+        let (mut notes, parts) = (self.ahead.source.notes(), &self.ahead.source.schema().parts);
         notes.extend(self.roles.guess.clone());
         notes.extend(self.empty_rows.note_among(parts, "passed over", "empty row", ""));
         let late = " in columns that began empty (--value takes them in)";
         notes.extend(self.late_cells.note_among(parts, "left out", "cell", late));
         let adopted = self.naming.iter().flat_map(|naming| &naming.adopted);
         notes.extend(adopted.map(|&(column, line)| {
-            let name = Sample::of(&*self.ahead.source, &self.record).names.swap_remove(column);
+            let name =
+                Sample::of(self.ahead.source.schema(), &self.record).names.swap_remove(column);
             format!("one series per {name:?}, as line {line} shows")
         }));
         let late = self.numbers.names().skip(self.roles.values.len());

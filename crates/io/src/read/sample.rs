@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::records::Records;
-use super::source::{Kind, Source};
+use super::source::{Kind, Schema};
 use super::{Error, numbers};
 
 /// What a column holds is judged from this many of its filled cells.
@@ -16,33 +16,22 @@ pub(super) struct Sample<'a> {
     /// Whether each column has a name of its own.
     pub is_named: Vec<bool>,
     pub records: &'a Records,
-    /// As the [`Source`] gives them.
-    pub kinds: &'a [Kind],
-    pub parts: &'a [String],
+    pub schema: &'a Schema,
 }
 
 impl<'a> Sample<'a> {
-    /// `names` is empty for a column that has none.
-    pub(super) fn new(names: &[String], records: &'a Records) -> Self {
+    pub(super) fn of(schema: &'a Schema, records: &'a Records) -> Self {
         let shown = |(column, name): (usize, &String)| match name.is_empty() {
             true => (column + 1).to_string(),
             false => name.clone(),
         };
-        Self {
-            names: names.iter().enumerate().map(shown).collect(),
-            is_named: names.iter().map(|name| !name.is_empty()).collect(),
-            records,
-            kinds: &[],
-            parts: &[],
-        }
-    }
-
-    pub(super) fn of(source: &'a dyn Source, records: &'a Records) -> Self {
-        Self { kinds: source.kinds(), parts: source.parts(), ..Self::new(source.names(), records) }
+        let names = schema.names.iter().enumerate().map(shown).collect();
+        let is_named = schema.names.iter().map(|name| !name.is_empty()).collect();
+        Self { names, is_named, records, schema }
     }
 
     pub(super) fn kind(&self, column: usize) -> Kind {
-        self.kinds.get(column).copied().unwrap_or_default()
+        self.schema.kind(column)
     }
 
     pub(super) fn column(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone + use<'a> {

@@ -1,5 +1,7 @@
 //! Rows of cells, as every format gives them.
 
+use std::collections::BTreeMap;
+
 use super::Error;
 use super::numbers::Habit;
 use super::records::Records;
@@ -23,33 +25,46 @@ pub(super) enum Kind {
     File,
 }
 
+/// What a source knows of its columns so far.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Schema {
+    /// Empty for a column that has none.
+    pub names: Vec<String>,
+    /// Columns past the end are plain.
+    pub kinds: Vec<Kind>,
+    /// The time zone that is stored with a column of times.
+    pub zones: BTreeMap<usize, String>,
+    /// The files that the rows come from, if there are several.
+    pub parts: Vec<String>,
+}
+
+static NO_COLUMNS: Schema =
+    Schema { names: vec![], kinds: vec![], zones: BTreeMap::new(), parts: vec![] };
+
+impl Schema {
+    /// Adds a column, and returns its place.
+    pub(super) fn push(&mut self, name: impl Into<String>, kind: Kind) -> usize {
+        self.names.push(name.into());
+        self.kinds.push(kind);
+        self.names.len() - 1
+    }
+
+    pub(super) fn kind(&self, column: usize) -> Kind {
+        self.kinds.get(column).copied().unwrap_or_default()
+    }
+}
+
 pub(super) trait Source {
     /// Adds the next row to `into`, and says whether there was one. An error adds nothing.
     fn read(&mut self, into: &mut Records) -> Result<bool, Error>;
 
-    /// The name of each column so far, empty where it has none. A `Frame` finds them for the
-    /// formats in which they are only another row.
-    fn names(&self) -> &[String] {
-        &[]
-    }
-
-    /// The kind of each column. Those past the end are plain.
-    fn kinds(&self) -> &[Kind] {
-        &[]
+    /// A `Frame` finds the names for the formats in which they are only another row.
+    fn schema(&self) -> &Schema {
+        &NO_COLUMNS
     }
 
     /// Adds a column that no row has had yet, in a format whose rows bring their own keys.
     fn expect(&mut self, _key: &str) {}
-
-    /// The files that the rows come from, if there are several.
-    fn parts(&self) -> &[String] {
-        &[]
-    }
-
-    /// The time zone that is stored with a `column` of times.
-    fn zone(&self, _column: usize) -> Option<&str> {
-        None
-    }
 
     fn habit(&self) -> Habit {
         Habit::Typed

@@ -1,9 +1,7 @@
 //! Unpacking gzip and zstd, and refusing data that unpacks to far more than any table would.
 
-use std::cell::Cell;
 use std::collections::VecDeque;
-use std::io::{self, BufRead, BufReader, Read};
-use std::rc::Rc;
+use std::io::{self, BufReader, Read};
 
 use flate2::bufread::MultiGzDecoder;
 
@@ -18,59 +16,41 @@ const SUSPECT_EXCESS: u64 = 1 << 20;
 const MOST_EXCESS: u64 = 32 << 20;
 const CHUNK: usize = 1 << 16;
 
-pub(super) struct Unpacked<'a> {
-    decoder: Box<dyn Read + 'a>,
+struct Unpacked<D> {
+    decoder: D,
     what: &'static str,
-    /// The packed bytes used since the last chunk.
-    used: Rc<Cell<u64>>,
+    /// What is left of the limit on the decoder's input, which falls by each byte that it uses; and that figure
+    /// after the last chunk.
+    limit: fn(&D) -> u64,
+    last_limit: u64,
     excess: u64,
     chunk: Vec<u8>,
     ready: VecDeque<u8>,
 }
 
-/// Counts the bytes that a decoder has used, which are fewer than those that have been fetched.
-struct Counted<R>(BufReader<R>, Rc<Cell<u64>>);
-
-impl<R: Read> Read for Counted<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|&count| self.1.update(|used| used + count as u64))
-    }
+pub(super) fn gzip(input: impl Read, what: &'static str) -> impl Read {
+    let decoder = MultiGzDecoder::new(BufReader::new(input).take(u64::MAX));
+    Unpacked::new(decoder, |decoder| decoder.get_ref().limit(), what)
 }
 
-impl<R: Read> BufRead for Counted<R> {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.0.fill_buf()
-    }
-
-    fn consume(&mut self, count: usize) {
-        self.1.update(|used| used + count as u64);
-        self.0.consume(count);
-    }
+pub(super) fn zstd(input: impl Read, what: &'static str) -> Result<impl Read, Error> {
+    let decoder = zstd::Decoder::with_buffer(BufReader::new(input).take(u64::MAX));
+    Ok(Unpacked::new(decoder.map_err(Error::damaged(what))?, |it| it.get_ref().limit(), what))
 }
 
-impl<'a> Unpacked<'a> {
-    pub(super) fn gzip(input: impl Read + 'a, what: &'static str) -> Self {
-        let used = Rc::default();
-        let decoder = MultiGzDecoder::new(Counted(BufReader::new(input), Rc::clone(&used)));
-        Self::new(Box::new(decoder), used, what)
-    }
-
-    pub(super) fn zstd(input: impl Read + 'a, what: &'static str) -> Result<Self, Error> {
-        let used = Rc::default();
-        let decoder = zstd::Decoder::with_buffer(Counted(BufReader::new(input), Rc::clone(&used)));
-        Ok(Self::new(Box::new(decoder.map_err(Error::damaged(what))?), used, what))
-    }
-
-    fn new(decoder: Box<dyn Read + 'a>, used: Rc<Cell<u64>>, what: &'static str) -> Self {
-        Self { decoder, what, used, excess: 0, chunk: vec![0; CHUNK], ready: VecDeque::new() }
+impl<D: Read> Unpacked<D> {
+    fn new(decoder: D, limit: fn(&D) -> u64, what: &'static str) -> Self {
+        let (chunk, ready) = (vec![0; CHUNK], VecDeque::new());
+        Self { decoder, what, limit, last_limit: u64::MAX, excess: 0, chunk, ready }
     }
 
     fn unpack(&mut self) -> io::Result<()> {
         loop {
             let count = self.decoder.read(&mut self.chunk)?;
             self.ready.extend(&self.chunk[..count]);
-            self.excess =
-                (self.excess + count as u64).saturating_sub(MOST_RATIO * self.used.take());
+            let limit = (self.limit)(&self.decoder);
+            let used = std::mem::replace(&mut self.last_limit, limit) - limit;
+            self.excess = (self.excess + count as u64).saturating_sub(MOST_RATIO * used);
             if self.excess > MOST_EXCESS {
                 self.ready.clear();
                 return Err(io::Error::other(Error::UnpacksTooLarge {
@@ -89,7 +69,7 @@ impl<'a> Unpacked<'a> {
     }
 }
 
-impl Read for Unpacked<'_> {
+impl<D: Read> Read for Unpacked<D> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.ready.is_empty() {
             self.unpack()?;

@@ -10,7 +10,7 @@ use super::summary::is_summary;
 use crate::read::ahead::Ahead;
 use crate::read::numbers::{self, Habit};
 use crate::read::records::{Record, Records};
-use crate::read::source::{Opened, Source};
+use crate::read::source::{Opened, Schema, Source};
 use crate::read::tally::Tally;
 use crate::read::{Error, Options, roles, times};
 
@@ -118,7 +118,7 @@ impl<'a> Frame<'a> {
             Some(time) => {
                 let name = heading.cell(time);
                 shape(record.cell(time)) == shape(&self.first_time)
-                    && name != self.layout.names[time]
+                    && name != self.layout.schema.names[time]
                     && !roles::names_a_time(name)
             }
             None => self.layout.data_columns.iter().all(|&column| is_datum(record.cell(column))),
@@ -264,8 +264,8 @@ impl Source for Frame<'_> {
         Ok(true)
     }
 
-    fn names(&self) -> &[String] {
-        &self.layout.names
+    fn schema(&self) -> &Schema {
+        &self.layout.schema
     }
 
     fn habit(&self) -> Habit {

@@ -5,6 +5,7 @@ use super::first_table::{FEWEST_ROWS, first_table};
 use super::header::{self, Above};
 use crate::read::numbers::Habit;
 use crate::read::records::{Record, Records};
+use crate::read::source::Schema;
 use crate::read::{Options, numbers, roles, times};
 
 /// The separator and the header are judged from this many lines.
@@ -17,8 +18,7 @@ pub(super) fn opening_lines(options: &Options) -> usize {
 
 #[derive(Debug)]
 pub(super) struct Layout {
-    /// The name of each column, empty where it has none.
-    pub names: Vec<String>,
+    pub schema: Schema,
     /// The columns of numbers or times.
     pub data_columns: Vec<usize>,
     /// The first of them that holds times, if any does.
@@ -131,7 +131,8 @@ impl Layout {
         };
         let mut times = data_columns.iter().copied().filter(holds_times);
         let (time, other_times) = (times.next(), times.collect());
-        Some(Self { names, time, other_times, data_columns, header, start, fewest, most })
+        let schema = Schema { names, ..Schema::default() };
+        Some(Self { schema, time, other_times, data_columns, header, start, fewest, most })
     }
 }
 

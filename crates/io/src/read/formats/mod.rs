@@ -22,7 +22,6 @@ use std::io::{Cursor, Read, Seek};
 
 use super::source::Opened;
 use super::{Error, Options, limits};
-use compression::Unpacked;
 use delimited::Delimited;
 use frame::Frame;
 pub use guard::catches_panics;
@@ -52,10 +51,10 @@ pub(super) fn open<'a>(input: impl Read + 'a, options: &Options) -> Opened<'a> {
     let (mut start, mut input) = peek(Box::new(input), what)?;
     if start.starts_with(GZIP) {
         what = "the gzip data";
-        (start, input) = peek(Box::new(Unpacked::gzip(input, what)), what)?;
+        (start, input) = peek(Box::new(compression::gzip(input, what)), what)?;
     } else if start == ZSTD {
         what = "the zstd data";
-        (start, input) = peek(Box::new(Unpacked::zstd(input, what)?), what)?;
+        (start, input) = peek(Box::new(compression::zstd(input, what)?), what)?;
     }
     if let Some(&(_, kind)) = UNREADABLE.iter().find(|(signature, _)| start == *signature) {
         return Err(Error::NotText(kind));

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use super::datum::{is_data, is_datum};
 use crate::read::numbers::Habit;
 use crate::read::records::Records;
-use crate::read::source::{Kind, Source};
+use crate::read::source::{Kind, Schema, Source};
 use crate::read::{Error, times};
 
 /// More lines than any format reads ahead.
@@ -95,24 +95,23 @@ impl Envelopes {
 pub(super) struct Messages<'a> {
     payloads: Box<dyn Source + 'a>,
     envelopes: Envelopes,
-    names: Vec<String>,
-    kinds: Vec<Kind>,
+    schema: Schema,
     row: Records,
 }
 
 impl<'a> Messages<'a> {
     pub(super) fn new(payloads: Box<dyn Source + 'a>, envelopes: Envelopes) -> Self {
-        Self { payloads, envelopes, names: Vec::new(), kinds: Vec::new(), row: Records::default() }
+        Self { payloads, envelopes, schema: Schema::default(), row: Records::default() }
     }
 
     /// Takes in any new columns of the payloads, and says how many come before those.
     fn follow_columns(&mut self) -> usize {
         let added = &COLUMNS[..1 + usize::from(self.envelopes.has_times)];
-        if self.names.len() != added.len() + self.payloads.names().len() {
-            (self.names, self.kinds) =
-                added.iter().map(|&(name, kind)| (name.into(), kind)).unzip();
-            self.names.extend_from_slice(self.payloads.names());
-            self.kinds.extend(self.payloads.kinds());
+        let payloads = self.payloads.schema();
+        let theirs =
+            payloads.names.iter().enumerate().map(|(at, name)| (&**name, payloads.kind(at)));
+        for (name, kind) in added.iter().copied().chain(theirs).skip(self.schema.names.len()) {
+            self.schema.push(name, kind);
         }
         added.len()
     }
@@ -135,12 +134,8 @@ impl Source for Messages<'_> {
         Ok(true)
     }
 
-    fn names(&self) -> &[String] {
-        &self.names
-    }
-
-    fn kinds(&self) -> &[Kind] {
-        &self.kinds
+    fn schema(&self) -> &Schema {
+        &self.schema
     }
 
     fn expect(&mut self, key: &str) {

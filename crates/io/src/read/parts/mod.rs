@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::numbers::Habit;
 use super::records::Records;
-use super::source::{Kind, Source};
+use super::source::{Kind, Schema, Source};
 use super::tally::{counted, line_in_part};
 use super::{Error, Options, formats, limits};
 
@@ -19,7 +19,6 @@ const MOST_NOTED: usize = 3;
 
 pub(super) struct Parts {
     paths: Vec<PathBuf>,
-    labels: Vec<String>,
     options: Options,
     /// The file in hand, and how many have been opened.
     open: Option<Part>,
@@ -31,12 +30,8 @@ pub(super) struct Parts {
     noted: usize,
 }
 
-#[derive(Default)]
 struct Columns {
-    names: Vec<String>,
-    kinds: Vec<Kind>,
-    /// As the first file that stores one has it.
-    zones: HashMap<usize, String>,
+    schema: Schema,
     /// Each column by its name, and by how many of that name come before it in a file.
     places: HashMap<(String, usize), usize>,
 }
@@ -68,13 +63,13 @@ impl Parts {
         let label =
             |path: &PathBuf| path.strip_prefix(shared).unwrap_or(path).display().to_string();
         let read = format!("read {} as one table", counted(paths.len() as u64, "file"));
+        let schema = Schema { parts: paths.iter().map(label).collect(), ..Schema::default() };
         Ok(Self {
-            labels: paths.iter().map(label).collect(),
             paths,
             options: options.clone(),
             open: None,
             opened: 0,
-            columns: Columns::default(),
+            columns: Columns { schema, places: HashMap::new() },
             habit: None,
             record: Records::default(),
             notes: [read].into_iter().chain(passed_over).collect(),
@@ -90,7 +85,7 @@ impl Parts {
             return Ok(false);
         }
         let (record, number) = (self.record.last(), self.opened - 1);
-        if part.matched < part.source.names().len() {
+        if part.matched < part.source.schema().names.len() {
             let is_first_row = part.matched == 0;
             self.columns.take_in(part)?;
             if is_first_row {
@@ -98,14 +93,15 @@ impl Parts {
                 let mut fixed = files::keys(&self.paths[number]);
                 let keys = fixed.len();
                 fixed.extend(
-                    (self.paths.len() > 1).then(|| (FILE.to_owned(), self.labels[number].clone())),
+                    (self.paths.len() > 1)
+                        .then(|| (FILE.to_owned(), self.columns.schema.parts[number].clone())),
                 );
                 for (index, (name, value)) in fixed.into_iter().enumerate() {
                     let kind = if index < keys { Kind::Shared } else { Kind::File };
                     self.columns.fix(part, name, kind, value);
                 }
             }
-            limits::COLUMNS.check(self.columns.names.len(), record.line)?;
+            limits::COLUMNS.check(self.columns.schema.names.len(), record.line)?;
         }
         for cell in part.cells.iter().filter(|_| !record.is_unfilled()) {
             into.push_cell(match cell {
@@ -116,6 +112,11 @@ impl Parts {
         }
         into.end_row(line_in_part(number, record.line));
         Ok(true)
+    }
+
+    /// That of the file in hand.
+    fn label(&self) -> &str {
+        &self.columns.schema.parts[self.opened - 1]
     }
 
     fn open_next(&mut self) -> Result<(), Error> {
@@ -132,38 +133,32 @@ impl Parts {
     fn close(&mut self) {
         let notes = self.open.take().map_or(Vec::new(), |part| part.source.notes());
         self.noted += usize::from(!notes.is_empty());
-        if self.noted <= MOST_NOTED {
-            self.notes.extend(
-                notes.iter().map(|note| format!("{}: {note}", self.labels[self.opened - 1])),
-            );
+        if !notes.is_empty() && self.noted <= MOST_NOTED {
+            let label = self.label().to_owned();
+            self.notes.extend(notes.iter().map(|note| format!("{label}: {note}")));
         }
     }
 }
 
 impl Columns {
     fn place(&mut self, name: String, before: usize, kind: Kind) -> usize {
-        *self.places.entry((name, before)).or_insert_with_key(|(name, _)| {
-            self.names.push(name.clone());
-            self.kinds.push(kind);
-            self.names.len() - 1
-        })
+        *self.places.entry((name, before)).or_insert_with_key(|key| self.schema.push(&key.0, kind))
     }
 
     /// Matches the columns that `part` has shown since the last call.
     fn take_in(&mut self, part: &mut Part) -> Result<(), Error> {
-        let (names, known) = (part.source.names(), self.names.len());
+        let (names, known) = (&part.source.schema().names, self.schema.names.len());
         let mut seen = HashMap::<&str, usize>::new();
         for (own, name) in names.iter().enumerate() {
             let before = seen.entry(name).and_modify(|count| *count += 1).or_default();
-            let kind = part.source.kinds().get(own).copied().unwrap_or_default();
-            let place = self.place(name.clone(), *before, kind);
-            if let Some(zone) = part.source.zone(own) {
-                self.zones.entry(place).or_insert_with(|| zone.to_owned());
+            let place = self.place(name.clone(), *before, part.source.schema().kind(own));
+            if let Some(zone) = part.source.schema().zones.get(&own) {
+                self.schema.zones.entry(place).or_insert_with(|| zone.clone());
             }
-            part.cells.resize(self.names.len(), None);
+            part.cells.resize(self.schema.names.len(), None);
             part.cells[place] = Some(Cell::Own(own));
         }
-        if part.matched == 0 && known > 0 && self.names.len() == known + names.len() {
+        if part.matched == 0 && known > 0 && self.schema.names.len() == known + names.len() {
             let reason = "it has none of the columns of the files before it";
             return Err(Error::damaged("it as a part of the table")(reason));
         }
@@ -174,10 +169,10 @@ impl Columns {
     /// Gives every row of `part` this `value` in the column `name`, unless it has such a column itself.
     fn fix(&mut self, part: &mut Part, name: String, kind: Kind, value: String) {
         let place = self.place(name, 0, kind);
-        part.cells.resize(self.names.len(), None);
+        part.cells.resize(self.schema.names.len(), None);
         match part.cells[place] {
             Some(Cell::Own(_)) if kind == Kind::File => {}
-            Some(Cell::Own(_)) => self.kinds[place] = kind,
+            Some(Cell::Own(_)) => self.schema.kinds[place] = kind,
             _ => part.cells[place] = Some(Cell::Fixed(value)),
         }
     }
@@ -195,23 +190,11 @@ impl Source for Parts {
             }
             Ok(true)
         };
-        read().map_err(|error: Error| error.in_part(&self.labels[self.opened - 1]))
+        read().map_err(|error: Error| error.in_part(self.label()))
     }
 
-    fn names(&self) -> &[String] {
-        &self.columns.names
-    }
-
-    fn kinds(&self) -> &[Kind] {
-        &self.columns.kinds
-    }
-
-    fn zone(&self, column: usize) -> Option<&str> {
-        self.columns.zones.get(&column).map(String::as_str)
-    }
-
-    fn parts(&self) -> &[String] {
-        &self.labels
+    fn schema(&self) -> &Schema {
+        &self.columns.schema
     }
 
     fn habit(&self) -> Habit {

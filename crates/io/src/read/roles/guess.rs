@@ -92,7 +92,10 @@ pub(super) fn values(
         let record =
             sample.records.iter().find(|record| !numbers::is_missing(record.cell(column)))?;
         let (name, cell) = (&sample.names[column], excerpt(record.cell(column)));
-        Some(format!("column {name:?} has {cell:?} on {}", line_text(record.line, sample.parts)))
+        Some(format!(
+            "column {name:?} has {cell:?} on {}",
+            line_text(record.line, &sample.schema.parts)
+        ))
     };
     let free = among(&[Kind::Plain, Kind::Nested], &|_| true).unwrap_or_default();
     let free: Vec<usize> = free.into_iter().filter(|&column| !has_numbers(column)).collect();

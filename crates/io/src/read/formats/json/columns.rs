@@ -4,12 +4,11 @@ use std::collections::HashMap;
 
 use super::value::{DEEPEST, cell, items};
 use crate::read::limits;
-use crate::read::source::Kind;
+use crate::read::source::{Kind, Schema};
 
 #[derive(Default)]
 pub(super) struct Columns {
-    pub names: Vec<String>,
-    pub kinds: Vec<Kind>,
+    pub schema: Schema,
     pub cells: Vec<String>,
     places: HashMap<String, usize>,
 }
@@ -25,15 +24,13 @@ impl Columns {
         };
         if let Some(&place) = self.places.get(key) {
             return place;
-        } else if self.names.len() > limits::COLUMNS.most {
+        } else if self.cells.len() > limits::COLUMNS.most {
             // The row is about to be refused.
             return 0;
         }
-        self.places.insert(key.to_owned(), self.names.len());
-        self.names.push(name.to_owned());
-        self.kinds.push(kind);
+        self.places.insert(key.to_owned(), self.cells.len());
         self.cells.push(String::new());
-        self.names.len() - 1
+        self.schema.push(name, kind)
     }
 
     pub(super) fn set(&mut self, name: &str, position: usize, kind: Kind, text: &str) {

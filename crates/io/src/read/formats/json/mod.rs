@@ -12,7 +12,7 @@ use serde::de::IgnoredAny;
 
 use super::lines::{Lines, is_comment};
 use crate::read::records::Records;
-use crate::read::source::{Kind, Source};
+use crate::read::source::{Kind, Schema, Source};
 use crate::read::tally::Tally;
 use crate::read::{Error, limits};
 use columns::Columns;
@@ -163,19 +163,15 @@ impl Source for Json<'_> {
             return lack.map_or(Ok(false), |reason| Err(Error::NoValues { reason }));
         };
         self.has_rows = true;
-        limits::COLUMNS.check(self.columns.names.len(), line)?;
+        limits::COLUMNS.check(self.columns.cells.len(), line)?;
         limits::LINE_BYTES.check(self.columns.cells.iter().map(String::len).sum(), line)?;
         self.columns.cells.iter().for_each(|cell| into.push_cell(cell));
         into.end_row(line);
         Ok(true)
     }
 
-    fn names(&self) -> &[String] {
-        &self.columns.names
-    }
-
-    fn kinds(&self) -> &[Kind] {
-        &self.columns.kinds
+    fn schema(&self) -> &Schema {
+        &self.columns.schema
     }
 
     fn expect(&mut self, key: &str) {

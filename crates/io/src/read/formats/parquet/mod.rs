@@ -15,7 +15,7 @@ use parquet::schema::types::Type;
 use super::compression::MOST_RATIO;
 use super::guard::guarded;
 use crate::read::records::Records;
-use crate::read::source::{Kind, Opened, Source};
+use crate::read::source::{Kind, Opened, Schema, Source};
 use crate::read::{Error, limits};
 use leaf::Leaf;
 use meaning::Meaning;
@@ -31,9 +31,7 @@ const BYTES_OF_ANY_FILE: u64 = 256 << 20;
 
 pub(super) struct Parquet {
     file: Box<dyn FileReader>,
-    names: Vec<String>,
-    kinds: Vec<Kind>,
-    zones: Vec<Option<String>>,
+    schema: Schema,
     /// The leaves of each column, and whether it is a list or a map. Any other has one leaf.
     columns: Vec<(Range<usize>, bool)>,
     leaves: Vec<Leaf>,
@@ -55,9 +53,7 @@ impl Parquet {
             limits::COLUMNS.check(schema.num_columns(), 1)?;
             let mut table = Self {
                 file: Box::new(file),
-                names: Vec::new(),
-                kinds: Vec::new(),
-                zones: Vec::new(),
+                schema: Schema::default(),
                 columns: Vec::new(),
                 leaves: Vec::new(),
                 groups: 0,
@@ -79,18 +75,22 @@ impl Parquet {
                     Some((leaves, _)) => leaves.end += 1,
                     None => {
                         table.columns.push((place..place + 1, is_list));
-                        table.names.push(if is_nameless {
+                        let shown = if is_nameless {
                             name.replacen(&path[0], "index", 1)
                         } else {
                             name.clone()
-                        });
-                        table.zones.push(metadata.zones.get(&name).cloned());
-                        table.kinds.push(match () {
+                        };
+                        let kind = match () {
                             () if meaning.is_duration() && !is_list => Kind::Duration,
                             () if is_nameless || metadata.index.contains(&path[0]) => Kind::Index,
                             () if path.len() > 1 => Kind::Nested,
                             () => Kind::Plain,
-                        });
+                        };
+                        let place = table.schema.push(shown, kind);
+                        table
+                            .schema
+                            .zones
+                            .extend(metadata.zones.get(&name).map(|zone| (place, zone.clone())));
                     }
                 }
                 table.leaves.push(Leaf {
@@ -194,15 +194,7 @@ impl Source for Parquet {
         Ok(true)
     }
 
-    fn names(&self) -> &[String] {
-        &self.names
-    }
-
-    fn zone(&self, column: usize) -> Option<&str> {
-        self.zones.get(column)?.as_deref()
-    }
-
-    fn kinds(&self) -> &[Kind] {
-        &self.kinds
+    fn schema(&self) -> &Schema {
+        &self.schema
     }
 }

@@ -8,10 +8,10 @@ use calamine::{
 };
 
 use super::sheet::{Block, Sheet};
-use super::{WHAT, Workbook};
+use super::{Sheets, WHAT};
 use crate::read::Error;
 
-fn listed(sheets: &[calamine::Sheet]) -> Vec<(String, bool)> {
+pub(super) fn listed(sheets: &[calamine::Sheet]) -> Sheets {
     sheets.iter().map(|own| (own.name.clone(), own.visible == SheetVisible::Visible)).collect()
 }
 
@@ -19,46 +19,34 @@ fn block(Dimensions { start, end }: Dimensions) -> Block {
     (start.0..=end.0, start.1..=end.1)
 }
 
-impl Workbook for Xlsx<Cursor<&[u8]>> {
-    fn sheets(&self) -> Vec<(String, bool)> {
-        listed(self.sheets_metadata())
-    }
-
-    fn sheet(&mut self, place: usize) -> Result<Sheet, Error> {
-        let (name, mut sheet) = (self.sheets_metadata()[place].name.clone(), Sheet::default());
-        let mut cells = match self.worksheet_cells_reader(&name) {
-            Err(XlsxError::NotAWorksheet(_)) => return Ok(sheet),
-            cells => cells.map_err(Error::damaged(WHAT))?,
-        };
-        while let Some(cell) = cells.next_cell().map_err(Error::damaged(WHAT))? {
-            let (row, column) = cell.get_position();
-            match cell.get_value() {
-                DataRef::SharedString(own) => sheet.fill((row..=row, column..=column), own)?,
-                own => sheet.fill((row..=row, column..=column), &text(&own.clone().into()))?,
-            }
+pub(super) fn xlsx(book: &mut Xlsx<Cursor<&[u8]>>, place: usize) -> Result<Sheet, Error> {
+    let (name, mut sheet) = (book.sheets_metadata()[place].name.clone(), Sheet::default());
+    let mut cells = match book.worksheet_cells_reader(&name) {
+        Err(XlsxError::NotAWorksheet(_)) => return Ok(sheet),
+        cells => cells.map_err(Error::damaged(WHAT))?,
+    };
+    while let Some(cell) = cells.next_cell().map_err(Error::damaged(WHAT))? {
+        let (row, column) = cell.get_position();
+        match cell.get_value() {
+            DataRef::SharedString(own) => sheet.fill((row..=row, column..=column), own)?,
+            own => sheet.fill((row..=row, column..=column), &text(&own.clone().into()))?,
         }
-        drop(cells);
-        let merged = self.merge_cells_by_sheet_name(&name).map_err(Error::damaged(WHAT))?;
-        sheet.finish(merged.into_iter().map(block))
     }
+    drop(cells);
+    let merged = book.merge_cells_by_sheet_name(&name).map_err(Error::damaged(WHAT))?;
+    sheet.finish(merged.into_iter().map(block))
 }
 
-impl Workbook for Xls<Cursor<&[u8]>> {
-    fn sheets(&self) -> Vec<(String, bool)> {
-        listed(self.sheets_metadata())
+pub(super) fn xls(book: &mut Xls<Cursor<&[u8]>>, place: usize) -> Result<Sheet, Error> {
+    let (name, mut sheet) = (book.sheets_metadata()[place].name.clone(), Sheet::default());
+    let cells = book.worksheet_range(&name).map_err(Error::damaged(WHAT))?;
+    let (top, left) = cells.start().unwrap_or_default();
+    for (row, column, cell) in cells.used_cells() {
+        let (row, column) = (top + row as u32, left + column as u32);
+        sheet.fill((row..=row, column..=column), &text(cell))?;
     }
-
-    fn sheet(&mut self, place: usize) -> Result<Sheet, Error> {
-        let (name, mut sheet) = (self.sheets_metadata()[place].name.clone(), Sheet::default());
-        let cells = self.worksheet_range(&name).map_err(Error::damaged(WHAT))?;
-        let (top, left) = cells.start().unwrap_or_default();
-        for (row, column, cell) in cells.used_cells() {
-            let (row, column) = (top + row as u32, left + column as u32);
-            sheet.fill((row..=row, column..=column), &text(cell))?;
-        }
-        let merged = self.merge_cells_by_sheet_name(&name).map_err(Error::damaged(WHAT))?;
-        sheet.finish(merged.into_iter().map(block))
-    }
+    let merged = book.merge_cells_by_sheet_name(&name).map_err(Error::damaged(WHAT))?;
+    sheet.finish(merged.into_iter().map(block))
 }
 
 fn text(cell: &Data) -> Cow<'_, str> {

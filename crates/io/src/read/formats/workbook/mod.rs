@@ -14,7 +14,6 @@ use super::guard::guarded;
 use crate::read::source::Opened;
 use crate::read::{Error, limits};
 use archive::Archive;
-use ods::Ods;
 use sheet::Sheet;
 
 const WHAT: &str = "the workbook";
@@ -23,12 +22,8 @@ const MOST_TRIED: usize = 20;
 /// An xls parser holds whole grids, empty cells and all, at 32 bytes a cell.
 const MOST_XLS_CELLS: usize = 1 << 24;
 
-trait Workbook {
-    /// The name of each sheet, and whether it is visible.
-    fn sheets(&self) -> Vec<(String, bool)>;
-
-    fn sheet(&mut self, place: usize) -> Result<Sheet, Error>;
-}
+/// The name of each sheet, and whether it is visible.
+type Sheets = Vec<(String, bool)>;
 
 /// Opens xlsx or ods.
 pub(super) fn open_zip(bytes: &[u8], asked: Option<&str>) -> Opened<'static> {
@@ -44,10 +39,15 @@ pub(super) fn open_zip(bytes: &[u8], asked: Option<&str>) -> Opened<'static> {
             return Err(unreadable);
         }
         archive::check(&mut archive)?;
-        match is_ods {
-            true => choose(&mut Ods::new(archive)?, asked),
-            false => choose(&mut Xlsx::new(Cursor::new(bytes)).map_err(|_| unreadable)?, asked),
+        if is_ods {
+            return choose(
+                &ods::sheets(&mut archive)?,
+                &mut |at| ods::sheet(&mut archive, at),
+                asked,
+            );
         }
+        let mut book = Xlsx::new(Cursor::new(bytes)).map_err(|_| unreadable)?;
+        choose(&excel::listed(book.sheets_metadata()), &mut |at| excel::xlsx(&mut book, at), asked)
     })
 }
 
@@ -63,13 +63,17 @@ pub(super) fn open_xls(bytes: &[u8], asked: Option<&str>) -> Opened<'static> {
             ),
             error => Error::damaged(WHAT)(error),
         };
-        choose(&mut Xls::new_with_options(Cursor::new(bytes), options).map_err(unreadable)?, asked)
+        let mut book = Xls::new_with_options(Cursor::new(bytes), options).map_err(unreadable)?;
+        choose(&excel::listed(book.sheets_metadata()), &mut |at| excel::xls(&mut book, at), asked)
     })
 }
 
 /// The sheet that was `asked` for, or else the first visible one that holds a table.
-fn choose(workbook: &mut dyn Workbook, asked: Option<&str>) -> Opened<'static> {
-    let sheets = workbook.sheets();
+fn choose(
+    sheets: &Sheets,
+    read: &mut dyn FnMut(usize) -> Result<Sheet, Error>,
+    asked: Option<&str>,
+) -> Opened<'static> {
     let shown = |(name, is_visible): &(String, bool)| {
         format!("{name:?}{}", if *is_visible { "" } else { " (hidden)" })
     };
@@ -79,11 +83,11 @@ fn choose(workbook: &mut dyn Workbook, asked: Option<&str>) -> Opened<'static> {
             || asked.parse::<usize>().ok()?.checked_sub(1).filter(|&place| place < sheets.len());
         let place = sheets.iter().position(|own| own.0 == asked).or_else(numbered);
         let missing = Error::NoSuchChoice { what: "sheet", name: asked.to_owned(), choices: all };
-        return Ok(Box::new(workbook.sheet(place.ok_or(missing)?)?));
+        return Ok(Box::new(read(place.ok_or(missing)?)?));
     }
     let mut best: Option<(usize, Sheet)> = None;
     for place in (0..sheets.len()).filter(|&place| sheets[place].1).take(MOST_TRIED) {
-        let sheet = workbook.sheet(place)?;
+        let sheet = read(place)?;
         let merit = sheet.merit();
         if best.as_ref().is_none_or(|(_, best)| merit > best.merit()) {
             best = Some((place, sheet));

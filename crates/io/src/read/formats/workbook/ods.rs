@@ -9,7 +9,7 @@ use quick_xml::{Reader, XmlVersion, escape};
 
 use super::archive::Archive;
 use super::sheet::{Block, Sheet};
-use super::{WHAT, Workbook};
+use super::{Sheets, WHAT};
 use crate::read::{Error, limits};
 
 pub(super) const CONTENT: &str = "content.xml";
@@ -18,11 +18,6 @@ pub(super) const CONTENT: &str = "content.xml";
 const MOST_SHEETS: usize = 10_000;
 /// A cell's text is about ten tags deep.
 const DEEPEST: usize = 128;
-
-pub(super) struct Ods<'a> {
-    archive: Archive<'a>,
-    sheets: Vec<(String, bool)>,
-}
 
 fn attribute(tag: &BytesStart<'_>, name: &str) -> Option<String> {
     let found = tag.try_get_attribute(name).ok()??;
@@ -67,30 +62,28 @@ fn walk(
     }
 }
 
-impl<'a> Ods<'a> {
-    pub(super) fn new(mut archive: Archive<'a>) -> Result<Self, Error> {
-        // A sheet is hidden by its style.
-        let (mut sheets, mut hidden, mut style) = (Vec::new(), HashSet::new(), None);
-        walk(&mut archive, |event| {
-            let Event::Start(tag) = event else { return Ok(true) };
-            match tag.name().0 {
-                "style:style" => style = attribute(&tag, "style:name"),
-                "style:table-properties"
-                    if attribute(&tag, "table:display").is_some_and(|own| own == "false") =>
-                {
-                    hidden.extend(style.take());
-                }
-                "table:table" => {
-                    let is_hidden = attribute(&tag, "table:style-name")
-                        .is_some_and(|own| hidden.contains(&own));
-                    sheets.push((attribute(&tag, "table:name").unwrap_or_default(), !is_hidden));
-                }
-                _ => {}
+pub(super) fn sheets(archive: &mut Archive<'_>) -> Result<Sheets, Error> {
+    // A sheet is hidden by its style.
+    let (mut sheets, mut hidden, mut style) = (Vec::new(), HashSet::new(), None);
+    walk(archive, |event| {
+        let Event::Start(tag) = event else { return Ok(true) };
+        match tag.name().0 {
+            "style:style" => style = attribute(&tag, "style:name"),
+            "style:table-properties"
+                if attribute(&tag, "table:display").is_some_and(|own| own == "false") =>
+            {
+                hidden.extend(style.take());
             }
-            Ok(sheets.len().max(hidden.len()) < MOST_SHEETS)
-        })?;
-        Ok(Self { archive, sheets })
-    }
+            "table:table" => {
+                let is_hidden =
+                    attribute(&tag, "table:style-name").is_some_and(|own| hidden.contains(&own));
+                sheets.push((attribute(&tag, "table:name").unwrap_or_default(), !is_hidden));
+            }
+            _ => {}
+        }
+        Ok(sheets.len().max(hidden.len()) < MOST_SHEETS)
+    })?;
+    Ok(sheets)
 }
 
 /// A sheet that is being read.
@@ -204,23 +197,16 @@ fn time_text(duration: &str) -> Option<String> {
     Some(time.map_or_else(|_| duration.as_secs_f64().to_string(), |time| time.to_string()))
 }
 
-impl Workbook for Ods<'_> {
-    fn sheets(&self) -> Vec<(String, bool)> {
-        self.sheets.clone()
-    }
-
-    fn sheet(&mut self, place: usize) -> Result<Sheet, Error> {
-        let (mut reading, mut begun) = (Reading::default(), 0);
-        walk(&mut self.archive, |event| {
-            begun +=
-                usize::from(matches!(&event, Event::Start(tag) if tag.name().0 == "table:table"));
-            if begun == place + 1 {
-                reading.take(event)?;
-            }
-            Ok(begun <= place + 1)
-        })?;
-        let last = reading.row.0.saturating_add(reading.row.1.saturating_sub(1));
-        let within = |(rows, columns): Block| (*rows.start()..=last.min(*rows.end()), columns);
-        reading.sheet.finish(reading.merged.into_iter().map(within))
-    }
+pub(super) fn sheet(archive: &mut Archive<'_>, place: usize) -> Result<Sheet, Error> {
+    let (mut reading, mut begun) = (Reading::default(), 0);
+    walk(archive, |event| {
+        begun += usize::from(matches!(&event, Event::Start(tag) if tag.name().0 == "table:table"));
+        if begun == place + 1 {
+            reading.take(event)?;
+        }
+        Ok(begun <= place + 1)
+    })?;
+    let last = reading.row.0.saturating_add(reading.row.1.saturating_sub(1));
+    let within = |(rows, columns): Block| (*rows.start()..=last.min(*rows.end()), columns);
+    reading.sheet.finish(reading.merged.into_iter().map(within))
 }
