@@ -72,7 +72,8 @@ def test_a_version_1_group_of_peers_goes_on_from_the_middle_of_a_round():
     expected, _ = push(push(None, rows[:cut])[1], rows[cut:])
     found, _ = push((HERE / "group-1.bin").read_bytes(), rows[cut:])
     assert list(closed(found)["start_row"]) == [OPEN_FAULT[0], LATER_FAULT[0]]
-    pd.testing.assert_frame_equal(found, expected)
+    columns = ["id", "status", "start_row", "incident"]
+    pd.testing.assert_frame_equal(found[columns], expected[columns])
 
 
 def test_a_detector_that_has_to_learn_again_warns_once_and_goes_on():

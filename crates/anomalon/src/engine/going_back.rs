@@ -5,7 +5,7 @@ use anomalon_core::{Mark, Time};
 use super::early::Opened;
 use super::stream::{Phase, Stream};
 use crate::sink::Sink;
-use crate::time::Counter;
+use crate::time::{Counter, SHORTEST_GAP};
 
 /// With fewer rows than this left to learn from, a new warm-up is better.
 const FEWEST_KEPT: usize = 100;
@@ -66,14 +66,14 @@ impl Stream {
         }
     }
 
-    /// The times on either side of the longest hole that it remembers, and how many rows have come since.
-    pub(crate) fn longest_hole(&self) -> Option<(Time, Time, u64)> {
+    /// The times on either side of the last hole that is as long as a gap, and how many rows have come since.
+    pub(crate) fn last_hole(&self) -> Option<(Time, Time, u64)> {
         let times: Vec<Time> = match &self.phase {
             Phase::WarmingUp(warm_up) => warm_up.marks.iter().filter_map(|at| at.time).collect(),
             Phase::Running(_) => self.history().into_iter().filter_map(|(at, _)| at.time).collect(),
         };
-        let (place, pair) =
-            times.windows(2).enumerate().max_by_key(|(_, pair)| pair[1] - pair[0])?;
-        Some((pair[0], pair[1], (times.len() - place - 1) as u64))
+        let shortest = self.step()?.times(SHORTEST_GAP as f64);
+        let place = times.windows(2).rposition(|pair| pair[1] - pair[0] > shortest)?;
+        Some((times[place], times[place + 1], (times.len() - place - 1) as u64))
     }
 }

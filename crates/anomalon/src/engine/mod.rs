@@ -1,6 +1,7 @@
 //! One series, one row at a time. This is the only engine: `detect` replays its input through it.
 //! It drives whatever stages it is given, and knows no method by name.
 
+mod after_a_hole;
 mod borrowing;
 mod closing;
 mod early;

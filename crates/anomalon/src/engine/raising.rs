@@ -71,7 +71,9 @@ impl Engine {
         }
         let Some(newest) = self.episodes.pending.back() else { return Decision::Ordinary };
         let is_new = newest.raised_index.is_none();
-        if is_new && !self.is_worth_raising(segment) {
+        let has_only_drifted =
+            || self.stages.rates_by_surprise && self.has_only_drifted(&segment.channels);
+        if is_new && (!self.is_worth_raising(segment) || has_only_drifted()) {
             return Decision::Routine;
         } else if is_new && !self.filter.admits(&self.buffer, newest.first, segment) {
             return Decision::Filtered;

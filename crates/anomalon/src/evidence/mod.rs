@@ -57,7 +57,7 @@ pub(crate) use relation::Relation;
 pub(crate) use repeats::Repeats;
 pub(crate) use segments::Segments;
 pub(crate) use shape::Shape;
-pub(crate) use step::Step;
+pub(crate) use step::{LONGEST_HOLE, Step};
 pub(crate) use surprise::{Basis, Share, Surprise};
 #[cfg(feature = "mpstream")]
 pub(crate) use threshold::Threshold;

@@ -13,7 +13,7 @@ pub(crate) struct Step {
 }
 
 /// Across a longer hole, the series may have moved anywhere.
-pub(super) const LONGEST_HOLE: u64 = 2;
+pub(crate) const LONGEST_HOLE: u64 = 2;
 
 impl Statistic for Step {
     const STATE_VERSION: u32 = 1;

@@ -12,8 +12,12 @@ use std::sync::Arc;
 use anomalon_core::{Span, Time};
 
 /// A replacement begins within this many steps of the other's last row, or this long. Ten steps are the
-/// shortest gap, and an hour covers a slow drain or a slow start.
-const REACH: (f64, Span) = (10.0, Span::from_seconds(3600));
+/// shortest gap, and half an hour covers a slow drain or a slow start.
+const REACH: (f64, Span) = (10.0, Span::from_seconds(1800));
+/// The labels that name a pod, and those that say only where and from what it runs.
+const POD: [&str; 3] = ["pod", "pod_name", "kubernetes_pod_name"];
+const PLACEMENT: [&str; 10] =
+    ["host", "hostname", "id", "image", "instance", "name", "node", "uid", "version", "zone"];
 /// At most this many newcomers of other families are looked at, which bounds the cost of a mass failure.
 const MOST_STRANGERS: usize = 256;
 
@@ -22,38 +26,77 @@ const MOST_STRANGERS: usize = 256;
 struct Family {
     /// The group of peers, and the metric and job of a name with labels. A replacement has the same.
     role: [String; 3],
-    /// The first word of each other label's value, or of each cell of the name.
-    stems: Vec<String>,
+    /// The stem of each other label's value, or of each cell of the name, by the label or the cell's place.
+    stems: BTreeMap<String, Stem>,
 }
 
 impl Family {
     fn of(name: &str, group: &str) -> Self {
         let Some((metric, labels)) = name.strip_suffix("\"}").and_then(|rest| rest.split_once('{'))
         else {
-            let role = [group, "", ""].map(str::to_owned);
-            return Self { role, stems: name.split('/').map(stem).collect() };
+            let cells = name
+                .split('/')
+                .enumerate()
+                .map(|(place, cell)| (place.to_string(), Stem::of(cell)));
+            return Self { role: [group, "", ""].map(str::to_owned), stems: cells.collect() };
         };
         let pairs = || labels.split("\",").filter_map(|pair| pair.split_once("=\""));
         let job = pairs().find(|(label, _)| *label == "job").map_or("", |(_, job)| job);
-        let others = pairs().filter(|(label, _)| *label != "job");
+        let is_a_pod = pairs().any(|(label, _)| POD.contains(&label));
+        let others = pairs()
+            .filter(|(label, _)| *label != "job" && !(is_a_pod && PLACEMENT.contains(label)));
         Self {
             role: [group, metric, job].map(str::to_owned),
-            stems: others.map(|(_, value)| stem(value)).collect(),
+            stems: others.map(|(label, value)| (label.to_owned(), Stem::of(value))).collect(),
         }
     }
 
-    /// Whether the two differ in one word at most, as `blue-1` and `green-1` do.
+    /// Whether one label at most has been renamed, as from `blue-1` to `green-1`. Others may have come or gone.
     fn is_near(&self, other: &Self) -> bool {
-        let differences = self.stems.iter().zip(&other.stems).filter(|(a, b)| a != b).count();
-        self.role == other.role && self.stems.len() == other.stems.len() && differences <= 1
+        let shared =
+            self.stems.iter().filter_map(|(label, stem)| Some((stem, other.stems.get(label)?)));
+        let changed: Vec<_> = shared.filter(|(ours, theirs)| ours != theirs).collect();
+        self.role == other.role
+            && changed.len() <= 1
+            && changed.iter().all(|(ours, theirs)| ours.words == theirs.words)
     }
 }
 
-/// The first word of `text` without its number, as `web` of `web2` and of `web-5f6c`. A hash has none.
-fn stem(text: &str) -> String {
-    let word = text.split(|letter: char| !letter.is_alphanumeric()).next().unwrap_or_default();
-    let letters = word.trim_end_matches(char::is_numeric);
-    if letters.contains(char::is_numeric) { String::new() } else { letters.to_owned() }
+/// What a label's value has in common with those of the same kind.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Stem {
+    /// Its words up to the first number or hash, as `shop-web` of `shop-web-5f6c-x2x9k` and of `shop-web2`.
+    start: Vec<String>,
+    /// How many words it has in all.
+    words: usize,
+}
+
+impl Stem {
+    fn of(text: &str) -> Self {
+        let words = || text.split(|letter: char| !letter.is_alphanumeric());
+        let mut start = Vec::new();
+        for word in words() {
+            let letters = word.trim_end_matches(char::is_numeric);
+            let is_hexadecimal =
+                word.len() >= 4 && word.chars().all(|letter| letter.is_ascii_hexdigit());
+            // Kubernetes leaves the vowels out of its random names.
+            let is_random = !start.is_empty()
+                && word.len() >= 5
+                && !word.contains(['a', 'e', 'i', 'o', 'u', 'y']);
+            if letters.is_empty()
+                || letters.contains(char::is_numeric)
+                || (is_hexadecimal && (word.len() >= 6 || !start.is_empty()))
+                || is_random
+            {
+                break;
+            }
+            start.push(letters.to_owned());
+            if letters != word {
+                break;
+            }
+        }
+        Self { start, words: words().count() }
+    }
 }
 
 /// A series by the time of its first row.
@@ -170,6 +213,7 @@ mod tests {
             successors(&["db-1", "web-1"], &[("web-2", 1000)]),
             [None, Some("web-2".into())]
         );
+        assert_eq!(successors(&["shop-db-0", "shop-web-0"], &[("shop-web-1", 1000)])[0], None);
         let name = |job: &str, ip: &str| format!("up{{instance=\"10.0.0.{ip}:80\",job=\"{job}\"}}");
         let (cache, web) = (name("cache", "7"), name("web", "8"));
         let found =
@@ -182,7 +226,15 @@ mod tests {
         for (old, new, is_replaced) in [
             ("eu/blue-1", "eu/green-1", true),
             ("3f2a9c", "f3a2b1", true),
+            ("e5920673-1b2c", "91a7c0de-77aa", true),
+            ("web-abcxy", "web-fghij", true),
+            (
+                r#"up{node="alder",pod="web-7d4b-x2x9k"}"#,
+                r#"up{node="birch",pod="web-5f6c-bcdfg",team="a"}"#,
+                true,
+            ),
             ("eu/blue-1", "us/green-1", false),
+            ("db-0", "backup-2891-q8", false),
         ] {
             assert_eq!(successors(&[old], &[(new, 1001)])[0].is_some(), is_replaced, "{old}");
         }

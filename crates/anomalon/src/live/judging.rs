@@ -1,6 +1,6 @@
 //! From a sample to its events, by way of its peers if it has any.
 
-use anomalon_core::{Event, EventKind, Mark, Status};
+use anomalon_core::{Event, EventKind, Mark, Span, Status};
 
 use super::GAP_STEPS;
 use super::members::Live;
@@ -281,7 +281,9 @@ impl Series {
                 .filter(|_| self.stream.is_warming_up())
                 .map(|step| step.times(GAP_STEPS));
             let length = at.time.zip(gap.marks()[0].time).map(|(now, start)| now - start);
-            if longest.is_none_or(|longest| length <= Some(longest))
+            // A row that repeats the last time leaves the gap as it was.
+            if length > Some(Span::from_nanos(0))
+                && longest.is_none_or(|longest| length <= Some(longest))
                 && events.iter().all(|event| event.id != gap.id)
             {
                 events.push(gap.withdrawal(&self.header.name, "turned out to be no gap"));

@@ -1,6 +1,6 @@
 //! The series, and the way in for a sample of any of them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use anomalon_core::{Header, ParamError, Span, Time};
@@ -12,15 +12,12 @@ use super::maintenance::Schedule;
 use super::options::Options;
 use super::order::Action;
 use super::report::{Outcome, Refusal, Report};
+use super::roll::Roll;
 use super::sample::Sample;
 use super::series::Series;
 use crate::error::Error;
-use crate::fleet::succession::Successions;
 use crate::pipeline::Pipeline;
 use crate::sink::Note;
-
-/// The most forgotten or refused series whose latest times are remembered.
-const MOST_ABSENT: usize = 100_000;
 
 /// Judges the samples of many series as they arrive. After each call, [take its reports](Self::take_reports).
 #[derive(Debug)]
@@ -36,28 +33,6 @@ pub struct Live {
     /// The last step that the source could not give.
     pub(super) skipped_step: Option<Time>,
     pub(super) reports: Vec<Report>,
-}
-
-/// Which series have come and gone.
-#[derive(Debug, Default)]
-pub(super) struct Roll {
-    pub successions: Successions,
-    /// Those that have ended and are still kept, by the time of their last value.
-    pub ended: BTreeSet<(Option<Time>, String)>,
-    /// The same of those that their source has dropped. That may be a mistake, so they have room of their own,
-    /// and a source that gives too many others cannot push them out.
-    pub dropped: BTreeSet<(Option<Time>, String)>,
-    /// The latest time of each that was forgotten or refused, so that a replay skips it.
-    pub absent: BTreeMap<String, Time>,
-}
-
-impl Roll {
-    pub(super) fn remember_absent(&mut self, name: &str, latest: Option<Time>) {
-        self.absent.extend(latest.map(|latest| (name.to_owned(), latest)));
-        if self.absent.len() > MOST_ABSENT {
-            self.absent.pop_first();
-        }
-    }
 }
 
 impl Live {
@@ -121,7 +96,14 @@ impl Live {
     pub fn is_replayed(&mut self, name: &str, sample: &Sample) -> bool {
         let Some(time) = sample.at.time else { return false };
         match self.series.get_mut(name) {
-            Some(series) => series.order.is_replayed(sample),
+            Some(series) => {
+                // Such rows leave a hole, which is no sign of a wrong clock.
+                let was_not_judged = Some(time) < series.order.timeline.latest()
+                    && (self.maintenance.covers(name, time, None)
+                        || series.stream.calendar.excludes(sample.at));
+                series.order.is_replayed(sample, series.stream.step())
+                    || (was_not_judged && series.order.is_catching_up())
+            }
             None => self.roll.absent.get(name).is_some_and(|&latest| time <= latest),
         }
     }

@@ -87,10 +87,7 @@ impl OpenEvents {
                 self.open.push(OpenEvent::of(&event));
                 Some(event)
             }
-            (Status::Updated, Some(place)) => {
-                event.kind.name().clone_into(&mut self.open[place].kind);
-                Some(event)
-            }
+            (Status::Updated, Some(_)) => Some(event),
             (Status::Withdrawn, Some(place)) => {
                 Some(self.open.remove(place).withdrawal(&event.series, &event.summary))
             }

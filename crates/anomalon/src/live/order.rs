@@ -13,6 +13,7 @@ use anomalon_core::{Span, Time};
 
 use super::GAP_STEPS;
 use super::catch_up::CatchUp;
+use super::late_run::{LateRun, TO_BELIEVE};
 use super::record::{Nanos, OrderRecord};
 use super::sample::Sample;
 use super::timeline::Timeline;
@@ -20,10 +21,8 @@ use crate::time::is_stray_time;
 
 /// A hole is more than this many times the usual step.
 const HOLE_STEPS: f64 = 1.5;
-/// This many samples in a row are no accident: one more than are held by default.
-const FEWEST_IN_A_RUN: usize = 6;
-/// A clock that seems wrong is believed after a day's samples, but no fewer or more than these.
-const RUN: (usize, usize) = (100, 1000);
+/// A clock that has lost its setting starts from 1970, 1980 or 2000, at least this long ago.
+const SINCE_AN_EPOCH: Span = Span::from_seconds(20 * 365 * 86_400);
 
 /// What is known of a series apart from its times.
 #[derive(Debug, Clone, Copy)]
@@ -52,12 +51,15 @@ pub(super) enum Action {
 #[derive(Debug, Default)]
 pub(super) struct Order {
     pub timeline: Timeline,
-    /// The samples that wait, and the run of late ones. Each is in order of time.
+    /// The samples that wait, in order of time.
     held: VecDeque<Sample>,
-    late: VecDeque<Sample>,
+    late: LateRun,
     /// Where its peers were when samples began to be held.
     peers_were_at: Option<Time>,
     catch_up: Option<CatchUp>,
+    /// The number in the input of the sample that has just shown skipped ones to be new. The front end may
+    /// renumber it, and those must then follow.
+    unmasked_at: Option<u64>,
 }
 
 impl Order {
@@ -69,7 +71,8 @@ impl Order {
             catch_up: Some(CatchUp::new(&timeline, held.iter())),
             timeline,
             held,
-            late: record.late.into_iter().map(Sample::from_record).collect(),
+            unmasked_at: None,
+            late: LateRun(record.late.into_iter().map(Sample::from_record).collect()),
             peers_were_at: record.peers_were_at.map(Nanos::time),
         }
     }
@@ -77,7 +80,7 @@ impl Order {
     pub(super) fn to_record(&self) -> OrderRecord {
         OrderRecord {
             held: self.held.iter().map(Sample::to_record).collect(),
-            late: self.late.iter().map(Sample::to_record).collect(),
+            late: self.late.0.iter().map(Sample::to_record).collect(),
             peers_were_at: self.peers_were_at.map(Nanos::of),
             ..self.timeline.to_record()
         }
@@ -87,6 +90,12 @@ impl Order {
     pub(super) fn newest(&self, context: Context) -> Option<Time> {
         let held = self.held.back().filter(|_| !self.is_in_doubt(context));
         held.map(Sample::time).or(self.timeline.latest())
+    }
+
+    /// The time of the last held sample with a value, unless that is in doubt.
+    pub(super) fn held_value_time(&self, context: Context) -> Option<Time> {
+        let last = self.held.iter().rfind(|sample| sample.has_value());
+        last.filter(|_| !self.is_in_doubt(context)).map(Sample::time)
     }
 
     /// The first and the latest time that it has taken or holds.
@@ -105,9 +114,20 @@ impl Order {
         })
     }
 
-    /// Whether `sample` came before the series was stored.
-    pub(super) fn is_replayed(&mut self, sample: &Sample) -> bool {
-        self.catch_up.as_mut().is_some_and(|stored| stored.is_replayed(&self.timeline, sample))
+    /// Whether `sample` came before the series, which has this `step`, was stored.
+    pub(super) fn is_replayed(&mut self, sample: &Sample, step: Option<Span>) -> bool {
+        let Some(catch_up) = &mut self.catch_up else { return false };
+        if !catch_up.is_replayed(&self.timeline, sample) {
+            return false;
+        }
+        let Some(run) = catch_up.unmask(&self.timeline, sample, step) else { return true };
+        (self.late, self.unmasked_at) = (run, Some(sample.at.row));
+        false
+    }
+
+    /// Whether it has taken no new sample since it was stored.
+    pub(super) fn is_catching_up(&self) -> bool {
+        self.catch_up.is_some()
     }
 
     /// Takes a `sample` that has a time.
@@ -116,7 +136,7 @@ impl Order {
         if Some(time) < self.timeline.latest() {
             return self.admit_late(sample, context);
         }
-        self.late.clear();
+        self.late.0.clear();
         let reach =
             self.timeline.step.map(|step| step.times(GAP_STEPS.max(2.0 * context.reorder as f64)));
         while let Some(stray) =
@@ -134,7 +154,7 @@ impl Order {
             self.timeline.go_back(first);
             actions.push(Action::StartAfresh);
         }
-        if self.held.len() > RUN.1 + context.reorder
+        if self.held.len() > TO_BELIEVE.1 + context.reorder
             && self.is_in_doubt(context)
             && let Some(stray) = self.held.pop_front()
         {
@@ -168,28 +188,20 @@ impl Order {
     }
 
     fn admit_late(&mut self, sample: Sample, context: Context) -> Vec<Action> {
-        let (time, leap) = (sample.time(), self.timeline.leap());
+        let time = sample.time();
         if self.timeline.hole_at(time).is_some()
             || self.timeline.span.is_some_and(|span| time < span.0)
         {
             self.timeline.leave_out(time, time);
         }
-        let last = self.late.back().map(Sample::time);
-        let breaks_the_run = last.zip(leap).is_some_and(|(last, leap)| last - time > leap)
-            || last.is_some_and(|last| {
-                self.timeline.is_vastly_apart(last..=last)
-                    != self.timeline.is_vastly_apart(time..=time)
-            });
-        if breaks_the_run || self.timeline.is_copy(&sample) {
-            self.late.clear();
+        if let Some(number) = self.unmasked_at.take() {
+            self.late
+                .0
+                .iter_mut()
+                .for_each(|late| late.at.row += sample.at.row.saturating_sub(number));
         }
-        // A clock that stands still is no better than the one that the series has.
-        if !sample.has_value() || self.timeline.is_copy(&sample) || last == Some(time) {
-            return vec![Action::Late(sample)];
-        }
-        self.late.insert(self.late.partition_point(|late| late.time() <= time), sample.clone());
-        self.late.drain(..self.late.len().saturating_sub(RUN.1));
-        let Some(first) = self.start_of_a_lasting_run(context) else {
+        self.late.add(&sample, &self.timeline);
+        let Some(first) = self.late.start_if_believed(&self.timeline, context.step) else {
             return vec![Action::Late(sample)];
         };
 
@@ -198,38 +210,9 @@ impl Order {
         self.timeline.go_back(first);
         actions.push(Action::GoBack(first));
         (self.held, self.peers_were_at, self.catch_up) =
-            (std::mem::take(&mut self.late), None, None);
+            (std::mem::take(&mut self.late.0), None, None);
         self.release_due(context, &mut actions);
         actions
-    }
-
-    /// The first time of the late samples, if they are to be believed before those that have been taken.
-    fn start_of_a_lasting_run(&self, context: Context) -> Option<Time> {
-        let (first, last) = (self.late.front()?.time(), self.late.back()?.time());
-        let (timeline, (start, latest)) = (&self.timeline, self.timeline.span?);
-        let leap = timeline.leap().unwrap_or(Span::from_nanos(0));
-        let rows_at_stake = match timeline.hole_at(first) {
-            // The clock has jumped back by just as much as it jumped ahead.
-            Some(hole)
-                if (latest - first).nanos().abs_diff((hole.to - hole.from).nanos())
-                    <= leap.nanos().unsigned_abs() =>
-            {
-                0
-            }
-            Some(hole) => timeline.rows.saturating_sub(hole.rows_before),
-            None if last < start => timeline.rows,
-            // Rows that are sent again would have matched these.
-            None if timeline.checksums_between(first, last) >= 2 => timeline.rows,
-            None => return None,
-        };
-        let needed = rows_at_stake.clamp(FEWEST_IN_A_RUN as u64, self.longest_run(context) as u64);
-        // One that has nearly caught up will be taken soon anyway.
-        (self.late.len() as u64 >= needed && latest - last > leap).then_some(first)
-    }
-
-    fn longest_run(&self, context: Context) -> usize {
-        let step = context.step.or(self.timeline.step);
-        step.map_or(0, |step| Span::DAY.ratio(step) as usize).clamp(RUN.0, RUN.1)
     }
 
     fn held_times(&self) -> Option<RangeInclusive<Time>> {
@@ -242,7 +225,12 @@ impl Order {
             return false;
         };
         let are_more = self.held.len() as u64 > self.timeline.rows.max(context.reorder as u64);
-        (are_more || (self.held.len() >= RUN.0 && context.is_warming_up))
+        let was_unset = context.is_warming_up
+            && self
+                .timeline
+                .latest()
+                .is_some_and(|latest| *times.start() - latest > SINCE_AN_EPOCH);
+        (are_more || (was_unset && self.held.len() >= TO_BELIEVE.0))
             && self.timeline.is_vastly_apart(times)
     }
 
@@ -256,7 +244,8 @@ impl Order {
                 now - before > step.times(HOLE_STEPS)
                     && *times.start() - now > step.times(GAP_STEPS)
             });
-        has_left_its_peers || (self.held.len() < RUN.0 && self.timeline.is_vastly_apart(times))
+        has_left_its_peers
+            || (self.held.len() < TO_BELIEVE.0 && self.timeline.is_vastly_apart(times))
     }
 
     /// Whether the held sample at `next` is borne out by another, or needs no bearing out.

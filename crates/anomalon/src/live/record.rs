@@ -88,6 +88,7 @@ pub struct SeriesRecord {
     pub(super) group: Option<String>,
     pub(super) order: OrderRecord,
     pub(super) first_time: Option<Nanos>,
+    pub(super) returned: Option<Nanos>,
     pub(super) last_value_time: Option<Nanos>,
     pub(super) reported_until: Option<Nanos>,
     pub(super) arrivals: Option<ArrivalsRecord>,

@@ -36,11 +36,20 @@ pub struct Series {
 #[derive(Debug, Default)]
 pub(super) struct Life {
     pub first_time: Option<Time>,
+    /// When it came back, if it had been replaced. It can then replace another in its turn.
+    pub returned: Option<Time>,
     pub last_value_time: Option<Time>,
     pub arrivals: Option<Arrivals>,
     pub ending: Option<Ending>,
     /// Whether it has taken the place of another series.
     pub has_replaced: bool,
+}
+
+impl Life {
+    /// When its present run of rows began.
+    pub(super) fn began(&self) -> Option<Time> {
+        self.returned.or(self.first_time)
+    }
 }
 
 impl Series {
@@ -72,13 +81,13 @@ impl Series {
             began.map(|(last, step)| last + step.times(1.0 - rows as f64)).or(stream.last_time);
         let began = order.timeline.span.map(|(first, _)| first).or(began);
         if !has_timeline {
-            let hole = stream.longest_hole().map(|(from, to, rows_after)| Hole {
+            let hole = stream.last_hole().map(|(from, to, rows_after)| Hole {
                 from,
                 to,
                 rows_before: rows.saturating_sub(rows_after),
             });
-            order.timeline.assume(rows, began.zip(stream.last_time), hole);
             order.timeline.step = order.timeline.step.or(stream.step());
+            order.timeline.assume(rows, began.zip(stream.last_time), hole);
         }
         stream.forget_holes(&record.excused_holes);
         let open =
@@ -89,6 +98,7 @@ impl Series {
                 .last_value_time
                 .map(Nanos::time)
                 .or(stream.last_time.filter(|_| !has_timeline)),
+            returned: record.returned.map(Nanos::time),
             arrivals: record.arrivals.map(Arrivals::from_record),
             ending: record.ending,
             has_replaced: record.has_replaced,
@@ -112,6 +122,7 @@ impl Series {
             first_time: self.life.first_time.map(Nanos::of),
             last_value_time: self.life.last_value_time.map(Nanos::of),
             reported_until: self.reported_until.map(Nanos::of),
+            returned: self.life.returned.map(Nanos::of),
             arrivals: self.life.arrivals.map(Arrivals::to_record),
             open: Some(self.events.open.clone()),
             ended_ids: self.events.ended_ids.clone(),

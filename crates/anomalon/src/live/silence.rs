@@ -127,7 +127,8 @@ impl Live {
 
     /// The time since which `series` has had no value.
     fn valued_of(&self, series: &Series) -> Option<Time> {
-        series.life.last_value_time.or(series.life.first_time)
+        let held = series.order.held_value_time(series.context(self.options.reorder, &self.groups));
+        series.life.last_value_time.max(held).or(series.life.first_time)
     }
 
     /// How long `series` may go with no value.
@@ -149,12 +150,20 @@ impl Live {
         let mut wait = waited.sample.times(BACK_OFF).max(step.unwrap_or(INSTANT));
 
         if let Some(step) = step.filter(|_| series.ending().is_none()) {
-            let (shortest, until) = (step.times(GAP_STEPS), now.min(newest + waited.sample));
-            let overdue = shortest.max(patience).nanos().saturating_sub(waited.sample.nanos());
+            let shortest = step.times(GAP_STEPS);
+            let is_absent = waited.sample >= shortest.max(patience);
+            // Until its warm-up is over, a stream opens no gap for rows that have no value.
+            let (newest, waited) = match series.stream.is_warming_up() && !is_absent {
+                true => (self.valued_of(series)?, waited.value),
+                false => (newest, waited.sample),
+            };
+            let until = now.min(newest + waited);
+            let overdue = shortest.max(patience).nanos().saturating_sub(waited.nanos());
             if overdue > 0 {
                 wait = Span::from_nanos(overdue);
             } else if until - newest >= shortest {
-                let is_excused = self.report_silence(name, until, step);
+                let is_replaced = is_absent && self.stop_waiting_for(name, until);
+                let is_excused = !is_replaced && self.report_silence(name, until, step);
                 let next = self.maintenance.time_to_next(name, until);
                 wait = if is_excused { step } else { next.map_or(wait, |next| wait.min(next)) };
             }
@@ -174,18 +183,22 @@ impl Live {
         may_be_slow.then_some(wait)
     }
 
-    /// Opens a gap in the series called `name`, which has had no sample `until` then, unless it has been
-    /// replaced. Returns whether maintenance excuses it.
-    fn report_silence(&mut self, name: &str, until: Time, step: Span) -> bool {
+    /// Judges what was held for the series called `name`, which has had no sample `until` then. Returns whether
+    /// it has been replaced.
+    fn stop_waiting_for(&mut self, name: &str, until: Time) -> bool {
         if let Some(series) = self.series.get_mut(name) {
             let actions =
                 series.order.stop_waiting(series.context(self.options.reorder, &self.groups));
             self.perform(name, actions);
         }
         self.change_group(name, Peers::stop_waiting_for);
-        if self.end_if_replaced(name, until) {
-            return false;
-        } else if self.maintenance.covers(name, until, Some(step)) {
+        self.end_if_replaced(name, until)
+    }
+
+    /// Opens a gap in the series called `name`, which has had no value `until` then. Returns whether maintenance
+    /// excuses it.
+    fn report_silence(&mut self, name: &str, until: Time, step: Span) -> bool {
+        if self.maintenance.covers(name, until, Some(step)) {
             self.report(name, Outcome::InMaintenance { had_sample: false });
             return true;
         }
@@ -202,7 +215,7 @@ impl Live {
         let Some(series) = self.series.get(name) else { return false };
         let life = series
             .life
-            .first_time
+            .began()
             .zip(series.stream.last_value_time().or(series.life.last_value_time));
         let Some(((first, last), step)) = life.zip(self.step_of(series)) else { return false };
         // A stream with no step is too young to know its habits.

@@ -17,7 +17,7 @@ const VAST: Span = Span::from_seconds(30 * 86_400);
 const HOLES: usize = 4;
 const STRETCHES: usize = 16;
 /// One row in so many leaves a checksum, and so many of those are kept: a day and a half of minutes.
-const CHECKSUMS: (u64, usize) = (32, 64);
+const CHECKSUMS: (u64, usize) = (16, 128);
 
 /// A leap in the times. It may have been a clock that jumped ahead.
 #[derive(Debug, Clone, Copy)]
@@ -80,15 +80,20 @@ impl Timeline {
     }
 
     /// Takes up what a stream knows, where no timeline was stored: that it has had so many `rows` over this
-    /// `span`, with this `longest_hole`. If that is a wrong clock's, the series can then go back.
+    /// `span`, with this `last_hole`. If a wrong clock made that, and would by now be back in it, the series can
+    /// then go back.
     pub(super) fn assume(
         &mut self,
         rows: u64,
         span: Option<(Time, Time)>,
-        longest_hole: Option<Hole>,
+        last_hole: Option<Hole>,
     ) {
         (self.rows, self.span) = (rows, self.span.or(span));
-        self.holes.extend(longest_hole.filter(|hole| hole.to - hole.from > VAST));
+        let latest = self.latest();
+        self.holes
+            .extend(last_hole.filter(|hole| {
+                latest.is_some_and(|latest| latest - hole.to < hole.to - hole.from)
+            }));
     }
 
     pub(super) fn latest(&self) -> Option<Time> {
@@ -113,6 +118,13 @@ impl Timeline {
     /// The hole that `time` lies in.
     pub(super) fn hole_at(&self, time: Time) -> Option<Hole> {
         self.holes.iter().rfind(|hole| hole.from < time && time < hole.to).copied()
+    }
+
+    /// The leap that a clock has undone, if by going back to `time` it has gone just as far as it once jumped ahead.
+    pub(super) fn leap_undone_at(&self, time: Time) -> Option<Hole> {
+        let (latest, leap) = self.latest().zip(self.leap())?;
+        let differs = |hole: &Hole| (latest - time).nanos().abs_diff((hole.to - hole.from).nanos());
+        self.holes.iter().rfind(|hole| differs(hole) <= leap.nanos().unsigned_abs()).copied()
     }
 
     /// Whether `sample` is known to be one that was taken before.

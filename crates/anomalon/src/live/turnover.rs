@@ -5,55 +5,16 @@
 
 use std::sync::Arc;
 
-use anomalon_core::{Event, EventKind, Header, Mark, Time};
+use anomalon_core::{Event, Header, Time};
 
-use super::GAP_STEPS;
-use super::members::{Live, Roll};
-use super::record::{Ending, OpenEvent};
+use super::members::Live;
+use super::record::Ending;
 use super::report::{Outcome, Refusal, Report, Results};
 use super::series::Series;
 use crate::error::Error;
 use crate::fleet::Peers;
 
 const ENDED: &str = "its series has ended";
-const WRONG_CLOCK: &str = "turned out to come from a wrong clock";
-
-impl Roll {
-    pub(super) fn enrol(&mut self, series: &Series) {
-        let name = &series.header.name;
-        if let Some(first) = series.life.first_time {
-            self.successions.add(name, series.group_name(), first);
-            if series.life.has_replaced {
-                self.successions.mark_matched(name, first);
-            }
-        }
-        self.list_as_ended(series);
-    }
-
-    /// Undoes [`enrol`](Self::enrol). Call it before a change to the series' group, first time or ending.
-    pub(super) fn strike_off(&mut self, series: &Series) {
-        let name = &series.header.name;
-        if let Some(first) = series.life.first_time {
-            self.successions.remove(name, series.group_name(), first);
-        }
-        self.unlist_as_ended(series);
-    }
-
-    fn list_as_ended(&mut self, series: &Series) {
-        let entry = (series.life.last_value_time, series.header.name.clone());
-        match series.ending() {
-            Some(Ending::Dropped) => _ = self.dropped.insert(entry),
-            Some(_) => _ = self.ended.insert(entry),
-            None => {}
-        }
-    }
-
-    fn unlist_as_ended(&mut self, series: &Series) {
-        let entry = (series.life.last_value_time, series.header.name.clone());
-        self.ended.remove(&entry);
-        self.dropped.remove(&entry);
-    }
-}
 
 impl Live {
     /// Readies the series that `header` describes for a sample at `time`, in `group`. Returns false if it is
@@ -75,6 +36,7 @@ impl Live {
                 absence.zip(self.idle_after(series)).is_some_and(|(absence, idle)| absence > idle);
             if !(has_ended && is_too_long && series.stream.step().is_some()) {
                 self.regroup(name, group);
+                self.note_return(name, time);
                 self.resume(name);
                 return Ok(true);
             }
@@ -100,6 +62,17 @@ impl Live {
         self.roll.enrol(&series);
         self.series.insert(name.clone(), series);
         Ok(true)
+    }
+
+    /// Has the series called `name` count as new from `time`, if it had been replaced, as after a rollback.
+    fn note_return(&mut self, name: &str, time: Option<Time>) {
+        if let Some(series) =
+            self.series.get_mut(name).filter(|series| series.ending() == Some(Ending::Replaced))
+        {
+            self.roll.strike_off(series);
+            (series.life.returned, series.life.has_replaced) = (time, false);
+            self.roll.enrol(series);
+        }
     }
 
     /// Keeps the time at which the series called `name` began up to date. Its first sample may have been out of
@@ -152,7 +125,7 @@ impl Live {
     }
 
     /// Settles the last `results` of a stream. Whatever is still open is then withdrawn, for this reason.
-    fn end_events(&mut self, name: &str, mut results: Results, why: &str) -> Vec<Event> {
+    pub(super) fn end_events(&mut self, name: &str, mut results: Results, why: &str) -> Vec<Event> {
         let open = |live: &Self| {
             live.series.get(name).map(|series| series.events.open.clone()).unwrap_or_default()
         };
@@ -217,79 +190,5 @@ impl Live {
         self.roll.remember_absent(name, latest.max(series.reported_until));
         self.reports.extend((!events.is_empty()).then(|| series.report(Outcome::Events(events))));
         self.reports.push(series.report(Outcome::Forgotten { was_idle }));
-    }
-
-    /// Takes back the rows of the series called `name` from `time` on, as they had a wrong clock.
-    pub(super) fn go_back(&mut self, name: &str, time: Time) {
-        self.change_group(name, Peers::remove);
-        let Some(series) = self.series.get_mut(name) else { return };
-        // If its peers have followed it, what they have in common lies in the future too.
-        let reached = series
-            .order
-            .times()
-            .filter(|_| self.options.step.is_none())
-            .map_or(time, |(_, last)| last);
-        let limit = series.step().map_or(reached, |step| reached + step.times(GAP_STEPS));
-        if let Some(group) = &series.group
-            && self.groups.peers.get(group).is_some_and(|peers| peers.latest_round() > Some(limit))
-        {
-            self.groups.peers.remove(group);
-        }
-        let (mut results, was_running) = (Results::default(), !series.stream.is_warming_up());
-        series.stream.go_back(time, &mut results);
-        let is_by_steps = self.options.step.is_some();
-        if !is_by_steps {
-            // The rows that are taken back did come, so the hole that they leave is no gap.
-            series.stream.forget_last_value();
-        }
-        let is_taken_back = |at: Mark| at.time >= Some(time);
-        results.events.retain(|event| !is_taken_back(event.start));
-        let is_void = |open: &&OpenEvent| {
-            let [start, end, _] = open.marks();
-            let is_lost = if open.is_gap() {
-                is_taken_back(end)
-            } else {
-                was_running || is_taken_back(start)
-            };
-            is_lost && results.events.iter().all(|event| event.id != open.id)
-        };
-        let void: Vec<_> = series
-            .events
-            .open
-            .iter()
-            .filter(is_void)
-            .map(|open| open.withdrawal(name, WRONG_CLOCK))
-            .collect();
-        results.events.extend(void);
-        series.life.last_value_time = series.stream.last_value_time();
-        series.excused_holes.retain(|&values| values < series.stream.rows_with_values());
-        let events = self.settle(name, results);
-        if let Some(series) = self.series.get_mut(name).filter(|_| !is_by_steps) {
-            // A gap from the same row would have the same id.
-            let gaps: Vec<_> =
-                events.iter().filter(|event| event.kind == EventKind::Gap).cloned().collect();
-            series.events.remember_ended(&gaps);
-        }
-        self.report(name, Outcome::Events(events));
-        let words = format!(
-            "{name}: its clock has gone back and stayed there, so it goes on from the earlier time and judges the rows that it had left out as late"
-        );
-        self.report(name, Outcome::ClockCorrected(words));
-    }
-
-    /// Has the series called `name` learn afresh, as its first rows had a clock that was far behind.
-    pub(super) fn start_afresh(&mut self, name: &str) {
-        self.change_group(name, Peers::remove);
-        let Some(series) = self.series.get_mut(name) else { return };
-        let rows = series.stream.rows();
-        series.stream.go_back(Time::from_nanos(i128::MIN), &mut Results::default());
-        series.life.last_value_time = None;
-        series.excused_holes.clear();
-        let events = self.end_events(name, Results::default(), WRONG_CLOCK);
-        self.report(name, Outcome::Events(events));
-        let words = format!(
-            "{name}: its first {rows} rows have times far before the rest, so it learns afresh from here"
-        );
-        self.report(name, Outcome::ClockCorrected(words));
     }
 }

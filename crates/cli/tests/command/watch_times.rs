@@ -123,6 +123,38 @@ fn a_clock_that_is_put_back_for_good_is_followed_and_rows_sent_again_are_not() {
 }
 
 #[test]
+fn a_clock_that_was_long_ahead_and_comes_right_hides_no_fall_even_at_a_restart() {
+    let has_the_fall = |events: &[Value]| {
+        let is_it = |event: &&Value| {
+            (seconds(&event["start"])..=seconds(&event["end"]))
+                .contains(&((START + 60 * FAULT) as i64))
+        };
+        closed(events)
+            .iter()
+            .filter(is_it)
+            .any(|event| event["summary"].as_str().unwrap().contains("below"))
+    };
+    for (out, wrong) in [
+        (HOUR, 4500..FAULT - 10),
+        (2 * HOUR, 6800..FAULT - 10),
+        (DAY, 0..FAULT - 100),
+        (365 * DAY, 1500..2200),
+    ] {
+        let (clock, by) = (|minute, _| out * i64::from(wrong.contains(&minute)), ["--by", "host"]);
+        assert!(has_the_fall(&watch(&by, &table(0..MINUTES, 1, clock))), "{out}");
+        for first in [0, wrong.end] {
+            let place = Place::new();
+            place.run(&by, &table(0..wrong.end, 1, clock));
+            place.run(&by, &table(first..MINUTES, 1, clock));
+            let out = place.out();
+            assert!(has_the_fall(&lines(&out)), "{wrong:?} from {first}");
+            let again = place.run(&by, &table(0..MINUTES, 1, clock)).err;
+            assert!(again.contains("samples: 0 taken") && place.out() == out, "{wrong:?}: {again}");
+        }
+    }
+}
+
+#[test]
 fn a_wrong_clock_among_peers_blinds_none_of_them() {
     for (out, rows, hosts) in [(DECADE, 6, 0..1), (DAY, 60, 1..2), (2 * HOUR, 20, 0..4)] {
         let is_wrong =

@@ -111,7 +111,7 @@ fn lives(lives: &[(&str, Range<usize>)]) -> String {
 
 #[test]
 fn a_replacement_that_starts_late_withdraws_the_gap_and_one_hours_later_does_not() {
-    for (start, summary) in [(230, Some("its series has ended")), (400, None)] {
+    for (start, summary) in [(225, Some("its series has ended")), (400, None)] {
         let mut watch = Process::watch(&["--by", "host", "--listen", "0"]);
         let input = lives(&[("db", 0..600), ("web-1", 0..200), ("web-2", start..600)]);
         watch.write(&input);
@@ -127,6 +127,66 @@ fn a_replacement_that_starts_late_withdraws_the_gap_and_one_hours_later_does_not
             Some(gaps()).filter(|gaps| gaps.len() > usize::from(summary.is_some()))
         });
         assert_eq!(gaps.get(1).map(|gap| gap["summary"].as_str().unwrap()), summary);
+    }
+}
+
+#[test]
+fn a_name_that_comes_back_replaces_the_one_that_had_replaced_it() {
+    let input = lives(&[("db", 0..900), ("blue", 0..300), ("green", 300..600), ("blue", 600..900)]);
+    let events = watch(&["--by", "host"], &input);
+    assert!(events.iter().any(|event| event["series"] == "green"));
+    assert!(
+        events.iter().all(|event| event["series"] != "green" || event["kind"] != "gap"),
+        "{events:?}"
+    );
+}
+
+#[test]
+fn rows_with_no_value_open_a_gap_during_the_warm_up_too() {
+    let line = |minute: usize| {
+        format!("{},{}\n", START + 60 * minute, if minute < 300 { noise(minute) } else { f64::NAN })
+    };
+    let mut watch = Process::watch(&["--listen", "0"]);
+    watch.write(&("time,value\n".to_owned() + &(0..320).map(line).collect::<String>()));
+    watch.wait_for_metric("anomalon_silent{series=\"value\"}", 1.0);
+}
+
+#[test]
+fn a_smooth_series_whose_cycle_is_not_known_yet_raises_nothing_after_a_hole_unless_it_has_failed() {
+    for (step, missing, period) in [(60, 60, 4320.0), (15, 240, 5760.0)] {
+        let first = |hole: usize| 4400 + hole * (missing + 150);
+        let line = |row: usize, host: usize| {
+            let smooth =
+                100.0 + 30.0 * (host as f64 + row as f64 * std::f64::consts::TAU / period).sin();
+            let share = if row >= first(7) { 0.5 } else { 1.0 };
+            format!(
+                "{},h{host},{}\n",
+                START + step * row,
+                share * smooth + 0.1 * noise(10_000 * host + row)
+            )
+        };
+        let is_there =
+            |row: &usize| (0..8).all(|hole| !(first(hole)..first(hole) + missing).contains(row));
+        let rows = (0..first(7) + missing + 20)
+            .filter(is_there)
+            .flat_map(|row| (0..4).map(move |host| line(row, host)));
+        let events = watch(&["--by", "host"], &(TITLES.to_owned() + &rows.collect::<String>()));
+        let raised_after = |hole: usize| {
+            let time = |row: usize| {
+                jiff::Timestamp::from_second((START + step * row) as i64).unwrap().to_string()
+            };
+            let times = time(first(hole) + missing)..time(first(hole) + missing + 20);
+            let opened =
+                events.iter().filter(|event| event["status"] == "open" && event["kind"] != "gap");
+            opened
+                .filter(|event| times.contains(&event["alert"].as_str().unwrap().to_owned()))
+                .count()
+        };
+        assert_eq!(
+            (0..8).map(raised_after).collect::<Vec<_>>(),
+            [0, 0, 0, 0, 0, 0, 0, 4],
+            "{step}"
+        );
     }
 }
 

@@ -176,9 +176,11 @@ impl AlertState {
         let (mut alert, mut is_anomaly) =
             (if ends_a_gap && !row.anomaly { 0.0 } else { row.alert }, row.anomaly);
         let reading = row.readings.get(self.channel).copied().unwrap_or_default();
+        let is_repeat = row.at.time.is_some() && row.at.time == self.latest.0;
         self.latest = (row.at.time, reading.value, reading.expected);
         self.new_level_rows = self.new_level_rows.saturating_sub(1);
-        self.gap.take_if(|_| row.readings.iter().any(|own| own.value.is_some()));
+        self.gap
+            .take_if(|_| !is_repeat && row.readings.iter().any(|reading| reading.value.is_some()));
         if let Some(outage) = &mut self.outage {
             if outage.observe(reading.value) && self.strength == 0.0 {
                 self.since = row.at.time;

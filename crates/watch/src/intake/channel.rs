@@ -94,7 +94,8 @@ impl ChannelIntake {
                 fleet.output.observer.note("the samples' times are not recent, so they are taken as history and page nobody until they catch up");
             }
         }
-        if advance.is_some() {
+        // Samples whose clock stands still are no sign of life.
+        if advance.is_some_and(|advance| is_new || time.is_none() || advance.nanos() > 0) {
             self.stall.reset();
         }
         fleet.publish_input(is_live)

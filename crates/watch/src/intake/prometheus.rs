@@ -1,8 +1,9 @@
 //! Pages from Prometheus, which are judged one step at a time across all series.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::time::Duration;
 
+use anomalon::live::Series;
 use anomalon::{Clock, Header, Span, Time};
 use anomalon_prometheus::RangeSeries;
 
@@ -28,8 +29,11 @@ pub(super) struct Reading {
     /// Its series have been moved to `answer`.
     page: Page,
     answer: BTreeMap<String, RangeSeries>,
-    /// Those of the answer, and of the fleet unless they have ended.
-    names: BTreeSet<String>,
+    /// The series that need the next step, with the place of their last value in the answer. A long page may
+    /// have thousands that each last only a few steps.
+    names: BTreeMap<String, usize>,
+    /// Those whose first value is still to come, the latest first, with its place and that of their last.
+    to_come: Vec<(usize, usize, String)>,
     /// The place of the next step.
     place: usize,
 }
@@ -43,15 +47,22 @@ impl PrometheusIntake {
         let answer: BTreeMap<String, RangeSeries> =
             page.series.drain(..).map(|own| (own.labels.to_string(), own)).collect();
         let going_on = fleet.live.series().iter().filter(|(_, series)| series.ending().is_none());
-        let names: BTreeSet<String> =
-            going_on.map(|(name, _)| name).chain(answer.keys()).cloned().collect();
-        for name in &names {
+        let names: BTreeMap<String, usize> = going_on.map(|(name, _)| (name.clone(), 0)).collect();
+        let extent = |(name, series): (&String, &RangeSeries)| {
+            let mut places =
+                (0..series.values.len()).filter(|&place| series.values[place].is_finite());
+            let first = places.next()?;
+            Some((first, places.next_back().unwrap_or(first), name.clone()))
+        };
+        let mut to_come: Vec<_> = answer.iter().filter_map(extent).collect();
+        to_come.sort_unstable_by(|a, b| b.cmp(a));
+        for name in names.keys() {
             let Some(series) = fleet.watched.get(name) else { continue };
             let group = fleet.grouping.by_labels(name, &series.labels, &mut *fleet.output.observer);
             fleet.live.regroup(name, group.as_deref());
         }
         fleet.publish(false)?;
-        self.reading = Some(Reading { page, answer, names, place: 0 });
+        self.reading = Some(Reading { page, answer, names, to_come, place: 0 });
         Ok(())
     }
 
@@ -62,6 +73,9 @@ impl PrometheusIntake {
             return Ok(Some(reading.page));
         }
         let seconds = reading.page.start + reading.place as i64 * i64::from(self.position.step);
+        while let Some((_, last, name)) = reading.to_come.pop_if(|next| next.0 <= reading.place) {
+            reading.names.insert(name, last);
+        }
         match reading.page.skipped {
             // No series gets a row, as it is not known that any was silent.
             Some(_) => {
@@ -72,6 +86,12 @@ impl PrometheusIntake {
         }
         self.position.advance(seconds);
         reading.place += 1;
+        // Only a series that is past its warm-up is given the steps at which it has no value.
+        let is_running =
+            |series: &Series| series.ending().is_none() && !series.stream().is_warming_up();
+        reading.names.retain(|name, last| {
+            *last >= reading.place || fleet.live.series().get(name).is_some_and(is_running)
+        });
         self.reading = Some(reading);
         Ok(None)
     }
@@ -92,7 +112,7 @@ impl PrometheusIntake {
         } else if !is_backfill {
             fleet.live.begin_step(time);
         }
-        for (name, series) in answer {
+        for (name, series) in names.keys().filter_map(|name| answer.get_key_value(name)) {
             let is_going_on =
                 || fleet.live.series().get(name).is_some_and(|series| series.ending().is_none());
             if series.values[*place].is_finite()
@@ -112,7 +132,7 @@ impl PrometheusIntake {
                 }
             }
         }
-        for name in names.iter().filter(|name| self.position.needs(name, seconds)) {
+        for name in names.keys().filter(|name| self.position.needs(name, seconds)) {
             let value = answer.get(name).map_or(f64::NAN, |series| series.values[*place]);
             fleet.live.push_step(name, time, value);
         }
