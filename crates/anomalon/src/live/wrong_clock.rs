@@ -33,7 +33,7 @@ impl Live {
         if !is_by_steps {
             // The rows that are taken back did come, so the hole that they leave is no gap.
             series.stream.forget_last_value();
-            let gap = series.stream.gap_until(time);
+            let gap = series.stream.gap_until(reached);
             series.events.ended_ids.extend(
                 gap.filter(|gap| series.events.open.iter().all(|open| open.id != gap.id))
                     .map(|gap| gap.id),

@@ -46,7 +46,7 @@ impl Pipe {
                     opening.extend(chunk);
                 }
                 // Comments and a header say nothing of the columns by themselves.
-                Err(RecvTimeoutError::Timeout) if lines < 2 || !ends_in_row(&opening) => {}
+                Err(RecvTimeoutError::Timeout) if lines < 2 || !has_row(&opening) => {}
                 Err(_) => break,
             }
         }
@@ -54,11 +54,13 @@ impl Pipe {
     }
 }
 
-/// Whether the last whole line of `text` may be a row, as it has a digit and is no comment.
-fn ends_in_row(text: &[u8]) -> bool {
+/// Whether `text` seems to have a row, which is a whole line that has a digit and is no comment. A header may
+/// look like one, so it must be the last line or there must be two.
+fn has_row(text: &[u8]) -> bool {
     let lines = text.rsplit(|byte| matches!(byte, b'\n' | b'\r')).skip(1);
     let mut written = lines.filter(|line| line.iter().any(u8::is_ascii_graphic));
-    written.next().is_some_and(|line| line[0] != b'#' && line.iter().any(u8::is_ascii_digit))
+    let is_row = |line: &[u8]| line[0] != b'#' && line.iter().any(u8::is_ascii_digit);
+    written.next().is_some_and(is_row) || written.filter(|line| is_row(line)).nth(1).is_some()
 }
 
 fn pump(sender: &SyncSender<Chunk>) {

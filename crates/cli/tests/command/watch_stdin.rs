@@ -235,3 +235,10 @@ fn a_channel_that_is_empty_for_thousands_of_rows_is_judged_once_it_has_values() 
         assert!(events.iter().any(|event| event["start_row"] == 4500), "{has_other}: {events:?}");
     }
 }
+
+#[test]
+fn a_bad_line_among_the_first_holds_up_no_row() {
+    let mut watch = Process::watch(&["--listen", "0"]);
+    watch.write(&(hourly_from(START, 300, |_| 0.0) + "oops\n"));
+    watch.wait_for_samples(300);
+}
