@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use anomalon::{Clock, Header, Mark, Row, Time};
-pub(crate) use anomalon_core::spool::Spool;
+pub(crate) use anomalon_support::spool::Spool;
 use tempfile::SpooledTempFile;
 
 use crate::progress::Done;

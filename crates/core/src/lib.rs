@@ -23,8 +23,6 @@ mod series;
 mod setters;
 #[doc(hidden)]
 pub mod sorting;
-#[doc(hidden)]
-pub mod spool;
 #[cfg(feature = "snapshot")]
 pub mod state;
 mod time;

@@ -3,8 +3,8 @@
 use std::io::{Read, Seek, Write};
 use std::sync::Arc;
 
-use anomalon_core::spool::Spool;
 use anomalon_core::{Header, Input, Mark, Row, Span};
+use anomalon_support::spool::Spool;
 
 use super::among_peers;
 use super::build::Pipeline;
@@ -287,7 +287,7 @@ mod tests {
     fn found(
         second: fn(i64) -> i64,
         are_peers: bool,
-        storage: Option<Box<dyn anomalon_core::spool::Medium>>,
+        storage: Option<Box<dyn anomalon_support::spool::Medium>>,
     ) -> Result<String, Error> {
         let mut pipeline = Pipeline::new(&Config::default())?;
         let mut replay = Replay { run_bytes: 5000, ..Replay::holding(&mut pipeline) };

@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 use std::io::Write;
 use std::ops::Range;
 
-use anomalon_core::spool::Spool;
 use anomalon_core::{Clock, Input, Mark, Time, sorting};
+use anomalon_support::spool::Spool;
 
 use crate::error::Error;
 

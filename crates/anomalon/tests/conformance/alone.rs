@@ -19,8 +19,8 @@ const ALGORITHMS: [(&str, &[&str]); 10] = [
     ("seasonal", &["rustfft"]),
     ("simulate", &[]),
 ];
-const OTHERS: [&str; 8] =
-    ["anomalon", "cli", "io", "prometheus", "python", "report", "suites", "watch"];
+const OTHERS: [&str; 9] =
+    ["anomalon", "cli", "io", "prometheus", "python", "report", "suites", "support", "watch"];
 const HEAVY: [&str; 7] = ["bincode", "jiff", "parquet", "rayon", "rustfft", "tokio", "ureq"];
 const FORBIDDEN: [&str; 14] = [
     "std::fs",

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use std::io::Write;
 use std::ops::Range;
 
-use anomalon_core::spool::Spool;
+use anomalon_support::spool::Spool;
 use bincode::config::legacy;
 use bincode::serde::{decode_from_slice, encode_to_vec};
 use tempfile::SpooledTempFile;
