@@ -50,17 +50,24 @@ impl Pipe {
                 Err(_) => break,
             }
         }
-        Ok((Self { chunks, current: Cursor::new(opening) }, lines))
+        // The reader would wait to see whether lines after the last row are the foot of a table.
+        let after_the_rows = may_be_rows(&opening).position(|is_row| is_row).unwrap_or(0);
+        Ok((Self { chunks, current: Cursor::new(opening) }, lines.saturating_sub(after_the_rows)))
     }
 }
 
-/// Whether `text` seems to have a row, which is a whole line that has a digit and is no comment. A header may
-/// look like one, so it must be the last line or there must be two.
-fn has_row(text: &[u8]) -> bool {
+/// For each whole line of `text` that is not blank, from the last, whether it may be a row: whether it has a digit
+/// and is no comment.
+fn may_be_rows(text: &[u8]) -> impl Iterator<Item = bool> {
     let lines = text.rsplit(|byte| matches!(byte, b'\n' | b'\r')).skip(1);
-    let mut written = lines.filter(|line| line.iter().any(u8::is_ascii_graphic));
-    let is_row = |line: &[u8]| line[0] != b'#' && line.iter().any(u8::is_ascii_digit);
-    written.next().is_some_and(is_row) || written.filter(|line| is_row(line)).nth(1).is_some()
+    let written = lines.filter(|line| line.iter().any(u8::is_ascii_graphic));
+    written.map(|line| line[0] != b'#' && line.iter().any(u8::is_ascii_digit))
+}
+
+/// Whether `text` seems to have a row. A header may look like one, so it must be the last line or there must be two.
+fn has_row(text: &[u8]) -> bool {
+    may_be_rows(text).next() == Some(true)
+        || may_be_rows(text).filter(|&is_row| is_row).nth(1).is_some()
 }
 
 fn pump(sender: &SyncSender<Chunk>) {

@@ -23,7 +23,10 @@ fn every_public_file_runs_and_loses_no_row() {
         let rows =
             text.trim_end().lines().count() - usize::from(text.starts_with(char::is_alphabetic));
         let run = run(&["detect", path.to_str().unwrap()], "");
-        let ending = format!(" in {} rows.\n", Rounded::new(rows as f64, 17));
-        assert!(run.out.ends_with(&ending), "{}: {}", path.display(), run.err);
+        let (last, count) =
+            (run.out.lines().last().unwrap_or_default(), Rounded::new(rows as f64, 17));
+        let counts_all = last.ends_with(&format!(" in {count} rows."))
+            || last.contains(&format!(" in {count} rows, of which "));
+        assert!(counts_all, "{}: {last}\n{}", path.display(), run.err);
     }
 }
