@@ -2,6 +2,7 @@
 
 use anomalon_core::{Span, Time};
 
+use super::GAP_STEPS;
 use super::fits::Fits;
 use super::groups::Groups;
 use super::input_clock::{Arrivals, InputClock};
@@ -42,9 +43,15 @@ impl Live {
             // Where no arrivals were stored, it has waited for as long as it is behind most others.
             let behind = series.last_value_time().map(|last| last - times[times.len() / 2]);
             let behind = behind.unwrap_or(Span::from_nanos(0)).min(Span::from_nanos(0));
+            let grace =
+                live.step_of(&series).map_or(Span::from_nanos(0), |step| step.times(GAP_STEPS));
+            let idle = live.idle_after(&series);
             let arrivals =
                 series.life.arrivals.get_or_insert(Arrivals::at(live.clock.elapsed + behind));
-            live.clock.schedule(series.header.name.clone(), arrivals, arrivals.due);
+            // It may have been scheduled under a longer wait for idle series, or under none.
+            let due = idle
+                .map_or(arrivals.due, |idle| arrivals.due.min(arrivals.last_value + idle + grace));
+            live.clock.schedule(series.header.name.clone(), arrivals, due);
             live.roll.enrol(&series);
             live.series.insert(series.header.name.clone(), series);
         }
