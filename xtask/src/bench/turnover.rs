@@ -41,6 +41,8 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
     let text = format!(
         "{HEADING}\n`cargo xtask bench --only turnover` writes this section alone. One watcher takes one-minute pods that each live \
          for {MINUTES} minutes, {AT_ONCE} at a time. The times are the best of {TURNS}, and the target is a ratio of at most {MOST}. \
+         Two things make a pod cost more in the longer run. A newcomer learns from up to 1,024 of its peers' rounds, and the \
+         shorter run has fewer. And a silent series is looked at, ever less often, until it is idle. \
          Processor: {}.\n\n| pods | {few} | {many} | ratio |\n|---|---|---|---|\n{table}",
         super::table::processor(),
     );

@@ -55,10 +55,10 @@ impl Family {
     fn is_near(&self, other: &Self) -> bool {
         let shared =
             self.stems.iter().filter_map(|(label, stem)| Some((stem, other.stems.get(label)?)));
-        let changed: Vec<_> = shared.filter(|(ours, theirs)| ours != theirs).collect();
+        let mut changed = shared.filter(|(ours, theirs)| ours != theirs);
         self.role == other.role
-            && changed.len() <= 1
-            && changed.iter().all(|(ours, theirs)| ours.words == theirs.words)
+            && changed.next().is_none_or(|(ours, theirs)| ours.words == theirs.words)
+            && changed.next().is_none()
     }
 }
 

@@ -148,8 +148,9 @@ impl Live {
         let without_value = waited.value.min(now - self.valued_of(series)?);
         let patience = series.life.arrivals.map_or(INSTANT, |arrivals| arrivals.patience);
         let mut wait = waited.sample.times(BACK_OFF).max(step.unwrap_or(INSTANT));
+        let has_ended = series.ending().is_some();
 
-        if let Some(step) = step.filter(|_| series.ending().is_none()) {
+        if let Some(step) = step.filter(|_| !has_ended) {
             let shortest = step.times(GAP_STEPS);
             let is_absent = waited.sample >= shortest.max(patience);
             // Until its warm-up is over, a stream opens no gap for rows that have no value.
@@ -172,7 +173,9 @@ impl Live {
         let Some(idle) = idle else { return Some(wait) };
         if without_value <= idle {
             let left = Span::from_nanos(idle.nanos().saturating_sub(without_value.nanos()));
-            return Some(wait.min(left.max(step.unwrap_or(INSTANT))));
+            let left = left.max(step.unwrap_or(INSTANT));
+            // All that can happen to one that has ended is that it becomes idle.
+            return Some(if has_ended && may_forget { left } else { wait.min(left) });
         }
         let may_be_slow = step.is_none() && without_value <= LONGEST_STEP;
         if may_forget && !may_be_slow {

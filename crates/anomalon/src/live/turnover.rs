@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use anomalon_core::{Event, Header, Time};
 
+use super::input_clock::INSTANT;
 use super::members::Live;
 use super::record::Ending;
 use super::report::{Outcome, Refusal, Report, Results};
@@ -102,6 +103,9 @@ impl Live {
         if let Some(series) = self.series.get_mut(name).filter(|series| series.ending().is_some()) {
             self.roll.unlist_as_ended(series);
             series.life.ending = None;
+            if let Some(arrivals) = &mut series.life.arrivals {
+                self.clock.schedule(name.to_owned(), arrivals, self.clock.elapsed + INSTANT);
+            }
         }
     }
 
