@@ -27,6 +27,20 @@ impl EventKind {
             Self::Gap => "gap",
         }
     }
+
+    /// The kind that has this [`name`](Self::name).
+    ///
+    /// ```
+    /// use anomalon_core::EventKind;
+    ///
+    /// assert_eq!(EventKind::from_name("level-shift"), Some(EventKind::LevelShift));
+    /// assert_eq!(EventKind::from_name("shift"), None);
+    /// ```
+    pub fn from_name(name: &str) -> Option<Self> {
+        [Self::Point, Self::Collective, Self::Discord, Self::LevelShift, Self::Gap]
+            .into_iter()
+            .find(|kind| kind.name() == name)
+    }
 }
 
 /// What an [`Event`] rests on.

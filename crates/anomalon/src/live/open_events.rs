@@ -4,13 +4,6 @@ use anomalon_core::{Event, EventKind, Evidence, Mark, Status};
 
 use super::record::{Nanos, OpenEvent};
 
-const KINDS: [EventKind; 5] = [
-    EventKind::Point,
-    EventKind::Collective,
-    EventKind::Discord,
-    EventKind::LevelShift,
-    EventKind::Gap,
-];
 /// The most ids of ended events that are remembered.
 const MOST_ENDED: usize = 1024;
 
@@ -45,7 +38,7 @@ impl OpenEvent {
 
     /// The line that withdraws it from `series`, and says `why`.
     pub(super) fn withdrawal(&self, series: &str, why: &str) -> Event {
-        let kind = KINDS.into_iter().find(|kind| kind.name() == self.kind);
+        let kind = EventKind::from_name(&self.kind);
         let [start, end, alert] = self.marks();
         let mut event = Event::new(kind.unwrap_or(EventKind::Collective), start, end);
         (event.id, event.incident) = (self.id.clone(), self.incident.clone());

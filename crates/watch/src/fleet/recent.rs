@@ -10,14 +10,6 @@ use crate::feedback::{Extent, KindKey};
 /// The events that are remembered after they have ended.
 const MOST_ENDED: usize = 2000;
 
-const KINDS: [EventKind; 5] = [
-    EventKind::Point,
-    EventKind::Collective,
-    EventKind::Discord,
-    EventKind::LevelShift,
-    EventKind::Gap,
-];
-
 #[derive(Debug, Clone)]
 pub(crate) struct Recent {
     /// It has only the fields that are stored, and its end follows the rows while it is open.
@@ -35,10 +27,7 @@ impl Recent {
     pub(super) fn from_record(record: RecentRecord) -> Self {
         let [start, end, alert] =
             record.marks.map(|(row, time)| Mark::new(row, time.map(Nanos::time)));
-        let kind = KINDS
-            .into_iter()
-            .find(|own| own.name() == record.kind)
-            .unwrap_or(EventKind::Collective);
+        let kind = EventKind::from_name(&record.kind).unwrap_or(EventKind::Collective);
         let mut event = Event::new(kind, start, end);
         (event.id, event.incident, event.series) = (record.id, record.incident, record.series);
         (event.alert, event.channels, event.summary) = (alert, record.channels, record.summary);
