@@ -1,8 +1,8 @@
 //! The volume under the surface, on a series of about the median length in TSB-AD.
 
 use anomalon::simulate::Traffic;
-use anomalon_core::robust;
 use anomalon_eval::Areas;
+use anomalon_support::robust;
 use anyhow::{Context, Result};
 use serde_json::json;
 

@@ -9,7 +9,6 @@ mod diagnosis;
 mod error;
 mod short;
 mod sink;
-mod threads;
 mod time;
 
 // The stages: forecast → evidence → fusion → alerting → events → cluster.

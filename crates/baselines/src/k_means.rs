@@ -58,7 +58,7 @@ impl KMeans {
                     || vectors.iter().zip(&labels).filter(|(_, label)| **label == cluster);
                 for (axis, coordinate) in centre.iter_mut().enumerate() {
                     let mean =
-                        anomalon_core::robust::mean(members().map(|(vector, _)| vector[axis]));
+                        anomalon_support::robust::mean(members().map(|(vector, _)| vector[axis]));
                     *coordinate = mean.unwrap_or(*coordinate);
                 }
             }

@@ -2,7 +2,8 @@
 
 use std::collections::VecDeque;
 
-use anomalon_core::{Detector, Input, Span, StageError, Time, Verdict, robust};
+use anomalon_core::{Detector, Input, Span, StageError, Time, Verdict};
+use anomalon_support::robust;
 
 /// The days that a row is set against.
 const DAYS: u64 = 7;

@@ -2,7 +2,8 @@
 
 use std::f64::consts::PI;
 
-use anomalon_core::{Assignment, Clusterer, Describer, Excerpt, StageError, robust};
+use anomalon_core::{Assignment, Clusterer, Describer, Excerpt, StageError};
+use anomalon_support::robust;
 
 use crate::vectors::{checked_count, crisp, manhattan};
 

@@ -1,4 +1,5 @@
-use anomalon_core::{Detector, Input, ParamError, StageError, Verdict, robust};
+use anomalon_core::{Detector, Input, ParamError, StageError, Verdict};
+use anomalon_support::robust;
 
 use crate::{Error, super_smoother};
 

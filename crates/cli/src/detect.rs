@@ -4,7 +4,7 @@ use std::io::{BufWriter, Write};
 use std::process::ExitCode;
 
 use anomalon::Pipeline;
-use anomalon_core::Rounded;
+use anomalon_support::Rounded;
 use anyhow::Result;
 
 use crate::args::{DetectArgs, Format};

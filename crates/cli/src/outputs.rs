@@ -6,7 +6,6 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anomalon::{Config, Method, Note, Row};
-use anomalon_core::sorting;
 use anomalon_io::Output;
 use anomalon_report::Report;
 use anyhow::{Context, Result, bail, ensure};
@@ -94,7 +93,7 @@ fn write_rows<'a>(out: impl Write, outcomes: &'a [Outcome], done: &'a Done) -> i
             return Box::new(rows(outcome, done));
         }
         let mut rows: Vec<Row> = rows(outcome, done).collect();
-        sorting::by_key(&mut rows, |row| row.at.row);
+        rows.sort_by_key(|row| row.at.row);
         Box::new(rows.into_iter())
     };
     let mut series: Vec<_> = outcomes.iter().map(|own| in_input_order(own).peekable()).collect();

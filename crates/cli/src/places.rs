@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use anomalon::Event;
-use anomalon_core::{Rounded, robust};
+use anomalon_support::{Rounded, robust};
 
 /// Values get this many digits, and more if a typical event would not show in two of them.
 const DIGITS: f64 = 3.0;

@@ -158,7 +158,7 @@ impl Search<'_> {
         let mut said = HashSet::new();
         for ((file, header), (result, rows)) in series.into_iter().zip(results) {
             let prefix = if count > 1 {
-                format!("{}: ", anomalon_core::inert(&header.name))
+                format!("{}: ", anomalon_support::inert(&header.name))
             } else {
                 String::new()
             };

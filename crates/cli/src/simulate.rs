@@ -5,7 +5,6 @@ use std::path::Path;
 
 use anomalon::simulate::{self, Simulation, Traffic};
 use anomalon::{Clock, Mark, Time};
-use anomalon_core::sorting;
 use anyhow::{Context, Result, bail};
 
 use crate::args::{Curve, SimulateArgs};
@@ -78,7 +77,7 @@ fn injected(
         _ => bail!("{} holds several series, but --into takes one", files::label(path)),
     };
     let mut rows: Vec<(Mark, f64)> = input.rows().map(|(at, values)| (at, values[0])).collect();
-    sorting::by_key(&mut rows, |(at, _)| at.time);
+    rows.sort_by_key(|(at, _)| at.time);
     let (marks, values): (Vec<Mark>, Vec<f64>) = rows.into_iter().unzip();
     let simulation =
         traffic.anomalies.inject(values, marks.len() / CLEAN_SHARE, args.noise, args.seed);

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use anomalon::{Clock, Event, EventKind, Time};
-use anomalon_core::{Rounded, inert};
+use anomalon_support::{Rounded, inert};
 
 use crate::places::Places;
 use crate::search::Findings;

@@ -1,6 +1,6 @@
+use std::any::Any;
 use std::ops::RangeInclusive;
 
-use crate::packed::Packed;
 use crate::{Sample, Series, StageError};
 
 /// From this share of the way from the origin, a skewed scale goes on as a straight line. Values at
@@ -172,7 +172,7 @@ pub trait ForecastModel: Send + Sync {
 ///
 /// Each slot gets one call of [`predict`](Self::predict) and then one of [`learn`](Self::learn).
 /// A hole in the data arrives as rows of NaN; after 64 of those the slot number may jump.
-pub trait Forecaster: Send {
+pub trait Forecaster: Any + Send {
     /// Fills in one forecast per channel. A channel may be predicted from the other channels of
     /// `sample`, never from its own value there. Only where several values would be ordinary, as
     /// when a machine is due to start, may that choose among them.
@@ -222,13 +222,6 @@ pub trait Forecaster: Send {
     /// What it knows of the anomaly of `channel` over these recent `slots`. The event takes that as
     /// its summary.
     fn explain(&self, _channel: usize, _slots: RangeInclusive<u64>) -> Option<Explanation> {
-        None
-    }
-
-    /// The values that it holds of `channel`, if they end with those of the last so many `slots` that it has
-    /// learned from. The pipeline's own history then shares their room.
-    #[doc(hidden)]
-    fn history(&self, _channel: usize, _slots: u64) -> Option<&Packed> {
         None
     }
 

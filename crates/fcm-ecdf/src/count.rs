@@ -3,7 +3,7 @@
 //! Caliński and Harabasz's ratio picks the number. Rousseeuw's silhouette only says whether there
 //! are clusters at all: left to pick, it splits a few anomalies into "up" and "down" and stops.
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 
 use crate::points::{Points, distinct, nearest, squared_distance};
 use crate::{Params, seeding};

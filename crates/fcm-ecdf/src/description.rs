@@ -2,7 +2,8 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use anomalon_core::{Describer, Excerpt, ParamError, robust};
+use anomalon_core::{Describer, Excerpt, ParamError};
+use anomalon_support::robust;
 
 use crate::Error;
 
@@ -73,7 +74,7 @@ pub struct Description {
     pub shape: bool,
 }
 
-anomalon_core::setters!(Description {
+anomalon_support::setters!(Description {
     with_summary(summary: Summary),
     with_spacing(spacing: Spacing),
     with_bins(bins: usize),

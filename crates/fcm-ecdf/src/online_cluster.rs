@@ -1,6 +1,6 @@
 //! A cluster that keeps a summary in place of its members.
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 
 use crate::points::squared_distance;
 

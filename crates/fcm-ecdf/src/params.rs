@@ -26,7 +26,7 @@ pub enum Start {
 #[non_exhaustive]
 pub struct Params {
     /// How many clusters. `None`, the default, chooses the number, up to `max_count`.
-    #[cfg_attr(feature = "serde", serde(with = "anomalon_core::auto"))]
+    #[cfg_attr(feature = "serde", serde(with = "anomalon_support::auto"))]
     pub count: Option<usize>,
     /// The most clusters to try when choosing their number. Default: 20.
     pub max_count: usize,
@@ -53,7 +53,7 @@ pub struct Params {
     pub seed: u64,
 }
 
-anomalon_core::setters!(Params {
+anomalon_support::setters!(Params {
     with_count(count: usize),
     with_max_count(max_count: usize),
     with_resolution(resolution: f64),

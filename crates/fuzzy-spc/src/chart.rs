@@ -1,6 +1,6 @@
 //! The control chart: a limit on the scores, and another on their t statistics (Algorithm 1).
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use crate::threshold::sorted;

@@ -1,6 +1,7 @@
 //! The fuzzy threshold as a stage of the pipeline.
 
-use anomalon_core::{Findings, SegmentModel, Segmenter, Series, StageError, robust};
+use anomalon_core::{Findings, SegmentModel, Segmenter, Series, StageError};
+use anomalon_support::robust;
 
 use crate::recent::{FEWEST_SCORES, RENEW_EVERY, Recent};
 use crate::{FuzzyThreshold, Params};
@@ -47,7 +48,7 @@ impl SegmentModel for Limit {
 
     #[cfg(feature = "snapshot")]
     fn restore(&self, state: &[u8]) -> Result<Box<dyn Segmenter>, StageError> {
-        Ok(Box::new(anomalon_core::state::decode::<Running>(state)?))
+        Ok(Box::new(anomalon_support::state::decode::<Running>(state)?))
     }
 }
 
@@ -91,6 +92,6 @@ impl Segmenter for Running {
 
     #[cfg(feature = "snapshot")]
     fn save(&self) -> Result<Vec<u8>, StageError> {
-        anomalon_core::state::encode(self)
+        anomalon_support::state::encode(self)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use anomalon_core::windows;
+use anomalon_support::windows;
 
 use crate::chart::{Chart, Score};
 use crate::neighbours::LARGEST;

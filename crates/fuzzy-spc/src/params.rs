@@ -44,13 +44,13 @@ pub struct Params {
     pub k: usize,
     /// For a series: the rows in a window. `None`, the default, is 32, or in anomalon's pipeline
     /// about one cycle.
-    #[cfg_attr(feature = "serde", serde(with = "anomalon_core::auto"))]
+    #[cfg_attr(feature = "serde", serde(with = "anomalon_support::auto"))]
     pub window: Option<usize>,
     /// For a stream: how many earlier windows each is compared with. Default: 2,048.
     pub reference: usize,
 }
 
-anomalon_core::setters!(Params {
+anomalon_support::setters!(Params {
     with_form(form: Form),
     with_seed(seed: u64),
     with_k(k: usize),

@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use anomalon_core::windows;
+use anomalon_support::windows;
 
 use crate::chart::Score;
 use crate::neighbours::{Nearest, squared_distance, squared_distance_where_present};

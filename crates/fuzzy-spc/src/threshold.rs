@@ -4,7 +4,8 @@
 use std::f64::consts::LN_2;
 use std::ops::RangeInclusive;
 
-use anomalon_core::{ParamError, robust};
+use anomalon_core::ParamError;
+use anomalon_support::robust;
 
 use crate::differential_evolution::minimise;
 use crate::{Error, Form, Params};

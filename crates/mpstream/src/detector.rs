@@ -1,4 +1,5 @@
-use anomalon_core::{Span, windows};
+use anomalon_core::Span;
+use anomalon_support::windows;
 
 use crate::managers::{Managing, hindsight};
 use crate::sliding::LONGEST_HISTORY;

@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
-use anomalon_core::windows;
+use anomalon_support::windows;
 
 use crate::Sliding;
 

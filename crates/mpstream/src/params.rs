@@ -50,10 +50,10 @@ pub enum Streams {
 pub struct Params {
     /// W, the rows in a window. `None`, the default, is the
     /// [automatic one](crate::automatic_window).
-    #[cfg_attr(feature = "serde", serde(with = "anomalon_core::auto"))]
+    #[cfg_attr(feature = "serde", serde(with = "anomalon_support::auto"))]
     pub window: Option<usize>,
     /// S, the rows remembered. `None`, the default, is 16 windows or 4,096 rows if that is more.
-    #[cfg_attr(feature = "serde", serde(with = "anomalon_core::auto"))]
+    #[cfg_attr(feature = "serde", serde(with = "anomalon_support::auto"))]
     pub history: Option<usize>,
     /// Default: Euclidean.
     pub distance: Distance,
@@ -73,16 +73,16 @@ pub struct Params {
     /// The level of the confidence interval. Default: 0.99.
     pub confidence: f64,
     /// The window of the differenced stream. `None`, the default, is the raw stream's.
-    #[cfg_attr(feature = "serde", serde(with = "anomalon_core::auto"))]
+    #[cfg_attr(feature = "serde", serde(with = "anomalon_support::auto"))]
     pub differenced_window: Option<usize>,
     /// Its history. `None`, the default, is as for the raw stream.
-    #[cfg_attr(feature = "serde", serde(with = "anomalon_core::auto"))]
+    #[cfg_attr(feature = "serde", serde(with = "anomalon_support::auto"))]
     pub differenced_history: Option<usize>,
     /// Its similarity threshold. Default: 0.99.
     pub differenced_similarity: f64,
 }
 
-anomalon_core::setters!(Params {
+anomalon_support::setters!(Params {
     with_window(window: usize),
     with_history(history: usize),
     with_distance(distance: Distance),

@@ -21,7 +21,7 @@ impl ScoreModel for Params {
     /// It goes on with the similarities and the confidence level of these parameters.
     #[cfg(feature = "snapshot")]
     fn restore(&self, state: &[u8]) -> Result<Box<dyn Scorer>, StageError> {
-        let mut channels: Channels = anomalon_core::state::decode(state)?;
+        let mut channels: Channels = anomalon_support::state::decode(state)?;
         channels.0.iter_mut().for_each(|detector| detector.set_thresholds(self));
         Ok(Box::new(channels))
     }
@@ -53,6 +53,6 @@ impl Scorer for Channels {
 
     #[cfg(feature = "snapshot")]
     fn save(&self) -> Result<Vec<u8>, StageError> {
-        anomalon_core::state::encode(self)
+        anomalon_support::state::encode(self)
     }
 }

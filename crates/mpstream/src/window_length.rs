@@ -1,6 +1,7 @@
 //! Choosing a window from the opening rows.
 
-use anomalon_core::{Span, robust};
+use anomalon_core::Span;
+use anomalon_support::robust;
 use rustfft::FftPlannerScalar;
 use rustfft::num_complex::Complex64;
 

@@ -1,6 +1,6 @@
 //! Series turned into scaled rows of inputs and targets.
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 
 use crate::Params;
 use crate::matrix::Matrix;

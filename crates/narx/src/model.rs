@@ -1,4 +1,5 @@
-use anomalon_core::{ParamError, robust};
+use anomalon_core::ParamError;
+use anomalon_support::robust;
 
 use crate::examples::{Batch, Examples, Scaling};
 use crate::network::Network;

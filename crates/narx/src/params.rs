@@ -34,7 +34,7 @@ pub struct Params {
     pub seed: u64,
 }
 
-anomalon_core::setters!(Params {
+anomalon_support::setters!(Params {
     with_lags(lags: usize),
     with_exogenous_lags(exogenous_lags: usize),
     with_hidden(hidden: usize),

@@ -1,6 +1,6 @@
 //! Fits ever larger forms of the network, and keeps the smallest that predicts about as well as any.
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 
 use crate::examples::Batch;
 use crate::levenberg_marquardt::{Objective, Solution};

@@ -2,7 +2,7 @@
 
 use anomalon::live::{FleetRecord, GroupsRecord, Live, Options, Series, SeriesRecord};
 use anomalon::{Pipeline, StageError, Time};
-use anomalon_core::state::{Damage, decode, encode, seal, unseal};
+use anomalon_support::state::{Damage, decode, encode, seal, unseal};
 
 /// Version 1 was a group of peers alone. A single series was then stored as its stream's snapshot.
 const MAGIC: &[u8; 8] = b"anogroup";

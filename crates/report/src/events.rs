@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use anomalon_core::{Event, Header, robust};
+use anomalon_core::{Event, Header};
+use anomalon_support::robust;
 use serde::Serialize;
 
 use crate::page::{rounded, shown};

@@ -86,7 +86,7 @@ impl Builder {
     /// The map of the series with this `header`, unless its method gives its channels no scores.
     pub(crate) fn finish(mut self, header: &Header) -> Option<HeatMap> {
         let all = || self.scores.iter().flatten().copied();
-        let least = anomalon_core::robust::quantile(all().filter(|&own| own > 0.0), ORDINARY)?;
+        let least = anomalon_support::robust::quantile(all().filter(|&own| own > 0.0), ORDINARY)?;
         let most = all().fold(LEAST_CONTRAST * least, f64::max);
         let shade = |score: f64| (255.0 * (score / least).ln() / (most / least).ln()) as u8;
         let cells = STANDARD.encode(all().map(shade).collect::<Vec<u8>>());

@@ -65,7 +65,7 @@ pub(crate) fn write(mut out: impl Write, is_live: bool, data: &impl Serialize) -
 pub(crate) fn shown(text: &str) -> String {
     let mut kept: String = text.chars().take(LONGEST).collect();
     kept.extend((kept.len() < text.len()).then_some('…'));
-    anomalon_core::inert(&kept)
+    anomalon_support::inert(&kept)
 }
 
 /// `value` to three significant digits, which is all that a drawing shows.

@@ -1,6 +1,7 @@
 //! One plotted line and its band, packed for the page.
 
-use anomalon_core::{Mark, Reading, Span, robust};
+use anomalon_core::{Mark, Reading, Span};
+use anomalon_support::robust;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use serde::Serialize;

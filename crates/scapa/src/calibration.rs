@@ -4,7 +4,7 @@
 //! spells of correlation multiply it, and the price of a segment is multiplied to match. Slow
 //! wandering adds to it in proportion to the length, and each row is charged to match.
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 
 use crate::tuning::{Tuning, gaussian_cost};
 use crate::{Cost, Params};

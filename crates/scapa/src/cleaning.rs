@@ -1,6 +1,7 @@
 //! Learning what is ordinary from rows that may hold anomalies.
 
-use anomalon_core::{Segment, SegmentKind, robust};
+use anomalon_core::{Segment, SegmentKind};
+use anomalon_support::robust;
 
 use crate::Params;
 use crate::programme::Programme;

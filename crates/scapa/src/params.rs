@@ -87,7 +87,7 @@ pub struct Params {
     pub row_penalty: f64,
 }
 
-anomalon_core::setters!(Params {
+anomalon_support::setters!(Params {
     with_cost(cost: Cost),
     with_collective_penalty(collective_penalty: impl Into<Penalty>),
     with_point_penalty(point_penalty: f64),

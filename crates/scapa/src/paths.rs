@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use anomalon_core::Segment;
-use anomalon_core::queues::append;
+use anomalon_support::queues::append;
 
 /// An anomaly that ends at a node. As one grows, each node's differs from the last only in its end
 /// and its strength, so the rest is shared.

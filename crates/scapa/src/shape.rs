@@ -1,6 +1,7 @@
 //! The map that makes one channel's ordinary values look standard normal.
 
-use anomalon_core::{Noise, robust};
+use anomalon_core::Noise;
+use anomalon_support::robust;
 
 /// Nine in ten Gaussian values are within this many standard deviations, the knee, up to which
 /// the map is a straight line. One in a hundred lies beyond the tail on each side.

@@ -23,7 +23,7 @@ impl SegmentModel for Params {
     /// It goes on with the penalties and the patience of these parameters.
     #[cfg(feature = "snapshot")]
     fn restore(&self, state: &[u8]) -> Result<Box<dyn Segmenter>, StageError> {
-        let mut scapa: Scapa = anomalon_core::state::decode(state)?;
+        let mut scapa: Scapa = anomalon_support::state::decode(state)?;
         scapa.set_penalties(self);
         Ok(Box::new(scapa))
     }
@@ -52,6 +52,6 @@ impl Segmenter for Scapa {
 
     #[cfg(feature = "snapshot")]
     fn save(&self) -> Result<Vec<u8>, StageError> {
-        anomalon_core::state::encode(self)
+        anomalon_support::state::encode(self)
     }
 }

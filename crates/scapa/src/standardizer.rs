@@ -2,9 +2,10 @@
 
 use std::collections::VecDeque;
 
-use anomalon_core::packed::{Grain, Packed};
-use anomalon_core::queues::{append, drop_oldest};
-use anomalon_core::{Noise, Segment, robust};
+use anomalon_core::{Noise, Segment};
+use anomalon_support::packed::{Grain, Packed};
+use anomalon_support::queues::{append, drop_oldest};
+use anomalon_support::robust;
 
 use crate::shape::Shape;
 use crate::tuning::Tuning;

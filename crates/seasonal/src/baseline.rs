@@ -1,5 +1,6 @@
-use anomalon_core::packed::Packed;
-use anomalon_core::{Span, robust};
+use anomalon_core::Span;
+use anomalon_support::packed::Packed;
+use anomalon_support::robust;
 
 use crate::cycle::split;
 use crate::history::{History, Unpacked};

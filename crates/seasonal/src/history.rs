@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use anomalon_core::packed::{Grain, Packed};
-use anomalon_core::queues::{append, drop_oldest};
+use anomalon_support::packed::{Grain, Packed};
+use anomalon_support::queues::{append, drop_oldest};
 
 /// Six weeks of minutes, or a week of ten-second steps.
 pub(crate) const MOST_ROWS: usize = 65_536;

@@ -1,6 +1,6 @@
 //! The part of a profile that repeats with one period.
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 
 use crate::bins::Bins;
 use crate::cycle::split;

@@ -1,6 +1,6 @@
 //! How the size of a forecast's errors changes through the cycle.
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 
 use crate::cycle::{phase, split};
 

@@ -13,17 +13,17 @@ use crate::history::MOST_ROWS;
 pub struct Params {
     /// The periods, in rows. An empty list means none. `None`, the default, finds them, and goes
     /// on looking as rows arrive.
-    #[cfg_attr(feature = "serde", serde(with = "anomalon_core::auto"))]
+    #[cfg_attr(feature = "serde", serde(with = "anomalon_support::auto"))]
     pub periods: Option<Vec<f64>>,
     /// How many recent cycles the profile averages, or more if they are short. Default: 8.
     pub cycles: usize,
     /// About how many rows the level takes to follow a small change. `None`, the default, is 100
     /// if there is a period, since no two cycles are quite alike, and 400 if not.
-    #[cfg_attr(feature = "serde", serde(with = "anomalon_core::auto"))]
+    #[cfg_attr(feature = "serde", serde(with = "anomalon_support::auto"))]
     pub memory: Option<usize>,
 }
 
-anomalon_core::setters!(Params {
+anomalon_support::setters!(Params {
     with_periods(periods: Vec<f64>),
     with_cycles(cycles: usize),
     with_memory(memory: usize),

@@ -1,6 +1,6 @@
 //! Everything that repeats: one layer per period, fitted in turn with the trend.
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 
 use crate::fourier::Fourier;
 use crate::history::Stretch;

@@ -2,7 +2,7 @@
 //! fixture in `tests/stored`. A change needs a new variant of [`Stored`].
 
 use anomalon_core::ParamError;
-use anomalon_core::packed::Packed;
+use anomalon_support::packed::Packed;
 use serde::{Deserialize, Serialize, Serializer};
 
 use crate::history::{History, MOST_ROWS};

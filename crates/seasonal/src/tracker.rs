@@ -2,7 +2,7 @@
 //!
 //! A row is expected at `level + height · shape`. Covariances are in units of the noise's variance.
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 
 use crate::Expectation;
 use crate::history::Stretch;

@@ -1,6 +1,6 @@
 //! The slow movement of a series, as straight lines between the medians of its blocks.
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 
 /// The slope is read from this many of the latest blocks, and believed when it is this many times
 /// their scatter: then nearly every block agrees with it, which no wandering series keeps up.

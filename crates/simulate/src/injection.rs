@@ -1,4 +1,5 @@
-use anomalon_core::{ParamError, robust};
+use anomalon_core::ParamError;
+use anomalon_support::robust;
 use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
@@ -43,7 +44,7 @@ pub struct Anomalies {
     pub gap: usize,
 }
 
-anomalon_core::setters!(Anomalies {
+anomalon_support::setters!(Anomalies {
     with_types(types: Vec<AnomalyType>),
     with_every(every: usize),
     with_gap(gap: usize),

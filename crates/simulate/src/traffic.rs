@@ -35,7 +35,7 @@ pub struct Traffic {
     pub anomalies: Anomalies,
 }
 
-anomalon_core::setters!(Traffic {
+anomalon_support::setters!(Traffic {
     with_days(days: usize),
     with_clean_days(clean_days: usize),
     with_rows_per_day(rows_per_day: usize),

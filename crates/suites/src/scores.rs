@@ -1,8 +1,9 @@
 use std::fmt;
 use std::time::Duration;
 
-use anomalon_core::{Detector, Span, StageError, Verdict, robust};
+use anomalon_core::{Detector, Span, StageError, Verdict};
 use anomalon_eval::{Areas, Confusion, EventCounts, IncidentCounts, Nab, NabProfile, runs};
+use anomalon_support::robust;
 use rayon::prelude::*;
 
 use crate::{Case, Error, Suite};

@@ -4,9 +4,9 @@
 use std::collections::HashMap;
 use std::io::{BufRead, BufReader};
 
-use anomalon_core::robust;
 use anomalon_eval::{Areas, Nab, NabProfile, runs};
 use anomalon_suites::Suite;
+use anomalon_support::robust;
 
 const DATA: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../datasets/public");
 

@@ -1,3 +1,18 @@
 #![doc = include_str!("../README.md")]
 
+#[cfg(feature = "serde")]
+pub mod auto;
+mod inert;
+pub mod packed;
+pub mod queues;
+pub mod robust;
+mod rounded;
+mod setters;
 pub mod spool;
+#[cfg(feature = "state")]
+pub mod state;
+pub mod threads;
+pub mod windows;
+
+pub use inert::inert;
+pub use rounded::Rounded;

@@ -111,5 +111,5 @@ pub(crate) fn run(args: &Args) -> Result<()> {
 fn shown(seconds: f64) -> String {
     let units = [(1.0, "s"), (1e-3, "ms"), (1e-6, "µs")];
     let (size, unit) = units.into_iter().find(|unit| seconds >= unit.0).unwrap_or((1e-9, "ns"));
-    format!("{} {unit}", anomalon_core::Rounded::new(seconds / size, 3))
+    format!("{} {unit}", anomalon_support::Rounded::new(seconds / size, 3))
 }

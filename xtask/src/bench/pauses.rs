@@ -58,7 +58,7 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
         steps.iter().rposition(|own| own.warming_up == SERIES).context("no warm-up was seen")?;
     let ending = steps[full..].iter().take_while(|own| own.warming_up > 0).count();
     let longest = |steps: &[Step]| steps.iter().map(|own| own.whole).fold(0.0, f64::max);
-    let usual = anomalon_core::robust::median(steps.iter().map(|own| own.whole)).unwrap_or(0.0);
+    let usual = anomalon_support::robust::median(steps.iter().map(|own| own.whole)).unwrap_or(0.0);
     let pause = steps.iter().map(|own| own.longest_wait).fold(0.0, f64::max);
     let worst = longest(&steps);
     let text = format!(

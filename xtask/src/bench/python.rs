@@ -48,7 +48,7 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
         shown(round_trip),
         bytes / 1e3
     );
-    let rounded = |figure: f64| anomalon_core::Rounded::new(figure, 2);
+    let rounded = |figure: f64| anomalon_support::Rounded::new(figure, 2);
     for (series, name) in FLEETS {
         let held = series * per_sample / 60.0;
         let restored = held + series * round_trip / (60.0 * TRIGGER);

@@ -5,9 +5,10 @@ use std::time::Duration;
 
 use anomalon::{Config, Pipeline};
 use anomalon_benches::Timed;
-use anomalon_core::{Detector, Span, robust};
+use anomalon_core::{Detector, Span};
 use anomalon_eval::IncidentCounts;
 use anomalon_suites::{Case, Suite};
+use anomalon_support::robust;
 use anyhow::{Context, Result, ensure};
 use serde_json::json;
 
@@ -182,7 +183,7 @@ fn text(series: &[Series], outcomes: &[Outcome]) -> Result<String> {
         SUITES[0].1,
     );
     for Outcome { name, threshold, seconds, pages } in outcomes {
-        let ratio = anomalon_core::Rounded::new(seconds / outcomes[0].seconds, 2);
+        let ratio = anomalon_support::Rounded::new(seconds / outcomes[0].seconds, 2);
         let mut detector = format!("{name} | {} | {ratio} | {threshold}", shown(*seconds));
         for (suite, _) in SUITES {
             let own = counts(series, pages, |other| other == suite)?;

@@ -81,10 +81,10 @@ fn verdict(races: &[Race]) -> Result<()> {
 fn table(races: &[Race]) -> String {
     let line = |race: &Race| {
         let (Race { work, against, .. }, target) =
-            (race, anomalon_core::Rounded::new(race.target, 3));
+            (race, anomalon_support::Rounded::new(race.target, 3));
         let (ours, theirs) = (shown(race.ours), shown(race.theirs));
         let (ratio, answers) =
-            (anomalon_core::Rounded::new(race.ratio(), 3), race.agreement.words());
+            (anomalon_support::Rounded::new(race.ratio(), 3), race.agreement.words());
         format!("| {work} | {against} | {theirs} | {ours} | {ratio} | {target} | {answers} |\n")
     };
     "| work | against | theirs | ours | times as fast | target | answers |\n|---|---|---|---|---|---|---|\n"

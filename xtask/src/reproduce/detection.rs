@@ -3,7 +3,7 @@
 use anomalon::simulate::{Curve, Traffic};
 use anomalon::{Detector, Input};
 use anomalon_baselines::{HdOutliers, TsOutliers};
-use anomalon_core::robust;
+use anomalon_support::robust;
 use anyhow::{Result, anyhow};
 use rayon::prelude::*;
 

@@ -2,9 +2,9 @@
 
 use anomalon::mpstream::{DiscordDetector, Manager, Params, Streams, fourier_window};
 use anomalon::{Config, Detector, Input, Method, Pipeline, Preset, StageError, Verdict};
-use anomalon_core::robust;
 use anomalon_eval::{Nab, NabProfile, runs};
 use anomalon_suites::{Case, Suite};
+use anomalon_support::robust;
 use anyhow::{Context, Result, anyhow};
 use rayon::prelude::*;
 

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use anomalon::fcm_ecdf::Clusters;
 use anomalon::simulate::Traffic;
 use anomalon::{Assignment, Config, Describer, Event, EventKind, Pipeline, Status};
-use anomalon_core::robust;
+use anomalon_support::robust;
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 

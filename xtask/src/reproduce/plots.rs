@@ -245,7 +245,7 @@ fn series_chart<'a, 'b>(
         .configure_mesh()
         .disable_mesh()
         .y_labels(5)
-        .y_label_formatter(&|&value| anomalon_core::Rounded::new(value, 5).to_string())
+        .y_label_formatter(&|&value| anomalon_support::Rounded::new(value, 5).to_string())
         .label_style((FONT, 13))
         .draw()?;
     Ok((chart, heights))

@@ -4,9 +4,9 @@
 use std::collections::BTreeSet;
 
 use anomalon::{Config, Detector, Pipeline};
-use anomalon_core::robust;
 use anomalon_eval::Areas;
 use anomalon_suites::Case;
+use anomalon_support::robust;
 use anyhow::{Context, Result, anyhow};
 use rayon::prelude::*;
 

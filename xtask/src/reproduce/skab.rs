@@ -1,10 +1,10 @@
 //! Section 7 of He, Leslie and Grant.
 
 use anomalon::{Config, Detection, EventKind, Input, Mark, Pipeline, Preset, Train};
-use anomalon_core::robust;
 use anomalon_eval::Confusion;
 use anomalon_io::{Options, Reader};
 use anomalon_suites::{Case, Suite};
+use anomalon_support::robust;
 use anyhow::Result;
 
 use super::lab::Lab;

@@ -3,7 +3,7 @@
 
 use std::fmt;
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 
 #[derive(Debug, Clone)]
 enum Piece {

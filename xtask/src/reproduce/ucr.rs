@@ -5,9 +5,9 @@ use std::collections::HashMap;
 
 use anomalon::fuzzy_spc::{Error, Form, Neighbours, Params, assess, choose_k};
 use anomalon_baselines::VectorOutliers;
-use anomalon_core::robust;
 use anomalon_eval::{Areas, Confusion};
 use anomalon_io::{Options, RawTable};
+use anomalon_support::robust;
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 

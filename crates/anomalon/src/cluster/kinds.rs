@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use anomalon_core::{Assignment, Clusterer, Describer, Event, Excerpt, robust, sorting};
+use anomalon_core::{Assignment, Clusterer, Describer, Event, Excerpt};
+use anomalon_support::robust;
 
 use super::catalog::Catalog;
 use super::excerpt::excerpt;
@@ -56,7 +57,7 @@ fn by_severity(assignments: &[Assignment], features: &[Features]) -> Vec<Vec<usi
         robust::median(members.iter().map(|&member| features[member].severity())).unwrap_or(0.0)
     };
     let mut clusters: Vec<Vec<usize>> = clusters.into_values().collect();
-    sorting::by(&mut clusters, |a, b| severity(a).total_cmp(&severity(b)));
+    clusters.sort_by(|a, b| severity(a).total_cmp(&severity(b)));
     clusters
 }
 

@@ -26,7 +26,7 @@ pub struct AutoParams {
     pub fuzzy_spc: bool,
 }
 
-anomalon_core::setters!(AutoParams {
+anomalon_support::setters!(AutoParams {
     with_records(records: bool),
     with_discords(discords: bool),
     with_shape_weight(shape_weight: f64),
@@ -35,9 +35,9 @@ anomalon_core::setters!(AutoParams {
 });
 
 #[cfg(feature = "mpstream")]
-anomalon_core::setters!(AutoParams { with_mpstream(mpstream: bool) });
+anomalon_support::setters!(AutoParams { with_mpstream(mpstream: bool) });
 #[cfg(feature = "fuzzy-spc")]
-anomalon_core::setters!(AutoParams { with_fuzzy_spc(fuzzy_spc: bool) });
+anomalon_support::setters!(AutoParams { with_fuzzy_spc(fuzzy_spc: bool) });
 
 impl Default for AutoParams {
     fn default() -> Self {

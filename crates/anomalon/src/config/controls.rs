@@ -46,7 +46,7 @@ pub struct Controls {
     pub holidays: Vec<String>,
 }
 
-anomalon_core::setters!(Controls {
+anomalon_support::setters!(Controls {
     with_sensitivity(sensitivity: f64),
     with_direction(direction: Direction),
     with_min_size(min_size: f64),

@@ -84,11 +84,11 @@ pub struct EventParams {
     /// An event that lasts this many rows is a level shift, and becomes the new normal. `None`,
     /// the default, is twice SCAPA's `max_len`, or four weeks if that is shorter, plus two windows
     /// if the method has them.
-    #[serde(with = "anomalon_core::auto")]
+    #[serde(with = "anomalon_support::auto")]
     pub shift_after: Option<usize>,
 }
 
-anomalon_core::setters!(EventParams {
+anomalon_support::setters!(EventParams {
     with_join(join: bool),
     with_join_gap(join_gap: usize),
     with_shift_after(shift_after: usize),
@@ -135,7 +135,7 @@ pub struct Config {
     pub clusters: fcm_ecdf::Params,
 }
 
-anomalon_core::setters!(Config {
+anomalon_support::setters!(Config {
     with_method(method: Method),
     with_forecast(forecast: ForecastKind),
     with_train(train: Train),
@@ -150,9 +150,9 @@ anomalon_core::setters!(Config {
 });
 
 #[cfg(feature = "mpstream")]
-anomalon_core::setters!(Config { with_mpstream(mpstream: mpstream::Params) });
+anomalon_support::setters!(Config { with_mpstream(mpstream: mpstream::Params) });
 #[cfg(feature = "fuzzy-spc")]
-anomalon_core::setters!(Config { with_fuzzy_spc(fuzzy_spc: fuzzy_spc::Params) });
+anomalon_support::setters!(Config { with_fuzzy_spc(fuzzy_spc: fuzzy_spc::Params) });
 
 impl Config {
     /// The settings of a paper.

@@ -3,7 +3,8 @@
 //! A smooth series whose cycle is not known yet is forecast from its last few values. After a hole those are
 //! stale, and the forecast takes a while to find the series again.
 
-use anomalon_core::{Evidence, robust};
+use anomalon_core::Evidence;
+use anomalon_support::robust;
 
 use super::state::Engine;
 use crate::evidence::{Basis, LONGEST_HOLE};

@@ -2,9 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use anomalon_core::{
-    Explanation, Forecast, Forecaster, Mark, Observation, Sample, Scorer, Series, robust,
-};
+use anomalon_core::{Explanation, Forecast, Forecaster, Mark, Observation, Sample, Scorer, Series};
+use anomalon_support::robust;
 
 use super::stages::Stages;
 use crate::config::Train;

@@ -1,6 +1,7 @@
 //! What a service that runs many streams for operators needs of one, beside judging its rows.
 
-use anomalon_core::{Clock, Event, Mark, Row, Span, Status, Time, robust};
+use anomalon_core::{Clock, Event, Mark, Row, Span, Status, Time};
+use anomalon_support::robust;
 
 use super::stream::{Phase, Stream};
 use crate::alerting::{Alerts, Pager};

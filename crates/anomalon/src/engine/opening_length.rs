@@ -1,6 +1,7 @@
 //! How many rows to learn from, when the user has not said.
 
-use anomalon_core::{Span, robust};
+use anomalon_core::Span;
+use anomalon_support::robust;
 
 use crate::seasonal::find_periods;
 

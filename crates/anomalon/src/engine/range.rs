@@ -1,6 +1,6 @@
 //! Values of a size at which the arithmetic hides their faults.
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 
 use super::inputs::NEGLIGIBLE_ROUNDINGS;
 use crate::time::training::LARGEST;

@@ -3,7 +3,8 @@
 //! Rows that have been judged keep their results, and open events stay open. Only later rows meet
 //! the new stages.
 
-use anomalon_core::{Mark, robust};
+use anomalon_core::Mark;
+use anomalon_support::robust;
 
 use super::inputs::Inputs;
 use super::state::Engine;

@@ -7,7 +7,7 @@ use anomalon_core::{Mark, Row};
 use super::ending::Ending;
 use super::state::Engine;
 use crate::error::Error;
-use crate::forecast::{Comparison, Entry};
+use crate::forecast::{Comparison, Entry, held_history};
 use crate::sink::Sink;
 use crate::time::Gaps;
 
@@ -69,7 +69,7 @@ impl Engine {
         entry.head.comparison = comparison;
         self.judge(entry, sink)?;
         self.inputs.learn(&self.flagged);
-        let held = |channel, slots| self.inputs.forecaster()?.history(channel, slots);
+        let held = |channel, slots| held_history(self.inputs.forecaster()?, channel, slots);
         self.history.share(self.inputs.next_slot, held);
         self.note_advice(sink);
         if self.buffer.end().is_multiple_of(PERIODS_EVERY) {

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use anomalon_core::{Clock, Event, Header, Mark, Time};
 
+use crate::forecast::held_history;
 use crate::{Config, Pipeline};
 
 const DAY: usize = 96;
@@ -36,7 +37,7 @@ fn days(shape: impl Fn(usize) -> f64) -> Vec<(bool, bool)> {
             assert!(*slot == place as u64 && (own[0] - value).abs() < 3.0, "{slot} at row {row}");
         }
         let own = engine.history.channels[0].to_vec();
-        let theirs = engine.inputs.forecaster().unwrap().history(0, own.len() as u64);
+        let theirs = held_history(engine.inputs.forecaster().unwrap(), 0, own.len() as u64);
         days.push((theirs.is_some(), theirs.is_some_and(|theirs| theirs.last(own.len()) == own)));
     }
     days

@@ -4,7 +4,8 @@
 //! past changes, as its score is, and beside its level: a memory gauge that has hardly moved before goes
 //! thousands of standard deviations for a change that is of no account.
 
-use anomalon_core::{Excerpt, robust, sorting};
+use anomalon_core::Excerpt;
+use anomalon_support::robust;
 
 use super::episode::Episode;
 use super::features::Features;
@@ -87,7 +88,7 @@ pub(super) fn by_severity(excerpt: &Excerpt, affected: &[usize]) -> Vec<Blamed> 
 
 /// The heaviest of `weights`, in order, as shares that sum to 1.
 fn shared_out(mut weights: Vec<Blamed>) -> Vec<Blamed> {
-    sorting::by(&mut weights, |a, b| b.1.total_cmp(&a.1));
+    weights.sort_by(|a, b| b.1.total_cmp(&a.1));
     weights.truncate(MOST_BLAMED);
     weights.iter_mut().for_each(|own| {
         own.1 = if own.1.is_nan() { 1e300 } else { own.1.clamp(f64::MIN_POSITIVE, 1e300) }

@@ -4,8 +4,9 @@ use std::ops::RangeInclusive;
 
 use anomalon_core::{
     Blame, Event, EventKind, Evidence, Excerpt, Explanation, Header, Mark, Observation, Span,
-    Status, robust,
+    Status,
 };
+use anomalon_support::robust;
 
 use super::episode::{Episode, Raise};
 use super::features::Features;

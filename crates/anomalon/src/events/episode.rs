@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use anomalon_core::{Evidence, Mark, Segment, SegmentKind, sorting};
+use anomalon_core::{Evidence, Mark, Segment, SegmentKind};
 
 use super::windows::Windows;
 use crate::evidence::Basis;
@@ -156,7 +156,7 @@ impl Episode {
             self.segmented_to = None;
         }
         self.pieces.append(&mut windows);
-        sorting::by_key(&mut self.pieces, |piece| piece.first);
+        self.pieces.sort_by_key(|piece| piece.first);
     }
 
     /// Whether only the relation between its channels was strange.

@@ -1,6 +1,7 @@
 //! What stands out about an anomaly: its level, its noise, and whether it fades.
 
-use anomalon_core::{Excerpt, robust};
+use anomalon_core::Excerpt;
+use anomalon_support::robust;
 
 /// The level has moved when the mean residual is this share of their root mean square.
 const MOVED: f64 = 0.45;

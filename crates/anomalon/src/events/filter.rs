@@ -1,6 +1,7 @@
 //! Which anomalies the user wants to hear of. The others are still kept out of what is learned.
 
-use anomalon_core::{Segment, robust};
+use anomalon_core::Segment;
+use anomalon_support::robust;
 
 use super::row_buffer::RowBuffer;
 use crate::config::{Controls, Direction};

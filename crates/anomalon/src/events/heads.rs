@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use anomalon_core::queues::{append, drop_oldest};
 use anomalon_core::{Mark, Span, Time};
+use anomalon_support::queues::{append, drop_oldest};
 
 use super::runs::{LastRun, Runs};
 use crate::forecast::{Comparison, Head};

@@ -1,7 +1,8 @@
 //! When an anomaly has gone on so long that it is the new normal. SCAPA assumes a return to normal,
 //! and would flag a lasting change for ever.
 
-use anomalon_core::{Span, robust};
+use anomalon_core::Span;
+use anomalon_support::robust;
 
 use super::episode::Episode;
 use super::row_buffer::RowBuffer;

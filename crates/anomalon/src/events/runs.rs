@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use anomalon_core::queues::{append, drop_oldest};
+use anomalon_support::queues::{append, drop_oldest};
 
 /// Each value, with the index of the first row that has it.
 #[derive(Debug, Clone)]

@@ -1,6 +1,7 @@
 //! Putting an anomaly into plain words: first its direction, size and share, and then the rest.
 
-use anomalon_core::{EventKind, Rounded, robust};
+use anomalon_core::EventKind;
+use anomalon_support::{Rounded, robust};
 
 use super::features::{ENOUGH_ROWS, Features};
 

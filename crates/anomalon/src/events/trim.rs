@@ -4,7 +4,8 @@
 //! before one. Those rows are abnormal by a strict test, but an event stretched over them would
 //! say that the fault was still going on.
 
-use anomalon_core::{Segment, robust, sorting};
+use anomalon_core::Segment;
+use anomalon_support::robust;
 
 use super::episode::Episode;
 use super::row_buffer::{LEAD_IN, RowBuffer};
@@ -25,7 +26,7 @@ pub(crate) fn trim(episode: &mut Episode, buffer: &RowBuffer) {
         episode.pieces.iter().map(|piece| size(piece, episode.start(), buffer)).collect();
     let mut ranked: Vec<_> =
         sizes.iter().zip(&episode.pieces).filter(|(s, _)| !s.is_nan()).collect();
-    sorting::by(&mut ranked, |a, b| b.0.total_cmp(a.0));
+    ranked.sort_by(|a, b| b.0.total_cmp(a.0));
     let mut rows = 0;
     let bulk = ranked.into_iter().find(|(_, piece)| {
         rows += piece.last - piece.first + 1;

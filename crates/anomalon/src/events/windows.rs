@@ -4,8 +4,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use anomalon_core::queues::append;
-use anomalon_core::{Segment, sorting};
+use anomalon_core::Segment;
+use anomalon_support::queues::append;
 
 /// A window may continue any of this many latest runs: more than there are sources.
 const OPEN_RUNS: usize = 16;
@@ -74,7 +74,7 @@ impl Windows {
                 own
             }));
         }
-        sorting::by_key(&mut all, |own| (own.first, own.last));
+        all.sort_by_key(|own| (own.first, own.last));
         all
     }
 }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use anomalon_core::state::{decode, encode};
 use anomalon_core::{Evidence, EvidenceSource, ObservedRow, StageError};
+use anomalon_support::state::{decode, encode};
 
 use super::budget::{Budget, Context};
 use super::calibrator::{BLOCK, Calibration, Calibrator};

@@ -1,12 +1,12 @@
 //! A statistic of one channel, run on every channel as a source of evidence.
 
-use anomalon_core::state::{decode, encode};
 use anomalon_core::{EvidenceSource, Forecast, Observation, ObservedRow, StageError};
+use anomalon_support::state::{decode, encode};
+use anomalon_support::threads;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::resolution::Resolution;
-use crate::threads;
 
 /// What a built-in source measures in one channel.
 pub(crate) trait Statistic: Clone + Send + Sync + Serialize + DeserializeOwned {

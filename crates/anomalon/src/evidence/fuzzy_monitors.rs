@@ -1,6 +1,7 @@
 //! Fuzzy process control as a scorer, with a monitor for each channel and a window of about a cycle.
 
-use anomalon_core::{Sample, ScoreModel, Scorer, Series, StageError, windows};
+use anomalon_core::{Sample, ScoreModel, Scorer, Series, StageError};
+use anomalon_support::windows;
 use serde::{Deserialize, Serialize};
 
 use crate::fuzzy_spc::{Assessment, Monitor, Params};
@@ -30,7 +31,7 @@ impl ScoreModel for FuzzyMonitors {
     }
 
     fn restore(&self, state: &[u8]) -> Result<Box<dyn Scorer>, StageError> {
-        Ok(Box::new(anomalon_core::state::decode::<Running>(state)?))
+        Ok(Box::new(anomalon_support::state::decode::<Running>(state)?))
     }
 
     fn state_version(&self) -> u32 {
@@ -61,7 +62,7 @@ impl Scorer for Running {
     }
 
     fn save(&self) -> Result<Vec<u8>, StageError> {
-        anomalon_core::state::encode(self)
+        anomalon_support::state::encode(self)
     }
 }
 

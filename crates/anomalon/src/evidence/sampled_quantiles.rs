@@ -1,6 +1,6 @@
 //! The median and the upper quartile of a figure, from an even sample of its past.
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 use serde::{Deserialize, Serialize};
 
 /// The sample has at least half this many, once it has been full.

@@ -36,7 +36,7 @@ impl SegmentModel for Threshold {
     }
 
     fn restore(&self, state: &[u8]) -> Result<Box<dyn Segmenter>, StageError> {
-        let saved: Self = anomalon_core::state::decode(state)?;
+        let saved: Self = anomalon_support::state::decode(state)?;
         Ok(Box::new(Self { level: self.level, strength: self.strength, ..saved }))
     }
 
@@ -73,6 +73,6 @@ impl Segmenter for Threshold {
     }
 
     fn save(&self) -> Result<Vec<u8>, StageError> {
-        anomalon_core::state::encode(self)
+        anomalon_support::state::encode(self)
     }
 }

@@ -7,7 +7,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use anomalon_core::{Event, Header, Mark, Reading, Span, Time, robust};
+use anomalon_core::{Event, Header, Mark, Reading, Span, Time};
+use anomalon_support::robust;
 use serde::{Deserialize, Serialize};
 
 use super::FEWEST_PEERS;

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use anomalon_core::{Event, EventKind, Mark, Rounded, robust, sorting};
+use anomalon_core::{Event, EventKind, Mark};
+use anomalon_support::{Rounded, robust};
 
 /// Events have gone one way if this share of them have.
 const MOST: f64 = 0.8;
@@ -33,7 +34,7 @@ impl Incident {
         present: impl Fn(Mark) -> usize,
         have_several: bool,
     ) -> Self {
-        sorting::by_key(&mut events, |event| (event.start.time, event.start.row));
+        events.sort_by_key(|event| (event.start.time, event.start.row));
         let middle = events[(events.len() - 1) / 2];
         let mut counts = BTreeMap::new();
         events.iter().for_each(|own| *counts.entry(own.main_channel.as_ref()).or_insert(0) += 1);

@@ -1,7 +1,7 @@
 //! One channel of one series in its group: how large it is beside the common load, and how closely it
 //! follows that.
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 use serde::{Deserialize, Serialize};
 
 use super::common::Load;

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use anomalon_core::state::{decode, encode, seal, unseal};
+use anomalon_support::state::{decode, encode, seal, unseal};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 

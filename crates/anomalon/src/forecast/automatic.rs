@@ -3,11 +3,12 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use anomalon_core::packed::Packed;
 use anomalon_core::{
     Explanation, Fitted, Forecast, ForecastModel, Forecaster, Observation, Sample, Series,
     StageError,
 };
+use anomalon_support::packed::Packed;
+use anomalon_support::threads;
 use holidays_rs::Date;
 use serde::{Deserialize, Serialize};
 
@@ -20,8 +21,8 @@ use super::seasonal_narx::each_channel;
 use super::selection::Selection;
 use super::special_days::SpecialDays;
 use super::words;
+use crate::seasonal;
 use crate::time::{Holidays, day_of};
-use crate::{seasonal, threads};
 
 /// Raise it with any change to the fields of [`Running`], or of a type that it holds.
 const STATE_VERSION: u32 = 4;
@@ -37,7 +38,7 @@ pub(crate) struct Automatic {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Running {
+pub(super) struct Running {
     context: Context,
     channels: Vec<Channel>,
     next_slot: u64,
@@ -147,13 +148,20 @@ impl ForecastModel for Automatic {
     }
 
     fn restore(&self, state: &[u8]) -> Result<Box<dyn Forecaster>, StageError> {
-        let mut running: Running = anomalon_core::state::decode(state)?;
+        let mut running: Running = anomalon_support::state::decode(state)?;
         running.context.holidays = self.holidays.clone();
         Ok(Box::new(running))
     }
 
     fn state_version(&self) -> u32 {
         STATE_VERSION
+    }
+}
+
+impl Running {
+    pub(super) fn history(&self, channel: usize, slots: u64) -> Option<&Packed> {
+        let own = self.channels.get(channel).filter(|own| own.long_cycles.is_none())?;
+        own.selection.profile.history(self.next_slot.checked_sub(slots)?)
     }
 }
 
@@ -216,12 +224,7 @@ impl Forecaster for Running {
         self.channels.get(channel)?.selection.explain(&slots)
     }
 
-    fn history(&self, channel: usize, slots: u64) -> Option<&Packed> {
-        let own = self.channels.get(channel).filter(|own| own.long_cycles.is_none())?;
-        own.selection.profile.history(self.next_slot.checked_sub(slots)?)
-    }
-
     fn save(&self) -> Result<Vec<u8>, StageError> {
-        anomalon_core::state::encode(self)
+        anomalon_support::state::encode(self)
     }
 }

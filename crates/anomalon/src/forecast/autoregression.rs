@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 use serde::{Deserialize, Serialize};
 
 use crate::narx::{self, Form, Narx, Predictor};

@@ -3,7 +3,7 @@
 
 use std::collections::VecDeque;
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 use serde::{Deserialize, Serialize};
 
 use super::autoregression::{Autoregression, REMAINDERS_KEPT};

@@ -4,10 +4,10 @@
 use anomalon_core::{
     Cadence, Fitted, Forecast, ForecastModel, Forecaster, Sample, Series, StageError,
 };
+use anomalon_support::threads;
 use serde::{Deserialize, Serialize};
 
 use crate::narx::{Narx, Params, Predictor};
-use crate::threads;
 
 /// Raise it with any change to the fields of [`Running`], or of a type that it holds.
 const STATE_VERSION: u32 = 1;
@@ -69,7 +69,7 @@ impl ForecastModel for PlainNarx {
     }
 
     fn restore(&self, state: &[u8]) -> Result<Box<dyn Forecaster>, StageError> {
-        Ok(Box::new(anomalon_core::state::decode::<Running>(state)?))
+        Ok(Box::new(anomalon_support::state::decode::<Running>(state)?))
     }
 
     fn state_version(&self) -> u32 {
@@ -99,6 +99,6 @@ impl Forecaster for Running {
     }
 
     fn save(&self) -> Result<Vec<u8>, StageError> {
-        anomalon_core::state::encode(self)
+        anomalon_support::state::encode(self)
     }
 }

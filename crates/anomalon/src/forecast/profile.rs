@@ -1,7 +1,8 @@
 //! The seasonal profile with its network, kept right as the series grows and as clocks change.
 
-use anomalon_core::packed::Packed;
-use anomalon_core::{Forecast, Observation, StageError, robust};
+use anomalon_core::{Forecast, Observation, StageError};
+use anomalon_support::packed::Packed;
+use anomalon_support::robust;
 use serde::{Deserialize, Serialize};
 
 use super::clock_change::ClockChange;

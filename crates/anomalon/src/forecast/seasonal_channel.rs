@@ -1,7 +1,7 @@
 //! One channel's seasonal baseline, with a network for the dynamics that it leaves over.
 
-use anomalon_core::packed::{Grain, Packed};
 use anomalon_core::{Forecast, Observation, Span, StageError};
+use anomalon_support::packed::{Grain, Packed};
 use serde::{Deserialize, Serialize};
 
 use super::autoregression::REMAINDERS_KEPT;

@@ -4,15 +4,16 @@
 //! The paper trains one network on the raw values, once. That does not hold up when the level
 //! drifts, and it follows a shift one step behind and so erases its shape.
 
-use anomalon_core::packed::Packed;
 use anomalon_core::{
     Fitted, Forecast, ForecastModel, Forecaster, Observation, Sample, Series, StageError,
 };
+use anomalon_support::packed::Packed;
+use anomalon_support::threads;
 use serde::{Deserialize, Serialize};
 
 use super::dynamics::Settings;
 use super::seasonal_channel::{SeasonalChannel, shared_periods};
-use crate::{seasonal, threads};
+use crate::seasonal;
 
 /// Raise it with any change to the fields of [`Running`], or of a type that it holds.
 const STATE_VERSION: u32 = 1;
@@ -25,7 +26,7 @@ pub(crate) struct SeasonalNarx {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Running {
+pub(super) struct Running {
     channels: Vec<SeasonalChannel>,
     dynamics: Settings,
     next_slot: u64,
@@ -46,7 +47,7 @@ impl ForecastModel for SeasonalNarx {
     }
 
     fn restore(&self, state: &[u8]) -> Result<Box<dyn Forecaster>, StageError> {
-        Ok(Box::new(anomalon_core::state::decode::<Running>(state)?))
+        Ok(Box::new(anomalon_support::state::decode::<Running>(state)?))
     }
 
     fn state_version(&self) -> u32 {
@@ -74,6 +75,12 @@ pub(super) fn each_channel<T: Send>(
         channels.push(channel);
     }
     Ok((channels, hindcast))
+}
+
+impl Running {
+    pub(super) fn history(&self, channel: usize) -> Option<&Packed> {
+        Some(self.channels.get(channel)?.baseline.packed())
+    }
 }
 
 impl Forecaster for Running {
@@ -108,11 +115,7 @@ impl Forecaster for Running {
         shared_periods(self.channels.iter().flat_map(|channel| channel.periods.clone()))
     }
 
-    fn history(&self, channel: usize, _slots: u64) -> Option<&Packed> {
-        Some(self.channels.get(channel)?.baseline.packed())
-    }
-
     fn save(&self) -> Result<Vec<u8>, StageError> {
-        anomalon_core::state::encode(self)
+        anomalon_support::state::encode(self)
     }
 }

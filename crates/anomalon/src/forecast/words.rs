@@ -1,6 +1,7 @@
 //! A model in plain words.
 
-use anomalon_core::{Rounded, Span};
+use anomalon_core::Span;
+use anomalon_support::Rounded;
 
 /// Spans with names, in days: as a rate, and as a cycle.
 const NAMED: [(f64, &str, &str); 5] = [

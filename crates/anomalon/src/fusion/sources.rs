@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 
 use anomalon_core::{Observation, ObservedRow, Segment, SegmentKind, Span};
+use anomalon_support::threads;
 
 use super::verdict::{CORROBORATION, Finding, Verdict, Weighing};
 use crate::diagnosis::Measurement;
 use crate::evidence::{Basis, Calibrated, Maturity, Share, Surprise};
 use crate::forecast::Entry;
-use crate::threads;
 
 /// A segment raises an event once it has a row as rare as one block in ten to this power.
 const EVENT_RARITY: f64 = 2.0;

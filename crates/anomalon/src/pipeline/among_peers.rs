@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use anomalon_core::{Row, sorting};
+use anomalon_core::Row;
+use anomalon_support::threads;
 
 use super::collector::{Collector, Detection};
 use super::order::{Order, Whole};
@@ -12,7 +13,6 @@ use crate::engine::{PeerRow, Stages, Stream};
 use crate::error::Error;
 use crate::fleet::{FEWEST_PEERS, Peers};
 use crate::sink::{Note, Sink};
-use crate::threads;
 
 /// Rows are judged whenever this many values have been compared, each series on a thread of its own.
 const BATCH: usize = 1 << 17;
@@ -47,7 +47,7 @@ pub(super) fn replay<R: Extend<Row> + Send>(
     };
     let results: Vec<_> = threads::map(groups, judge).collect::<Result<_, Error>>()?;
     let mut results: Vec<_> = results.into_iter().flatten().collect();
-    sorting::by_key(&mut results, |own| own.0);
+    results.sort_by_key(|own| own.0);
     Ok(results.into_iter().map(|own| own.1).collect())
 }
 
@@ -74,7 +74,7 @@ fn group<R: Extend<Row> + Send>(
 
     // Rows of one time go in order of name, so that the order of the input does not matter.
     let mut by_name: Vec<usize> = (0..count).filter(|&place| lanes[place].stream.is_ok()).collect();
-    sorting::by_key(&mut by_name, |&place| &orders[place].header().name);
+    by_name.sort_by_key(|&place| &orders[place].header().name);
     let headers: Vec<_> = by_name.iter().map(|&place| orders[place].header()).collect();
     let places: BTreeMap<&str, usize> =
         headers.iter().map(|own| &*own.name).zip(by_name.iter().copied()).collect();

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use anomalon_core::{Event, Header, Row, Span, Status, sorting};
+use anomalon_core::{Event, Header, Row, Span, Status};
+use anomalon_support::threads;
 
 use super::incidents::Timing;
 use super::order::{Order, Whole};
@@ -11,7 +12,6 @@ use crate::engine::{Stages, Stream};
 use crate::error::Error;
 use crate::fleet::Incident;
 use crate::sink::{Note, Sink};
-use crate::threads;
 
 /// Everything found in one series.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -74,7 +74,7 @@ impl<R: Extend<Row> + Send> Collector<R> {
     }
 
     pub(super) fn take_detection(&mut self) -> Detection {
-        sorting::by_key(&mut self.detection.events, |event| (event.start.time, event.start.row));
+        self.detection.events.sort_by_key(|event| (event.start.time, event.start.row));
         std::mem::take(&mut self.detection)
     }
 

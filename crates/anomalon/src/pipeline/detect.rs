@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use anomalon_core::{Detector, Input, ParamError, Row, StageError, Verdict, sorting};
+use anomalon_core::{Detector, Input, ParamError, Row, StageError, Verdict};
+use anomalon_support::threads;
 
 use super::build::Pipeline;
 use super::collector::{Collector, Detection};
@@ -13,7 +14,6 @@ use crate::engine::Stages;
 use crate::error::Error;
 use crate::fleet::Likeness;
 use crate::sink::Note;
-use crate::threads;
 
 impl Pipeline {
     /// Finds the anomalies in `input`, and clusters them.
@@ -94,7 +94,7 @@ impl Pipeline {
         for detection in results.iter_mut().flatten() {
             let rows = std::mem::take(&mut detection.rows);
             detection.rows = detection.clustered(rows).collect();
-            sorting::by_key(&mut detection.rows, |row| row.at.row);
+            detection.rows.sort_by_key(|row| row.at.row);
         }
         Ok(results)
     }
@@ -124,7 +124,7 @@ impl Detector for Pipeline {
         let train = if train > 0 { Train::Rows(train) } else { self.stages.train };
         let stages = Arc::new(Stages { train, ..Stages::clone(&self.stages) });
         let mut rows = with_rows(&stages, input, true).0?.rows;
-        sorting::by_key(&mut rows, |row| row.at.row);
+        rows.sort_by_key(|row| row.at.row);
         Ok(rows.iter().map(Verdict::from).collect())
     }
 }

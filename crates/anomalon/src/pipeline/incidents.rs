@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anomalon_core::{Clock, Event, Header, Mark, Span, Time, sorting};
+use anomalon_core::{Clock, Event, Header, Mark, Span, Time};
 
 use super::collector::Detection;
 use crate::fleet::{Incident, Incidents, Onset};
@@ -52,7 +52,7 @@ pub(super) fn assign(detections: &mut [&mut Detection]) {
         .clone()
         .flat_map(|(place, own)| own.onsets.iter().map(move |onset| (place, own, onset)));
     let mut onsets: Vec<_> = onsets.collect();
-    sorting::by_key(&mut onsets, |(.., (raised, _))| (raised.time, raised.row));
+    onsets.sort_by_key(|(.., (raised, _))| (raised.time, raised.row));
     let (mut incidents, mut ids) = (Incidents::default(), BTreeMap::new());
     for (place, timing, (_, onset)) in onsets {
         ids.insert((place, onset.id.clone()), incidents.join(onset.clone(), &timing.group));
@@ -83,7 +83,7 @@ pub(super) fn assign(detections: &mut [&mut Detection]) {
         Some((Incident::new(events, places.len(), present, first.has_several_channels), places))
     };
     let mut shared: Vec<_> = members.into_values().filter_map(describe).collect();
-    sorting::by_key(&mut shared, |(incident, _)| incident.start.time);
+    shared.sort_by_key(|(incident, _)| incident.start.time);
     for (incident, places) in shared {
         places.into_iter().for_each(|place| detections[place].incidents.push(incident.clone()));
     }

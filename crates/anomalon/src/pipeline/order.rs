@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use anomalon_core::{Header, Input, Mark, Span, sorting};
+use anomalon_core::{Header, Input, Mark, Span};
 
 use super::runs::Runs;
 use crate::error::Error;
@@ -37,7 +37,7 @@ impl<'a> Order<'a> {
             order.indices.reverse();
         }
         if late > 0 {
-            sorting::by_key(&mut order.indices, |&index| time(index));
+            order.indices.sort_by_key(|&index| time(index));
         }
         order.kept = extent::without_strays(count, || order.all().map(|(at, _)| at.time));
         order

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use anomalon_core::{Header, Input, Mark, Row, Span};
 use anomalon_support::spool::Spool;
+use anomalon_support::threads;
 
 use super::among_peers;
 use super::build::Pipeline;
@@ -16,7 +17,6 @@ use super::stopped;
 use crate::engine::{Stages, Stream};
 use crate::error::Error;
 use crate::fleet::Likeness;
-use crate::threads;
 use crate::time::extent::{self, Extent};
 
 /// Rows are judged whenever this many values have come, each series on a thread of its own.

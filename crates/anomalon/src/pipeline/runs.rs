@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 use std::io::Write;
 use std::ops::Range;
 
-use anomalon_core::{Clock, Input, Mark, Time, sorting};
+use anomalon_core::{Clock, Input, Mark, Time};
 use anomalon_support::spool::Spool;
 
 use crate::error::Error;
@@ -48,7 +48,7 @@ impl Runs {
             self.late += usize::from(at.time < std::mem::replace(&mut self.last, at.time));
             order.push(index);
         }
-        sorting::by_key(&mut order, |&index| input.row(index).0.time);
+        order.sort_by_key(|&index| input.row(index).0.time);
         if order.is_empty() {
             return;
         }

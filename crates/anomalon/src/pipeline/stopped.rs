@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use anomalon_core::{Clock, Span, Status, Time, sorting};
+use anomalon_core::{Clock, Span, Status, Time};
 
 use super::collector::Detection;
 use crate::engine::Ending;
@@ -65,7 +65,7 @@ pub(super) fn add_gaps(lives: &[Life], results: &mut [Result<Detection, Error>])
 /// Splits the series of a table wherever none of them has rows, as between two experiments.
 fn sessions(lives: &[Life]) -> impl Fn(Vec<Member>) -> Vec<Vec<Member>> {
     move |mut members| {
-        sorting::by_key(&mut members, |&(_, first, _)| first);
+        members.sort_by_key(|&(_, first, _)| first);
         let (mut sessions, mut reach) = (Vec::<Vec<Member>>::new(), None);
         for member @ (place, first, last) in members {
             match sessions.last_mut().filter(|_| Some(first) <= reach) {
@@ -103,7 +103,7 @@ fn stopped(lives: &[Life], mut session: Vec<Member>) -> Vec<(usize, Time)> {
         successions.add(&lives[place].name, &lives[place].group, first)
     });
     let starts: Vec<Time> = session.iter().map(|&(_, first, _)| first).collect();
-    sorting::by_key(&mut session, |&(place, _, last)| (last, &lives[place].name));
+    session.sort_by_key(|&(place, _, last)| (last, &lives[place].name));
     // One that ran alone is an experiment of its own, and no member of a fleet.
     let running = |time: Time| {
         starts.partition_point(|&first| first <= time)

@@ -5,8 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use anomalon_core::packed::Packed;
 use anomalon_core::{Clock, Span, Time};
+use anomalon_support::packed::Packed;
 use serde::{Deserialize, Serialize};
 
 pub(super) const FORECASTER: &str = "forecaster";

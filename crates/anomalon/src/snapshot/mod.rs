@@ -14,7 +14,7 @@ mod version_1;
 use std::sync::Arc;
 
 use anomalon_core::StageError;
-use anomalon_core::state::{decode, encode, seal, unseal};
+use anomalon_support::state::{decode, encode, seal, unseal};
 
 use crate::engine::{Phase, Stages, Stream};
 use crate::error::Error;

@@ -1,7 +1,7 @@
 //! Each stage into a section, and out of it if it is still good.
 
 use anomalon_core::StageError;
-use anomalon_core::state::{decode, encode};
+use anomalon_support::state::{decode, encode};
 use serde::de::DeserializeOwned;
 
 use super::format::{ALERTING, COUNTER, FORECASTER, FUSION, PAGER, SCORER, SEGMENTER, Section};

@@ -6,9 +6,9 @@
 
 use std::collections::BTreeMap;
 
-use anomalon_core::packed::{Grain, Packed};
-use anomalon_core::state::{decode, encode};
 use anomalon_core::{Clock, Span, StageError, Time};
+use anomalon_support::packed::{Grain, Packed};
+use anomalon_support::state::{decode, encode};
 use serde::Deserialize;
 
 use super::format::{self, ALERTING, FORECASTER, Place, SCORER, SEGMENTER, Section, Snapshot};

@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use anomalon_core::{Cadence, Clock, Span, Time, robust};
+use anomalon_core::{Cadence, Clock, Span, Time};
+use anomalon_support::robust;
 
 /// Round steps, in seconds. A measured step this close to one is taken to be it, as an error of
 /// even a thousandth would put the daily cycle an hour out within six weeks.

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use anomalon_core::Span;
-use anomalon_core::packed::{Grain, Packed};
+use anomalon_support::packed::{Grain, Packed};
 
 /// Two weeks show a weekly cycle, and a day more leaves room for an event that is under way.
 const DAYS: f64 = 15.0;

@@ -1,7 +1,7 @@
 //! The algorithm crates' own streaming detectors, with no pipeline around them.
 
 use anomalon::{Detector, Input, StageError, Verdict, fuzzy_spc, mpstream, scapa};
-use anomalon_core::state::{decode, encode};
+use anomalon_support::state::{decode, encode};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 

@@ -3,9 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const ORDER: [&str; 18] = [
+const ORDER: [&str; 17] = [
     "short",
-    "threads",
     "time",
     "config",
     "error",

@@ -36,11 +36,11 @@ impl EvidenceSource for Stuck {
     }
 
     fn save(&self) -> Result<Vec<u8>, StageError> {
-        anomalon_core::state::encode(&(self.last, self.rows))
+        anomalon_support::state::encode(&(self.last, self.rows))
     }
 
     fn restore(&mut self, state: &[u8]) -> Result<(), StageError> {
-        (self.last, self.rows) = anomalon_core::state::decode(state)?;
+        (self.last, self.rows) = anomalon_support::state::decode(state)?;
         Ok(())
     }
 

@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 
 use anomalon::{Fitted, Forecast, ForecastModel, Forecaster, Pipeline, Sample, Series, StageError};
-use anomalon_core::state::{decode, encode};
+use anomalon_support::state::{decode, encode};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 

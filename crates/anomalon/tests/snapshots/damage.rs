@@ -24,6 +24,6 @@ fn any_cut_and_any_flipped_bit_is_reported() {
 
 #[test]
 fn a_later_version_is_not_taken_for_damage() {
-    let later = anomalon_core::state::seal(b"anomalon", NEWEST + 1, b"anything");
+    let later = anomalon_support::state::seal(b"anomalon", NEWEST + 1, b"anything");
     assert!(matches!(pipeline("").restore(&later), Err(Error::SnapshotVersion { .. })));
 }

@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use anomalon_core::{Span, Time, robust, sorting};
+use anomalon_core::{Span, Time};
 use anomalon_eval::{
     Agreement, Areas, Confusion, EventCounts, IncidentCounts, Nab, NabProfile, flagged_by_type,
     runs,
 };
 use anomalon_io::RawTable;
+use anomalon_support::robust;
 use anyhow::{Result, bail};
 
 use super::find;
@@ -54,7 +55,7 @@ impl Results {
         // The file is in input order, which need not be that of time.
         let times = rows.times("time").ok();
         if let Some((times, _)) = &times {
-            series.iter_mut().for_each(|rows| sorting::by_key(rows, |&row| times[row]));
+            series.iter_mut().for_each(|rows| rows.sort_by_key(|&row| times[row]));
         }
         let times = times.filter(|(_, clock)| clock.has_calendar()).map(|(times, _)| times);
         let flags = flags.map(|flags| flags.iter().map(|&flag| flag > 0.0).collect());
@@ -105,7 +106,7 @@ impl Results {
             let by_type = flagged_by_type(&types, &flags)?.into_iter();
             let mut by_type: Vec<_> =
                 by_type.filter_map(|(kind, share)| Some((kind?, Some(share)))).collect();
-            sorting::by_key(&mut by_type, |(kind, _)| kind.parse::<i64>().ok());
+            by_type.sort_by_key(|(kind, _)| kind.parse::<i64>().ok());
             groups.extend((by_type.len() > 1).then_some((
                 "Recall by type",
                 "recall_by_type",

@@ -9,8 +9,8 @@ use std::collections::BTreeMap;
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
-use anomalon_core::inert;
 use anomalon_io::{Options, Output, RawTable, TimeUnit};
+use anomalon_support::inert;
 use anyhow::{Context, Result, bail};
 
 use crate::args::{EvalArgs, EvalFormat};

@@ -6,8 +6,8 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use anomalon_core::inert;
 use anomalon_io::RawTable;
+use anomalon_support::inert;
 use anyhow::{Result, bail};
 
 use super::find;

@@ -4,8 +4,8 @@ use anomalon::{
     Decision, Detection, Diagnosis, Event, EventKind, Header, Mark, Measurement, Note, Reading,
     Row, Span,
 };
-use anomalon_core::{Rounded, inert, sorting};
 use anomalon_io::time_text;
+use anomalon_support::{Rounded, inert};
 
 /// From here an alert is worth waking someone.
 const PAGE: f64 = 0.5;
@@ -19,7 +19,7 @@ const VAST: f64 = 1e6;
 /// The account of the row `at` that place, in the series that has this `header` and `detection`.
 pub(super) fn account(header: &Header, detection: &Detection, at: Mark) -> String {
     let mut rows: Vec<&Row> = detection.rows.iter().collect();
-    sorting::by_key(&mut rows, |row| order(row.at));
+    rows.sort_by_key(|row| order(row.at));
     let Some(place) = rows.iter().position(|row| row.at == at) else { return String::new() };
     let diagnosis = detection.notes.iter().rev().find_map(|note| match note {
         Note::Explained(own) => Some(&**own),
@@ -89,7 +89,7 @@ impl Story<'_> {
     fn readings(&self) -> Vec<String> {
         let mut readings: Vec<(&String, &Reading)> =
             self.header.channels.iter().zip(&self.rows[self.place].readings).collect();
-        sorting::by(&mut readings, |a, b| reach(b.1).total_cmp(&reach(a.1)));
+        readings.sort_by(|a, b| reach(b.1).total_cmp(&reach(a.1)));
         let line = |&(channel, reading): &(&String, &Reading)| {
             let Reading { value, expected, lower, upper, .. } = *reading;
             // Enough digits to tell the ends of the band apart.

@@ -3,7 +3,7 @@
 use std::io::{ErrorKind, Write};
 
 use anomalon::{Clock, Event};
-use anomalon_core::inert;
+use anomalon_support::inert;
 use anomalon_watch::{BoxError, Observer};
 use anyhow::Context;
 

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use anomalon_core::inert;
+use anomalon_support::inert;
 use anomalon_watch::QueryFile;
 use anyhow::{Result, bail};
 use clap::CommandFactory;

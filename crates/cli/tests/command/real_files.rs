@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::support::run;
-use anomalon_core::Rounded;
+use anomalon_support::Rounded;
 
 fn files(folder: &Path) -> Vec<PathBuf> {
     let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());

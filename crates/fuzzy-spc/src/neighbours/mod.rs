@@ -3,10 +3,10 @@
 mod nearest;
 mod products;
 mod shapes;
-mod threads;
 mod tiles;
 
 use anomalon_core::ParamError;
+use anomalon_support::threads;
 
 use crate::Error;
 pub(crate) use nearest::{Nearest, squared_distance, squared_distance_where_present};
@@ -71,7 +71,7 @@ impl Neighbours {
             list.sort_by(|a, b| a.distance.total_cmp(&b.distance));
             list[..k.min(list.len())].to_vec()
         };
-        Ok(Self { lists: threads::map(items.len(), list) })
+        Ok(Self { lists: threads::map(0..items.len(), list).collect() })
     }
 
     /// For every window of `window` rows in `values`. Windows that overlap are not neighbours.

@@ -6,11 +6,11 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use anomalon_core::robust;
+use anomalon_support::{robust, threads};
 use pulp::{Simd, WithSimd};
 
 use super::products::{FEW, Strip};
-use super::{LARGEST, Nearest, squared_distance, threads};
+use super::{LARGEST, Nearest, squared_distance};
 
 /// Items in a strip, which then fits in the second-level cache.
 const SIDE: usize = 384;
@@ -150,5 +150,5 @@ pub(super) fn search(rows: &[&[f64]], k: usize, apart: usize) -> Vec<Nearest> {
     let merge =
         |a: Vec<Nearest>, b: Vec<Nearest>| a.into_iter().zip(b).map(|(a, b)| a.merged(b)).collect();
     let workers = threads::count().min(len.div_ceil(SIDE));
-    threads::map(workers, work).into_iter().reduce(merge).unwrap_or_default()
+    threads::map(0..workers, work).reduce(merge).unwrap_or_default()
 }

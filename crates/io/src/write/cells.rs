@@ -2,7 +2,8 @@
 
 use std::io;
 
-use anomalon_core::{Clock, Span, Time, inert};
+use anomalon_core::{Clock, Span, Time};
+use anomalon_support::inert;
 use jiff::Timestamp;
 use jiff::tz::Offset;
 

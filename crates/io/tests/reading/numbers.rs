@@ -189,7 +189,7 @@ proptest! {
     ) {
         let numbers: Vec<f64> = hundredths.iter().map(|n| (n / scale) as f64 / 100.0).collect();
         let spell = |&number: &f64| {
-            let text = anomalon_core::Rounded::new(number, 17).to_string();
+            let text = anomalon_support::Rounded::new(number, 17).to_string();
             text.replace(',', "g").replace('.', mark).replace('g', group)
         };
         let cells: Vec<String> = numbers.iter().map(spell).collect();

@@ -2,11 +2,11 @@
 
 mod screen;
 mod side;
-mod threads;
 mod tile;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use anomalon_support::threads;
 use pulp::Arch;
 
 use crate::neighbour::peaks;
@@ -202,6 +202,6 @@ fn join(
         best
     };
     let merge = |a: Best, b: Best| a.merged(&b, len);
-    let found = threads::map(threads::count().min(tiles.len()), work);
+    let found = threads::map(0..threads::count().min(tiles.len()), work);
     found.into_iter().reduce(merge).unwrap_or_else(|| Best::new(len))
 }

@@ -1,6 +1,6 @@
 //! The learned limit's scores for the opening rows, each window set against those on both sides of it.
 
-use anomalon_core::windows;
+use anomalon_support::windows;
 
 use super::limit::{self, Limit};
 use crate::Sliding;
@@ -42,7 +42,7 @@ pub(crate) fn scores(manager: &Limit, sliding: &Sliding, values: &[f64]) -> Vec<
     let Some(limit) = limit::of(ordinary, sliding, values, None) else { return Vec::new() };
     let score = |(row, sides): (usize, &[Vec<f64>; 2])| {
         let mut both = sides.concat();
-        anomalon_core::sorting::by_key(&mut both, |distance| distance.to_bits());
+        both.sort_by_key(|distance| distance.to_bits());
         Some((row, limit::score(*both.get(rank - 1)?, limit)))
     };
     sides.iter().enumerate().filter_map(score).collect()

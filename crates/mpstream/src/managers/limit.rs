@@ -4,7 +4,7 @@
 
 use std::collections::VecDeque;
 
-use anomalon_core::{robust, windows};
+use anomalon_support::{robust, windows};
 
 use crate::holes::Holes;
 use crate::{Distance, Sliding};

@@ -345,7 +345,7 @@ mod tests {
     #[cfg(feature = "snapshot")]
     #[test]
     fn a_restored_profile_goes_on_to_the_last_bit() {
-        use anomalon_core::state::{decode, encode};
+        use anomalon_support::state::{decode, encode};
 
         let mut unbroken = Sliding::new(8, 200, Distance::ZNormalized).unwrap();
         let mut restored = unbroken.clone();

@@ -1,6 +1,6 @@
 //! Laying a series' cycles over each other: a one-way analysis of variance by phase.
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 use statrs::distribution::{ContinuousCDF, FisherSnedecor};
 
 use crate::cycle::split;

@@ -5,7 +5,7 @@ mod fold;
 mod proposals;
 mod sharpen;
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 
 use crate::history::MOST_ROWS;
 use fold::Fold;

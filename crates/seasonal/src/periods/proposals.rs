@@ -1,7 +1,7 @@
 //! Rough periods worth testing. The periodogram is sharp for short periods and smooth waves; the
 //! autocorrelation for long periods and for spiky cycles, whose power is spread over harmonics.
 
-use anomalon_core::{robust, sorting};
+use anomalon_support::robust;
 
 use crate::fourier::Fourier;
 
@@ -63,6 +63,6 @@ fn peaks(curve: &[f64], least: f64) -> Vec<f64> {
         }
     }
     top.map(keep);
-    sorting::by(&mut found, |a, b| b.1.total_cmp(&a.1));
+    found.sort_by(|a, b| b.1.total_cmp(&a.1));
     found.into_iter().map(|peak| peak.0).collect()
 }

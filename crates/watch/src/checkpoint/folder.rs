@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 use std::thread::JoinHandle;
 
-use anomalon_core::state::Damage;
+use anomalon_support::state::Damage;
 
 use super::files::{Unfinished, copy, sync_folder};
 use super::format::{RELEASE, ReadError, Reader, VERSION};

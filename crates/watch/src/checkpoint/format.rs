@@ -5,7 +5,7 @@
 
 use std::io::{self, Read, Write};
 
-use anomalon_core::state::{Damage, seal, unseal};
+use anomalon_support::state::{Damage, seal, unseal};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 

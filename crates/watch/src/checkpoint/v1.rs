@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use anomalon_core::state::decode;
+use anomalon_support::state::decode;
 use serde::Deserialize;
 use serde_json::{Value, json};
 

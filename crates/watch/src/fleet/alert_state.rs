@@ -4,8 +4,8 @@
 //! by the rows as they come, so an alert ends soon after the anomaly does.
 
 use anomalon::{Event, EventKind, Header, Row, Status, Time};
-use anomalon_core::Rounded;
 use anomalon_prometheus::Labels;
+use anomalon_support::Rounded;
 
 use super::outage::Outage;
 use crate::checkpoint::record::{AlertRecord, EventRecord, Nanos, Text};

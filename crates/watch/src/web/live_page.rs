@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::io;
 
 use anomalon::{Event, Header, Row};
-use anomalon_core::inert;
 use anomalon_report::Report;
+use anomalon_support::inert;
 use serde_json::{Value, json};
 
 use super::board::Watchers;

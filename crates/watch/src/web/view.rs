@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 
 use anomalon::{Clock, Event, EventKind, Status};
-use anomalon_core::inert;
 use anomalon_io::time_text;
+use anomalon_support::inert;
 use serde_json::{Value, json};
 
 use super::board::Watchers;

@@ -6,9 +6,9 @@ use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use anomalon::{Clock, Config, Detection, EventKind, Header, Input, Mark, Pipeline, Time, Train};
-use anomalon_core::robust::mean;
 use anomalon_eval::{Areas, IncidentCounts};
 use anomalon_suites::{Case, Suite};
+use anomalon_support::robust::mean;
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 

@@ -5,8 +5,8 @@ mod regression;
 mod sample;
 mod selection;
 
-use anomalon_core::state::{decode, encode};
 use anomalon_core::{EvidenceSource, ObservedRow, StageError};
+use anomalon_support::state::{decode, encode};
 use serde::{Deserialize, Serialize};
 
 use self::regression::Regression;

@@ -1,10 +1,9 @@
 //! One channel as a weighted sum of a few others.
 
-use anomalon_core::robust;
+use anomalon_support::{robust, threads};
 use serde::{Deserialize, Serialize};
 
 use super::selection::Correlations;
-use crate::threads;
 
 /// The fewest complete rows to fit to.
 const FEWEST_ROWS: usize = 48;

@@ -6,7 +6,8 @@ mod windows;
 
 use std::collections::VecDeque;
 
-use anomalon_core::{Observation, robust};
+use anomalon_core::Observation;
+use anomalon_support::robust;
 use serde::{Deserialize, Serialize};
 
 use super::channels::Statistic;

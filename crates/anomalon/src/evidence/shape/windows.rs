@@ -1,6 +1,6 @@
 //! A channel's recent rows, and the distance from its latest window to the nearest earlier one.
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 use serde::{Deserialize, Serialize};
 
 use super::nearest::nearest;

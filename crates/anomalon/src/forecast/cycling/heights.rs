@@ -3,7 +3,8 @@
 //! A row is its floor plus a profile times a ratio. The ratio is a first-order autoregression, so it
 //! is forgotten over the rest, and the first rows of the next cycle show it anew.
 
-use anomalon_core::{Forecast, robust};
+use anomalon_core::Forecast;
+use anomalon_support::robust;
 use serde::{Deserialize, Serialize};
 
 /// The cycles that it is fitted to, and the fewest that will do.

@@ -3,7 +3,8 @@
 
 use std::ops::RangeInclusive;
 
-use anomalon_core::{Cadence, Explanation, Forecast, robust};
+use anomalon_core::{Cadence, Explanation, Forecast};
+use anomalon_support::robust;
 use serde::{Deserialize, Serialize};
 
 use super::timing::Timing;

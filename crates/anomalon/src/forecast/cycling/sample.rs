@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 use serde::{Deserialize, Serialize};
 
 /// The figures kept.

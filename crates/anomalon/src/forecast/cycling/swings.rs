@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use anomalon_core::{Cadence, Explanation, Forecast, Rounded, robust};
+use anomalon_core::{Cadence, Explanation, Forecast};
+use anomalon_support::{Rounded, robust};
 use serde::{Deserialize, Serialize};
 
 use super::sample::Sample;

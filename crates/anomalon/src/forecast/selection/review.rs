@@ -3,7 +3,8 @@
 //! A machine's cycles are taken up wherever they are plain. The structural model competes with the
 //! profile on their errors.
 
-use anomalon_core::{Forecast, Span, robust};
+use anomalon_core::{Forecast, Span};
+use anomalon_support::robust;
 use serde::{Deserialize, Serialize};
 
 use super::{Model, Selection};

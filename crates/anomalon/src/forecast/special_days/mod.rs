@@ -7,8 +7,9 @@ mod occasions;
 
 use std::collections::{BTreeSet, VecDeque};
 
-use anomalon_core::queues::append;
-use anomalon_core::{Cadence, Forecast, Span, robust};
+use anomalon_core::{Cadence, Forecast, Span};
+use anomalon_support::queues::append;
+use anomalon_support::robust;
 use serde::{Deserialize, Serialize};
 
 use self::occasions::{Kind, Occasions};

@@ -9,7 +9,8 @@ mod kalman;
 mod search;
 mod trial;
 
-use anomalon_core::{Forecast, Observation, Span, robust};
+use anomalon_core::{Forecast, Observation, Span};
+use anomalon_support::robust;
 use serde::{Deserialize, Serialize};
 
 pub(super) use self::design::Design;

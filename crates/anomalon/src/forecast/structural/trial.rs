@@ -1,6 +1,7 @@
 //! One design run over a stretch of rows: how likely it makes them, and which of them do not fit.
 
-use anomalon_core::{Forecast, robust};
+use anomalon_core::Forecast;
+use anomalon_support::robust;
 
 use super::design::{Design, Extent};
 use super::kalman::{Kalman, PERSISTENCE, dot};

@@ -2,8 +2,6 @@
 
 use std::collections::HashSet;
 
-use anomalon_core::sorting;
-
 use super::guess::{is_called, is_numeric};
 use super::identifiers::{self, ROWS_PER_SERIES};
 use super::names;
@@ -28,7 +26,7 @@ pub(super) fn columns(sample: &Sample<'_>, free: &[usize], time: &[usize]) -> Ve
     let mut labels: Vec<usize> = of_kind(Kind::Label).collect();
     let series = if labels.is_empty() { 1 } else { distinct(&labels) };
     if series > 1 {
-        sorting::by_key(&mut labels, |&c| {
+        labels.sort_by_key(|&c| {
             !(is_called(sample, c, "label") || (is_named(c) && sample.names[c] != "Id"))
         });
         let mut needed = fewest(labels, |columns| distinct(columns) == series);
@@ -47,7 +45,7 @@ pub(super) fn columns(sample: &Sample<'_>, free: &[usize], time: &[usize]) -> Ve
     let mut candidates = free.to_vec();
     candidates.retain(|&c| could_name(c) && (2..=count / 2).contains(&distinct(&[c])));
     // A name says more than the number beside it.
-    sorting::by_key(&mut candidates, |&c| is_identifier(c));
+    candidates.sort_by_key(|&c| is_identifier(c));
     let with_file: Vec<usize> = candidates.iter().copied().chain(of_kind(Kind::File)).collect();
 
     let repeats = |columns: &[usize]| count - distinct(&[time, columns].concat());
@@ -78,7 +76,7 @@ pub(super) fn columns(sample: &Sample<'_>, free: &[usize], time: &[usize]) -> Ve
         let series = distinct(&candidates);
         fewest(candidates, |columns| distinct(columns) == series)
     };
-    sorting::by_key(&mut needed, |&c| (sample.kind(c) == Kind::File, c));
+    needed.sort_by_key(|&c| (sample.kind(c) == Kind::File, c));
     needed
 }
 

@@ -1,6 +1,6 @@
 //! Guessing which columns hold values, from their names and cells.
 
-use anomalon_core::robust;
+use anomalon_support::robust;
 
 use super::identifiers::{is_identifier, repeats_the_time};
 use super::names;

@@ -1,6 +1,7 @@
 //! Columns of numbers that measure nothing: ids, further timestamps and fields of the calendar.
 
-use anomalon_core::{Span, Time, robust};
+use anomalon_core::{Span, Time};
+use anomalon_support::robust;
 
 use super::guess::is_called;
 use super::names;

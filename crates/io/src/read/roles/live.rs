@@ -1,6 +1,6 @@
 //! The roles in a stream, whose opening rows may be too few to show them.
 
-use anomalon_core::{Header, sorting};
+use anomalon_core::Header;
 
 use super::guess::{is_called, is_numeric};
 use super::identifiers::{ROWS_PER_SERIES, is_identifier};
@@ -139,6 +139,6 @@ fn candidates(sample: &Sample<'_>, roles: &Roles) -> Vec<Candidate> {
         could_name.then_some(Candidate { column, is_named })
     };
     let mut all: Vec<Candidate> = (0..sample.names.len()).filter_map(candidate).collect();
-    sorting::by_key(&mut all, |it| (!it.is_named, names::names_an_id(&sample.names[it.column])));
+    all.sort_by_key(|it| (!it.is_named, names::names_an_id(&sample.names[it.column])));
     all
 }

@@ -1,6 +1,7 @@
 //! Tables in which each tag has a column of times of its own, as process historians export them.
 
-use anomalon_core::{Span, robust};
+use anomalon_core::Span;
+use anomalon_support::robust;
 
 use super::guess::{is_numeric, is_steady, plain_numbers};
 use super::{names, time};

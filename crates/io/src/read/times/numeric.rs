@@ -1,6 +1,7 @@
 //! Times that are numbers.
 
-use anomalon_core::{Clock, Span, Time, robust};
+use anomalon_core::{Clock, Span, Time};
+use anomalon_support::robust;
 
 use crate::read::TimeUnit;
 

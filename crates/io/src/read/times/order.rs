@@ -47,7 +47,7 @@ fn unevenness(mut moments: Vec<Time>) -> f64 {
     moments.dedup();
     let day = |time: Time| time.nanos().div_euclid(Span::DAY.nanos());
     let steps = || moments.windows(2).map(|pair| (pair[1] - pair[0], day(pair[0]) < day(pair[1])));
-    let usual = anomalon_core::robust::median(steps().map(|(step, _)| step.nanos() as f64));
+    let usual = anomalon_support::robust::median(steps().map(|(step, _)| step.nanos() as f64));
     let longest = steps().filter(|&(_, is_overnight)| is_overnight).map(|(step, _)| step).max();
     longest.zip(usual).map_or(1.0, |(longest, usual)| (longest.nanos() as f64 / usual).max(1.0))
 }

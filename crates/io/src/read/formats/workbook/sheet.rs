@@ -2,8 +2,6 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use anomalon_core::sorting;
-
 use crate::read::formats::datum::{is_data, is_datum};
 use crate::read::formats::first_table::FEWEST_ROWS;
 use crate::read::records::Records;
@@ -71,7 +69,7 @@ impl Sheet {
     /// Puts the cells in order, and gives each of the `merged` blocks the value of its first cell. Words
     /// go down their rows but not across, where they would make a title look like a header.
     pub(super) fn finish(mut self, merged: impl IntoIterator<Item = Block>) -> Result<Self, Error> {
-        sorting::by_key(&mut self.cells, |cell| cell.place);
+        self.cells.sort_by_key(|cell| cell.place);
         let own = self.cells.len();
         for (rows, columns) in merged {
             let first = (*rows.start(), *columns.start());
@@ -85,7 +83,7 @@ impl Sheet {
         }
         // A merged block hides whatever its other cells held, and comes after them.
         self.cells.reverse();
-        sorting::by_key(&mut self.cells, |cell| cell.place);
+        self.cells.sort_by_key(|cell| cell.place);
         self.cells.dedup_by_key(|cell| cell.place);
         Ok(self)
     }

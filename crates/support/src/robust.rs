@@ -1,14 +1,22 @@
 //! Medians and other summaries that outliers do not upset. All pass over values that are not finite, and give `None`
 //! when nothing is left.
 
-use crate::selection;
-
 /// Turns a median absolute deviation into a Gaussian's standard deviation: 1 / Φ⁻¹(¾).
 const MAD_TO_SIGMA: f64 = 1.482_602_218_505_602;
 
 /// The value that a share `p` of `values` lie below, interpolated as R and NumPy do by default.
 pub fn quantile(values: impl IntoIterator<Item = f64>, p: f64) -> Option<f64> {
-    selection::quantile(values.into_iter().collect(), p)
+    select(values.into_iter().collect(), p)
+}
+
+fn select(mut values: Vec<f64>, p: f64) -> Option<f64> {
+    values.retain(|value| value.is_finite());
+    let position = p.clamp(0.0, 1.0) * values.len().checked_sub(1)? as f64;
+    let (_, &mut below, above) = values.select_nth_unstable_by(position as usize, f64::total_cmp);
+    if position.fract() == 0.0 {
+        return Some(below);
+    }
+    Some(below + position.fract() * (above.iter().copied().reduce(f64::min)? - below))
 }
 
 /// The middle value.

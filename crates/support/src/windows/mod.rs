@@ -1,4 +1,4 @@
-//! What the methods that compare windows have in common. It is no part of the public interface.
+//! What the methods that compare windows have in common.
 
 mod flicker;
 mod opening;

@@ -7,7 +7,7 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::StageError;
+type Error = Box<dyn std::error::Error + Send + Sync>;
 
 /// A sealed record begins with eight bytes that say what it is, its version and its length.
 const HEADER: usize = 8 + 4 + 8;
@@ -18,7 +18,7 @@ const CHECKSUM: usize = 4;
 /// # Errors
 ///
 /// If its `Serialize` fails, or needs a self-describing format.
-pub fn encode(state: &impl Serialize) -> Result<Vec<u8>, StageError> {
+pub fn encode(state: &impl Serialize) -> Result<Vec<u8>, Error> {
     Ok(bincode::serde::encode_to_vec(state, bincode::config::standard())?)
 }
 
@@ -27,7 +27,7 @@ pub fn encode(state: &impl Serialize) -> Result<Vec<u8>, StageError> {
 /// # Errors
 ///
 /// If they are not what [`encode`] makes of a `T`.
-pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, StageError> {
+pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Error> {
     // Only bytes with the right checksum get here. The limit keeps other ones from taking memory.
     let config = bincode::config::standard().with_limit::<{ u32::MAX as usize }>();
     match bincode::serde::decode_from_slice(bytes, config)? {

@@ -6,7 +6,7 @@
 /// pub struct Params {
 ///     pub window: Option<usize>,
 /// }
-/// anomalon_core::setters!(Params { with_window(window: usize) });
+/// anomalon_support::setters!(Params { with_window(window: usize) });
 ///
 /// assert_eq!(Params::default().with_window(24).window, Some(24));
 /// ```

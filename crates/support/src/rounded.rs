@@ -3,7 +3,7 @@ use std::fmt;
 /// A number as people like to read it: a few significant digits, with thousands set apart.
 ///
 /// ```
-/// use anomalon_core::Rounded;
+/// use anomalon_support::Rounded;
 ///
 /// assert_eq!(Rounded::new(0.20731, 2).to_string(), "0.21");
 /// assert_eq!(Rounded::new(-15137.6, 3).to_string(), "-15,100");

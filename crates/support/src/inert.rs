@@ -1,7 +1,7 @@
 /// A user's `text` with whatever a terminal would obey, or reorder a line by, spelled out instead.
 ///
 /// ```
-/// assert_eq!(anomalon_core::inert("a\u{1b}[2J\n"), r"a\u{1b}[2J\n");
+/// assert_eq!(anomalon_support::inert("a\u{1b}[2J\n"), r"a\u{1b}[2J\n");
 /// ```
 pub fn inert(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());

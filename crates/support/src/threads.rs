@@ -7,15 +7,23 @@
 #[cfg(feature = "threads")]
 use rayon::prelude::*;
 
+/// How many threads there are.
+pub fn count() -> usize {
+    cfg_select! {
+        feature = "threads" => rayon::current_num_threads(),
+        _ => 1,
+    }
+}
+
 /// Whether the work on a row of so many `channels` is shared among threads. With fewer, waking another thread
 /// for each row costs about as much as it saves.
 #[cfg(feature = "threads")]
 fn is_shared(channels: usize) -> bool {
-    channels >= 32 && rayon::current_num_threads() > 1
+    channels >= 32 && count() > 1
 }
 
 /// The result of `work` on each of `items`, in order. Any one of them may take long.
-pub(crate) fn map<T: Send, R: Send>(
+pub fn map<T: Send, R: Send>(
     items: impl IntoIterator<Item = T>,
     work: impl Fn(T) -> R + Send + Sync,
 ) -> std::vec::IntoIter<R> {
@@ -33,7 +41,7 @@ pub(crate) fn map<T: Send, R: Send>(
 /// Does `work` on each of `items`, given its place. It is the work on one row of so many `channels`, and is
 /// shared among threads only if they are enough to pay for that.
 #[inline]
-pub(crate) fn for_each<T: Send>(
+pub fn for_each<T: Send>(
     channels: usize,
     items: &mut [T],
     work: impl Fn(usize, &mut T) + Send + Sync,
@@ -47,7 +55,7 @@ pub(crate) fn for_each<T: Send>(
 
 /// Fills `results` with what `work` gives for each of `items`, one for each channel of a row, as [`for_each`] would.
 #[inline]
-pub(crate) fn map_into<T: Send, R: Send>(
+pub fn map_into<T: Send, R: Send>(
     items: &mut [T],
     results: &mut [R],
     work: impl Fn(usize, &mut T) -> R + Send + Sync,
@@ -62,7 +70,7 @@ pub(crate) fn map_into<T: Send, R: Send>(
 
 /// Does `work` on one of rayon's threads, if it is on a series of enough `channels` for [`for_each`] to share
 /// them out. From any other thread, that would have to wake one for each row.
-pub(crate) fn within_reach<R: Send>(channels: usize, work: impl FnOnce() -> R + Send) -> R {
+pub fn within_reach<R: Send>(channels: usize, work: impl FnOnce() -> R + Send) -> R {
     #[cfg(feature = "threads")]
     if is_shared(channels) {
         return rayon::scope(|_| work());
