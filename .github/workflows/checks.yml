@@ -18,6 +18,8 @@ jobs:
       - uses: actions/checkout@v4
         with:
           persist-credentials: false
+          # The examples of the releases are read from the history.
+          fetch-depth: 0
       - uses: actions/cache@v4
         with:
           path: datasets/public
