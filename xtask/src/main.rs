@@ -2,11 +2,11 @@
 
 mod bench;
 mod datasets;
+mod repository;
 mod reproduce;
 mod simulate;
 mod whole_file;
 
-use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -23,12 +23,6 @@ enum Task {
     Reproduce(reproduce::Args),
     /// Time our kernels beside other tools, and write docs/speed.md
     Bench(bench::Args),
-}
-
-/// `path` within the repository.
-fn in_repository(path: &str) -> PathBuf {
-    let xtask = Path::new(env!("CARGO_MANIFEST_DIR"));
-    xtask.parent().unwrap_or(xtask).join(path)
 }
 
 fn main() -> ExitCode {

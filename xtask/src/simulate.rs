@@ -6,7 +6,8 @@ use anomalon::simulate::Traffic;
 use anomalon_suites::Case;
 use anyhow::Result;
 
-use crate::{in_repository, whole_file};
+use crate::repository::in_repository;
+use crate::whole_file;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {

@@ -22,12 +22,13 @@ mod fusion;
 // What drives them, stores them, and chooses them.
 mod engine;
 mod fleet;
+#[doc(hidden)]
 pub mod live;
 mod pipeline;
 mod snapshot;
 
 pub use anomalon_core::{
-    Assignment, Blame, Cadence, Clock, Clusterer, Describer, Detector, Event, EventKind, Evidence,
+    Assignment, Blame, Cadence, Clock, Clusterer, Describer, Detector, Event, EventKind,
     EvidenceSource, Excerpt, Explanation, Findings, Fitted, Forecast, ForecastModel, Forecaster,
     Header, Input, InputError, Mark, Noise, Observation, ObservedRow, ParamError, Reading, Row,
     Sample, ScoreModel, Scorer, Segment, SegmentKind, SegmentModel, Segmenter, Series, Span,
@@ -54,4 +55,4 @@ pub use error::Error;
 pub use fleet::{Incident, Incidents, Likeness, Peers};
 pub use pipeline::{Detection, Pipeline, Replay};
 pub use sink::{Note, Sink};
-pub use time::{is_stray_time, parse_duration};
+pub use time::parse_duration;

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use anomalon::simulate::Curve;
 use clap::{Args, ValueEnum};
 
-use crate::peers::PeerArgs;
+use crate::choice::one_of;
 use crate::reading::ReadingArgs;
 use crate::settings::MethodArgs;
 
@@ -55,12 +56,7 @@ pub(crate) struct DetectArgs {
     pub files: Vec<PathBuf>,
 
     #[command(flatten)]
-    pub columns: ColumnArgs,
-    /// Split a long table into one series for each name in this column, or in several
-    #[arg(long, value_name = "COL", help_heading = "Columns")]
-    pub by: Option<String>,
-    #[command(flatten)]
-    pub peers: PeerArgs,
+    pub series: SeriesArgs,
 
     #[command(flatten)]
     pub method: MethodArgs,
@@ -110,6 +106,28 @@ impl ColumnArgs {
     }
 }
 
+#[derive(Debug, Args)]
+pub(crate) struct SeriesArgs {
+    #[command(flatten)]
+    columns: ColumnArgs,
+    /// Split a long table into one series for each name in this column, or in several
+    #[arg(long, value_name = "COL", help_heading = "Columns")]
+    by: Option<String>,
+    /// The series do the same job, so judge each against the others too; with columns or labels,
+    /// only against those that share them
+    #[arg(long, value_name = "LABEL,…", num_args = 0..=1, require_equals = true, default_missing_value = "", help_heading = "Columns")]
+    pub peers: Option<String>,
+}
+
+impl SeriesArgs {
+    pub(crate) fn options(&self, reading: &ReadingArgs) -> anomalon_io::Options {
+        let mut options = self.columns.options(reading);
+        options.columns.by.clone_from(&self.by);
+        options.columns.group = self.peers.clone().filter(|labels| !labels.is_empty());
+        options
+    }
+}
+
 #[derive(Debug, Clone, Copy, ValueEnum)]
 pub(crate) enum Format {
     Table,
@@ -129,7 +147,12 @@ pub(crate) struct SimulateArgs {
     #[arg(long, value_name = "N", default_value_t = 5, conflicts_with = "into")]
     pub clean_days: usize,
     /// The shape of a day
-    #[arg(long, value_enum, default_value_t = Curve::Residential, conflicts_with = "into")]
+    #[arg(long, default_value = "residential", conflicts_with = "into", value_parser = one_of([
+        ("residential", Curve::Residential),
+        ("office", Curve::Office),
+        ("commuter", Curve::Commuter),
+        ("sine", Curve::Sine),
+    ]))]
     pub curve: Curve,
     /// The standard deviation of the noise, which also sizes the anomalies [default: 0.02, or
     /// measured with --into]
@@ -146,12 +169,4 @@ pub(crate) struct SimulateArgs {
     pub columns: ColumnArgs,
     #[command(flatten, next_help_heading = "Reading (worked out if left out)")]
     pub reading: ReadingArgs,
-}
-
-#[derive(Debug, Clone, Copy, ValueEnum)]
-pub(crate) enum Curve {
-    Residential,
-    Office,
-    Commuter,
-    Sine,
 }

@@ -1,8 +1,10 @@
 //! The options that say what to report, and what is known about the series.
 
-use anomalon::Config;
+use anomalon::{Config, Direction};
 use anyhow::{Context, Result};
-use clap::{Args, ValueEnum};
+use clap::Args;
+
+use crate::choice::one_of;
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "What to report")]
@@ -12,7 +14,7 @@ pub(crate) struct ControlArgs {
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     sensitivity: Option<f64>,
     /// Only anomalies above, or below, what was expected [default: both]
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = one_of([("up", Direction::Up), ("down", Direction::Down), ("both", Direction::Both)]))]
     direction: Option<Direction>,
     /// Only anomalies this far from what was expected, such as 250 or 10%
     #[arg(long, value_name = "SIZE", allow_negative_numbers = true)]
@@ -33,22 +35,11 @@ pub(crate) struct ControlArgs {
     exclude: Vec<String>,
 }
 
-#[derive(Debug, Clone, Copy, ValueEnum)]
-enum Direction {
-    Up,
-    Down,
-    Both,
-}
-
 impl ControlArgs {
     pub(crate) fn apply(&self, config: &mut Config) -> Result<()> {
         let controls = &mut config.controls;
         controls.sensitivity = self.sensitivity.unwrap_or(controls.sensitivity);
-        controls.direction = self.direction.map_or(controls.direction, |side| match side {
-            Direction::Up => anomalon::Direction::Up,
-            Direction::Down => anomalon::Direction::Down,
-            Direction::Both => anomalon::Direction::Both,
-        });
+        controls.direction = self.direction.unwrap_or(controls.direction);
         if let Some(size) = &self.min_size {
             let (number, place) = match size.strip_suffix('%') {
                 Some(percent) => (percent, &mut controls.min_percent),

@@ -25,18 +25,20 @@ pub(crate) fn run(args: &DetectArgs) -> Result<ExitCode> {
     let known = catalog::load(args)?;
 
     let sources = Source::all(&inputs)?;
-    let mut options = args.columns.options(&args.reading);
-    options.columns.by.clone_from(&args.by);
-    options.columns.group = args.peers.labels();
+    let options = args.series.options(&args.reading);
     reading::keep_zone(&mut config, sources.iter().map(|source| source.zone(&options)));
     let mut pipeline = Pipeline::new(&config)?;
     if let Some(catalog) = &known {
         pipeline = pipeline.with_catalog(catalog.clone());
     }
     let keeps_rows = args.rows.is_some() || args.report.is_some();
+    if !keeps_rows {
+        pipeline = pipeline.without_rows();
+    }
     let mut findings = Findings::new();
-    let searched = Search { sources: &sources, options, keeps_rows, are_peers: args.peers.is_on() }
-        .run(&mut pipeline, &mut findings);
+    let searched =
+        Search { sources: &sources, options, keeps_rows, are_peers: args.series.peers.is_some() }
+            .run(&mut pipeline, &mut findings);
     findings.remarks.iter().for_each(|(label, text)| say(label, text));
     searched?;
 

@@ -215,3 +215,8 @@ pub(crate) fn read_raw(
     };
     table.with_context(|| label_all(paths))
 }
+
+/// The column of `table` called `name`, in any case.
+pub(crate) fn column<'a>(table: &'a RawTable, name: &str) -> Option<&'a str> {
+    table.names().iter().map(String::as_str).find(|column| column.eq_ignore_ascii_case(name))
+}

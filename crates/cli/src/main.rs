@@ -3,6 +3,7 @@
 mod args;
 mod batches;
 mod catalog;
+mod choice;
 mod commands;
 mod controls;
 mod detect;
@@ -12,7 +13,6 @@ mod feedback;
 mod files;
 mod holidays;
 mod outputs;
-mod peers;
 mod places;
 mod progress;
 mod reading;

@@ -1,7 +1,5 @@
 //! The files that `anomalon detect` writes.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -9,6 +7,7 @@ use anomalon::{Config, Method, Note, Row};
 use anomalon_io::Output;
 use anomalon_report::Report;
 use anyhow::{Context, Result, bail, ensure};
+use itertools::Itertools;
 
 use crate::args::DetectArgs;
 use crate::files::{folder, is_among, is_same_file};
@@ -96,17 +95,11 @@ fn write_rows<'a>(out: impl Write, outcomes: &'a [Outcome], done: &'a Done) -> i
         rows.sort_by_key(|row| row.at.row);
         Box::new(rows.into_iter())
     };
-    let mut series: Vec<_> = outcomes.iter().map(|own| in_input_order(own).peekable()).collect();
-    let key =
-        |place: usize, row: Option<&Row>| Some(Reverse((outcomes[place].file, row?.at.row, place)));
-    let mut next: BinaryHeap<_> =
-        series.iter_mut().enumerate().filter_map(|(place, rows)| key(place, rows.peek())).collect();
-    let merged = std::iter::from_fn(|| {
-        let Reverse((.., place)) = next.pop()?;
-        let row = series[place].next()?;
-        next.extend(key(place, series[place].peek()));
-        Some((&outcomes[place].header, row))
+    let series = outcomes.iter().enumerate().map(|(place, outcome)| {
+        in_input_order(outcome)
+            .map(move |row| ((outcome.file, row.at.row, place), &outcome.header, row))
     });
+    let merged = series.kmerge_by(|a, b| a.0 < b.0).map(|(_, header, row)| (header, row));
     let headers: Vec<_> = outcomes.iter().map(|outcome| &outcome.header).collect();
     anomalon_io::write_rows_csv(out, &headers, merged)
 }

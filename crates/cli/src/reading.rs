@@ -2,8 +2,10 @@
 
 use anomalon::Config;
 use anomalon_io::{DateOrder, Decimal, Options, TimeUnit};
-use clap::{Args, ValueEnum};
+use clap::Args;
+use clap::builder::PossibleValue;
 
+use crate::choice::one_of;
 use crate::terminal::say;
 
 #[derive(Debug, Args)]
@@ -12,49 +14,38 @@ pub(crate) struct ReadingArgs {
     #[arg(long, value_name = "CHAR", value_parser = separator)]
     separator: Option<char>,
     /// The decimal mark; the other may set thousands apart
-    #[arg(long, value_enum, value_name = "MARK")]
-    decimal: Option<Mark>,
+    #[arg(long, value_name = "MARK", value_parser = one_of([
+        (PossibleValue::new("point").alias("."), Decimal::Point),
+        (PossibleValue::new("comma").alias(","), Decimal::Comma),
+    ]))]
+    decimal: Option<Decimal>,
     /// A word or a number that stands for no value, such as -999; may be repeated
     #[arg(long, value_name = "TEXT", allow_negative_numbers = true)]
     missing: Vec<String>,
     /// The order of dates such as 01/02/26
-    #[arg(long, value_enum, value_name = "ORDER")]
-    dates: Option<Order>,
+    #[arg(long, value_name = "ORDER", value_parser = one_of([
+        ("dmy", DateOrder::DayFirst),
+        ("mdy", DateOrder::MonthFirst),
+        ("ymd", DateOrder::YearFirst),
+    ]))]
+    dates: Option<DateOrder>,
     /// What times count if they are numbers: time since 1970, a spreadsheet's days, or nothing in
     /// the calendar
-    #[arg(long, value_enum, value_name = "UNIT")]
-    time_unit: Option<Unit>,
+    #[arg(long, value_name = "UNIT", value_parser = one_of([
+        ("s", TimeUnit::Seconds),
+        ("ms", TimeUnit::Milliseconds),
+        ("us", TimeUnit::Microseconds),
+        ("ns", TimeUnit::Nanoseconds),
+        ("serial", TimeUnit::Serial),
+        ("plain", TimeUnit::Plain),
+    ]))]
+    time_unit: Option<TimeUnit>,
     /// The encoding of text that is not UTF-8, such as windows-1252 or shift_jis
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
     /// The sheet of a workbook, by name or number
     #[arg(long, value_name = "SHEET")]
     sheet: Option<String>,
-}
-
-#[derive(Debug, Clone, Copy, ValueEnum)]
-enum Mark {
-    #[value(alias = ".")]
-    Point,
-    #[value(alias = ",")]
-    Comma,
-}
-
-#[derive(Debug, Clone, Copy, ValueEnum)]
-enum Order {
-    Dmy,
-    Mdy,
-    Ymd,
-}
-
-#[derive(Debug, Clone, Copy, ValueEnum)]
-enum Unit {
-    S,
-    Ms,
-    Us,
-    Ns,
-    Serial,
-    Plain,
 }
 
 fn separator(text: &str) -> Result<char, &'static str> {
@@ -69,23 +60,8 @@ impl ReadingArgs {
     pub(crate) fn options(&self) -> Options {
         let mut options = Options::default();
         (options.separator, options.missing) = (self.separator, self.missing.clone());
-        options.decimal = self.decimal.map(|mark| match mark {
-            Mark::Point => Decimal::Point,
-            Mark::Comma => Decimal::Comma,
-        });
-        options.dates = self.dates.map(|order| match order {
-            Order::Dmy => DateOrder::DayFirst,
-            Order::Mdy => DateOrder::MonthFirst,
-            Order::Ymd => DateOrder::YearFirst,
-        });
-        options.time_unit = self.time_unit.map(|unit| match unit {
-            Unit::S => TimeUnit::Seconds,
-            Unit::Ms => TimeUnit::Milliseconds,
-            Unit::Us => TimeUnit::Microseconds,
-            Unit::Ns => TimeUnit::Nanoseconds,
-            Unit::Serial => TimeUnit::Serial,
-            Unit::Plain => TimeUnit::Plain,
-        });
+        (options.decimal, options.dates, options.time_unit) =
+            (self.decimal, self.dates, self.time_unit);
         (options.encoding, options.sheet) = (self.encoding.clone(), self.sheet.clone());
         options
     }

@@ -115,9 +115,6 @@ impl Search<'_> {
         findings: &mut Findings,
         progress: &Progress,
     ) -> Result<()> {
-        if !self.keeps_rows {
-            replay = replay.events_only();
-        }
         let (read, judged) = (Done::default(), Done::default());
         progress.stage("reading", self.sources.iter().map(|source| source.bytes).sum(), &read);
         let spool = self.keeps_rows.then(|| findings.spool.clone());

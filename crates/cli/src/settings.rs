@@ -2,20 +2,22 @@
 
 use std::path::PathBuf;
 
-use anomalon::Config;
+use anomalon::{Config, Method, Preset};
 use anyhow::{Context, Result, bail};
-use clap::{Args, ValueEnum};
+use clap::Args;
+use clap::builder::{PossibleValue, TypedValueParser};
 
+use crate::choice::one_of;
 use crate::controls::ControlArgs;
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Method")]
 pub(crate) struct MethodArgs {
     /// How to find anomalies [default: auto]
-    #[arg(long, value_enum, conflicts_with = "preset")]
+    #[arg(long, value_parser = methods(), conflicts_with = "preset")]
     pub method: Option<Method>,
     /// Use a paper's method and settings, exactly
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = presets())]
     pub preset: Option<Preset>,
     /// The opening stretch to learn from, such as 7200 or 5d [default: chosen from the data]
     #[arg(long, value_name = "ROWS|DURATION", allow_negative_numbers = true)]
@@ -34,50 +36,72 @@ pub(crate) struct MethodArgs {
     controls: ControlArgs,
 }
 
-#[derive(Debug, Clone, Copy, ValueEnum)]
-pub(crate) enum Method {
-    /// Chooses a forecast for each series, runs SCAPA on its errors, and pages for what is rare in the series' own history; needs no tuning
-    Auto,
-    /// Forecast each row, and find anomalies in the errors
-    NarxScapa,
-    /// Find anomalies in the values themselves, for series with no trend or season
-    Scapa,
-    /// Find stretches unlike any before them, by a streaming matrix profile
-    Mpstream,
-    /// Find stretches far from their nearest earlier ones, by a fuzzy control limit
-    FuzzySpc,
+fn methods() -> impl TypedValueParser<Value = Method> {
+    one_of([
+        (
+            word(
+                "auto",
+                "Chooses a forecast for each series, runs SCAPA on its errors, and pages for what is rare in the series' own history; needs no tuning",
+            ),
+            Method::Auto,
+        ),
+        (
+            word("narx-scapa", "Forecast each row, and find anomalies in the errors"),
+            Method::NarxScapa,
+        ),
+        (
+            word(
+                "scapa",
+                "Find anomalies in the values themselves, for series with no trend or season",
+            ),
+            Method::Scapa,
+        ),
+        (
+            word(
+                "mpstream",
+                "Find stretches unlike any before them, by a streaming matrix profile",
+            ),
+            Method::Mpstream,
+        ),
+        (
+            word(
+                "fuzzy-spc",
+                "Find stretches far from their nearest earlier ones, by a fuzzy control limit",
+            ),
+            Method::FuzzySpc,
+        ),
+    ])
 }
 
-#[derive(Debug, Clone, Copy, ValueEnum)]
-pub(crate) enum Preset {
-    /// He, Leslie and Grant (2024), for network traffic at one row a minute
-    Bt,
-    /// The same paper, for pump sensors: each channel is predicted from the others
-    Skab,
-    /// Branco's discord management, for New York's taxi demand
-    Taxi,
+fn presets() -> impl TypedValueParser<Value = Preset> {
+    one_of([
+        (
+            word("bt", "He, Leslie and Grant (2024), for network traffic at one row a minute"),
+            Preset::Bt,
+        ),
+        (
+            word(
+                "skab",
+                "The same paper, for pump sensors: each channel is predicted from the others",
+            ),
+            Preset::Skab,
+        ),
+        (word("taxi", "Branco's discord management, for New York's taxi demand"), Preset::Taxi),
+    ])
+}
+
+fn word(name: &'static str, help: &'static str) -> PossibleValue {
+    PossibleValue::new(name).help(help)
 }
 
 pub(crate) fn resolve(args: &MethodArgs) -> Result<Config> {
-    let mut config = match args.preset {
-        Some(Preset::Bt) => Config::preset(anomalon::Preset::Bt),
-        Some(Preset::Skab) => Config::preset(anomalon::Preset::Skab),
-        Some(Preset::Taxi) => Config::preset(anomalon::Preset::Taxi),
-        None => Config::default(),
-    };
+    let mut config = args.preset.map_or_else(Config::default, Config::preset);
     if let Some(path) = &args.config {
         let text = std::fs::read_to_string(path)
             .with_context(|| format!("cannot read {}", path.display()))?;
         config.merge_toml(&text).with_context(|| path.display().to_string())?;
     }
-    match args.method {
-        Some(Method::Auto) => config.method = anomalon::Method::Auto,
-        Some(Method::NarxScapa) => config.method = anomalon::Method::NarxScapa,
-        Some(Method::Scapa) => config.method = anomalon::Method::Scapa,
-        Some(Method::Mpstream) => config.method = anomalon::Method::Mpstream,
-        Some(Method::FuzzySpc) => config.method = anomalon::Method::FuzzySpc,
-        None => {}
-    }
+    config.method = args.method.unwrap_or(config.method);
     if let Some(train) = &args.train {
         config.train = train.parse()?;
     }

@@ -3,11 +3,11 @@
 use std::io::BufWriter;
 use std::path::Path;
 
-use anomalon::simulate::{self, Simulation, Traffic};
+use anomalon::simulate::{Simulation, Traffic};
 use anomalon::{Clock, Mark, Time};
 use anyhow::{Context, Result, bail};
 
-use crate::args::{Curve, SimulateArgs};
+use crate::args::SimulateArgs;
 use crate::files;
 use crate::terminal::{allow_closed_pipe, say};
 
@@ -23,12 +23,7 @@ pub(crate) fn run(args: &SimulateArgs) -> Result<()> {
     (traffic.days, traffic.clean_days) = (args.days, args.clean_days);
     traffic.noise = args.noise.unwrap_or(traffic.noise);
     traffic.anomalies.every = args.every;
-    traffic.curve = match args.curve {
-        Curve::Residential => simulate::Curve::Residential,
-        Curve::Office => simulate::Curve::Office,
-        Curve::Commuter => simulate::Curve::Commuter,
-        Curve::Sine => simulate::Curve::Sine,
-    };
+    traffic.curve = args.curve.clone();
     let (simulation, marks, clock) = match &args.into {
         Some(path) => injected(path, args, &traffic)?,
         None if args.columns.time.is_some() || !args.columns.value.is_empty() => {

@@ -54,14 +54,13 @@ pub(crate) fn write(mut out: impl Write, findings: &Findings) -> io::Result<()> 
         let rows = if first == last { first.to_string() } else { format!("{first}-{last}") };
         let [observed, expected] =
             [event.observed, event.expected].map(|value| places.show(event, value));
-        let evidence: Vec<&str> = event.evidence_names().collect();
         let cells = shown([
             event.series.clone(),
             time,
             rows,
             observed,
             expected,
-            evidence.join("+"),
+            event.evidence.join("+"),
             event.summary.clone(),
         ]);
         let group = match (incidents.get(&*event.incident), event.cluster) {

@@ -17,13 +17,6 @@ impl Verdict {
     pub fn new(score: f64, anomaly: bool) -> Self {
         Self { score: (!score.is_nan()).then_some(score), anomaly, alert: f64::from(anomaly) }
     }
-
-    /// Sets [`alert`](Self::alert).
-    #[must_use]
-    pub fn with_alert(mut self, alert: f64) -> Self {
-        self.alert = alert;
-        self
-    }
 }
 
 impl From<&Row> for Verdict {

@@ -19,6 +19,7 @@ impl ParamError {
     /// # Errors
     ///
     /// Unless `holds`, with "`name` is `value`, but must be `requirement`".
+    #[doc(hidden)]
     pub fn require(
         holds: bool,
         name: &str,
@@ -40,6 +41,7 @@ impl ParamError {
     /// # Errors
     ///
     /// If it does not.
+    #[doc(hidden)]
     pub fn within<T: PartialOrd + Display>(
         name: &str,
         value: T,
@@ -51,6 +53,7 @@ impl ParamError {
 
     /// Names the parameter as `section.name`, the way a configuration spells it.
     #[must_use]
+    #[doc(hidden)]
     pub fn in_section(mut self, section: &str) -> Self {
         self.name = format!("{section}.{}", self.name);
         self

@@ -36,49 +36,11 @@ impl EventKind {
     /// assert_eq!(EventKind::from_name("level-shift"), Some(EventKind::LevelShift));
     /// assert_eq!(EventKind::from_name("shift"), None);
     /// ```
+    #[doc(hidden)]
     pub fn from_name(name: &str) -> Option<Self> {
         [Self::Point, Self::Collective, Self::Discord, Self::LevelShift, Self::Gap]
             .into_iter()
             .find(|kind| kind.name() == name)
-    }
-}
-
-/// What an [`Event`] rests on.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
-pub enum Evidence {
-    /// Its rows were too far from what was expected, or too noisy or too steady.
-    Residual,
-    /// A window was unlike the earlier ones.
-    Shape,
-    /// It went further than any earlier departure of the series.
-    Record,
-    /// Values were missing.
-    Missing,
-    /// A value was suddenly far from the last few.
-    Change,
-    /// Its rows were far from the series' usual level.
-    Level,
-    /// A channel was far from what the series' other channels implied.
-    Relation,
-    /// The series was far from what its peers implied.
-    Peers,
-}
-
-impl Evidence {
-    /// The name used in output.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Residual => "residual",
-            Self::Shape => "shape",
-            Self::Record => "record",
-            Self::Missing => "missing",
-            Self::Change => "change",
-            Self::Level => "level",
-            Self::Relation => "relation",
-            Self::Peers => "peers",
-        }
     }
 }
 
@@ -167,9 +129,10 @@ pub struct Event {
     pub end: Mark,
     /// The row at which it was raised.
     pub alert: Mark,
-    /// What raised it, or bore it out afterwards.
-    pub evidence: Vec<Evidence>,
-    /// The names of the added [sources of evidence](crate::EvidenceSource) that did so too.
+    /// The names of the evidence that raised it, or bore it out afterwards: the method's own, such as `change`, and
+    /// any [added sources](crate::EvidenceSource). It is the list that the output has.
+    pub evidence: Vec<String>,
+    /// Those of them that are added sources.
     pub sources: Vec<String>,
     /// The names of the channels affected, in the series' order.
     pub channels: Vec<String>,
@@ -216,12 +179,5 @@ impl Event {
             summary: String::new(),
             excerpt: None,
         }
-    }
-
-    /// The names of its [`evidence`](Self::evidence) and then of its [`sources`](Self::sources),
-    /// as output lists them.
-    pub fn evidence_names(&self) -> impl Iterator<Item = &str> {
-        let built_in = self.evidence.iter().map(|evidence| -> &str { evidence.name() });
-        built_in.chain(self.sources.iter().map(String::as_str))
     }
 }

@@ -54,6 +54,7 @@ impl Header {
     /// If the number of values is not that of the channels, or the row has a time and the series no
     /// clock, or the reverse.
     #[inline]
+    #[doc(hidden)]
     pub fn admit(&self, at: Mark, values: &[f64]) -> Result<(), InputError> {
         let (row, expected, found) = (at.row, self.channels.len(), values.len());
         if found != expected {

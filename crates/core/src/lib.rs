@@ -16,7 +16,7 @@ mod time;
 pub use cluster::{Assignment, Clusterer, Describer, Excerpt};
 pub use detector::{Detector, Verdict};
 pub use error::{ParamError, StageError};
-pub use event::{Blame, Event, EventKind, Evidence, Mark, Status};
+pub use event::{Blame, Event, EventKind, Mark, Status};
 pub use evidence::{EvidenceSource, ObservedRow};
 pub use forecast::{Explanation, Fitted, Forecast, ForecastModel, Forecaster, Observation};
 pub use input::{Header, Input, InputError};

@@ -15,7 +15,8 @@ use ureq::{Agent, Body, Proxy, RequestBuilder};
 use crate::Error;
 use crate::proxy::proxy_for;
 use crate::timing::Timing;
-use crate::tls::{Tls, TlsConnector};
+use crate::tls::Tls;
+use crate::tls::connector::TlsConnector;
 
 /// Prometheus gives up on a query after two minutes.
 const PATIENCE: Duration = Duration::from_secs(130);

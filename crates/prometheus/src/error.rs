@@ -20,8 +20,7 @@ pub enum Error {
     /// The answer would be too large. Asking for less may succeed.
     #[error("{0}")]
     TooMuch(String),
-    /// The query is sound, but cannot be evaluated at some step of the range. Only
-    /// [`ask_range`](crate::Endpoint::ask_range) tells this from a refusal.
+    /// The query is sound, but cannot be evaluated at some step of the range.
     #[error("{0}")]
     Unevaluable(String),
     /// The server will not do this, however often it is asked.

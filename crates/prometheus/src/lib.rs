@@ -8,14 +8,15 @@ mod labels;
 mod page;
 mod proxy;
 mod range;
-mod server;
 mod timing;
 mod tls;
 
+#[doc(hidden)]
 pub use alertmanager::Alertmanager;
+#[doc(hidden)]
 pub use endpoint::Endpoint;
 pub use error::Error;
 pub use labels::Labels;
 pub use page::Page;
+#[doc(hidden)]
 pub use range::{MOST_STEPS, RangeAnswer, RangeSeries};
-pub use server::Server;

@@ -67,25 +67,8 @@ impl Endpoint {
     ///
     /// # Errors
     ///
-    /// [`Error::TooMuch`] for more than [`MOST_STEPS`] steps or too large an answer,
-    /// [`Error::Unavailable`] if asking again may succeed, and otherwise [`Error::Refused`].
-    pub fn query_range(
-        &self,
-        query: &str,
-        times: RangeInclusive<i64>,
-        step: u32,
-    ) -> Result<Vec<RangeSeries>, Error> {
-        match self.ask_range(query, times, step) {
-            Err(Error::Unevaluable(why)) => Err(Error::Refused(why)),
-            answer => answer.map(|own| own.series),
-        }
-    }
-
-    /// The same with what else the server says, such as that the answer is partial.
-    ///
-    /// # Errors
-    ///
-    /// As for [`query_range`](Self::query_range), or [`Error::Unevaluable`].
+    /// [`Error::TooMuch`] for more than [`MOST_STEPS`] steps or too large an answer, [`Error::Unavailable`] if
+    /// asking again may succeed, and otherwise [`Error::Unevaluable`] or [`Error::Refused`].
     pub fn ask_range(
         &self,
         query: &str,

@@ -9,7 +9,7 @@ use anomalon::{SegmentKind, narx};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
-use crate::refused;
+use crate::error::refused;
 use crate::settings::Settings;
 
 type Values<'py> = PyReadonlyArray1<'py, f64>;

@@ -4,7 +4,7 @@ use anomalon::{Clock, Header, Input, Mark, Time};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
-use crate::refused;
+use crate::error::refused;
 
 const CLOCKS: [(&str, Clock); 4] =
     [("utc", Clock::Utc), ("civil", Clock::Civil), ("plain", Clock::Plain), ("rows", Clock::Rows)];

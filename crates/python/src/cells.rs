@@ -7,7 +7,7 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
 use crate::batch::{clock_name, in_ticks};
-use crate::refused;
+use crate::error::refused;
 
 /// Its name, its kind and its cells.
 type Column = (String, String, Vec<String>);

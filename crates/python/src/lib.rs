@@ -5,19 +5,14 @@
 mod algorithms;
 mod batch;
 mod cells;
+mod error;
 mod live;
 mod live_state;
 mod metrics;
 mod results;
 mod settings;
 
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-
-/// Every error of ours is about the data or the settings.
-fn refused(error: impl ToString) -> PyErr {
-    PyValueError::new_err(error.to_string())
-}
 
 #[pymodule]
 mod _native {

@@ -8,9 +8,10 @@ use anomalon::{Clock, Event, Header, Kinds, Note, Span, Time, parse_duration};
 use pyo3::prelude::*;
 
 use crate::batch::{Batch, clock_name};
+use crate::error::refused;
+use crate::live_state;
 use crate::results::figures;
 use crate::settings::Settings;
-use crate::{live_state, refused};
 
 /// Each channel's value, expected value and band, by name.
 type Figures = Vec<(String, Option<f64>)>;

@@ -4,7 +4,7 @@ use anomalon_eval::{Agreement, Areas, Confusion, EventCounts, Nab, NabProfile, r
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
-use crate::refused;
+use crate::error::refused;
 
 type Flags<'py> = PyReadonlyArray1<'py, bool>;
 type Scores<'py> = PyReadonlyArray1<'py, f64>;

@@ -3,15 +3,15 @@
 use std::fs::File;
 use std::path::PathBuf;
 
-use anomalon::{Clock, Detection, Event, Header, Input, Note, Reading, Row};
+use anomalon::{Clock, Detection, Header, Input, Note, Reading, Row};
 use anomalon_io::{Options, Reader};
 use anomalon_report::Report;
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 
 use crate::batch::{Batch, Fleet, clock_name, in_ticks};
-use crate::refused;
-use crate::settings::Settings;
+use crate::error::refused;
+use crate::settings::{Settings, json_lines};
 
 type Figure = fn(&Reading) -> Option<f64>;
 const FIGURES: [(&str, Figure); 4] = [
@@ -41,15 +41,6 @@ pub(crate) struct Results {
     /// Why each series or channel that could not be searched was not.
     #[pyo3(get)]
     warnings: Vec<String>,
-}
-
-/// `events` as the command line prints them.
-pub(crate) fn json_lines<'a>(
-    events: impl IntoIterator<Item = (&'a Event, Clock)>,
-) -> PyResult<String> {
-    let mut text = Vec::new();
-    anomalon_io::write_events_jsonl(&mut text, events)?;
-    String::from_utf8(text).map_err(refused)
 }
 
 #[pyfunction]

@@ -4,8 +4,7 @@ use anomalon::{Catalog, Clock, Config, Event, Kinds, Pipeline};
 use pyo3::prelude::*;
 
 use crate::batch::clock_name;
-use crate::refused;
-use crate::results::json_lines;
+use crate::error::refused;
 
 #[pyclass(frozen, module = "anomalon._native")]
 pub(crate) struct Settings {
@@ -69,4 +68,13 @@ impl Settings {
             None => pipeline,
         })
     }
+}
+
+/// `events` as the command line prints them.
+pub(crate) fn json_lines<'a>(
+    events: impl IntoIterator<Item = (&'a Event, Clock)>,
+) -> PyResult<String> {
+    let mut text = Vec::new();
+    anomalon_io::write_events_jsonl(&mut text, events)?;
+    String::from_utf8(text).map_err(refused)
 }

@@ -82,7 +82,7 @@ pub(crate) fn list<'a>(
             size: size.map(rounded),
             weight: rounded(size.unwrap_or(0.0) * (departures.len() as f64).sqrt()),
             summary: shown(&event.summary),
-            evidence: event.evidence_names().map(str::to_owned).collect(),
+            evidence: event.evidence.clone(),
         }
     };
     let mut events: Vec<Listed> = events.map(listed).collect();

@@ -9,7 +9,6 @@ mod thinning;
 mod trace;
 
 pub use anomalon_core::{
-    Assignment, Clock, Event, EventKind, Evidence, Excerpt, Header, Mark, Reading, Row, Span,
-    Status, Time,
+    Assignment, Clock, Event, EventKind, Excerpt, Header, Mark, Reading, Row, Span, Status, Time,
 };
 pub use report::Report;

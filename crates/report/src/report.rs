@@ -134,6 +134,7 @@ impl<'a> Report<'a> {
     /// | `wanted`, `search` | The id of the event to show, or null, and the text searched for |
     /// | `series_count`, `needs_token` | How many series there are, and whether feedback needs a token |
     #[must_use]
+    #[doc(hidden)]
     pub fn with_live(self, state: impl Serialize) -> Self {
         Self { live: Some(serde_json::to_value(state)), ..self }
     }
@@ -141,6 +142,7 @@ impl<'a> Report<'a> {
     /// Plots each row's highest [`statistic`](anomalon_core::Reading::statistic) under its series,
     /// as a control chart called `name` with a line at `limit`.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_statistic(self, name: &str, limit: f64) -> Self {
         Self { statistic: Some(Statistic { name: shown(name), limit }), ..self }
     }
@@ -164,6 +166,7 @@ impl<'a> Report<'a> {
     }
 
     /// Puts a sentence on how it was modelled above the series that was added last.
+    #[doc(hidden)]
     pub fn describe_last(&mut self, model: &str) {
         self.series.last_mut().into_iter().for_each(|series| series.models.push(shown(model)));
     }

@@ -68,6 +68,7 @@ impl Scapa {
 
     /// Runs the inner loop on `path`. The results are the same on all of them.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_vector_path(mut self, path: VectorPath) -> Self {
         self.programme.candidates.set_arch(path.arch);
         self

@@ -3,6 +3,7 @@ use crate::simd::Arch;
 /// An instruction set that the inner loop can run on here. The best is used unless another is
 /// chosen with [`Scapa::with_vector_path`](crate::Scapa::with_vector_path).
 #[derive(Debug, Clone, Copy)]
+#[doc(hidden)]
 pub struct VectorPath {
     pub(crate) arch: Arch,
     name: &'static str,

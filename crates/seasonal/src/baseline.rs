@@ -6,7 +6,7 @@ use crate::cycle::split;
 use crate::history::{History, Unpacked};
 use crate::level::Level;
 use crate::profile::{Profile, rows_averaged};
-use crate::{Error, Params, periods};
+use crate::{Error, Expectation, Params, periods};
 
 /// The calendar's periods, in days.
 const CALENDAR: [f64; 3] = [1.0, 7.0, 365.2425];
@@ -31,18 +31,6 @@ const INTERPOLATION_ERROR: f64 = 0.01;
 const ROUNDINGS: f64 = 2.0;
 /// A row's pull on the profile is at most that of a row this many standard deviations out.
 const PULL_SIGMAS: f64 = 3.0;
-
-/// What a [`Baseline`] expects of a row.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
-pub struct Expectation {
-    /// The value expected. NaN if no value has been seen yet.
-    pub value: f64,
-    /// The likely size of the baseline's own error, as a share of the noise's. It grows over holes
-    /// and anomalies, when there is nothing to learn from.
-    pub doubt: f64,
-}
 
 /// A seasonal profile on a drifting level, running on a stream.
 ///
@@ -133,6 +121,7 @@ impl Baseline {
     }
 
     /// The part of that which repeats only after more than so many `rows`.
+    #[doc(hidden)]
     pub fn season_beyond(&self, row: u64, rows: f64) -> f64 {
         let layers = self.profile.layers.iter().filter(|layer| layer.period > rows);
         let sum: f64 = layers.map(|layer| layer.at(row)).sum();
@@ -145,16 +134,19 @@ impl Baseline {
 
     /// How large the cycle now is: the root mean square of [`season`](Self::season).
     #[inline]
+    #[doc(hidden)]
     pub fn height(&self) -> f64 {
         self.level.tracker.as_ref().map_or(0.0, |own| own.height())
     }
 
     /// The steady change of the level in each row, or zero if there is none.
+    #[doc(hidden)]
     pub fn slope(&self) -> f64 {
         self.profile.slope
     }
 
     /// The last `rows` rows, or all that are still held, rounded to a small share of their noise.
+    #[doc(hidden)]
     pub fn latest(&self, rows: usize) -> Vec<f64> {
         self.history.last(rows).stretch().values.to_vec()
     }
@@ -166,6 +158,7 @@ impl Baseline {
     }
 
     /// Forgets the last `rows` rows, so that their part of the cycle comes again.
+    #[doc(hidden)]
     pub fn rewind(&mut self, rows: u64) {
         self.history.rewind(rows);
         (self.level.since, self.jump) = (self.level.since.min(self.history.end()), 0.0);
@@ -175,6 +168,7 @@ impl Baseline {
     /// out, because the baseline was fitted afresh. It is usually zero. A model of the leftovers
     /// should take it off their past values, or it will see a step that the series never made.
     #[inline]
+    #[doc(hidden)]
     pub fn jump(&self) -> f64 {
         if self.jump.is_finite() { self.jump } else { 0.0 }
     }
@@ -213,6 +207,7 @@ impl Baseline {
     /// that is due then waits for a later row, unless this one completes the second or third cycle of a day, a week
     /// or a year: to know that period late could cost a false alarm.
     #[inline]
+    #[doc(hidden)]
     pub fn put_off_refit(&mut self) {
         let next = self.history.end() + 1;
         if self.next_renewal < next
@@ -248,6 +243,7 @@ impl Baseline {
 
     /// What would have been expected of each row that is still held, the newest last, had the
     /// profile been known without that row. Just after fitting, these are all the training rows.
+    #[doc(hidden)]
     pub fn hindcast(&mut self) -> Vec<Expectation> {
         let memory = self.memory();
         let (next, expected) = (self.history.end(), self.predict().value);
@@ -286,6 +282,7 @@ impl Baseline {
 
     /// Each row that is still held, less its [`hindcast`](Self::hindcast). NaN where it was
     /// missing or flagged.
+    #[doc(hidden)]
     pub fn leftovers(&mut self) -> Vec<f64> {
         let hindcast = self.hindcast();
         let leftover = |((_, value, flagged), expectation): ((u64, f64, bool), Expectation)| {

@@ -5,6 +5,7 @@ mod bins;
 mod cycle;
 mod denoise;
 mod error;
+mod expectation;
 mod fourier;
 mod history;
 mod layer;
@@ -20,8 +21,9 @@ mod tracker;
 mod trend;
 
 pub use anomalon_core::{ParamError, Span};
-pub use baseline::{Baseline, Expectation};
+pub use baseline::Baseline;
 pub use error::Error;
+pub use expectation::Expectation;
 pub use noise_cycle::NoiseCycle;
 pub use params::Params;
 pub use periods::find_periods;

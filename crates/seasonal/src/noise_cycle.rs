@@ -20,6 +20,7 @@ const QUIETEST: f64 = 0.1;
 /// often noisier than quiet ones. Where they are not, every phase has the size 1.
 #[derive(Debug, Clone)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
+#[doc(hidden)]
 pub struct NoiseCycle {
     period: f64,
     /// Each bin's mean absolute error, and how many errors that rests on.

@@ -44,12 +44,6 @@ pub struct Anomalies {
     pub gap: usize,
 }
 
-anomalon_support::setters!(Anomalies {
-    with_types(types: Vec<AnomalyType>),
-    with_every(every: usize),
-    with_gap(gap: usize),
-});
-
 impl Default for Anomalies {
     fn default() -> Self {
         Self { types: AnomalyType::published(), every: 720, gap: 60 }

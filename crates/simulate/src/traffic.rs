@@ -37,13 +37,8 @@ pub struct Traffic {
 
 anomalon_support::setters!(Traffic {
     with_days(days: usize),
-    with_clean_days(clean_days: usize),
-    with_rows_per_day(rows_per_day: usize),
-    with_curve(curve: Curve),
     with_gain(gain: f64),
     with_drift(drift: f64),
-    with_noise(noise: f64),
-    with_anomalies(anomalies: Anomalies),
 });
 
 impl Default for Traffic {

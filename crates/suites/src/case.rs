@@ -42,6 +42,7 @@ impl Case {
     }
 
     /// An input of `values` at one row a minute, from the midnight at which the simulation starts.
+    #[doc(hidden)]
     pub fn of_minutes(values: &[f64]) -> Input {
         over_days(values, 1440)
     }

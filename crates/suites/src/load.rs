@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::str::FromStr;
 
 use anomalon_core::{Input, Mark};
 use anomalon_eval::Nab;
@@ -41,6 +42,17 @@ const CLOUD_FILES: [(&str, u8); 5] = [
 ];
 /// Each file, and the window that TSB-AD 1.5 takes from its autocorrelation.
 const TSB_AD_FILES: &str = include_str!("tsb-ad-windows.tsv");
+
+impl FromStr for Suite {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        Self::ALL
+            .into_iter()
+            .find(|suite| suite.name() == name)
+            .ok_or_else(|| Error::UnknownSuite(name.into()))
+    }
+}
 
 impl Suite {
     /// Reads the suite's series from under `folder`.

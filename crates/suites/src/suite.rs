@@ -1,7 +1,3 @@
-use std::str::FromStr;
-
-use crate::Error;
-
 /// A benchmark.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -57,16 +53,5 @@ impl Suite {
             Self::Asd => "asd",
             Self::Tep => "tep",
         }
-    }
-}
-
-impl FromStr for Suite {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        Self::ALL
-            .into_iter()
-            .find(|suite| suite.name() == name)
-            .ok_or_else(|| Error::UnknownSuite(name.into()))
     }
 }

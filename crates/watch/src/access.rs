@@ -53,16 +53,11 @@ impl Access {
 
     pub(crate) fn apply(&self, mut endpoint: Endpoint) -> Result<Endpoint, Error> {
         let read = |path: &Path| std::fs::read(path).map_err(Error::file("read", path));
-        let unusable = |path: &Path, why: &dyn fmt::Display| Error::Credentials {
-            path: path.to_owned(),
-            why: why.to_string(),
-        };
         if let Some(path) = &self.ca_file {
-            endpoint =
-                endpoint.with_authorities(&read(path)?).map_err(|why| unusable(path, &why))?;
+            endpoint = endpoint.with_authorities(&read(path)?).map_err(Error::content(path))?;
         }
         if let Some((path, key)) = &self.client_certificate {
-            let why = |why| unusable(path, &format_args!("with the key {}: {why}", key.display()));
+            let why = |why| Error::content(path)(format!("with the key {}: {why}", key.display()));
             endpoint = endpoint.with_client_certificate(&read(path)?, &read(key)?).map_err(why)?;
         }
         if let Some(path) = &self.basic_auth_file {
@@ -70,8 +65,8 @@ impl Access {
             let line = Some(text.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']))
                 .filter(|own| !own.contains('\n'));
             let parts = line.and_then(|line| line.split_once(':'));
-            let (name, password) =
-                parts.ok_or_else(|| unusable(path, &"it must have one line, NAME:PASSWORD"))?;
+            let (name, password) = parts
+                .ok_or_else(|| Error::content(path)("it must have one line, NAME:PASSWORD"))?;
             endpoint = endpoint.with_password(name, password)?;
         }
         Ok(self
@@ -79,4 +74,14 @@ impl Access {
             .iter()
             .try_fold(endpoint, |own, (name, value)| own.with_header(name, value))?)
     }
+}
+
+/// The bearer token in the file at `path`.
+pub(crate) fn token(path: &Path) -> Result<String, Error> {
+    let text = std::fs::read_to_string(path).map_err(Error::file("read", path))?;
+    let token = text.trim_start_matches('\u{feff}').trim();
+    if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
+        return Err(Error::content(path)(anomalon_prometheus::Error::Token));
+    }
+    Ok(token.to_owned())
 }

@@ -1,42 +1,6 @@
 //! Counts of what has happened since the watcher was opened.
 
-use anomalon::live;
-
-/// Why a sample was not judged.
-#[derive(Debug, Clone, Copy)]
-pub(crate) enum Refusal {
-    Unreadable,
-    Late,
-    StrayTime,
-    TooManySeries,
-    Failed,
-}
-
-impl Refusal {
-    pub(crate) const ALL: [Self; 5] =
-        [Self::Unreadable, Self::Late, Self::StrayTime, Self::TooManySeries, Self::Failed];
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Unreadable => "unreadable",
-            Self::Late => "late",
-            Self::StrayTime => "stray_time",
-            Self::TooManySeries => "too_many_series",
-            Self::Failed => "failed",
-        }
-    }
-}
-
-impl From<live::Refusal> for Refusal {
-    fn from(reason: live::Refusal) -> Self {
-        match reason {
-            live::Refusal::Late => Self::Late,
-            live::Refusal::StrayTime => Self::StrayTime,
-            live::Refusal::TooManySeries => Self::TooManySeries,
-            live::Refusal::Failed => Self::Failed,
-        }
-    }
-}
+use anomalon::live::Refusal;
 
 /// What a watcher has done since it was opened. Earlier runs on the same state are not included.
 #[derive(Debug, Clone, Default)]

@@ -139,34 +139,16 @@ pub enum Error {
         /// What the system said.
         cause: io::Error,
     },
-    /// The token file does not hold a token.
-    #[error("{}: {cause}", path.display())]
-    #[non_exhaustive]
-    TokenFile {
-        /// The file.
-        path: PathBuf,
-        /// What is wrong with its contents.
-        cause: anomalon_prometheus::Error,
-    },
-    /// A file of certificates, a key or a password cannot be used.
+    /// A file has a mistake: one of queries or of kinds, a token, a password, certificates or a key.
     #[error("{}: {why}", path.display())]
     #[non_exhaustive]
-    Credentials {
-        /// The file.
-        path: PathBuf,
-        /// What is wrong with it.
-        why: String,
-    },
-    /// A [file of queries](crate::QueryFile) has a mistake.
-    #[error("{}: {why}", path.display())]
-    #[non_exhaustive]
-    QueryFile {
+    Content {
         /// The file.
         path: PathBuf,
         /// Where the mistake is, and what it is.
         why: String,
     },
-    /// One query of such a file cannot be watched.
+    /// One query of a [file of them](crate::QueryFile) cannot be watched.
     #[error("{name}: {cause}")]
     #[non_exhaustive]
     InQuery {
@@ -212,6 +194,11 @@ impl Error {
         path: &'a Path,
     ) -> impl Fn(io::Error) -> Self + 'a {
         move |cause| Self::File { action, path: path.to_owned(), cause }
+    }
+
+    /// Makes the error for a mistake in the file at `path`.
+    pub(crate) fn content<E: ToString>(path: &Path) -> impl Fn(E) -> Self {
+        move |why| Self::Content { path: path.to_owned(), why: why.to_string() }
     }
 
     /// Fails unless the option called `name` `is_valid`.

@@ -1,9 +1,9 @@
 //! The page at `/metrics`. A sample cannot be taken back, so it has only what is known at once.
 
+use anomalon::live::Refusal;
 use anomalon::{Reading, Row, Stream};
 use anomalon_prometheus::{Labels, Page};
 
-use crate::counts::Refusal;
 use crate::fleet::{Fleet, Watched};
 use crate::intake::Trouble;
 
@@ -38,7 +38,7 @@ const OF_SERIES: [Figure<Watched>; 3] = [
 /// The page of `fleet`, which has these `troubles` by name. Among several, its query has a `name`.
 pub(crate) fn page(fleet: &Fleet<'_>, name: Option<&str>, troubles: &[&str]) -> Page {
     let shared = Labels::from_iter(name.map(|own| ("query", own)));
-    let going_on = || fleet.live.series().iter().filter(|(_, series)| series.ending().is_none());
+    let going_on = || fleet.live.going_on();
     let running: Vec<(&Watched, &Stream, Row)> = going_on()
         .filter_map(|(name, series)| {
             Some((fleet.watched.get(name)?, series.stream(), series.stream().latest()?))

@@ -4,13 +4,11 @@ use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anomalon::Catalog;
 use anomalon_prometheus::{Endpoint, Labels};
 
 use crate::access::Access;
 use crate::error::Error;
-use crate::output::EventFile;
-use crate::web::{Board, Site};
+use crate::web::Site;
 
 /// The options of a [`Watcher`](crate::Watcher). By default it writes no file and opens no port.
 #[derive(Debug, Clone)]
@@ -20,7 +18,6 @@ pub struct Options {
     pub(crate) state: Option<PathBuf>,
     pub(crate) checkpoint_every: Duration,
     pub(crate) event_file: Option<PathBuf>,
-    pub(crate) catalog: Option<Catalog>,
     pub(crate) updates: bool,
     pub(crate) peers: Option<Vec<String>>,
     pub(crate) max_series: usize,
@@ -30,15 +27,6 @@ pub struct Options {
     pub(crate) site: Site,
     pub(crate) alerting: Option<Alerting>,
     pub(crate) labels: AddedLabels,
-    pub(crate) shared: Shared,
-}
-
-/// What a watcher has of the process, if its query is one of several.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Shared {
-    pub name: Option<String>,
-    pub file: Option<EventFile>,
-    pub board: Option<Board>,
 }
 
 /// The labels that every series gets on the metrics page and in alerts.
@@ -57,7 +45,6 @@ impl Default for Options {
             state: None,
             checkpoint_every: Duration::from_secs(60),
             event_file: None,
-            catalog: None,
             updates: false,
             peers: None,
             max_series: 10_000,
@@ -67,7 +54,6 @@ impl Default for Options {
             site: Site::default(),
             alerting: None,
             labels: AddedLabels::default(),
-            shared: Shared::default(),
         }
     }
 }
@@ -89,11 +75,6 @@ impl Options {
     /// line goes to the one that has the name.
     pub fn with_event_file(self, path: impl Into<PathBuf>) -> Self {
         Self { event_file: Some(path.into()), ..self }
-    }
-
-    /// Names the events that look like a kind in `catalog`.
-    pub fn with_catalog(self, catalog: Catalog) -> Self {
-        Self { catalog: Some(catalog), ..self }
     }
 
     /// Also writes each [update](anomalon::Stream::update) of an open event, with its likely kind. Alerts and the

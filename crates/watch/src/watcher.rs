@@ -30,6 +30,14 @@ const TICK: Duration = Duration::from_millis(100);
 /// After a request to stop, the samples that are already waiting are still taken for this long.
 const DRAIN: Duration = Duration::from_secs(1);
 
+/// What a watcher has of the process, if its query is one of several.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Shared {
+    pub name: Option<String>,
+    pub file: Option<EventFile>,
+    pub board: Option<Board>,
+}
+
 /// Runs a pipeline on every series of a [`Source`]. The lifetime is that of its [`Observer`].
 pub struct Watcher<'a> {
     queue: Consumer,
@@ -56,23 +64,28 @@ impl<'a> Watcher<'a> {
     pub fn open(
         pipeline: Pipeline,
         source: Source,
-        mut options: Options,
+        options: Options,
+        observer: impl Observer + Send + 'a,
+    ) -> Result<Self, Error> {
+        Self::open_in(Shared::default(), pipeline, source, options, observer)
+    }
+
+    /// The same in a process that has what is `shared`.
+    pub(crate) fn open_in(
+        Shared { name, file, board }: Shared,
+        pipeline: Pipeline,
+        source: Source,
+        options: Options,
         mut observer: impl Observer + Send + 'a,
     ) -> Result<Self, Error> {
         options.check()?;
         source.check()?;
         let mut folder = options.state.as_deref().map(StateFolder::open).transpose()?;
         let log = Log::open(folder.as_ref())?;
-        let judging = (pipeline, live_options(&options, &source));
+        let judging = (pipeline, live_options(&options, &source, board.is_some()));
         let Restored { manifest, live, watched, kinds } =
             restore(folder.as_mut(), judging, source.to_record(), &mut observer)?;
-        let name = options.shared.name.clone();
-        let file = options
-            .event_file
-            .as_deref()
-            .map(EventFile::open)
-            .transpose()?
-            .or(options.shared.file.take());
+        let file = options.event_file.as_deref().map(EventFile::open).transpose()?.or(file);
         let journal = file
             .map(|own| {
                 Journal::open(
@@ -84,24 +97,22 @@ impl<'a> Watcher<'a> {
                 )
             })
             .transpose()?;
-        if let Some(address) = options.listen {
-            options.shared.board =
-                Some(Board::serve(address, options.site.clone(), &mut observer)?);
-        }
-        let kinds = options.catalog.take().into_iter().fold(kinds, anomalon::Kinds::with_catalog);
+        let serve = |address| Board::serve(address, options.site.clone(), &mut observer);
+        let board = options.listen.map(serve).transpose()?.or(board);
         let writes_updates = options.updates;
         let output = EventOutput { observer: Box::new(observer), journal, kinds, writes_updates };
         let fleet = Fleet::new(
             live,
             &options,
+            board.as_ref().map(|board| board.link.clone()),
             watched,
             manifest.fleet.ended,
             (log, manifest.feedback),
             output,
         );
         let (intake, queue) = Intake::start(source, manifest.source, &fleet, &options);
-        let board = options.shared.board.map(|board| {
-            let errands = board.join(name.as_deref().unwrap_or_default());
+        let board = board.map(|board| {
+            let errands = board.watchers.join(name.as_deref().unwrap_or_default());
             (board, errands)
         });
         let saver = folder.map(|own| Saver::new(own, options.checkpoint_every));
@@ -110,7 +121,7 @@ impl<'a> Watcher<'a> {
 
     /// Where the live page, `/metrics` and `/healthz` are served, which is useful if port 0 was asked for.
     pub fn address(&self) -> Option<SocketAddr> {
-        self.board.as_ref().map(|own| own.0.address())
+        self.board.as_ref().map(|own| own.0.address)
     }
 
     /// The series that were restored from the state folder. Samples go on with one by having its header.
@@ -231,7 +242,7 @@ impl<'a> Watcher<'a> {
             let (names, troubles): (Vec<_>, _) =
                 query.into_iter().chain(state).chain(posts).unzip();
             let name = self.name.as_deref();
-            board.show(
+            board.watchers.show(
                 name.unwrap_or_default(),
                 (metrics::page(&self.fleet, name, &names), troubles),
             );
@@ -262,12 +273,12 @@ impl<'a> Watcher<'a> {
     }
 }
 
-/// How the live layer is to treat the series of `source`.
-fn live_options(options: &Options, source: &Source) -> live::Options {
+/// How the live layer is to treat the series of `source`, in a process that `has_board` or not.
+fn live_options(options: &Options, source: &Source, has_board: bool) -> live::Options {
     // Alertmanager, a scrape or a later process may ask for the alert state, which follows each row.
     let tracks_alerts = options.alerting.is_some()
         || options.listen.is_some()
-        || options.shared.board.is_some()
+        || has_board
         || options.state.is_some();
     live::Options {
         reorder: options.reorder,

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::heap::{self, DAY, FULL_DAYS, Held, traffic};
 use super::memory::resident_kibibytes;
 use super::scale::{DAYS, command, cost};
+use super::section::Section;
 
 pub(super) const HEADING: &str = "\n## Live series\n";
 
@@ -27,7 +28,7 @@ const FURTHER: f64 = 48.0;
 const FLAT: f64 = 1.1;
 
 /// Its part of the page, and whether the targets were met.
-pub(super) fn section() -> Result<(String, Result<()>)> {
+pub(super) fn section() -> Result<Section> {
     let pipeline = Pipeline::new(&Config::default())?;
     let all: Vec<Vec<f64>> =
         (0..SIMULATIONS as u64).map(|seed| traffic(seed, COUNTED_DAYS)).collect::<Result<_>>()?;

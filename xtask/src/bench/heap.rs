@@ -68,9 +68,7 @@ pub(super) fn push(stream: &mut Stream, row: usize, values: &[f64]) -> Result<()
 
 /// Minutes with an anomaly twice a day, and for an odd `seed` with quiet weekends.
 pub(super) fn traffic(seed: u64, days: usize) -> Result<Vec<f64>> {
-    let mut traffic = Traffic::default();
-    traffic.days = days;
-    let mut values = traffic.generate(seed)?.values;
+    let mut values = Traffic::default().with_days(days).generate(seed)?.values;
     let days = values.chunks_mut(DAY).enumerate().filter(|(day, _)| seed % 2 == 1 && day % 7 >= 5);
     days.flat_map(|(_, rows)| rows).for_each(|value| *value -= 0.1);
     Ok(values)

@@ -8,7 +8,7 @@ use anyhow::Result;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::race::TURNS;
-use super::shown;
+use super::section::shown;
 
 /// Independent sums: enough to keep every port busy, and few enough for sixteen registers.
 const CHAINS: usize = 12;

@@ -12,6 +12,7 @@ mod race;
 mod races;
 mod rivals;
 mod scale;
+mod section;
 mod stages;
 mod table;
 mod turnover;
@@ -19,8 +20,10 @@ mod width;
 
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
+use section::{Section, vectors};
 
-use crate::{in_repository, whole_file};
+use crate::repository::in_repository;
+use crate::whole_file;
 use races::Subject;
 
 #[derive(Debug, clap::Args)]
@@ -57,9 +60,6 @@ enum Part {
     Python,
 }
 
-/// A part of the page, and whether its targets were met.
-type Section = (String, Result<()>);
-
 impl Part {
     /// What its text starts with, and what measures it.
     fn section(self) -> (&'static str, fn() -> Result<Section>) {
@@ -87,11 +87,8 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     for (place, &part) in parts.iter().enumerate() {
         if args.only.is_some_and(|only| only != part) {
             continue;
-        } else if part == Part::Avx2 && table::vectors() != "avx2" {
-            eprintln!(
-                "left as it is: the section on AVX2, as this processor has {}",
-                table::vectors()
-            );
+        } else if part == Part::Avx2 && vectors() != "avx2" {
+            eprintln!("left as it is: the section on AVX2, as this processor has {}", vectors());
             continue;
         }
         let (text, verdict) = part.section().1()?;
@@ -106,10 +103,4 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     }
     ensure!(missed.is_empty(), "{}", missed.join("\n"));
     Ok(())
-}
-
-fn shown(seconds: f64) -> String {
-    let units = [(1.0, "s"), (1e-3, "ms"), (1e-6, "µs")];
-    let (size, unit) = units.into_iter().find(|unit| seconds >= unit.0).unwrap_or((1e-9, "ns"));
-    format!("{} {unit}", anomalon_support::Rounded::new(seconds / size, 3))
 }

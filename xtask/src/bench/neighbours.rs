@@ -7,7 +7,8 @@ use anomalon_baselines::VectorOutliers;
 use anomalon_benches::neighbours::{K, VECTORS, WIDTH, vectors};
 use anyhow::Result;
 
-use super::{memory, shown};
+use super::memory;
+use super::section::shown;
 
 pub(super) const MOST_MEGABYTES: f64 = 300.0;
 /// The rivals are plain implementations, and too slow to time on more vectors than this.

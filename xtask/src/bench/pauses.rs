@@ -9,7 +9,7 @@ use anomalon::{Clock, Config, Event, Header, Mark, Pipeline, Time};
 use anomalon_watch::{BoxError, Observer, Options, Sender, Source, Watcher};
 use anyhow::{Context, Result, ensure};
 
-use super::shown;
+use super::section::{Section, processor, shown};
 
 pub(super) const HEADING: &str = "\n## Pauses in a large fleet\n";
 
@@ -42,7 +42,7 @@ struct Step {
 }
 
 /// Its part of the page, and whether the target was met.
-pub(super) fn section() -> Result<(String, Result<()>)> {
+pub(super) fn section() -> Result<Section> {
     let folder = tempfile::tempdir()?;
     let options =
         Options::default().with_state(folder.path()).with_listen(([127, 0, 0, 1], 0).into());
@@ -71,7 +71,7 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
          | The longest step while warm-ups end | {} |\n| The longest step of all | {} |\n",
         bytes as f64 / 1e9,
         shown(STEP.as_secs_f64()),
-        super::table::processor(),
+        processor(),
         shown(usual),
         shown(pause),
         shown(longest(&steps[full..full + ending])),
@@ -86,8 +86,7 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
 
 /// Sends one step after another, until the page of `metrics` has long shown no series warming up.
 fn feed(sender: Sender, metrics: &str) -> Result<Vec<Step>> {
-    let mut traffic = Traffic::default();
-    traffic.days = DAYS;
+    let traffic = Traffic::default().with_days(DAYS);
     let values: Vec<Vec<f64>> = (0..SIMULATIONS as u64)
         .map(|seed| Ok(traffic.generate(seed)?.values))
         .collect::<Result<_>>()?;

@@ -8,7 +8,7 @@ use std::time::Duration;
 use anomalon_benches::Timed;
 use anyhow::{Context, Result, ensure};
 
-use crate::in_repository;
+use crate::repository::in_repository;
 
 /// Idle BLAS and OpenMP threads spin for a moment, which would slow whatever is timed next.
 const SETTLE: Duration = Duration::from_millis(200);

@@ -9,8 +9,8 @@ use anomalon::{Config, Event, Input, Pipeline};
 use anomalon_suites::Case;
 use anyhow::{Context, Result, ensure};
 
-use super::shown;
-use crate::in_repository;
+use super::section::{Section, shown};
+use crate::repository::in_repository;
 
 pub(super) const HEADING: &str = "\n## Python, and sizing a fleet\n";
 
@@ -26,9 +26,8 @@ const FLEETS: [(f64, &str); 3] = [(1e4, "10 thousand"), (1e6, "1 million"), (1e8
 const TRIGGER: f64 = 10.0;
 
 /// Its part of the page, and whether the target was met.
-pub(super) fn section() -> Result<(String, Result<()>)> {
-    let mut traffic = Traffic::default();
-    traffic.days = DAYS;
+pub(super) fn section() -> Result<Section> {
+    let traffic = Traffic::default().with_days(DAYS);
     let input = Case::of_minutes(&traffic.generate(SEED)?.values);
     let (rust, python) = beside_python(&input)?;
     let (per_sample, (round_trip, bytes)) = (rust / input.rows().len() as f64, snapshots(&input)?);

@@ -13,8 +13,9 @@ use anyhow::{Context, Result, ensure};
 use serde_json::json;
 
 use super::peers::Peers;
-use super::shown;
-use crate::{datasets, in_repository};
+use super::section::{Section, shown};
+use crate::datasets;
+use crate::repository::in_repository;
 
 pub(super) const HEADING: &str = "\n## Against other detectors\n";
 
@@ -61,7 +62,7 @@ struct Outcome {
 }
 
 /// Its part of the page. It has no target to miss.
-pub(super) fn section() -> Result<(String, Result<()>)> {
+pub(super) fn section() -> Result<Section> {
     let (series, peers) = (load()?, Peers::install()?);
     let mut outcomes = vec![ours(&series)?];
     for rival in &RIVALS {

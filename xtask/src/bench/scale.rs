@@ -8,14 +8,14 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, ensure};
 
 use super::memory::peak_megabytes;
-use super::shown;
-use crate::in_repository;
+use super::section::{Section, shown};
+use crate::repository::in_repository;
 
 pub(super) const HEADING: &str = "\n## From a file to events\n";
 
 /// Days of one row a minute that make one million rows, and ten.
 pub(super) const DAYS: [usize; 2] = [695, 6950];
-const RUNS: usize = 3;
+pub(super) const RUNS: usize = 3;
 const MOST_RATIO: f64 = 12.0;
 const MOST_MEGABYTES: f64 = 200.0;
 const MOST_REPORT_MEGABYTES: f64 = 10.0;
@@ -36,7 +36,7 @@ pub(super) fn command() -> Result<PathBuf> {
 }
 
 /// Its part of the page, and whether the targets were met.
-pub(super) fn section() -> Result<(String, Result<()>)> {
+pub(super) fn section() -> Result<Section> {
     let (folder, program) = (tempfile::tempdir()?, command()?);
     let anomalon = |args: &[&str]| {
         let mut command = Command::new(&program);
@@ -53,10 +53,7 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
         let table = format!("{days}.csv");
         let file = File::create(folder.path().join(&table))?;
         cost(anomalon(&["simulate", "--days", &days.to_string()]).stdout(file))?;
-        let runs = (0..RUNS).map(|_| cost(anomalon(&["detect", &table]).args(options)));
-        let runs: Vec<Cost> = runs.collect::<Result<_>>()?;
-        let seconds = runs.iter().map(|run| run.seconds).fold(f64::INFINITY, f64::min);
-        let megabytes = runs.iter().filter_map(|run| run.megabytes).reduce(f64::max);
+        let Cost { seconds, megabytes } = over_runs(anomalon(&["detect", &table]).args(options))?;
         let memory = megabytes.map_or("–".to_owned(), |peak| format!("{peak:.0} MB"));
         let options = options.first().map_or("none".to_owned(), |option| format!("`{option}`"));
         text += &format!("| {} | {options} | {} | {memory} |\n", 1440 * days, shown(seconds));
@@ -81,6 +78,13 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
         Ok(())
     };
     Ok((text, verdict()))
+}
+
+/// The shortest time and the highest peak of several runs.
+pub(super) fn over_runs(command: &mut Command) -> Result<Cost> {
+    let runs: Vec<Cost> = (0..RUNS).map(|_| cost(command)).collect::<Result<_>>()?;
+    let seconds = runs.iter().map(|run| run.seconds).fold(f64::INFINITY, f64::min);
+    Ok(Cost { seconds, megabytes: runs.iter().filter_map(|run| run.megabytes).reduce(f64::max) })
 }
 
 pub(super) fn cost(command: &mut Command) -> Result<Cost> {

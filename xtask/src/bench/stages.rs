@@ -12,7 +12,7 @@ use anyhow::Result;
 use super::heap::{self, DAY};
 use super::race::TURNS;
 use super::races::{DAYS, simulated};
-use super::shown;
+use super::section::{Section, shown};
 
 pub(super) const HEADING: &str = "\n## Where the time and the bytes go\n";
 
@@ -25,7 +25,7 @@ const LOOKAHEAD: usize = 100_000;
 type Cost = [f64; 2];
 
 /// Its part of the page. It has no target.
-pub(super) fn section() -> Result<(String, Result<()>)> {
+pub(super) fn section() -> Result<Section> {
     let (table, mut options) = (simulated(DAYS)?, Options::default());
     options.lookahead = Some(LOOKAHEAD);
     let open = || anyhow::Ok(Reader::from_file(table.reopen()?, &options)?);
@@ -50,11 +50,7 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
     let fit = || Ok(Scapa::fit(&scapa::Params::default(), &[&residuals[..TRAINING]])?);
     let segments = cost(fit, |own, row| Ok(own.push(&residuals[row..=row]).map(drop)?))?;
 
-    let pipeline = |method: Method| {
-        let mut config = Config::default();
-        config.method = method;
-        Pipeline::new(&config)
-    };
+    let pipeline = |method: Method| Pipeline::new(&Config::default().with_method(method));
     let [paper, auto] = [Method::NarxScapa, Method::Auto].map(|method| {
         let pipeline = pipeline(method)?;
         cost(|| heap::stream(&pipeline, 1), |own, row| heap::push(own, row, &values[row..=row]))

@@ -1,18 +1,18 @@
 //! The head of the page: the table of ratios, and what follows from it.
 
-use anomalon::scapa::VectorPath;
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
 
 use super::peers::Peers;
 use super::race::{Race, TURNS};
 use super::races::Subject;
-use super::{limits, neighbours, shown};
+use super::section::{Section, processor, shown, vectors};
+use super::{limits, neighbours};
 
 pub(super) const AVX2_HEADING: &str = "\n## With AVX2 alone\n";
 
 /// Its part of the page, and whether the targets were met.
-pub(super) fn section() -> Result<(String, Result<()>)> {
+pub(super) fn section() -> Result<Section> {
     // First, while this process has held nothing else.
     let megabytes = neighbours::peak_megabytes()?;
     let races = run(Subject::value_variants())?;
@@ -40,7 +40,7 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
 }
 
 /// The same for the kernels, where AVX2 is all that they have.
-pub(super) fn avx2_section() -> Result<(String, Result<()>)> {
+pub(super) fn avx2_section() -> Result<Section> {
     use Subject::*;
     let mut races = run(&[Scapa, Narx, CMeans, Mpstream, Neighbours])?;
     races.iter_mut().for_each(|race| race.target = 1.0);
@@ -90,17 +90,4 @@ fn table(races: &[Race]) -> String {
     "| work | against | theirs | ours | times as fast | target | answers |\n|---|---|---|---|---|---|---|\n"
         .to_owned()
         + &races.iter().map(line).collect::<String>()
-}
-
-/// The widest vectors that this machine's processor has.
-pub(super) fn vectors() -> &'static str {
-    VectorPath::available().last().map_or("portable", |path| path.name())
-}
-
-/// The name of this machine's processor.
-pub(super) fn processor() -> String {
-    let processor = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let processor =
-        processor.lines().find_map(|line| line.strip_prefix("model name")?.split(':').nth(1));
-    processor.map_or(std::env::consts::ARCH, str::trim).to_owned()
 }

@@ -8,7 +8,7 @@ use anomalon::{Clock, Config, Header, Mark, Pipeline, Time};
 use anomalon_watch::{Options, Source, Watcher};
 use anyhow::{Result, ensure};
 
-use super::shown;
+use super::section::{Section, processor, shown};
 
 pub(super) const HEADING: &str = "\n## Series that have ended\n";
 
@@ -21,7 +21,7 @@ const TURNS: usize = 3;
 const MOST: f64 = 12.0;
 
 /// Its part of the page, and whether the target was met.
-pub(super) fn section() -> Result<(String, Result<()>)> {
+pub(super) fn section() -> Result<Section> {
     let (mut table, mut worst) = (String::new(), 0.0_f64);
     for (name, are_replaced, are_peers) in [
         ("Each is replaced", true, false),
@@ -44,7 +44,7 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
          Two things make a pod cost more in the longer run. A newcomer learns from up to 1,024 of its peers' rounds, and the \
          shorter run has fewer. And a silent series is looked at, ever less often, until it is idle. \
          Processor: {}.\n\n| pods | {few} | {many} | ratio |\n|---|---|---|---|\n{table}",
-        super::table::processor(),
+        processor(),
     );
     let verdict = || {
         ensure!(worst <= MOST, "ten times the ended series cost {worst:.1} times as much");

@@ -8,18 +8,17 @@ use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
-use super::scale::{command, cost};
-use super::shown;
+use super::scale::{RUNS, command, over_runs};
+use super::section::{Section, shown};
 
 pub(super) const HEADING: &str = "\n## Many channels, and many peers\n";
 
 const WIDTHS: [usize; 2] = [100, 1000];
 const ROWS: usize = 2016;
-const RUNS: usize = 3;
 const MOST_RATIO: f64 = 12.0;
 
 /// Its part of the page, and whether the targets were met.
-pub(super) fn section() -> Result<(String, Result<()>)> {
+pub(super) fn section() -> Result<Section> {
     let (folder, program) = (tempfile::tempdir()?, command()?);
     let path = folder.path().join("table.csv");
     let mut text = format!(
@@ -40,12 +39,8 @@ pub(super) fn section() -> Result<(String, Result<()>)> {
                 .args(options)
                 .stdout(Stdio::null())
                 .stderr(Stdio::null());
-            let runs: Vec<_> = (0..RUNS).map(|_| cost(&mut detect)).collect::<Result<_>>()?;
-            let seconds = runs.iter().map(|run| run.seconds).fold(f64::INFINITY, f64::min);
-            anyhow::Ok((
-                seconds,
-                runs.iter().filter_map(|run| run.megabytes).fold(f64::NAN, f64::max),
-            ))
+            let cost = over_runs(&mut detect)?;
+            anyhow::Ok((cost.seconds, cost.megabytes.unwrap_or(f64::NAN)))
         };
         let (few, many) = (measure(WIDTHS[0])?, measure(WIDTHS[1])?);
         let (time, memory) = (many.0 / few.0, many.1 / few.1);

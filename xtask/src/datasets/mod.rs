@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::{in_repository, whole_file};
+use crate::repository::in_repository;
+use crate::whole_file;
 use download::Downloader;
 use manifest::File;
 

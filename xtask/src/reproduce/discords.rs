@@ -84,8 +84,11 @@ impl Detector for Branco {
             params.window = Some(fourier_window(first).unwrap_or(2));
         }
         let mut detector = DiscordDetector::fit(&params, &[], None)?;
-        let verdict =
-            |score: f64| Verdict::new(score, score >= params.threshold()).with_alert(score);
+        let verdict = |score: f64| {
+            let mut verdict = Verdict::new(score, score >= params.threshold());
+            verdict.alert = score;
+            verdict
+        };
         Ok(values
             .iter()
             .map(|&value| detector.push(value).map(verdict).unwrap_or_default())

@@ -43,9 +43,7 @@ impl Version {
 
 /// Our form of the method of He, Leslie and Grant.
 pub(super) fn narx_scapa() -> Config {
-    let mut config = Config::default();
-    config.method = Method::NarxScapa;
-    config
+    Config::default().with_method(Method::NarxScapa)
 }
 
 pub(super) struct Lab {

@@ -25,7 +25,8 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 
-use crate::{datasets, in_repository, whole_file};
+use crate::repository::in_repository;
+use crate::{datasets, whole_file};
 use lab::Lab;
 pub(crate) use lab::SEEDS;
 use page::Page;

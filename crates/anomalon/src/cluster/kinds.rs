@@ -1,6 +1,7 @@
 //! Clustering events into kinds.
 
 use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use anomalon_core::{Assignment, Clusterer, Describer, Event, Excerpt};
 use anomalon_support::robust;
@@ -9,42 +10,94 @@ use super::catalog::Catalog;
 use super::excerpt::excerpt;
 use crate::error::Error;
 use crate::events::Features;
+use crate::fcm_ecdf::{Description, FuzzyCMeans, Params};
 
-/// Gives each collective event and discord among `events` a kind of `catalog` or else a new cluster,
-/// and returns a few plain words on each kind.
-pub(crate) fn assign_kinds<'a>(
-    events: impl IntoIterator<Item = &'a mut Event>,
-    catalog: Option<&Catalog>,
-    describer: &dyn Describer,
-    clusterer: &mut dyn Clusterer,
-) -> Result<Vec<String>, Error> {
-    let mut by_width: BTreeMap<usize, (Vec<&mut Event>, Vec<Excerpt>)> = BTreeMap::new();
-    for event in events {
-        let is_known = catalog.is_some_and(|catalog| catalog.recognise(event));
-        if let Some(excerpt) = excerpt(event).filter(|_| !is_known).cloned() {
-            let (events, excerpts) = by_width.entry(excerpt.residuals.len()).or_default();
-            events.push(event);
-            excerpts.push(excerpt);
-        }
+/// How a pipeline sorts events into kinds.
+#[derive(Clone)]
+pub(crate) struct Clustering {
+    pub catalog: Option<Catalog>,
+    pub description: Description,
+    pub params: Params,
+    /// A user's own stages, in place of those that `description` and `params` give.
+    pub describer: Option<Arc<dyn Describer>>,
+    pub clusterer: Option<Arc<Mutex<Numbered>>>,
+}
+
+/// A clusterer, and the numbers that events have had for its clusters.
+pub(crate) struct Numbered {
+    clusterer: Box<dyn Clusterer>,
+    numbers: BTreeMap<usize, usize>,
+}
+
+impl Numbered {
+    pub(crate) fn shared(clusterer: impl Clusterer + 'static) -> Arc<Mutex<Self>> {
+        Arc::new(Mutex::new(Self { clusterer: Box::new(clusterer), numbers: BTreeMap::new() }))
+    }
+}
+
+impl Clustering {
+    fn describe(&self, excerpts: &[Excerpt]) -> Vec<Vec<f64>> {
+        self.describer.as_deref().unwrap_or(&self.description).describe(excerpts)
     }
 
-    let mut kinds = catalog.map(Catalog::words).unwrap_or_default();
-    for (mut events, excerpts) in by_width.into_values() {
-        let descriptions = describer.describe(&excerpts);
-        one_each("describer", descriptions.len(), events.len())?;
-        let assignments = clusterer.cluster(&descriptions).map_err(Error::of("clusterer"))?;
-        one_each("clusterer", assignments.len(), events.len())?;
+    /// The kind that a user's clusterer gives `event`. One that no event has had is numbered after the others, and
+    /// after the `given` kinds.
+    pub(super) fn assign_one(&self, event: &Event, given: usize) -> Option<Assignment> {
+        let description = self.describe(std::slice::from_ref(excerpt(event)?)).pop()?;
+        let numbered = self.clusterer.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner);
+        // It fails on a vector that is unlike those that it has grouped, and so of none of their kinds.
+        let found = numbered.clusterer.assign(&description).ok()??;
+        let last = numbered.numbers.values().copied().fold(given, usize::max);
+        let number = numbered.numbers.get(&found.cluster).copied();
+        Some(Assignment::new(
+            number.unwrap_or(found.cluster.saturating_add(last + 1)),
+            found.membership,
+        ))
+    }
 
-        let features: Vec<Features> = excerpts.iter().map(Features::of_main_channel).collect();
-        for members in by_severity(&assignments, &features) {
-            kinds.push(Features::shared(members.iter().map(|&member| &features[member])));
-            for member in members {
-                let membership = assignments[member].membership;
-                events[member].cluster = Some(Assignment::new(kinds.len(), membership));
+    /// Gives each collective event and discord among `events` a kind of the catalogue or else a new cluster,
+    /// and returns a few plain words on each kind.
+    pub(crate) fn assign_all<'a>(
+        &self,
+        events: impl IntoIterator<Item = &'a mut Event>,
+    ) -> Result<Vec<String>, Error> {
+        let catalog = self.catalog.as_ref();
+        let shared = self
+            .clusterer
+            .clone()
+            .unwrap_or_else(|| Numbered::shared(FuzzyCMeans::new(&self.params)));
+        let Numbered { clusterer, numbers } =
+            &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut by_width: BTreeMap<usize, (Vec<&mut Event>, Vec<Excerpt>)> = BTreeMap::new();
+        for event in events {
+            let is_known = catalog.is_some_and(|catalog| catalog.recognise(event));
+            if let Some(excerpt) = excerpt(event).filter(|_| !is_known).cloned() {
+                let (events, excerpts) = by_width.entry(excerpt.residuals.len()).or_default();
+                events.push(event);
+                excerpts.push(excerpt);
             }
         }
+
+        let mut kinds = catalog.map(Catalog::words).unwrap_or_default();
+        for (mut events, excerpts) in by_width.into_values() {
+            let descriptions = self.describe(&excerpts);
+            one_each("describer", descriptions.len(), events.len())?;
+            let assignments = clusterer.cluster(&descriptions).map_err(Error::of("clusterer"))?;
+            one_each("clusterer", assignments.len(), events.len())?;
+
+            let features: Vec<Features> = excerpts.iter().map(Features::of_main_channel).collect();
+            numbers.clear();
+            for members in by_severity(&assignments, &features) {
+                kinds.push(Features::shared(members.iter().map(|&member| &features[member])));
+                numbers.insert(assignments[members[0]].cluster, kinds.len());
+                for member in members {
+                    let membership = assignments[member].membership;
+                    events[member].cluster = Some(Assignment::new(kinds.len(), membership));
+                }
+            }
+        }
+        Ok(kinds)
     }
-    Ok(kinds)
 }
 
 /// The members of each cluster, from the cluster that is nearest to normal to the furthest.

@@ -5,6 +5,7 @@ mod excerpt;
 mod kinds;
 mod live;
 
-pub use catalog::{Catalog, CatalogError};
-pub(crate) use kinds::assign_kinds;
+pub use catalog::Catalog;
+pub use catalog::text::CatalogError;
+pub(crate) use kinds::{Clustering, Numbered};
 pub use live::Kinds;

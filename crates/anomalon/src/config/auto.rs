@@ -26,19 +26,6 @@ pub struct AutoParams {
     pub fuzzy_spc: bool,
 }
 
-anomalon_support::setters!(AutoParams {
-    with_records(records: bool),
-    with_discords(discords: bool),
-    with_shape_weight(shape_weight: f64),
-    with_row_weight(row_weight: f64),
-    with_level_weight(level_weight: f64),
-});
-
-#[cfg(feature = "mpstream")]
-anomalon_support::setters!(AutoParams { with_mpstream(mpstream: bool) });
-#[cfg(feature = "fuzzy-spc")]
-anomalon_support::setters!(AutoParams { with_fuzzy_spc(fuzzy_spc: bool) });
-
 impl Default for AutoParams {
     fn default() -> Self {
         Self {

@@ -46,17 +46,6 @@ pub struct Controls {
     pub holidays: Vec<String>,
 }
 
-anomalon_support::setters!(Controls {
-    with_sensitivity(sensitivity: f64),
-    with_direction(direction: Direction),
-    with_min_size(min_size: f64),
-    with_min_percent(min_percent: f64),
-    with_counter(counter: bool),
-    with_tz(tz: &str),
-    with_exclude(exclude: Vec<String>),
-    with_holidays(holidays: Vec<String>),
-});
-
 impl Default for Controls {
     fn default() -> Self {
         Self {

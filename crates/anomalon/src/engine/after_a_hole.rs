@@ -3,11 +3,10 @@
 //! A smooth series whose cycle is not known yet is forecast from its last few values. After a hole those are
 //! stale, and the forecast takes a while to find the series again.
 
-use anomalon_core::Evidence;
 use anomalon_support::robust;
 
 use super::state::Engine;
-use crate::evidence::{Basis, LONGEST_HOLE};
+use crate::evidence::{Basis, Evidence, LONGEST_HOLE};
 
 /// An anomaly that begins within this many rows after a hole may be that hole's doing. A forecast's spread is
 /// wide just after one, and takes about so long to narrow.

@@ -11,30 +11,15 @@ use std::sync::Arc;
 
 use anomalon_core::{Event, EventKind, Mark, Row, Span, Status};
 
-use super::state::Engine;
+use super::state::{EarlyPage, Engine};
 use crate::alerting::PAGE;
 use crate::events::Raise;
-use crate::evidence::Basis;
 use crate::forecast::Comparison;
 use crate::sink::Sink;
 
 /// About the same time is within this share of a day, and like values are within this share of their range.
 const PLAY: f64 = 1.0 / 24.0;
 const ALIKE: f64 = 0.25;
-
-/// A page that was given during the warm-up.
-#[derive(Debug, Clone)]
-pub(crate) struct EarlyPage {
-    /// The index of its row.
-    pub row: u64,
-    pub alert: f64,
-    /// The first row of the window that was worth it, that window's channel, and its evidence.
-    pub first: u64,
-    pub channel: usize,
-    pub basis: Basis,
-    /// What gives its event an id, if it opened one.
-    pub raise: Option<Raise>,
-}
 
 /// Keeps the events that open, and nothing else.
 #[derive(Default)]

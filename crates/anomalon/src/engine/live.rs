@@ -32,6 +32,7 @@ impl Stream {
 
     /// At most so many of its latest `rows`, oldest first, for a plot. The last few hundred are as
     /// they have been judged so far. Earlier ones have only a time and rounded values.
+    #[doc(hidden)]
     pub fn recent(&self, rows: usize) -> Vec<Row> {
         let Some(engine) = self.engine() else { return Vec::new() };
         // Among peers, the history holds only how the series differed from them.
@@ -104,7 +105,7 @@ impl Stream {
 
     /// The open gap that there would be if no value came up to `time`. It has the id of the gap that a
     /// later row would close. The stream is not changed, so earlier rows may still come.
-    pub fn gap_until(&self, time: Time) -> Option<Event> {
+    pub(crate) fn gap_until(&self, time: Time) -> Option<Event> {
         let engine = self.engine()?;
         let slot = engine.grid?.slot(engine.calendar.wall(time));
         let gap = engine.gaps.until(slot.saturating_add(1))?;
@@ -116,7 +117,7 @@ impl Stream {
     /// Fitting the stages takes far longer than judging a row. If an automatic warm-up is due to end
     /// with the `next` row, this asks `has_time`, given the number of values to learn from. If it has not,
     /// that row joins the warm-up.
-    pub fn put_off_fit_unless(&mut self, next: Mark, has_time: impl FnOnce(usize) -> bool) {
+    pub(crate) fn put_off_fit_unless(&mut self, next: Mark, has_time: impl FnOnce(usize) -> bool) {
         if let Phase::WarmingUp(warm_up) = &self.phase {
             let is_due = self.stages.train == Train::Auto && warm_up.ends_before(next);
             self.is_fit_put_off = is_due && !has_time(warm_up.values.len());
@@ -131,7 +132,7 @@ impl Stream {
     /// # Errors
     ///
     /// If a stage fails, or cannot be saved.
-    pub fn adopt_change(&mut self, sink: &mut dyn Sink) -> Result<Option<Vec<u8>>, Error> {
+    pub(crate) fn adopt_change(&mut self, sink: &mut dyn Sink) -> Result<Option<Vec<u8>>, Error> {
         let Phase::Running(engine) = &mut self.phase else { return Ok(None) };
         let end = engine.buffer.end();
         let running = engine.episodes.running(end);

@@ -21,14 +21,13 @@ mod state;
 mod stream;
 mod warm_up;
 
-pub(crate) use early::EarlyPage;
 pub(crate) use ending::Ending;
 pub(crate) use inputs::Inputs;
 pub(crate) use peer_row::PeerHistory;
 pub use peer_row::PeerRow;
 pub(crate) use relearning::Stale;
 pub(crate) use stages::{Stage, Stages};
-pub(crate) use state::Engine;
+pub(crate) use state::{EarlyPage, Engine};
 pub(crate) use stream::Phase;
 pub use stream::Stream;
 

@@ -3,8 +3,6 @@
 use anomalon_core::Span;
 use anomalon_support::robust;
 
-use crate::seasonal::find_periods;
-
 /// With no calendar, or steps so short that three days would be too long to wait.
 const PLAIN_ROWS: usize = 500;
 const SHORTEST_DAILY_STEP: Span = Span::from_seconds(30);
@@ -21,6 +19,8 @@ const BLOCKS: usize = 8;
 const SMOOTH: f64 = 0.45;
 const STRAIGHT: f64 = 0.2;
 
+pub(super) type CycleTest = fn(&[f64]) -> bool;
+
 /// The rows to wait for at this `step`, which is `None` outside the calendar.
 pub(super) fn rows(step: Option<Span>) -> usize {
     let rows = |days: f64, step: Span| (days * Span::DAY.ratio(step)).ceil() as usize;
@@ -36,13 +36,18 @@ pub(super) fn rows(step: Option<Span>) -> usize {
 /// The rows to wait for, now that the `wanted` rows have come, as `channels`. It is more if each
 /// channel began smoothly, as on a long cycle that has yet to show its period, and the calendar gave no
 /// hint of one.
-pub(super) fn extended(wanted: usize, step: Option<Span>, channels: &[Vec<f64>]) -> usize {
+pub(super) fn extended(
+    wanted: usize,
+    step: Option<Span>,
+    channels: &[Vec<f64>],
+    shows_a_cycle: CycleTest,
+) -> usize {
     let is_unfinished = |values: &Vec<f64>| {
         // A ramp and the flank of a cycle begin alike.
         let is_ramp = wanted > PLAIN_ROWS && bends(values) < STRAIGHT;
         bends(&values[..PLAIN_ROWS.min(values.len())]) < SMOOTH
             && !is_ramp
-            && find_periods(values, &[]).is_empty()
+            && !shows_a_cycle(values)
     };
     let has_hint = step.is_some_and(|step| step >= SHORTEST_DAILY_STEP);
     let waits = !has_hint && wanted < MOST_FOR_A_CYCLE && channels.iter().all(is_unfinished);

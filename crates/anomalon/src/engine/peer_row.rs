@@ -31,7 +31,7 @@ impl PeerRow {
     }
 
     /// Whether any of its channels has a value.
-    pub fn has_value(&self) -> bool {
+    pub(crate) fn has_value(&self) -> bool {
         self.comparison.channels.iter().any(|own| own.value.is_finite())
     }
 }

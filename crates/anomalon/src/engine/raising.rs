@@ -1,13 +1,13 @@
 //! Judging a row, and raising what it shows.
 
-use anomalon_core::{Evidence, Mark, Segment, SegmentKind};
+use anomalon_core::{Mark, Segment, SegmentKind};
 
 use super::state::Engine;
 use crate::alerting::{self, PAGE};
 use crate::diagnosis::{Decision, Diagnosis};
 use crate::error::Error;
 use crate::events::Raise;
-use crate::evidence::{Basis, Maturity};
+use crate::evidence::{Basis, Evidence, Maturity};
 use crate::forecast::{Cell, Entry, Head};
 use crate::sink::{Note, Sink};
 use crate::time::Gap;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use anomalon_core::{ForecastModel, ScoreModel, SegmentModel, Segmenter};
 
+use super::opening_length::CycleTest;
 use crate::config::{Controls, EventParams, Settings, Train};
 use crate::error::Error;
 use crate::evidence::SourceModel;
@@ -41,8 +42,9 @@ pub(crate) struct Stages {
     pub controls: Controls,
     pub holidays: Arc<Holidays>,
     pub train: Train,
-    /// Whether an automatic warm-up goes on while the series looks like the start of a long cycle.
-    pub waits_for_a_cycle: bool,
+    /// If an automatic warm-up goes on while the series looks like the start of a long cycle: the test of whether
+    /// some values have shown a cycle.
+    pub shows_a_cycle: Option<CycleTest>,
     pub forecaster: Option<Stage<dyn ForecastModel>>,
     pub scorer: Option<Stage<dyn ScoreModel>>,
     pub segmenter: Stage<dyn SegmentModel>,

@@ -5,14 +5,27 @@ use std::sync::Arc;
 
 use anomalon_core::{Header, Mark};
 
-use super::early::EarlyPage;
 use super::inputs::Inputs;
 use super::stages::Stages;
 use crate::alerting::{Alerts, Pager};
-use crate::events::{Episodes, EventBuilder, Filter, RowBuffer, lasting_change};
-use crate::evidence::{Context, Segments, SourceModel};
+use crate::events::{Episodes, EventBuilder, Filter, Raise, RowBuffer, lasting_change};
+use crate::evidence::{Basis, Context, Segments, SourceModel};
 use crate::fusion::Fusion;
 use crate::time::{Calendar, Gaps, Grid, History};
+
+/// A page that was given during the warm-up.
+#[derive(Debug, Clone)]
+pub(crate) struct EarlyPage {
+    /// The index of its row.
+    pub row: u64,
+    pub alert: f64,
+    /// The first row of the window that was worth it, that window's channel, and its evidence.
+    pub first: u64,
+    pub channel: usize,
+    pub basis: Basis,
+    /// What gives its event an id, if it opened one.
+    pub raise: Option<Raise>,
+}
 
 pub(crate) struct Engine {
     pub stages: Arc<Stages>,

@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use anomalon_core::{Clock, Header, Mark, ParamError, Row, Span, Time};
 
-use super::early::EarlyPage;
 use super::ending::Ending;
 use super::peer_row::{PeerHistory, PeerRow};
 use super::stages::Stages;
-use super::state::Engine;
+use super::state::{EarlyPage, Engine};
 use super::warm_up::{HeldRow, WarmUp};
 use crate::config::Train;
 use crate::error::Error;

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use anomalon_core::{Clock, Event, Header, Mark, Row, Span, Time};
 
-use super::early::{EarlyPage, Opened};
+use super::early::Opened;
 use super::inputs::Inputs;
 use super::opening_length;
 use super::peer_row::PeerHistory;
 use super::running::Opening;
 use super::stages::Stages;
-use super::state::Engine;
+use super::state::{EarlyPage, Engine};
 use crate::config::Train;
 use crate::error::Error;
 use crate::evidence::Segments;
@@ -113,13 +113,20 @@ impl WarmUp {
         if self.marks.len() == STEP_ROWS {
             self.wanted = Some(opening_length::rows(self.step()).max(self.stages.rows_needed()));
         }
-        let may_wait = self.stages.waits_for_a_cycle && self.stages.train == Train::Auto;
-        if may_wait && self.wanted == Some(self.with_values) {
+        if let Some(shows_a_cycle) = self.stages.shows_a_cycle
+            && self.stages.train == Train::Auto
+            && self.wanted == Some(self.with_values)
+        {
             let channel = |index: usize| {
                 self.values[index..].iter().step_by(values.len()).map(|&v| clipped(v)).collect()
             };
             let channels: Vec<Vec<f64>> = (0..values.len()).map(channel).collect();
-            self.wanted = Some(opening_length::extended(self.with_values, self.step(), &channels));
+            self.wanted = Some(opening_length::extended(
+                self.with_values,
+                self.step(),
+                &channels,
+                shows_a_cycle,
+            ));
         }
     }
 

@@ -3,8 +3,7 @@
 use std::ops::RangeInclusive;
 
 use anomalon_core::{
-    Blame, Event, EventKind, Evidence, Excerpt, Explanation, Header, Mark, Observation, Span,
-    Status,
+    Blame, Event, EventKind, Excerpt, Explanation, Header, Mark, Observation, Span, Status,
 };
 use anomalon_support::robust;
 
@@ -12,7 +11,7 @@ use super::episode::{Episode, Raise};
 use super::features::Features;
 use super::row_buffer::{LEAD_IN, RowBuffer};
 use super::{blame, summary};
-use crate::evidence::Basis;
+use crate::evidence::{Basis, Evidence};
 use crate::forecast::{Cell, Head};
 use crate::time::{Calendar, clipped};
 
@@ -47,7 +46,7 @@ impl EventBuilder {
     pub(crate) fn gap(&self, before: Mark, steps: u64, raise: Raise) -> Event {
         let mut event = self.event(EventKind::Gap, before, raise.seen, raise);
         event.channels.clone_from(&self.header.channels);
-        event.evidence = vec![Evidence::Missing];
+        event.evidence = vec![Evidence::Missing.name().to_owned()];
         // Where a gap will be seen to end is not known when it opens.
         event.id = self.id(true, before, 0);
         event.incident.clone_from(&event.id);
@@ -156,12 +155,13 @@ impl EventBuilder {
             event.alert = heads.iter().find(|head| head.alert() > 0.0).unwrap_or(start).at;
         }
         event.merged = episode.merged.iter().map(|r| self.id(false, r.seen, r.repeat)).collect();
-        for basis in &episode.evidence {
-            match basis {
-                Basis::BuiltIn(evidence) => event.evidence.push(*evidence),
-                Basis::Source(name) => event.sources.push(name.to_string()),
-            }
-        }
+        let peers = is_unlike_its_peers(&heads).then_some(Basis::BuiltIn(Evidence::Peers));
+        let mut evidence: Vec<&Basis> = episode.evidence.iter().chain(&peers).collect();
+        evidence.sort();
+        let name = |basis: &&Basis| basis.name().to_owned();
+        event.evidence = evidence.iter().map(name).collect();
+        event.sources =
+            evidence.iter().filter(|basis| matches!(basis, Basis::Source(_))).map(name).collect();
         event.channels =
             affected.iter().map(|&channel| self.header.channels[channel].clone()).collect();
 
@@ -196,8 +196,7 @@ impl EventBuilder {
             ),
             None => summary::sentence(kind, &rows, &features, was_flat, &length),
         };
-        if is_unlike_its_peers(&heads) {
-            event.evidence.push(Evidence::Peers);
+        if peers.is_some() {
             event.summary += ", unlike its peers";
         }
         event.summary += &self.holiday(event.start, event.end);

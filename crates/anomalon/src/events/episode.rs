@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use anomalon_core::{Evidence, Mark, Segment, SegmentKind};
+use anomalon_core::{Mark, Segment, SegmentKind};
 
 use super::windows::Windows;
-use crate::evidence::Basis;
+use crate::evidence::{Basis, Evidence};
 
 /// When an episode came to light.
 #[derive(Debug, Clone, Copy)]

@@ -3,13 +3,13 @@
 
 use std::collections::VecDeque;
 
-use anomalon_core::{Evidence, Findings, Segment, SegmentKind};
+use anomalon_core::{Findings, Segment, SegmentKind};
 
 use super::episode::{Episode, Raise};
 use super::fade;
 use crate::config::EventParams;
 use crate::error::Error;
-use crate::evidence::Basis;
+use crate::evidence::{Basis, Evidence};
 
 /// Segments this close are one episode however short they are.
 const ALWAYS_JOINED: u64 = 2;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use anomalon_core::{Evidence, EvidenceSource, ObservedRow, StageError};
+use anomalon_core::{EvidenceSource, ObservedRow, StageError};
 use anomalon_support::state::{decode, encode};
 
 use super::budget::{Budget, Context};
@@ -10,7 +10,7 @@ use super::calibrator::{BLOCK, Calibration, Calibrator};
 use super::discount::{Discount, Maturity};
 use super::pool::{Pool, Pooling};
 use super::ranking::Ranking;
-use super::surprise::{Basis, Share, Surprise};
+use super::surprise::{Basis, Evidence, Share, Surprise};
 use crate::diagnosis::Measurement;
 
 /// Raise it with any change to the fields of [`Calibrator`], [`Ranking`] or [`Pool`], or of a type that

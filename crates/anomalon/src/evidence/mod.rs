@@ -58,6 +58,6 @@ pub(crate) use repeats::Repeats;
 pub(crate) use segments::Segments;
 pub(crate) use shape::Shape;
 pub(crate) use step::{LONGEST_HOLE, Step};
-pub(crate) use surprise::{Basis, Share, Surprise};
+pub(crate) use surprise::{Basis, Evidence, Share, Surprise};
 #[cfg(feature = "mpstream")]
 pub(crate) use threshold::Threshold;

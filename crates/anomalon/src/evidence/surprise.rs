@@ -2,7 +2,42 @@
 
 use std::sync::Arc;
 
-use anomalon_core::Evidence;
+/// The sorts of evidence that are built in.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Evidence {
+    /// Its rows were too far from what was expected, or too noisy or too steady.
+    Residual,
+    /// A window was unlike the earlier ones.
+    Shape,
+    /// It went further than any earlier departure of the series.
+    Record,
+    /// Values were missing.
+    Missing,
+    /// A value was suddenly far from the last few.
+    Change,
+    /// Its rows were far from the series' usual level.
+    Level,
+    /// A channel was far from what the series' other channels implied.
+    Relation,
+    /// The series was far from what its peers implied.
+    Peers,
+}
+
+impl Evidence {
+    /// The name used in output.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Residual => "residual",
+            Self::Shape => "shape",
+            Self::Record => "record",
+            Self::Missing => "missing",
+            Self::Change => "change",
+            Self::Level => "level",
+            Self::Relation => "relation",
+            Self::Peers => "peers",
+        }
+    }
+}
 
 /// What an event rests on.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -10,6 +45,15 @@ pub(crate) enum Basis {
     BuiltIn(Evidence),
     /// The added source of this name.
     Source(Arc<str>),
+}
+
+impl Basis {
+    pub(crate) fn name(&self) -> &str {
+        match self {
+            Self::BuiltIn(evidence) => evidence.name(),
+            Self::Source(name) => name,
+        }
+    }
 }
 
 /// What one source makes of the newest row of one channel.

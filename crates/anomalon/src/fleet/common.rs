@@ -12,7 +12,7 @@ use anomalon_support::robust;
 use serde::{Deserialize, Serialize};
 
 use super::FEWEST_PEERS;
-use super::member::{Member, OPENING_ROWS};
+use super::member::{Load, Member, OPENING_ROWS};
 use super::scatter::{MEMORY, Scatter, TIE};
 use crate::alerting::PAGE;
 use crate::config::{Controls, Direction};
@@ -34,21 +34,6 @@ const CALM: (u64, f64) = (5, 3.0);
 const LONGEST_FAULT: f64 = 0.75;
 /// Deviations are shares of the load, or of this share of its typical size where it is smaller.
 const LEAST_LEVEL: f64 = 0.5;
-
-/// One channel's load in one round.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Load {
-    /// The median of the series' values, each over its size.
-    pub observed: f64,
-    /// What the series are set against: that, or its forecast.
-    pub expected: f64,
-    /// What deviations are shares of.
-    pub level: f64,
-    /// The standard deviation of `expected`, as such a share.
-    pub error: f64,
-    /// Whether enough series agree on it, and it is neither at fault nor excluded.
-    pub is_learned_from: bool,
-}
 
 /// The loads of one round.
 #[derive(Debug, Clone, Serialize, Deserialize)]

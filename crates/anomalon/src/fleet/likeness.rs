@@ -19,6 +19,7 @@ const AGREEMENT: f64 = 0.75;
 /// Tells from their first few hundred rows whether series rise and fall together. If they do, they are
 /// likely to gain from being judged as [`Peers`](crate::Peers).
 #[derive(Debug, Default)]
+#[doc(hidden)]
 pub struct Likeness {
     series: BTreeMap<usize, Vec<(Time, f64)>>,
     is_full: bool,

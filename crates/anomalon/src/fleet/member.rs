@@ -4,11 +4,12 @@
 use anomalon_support::robust;
 use serde::{Deserialize, Serialize};
 
-use super::common::Load;
 use super::scatter::{MEMORY, Scatter, TIE};
 use crate::forecast::Reference;
 use crate::time::clipped;
 
+/// With fewer series than this, the median cannot tell which of them has moved.
+pub(crate) const FEWEST_PEERS: usize = 3;
 /// A series is judged once it has had this many values, which give a first size.
 pub(super) const OPENING_ROWS: u32 = 3;
 /// Its size is the median of its first so many ratios to the load, and then a running mean.
@@ -22,6 +23,21 @@ const IDLE: f64 = 0.05;
 const LATITUDE: f64 = 1.5;
 /// A Gaussian's mean absolute deviation, over its median one.
 const MEDIAN_TO_MEAN: f64 = 1.183;
+
+/// One channel's load in one round.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Load {
+    /// The median of the series' values, each over its size.
+    pub observed: f64,
+    /// What the series are set against: that, or its forecast.
+    pub expected: f64,
+    /// What deviations are shares of.
+    pub level: f64,
+    /// The standard deviation of `expected`, as such a share.
+    pub error: f64,
+    /// Whether enough series agree on it, and it is neither at fault nor excluded.
+    pub is_learned_from: bool,
+}
 
 /// What the series of a group have in common in one channel, besides their load.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]

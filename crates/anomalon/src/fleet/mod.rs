@@ -16,7 +16,5 @@ pub use headline::Incident;
 pub use incidents::Incidents;
 pub(crate) use incidents::Onset;
 pub use likeness::Likeness;
+pub(crate) use member::FEWEST_PEERS;
 pub use peers::Peers;
-
-/// With fewer series than this, the median cannot tell which of them has moved.
-pub(crate) const FEWEST_PEERS: usize = 3;

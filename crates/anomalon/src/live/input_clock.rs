@@ -8,8 +8,8 @@ use std::collections::BinaryHeap;
 
 use anomalon_core::{Span, Time};
 
-use super::GAP_STEPS;
 use super::record::{ArrivalsRecord, Nanos, Text};
+use super::timeline::GAP_STEPS;
 
 /// A series that comes in batches may wait this many times as long as it has lately. Each sample leaves this
 /// share of that standing.

@@ -2,11 +2,11 @@
 
 use anomalon_core::{Event, EventKind, Mark, Span, Status};
 
-use super::GAP_STEPS;
 use super::members::Live;
 use super::report::{Outcome, Refusal, Results};
 use super::sample::Sample;
 use super::series::Series;
+use super::timeline::GAP_STEPS;
 use crate::engine::{PeerRow, Stream};
 use crate::error::Error;
 use crate::fleet::Peers;

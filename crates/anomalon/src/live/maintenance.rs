@@ -2,7 +2,7 @@
 
 use anomalon_core::{Span, Time};
 
-use super::GAP_STEPS;
+use super::timeline::GAP_STEPS;
 
 /// A stretch of maintenance.
 #[derive(Debug, Clone, PartialEq)]

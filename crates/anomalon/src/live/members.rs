@@ -57,7 +57,12 @@ impl Live {
         &self.series
     }
 
-    /// The same, for work on several threads. A stream may be sent to another thread but not shared.
+    /// Those that have not ended.
+    pub fn going_on(&self) -> impl Iterator<Item = (&String, &Series)> {
+        self.series.iter().filter(|(_, series)| series.ending().is_none())
+    }
+
+    /// All the series, for work on several threads. A stream may be sent to another thread but not shared.
     pub fn series_mut(&mut self) -> impl Iterator<Item = &mut Series> {
         self.series.values_mut()
     }

@@ -36,6 +36,3 @@ pub use record::{Ending, FleetRecord, GroupsRecord, Nanos, SeriesRecord, Text};
 pub use report::{Outcome, Refusal, Report};
 pub use sample::Sample;
 pub use series::Series;
-
-/// The shortest gap that a stream reports, in steps.
-const GAP_STEPS: f64 = crate::time::SHORTEST_GAP as f64;

@@ -1,8 +1,9 @@
 //! Making sure that each event of a series opens once and ends once.
 
-use anomalon_core::{Event, EventKind, Evidence, Mark, Status};
+use anomalon_core::{Event, EventKind, Mark, Status};
 
 use super::record::{Nanos, OpenEvent};
+use crate::evidence::Evidence;
 
 /// The most ids of ended events that are remembered.
 const MOST_ENDED: usize = 1024;
@@ -53,7 +54,8 @@ impl OpenEvent {
     pub(super) fn closure(&self, series: &str, rows: u64) -> Option<Event> {
         let (summary, _) = self.closing.as_ref().filter(|(_, due)| *due <= rows)?;
         let mut event = self.withdrawal(series, summary);
-        (event.status, event.evidence) = (Status::Closed, vec![Evidence::Missing]);
+        (event.status, event.evidence) =
+            (Status::Closed, vec![Evidence::Missing.name().to_owned()]);
         Some(event)
     }
 }

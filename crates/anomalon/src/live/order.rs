@@ -11,12 +11,11 @@ use std::ops::RangeInclusive;
 
 use anomalon_core::{Span, Time};
 
-use super::GAP_STEPS;
 use super::catch_up::CatchUp;
 use super::late_run::{LateRun, TO_BELIEVE};
 use super::record::{Nanos, OrderRecord};
 use super::sample::Sample;
-use super::timeline::Timeline;
+use super::timeline::{GAP_STEPS, Timeline};
 use crate::time::is_stray_time;
 
 /// A hole is more than this many times the usual step.

@@ -62,6 +62,8 @@ pub enum Outcome {
 /// Why a sample was not judged.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Refusal {
+    /// Its front end could not read it.
+    Unreadable,
     /// It is earlier than one that has been judged, or far behind its peers.
     Late,
     /// Its time is far from those of the others.
@@ -70,6 +72,23 @@ pub enum Refusal {
     TooManySeries,
     /// Its series could not be learned, or compared with its peers.
     Failed,
+}
+
+impl Refusal {
+    /// Every reason.
+    pub const ALL: [Self; 5] =
+        [Self::Unreadable, Self::Late, Self::StrayTime, Self::TooManySeries, Self::Failed];
+
+    /// What metrics and notes call it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Unreadable => "unreadable",
+            Self::Late => "late",
+            Self::StrayTime => "stray_time",
+            Self::TooManySeries => "too_many_series",
+            Self::Failed => "failed",
+        }
+    }
 }
 
 /// What a stream gives out in one call.

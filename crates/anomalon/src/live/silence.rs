@@ -6,13 +6,13 @@
 
 use anomalon_core::{Span, Time};
 
-use super::GAP_STEPS;
 use super::input_clock::{Arrivals, INSTANT};
 use super::maintenance::{Maintenance, Schedule};
 use super::members::Live;
 use super::record::Ending;
 use super::report::{Outcome, Results};
 use super::series::Series;
+use super::timeline::GAP_STEPS;
 use crate::fleet::Peers;
 
 /// No series is idle within this many of its steps, so that a weekly or monthly one outlives the wait for its
@@ -100,8 +100,8 @@ impl Live {
         }
     }
 
-    /// Looks at the series that are due by the clock of the input.
-    pub(super) fn review_due(&mut self) {
+    /// Looks at the series that are due by the clock of the input. A source of steps calls it after each flush.
+    pub fn review_due(&mut self) {
         let (Some(now), elapsed) = (self.clock.now(), self.clock.elapsed) else { return };
         while let Some((due, name)) = self.clock.pop_due() {
             let arrivals = self.series.get(&name).and_then(|series| series.life.arrivals);

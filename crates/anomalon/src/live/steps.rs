@@ -63,11 +63,6 @@ impl Live {
         self.clock.newest = [None, Some(time)];
     }
 
-    /// Looks for series that are silent or idle, once that step has been flushed.
-    pub fn end_step(&mut self) {
-        self.review_due();
-    }
-
     /// Notes that the step at `time` could not be had. It is not known that any series was silent then.
     pub fn skip_step(&mut self, time: Time) {
         self.skipped_step = self.skipped_step.max(Some(time));

@@ -2,7 +2,6 @@
 
 use anomalon_core::{Span, Time};
 
-use super::GAP_STEPS;
 use super::fits::Fits;
 use super::groups::Groups;
 use super::input_clock::{Arrivals, InputClock};
@@ -10,6 +9,7 @@ use super::members::Live;
 use super::options::Options;
 use super::record::{FleetRecord, GroupsRecord, Nanos};
 use super::series::Series;
+use super::timeline::GAP_STEPS;
 use crate::error::Error;
 use crate::pipeline::Pipeline;
 

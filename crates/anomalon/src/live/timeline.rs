@@ -5,11 +5,12 @@ use std::ops::RangeInclusive;
 
 use anomalon_core::{Span, Time};
 
-use super::GAP_STEPS;
 use super::record::{Nanos, OrderRecord, Text};
 use super::sample::Sample;
 use crate::time::is_stray_time;
 
+/// The shortest gap that a stream reports, in steps.
+pub(super) const GAP_STEPS: f64 = crate::time::SHORTEST_GAP as f64;
 /// A leap is vast if it is this long, and far longer than all the rows on either side of it. A lost clock
 /// is out by years, and a real pause of a month in a series so young is very rare.
 const VAST: Span = Span::from_seconds(30 * 86_400);

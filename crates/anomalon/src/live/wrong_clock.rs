@@ -2,10 +2,10 @@
 
 use anomalon_core::{EventKind, Mark, Time};
 
-use super::GAP_STEPS;
 use super::members::Live;
 use super::record::OpenEvent;
 use super::report::{Outcome, Results};
+use super::timeline::GAP_STEPS;
 use crate::fleet::Peers;
 
 const WRONG_CLOCK: &str = "turned out to come from a wrong clock";

@@ -40,10 +40,7 @@ pub(super) fn replay<R: Extend<Row> + Send>(
     let judge = |(name, members): (&str, Vec<(usize, Peer<'_, R>)>)| {
         let (places, mut members): (Vec<usize>, Vec<_>) = members.into_iter().unzip();
         members.iter_mut().for_each(|(.., collector)| name.clone_into(&mut collector.life.group));
-        let mut results = group(stages, members)?;
-        let timings = results.iter_mut().flatten().flat_map(|own| &mut own.timing);
-        timings.for_each(|timing| name.clone_into(&mut timing.group));
-        Ok(places.into_iter().zip(results).collect::<Vec<_>>())
+        Ok(places.into_iter().zip(group(stages, members)?).collect::<Vec<_>>())
     };
     let results: Vec<_> = threads::map(groups, judge).collect::<Result<_, Error>>()?;
     let mut results: Vec<_> = results.into_iter().flatten().collect();
@@ -82,8 +79,7 @@ fn group<R: Extend<Row> + Send>(
         let why = "another of them has the same name".to_owned();
         return Err(Error::NotComparable { series: pair[0].name.clone(), why });
     }
-    let rows = by_name.iter().map(|&place| orders[place].kept()).collect();
-    let mut rows = merge(rows, |(at, _)| at.time).peekable();
+    let mut rows = merge(by_name.iter().map(|&place| orders[place].kept())).peekable();
 
     let mut peers = Peers::new(stages.clone());
     let (width, mut has_ended) = (headers.first().map_or(1, |own| own.channels.len()), false);

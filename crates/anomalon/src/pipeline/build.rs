@@ -6,12 +6,11 @@ use anomalon_core::{
 };
 
 use super::methods;
-use crate::cluster::{Catalog, CatalogError, Kinds, assign_kinds};
+use crate::cluster::{Catalog, CatalogError, Clustering, Kinds, Numbered};
 use crate::config::Config;
 use crate::engine::{Stage, Stages, Stream};
 use crate::error::Error;
 use crate::evidence::SourceModel;
-use crate::fcm_ecdf::FuzzyCMeans;
 use crate::fleet::Peers;
 use crate::snapshot;
 
@@ -24,10 +23,7 @@ use crate::snapshot;
 /// ```
 pub struct Pipeline {
     pub(super) stages: Arc<Stages>,
-    describer: Box<dyn Describer>,
-    clusterer: Box<dyn Clusterer>,
-    catalog: Option<Catalog>,
-    most_kinds: Option<usize>,
+    clustering: Clustering,
     pub(super) keeps_rows: bool,
 }
 
@@ -50,14 +46,10 @@ impl Pipeline {
 
     /// Runs `stages`, and clusters as `config` says.
     fn of(stages: Stages, config: &Config) -> Self {
-        Self {
-            stages: Arc::new(stages),
-            describer: Box::new(config.description.clone()),
-            clusterer: Box::new(FuzzyCMeans::new(&config.clusters)),
-            catalog: None,
-            most_kinds: config.clusters.count,
-            keeps_rows: true,
-        }
+        let (description, params) = (config.description.clone(), config.clusters.clone());
+        let clustering =
+            Clustering { catalog: None, description, params, describer: None, clusterer: None };
+        Self { stages: Arc::new(stages), clustering, keeps_rows: true }
     }
 
     /// Forecasts with `model` instead.
@@ -110,14 +102,14 @@ impl Pipeline {
     /// Describes events with `describer` instead.
     #[must_use]
     pub fn with_describer(mut self, describer: impl Describer + 'static) -> Self {
-        self.describer = Box::new(describer);
+        self.clustering.describer = Some(Arc::new(describer));
         self
     }
 
-    /// Groups events with `clusterer` instead.
+    /// Groups events with `clusterer` instead. [Live events](Self::kinds) get their kinds from [`Clusterer::assign`].
     #[must_use]
     pub fn with_clusterer(mut self, clusterer: impl Clusterer + 'static) -> Self {
-        self.clusterer = Box::new(clusterer);
+        self.clustering.clusterer = Some(Numbered::shared(clusterer));
         self
     }
 
@@ -130,7 +122,8 @@ impl Pipeline {
         self
     }
 
-    /// Leaves [`Detection::rows`](crate::Detection::rows) empty, which saves most of the memory.
+    /// Leaves [`Detection::rows`](crate::Detection::rows) empty, which saves most of the memory. The rows of a
+    /// [`Replay`](crate::Replay) still come out, but may have no readings, and a score that says only that they were judged.
     #[must_use]
     pub fn without_rows(mut self) -> Self {
         self.keeps_rows = false;
@@ -181,13 +174,13 @@ impl Pipeline {
     /// themselves, and numbered after its last.
     #[must_use]
     pub fn with_catalog(mut self, catalog: Catalog) -> Self {
-        self.catalog = Some(catalog);
+        self.clustering.catalog = Some(catalog);
         self
     }
 
     /// Starts on the kinds of live events, which come one at a time.
     pub fn kinds(&self) -> Kinds {
-        Kinds::new(self.catalog.clone(), self.most_kinds, None).expect("the count has been checked")
+        Kinds::new(self.clustering.clone(), None).expect("the count has been checked")
     }
 
     /// Goes on from the kinds that were [saved](Kinds::to_toml).
@@ -196,7 +189,7 @@ impl Pipeline {
     ///
     /// If `saved` is damaged, or is from a later release.
     pub fn restore_kinds(&self, saved: &str) -> Result<Kinds, CatalogError> {
-        Kinds::new(self.catalog.clone(), self.most_kinds, Some(saved))
+        Kinds::new(self.clustering.clone(), Some(saved))
     }
 
     /// Clusters the collective and discord events among `events`, and returns a few plain words
@@ -211,7 +204,6 @@ impl Pipeline {
         &mut self,
         events: impl IntoIterator<Item = &'a mut Event>,
     ) -> Result<Vec<String>, Error> {
-        let (catalog, describer) = (self.catalog.as_ref(), &*self.describer);
-        assign_kinds(events, catalog, describer, &mut *self.clusterer)
+        self.clustering.assign_all(events)
     }
 }

@@ -5,9 +5,8 @@ use std::sync::Arc;
 use anomalon_core::{Event, Header, Row, Span, Status};
 use anomalon_support::threads;
 
-use super::incidents::Timing;
+use super::life::Life;
 use super::order::{Order, Whole};
-use super::stopped::Life;
 use crate::engine::{Stages, Stream};
 use crate::error::Error;
 use crate::fleet::Incident;
@@ -32,8 +31,6 @@ pub struct Detection {
     pub kinds: Vec<String>,
     /// The incidents that its events share with those of other series.
     pub incidents: Vec<Incident>,
-    /// It is taken out once the incidents are known.
-    pub(super) timing: Option<Timing>,
 }
 
 impl Detection {
@@ -85,7 +82,7 @@ impl<R: Extend<Row> + Send> Collector<R> {
         header: &Header,
         step: Option<Span>,
     ) -> Result<Stream, Error> {
-        self.detection.timing = Some(Timing::new(header, step));
+        self.life.has_several_channels = header.channels.len() > 1;
         (self.life.name, self.life.clock, self.life.step) =
             (header.name.clone(), Some(header.clock), step);
         Stream::new(stages.clone(), header.clone())
@@ -145,15 +142,14 @@ impl<R: Extend<Row>> Sink for Collector<R> {
     fn event(&mut self, event: Event) {
         if event.status == Status::Closed {
             self.detection.events.push(event);
-        } else if let Some(timing) = &mut self.detection.timing {
-            timing.add_opening(&event);
+        } else {
+            self.life.add_opening(&event);
         }
     }
 
     fn row(&mut self, row: Row) {
         self.count += 1;
         self.detection.judged_rows += usize::from(row.score.is_some());
-        self.detection.timing.iter_mut().for_each(|timing| timing.add_row(row.at));
         self.life.add_row(row.at.time);
         self.rows.extend([row]);
     }

@@ -7,8 +7,8 @@ use anomalon_support::threads;
 
 use super::build::Pipeline;
 use super::collector::{Collector, Detection};
-use super::stopped::{self, Life};
-use super::{among_peers, incidents, judged};
+use super::life::Life;
+use super::{among_peers, incidents, judged, stopped};
 use crate::config::Train;
 use crate::engine::Stages;
 use crate::error::Error;
@@ -34,14 +34,13 @@ impl Pipeline {
     /// Only if the clustering fails. Each series has its own result, as from
     /// [`detect`](Self::detect).
     pub fn detect_all(&mut self, inputs: &[Input]) -> Result<Vec<Result<Detection, Error>>, Error> {
-        let (mut results, lives): (Vec<_>, Vec<_>) =
+        let (results, lives): (Vec<_>, Vec<_>) =
             threads::map(inputs, |input| with_rows(&self.stages, input, self.keeps_rows)).collect();
         let mut likeness = Likeness::default();
         for (number, input) in inputs.iter().enumerate() {
             input.rows().for_each(|(at, values)| likeness.observe(number, at.time, values));
         }
-        suggest_peers(&likeness, results.iter_mut());
-        self.conclude(results, &lives)
+        self.conclude(results, lives, &likeness)
     }
 
     /// The same for series that do the same job: each is judged against the others of its group as well
@@ -79,42 +78,37 @@ impl Pipeline {
                 detection.rows = collector.rows.0.unwrap_or_default();
             }
         }
-        self.conclude(results, &lives)
+        self.conclude(results, lives, &Likeness::default())
     }
 
-    fn conclude(
+    /// Relates the `results` of series that have these `lives` and this `likeness`: by their gaps, their incidents
+    /// and their clusters.
+    pub(super) fn conclude(
         &mut self,
         results: Vec<Result<Detection, Error>>,
-        lives: &[Life],
+        mut lives: Vec<Life>,
+        likeness: &Likeness,
     ) -> Result<Vec<Result<Detection, Error>>, Error> {
         let mut results: Vec<_> =
             results.into_iter().map(|found| judged::require(&self.stages, found)).collect();
-        stopped::add_gaps(lives, &mut results);
-        self.relate(results.iter_mut().flatten().collect())?;
-        for detection in results.iter_mut().flatten() {
+        if let Some(first) = results.iter_mut().flatten().next().filter(|_| likeness.is_alike()) {
+            first.notes.push(Note::MoveTogether);
+        }
+        stopped::add_gaps(&mut lives, &mut results);
+        let found = lives
+            .iter()
+            .zip(&mut results)
+            .filter_map(|(life, found)| Some((life, found.as_mut().ok()?)));
+        let (lives, mut detections): (Vec<_>, Vec<_>) = found.unzip();
+        incidents::assign(&lives, &mut detections);
+        let kinds = self.cluster(detections.iter_mut().flat_map(|found| &mut found.events))?;
+        for detection in detections {
+            detection.kinds.clone_from(&kinds);
             let rows = std::mem::take(&mut detection.rows);
             detection.rows = detection.clustered(rows).collect();
             detection.rows.sort_by_key(|row| row.at.row);
         }
         Ok(results)
-    }
-
-    /// Gives the events of `detections` their incidents and their clusters.
-    pub(super) fn relate(&mut self, mut detections: Vec<&mut Detection>) -> Result<(), Error> {
-        incidents::assign(&mut detections);
-        let kinds = self.cluster(detections.iter_mut().flat_map(|d| &mut d.events))?;
-        detections.into_iter().for_each(|detection| detection.kinds.clone_from(&kinds));
-        Ok(())
-    }
-}
-
-/// Gives the first of `results` a note, if their series have this `likeness`.
-pub(super) fn suggest_peers<'a>(
-    likeness: &Likeness,
-    results: impl Iterator<Item = &'a mut Result<Detection, Error>>,
-) {
-    if let Some(first) = results.flatten().next().filter(|_| likeness.is_alike()) {
-        first.notes.push(Note::MoveTogether);
     }
 }
 

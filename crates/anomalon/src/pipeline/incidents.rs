@@ -2,60 +2,25 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anomalon_core::{Clock, Event, Header, Mark, Span, Time};
+use anomalon_core::{Event, Mark};
 
 use super::collector::Detection;
-use crate::fleet::{Incident, Incidents, Onset};
+use super::life::Life;
+use crate::fleet::{Incident, Incidents};
 
-/// When a series had rows, and when its events opened.
-#[derive(Debug, Clone, PartialEq)]
-pub(super) struct Timing {
-    pub group: String,
-    clock: Clock,
-    step: Option<Span>,
-    has_several_channels: bool,
-    span: Option<(Time, Time)>,
-    /// Each with the row at which it was raised.
-    onsets: Vec<(Mark, Onset)>,
-}
-
-impl Timing {
-    pub(super) fn new(header: &Header, step: Option<Span>) -> Self {
-        let (clock, has_several_channels) = (header.clock, header.channels.len() > 1);
-        Self {
-            group: String::new(),
-            clock,
-            step,
-            has_several_channels,
-            span: None,
-            onsets: Vec::new(),
-        }
-    }
-
-    pub(super) fn add_row(&mut self, at: Mark) {
-        self.span = at.time.map(|time| (self.span.map_or(time, |own| own.0), time));
-    }
-
-    pub(super) fn add_opening(&mut self, event: &Event) {
-        self.onsets.extend(Onset::of(event, self.clock, self.step).map(|own| (event.alert, own)));
-    }
-}
-
-/// Gives the events of `detections` the incidents that they would have had, had they come live.
-pub(super) fn assign(detections: &mut [&mut Detection]) {
-    let timings: Vec<Option<Timing>> = detections.iter_mut().map(|own| own.timing.take()).collect();
-    if timings.len() < 2 {
+/// Gives the events of `detections`, which go with `lives`, the incidents that they would have had live.
+pub(super) fn assign(lives: &[&Life], detections: &mut [&mut Detection]) {
+    if lives.len() < 2 {
         return;
     }
-    let each = timings.iter().enumerate().filter_map(|(place, own)| Some((place, own.as_ref()?)));
-    let onsets = each
-        .clone()
-        .flat_map(|(place, own)| own.onsets.iter().map(move |onset| (place, own, onset)));
+    let each = lives.iter().enumerate();
+    let onsets =
+        each.flat_map(|(place, life)| life.onsets.iter().map(move |onset| (place, life, onset)));
     let mut onsets: Vec<_> = onsets.collect();
     onsets.sort_by_key(|(.., (raised, _))| (raised.time, raised.row));
     let (mut incidents, mut ids) = (Incidents::default(), BTreeMap::new());
-    for (place, timing, (_, onset)) in onsets {
-        ids.insert((place, onset.id.clone()), incidents.join(onset.clone(), &timing.group));
+    for (place, life, (_, onset)) in onsets {
+        ids.insert((place, onset.id.clone()), incidents.join(onset.clone(), &life.group));
     }
     for (place, detection) in detections.iter_mut().enumerate() {
         for event in &mut detection.events {
@@ -73,12 +38,12 @@ pub(super) fn assign(detections: &mut [&mut Detection]) {
         events.push(event);
     }
     let describe = |(places, events): (BTreeSet<usize>, Vec<&Event>)| {
-        let first = timings[*places.first()?].as_ref().filter(|_| places.len() > 1)?;
+        let first = lives[*places.first().filter(|_| places.len() > 1)?];
         let present = |at: Mark| {
-            let is_present = |own: &Timing| {
-                own.span.zip(at.time).is_some_and(|((a, b), time)| (a..=b).contains(&time))
+            let is_present = |life: &Life| {
+                life.span.zip(at.time).is_some_and(|((a, b), time)| (a..=b).contains(&time))
             };
-            each.clone().filter(|(_, own)| own.group == first.group && is_present(own)).count()
+            lives.iter().filter(|life| life.group == first.group && is_present(life)).count()
         };
         Some((Incident::new(events, places.len(), present, first.has_several_channels), places))
     };

@@ -11,6 +11,7 @@ use crate::engine::{Stage, Stages};
 use crate::evidence::FuzzyMonitors;
 use crate::evidence::{Basis, Primed};
 use crate::forecast::{Automatic, PlainNarx, SeasonalNarx, Settings};
+use crate::seasonal::find_periods;
 use crate::time::Holidays;
 #[cfg(feature = "mpstream")]
 use crate::{evidence::Threshold, mpstream};
@@ -38,7 +39,7 @@ pub(super) fn stages(config: &Config) -> Stages {
         settings: config.settings(),
         controls: config.controls.clone(),
         train: config.train,
-        waits_for_a_cycle: false,
+        shows_a_cycle: None,
         rates_by_surprise: false,
         forecaster: forecaster(config, holidays.clone()),
         holidays,
@@ -53,7 +54,7 @@ pub(super) fn stages(config: &Config) -> Stages {
     };
     match config.method {
         Method::Auto => Stages {
-            waits_for_a_cycle: true,
+            shows_a_cycle: Some(|values| !find_periods(values, &[]).is_empty()),
             sources: sources(config),
             rates_by_surprise: config.auto.records,
             score_rule: fusion::blend,
@@ -68,8 +69,7 @@ pub(super) fn stages(config: &Config) -> Stages {
 pub(super) fn leave_out_the_automatic_parts(stages: &mut Stages) {
     stages.sources.retain(|source| matches!(source.basis, Basis::Source(_)));
     stages.rates_by_surprise = false;
-    (stages.waits_for_a_cycle, stages.trims_events, stages.score_rule) =
-        (false, false, fusion::sum);
+    (stages.shows_a_cycle, stages.trims_events, stages.score_rule) = (None, false, fusion::sum);
 }
 
 fn forecaster(config: &Config, holidays: Arc<Holidays>) -> Option<Stage<dyn ForecastModel>> {

@@ -6,6 +6,7 @@ mod collector;
 mod detect;
 mod incidents;
 mod judged;
+mod life;
 mod methods;
 mod order;
 mod replay;

@@ -10,10 +10,7 @@ use anomalon_support::threads;
 use super::among_peers;
 use super::build::Pipeline;
 use super::collector::{Collector, Detection};
-use super::detect::suggest_peers;
-use super::judged;
 use super::runs::{self, Runs};
-use super::stopped;
 use crate::engine::{Stages, Stream};
 use crate::error::Error;
 use crate::fleet::Likeness;
@@ -53,7 +50,6 @@ pub struct Replay<'a, R> {
     /// The number of the table that new series are in.
     table: usize,
     holds_all: bool,
-    needs_results: bool,
     /// The values that have come since the last batch, and whether there has been one.
     waiting: usize,
     has_begun: bool,
@@ -91,7 +87,6 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
             lanes: Vec::new(),
             table: 0,
             holds_all: false,
-            needs_results: true,
             waiting: 0,
             has_begun: false,
             likeness: Likeness::default(),
@@ -113,13 +108,6 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
         Self { storage: Some(Spool::new(storage)), ..self }
     }
 
-    /// The same replay for a caller that wants only the events. Each row still comes out, but may have no
-    /// readings, and a score that says only that it was judged.
-    #[must_use]
-    pub fn events_only(self) -> Self {
-        Self { needs_results: false, ..self }
-    }
-
     /// Adds a series, and returns its number. The result for each of its rows goes to `rows`, in
     /// order of time and strays last. [`Detection::clustered`] fills in their clusters.
     pub fn add(&mut self, header: Header, rows: R) -> usize {
@@ -134,12 +122,13 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
 
     /// The series that are added from here on come from another table. A series gets a gap for stopping early
     /// only beside those of its own.
+    #[doc(hidden)]
     pub fn next_table(&mut self) {
         self.table += 1;
     }
 
     fn add_lane(&mut self, header: Header, group: Option<String>, rows: R) -> usize {
-        let mut collector = Collector::new(rows, self.needs_results);
+        let mut collector = Collector::new(rows, self.pipeline.keeps_rows);
         collector.life.table = self.table;
         self.lanes.push(Lane {
             group,
@@ -230,13 +219,8 @@ impl<'a, R: Extend<Row> + Send> Replay<'a, R> {
         };
         let finished: Vec<_> = threads::map(lanes, finish).collect::<Result<_, _>>()?;
         self.storage.as_ref().map_or(Ok(()), runs::check)?;
-        let (mut results, (lives, rows)): (Vec<_>, (Vec<_>, Vec<_>)) = finished
-            .into_iter()
-            .map(|(found, rest)| (judged::require(stages, found), rest))
-            .unzip();
-        suggest_peers(&self.likeness, results.iter_mut());
-        stopped::add_gaps(&lives, &mut results);
-        self.pipeline.relate(results.iter_mut().flatten().collect())?;
+        let (results, (lives, rows)): (Vec<_>, (Vec<_>, Vec<_>)) = finished.into_iter().unzip();
+        let results = self.pipeline.conclude(results, lives, &self.likeness)?;
         Ok(results.into_iter().zip(rows).collect())
     }
 }

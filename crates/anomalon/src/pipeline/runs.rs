@@ -1,12 +1,11 @@
 //! An external merge sort: a series' rows go to storage in sorted runs, and come back merged.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::io::Write;
 use std::ops::Range;
 
 use anomalon_core::{Clock, Input, Mark, Time};
 use anomalon_support::spool::Spool;
+use itertools::Itertools;
 
 use crate::error::Error;
 
@@ -65,8 +64,7 @@ impl Runs {
     /// All the rows in order of time, and those of one time as they came. [`check`] says whether
     /// any is missing.
     pub(super) fn merged(&self) -> impl Iterator<Item = (Mark, Vec<f64>)> + Send {
-        merge(self.runs.iter().map(|run| self.read(run.clone())).collect(), |(at, _)| at.time)
-            .map(|(_, row)| row)
+        merge(self.runs.iter().map(|run| self.read(run.clone()))).map(|(_, row)| row)
     }
 
     fn read(&self, run: Range<u64>) -> impl Iterator<Item = (Mark, Vec<f64>)> + Send {
@@ -93,21 +91,11 @@ pub(super) fn row_bytes(channels: usize) -> usize {
     HEAD + 8 * channels
 }
 
-/// The items of the `sources`, each of which is in order of `time`, with the place of their source. Of
+/// The rows of the `sources`, each of which is in order of time, with the place of their source. Of
 /// those with one time, the earlier source's come first.
-pub(super) fn merge<T>(
-    mut sources: Vec<impl Iterator<Item = T>>,
-    time: impl Fn(&T) -> Option<Time>,
-) -> impl Iterator<Item = (usize, T)> {
-    let mut heads: Vec<Option<T>> = sources.iter_mut().map(Iterator::next).collect();
-    let key =
-        move |place: usize, head: &Option<T>| head.as_ref().map(|own| Reverse((time(own), place)));
-    let mut queue: BinaryHeap<_> =
-        heads.iter().enumerate().filter_map(|(place, head)| key(place, head)).collect();
-    std::iter::from_fn(move || {
-        let Reverse((_, place)) = queue.pop()?;
-        let item = std::mem::replace(&mut heads[place], sources[place].next())?;
-        queue.extend(key(place, &heads[place]));
-        Some((place, item))
-    })
+pub(super) fn merge<V>(
+    sources: impl Iterator<Item = impl Iterator<Item = (Mark, V)>>,
+) -> impl Iterator<Item = (usize, (Mark, V))> {
+    let placed = sources.enumerate().map(|(place, rows)| rows.map(move |row| (place, row)));
+    placed.kmerge_by(|(a, (first, _)), (b, (second, _))| (first.time, a) < (second.time, b))
 }

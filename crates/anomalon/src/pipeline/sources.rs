@@ -1,11 +1,9 @@
 //! The automatic method's sources of evidence.
 
-use anomalon_core::Evidence;
-
 use crate::config::Config;
 use crate::evidence::{
-    Absence, Departure, Discount, EachChannel, ForecastError, Level, Pooling, Relation, Repeats,
-    Shape, SourceModel, Statistic, Step, SuddenChange,
+    Absence, Departure, Discount, EachChannel, Evidence, ForecastError, Level, Pooling, Relation,
+    Repeats, Shape, SourceModel, Statistic, Step, SuddenChange,
 };
 
 /// Sudden change is what people want to be woken for, and has nearly all the budget. The other

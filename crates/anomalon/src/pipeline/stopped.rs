@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use anomalon_core::{Clock, Span, Status, Time};
+use anomalon_core::{Clock, Status, Time};
 
 use super::collector::Detection;
-use crate::engine::Ending;
+use super::life::Life;
 use crate::error::Error;
 use crate::fleet::succession::Successions;
 
@@ -15,38 +15,19 @@ const PAUSE_STEPS: f64 = 10.0;
 /// A series had company if another ran at its middle, or this far through it. A briefer overlap is a handover.
 const LATE_IN_LIFE: f64 = 0.8;
 
-/// When a series had rows, whether or not they were enough to judge.
-#[derive(Default)]
-pub(super) struct Life {
-    /// The number of its table, its name and its group of peers.
-    pub table: usize,
-    pub name: String,
-    pub group: String,
-    pub clock: Option<Clock>,
-    pub step: Option<Span>,
-    pub span: Option<(Time, Time)>,
-    pub ending: Option<Ending>,
-}
-
-impl Life {
-    pub(super) fn add_row(&mut self, time: Option<Time>) {
-        self.span = time.map(|time| (self.span.map_or(time, |(first, _)| first), time));
-    }
-}
-
 /// A series by its place, and its first and last times.
 type Member = (usize, Time, Time);
 
 /// Adds the gaps to `results`, which go with `lives`.
-pub(super) fn add_gaps(lives: &[Life], results: &mut [Result<Detection, Error>]) {
+pub(super) fn add_gaps(lives: &mut [Life], results: &mut [Result<Detection, Error>]) {
     let mut tables = BTreeMap::<_, Vec<Member>>::new();
     for (place, life) in lives.iter().enumerate() {
         let table = tables.entry((life.table, life.clock.map(|clock| clock as u8))).or_default();
         table.extend(life.span.map(|(first, last)| (place, first, last)));
     }
-    for (place, end) in
-        tables.into_values().flat_map(sessions(lives)).flat_map(|session| stopped(lives, session))
-    {
+    let sessions = tables.into_values().flat_map(sessions(lives));
+    let stops: Vec<_> = sessions.flat_map(|session| stopped(lives, session)).collect();
+    for (place, end) in stops {
         let (Ok(detection), Some(ending)) = (&mut results[place], &lives[place].ending) else {
             continue;
         };
@@ -58,7 +39,7 @@ pub(super) fn add_gaps(lives: &[Life], results: &mut [Result<Detection, Error>])
         }
         detection.events.push(gap.clone());
         gap.status = Status::Open;
-        detection.timing.iter_mut().for_each(|timing| timing.add_opening(&gap));
+        lives[place].add_opening(&gap);
     }
 }
 

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use anomalon_core::{Evidence, Forecast, Mark, Noise, Segment, SegmentKind};
+use anomalon_core::{Forecast, Mark, Noise, Segment, SegmentKind};
 
 use super::format::{self, Events, OpenEvent, Place, Reading, Row, Rows, Stretch};
 use crate::engine::EarlyPage;
 use crate::events::{Episode, Episodes, Raise, RowBuffer, unit};
-use crate::evidence::Basis;
+use crate::evidence::{Basis, Evidence};
 use crate::forecast::{Cell, Comparison, Entry, Head};
 
 /// What an open event can rest on, beside the added sources.

@@ -47,7 +47,11 @@ impl Stream {
     /// # Errors
     ///
     /// If `before` cannot be restored, in which case nothing changes, or if a stage fails.
-    pub fn undo_adoption(&mut self, before: &[u8], sink: &mut dyn Sink) -> Result<(), Error> {
+    pub(crate) fn undo_adoption(
+        &mut self,
+        before: &[u8],
+        sink: &mut dyn Sink,
+    ) -> Result<(), Error> {
         self.go_back_to(restore(&self.stages, before)?, sink)
     }
 }

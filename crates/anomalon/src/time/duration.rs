@@ -12,6 +12,7 @@ use anomalon_core::Span;
 /// assert_eq!(parse_duration("-5m"), None);
 /// assert_eq!(parse_duration("1 month"), None);
 /// ```
+#[doc(hidden)]
 pub fn parse_duration(text: &str) -> Option<Span> {
     let span = text.parse::<jiff::Span>().ok()?;
     let duration = span.to_duration(jiff::SpanRelativeTo::days_are_24_hours()).ok()?;

@@ -22,5 +22,5 @@ pub(crate) use grid::Grid;
 pub(crate) use history::History;
 pub(crate) use holidays::{Holidays, day_of};
 pub(crate) use marks::Marks;
-pub use stray::is_stray_time;
+pub(crate) use stray::is_stray_time;
 pub(crate) use training::clipped;

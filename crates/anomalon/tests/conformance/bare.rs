@@ -68,8 +68,9 @@ impl Bare {
                     sizes.push(state.len());
                 }
                 // An alert among the training rows would depend on the later ones.
-                let verdict = algorithm.next(value);
-                verdicts.push(if row < TRAINING { verdict.with_alert(0.0) } else { verdict });
+                let mut verdict = algorithm.next(value);
+                verdict.alert = if row < TRAINING { 0.0 } else { verdict.alert };
+                verdicts.push(verdict);
             }
             Ok((verdicts, sizes))
         })

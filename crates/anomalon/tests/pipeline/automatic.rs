@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use crate::support::{add, cycle, detect, every, noisy, outline};
 use anomalon::EventKind::{Collective, LevelShift, Point};
 use anomalon::simulate::Clean;
-use anomalon::{Clock, Config, Detection, Evidence, Header, Input, Mark, Method, Note, Pipeline};
+use anomalon::{Clock, Config, Detection, Header, Input, Mark, Method, Note, Pipeline};
 use rayon::prelude::*;
 
 fn woken(detection: &Detection) -> Vec<u64> {
@@ -52,7 +52,7 @@ fn a_change_of_shape_is_found_each_time_it_comes_and_scores_highest() {
     for &start in &odd {
         let event = detection.events.iter().find(|e| e.start.row < start + 80 && e.end.row > start);
         assert!(
-            event.is_some_and(|e| e.evidence.contains(&Evidence::Shape)),
+            event.is_some_and(|e| e.evidence.contains(&"shape".into())),
             "{start}: {:?}",
             outline(&detection)
         );
@@ -152,9 +152,9 @@ fn the_two_window_methods_can_be_sources_of_evidence() {
         let has_shape = |config: &Config| {
             let events =
                 Pipeline::new(config).unwrap().detect(&Input::from_values(&values)).unwrap().events;
-            events.iter().any(|e| {
-                e.start.row.abs_diff(odd[0]) < 100 && e.evidence.contains(&Evidence::Shape)
-            })
+            events
+                .iter()
+                .any(|e| e.start.row.abs_diff(odd[0]) < 100 && e.evidence.contains(&"shape".into()))
         };
         assert!(!has_shape(&config));
         config.set(key, "true").unwrap();

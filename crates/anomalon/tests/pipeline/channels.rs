@@ -1,7 +1,7 @@
 //! Series of several channels: broken relations, blame, and channels that say nothing.
 
 use crate::support::{START, add, detect, noisy};
-use anomalon::{Clock, Detection, Event, Evidence, Header, Input, Mark, Time};
+use anomalon::{Clock, Detection, Event, Header, Input, Mark, Time};
 
 const ROWS: usize = 3000;
 const FAULT: std::ops::Range<usize> = 2400..2460;
@@ -52,7 +52,7 @@ fn a_broken_relation_is_found_though_each_channel_is_as_ever_and_the_pair_is_bla
         pair.sort_unstable();
         assert_eq!(pair, ["flow", "pressure"]);
         assert!(event.blame[0].share + event.blame[1].share > 0.9, "{:?}", event.blame);
-        assert!(event.evidence.contains(&Evidence::Relation), "{event:?}");
+        assert!(event.evidence.contains(&"relation".into()), "{event:?}");
         assert!(detection.rows[FAULT].iter().any(|row| row.alert >= 0.5));
     }
 }

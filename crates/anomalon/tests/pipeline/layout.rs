@@ -26,7 +26,7 @@ const ORDER: [&str; 17] = [
 const CRATES: [&str; 7] =
     ["fcm_ecdf", "fuzzy_spc", "mpstream", "narx", "scapa", "seasonal", "simulate"];
 
-fn files(path: &Path) -> Vec<PathBuf> {
+pub(crate) fn files(path: &Path) -> Vec<PathBuf> {
     let Ok(folder) = fs::read_dir(path) else { return vec![path.to_owned()] };
     folder.flat_map(|entry| files(&entry.unwrap().path())).collect()
 }
@@ -65,8 +65,28 @@ fn imports_go_one_way() {
 #[test]
 fn only_the_pipeline_chooses_by_method() {
     for (module, path, code) in code() {
-        let names_one =
-            code.contains("Method::") || (module == "engine" && code.contains("Coupled"));
-        assert!(!names_one || ["config", "pipeline"].contains(&&*module), "{}", path.display());
+        let may_choose = ["config", "pipeline"].contains(&&*module);
+        assert!(may_choose || !code.contains("Method::"), "{}", path.display());
+    }
+}
+
+fn words(code: &str) -> impl Iterator<Item = &str> {
+    code.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
+}
+
+#[test]
+fn the_engine_names_no_stage_of_any_method() {
+    let all = code();
+    let mut stages = CRATES.to_vec();
+    for role in ["ForecastModel", "ScoreModel", "SegmentModel", "EvidenceSource"] {
+        let (implements, before) = (format!(" {role} for "), stages.len());
+        let types = all.iter().flat_map(|(.., code)| code.split(&implements).skip(1));
+        stages.extend(types.filter_map(|rest| words(rest).next()).collect::<Vec<_>>());
+        assert!(stages.len() > before, "nothing is a {role}");
+    }
+    for (_, path, code) in all.iter().filter(|(module, ..)| module == "engine") {
+        let named = code.split("crate::").skip(1).filter_map(|rest| rest.split([';', '(']).next());
+        let stage = named.flat_map(words).find(|word| stages.contains(word));
+        assert_eq!(stage, None, "{}", path.display());
     }
 }

@@ -2,8 +2,8 @@
 
 use crate::support::{add, noisy};
 use anomalon::{
-    Config, Detector, Event, EventKind, Evidence, EvidenceSource, Input, Method, Note, ObservedRow,
-    Pipeline, StageError, Status, Stream,
+    Config, Detector, Event, EventKind, EvidenceSource, Input, Method, Note, ObservedRow, Pipeline,
+    StageError, Status, Stream,
 };
 
 /// How many rows in a row have had the same value, but for a flicker that `auto` takes for a change.
@@ -95,7 +95,7 @@ fn it_raises_what_the_method_misses_and_pages_each_time() {
                 ((first + 14 - ROWS_FOUND) as u64, first as u64 + 13)
             );
             assert_eq!(event.kind, EventKind::Collective);
-            assert!(event.evidence_names().last() == Some("stuck") && event.sources == ["stuck"]);
+            assert!(event.evidence.last().unwrap() == "stuck" && event.sources == ["stuck"]);
             assert!(detection.rows[first + 14 - ROWS_FOUND].alert >= 0.5);
         }
     }
@@ -109,7 +109,7 @@ fn it_is_quiet_on_noise_and_is_named_beside_the_evidence_that_it_bears_out() {
     let events = pipeline.detect(&Input::from_values(&values)).unwrap().events;
     let named: Vec<&Event> = events.iter().filter(|event| !event.sources.is_empty()).collect();
     let [event] = named[..] else { panic!("{named:?}") };
-    assert!(event.start.row == 20_000 && event.evidence.contains(&Evidence::Residual));
+    assert!(event.start.row == 20_000 && event.evidence.contains(&"residual".into()));
     assert_eq!(event.sources, ["distance"]);
 }
 

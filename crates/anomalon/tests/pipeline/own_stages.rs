@@ -74,6 +74,10 @@ impl Clusterer for Length {
     fn cluster(&mut self, descriptions: &[Vec<f64>]) -> Result<Vec<Assignment>, StageError> {
         Ok(descriptions.iter().map(|d| Assignment::new(usize::from(d[0] > 50.0), 1.0)).collect())
     }
+
+    fn assign(&self, description: &[f64]) -> Result<Option<Assignment>, StageError> {
+        Ok(Some(Assignment::new(usize::from(description[0] > 50.0), 1.0)))
+    }
 }
 
 fn three_shifts() -> anomalon::Input {
@@ -118,6 +122,31 @@ fn a_describer_and_a_clusterer_decide_the_kinds() {
     let clusters: Vec<usize> =
         detection.events.iter().map(|event| event.cluster.unwrap().cluster).collect();
     assert!(clusters[0] == clusters[2] && clusters[0] != clusters[1]);
+}
+
+/// The kinds that the `events` get as they come, if the kinds are saved and restored after each.
+fn live_kinds(pipeline: &Pipeline, events: &[anomalon::Event]) -> Vec<usize> {
+    let mut kinds = pipeline.kinds();
+    let assign = |mut event| {
+        kinds.assign(&mut event);
+        kinds = pipeline.restore_kinds(&kinds.to_toml()).unwrap();
+        event.cluster.unwrap().cluster
+    };
+    events.iter().cloned().map(assign).collect()
+}
+
+#[test]
+fn they_decide_the_kinds_of_live_events_too() {
+    let mut both = pipeline().with_describer(Length).with_clusterer(Length);
+    let events = pipeline().detect(&three_shifts()).unwrap().events;
+    // By their values, the rise and the fall are of different kinds. By their lengths they are of one.
+    assert_eq!(live_kinds(&pipeline(), &events), [1, 2, 3]);
+    assert_eq!(live_kinds(&pipeline().with_describer(Length), &events), [1, 2, 1]);
+    assert_eq!(live_kinds(&both, &events), [1, 2, 1]);
+
+    // A clusterer that has grouped earlier events keeps their numbers. This time the long one is its only kind.
+    both.cluster(&mut events[1..2].to_vec()).unwrap();
+    assert_eq!(live_kinds(&both, &events), [2, 1, 2]);
 }
 
 #[test]

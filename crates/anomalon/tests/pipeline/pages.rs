@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::support::{add, cycle, detect, every, noisy, outline};
 use anomalon::simulate::Clean;
-use anomalon::{Config, Detection, Event, Evidence, Pipeline, Status};
+use anomalon::{Config, Detection, Event, Pipeline, Status};
 use rayon::prelude::*;
 
 const DAY: usize = 1440;
@@ -174,7 +174,7 @@ fn the_tenth_like_fault_pages_and_only_a_worse_one_is_a_record() {
     values[8200..8240].fill(95.0);
     let detection = detect(&every(300, &values));
     assert_eq!(pages(&detection), [&starts[..], &[8200]].concat());
-    let is_record = |event: &Event| event.evidence.contains(&Evidence::Record);
+    let is_record = |event: &Event| event.evidence.contains(&"record".into());
     let records: Vec<u64> =
         detection.events.iter().filter(|own| is_record(own)).map(|own| own.start.row).collect();
     assert_eq!(records, [1500, 8200]);

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::support::{START, cycle, noisy};
 use anomalon::{
-    Clock, Config, Direction, Error, Event, EventKind, Evidence, Header, Incidents, Input, Mark,
-    Note, PeerRow, Peers, Pipeline, Row, Sink, Status, Stream, Time,
+    Clock, Config, Direction, Error, Event, EventKind, Header, Incidents, Input, Mark, Note,
+    PeerRow, Peers, Pipeline, Row, Sink, Status, Stream, Time,
 };
 
 const HOSTS: usize = 6;
@@ -168,7 +168,7 @@ fn a_fault_within_the_shared_load_is_found_only_among_peers_and_is_given_in_its_
     };
     assert_eq!((&*event.series, event.start.row, event.end.row), ("h2", AT as u64, AT as u64 + 5));
     assert!(
-        event.evidence.contains(&Evidence::Peers)
+        event.evidence.contains(&"peers".into())
             && event.summary.ends_with("6% below expected, unlike its peers")
     );
     assert!((event.observed.unwrap() / event.expected.unwrap() - 0.94).abs() < 0.005);
@@ -220,7 +220,7 @@ fn a_fault_of_every_host_is_one_incident_that_does_not_rest_on_peers() {
     assert!(
         events
             .clone()
-            .all(|own| own.incident == incident.id && !own.evidence.contains(&Evidence::Peers))
+            .all(|own| own.incident == incident.id && !own.evidence.contains(&"peers".into()))
     );
     assert_eq!(events.count(), HOSTS);
 

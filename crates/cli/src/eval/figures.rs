@@ -12,8 +12,8 @@ use anomalon_io::RawTable;
 use anomalon_support::robust;
 use anyhow::{Result, bail};
 
-use super::find;
 use crate::args::EvalArgs;
+use crate::files;
 use crate::terminal::say;
 
 /// A group's title and JSON key, and each of its figures' names. JSON keys have `_` for spaces.
@@ -41,12 +41,12 @@ fn named<const N: usize>(figures: [(&str, Option<f64>); N]) -> Vec<(String, Opti
 
 impl Results {
     pub(super) fn of(rows: &RawTable) -> Result<Self> {
-        let column = |name| find(rows, name).map(|name| rows.numbers(name)).transpose();
+        let column = |name| files::column(rows, name).map(|name| rows.numbers(name)).transpose();
         let (scores, alerts, flags) = (column("score")?, column("alert")?, column("anomaly")?);
         if scores.is_none() && alerts.is_none() && flags.is_none() {
             bail!("there is no score, alert or anomaly column; make the file with detect --rows");
         }
-        let names = find(rows, "series").map(|name| rows.text(name)).transpose()?;
+        let names = files::column(rows, "series").map(|name| rows.text(name)).transpose()?;
         let mut series: BTreeMap<&str, Vec<usize>> = BTreeMap::new();
         for row in 0..rows.lines().len() {
             series.entry(names.as_ref().map_or("", |names| names[row])).or_default().push(row);

@@ -6,8 +6,8 @@ use anomalon_core::{Clock, Time};
 use anomalon_io::RawTable;
 use anyhow::{Result, bail, ensure};
 
-use super::find;
 use super::series::Series;
+use crate::files;
 
 /// Where in its series each row and each label is.
 pub(super) struct Places<'a> {
@@ -31,7 +31,9 @@ impl<'a> Places<'a> {
                 return Ok(Self { of_rows, of_labels, columns });
             }
         }
-        let Some((of_labels, of_rows)) = find(labels, "row").zip(find(rows, "row")) else {
+        let Some((of_labels, of_rows)) =
+            files::column(labels, "row").zip(files::column(rows, "row"))
+        else {
             let [of_rows, of_labels] = [rows, labels].map(|table| vec![0; table.lines().len()]);
             return Ok(Self { of_rows, of_labels, columns: Vec::new() });
         };
@@ -46,8 +48,8 @@ impl<'a> Places<'a> {
 
 /// The times of the results, unless they have none.
 pub(super) fn times(rows: &RawTable) -> Result<Option<(Vec<Time>, Clock)>> {
-    let columns =
-        find(rows, "time").map_or_else(|| rows.time_columns(), |column| Ok(vec![column]))?;
+    let columns = files::column(rows, "time")
+        .map_or_else(|| rows.time_columns(), |column| Ok(vec![column]))?;
     match columns.first() {
         Some(first) if !rows.text(first)?.contains(&"") => Ok(Some(rows.times_from(&columns)?)),
         _ => Ok(None),

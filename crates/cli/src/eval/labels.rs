@@ -5,10 +5,10 @@ use std::collections::HashSet;
 use anomalon_io::RawTable;
 use anyhow::{Context, Result, ensure};
 
-use super::find;
 use super::join::{self, Places};
 use super::series::{self, Series};
 use crate::args::EvalArgs;
+use crate::files;
 use crate::terminal::say;
 
 /// Columns taken for the labels, the first that there is. A type says more than a yes or no.
@@ -21,17 +21,21 @@ pub(super) fn read(
     rows: &RawTable,
     args: &EvalArgs,
 ) -> Result<Vec<Option<String>>> {
-    let column =
-        args.label.as_deref().or_else(|| LABEL_NAMES.iter().find_map(|name| find(labels, name)));
-    let pair = |first, last| find(labels, first).zip(find(labels, last));
+    let column = args
+        .label
+        .as_deref()
+        .or_else(|| LABEL_NAMES.iter().find_map(|name| files::column(labels, name)));
+    let pair = |first, last| files::column(labels, first).zip(files::column(labels, last));
     let series = |taken: &[&str]| {
         let taken: Vec<&str> = taken.iter().copied().chain(column).collect();
         series::match_up(labels, rows, &args.by, &taken)
     };
     if let Some((first, last)) = pair("start_row", "end_row") {
         let counted = || (0..rows.lines().len()).map(|row| row as f64).collect();
-        let places =
-            find(rows, "row").map(|row| rows.numbers(row)).transpose()?.unwrap_or_else(counted);
+        let places = files::column(rows, "row")
+            .map(|row| rows.numbers(row))
+            .transpose()?
+            .unwrap_or_else(counted);
         let ranges = [labels.numbers(first)?, labels.numbers(last)?];
         return from_ranges(labels, column, &series(&[first, last])?, &places, ranges);
     }
@@ -49,7 +53,7 @@ pub(super) fn read(
     let types: Vec<Option<String>> = labels.text(column)?.into_iter().map(kind).collect();
     let places = Places::of(labels, rows)?;
     let series = series(&[&places.columns[..], &[column]].concat())?;
-    if series.names.is_empty() && find(rows, "series").is_some() {
+    if series.names.is_empty() && files::column(rows, "series").is_some() {
         refuse_other_names(labels, &[&places.columns[..], &[column]].concat(), &places)?;
     }
     let paired = join::pair(&types, [labels, rows], &series, &places)?;

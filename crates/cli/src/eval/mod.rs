@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
-use anomalon_io::{Options, Output, RawTable, TimeUnit};
+use anomalon_io::{Options, Output, TimeUnit};
 use anomalon_support::inert;
 use anyhow::{Context, Result, bail};
 
@@ -17,11 +17,6 @@ use crate::args::{EvalArgs, EvalFormat};
 use crate::files;
 use crate::terminal::allow_closed_pipe;
 use figures::{Group, Results};
-
-/// The column of `table` called `name`, in any case.
-fn find<'a>(table: &'a RawTable, name: &str) -> Option<&'a str> {
-    table.names().iter().map(String::as_str).find(|column| column.eq_ignore_ascii_case(name))
-}
 
 pub(crate) fn run(args: &EvalArgs) -> Result<()> {
     anomalon::ParamError::require(

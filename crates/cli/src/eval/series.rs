@@ -10,7 +10,7 @@ use anomalon_io::RawTable;
 use anomalon_support::inert;
 use anyhow::{Result, bail};
 
-use super::find;
+use crate::files;
 
 /// The columns are looked for in about this many rows, and a name is spelled by at most so many.
 const SAMPLED_ROWS: usize = 200;
@@ -41,12 +41,12 @@ pub(super) fn match_up<'a>(
         names: Vec::new(),
     };
     let declared: Vec<&str> = match by {
-        [] => find(labels, "series").into_iter().collect(),
+        [] => files::column(labels, "series").into_iter().collect(),
         _ => by.iter().map(String::as_str).collect(),
     };
     let declared: Vec<Column<'_>> =
         declared.into_iter().map(|name| Ok((name, labels.text(name)?))).collect::<Result<_>>()?;
-    let Some(column) = find(rows, "series") else {
+    let Some(column) = files::column(rows, "series") else {
         if let Some((name, _)) =
             declared.iter().find(|(_, cells)| cells.iter().any(|cell| *cell != cells[0]))
         {

@@ -10,9 +10,8 @@ use anomalon::{Note, Pipeline};
 use anyhow::{Context, Result};
 use clap::Args;
 
-use crate::args::ColumnArgs;
+use crate::args::SeriesArgs;
 use crate::files;
-use crate::peers::PeerArgs;
 use crate::reading::ReadingArgs;
 use crate::settings::{self, MethodArgs};
 use crate::terminal::{allow_closed_pipe, say};
@@ -30,28 +29,10 @@ pub(crate) struct ExplainArgs {
     /// The table, as for detect; "-" is standard input
     #[arg(value_name = "FILE")]
     file: PathBuf,
-    /// Explain the row nearest to this time, such as "2026-01-10 16:40"
-    #[arg(
-        long,
-        value_name = "TIME",
-        allow_negative_numbers = true,
-        required_unless_present = "row"
-    )]
-    at: Option<String>,
-    /// Explain the row of this number, counted from 0 as detect does
-    #[arg(long, value_name = "N", conflicts_with = "at")]
-    row: Option<u64>,
-    /// The series, if the table has several
-    #[arg(long, value_name = "NAME")]
-    series: Option<String>,
-
     #[command(flatten)]
-    columns: ColumnArgs,
-    /// Split a long table into one series for each name in this column, or in several
-    #[arg(long, value_name = "COL", help_heading = "Columns")]
-    by: Option<String>,
+    place: place::PlaceArgs,
     #[command(flatten)]
-    peers: PeerArgs,
+    series: SeriesArgs,
     #[command(flatten)]
     method: MethodArgs,
     #[command(flatten, next_help_heading = "Reading (worked out if left out)")]
@@ -60,16 +41,15 @@ pub(crate) struct ExplainArgs {
 
 pub(crate) fn run(args: &ExplainArgs) -> Result<()> {
     let mut config = settings::resolve(&args.method)?;
-    let mut options = args.columns.options(&args.reading);
-    (options.columns.by, options.columns.group) = (args.by.clone(), args.peers.labels());
+    let options = args.series.options(&args.reading);
     let (table, label) = (files::read(&args.file, &options)?, files::label(&args.file));
     table.notes.iter().for_each(|note| say("note", note));
     crate::reading::keep_zone(&mut config, [table.zone.clone()].into_iter());
     let (place, at) =
-        place::find(&table.series, args, &config.controls.tz).context(label.clone())?;
+        place::find(&table.series, &args.place, &config.controls.tz).context(label.clone())?;
 
     let mut pipeline = Pipeline::new(&config)?.explaining(at.row);
-    let detection = match args.peers.is_on() {
+    let detection = match args.series.peers.is_some() {
         true => pipeline.detect_among_peers(&table.series, &table.groups)?.swap_remove(place),
         false => pipeline.detect(&table.series[place]),
     };

@@ -7,15 +7,32 @@ use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::{TimeZone, TimeZoneDatabase};
 
-use super::ExplainArgs;
 use crate::terminal::say;
 
 /// An error lists at most this many series.
 const MOST_LISTED: usize = 5;
 
+#[derive(Debug, clap::Args)]
+pub(super) struct PlaceArgs {
+    /// Explain the row nearest to this time, such as "2026-01-10 16:40"
+    #[arg(
+        long,
+        value_name = "TIME",
+        allow_negative_numbers = true,
+        required_unless_present = "row"
+    )]
+    at: Option<String>,
+    /// Explain the row of this number, counted from 0 as detect does
+    #[arg(long, value_name = "N", conflicts_with = "at")]
+    row: Option<u64>,
+    /// The series, if the table has several
+    #[arg(long, value_name = "NAME")]
+    series: Option<String>,
+}
+
 /// The place of its series among `all`, and the row. A time with no offset is on the clock of `zone`, if
 /// that is given.
-pub(super) fn find(all: &[Input], args: &ExplainArgs, zone: &str) -> Result<(usize, Mark)> {
+pub(super) fn find(all: &[Input], args: &PlaceArgs, zone: &str) -> Result<(usize, Mark)> {
     let numbered = |place: usize, row: u64| {
         all[place].rows().map(|(at, _)| (place, at)).find(|(_, at)| at.row == row)
     };

@@ -6,8 +6,7 @@ use std::time::Duration;
 
 use clap::Args;
 
-use crate::args::{ColumnArgs, Format};
-use crate::peers::PeerArgs;
+use crate::args::{Format, SeriesArgs};
 use crate::reading::ReadingArgs;
 use crate::settings::MethodArgs;
 
@@ -28,12 +27,7 @@ pub(crate) struct WatchArgs {
     pub queries: Option<PathBuf>,
 
     #[command(flatten)]
-    pub columns: ColumnArgs,
-    /// Split a long table into one series for each name in this column, or in several
-    #[arg(long, value_name = "COL", help_heading = "Columns", conflicts_with = "prometheus")]
-    pub by: Option<String>,
-    #[command(flatten)]
-    pub peers: PeerArgs,
+    pub series: SeriesArgs,
     /// Put rows in order that come up to this many steps late; those after a hole wait that long
     #[arg(long, value_name = "STEPS", default_value_t = 5, value_parser = clap::value_parser!(u16).range(..=1000), help_heading = "Columns", conflicts_with = "prometheus")]
     pub reorder: u16,
@@ -93,7 +87,7 @@ pub(crate) struct WatchArgs {
 #[command(next_help_heading = "Prometheus")]
 pub(crate) struct PrometheusArgs {
     /// Read from this Prometheus, and not from standard input
-    #[arg(long, value_name = "URL", requires = "query", conflicts_with_all = ["time", "value"])]
+    #[arg(long, value_name = "URL", requires = "query", conflicts_with_all = ["time", "value", "by"])]
     pub prometheus: Option<String>,
     /// What to watch; each set of labels that it gives is a series
     #[arg(long, value_name = "PROMQL", requires = "prometheus", allow_hyphen_values = true)]

@@ -25,7 +25,10 @@ pub(crate) fn run(args: &WatchArgs) -> Result<ExitCode> {
         // There is nothing to reload, but a service manager may ask all the same.
         queries::flag_hangups()?;
     }
-    let pipeline = Pipeline::new(&settings::resolve(&args.method)?)?;
+    let mut pipeline = Pipeline::new(&settings::resolve(&args.method)?)?;
+    if let Some(path) = &args.catalog {
+        pipeline = pipeline.with_catalog(catalog::read(path)?);
+    }
     let options = options(args)?;
     let (sender, source) = match query(&args.prometheus)? {
         Some(query) => (None, Source::prometheus(query)),
@@ -37,9 +40,7 @@ pub(crate) fn run(args: &WatchArgs) -> Result<ExitCode> {
     let watcher = Watcher::open(pipeline, source, options, Printer::new(args.format))?;
     // Standard input is left unread unless the watcher has opened.
     if let Some(sender) = sender {
-        let mut reading = args.columns.options(&args.reading);
-        reading.columns.by.clone_from(&args.by);
-        reading.columns.group = args.peers.labels();
+        let reading = args.series.options(&args.reading);
         let stored = watcher.series();
         std::thread::spawn(move || {
             if let Err(error) = stdin::read(reading, &stored, &sender) {
@@ -65,11 +66,8 @@ fn options(args: &WatchArgs) -> Result<Options> {
     options = args.external_url.iter().fold(options, Options::with_external_url);
     options = args.feedback_token_file.iter().fold(options, Options::with_feedback_token_file);
     options = args.read_token_file.iter().fold(options, Options::with_read_token_file);
-    if args.peers.is_on() {
-        options = options.with_peers(args.peers.labels().iter().flat_map(|own| own.split(',')));
-    }
-    if let Some(path) = &args.catalog {
-        options = options.with_catalog(catalog::read(path)?);
+    if let Some(labels) = &args.series.peers {
+        options = options.with_peers(labels.split(',').filter(|_| !labels.is_empty()));
     }
     if args.updates {
         options = options.with_updates();
@@ -137,8 +135,5 @@ fn stop_on_signals() -> Result<Arc<AtomicBool>> {
         signal_hook::flag::register_conditional_default(signal, stop.clone())?;
         signal_hook::flag::register(signal, stop.clone())?;
     }
-    // With a handler, passing the limit on a file's size is an error that can be reported.
-    #[cfg(unix)]
-    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
     Ok(stop)
 }

@@ -61,6 +61,25 @@ fn on_loopback_no_route_answers_to_another_name() {
 }
 
 #[test]
+fn a_request_that_fits_no_route_is_refused_after_the_same_guards() {
+    let watch = serving(&["--listen", "0"]);
+    for (request, status) in [("GET /api/other", 404), ("PUT /api/feedback", 405)] {
+        let (found, text) = ask(&watch, request, &["Host: localhost"]);
+        assert!(found == status && text.contains("nosniff"), "{text}");
+        assert_eq!(ask(&watch, request, &["Host: other.example"]).0, 403, "{request}");
+    }
+    for (bytes, status) in [(64 << 10, 400), ((64 << 10) + 1, 413)] {
+        let mut stream = TcpStream::connect(watch.url().trim_start_matches("http://")).unwrap();
+        let head =
+            "POST /api/feedback HTTP/1.0\r\nHost: localhost\r\nContent-Type: application/json";
+        write!(stream, "{head}\r\nContent-Length: {bytes}\r\n\r\n{}", " ".repeat(bytes)).unwrap();
+        let mut line = [0; 12];
+        stream.read_exact(&mut line).unwrap();
+        assert!(line.ends_with(status.to_string().as_bytes()), "{bytes}");
+    }
+}
+
+#[test]
 fn a_port_that_is_served_to_others_is_scraped_under_any_name() {
     let watch = serving(&["--listen", "0.0.0.0:0"]);
     assert_eq!(statuses(&watch, &PROBES, &["Host: watcher.example:9464"]), [200; 2]);

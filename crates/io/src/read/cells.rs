@@ -4,36 +4,7 @@ use super::records::Records;
 use super::roles::{Roles, Tag};
 use super::sample::Sample;
 use super::source::{Kind, Schema, Source};
-use super::{Error, Options, Reader};
-
-/// What a data frame knows of a column, beyond its name and its cells.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ColumnKind {
-    /// Any column that is none of the others.
-    Plain,
-    /// A field of a struct. It is guessed as values only if no plain column can be.
-    Nested,
-    /// Lengths of time in seconds. They too are guessed as values only if no plain column can be.
-    Duration,
-    /// A level of the frame's index. It may hold the times or name the series, but is never guessed
-    /// as values.
-    Index,
-}
-
-/// The columns that play each part, by their places from 0.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct ColumnRoles {
-    /// The times, which may be spread over several columns.
-    pub time: Vec<usize>,
-    /// The columns that name the series.
-    pub by: Vec<usize>,
-    /// The columns that say which group of peers a series is in. They are never guessed.
-    pub group: Vec<usize>,
-    /// The values.
-    pub values: Vec<usize>,
-}
+use super::{ColumnRoles, Error, Options, Reader};
 
 /// Columns of text cells, which are read by the same rules as a file's. A "line" in a message is a
 /// row, from 0.
@@ -62,18 +33,10 @@ impl Cells {
     pub fn with_column(
         mut self,
         name: impl Into<String>,
-        kind: ColumnKind,
+        kind: Kind,
         cells: impl IntoIterator<Item = impl Into<String>>,
     ) -> Self {
-        self.schema.push(
-            name,
-            match kind {
-                ColumnKind::Plain => Kind::Plain,
-                ColumnKind::Nested => Kind::Nested,
-                ColumnKind::Duration => Kind::Duration,
-                ColumnKind::Index => Kind::Index,
-            },
-        );
+        self.schema.push(name, kind);
         self.columns.push(cells.into_iter().map(Into::into).collect());
         self
     }
@@ -107,6 +70,7 @@ impl Cells {
     /// # Errors
     ///
     /// As for [`Reader::new`].
+    #[doc(hidden)]
     pub fn read_with(
         self,
         known: ColumnRoles,

@@ -25,11 +25,11 @@ mod tally;
 mod times;
 mod track;
 
-pub use cells::{Cells, ColumnKind, ColumnRoles};
+pub use cells::Cells;
 pub use error::Error;
 pub use formats::catches_panics;
-pub use options::{Columns, DateOrder, Decimal, Options, TimeUnit};
+pub use options::{ColumnRoles, Columns, DateOrder, Decimal, Options, TimeUnit};
 pub use raw_table::RawTable;
 pub use reader::{Entry, Reader};
-pub use roles::column_role;
+pub use source::Kind as ColumnKind;
 pub use table::Table;

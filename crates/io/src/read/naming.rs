@@ -10,7 +10,8 @@ use anomalon_core::Time;
 use super::ahead::Ahead;
 use super::limits;
 use super::records::{Record, Records};
-use super::roles::{Candidate, Roles};
+use super::roles::Roles;
+use super::roles::live::Candidate;
 
 /// A stored name is looked for among the combinations of this many columns.
 const MOST_COMBINED: usize = 8;

@@ -15,6 +15,20 @@ pub struct Columns {
     pub group: Option<String>,
 }
 
+/// The columns that play each part, by their places from 0.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ColumnRoles {
+    /// The times, which may be spread over several columns.
+    pub time: Vec<usize>,
+    /// The columns that name the series.
+    pub by: Vec<usize>,
+    /// The columns that say which group of peers a series is in. They are never guessed.
+    pub group: Vec<usize>,
+    /// The values.
+    pub values: Vec<usize>,
+}
+
 /// How to read a table. What is left out is worked out from the table.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -3,11 +3,11 @@ use std::path::Path;
 
 use anomalon_core::{Clock, Time};
 
-use super::numbers::{Habit, Numbers};
+use super::numbers::Numbers;
 use super::parts::Parts;
 use super::records::Records;
 use super::sample::Sample;
-use super::source::{Schema, Source};
+use super::source::{Habit, Schema, Source};
 use super::tally::line_text;
 use super::times::Times;
 use super::{Error, Options, formats, roles};

@@ -11,12 +11,13 @@ use anomalon_core::{Clock, Header, Mark, Time};
 use super::ahead::Ahead;
 use super::late_keys::{self, LateKeys, with_key};
 use super::naming::Naming;
-use super::numbers::{self, Habit, Numbers};
+use super::numbers::{self, Numbers};
 use super::parts::Parts;
 use super::records::Records;
-use super::roles::{Roles, is_late_value, names_a_time};
+use super::roles::live::is_late_value;
+use super::roles::{Roles, names_a_time};
 use super::sample::Sample;
-use super::source::{Kind, Source};
+use super::source::{Habit, Kind, Source};
 use super::tally::Tally;
 use super::times::{Times, is_local_zone};
 use super::track::Track;
@@ -363,6 +364,7 @@ impl<'a> Reader<'a> {
 
     /// Forgets the series so far, which are then numbered afresh. On an endless input whose series
     /// come and go, this keeps memory bounded.
+    #[doc(hidden)]
     pub fn forget_series(&mut self) {
         if self.is_long() {
             self.headers.clear();

@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::Error;
-use super::numbers::Habit;
 use super::records::Records;
 
 /// What a format knows of a column, beyond its name and its cells.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Kind {
+#[non_exhaustive]
+pub enum Kind {
+    /// Any column that is none of the others.
     #[default]
     Plain,
     /// A field of a struct. Like a duration, it is guessed as values only if nothing plain can be.
@@ -23,6 +24,18 @@ pub(super) enum Kind {
     Label,
     /// The name of the file, in a table of several.
     File,
+}
+
+/// What the rest of a file suggests about its numbers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Habit {
+    /// The format has numbers of its own, which arrive here with a point.
+    Typed,
+    /// Commas separate the cells, as they do where the decimal mark is a point.
+    Commas,
+    /// Semicolons do, as they do where it is a comma.
+    Semicolons,
+    Unknown,
 }
 
 /// What a source knows of its columns so far.

@@ -17,8 +17,6 @@ pub struct Table {
     pub series_column: Option<String>,
     /// As [`Reader::zone`] gives it.
     pub zone: Option<String>,
-    /// Whether a column named the series.
-    pub is_long: bool,
     /// Sentences on what was guessed, passed over or missing.
     pub notes: Vec<String>,
 }
@@ -43,13 +41,6 @@ impl Reader<'_> {
         }
         let series_column = self.series_column().map(str::to_owned);
         let zone = self.zone().map(str::to_owned);
-        Ok(Table {
-            series,
-            groups,
-            series_column,
-            zone,
-            is_long: self.is_long(),
-            notes: self.notes(),
-        })
+        Ok(Table { series, groups, series_column, zone, notes: self.notes() })
     }
 }

@@ -66,7 +66,7 @@ impl<C, N> Line<C, N> {
             summary: text(&event.summary),
             cluster_name: event.cluster_name.as_deref().map(text),
             merged: list(event.merged.iter().map(String::as_str).collect()),
-            evidence: list(event.evidence_names().collect()),
+            evidence: list(event.evidence.iter().map(String::as_str).collect()),
             blame: blame(&event.blame),
             incident: text(&event.incident),
         }

@@ -10,6 +10,7 @@ use super::cells::{number, time_text};
 /// # Errors
 ///
 /// If writing to `out` fails.
+#[doc(hidden)]
 pub fn write_simulation_csv(
     mut out: impl Write,
     clock: Clock,

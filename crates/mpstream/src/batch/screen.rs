@@ -10,8 +10,9 @@ use pulp::Simd;
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
 
 use super::side::Side;
-use super::tile::VECTORS;
 
+/// Vectors in a band: enough to hide the latency of the update, and to share the work of a row.
+pub(super) const VECTORS: usize = 8;
 /// Bars are lowered by far more than the rounding of a correlation, so that a tie is never ruled out.
 const SLACK: f64 = 1e-12;
 /// The numbers in a line of the cache.

@@ -9,14 +9,12 @@ use std::ops::Range;
 use pulp::bytemuck::{cast_slice, cast_slice_mut, pod_read_unaligned};
 use pulp::{Simd, WithSimd};
 
-use super::screen::Screen;
+use super::screen::{Screen, VECTORS};
 use super::side::{Best, Side};
 use crate::Distance;
 use crate::marks::Marks;
 use crate::window::covariance;
 
-/// Vectors in a band: enough to hide the latency of the update, and to share the work of a row.
-pub(super) const VECTORS: usize = 8;
 /// The rows that every band of a tile goes through before any goes on, so that they share a screen.
 const STRETCH: usize = 1024;
 

@@ -5,9 +5,12 @@ use std::time::{Duration, Instant};
 use jiff::Timestamp;
 use serde_json::{Value, json};
 
-use super::{BACK_OFF, REPEAT, TICK};
 use crate::Labels;
 
+pub(super) const REPEAT: Duration = Duration::from_secs(30);
+pub(super) const TICK: Duration = Duration::from_millis(200);
+/// The first and the longest wait after a failure.
+pub(super) const BACK_OFF: (Duration, Duration) = (Duration::from_secs(1), REPEAT);
 /// An alert that is not sent again lapses after five minutes.
 const LAPSE: Duration = Duration::from_secs(300);
 /// A resolution is sent again after this long, and then twice as long each time, until the alert would have

@@ -7,15 +7,17 @@ use std::time::{Duration, Instant};
 use http::StatusCode;
 use serde_json::Value;
 
-use super::alert::{Alert, Now};
-use super::{BACK_OFF, Change, PATIENCE, REPEAT, TICK};
+use super::alert::{Alert, BACK_OFF, Now, REPEAT, TICK};
 use crate::endpoint::is_hung_up;
 use crate::{Endpoint, Error, Labels};
 
+pub(super) const PATIENCE: Duration = Duration::from_secs(10);
 /// The most alerts in one post, as Prometheus has it.
 const MOST_IN_A_POST: usize = 256;
 /// Alerts that have been refused are posted one by one, and at most this many before new ones get their turn.
 const MOST_RETRIES: usize = 8;
+
+pub(super) type Change = (Labels, Option<Labels>);
 
 struct Failure {
     error: Error,

@@ -6,16 +6,8 @@ mod courier;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
 
-use self::courier::Courier;
+use self::courier::{Change, Courier, PATIENCE};
 use crate::{Endpoint, Error, Labels};
-
-const REPEAT: Duration = Duration::from_secs(30);
-const TICK: Duration = Duration::from_millis(200);
-/// The first and the longest wait after a failure.
-const BACK_OFF: (Duration, Duration) = (Duration::from_secs(1), REPEAT);
-const PATIENCE: Duration = Duration::from_secs(10);
-
-type Change = (Labels, Option<Labels>);
 
 /// Keeps an Alertmanager told, from a thread of its own: it fires alerts, repeats them, resolves
 /// them, repeats that too, and tries again through outages.

@@ -1,6 +1,6 @@
 //! Whom to trust, and whom to claim to be.
 
-mod connector;
+pub(crate) mod connector;
 mod verifier;
 
 use std::sync::Arc;
@@ -11,7 +11,6 @@ use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::sign::{CertifiedKey, SingleCertAndKey};
 
-pub(crate) use self::connector::TlsConnector;
 use self::verifier::Verifier;
 use crate::Error;
 

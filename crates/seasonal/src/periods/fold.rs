@@ -166,6 +166,20 @@ fn f_test(values: &[f64], bins: usize) -> f64 {
     }
 }
 
+/// Each value's rank about the middle one, ties sharing theirs. Missing values stay missing.
+pub(super) fn ranks(values: &[f64]) -> Vec<f64> {
+    let mut order: Vec<(f64, usize)> =
+        values.iter().copied().zip(0..).filter(|v| v.0.is_finite()).collect();
+    order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let mut ranks = vec![f64::NAN; values.len()];
+    let mut below = -(order.len() as f64) / 2.0;
+    for ties in order.chunk_by(|a, b| a.0 == b.0) {
+        ties.iter().for_each(|&(_, row)| ranks[row] = below + ties.len() as f64 / 2.0);
+        below += ties.len() as f64;
+    }
+    ranks
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -8,10 +8,10 @@ mod sharpen;
 use anomalon_support::robust;
 
 use crate::history::MOST_ROWS;
-use fold::Fold;
+use fold::{Fold, ranks};
+use proposals::SHORTEST;
 use sharpen::Anchors;
 
-const SHORTEST: f64 = 3.0;
 const MOST_PERIODS: usize = 3;
 /// The cycles needed, and the chance of their agreeing so well by luck, for a period that was
 /// suggested in advance and for one that was picked from many by its looks.
@@ -190,20 +190,6 @@ fn levelled(values: &[f64], period: Option<f64>) -> Vec<f64> {
         .enumerate()
         .map(|(row, value)| (value - centre) - slope * (row as f64 - half))
         .collect()
-}
-
-/// Each value's rank about the middle one, ties sharing theirs. Missing values stay missing.
-fn ranks(values: &[f64]) -> Vec<f64> {
-    let mut order: Vec<(f64, usize)> =
-        values.iter().copied().zip(0..).filter(|v| v.0.is_finite()).collect();
-    order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    let mut ranks = vec![f64::NAN; values.len()];
-    let mut below = -(order.len() as f64) / 2.0;
-    for ties in order.chunk_by(|a, b| a.0 == b.0) {
-        ties.iter().for_each(|&(_, row)| ranks[row] = below + ties.len() as f64 / 2.0);
-        below += ties.len() as f64;
-    }
-    ranks
 }
 
 /// The variance once the share `clip` at each end has been drawn in.

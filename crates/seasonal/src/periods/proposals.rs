@@ -5,6 +5,7 @@ use anomalon_support::robust;
 
 use crate::fourier::Fourier;
 
+pub(super) const SHORTEST: f64 = 3.0;
 const PEAKS_OF_EACH: usize = 4;
 /// The periodogram of more values than this is fine enough with only the padding that the autocorrelation needs.
 const MANY: usize = 16_384;

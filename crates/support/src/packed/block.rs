@@ -1,7 +1,7 @@
 //! One full block of values, as counts of a step from an origin.
 
-use super::rice::{self, Figure};
-use super::{BLOCK, Grain, varint};
+use super::rice::{self, BLOCK, Figure};
+use super::varint;
 use crate::robust;
 
 /// The largest count of steps that an `f64` holds exactly.
@@ -12,6 +12,17 @@ const HEAD: usize = 8 + 8 + 2;
 /// For white noise that is about this many coarse steps.
 const OLD_STEP: f64 = 0.7;
 const MOST_TIMES: f64 = 7.0;
+
+/// How finely values are kept.
+#[derive(Debug, Clone, Copy)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub enum Grain {
+    /// To a twentieth of the noise's standard deviation, in about six bits.
+    Coarse,
+    /// To a two-thousandth, in about twelve.
+    Fine,
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Block<'a> {

@@ -15,28 +15,12 @@ mod varint;
 
 use crate::robust;
 use block::Block;
+pub use block::Grain;
 use pages::Pages;
-
-const BLOCK: usize = 256;
-
-/// How finely values are kept.
-#[derive(Debug, Clone, Copy)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
-pub enum Grain {
-    /// To a twentieth of the noise's standard deviation, in about six bits.
-    Coarse,
-    /// To a two-thousandth, in about twelve.
-    Fine,
-}
+use rice::BLOCK;
 
 /// The latest values of a series.
 #[derive(Debug, Clone)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(into = "stored::Stored", from = "stored::Stored")
-)]
 pub struct Packed {
     grain: Grain,
     blocks: Pages,

@@ -4,8 +4,7 @@
 //! in which case a bit before each figure says whether it is. A miss is then its high part in unary, and `width`
 //! low bits. One that is too large for that, or a verbatim value, is an escape, a bit for which, and 64 bits.
 
-use super::BLOCK;
-
+pub(super) const BLOCK: usize = 256;
 /// So many zeros are an escape.
 const ESCAPE: u32 = 24;
 /// With the unary part, a code fits the 56 bits that are read or written at once.

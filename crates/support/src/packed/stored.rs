@@ -5,7 +5,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use super::{Grain, Packed, Pages, block};
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Stored {
+struct Stored {
     grain: Grain,
     blocks: Vec<Block>,
     dropped: usize,
@@ -20,23 +20,25 @@ struct Block {
     codes: Vec<u8>,
 }
 
-impl From<Packed> for Stored {
-    fn from(packed: Packed) -> Self {
+impl Serialize for Packed {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         let own =
             |block::Block { origin, step, codes }| Block { origin, step, codes: codes.into() };
-        let blocks = packed.blocks.iter().map(own).collect();
-        Self { grain: packed.grain, blocks, dropped: packed.dropped, newest: packed.newest }
+        let blocks = self.blocks.iter().map(own).collect();
+        Stored { grain: self.grain, blocks, dropped: self.dropped, newest: self.newest.clone() }
+            .serialize(to)
     }
 }
 
-impl From<Stored> for Packed {
-    fn from(Stored { grain, blocks, dropped, mut newest }: Stored) -> Self {
+impl<'de> Deserialize<'de> for Packed {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let Stored { grain, blocks, dropped, mut newest } = Stored::deserialize(from)?;
         let mut pages = Pages::default();
         for &Block { origin, step, ref codes } in &blocks {
             pages.push(&block::Block { origin, step, codes }.to_bytes());
         }
         newest.reserve_exact(super::BLOCK.saturating_sub(newest.len()));
-        Self { grain, blocks: pages, dropped, newest }
+        Ok(Self { grain, blocks: pages, dropped, newest })
     }
 }
 

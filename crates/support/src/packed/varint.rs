@@ -1,8 +1,7 @@
 //! The coding of blocks that earlier releases stored. Each count is coded by how far it is off the line through
 //! the two before it.
 
-use super::BLOCK;
-use super::rice::{Figure, unfold};
+use super::rice::{BLOCK, Figure, unfold};
 
 /// Codes that are not a count of steps.
 const MISSING: u64 = 0;

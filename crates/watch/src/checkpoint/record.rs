@@ -61,6 +61,7 @@ impl Display for SourceRecord {
 #[serde(default)]
 pub(crate) struct ChannelRecord {
     pub name: String,
+    /// The row number after that of the last sample. Rows are numbered across all series.
     pub next_row: u64,
 }
 
@@ -68,10 +69,12 @@ pub(crate) struct ChannelRecord {
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct QueryRecord {
+    /// The query that the fleet's series belong to.
     pub query: String,
     pub step: u32,
+    /// The last step that every series has had, except for those in `backfill`.
     pub last_step: Option<i64>,
-    /// The series that are still reading their history, with the next step of each.
+    /// The series that a reworded query added and that are still reading their history, with the next step of each.
     pub backfill: BTreeMap<String, i64>,
 }
 
@@ -172,7 +175,8 @@ pub(crate) struct OutageRecord {
     pub rows_back: u32,
 }
 
-#[derive(Debug, Default, Serialize, Deserialize)]
+/// What an alert says of the event behind it.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct EventRecord {
     pub id: String,

@@ -9,7 +9,7 @@ use anomalon_support::Rounded;
 
 use super::outage::Outage;
 use crate::checkpoint::record::{AlertRecord, EventRecord, Nanos, Text};
-use crate::output::{EventSummary, Notifier};
+use crate::output::Notifier;
 
 /// An alert ends after this many ordinary rows.
 const CALM_ROWS: u32 = 5;
@@ -26,8 +26,8 @@ pub(crate) struct AlertState {
     strength: f64,
     calm_rows: u32,
     /// The last event to open, and the gap that is open.
-    event: EventSummary,
-    gap: Option<EventSummary>,
+    event: EventRecord,
+    gap: Option<EventRecord>,
     /// The place of that event's main channel, and when the anomaly began.
     channel: usize,
     since: Option<Time>,
@@ -54,12 +54,11 @@ struct Firing {
 
 impl AlertState {
     pub(crate) fn from_record(record: AlertRecord) -> Self {
-        let event = |EventRecord { id, summary, incident }| EventSummary { id, summary, incident };
         Self {
             strength: record.strength.0,
             calm_rows: record.calm_rows.min(CALM_ROWS),
-            event: event(record.event),
-            gap: record.gap.map(event),
+            event: record.event,
+            gap: record.gap,
             channel: record.channel,
             since: record.since.map(Nanos::time),
             outage: record.outage.map(Outage::from_record),
@@ -75,16 +74,11 @@ impl AlertState {
     }
 
     pub(crate) fn to_record(&self) -> AlertRecord {
-        let event = |own: &EventSummary| EventRecord {
-            id: own.id.clone(),
-            summary: own.summary.clone(),
-            incident: own.incident.clone(),
-        };
         AlertRecord {
             strength: Text(self.strength),
             calm_rows: self.calm_rows,
-            event: event(&self.event),
-            gap: self.gap.as_ref().map(event),
+            event: self.event.clone(),
+            gap: self.gap.clone(),
             channel: self.channel,
             since: self.since.map(Nanos::of),
             outage: self.outage.as_ref().map(Outage::to_record),
@@ -132,7 +126,7 @@ impl AlertState {
     /// Takes an `event` of the series with this `header`. Returns whether that ends a page by taking a new level.
     pub(super) fn take_event(&mut self, header: &Header, event: &Event) -> bool {
         let place = header.channels.iter().position(|own| Some(own) == event.main_channel.as_ref());
-        let summary = EventSummary {
+        let summary = EventRecord {
             id: event.id.clone(),
             summary: event.summary.clone(),
             incident: event.incident.clone(),
@@ -161,7 +155,7 @@ impl AlertState {
                         event.summary
                     );
                     (self.event, self.new_level_rows) =
-                        (EventSummary { summary: words, ..summary }, NEW_LEVEL_ROWS);
+                        (EventRecord { summary: words, ..summary }, NEW_LEVEL_ROWS);
                     return true;
                 }
             }

@@ -16,13 +16,13 @@ pub(crate) struct Alerts {
 }
 
 impl Alerts {
-    /// Sends again the alerts that were firing when the last process stopped.
+    /// Sends again the alerts that were firing when the last process stopped. They `link` to the live page.
     pub(super) fn start(
         options: &Options,
+        link: Option<String>,
         live: &Live,
         watched: &mut BTreeMap<String, Watched>,
     ) -> Self {
-        let link = options.shared.board.as_ref().map(|board| board.link.clone());
         let start = |alerting| Notifier::start(alerting, options.labels.clone(), link);
         let notifier = options.alerting.clone().map(start);
         let mut silent_in_history = BTreeSet::new();

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
-use anomalon::live::Live;
+use anomalon::live::{Live, Refusal};
 
 use super::alerts::Alerts;
 use super::grouping::Grouping;
@@ -11,7 +11,7 @@ use super::notes::Notes;
 use super::recent::{Ended, Recent};
 use super::watched::Watched;
 use crate::checkpoint::record::RecentRecord;
-use crate::counts::{Counts, Refusal};
+use crate::counts::Counts;
 use crate::error::Error;
 use crate::feedback::{InForce, Log};
 use crate::options::Options;
@@ -39,6 +39,7 @@ impl<'a> Fleet<'a> {
     pub(crate) fn new(
         mut live: Live,
         options: &Options,
+        link: Option<String>,
         mut watched: BTreeMap<String, Watched>,
         ended: Vec<RecentRecord>,
         (log, mut feedback): (Log, InForce),
@@ -53,7 +54,7 @@ impl<'a> Fleet<'a> {
         }
         live.set_maintenance(feedback.maintenance());
         Self {
-            alerts: Alerts::start(options, &live, &mut watched),
+            alerts: Alerts::start(options, link, &live, &mut watched),
             live,
             watched,
             output,

@@ -5,6 +5,7 @@ mod alert_state;
 mod alerts;
 mod grouping;
 mod members;
+mod new_level;
 mod notes;
 mod outage;
 mod publishing;

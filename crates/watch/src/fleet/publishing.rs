@@ -76,7 +76,7 @@ impl Fleet<'_> {
                     self.alerts.send(name, series);
                 }
             }
-            Outcome::LeftOut(reason, why) => self.refuse(reason.into(), why),
+            Outcome::LeftOut(reason, why) => self.refuse(reason, why),
             Outcome::ClockCorrected(words) => self.note(Kind::ClockCorrected, words),
             Outcome::NotSearched(error) => {
                 self.note(Kind::NotSearched, format!("{name}: not searched: {error}"))

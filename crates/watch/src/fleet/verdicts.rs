@@ -1,44 +1,13 @@
 //! Taking feedback, and putting it into effect.
 
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD;
-
 use super::members::Fleet;
+use super::new_level::NewLevel;
 use super::recent::Recent;
-use crate::checkpoint::record::NewLevelRecord;
 use crate::error::Error;
 use crate::feedback::{Change, Entry, Refusal, Request, Target, Verdict};
 
 /// A new level can be undone for this many rows. By then its stream would have adopted it unasked.
 const ROWS_TO_UNDO: u64 = 1000;
-
-/// An operator's word that a series is at a new level.
-#[derive(Debug)]
-pub(crate) struct NewLevel {
-    /// The id of that feedback.
-    feedback: String,
-    /// Once the level is adopted: what the stream knew before, and how many rows it had.
-    before: Option<(Vec<u8>, u64)>,
-}
-
-impl NewLevel {
-    pub(super) fn from_record(NewLevelRecord { feedback, before }: NewLevelRecord) -> Self {
-        Self {
-            feedback,
-            before: before.map(|(text, rows)| (STANDARD.decode(text).unwrap_or_default(), rows)),
-        }
-    }
-
-    pub(super) fn to_record(&self) -> NewLevelRecord {
-        let before = self.before.as_ref().map(|(bytes, rows)| (STANDARD.encode(bytes), *rows));
-        NewLevelRecord { feedback: self.feedback.clone(), before }
-    }
-
-    /// Whether the stream has yet to see enough of the new level to learn it.
-    pub(super) fn is_waiting(&self) -> bool {
-        self.before.is_none()
-    }
-}
 
 impl Fleet<'_> {
     /// Every event that is remembered.

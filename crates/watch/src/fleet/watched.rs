@@ -6,8 +6,8 @@ use anomalon::{Event, EventKind, Mark, Row, Span};
 use anomalon_prometheus::Labels;
 
 use super::alert_state::AlertState;
+use super::new_level::NewLevel;
 use super::recent::Recent;
-use super::verdicts::NewLevel;
 use crate::checkpoint::record::WatchedRecord;
 
 pub(crate) struct Watched {

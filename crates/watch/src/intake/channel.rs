@@ -11,10 +11,9 @@ use crate::checkpoint::record::ChannelRecord;
 use crate::error::Error;
 use crate::fleet::{Fleet, Watched};
 
+#[derive(Default)]
 pub(crate) struct ChannelIntake {
-    name: String,
-    /// The row number after that of the last sample. Rows are numbered across all series.
-    pub next_row: u64,
+    pub position: ChannelRecord,
     /// What is added to the row numbers of this process' input, so that they go on from the
     /// checkpoint's. It is zero if the input is replayed from its start.
     row_offset: Option<u64>,
@@ -24,19 +23,8 @@ pub(crate) struct ChannelIntake {
 }
 
 impl ChannelIntake {
-    pub(super) fn new(name: String, next_row: u64) -> Self {
-        Self {
-            name,
-            next_row,
-            row_offset: None,
-            pace: Pace::default(),
-            stall: Stall::default(),
-            has_noted_history: false,
-        }
-    }
-
-    pub(super) fn to_record(&self) -> ChannelRecord {
-        ChannelRecord { name: self.name.clone(), next_row: self.next_row }
+    pub(super) fn new(position: ChannelRecord) -> Self {
+        Self { position, ..Self::default() }
     }
 
     /// Notes that the watcher has had to wait so `long` for a message.
@@ -63,9 +51,10 @@ impl ChannelIntake {
             fleet.counts.replayed += 1;
             return Ok(());
         }
-        let offset = *self.row_offset.get_or_insert(self.next_row.saturating_sub(sample.at.row));
+        let offset =
+            *self.row_offset.get_or_insert(self.position.next_row.saturating_sub(sample.at.row));
         sample.at.row = sample.at.row.saturating_add(offset);
-        self.next_row = sample.at.row.saturating_add(1);
+        self.position.next_row = sample.at.row.saturating_add(1);
         fleet.grouping.look_for_likeness(name, is_new, &sample, &mut *fleet.output.observer);
         let advance = fleet.live.push(header, fleet.grouping.as_sent(group), sample)?;
 
@@ -106,7 +95,7 @@ impl ChannelIntake {
         if !self.stall.is_possible() {
             return None;
         }
-        let going_on = || fleet.live.series().values().filter(|series| series.ending().is_none());
+        let going_on = || fleet.live.going_on().map(|(_, series)| series);
         let clock = going_on()
             .map(|series| series.stream().header().clock)
             .find(|clock| clock.has_calendar());
@@ -119,7 +108,7 @@ impl ChannelIntake {
         let overdue = newest
             .zip(clock)
             .and_then(|(newest, clock)| self.pace.overdue(pace::now() - newest, clock));
-        let name = &self.name;
+        let name = &self.position.name;
         self.stall.has_stopped(step, overdue).then(|| {
             format!("{name} has stopped giving new samples, so nothing is being judged; look at what feeds it")
         })

@@ -3,15 +3,16 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use anomalon::live::Refusal;
+
 use super::channel::ChannelIntake;
 use super::health::{Health, Trouble};
 use super::prometheus::PrometheusIntake;
-use crate::checkpoint::record::SourceRecord;
-use crate::counts::Refusal;
+use crate::checkpoint::record::{ChannelRecord, SourceRecord};
 use crate::error::Error;
 use crate::fleet::Fleet;
 use crate::options::Options;
-use crate::source::{Consumer, Message, Poller, QueryPosition, Source, SourceKind, StoredSeries};
+use crate::source::{Consumer, Message, Poller, Source, SourceKind, StoredSeries};
 
 const NO_SERIES: &str =
     "the query gives no series, so nothing is being watched; try it in Prometheus";
@@ -42,12 +43,12 @@ impl Intake {
                     SourceRecord::Channel(channel) => channel.next_row,
                     SourceRecord::Prometheus(_) => 0,
                 };
-                (Kind::Channel(ChannelIntake::new(name, next_row)), queue)
+                (Kind::Channel(ChannelIntake::new(ChannelRecord { name, next_row })), queue)
             }
             (SourceKind::Prometheus(query), stored) => {
                 let position = match stored {
-                    SourceRecord::Prometheus(record) => QueryPosition::from_record(record),
-                    SourceRecord::Channel(_) => QueryPosition::from_record(query.to_record()),
+                    SourceRecord::Prometheus(record) => record,
+                    SourceRecord::Channel(_) => query.to_record(),
                 };
                 let intake = PrometheusIntake {
                     position: position.clone(),
@@ -68,8 +69,8 @@ impl Intake {
 
     pub(crate) fn to_record(&self) -> SourceRecord {
         match &self.kind {
-            Kind::Channel(intake) => SourceRecord::Channel(intake.to_record()),
-            Kind::Prometheus(intake) => SourceRecord::Prometheus(intake.position.to_record()),
+            Kind::Channel(intake) => SourceRecord::Channel(intake.position.clone()),
+            Kind::Prometheus(intake) => SourceRecord::Prometheus(intake.position.clone()),
         }
     }
 
@@ -81,7 +82,7 @@ impl Intake {
     /// How far the source has been read, which is the same at the same sample of a replay.
     pub(crate) fn position(&self) -> i64 {
         match &self.kind {
-            Kind::Channel(intake) => intake.next_row.try_into().unwrap_or(i64::MAX),
+            Kind::Channel(intake) => intake.position.next_row.try_into().unwrap_or(i64::MAX),
             Kind::Prometheus(intake) => intake.position.last_step.unwrap_or(i64::MIN),
         }
     }

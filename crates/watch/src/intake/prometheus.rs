@@ -46,8 +46,8 @@ impl PrometheusIntake {
     ) -> Result<(), Error> {
         let answer: BTreeMap<String, RangeSeries> =
             page.series.drain(..).map(|own| (own.labels.to_string(), own)).collect();
-        let going_on = fleet.live.series().iter().filter(|(_, series)| series.ending().is_none());
-        let names: BTreeMap<String, usize> = going_on.map(|(name, _)| (name.clone(), 0)).collect();
+        let names: BTreeMap<String, usize> =
+            fleet.live.going_on().map(|(name, _)| (name.clone(), 0)).collect();
         let extent = |(name, series): (&String, &RangeSeries)| {
             let mut places =
                 (0..series.values.len()).filter(|&place| series.values[place].is_finite());
@@ -138,7 +138,7 @@ impl PrometheusIntake {
         }
         fleet.live.flush_step();
         if !is_backfill {
-            fleet.live.end_step();
+            fleet.live.review_due();
         }
         fleet.publish_input(is_recent)
     }
@@ -159,8 +159,7 @@ impl PrometheusIntake {
         let Rewording { position, removed, resumed, .. } = change;
         let added: Vec<&String> =
             position.backfill.keys().filter(|name| !fleet.watched.contains_key(*name)).collect();
-        let going_on =
-            fleet.live.series().values().filter(|series| series.ending().is_none()).count();
+        let going_on = fleet.live.going_on().count();
         let observer = &mut fleet.output.observer;
         observer.note(&format!(
             "the query was {:?} and is now {:?}; going on with the {} series whose labels are the same",

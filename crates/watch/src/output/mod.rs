@@ -8,4 +8,4 @@ mod notifier;
 pub(crate) use event_file::EventFile;
 pub(crate) use events::EventOutput;
 pub(crate) use journal::Journal;
-pub(crate) use notifier::{EventSummary, Notifier};
+pub(crate) use notifier::Notifier;

@@ -4,16 +4,9 @@ use std::sync::mpsc::{self, Receiver};
 
 use anomalon_prometheus::{Alertmanager, Error, Labels};
 
+use crate::checkpoint::record::EventRecord;
 use crate::observer::Observer;
 use crate::options::{AddedLabels, Alerting};
-
-/// What an alert says of the event behind it.
-#[derive(Debug, Default)]
-pub(crate) struct EventSummary {
-    pub id: String,
-    pub summary: String,
-    pub incident: String,
-}
 
 pub(crate) struct Notifier {
     alertmanagers: Vec<(Alertmanager, Posts)>,
@@ -53,7 +46,7 @@ impl Notifier {
         &self,
         (name, incident): (&str, &mut Option<String>),
         (series, labels): (&str, &Labels),
-        event: Option<&EventSummary>,
+        event: Option<&EventRecord>,
         figures: Vec<(&str, String)>,
     ) {
         let mut labels = self.labels.added_to(labels).with_label("alertname", name);
@@ -62,7 +55,7 @@ impl Notifier {
             labels = labels.with_label("incident", own);
         }
         *incident = fires_under.filter(|_| event.is_some());
-        let annotations: Option<Labels> = event.map(|EventSummary { id, summary, .. }| {
+        let annotations: Option<Labels> = event.map(|EventRecord { id, summary, .. }| {
             let words = [("summary", format!("{series}: {summary}")), ("event", id.clone())];
             let link = self.link.iter().map(|own| ("link", format!("{own}/?event={id}")));
             words.into_iter().chain(link).chain(figures).collect()

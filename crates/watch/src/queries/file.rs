@@ -9,7 +9,7 @@ use anomalon::{Catalog, Config};
 use anomalon_prometheus::Labels;
 
 use super::text;
-use crate::access::Access;
+use crate::access::{Access, token};
 use crate::checkpoint::privacy::QUERIES;
 use crate::error::{BoxError, Error};
 use crate::options::{AddedLabels, Alerting, Options};
@@ -40,6 +40,7 @@ pub(super) struct Process {
 #[derive(Debug, Clone)]
 pub(super) struct Job {
     pub config: Config,
+    pub catalog: Option<Catalog>,
     pub query: Query,
     pub options: Options,
     /// It is the same if a reload has changed nothing for it.
@@ -58,7 +59,7 @@ impl QueryFile {
         let folder = path.parent().unwrap_or(Path::new(""));
         match text::parse(&text).and_then(|file| resolve(&file, folder)) {
             Ok((process, jobs)) => Ok(Self { path, process, jobs }),
-            Err(why) => Err(Error::QueryFile { path, why }),
+            Err(why) => Err(Error::Content { path, why }),
         }
     }
 
@@ -66,6 +67,7 @@ impl QueryFile {
     /// numbers it has.
     ///
     /// A query has an error if it is refused, or if its answer may be partial.
+    #[doc(hidden)]
     pub fn count_series(&self) -> impl Iterator<Item = (&str, Result<usize, Error>)> {
         let count = |job: &Job| {
             let answer = job.query.ask_once()?;
@@ -111,8 +113,7 @@ fn resolve(file: &text::File, folder: &Path) -> Result<(Process, BTreeMap<String
                 .map_or_else(|| Alerting::new(&server.url), |own| own.and(&server.url))?;
             let mut access = access(server, folder)?;
             if let Some(path) = server.token_file.as_ref().map(|own| folder.join(own)) {
-                let token = std::fs::read_to_string(&path).map_err(Error::file("read", &path))?;
-                access = access.with_header("Authorization", format!("Bearer {}", token.trim()));
+                access = access.with_header("Authorization", format!("Bearer {}", token(&path)?));
             }
             Ok(alerting.with_access(&access)?)
         };
@@ -131,12 +132,9 @@ fn resolve(file: &text::File, folder: &Path) -> Result<(Process, BTreeMap<String
     let mut jobs = BTreeMap::new();
     for (name, query) in &file.queries {
         let options = options.clone().with_state(process.state.join(QUERIES).join(name));
-        let job = job(name, query, server.clone(), options, folder);
-        let (config, polled, options) = job.map_err(|why| format!("queries.{name}: {why}"))?;
-        jobs.insert(
-            name.clone(),
-            Job { config, query: polled, options, fingerprint: file.fingerprint(query, folder) },
-        );
+        let job =
+            job(name, query, server.clone(), options, folder, file.fingerprint(query, folder));
+        jobs.insert(name.clone(), job.map_err(|why| format!("queries.{name}: {why}"))?);
     }
     if jobs.is_empty() {
         Err("it has no query; add one as [queries.NAME]".to_owned())
@@ -173,7 +171,8 @@ fn job(
     mut query: Query,
     mut options: Options,
     folder: &Path,
-) -> Result<(Config, Query, Options), BoxError> {
+    fingerprint: u64,
+) -> Result<Job, BoxError> {
     // The name is also that of a folder, on systems that ignore case too.
     let is_plain =
         |own: u8| own.is_ascii_lowercase() || own.is_ascii_digit() || b"_-".contains(&own);
@@ -199,11 +198,11 @@ fn job(
         (alerting.threshold, alerting.hold) =
             (text.threshold.unwrap_or(alerting.threshold), hold.unwrap_or(alerting.hold));
     }
-    if let Some(path) = text.catalog.as_ref().map(|own| folder.join(own)) {
+    let read = |path: PathBuf| -> Result<Catalog, Error> {
         let catalog = std::fs::read_to_string(&path).map_err(Error::file("read", &path))?;
-        options.catalog =
-            Some(Catalog::from_toml(&catalog).map_err(|why| format!("{}: {why}", path.display()))?);
-    }
+        Catalog::from_toml(&catalog).map_err(Error::content(&path))
+    };
+    let catalog = text.catalog.as_ref().map(|path| read(folder.join(path))).transpose()?;
     for (label, value) in &text.labels {
         let own = Labels::from_iter([(label, value)]);
         if own.exported() != own || RESERVED.contains(&label.as_str()) {
@@ -220,7 +219,7 @@ fn job(
     let mut config = Config::default();
     config.merge_toml(&text.settings.to_string()).map_err(|why| format!("settings: {why}"))?;
     config.check().map_err(|why| format!("settings: {why}"))?;
-    Ok((config, query, options))
+    Ok(Job { config, catalog, query, options, fingerprint })
 }
 
 fn duration(key: &str, text: &Option<String>) -> Result<Option<Duration>, String> {

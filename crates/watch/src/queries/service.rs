@@ -17,10 +17,9 @@ use crate::error::{BoxError, Error};
 use crate::intake::Trouble;
 use crate::metrics::TROUBLE;
 use crate::observer::Observer;
-use crate::options::Shared;
 use crate::output::EventFile;
 use crate::source::Source;
-use crate::watcher::Watcher;
+use crate::watcher::{Shared, Watcher};
 use crate::web::Board;
 
 const TICK: Duration = Duration::from_millis(50);
@@ -125,7 +124,7 @@ impl<'scope, O: Observer + Send> Service<'scope, '_, O> {
         self.shared
             .board
             .iter()
-            .for_each(|board| file.jobs.keys().for_each(|name| drop(board.join(name))));
+            .for_each(|board| file.jobs.keys().for_each(|name| drop(board.watchers.join(name))));
         for (name, job) in &file.jobs {
             let state = self.start(name, job).map_err(in_query(name))?;
             self.slots.insert(name.clone(), Slot { job: job.clone(), earlier: None, state });
@@ -156,11 +155,12 @@ impl<'scope, O: Observer + Send> Service<'scope, '_, O> {
     }
 
     fn start(&self, name: &str, job: &Job) -> Result<State<'scope>, Error> {
-        let mut options = job.options.clone();
-        options.shared = Shared { name: Some(name.to_owned()), ..self.shared.clone() };
+        let shared = Shared { name: Some(name.to_owned()), ..self.shared.clone() };
         let (source, observer) =
             (Source::prometheus(job.query.clone()), Named(self.observer.0, format!("{name}: ")));
-        let watcher = Watcher::open(Pipeline::new(&job.config)?, source, options, observer)?;
+        let pipeline =
+            job.catalog.iter().cloned().fold(Pipeline::new(&job.config)?, Pipeline::with_catalog);
+        let watcher = Watcher::open_in(shared, pipeline, source, job.options.clone(), observer)?;
         let stop = Arc::new(AtomicBool::new(false));
         let flag = stop.clone();
         Ok(State::Running(stop, self.scope.spawn(move || watcher.run(&flag).map(drop))))
@@ -186,8 +186,8 @@ impl<'scope, O: Observer + Send> Service<'scope, '_, O> {
             Labels::from_iter([("query", &*name), ("reason", Trouble::Unreachable.name())]);
         page.gauge(TROUBLE.0, TROUBLE.1, [(labels, 1.0)]);
         if let Some(board) = &self.shared.board {
-            board.remove(&name);
-            board.show(&name, (page, vec![error.to_string()]));
+            board.watchers.remove(&name);
+            board.watchers.show(&name, (page, vec![error.to_string()]));
         }
         self.slots
             .insert(name, Slot { job, earlier: None, state: State::StoppedAt(Instant::now()) });
@@ -197,7 +197,7 @@ impl<'scope, O: Observer + Send> Service<'scope, '_, O> {
         let read =
             QueryFile::read(&first.path).and_then(|file| match file.process == first.process {
                 true => Ok(file),
-                false => Err(Error::QueryFile {
+                false => Err(Error::Content {
                     path: file.path,
                     why: "state, out, listen, external_url and the token files of the live page change only at a restart".to_owned(),
                 }),
@@ -226,7 +226,7 @@ impl<'scope, O: Observer + Send> Service<'scope, '_, O> {
             }
         }
         for name in earlier.keys() {
-            self.shared.board.iter().for_each(|own| own.remove(name));
+            self.shared.board.iter().for_each(|own| own.watchers.remove(name));
             self.observer.note(&format!("{name} is no longer watched; its state is kept"));
         }
         self.observer.note(&format!(
@@ -240,7 +240,7 @@ impl<'scope, O: Observer + Send> Service<'scope, '_, O> {
         let mut page = Page::default();
         let help = "1 if the last reload of the file of queries took effect in full.";
         page.gauge("anomalon_reload_successful", help, [(Labels::default(), is_sound.into())]);
-        self.shared.board.iter().for_each(|own| own.show("", (page.clone(), Vec::new())));
+        self.shared.board.iter().for_each(|own| own.watchers.show("", (page.clone(), Vec::new())));
     }
 }
 

@@ -1,32 +1,8 @@
 //! How far a query has been read. All times are in seconds since 1970.
 
-use std::collections::BTreeMap;
-
-use crate::checkpoint::record::QueryRecord;
-
-#[derive(Debug, Clone)]
-pub(crate) struct QueryPosition {
-    /// The query that the fleet's series belong to.
-    pub query: String,
-    pub step: u32,
-    /// The last step that every series has had, except for those in `backfill`.
-    pub last_step: Option<i64>,
-    /// The series that a reworded query added and that are still reading their history, with the
-    /// next step of each.
-    pub backfill: BTreeMap<String, i64>,
-}
+pub(crate) use crate::checkpoint::record::QueryRecord as QueryPosition;
 
 impl QueryPosition {
-    pub(crate) fn from_record(record: QueryRecord) -> Self {
-        let QueryRecord { query, step, last_step, backfill } = record;
-        Self { query, step, last_step, backfill }
-    }
-
-    pub(crate) fn to_record(&self) -> QueryRecord {
-        let Self { query, step, last_step, backfill } = self.clone();
-        QueryRecord { query, step, last_step, backfill }
-    }
-
     /// The earliest step that any series needs, or `None` if nothing has been read yet.
     pub(crate) fn next_step(&self) -> Option<i64> {
         let next = self.last_step?.saturating_add(self.step.into());

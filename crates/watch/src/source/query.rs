@@ -6,7 +6,7 @@ use std::time::Duration;
 use anomalon_prometheus::{Endpoint, RangeAnswer};
 use jiff::Timestamp;
 
-use crate::access::Access;
+use crate::access::{Access, token};
 use crate::checkpoint::record::QueryRecord;
 use crate::error::Error;
 
@@ -103,10 +103,8 @@ impl Query {
 
     /// The server, with the token that the file holds just now.
     pub(super) fn endpoint(&self) -> Result<Endpoint, Error> {
-        let endpoint = self.endpoint.clone();
-        let Some(path) = &self.token_file else { return Ok(endpoint) };
-        let token = std::fs::read_to_string(path).map_err(Error::file("read", path))?;
-        endpoint.with_token(&token).map_err(|cause| Error::TokenFile { path: path.clone(), cause })
+        let Some(path) = &self.token_file else { return Ok(self.endpoint.clone()) };
+        Ok(self.endpoint.clone().with_token(&token(path)?)?)
     }
 
     /// The best that is known of the time at the server.

@@ -10,6 +10,7 @@ use http::header::{AUTHORIZATION, CONTENT_TYPE, HOST, ORIGIN};
 use http::uri::Authority;
 use http::{HeaderMap, StatusCode, Uri};
 
+use crate::access::token;
 use crate::error::Error;
 
 /// The status of a refusal, and why.
@@ -120,18 +121,6 @@ pub(super) fn credentials<'a>(headers: &'a HeaderMap, scheme: &str) -> &'a str {
 pub(super) fn is_token(given: &[u8], path: &Path) -> Result<bool, Refused> {
     let wanted = token(path).map_err(|why| (StatusCode::INTERNAL_SERVER_ERROR, why.to_string()))?;
     Ok(subtle::ConstantTimeEq::ct_eq(given, wanted.as_bytes()).into())
-}
-
-fn token(path: &Path) -> Result<String, Error> {
-    let text = std::fs::read_to_string(path).map_err(Error::file("read", path))?;
-    let token = text.trim_start_matches('\u{feff}').trim();
-    if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
-        return Err(Error::TokenFile {
-            path: path.to_owned(),
-            cause: anomalon_prometheus::Error::Token,
-        });
-    }
-    Ok(token.to_owned())
 }
 
 #[cfg(test)]

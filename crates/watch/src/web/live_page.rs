@@ -8,8 +8,8 @@ use anomalon_report::Report;
 use anomalon_support::inert;
 use serde_json::{Value, json};
 
-use super::board::Watchers;
 use super::view::{Listed, MOST_PLOTTED, Overview, State, Wanted};
+use super::watchers::Watchers;
 
 /// A series is plotted with about this many values, and from the fewest to the most rows.
 const VALUES: usize = 50_000;

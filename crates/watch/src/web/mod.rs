@@ -6,6 +6,8 @@ mod live_page;
 mod readers;
 mod routes;
 mod view;
+mod watchers;
 
-pub(crate) use board::{Board, Errand};
+pub(crate) use board::Board;
 pub(crate) use guard::Site;
+pub(crate) use watchers::Errand;

@@ -1,103 +1,49 @@
-//! The answer to each request, other than the metrics and the health themselves. `docs/feedback.md` lists them.
+//! The answer to each request. `docs/feedback.md` lists them.
 
+use std::sync::Arc;
+
+use axum::Router;
+use axum::body::Bytes;
+use axum::extract::{self, DefaultBodyLimit, Path, Query, State};
+use axum::middleware::{self, Next};
+use axum::response::{Html, IntoResponse, Response};
+use axum::routing::{delete, get};
 use http::header::{
     CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, WWW_AUTHENTICATE, X_CONTENT_TYPE_OPTIONS,
 };
-use http::request::Parts;
-use http::{HeaderValue, Method, Response, StatusCode};
-use percent_encoding::percent_decode_str;
+use http::{HeaderMap, Method, StatusCode};
 use serde_json::{Value, json};
 
-use super::board::Watchers;
 use super::guard::{Refused, Site};
 use super::live_page;
-use super::view::{Overview, Wanted};
+use super::view::{Listed, Overview, Wanted};
+use super::watchers::Watchers;
 use crate::feedback::{Refusal, Request};
 use crate::fleet::Fleet;
 
-/// The type and the body of an answer, or the status of a refusal and why.
-type Outcome = Result<(&'static str, Vec<u8>), Refused>;
+const LARGEST_BODY: usize = 64 << 10;
 
 #[derive(Clone)]
 pub(super) struct Routes {
-    pub watchers: Watchers,
+    pub watchers: Arc<Watchers>,
     pub site: Site,
     pub is_loopback: bool,
 }
 
 impl Routes {
-    /// The answer to a `request` for any path, if it may go no further.
-    pub(super) fn screen(&self, request: &Parts) -> Option<Response<Vec<u8>>> {
-        let host = if self.is_loopback { self.site.check_host(request) } else { Ok(()) };
-        // Feedback is checked for its own token, which a browser's prompt would not supply.
-        let is_feedback = matches!(request.method, Method::POST | Method::DELETE)
-            && request.uri.path().starts_with("/api/feedback")
-            && self.site.token_file.is_some();
-        match host.and_then(|()| Ok(is_feedback || self.site.may_read(&request.headers)?)) {
-            Ok(true) => None,
-            Ok(false) if request.uri.path() == "/healthz" => {
-                Some(respond(Err(match self.watchers.troubles().is_empty() {
-                    true => (StatusCode::OK, "ok".to_owned()),
-                    false => (
-                        StatusCode::SERVICE_UNAVAILABLE,
-                        "in trouble; ask with the token to see why".to_owned(),
-                    ),
-                })))
-            }
-            Ok(false) => {
-                let why =
-                    "reading needs the token; in a browser, give it as the password under any name";
-                let mut response = respond(Err((StatusCode::UNAUTHORIZED, why.to_owned())));
-                let prompt = HeaderValue::from_static("Basic realm=\"anomalon\"");
-                response.headers_mut().insert(WWW_AUTHENTICATE, prompt);
-                Some(response)
-            }
-            Err(refused) => Some(respond(Err(refused))),
-        }
-    }
-
-    pub(super) fn answer(&self, request: &http::Request<Vec<u8>>) -> Response<Vec<u8>> {
-        respond(self.route(request))
-    }
-
-    fn route(&self, request: &http::Request<Vec<u8>>) -> Outcome {
-        let path: Vec<&str> = request.uri().path().split('/').skip(1).collect();
-        match (request.method(), &path[..]) {
-            (&Method::GET, [""]) => {
-                let wanted = Wanted {
-                    event: parameter(request, "event"),
-                    series: parameter(request, "series"),
-                };
-                let page =
-                    live_page::write(&self.watchers, &wanted, self.site.token_file.is_some());
-                Ok((
-                    "text/html; charset=utf-8",
-                    page.map_err(|why| (StatusCode::INTERNAL_SERVER_ERROR, why.to_string()))?,
-                ))
-            }
-            (&Method::GET, ["api", "events"]) => {
-                Ok(as_json(&self.overview()?.events.iter().map(|own| own.to_json()).collect()))
-            }
-            (&Method::GET, ["api", "feedback"]) => Ok(as_json(&self.overview()?.feedback_json())),
-            (&Method::POST, ["api", "feedback"]) => {
-                self.site.admit(request.headers(), self.is_loopback)?;
-                let given =
-                    Request::parse(request.body()).map_err(|why| (StatusCode::BAD_REQUEST, why))?;
-                let unknown = match &given.event {
-                    Some((id, _)) => format!("there is no recent event {id:?}"),
-                    None => "no series has a name that contains that".to_owned(),
-                };
-                self.change(given.id.clone(), unknown, move |fleet| fleet.give(&given))
-            }
-            (&Method::DELETE, ["api", "feedback", id]) => {
-                self.site.admit(request.headers(), self.is_loopback)?;
-                let id = (*id).to_owned();
-                self.change(id.clone(), format!("there is no feedback {id:?}"), move |fleet| {
-                    fleet.undo(&id)
-                })
-            }
-            _ => Err((StatusCode::NOT_FOUND, "there is nothing here".to_owned())),
-        }
+    pub(super) fn router(self) -> Router {
+        Router::new()
+            .route("/", get(page))
+            .route("/metrics", get(metrics))
+            .route("/healthz", get(health))
+            .route("/api/events", get(events))
+            .route("/api/feedback", get(feedback).post(give))
+            .route("/api/feedback/{id}", delete(undo))
+            .fallback(async || text((StatusCode::NOT_FOUND, "there is nothing here")))
+            .layer(DefaultBodyLimit::max(LARGEST_BODY))
+            .layer(middleware::from_fn_with_state(self.clone(), screen))
+            .layer(middleware::map_response(protect))
+            .with_state(self)
     }
 
     fn overview(&self) -> Result<Overview, Refused> {
@@ -110,7 +56,7 @@ impl Routes {
         id: String,
         unknown: String,
         make: impl Fn(&mut Fleet<'_>) -> Result<Option<String>, Refusal> + Clone + Send + 'static,
-    ) -> Outcome {
+    ) -> Result<Response, Refused> {
         let (answers, is_whole) = self.watchers.ask(make);
         let words =
             answers.into_iter().collect::<Result<Vec<_>, _>>().map_err(
@@ -127,39 +73,110 @@ impl Routes {
     }
 }
 
-fn respond(outcome: Outcome) -> Response<Vec<u8>> {
-    let (status, (kind, body)) = match outcome {
-        Ok(answer) => (StatusCode::OK, answer),
-        Err((status, why)) => (status, ("text/plain; charset=utf-8", (why + "\n").into_bytes())),
+/// Lets a `request` for any path go on only if it names this port and may read.
+async fn screen(State(routes): State<Routes>, request: extract::Request, next: Next) -> Response {
+    let (site, (head, body)) = (&routes.site, request.into_parts());
+    let host = if routes.is_loopback { site.check_host(&head) } else { Ok(()) };
+    // Feedback is checked for its own token, which a browser's prompt would not supply.
+    let is_feedback = matches!(head.method, Method::POST | Method::DELETE)
+        && head.uri.path().starts_with("/api/feedback")
+        && site.token_file.is_some();
+    match host.and_then(|()| Ok(is_feedback || site.may_read(&head.headers)?)) {
+        Ok(true) => next.run(extract::Request::from_parts(head, body)).await,
+        Ok(false) if head.uri.path() == "/healthz" => text(match routes.watchers.troubles()[..] {
+            [] => (StatusCode::OK, "ok"),
+            _ => (StatusCode::SERVICE_UNAVAILABLE, "in trouble; ask with the token to see why"),
+        }),
+        Ok(false) => {
+            let why =
+                "reading needs the token; in a browser, give it as the password under any name";
+            let prompt = [(WWW_AUTHENTICATE, "Basic realm=\"anomalon\"")];
+            (prompt, text((StatusCode::UNAUTHORIZED, why))).into_response()
+        }
+        Err(refused) => text(refused),
+    }
+}
+
+async fn protect(response: Response) -> impl IntoResponse {
+    // In another site's frame, the page's buttons could be pressed by a trick.
+    let unframed = (CONTENT_SECURITY_POLICY, "frame-ancestors 'none'");
+    ([(X_CONTENT_TYPE_OPTIONS, "nosniff"), (CACHE_CONTROL, "no-store"), unframed], response)
+}
+
+async fn metrics(State(routes): State<Routes>) -> impl IntoResponse {
+    ([(CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], routes.watchers.page().clone())
+}
+
+async fn health(State(routes): State<Routes>) -> Response {
+    match &routes.watchers.troubles()[..] {
+        [] => text((StatusCode::OK, "ok")),
+        troubles => text((StatusCode::SERVICE_UNAVAILABLE, troubles.join("\n"))),
+    }
+}
+
+async fn page(State(routes): State<Routes>, Query(wanted): Query<Wanted>) -> Response {
+    let write =
+        move || live_page::write(&routes.watchers, &wanted, routes.site.token_file.is_some());
+    waiting(move || Ok(Html(write().map_err(failed)?).into_response())).await
+}
+
+async fn events(State(routes): State<Routes>) -> Response {
+    waiting(move || Ok(as_json(&routes.overview()?.events.iter().map(Listed::to_json).collect())))
+        .await
+}
+
+async fn feedback(State(routes): State<Routes>) -> Response {
+    waiting(move || Ok(as_json(&routes.overview()?.feedback_json()))).await
+}
+
+async fn give(State(routes): State<Routes>, headers: HeaderMap, body: Bytes) -> Response {
+    let answer = move || {
+        routes.site.admit(&headers, routes.is_loopback)?;
+        let given = Request::parse(&body).map_err(|why| (StatusCode::BAD_REQUEST, why))?;
+        let unknown = match &given.event {
+            Some((id, _)) => format!("there is no recent event {id:?}"),
+            None => "no series has a name that contains that".to_owned(),
+        };
+        routes.change(given.id.clone(), unknown, move |fleet| fleet.give(&given))
     };
-    let mut response = Response::new(body);
-    *response.status_mut() = status;
-    // In another site's frame, its buttons could be pressed by a trick.
-    let headers = [
-        (CONTENT_TYPE, kind),
-        (X_CONTENT_TYPE_OPTIONS, "nosniff"),
-        (CACHE_CONTROL, "no-store"),
-        (CONTENT_SECURITY_POLICY, "frame-ancestors 'none'"),
-    ];
-    response
-        .headers_mut()
-        .extend(headers.map(|(name, value)| (name, HeaderValue::from_static(value))));
-    response
+    waiting(answer).await
+}
+
+async fn undo(
+    State(routes): State<Routes>,
+    Path(id): Path<String>,
+    headers: HeaderMap,
+) -> Response {
+    let answer = move || {
+        routes.site.admit(&headers, routes.is_loopback)?;
+        routes.change(id.clone(), format!("there is no feedback {id:?}"), move |fleet| {
+            fleet.undo(&id)
+        })
+    };
+    waiting(answer).await
+}
+
+/// Gets an `answer` on a thread that may wait for the watchers, so that scrapes need not.
+async fn waiting(answer: impl FnOnce() -> Result<Response, Refused> + Send + 'static) -> Response {
+    tokio::task::spawn_blocking(answer)
+        .await
+        .map_err(|_| failed("it has failed"))
+        .flatten()
+        .unwrap_or_else(text)
+}
+
+fn text((status, words): (StatusCode, impl Into<String>)) -> Response {
+    (status, words.into() + "\n").into_response()
+}
+
+fn as_json(value: &Value) -> Response {
+    ([(CONTENT_TYPE, "application/json")], format!("{value}\n")).into_response()
+}
+
+fn failed(why: impl ToString) -> Refused {
+    (StatusCode::INTERNAL_SERVER_ERROR, why.to_string())
 }
 
 fn busy() -> Refused {
     (StatusCode::SERVICE_UNAVAILABLE, "a query is starting or busy; try again".to_owned())
-}
-
-fn as_json(value: &Value) -> (&'static str, Vec<u8>) {
-    ("application/json", format!("{value}\n").into_bytes())
-}
-
-fn parameter(request: &http::Request<Vec<u8>>, name: &str) -> Option<String> {
-    let value = request
-        .uri()
-        .query()?
-        .split('&')
-        .find_map(|pair| pair.strip_prefix(name)?.strip_prefix('='))?;
-    Some(percent_decode_str(value).decode_utf8_lossy().into_owned())
 }

@@ -7,7 +7,7 @@ use anomalon_io::time_text;
 use anomalon_support::inert;
 use serde_json::{Value, json};
 
-use super::board::Watchers;
+use super::watchers::Watchers;
 use crate::feedback::Entry;
 use crate::fleet::{Fleet, PAGE, Recent};
 
@@ -15,6 +15,7 @@ use crate::fleet::{Fleet, PAGE, Recent};
 pub(super) const MOST_PLOTTED: usize = 12;
 
 /// What a link asks for: an event by its id, or the series whose names contain some text.
+#[derive(serde::Deserialize)]
 pub(super) struct Wanted {
     pub event: Option<String>,
     pub series: Option<String>,
@@ -114,12 +115,7 @@ impl Overview {
         let (parts, is_whole) = watchers.ask(move |fleet| Self {
             events: fleet.recent().map(|own| Listed::of(own, fleet)).collect(),
             feedback: fleet.log.entries().into_iter().cloned().collect(),
-            series_count: fleet
-                .live
-                .series()
-                .values()
-                .filter(|series| series.ending().is_none())
-                .count(),
+            series_count: fleet.live.going_on().count(),
             found: fleet
                 .watched
                 .keys()

@@ -3,8 +3,7 @@
 use jiff::civil::{DateTime, Weekday, date};
 use jiff::{SignedDuration, ToSpan};
 
-use super::Recipe;
-use super::story::{DAY, HOUR, Story, clock, clock_from, daytime, week, weekday};
+use super::story::{DAY, HOUR, Recipe, Story, clock, clock_from, daytime, week, weekday};
 use crate::reproduce::dice::Dice;
 
 pub(super) const FIRST: [Recipe; 8] = [

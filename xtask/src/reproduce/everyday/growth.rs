@@ -1,7 +1,6 @@
 //! Growth, years, random walks and short files.
 
-use super::Recipe;
-use super::story::{DAY, HOUR, Story, clock, months, summer, week, weekday};
+use super::story::{DAY, HOUR, Recipe, Story, clock, months, summer, week, weekday};
 use crate::reproduce::dice::Dice;
 
 pub(super) const FIRST: [Recipe; 14] = [

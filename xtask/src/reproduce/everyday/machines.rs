@@ -5,8 +5,7 @@ use std::ops::Range;
 
 use jiff::civil::date;
 
-use super::Recipe;
-use super::story::{Story, clock, clock_from, daytime, hour};
+use super::story::{Recipe, Story, clock, clock_from, daytime, hour};
 use crate::reproduce::dice::Dice;
 
 pub(super) const FIRST: [Recipe; 10] = [

@@ -10,14 +10,11 @@ mod story;
 use anyhow::Result;
 use rayon::prelude::*;
 
-use self::story::Story;
+use self::story::Recipe;
 use super::dice::Dice;
 use super::lab::{Lab, SEEDS};
 use super::page::Page;
 use super::text::Text;
-
-/// What a story is about, and what makes it.
-type Recipe = (&'static str, fn(&mut Dice) -> Story);
 
 /// The kinds of story that the method was designed on, and those that were written afterwards.
 const FIRST: [&[Recipe]; 4] =

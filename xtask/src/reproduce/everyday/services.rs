@@ -1,7 +1,6 @@
 //! Counts, latencies and traffic.
 
-use super::Recipe;
-use super::story::{HOUR, Story, clock, daytime};
+use super::story::{HOUR, Recipe, Story, clock, daytime};
 use crate::reproduce::dice::Dice;
 
 pub(super) const FIRST: [Recipe; 8] = [

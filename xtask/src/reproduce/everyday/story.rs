@@ -8,10 +8,15 @@ use anyhow::Result;
 use jiff::civil::{DateTime, date};
 use jiff::{SignedDuration, ToSpan};
 
+use crate::reproduce::dice::Dice;
+
 /// From Monday to Sunday.
 const WEEK: [f64; 7] = [1.05, 1.10, 1.10, 1.05, 1.00, 0.75, 0.70];
 pub(super) const HOUR: i64 = 60;
 pub(super) const DAY: i64 = 1440;
+
+/// What a story is about, and what makes it.
+pub(super) type Recipe = (&'static str, fn(&mut Dice) -> Story);
 
 pub(super) struct Story {
     pub times: Vec<DateTime>,

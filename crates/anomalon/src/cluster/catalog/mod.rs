@@ -1,6 +1,6 @@
 //! Kinds of anomaly that are kept from one run to the next, under the names that users give them.
 
-mod text;
+pub(super) mod text;
 
 use std::collections::BTreeMap;
 
@@ -9,7 +9,6 @@ use anomalon_core::{Assignment, Describer, Event, Excerpt, Status};
 use super::excerpt::excerpt;
 use crate::events::Features;
 use crate::fcm_ecdf::{Description, OnlineCluster, OnlineClusters};
-pub use text::CatalogError;
 
 /// A kind that is saved reaches at least this far: a factor of e in length. Chosen on simulated traffic.
 const LEAST_REACH: f64 = 0.5;
@@ -84,6 +83,7 @@ impl Catalog {
     }
 
     /// The highest number that a kind has, or 0 if there is none.
+    #[doc(hidden)]
     pub fn last_number(&self) -> usize {
         self.kinds.clusters().iter().map(|kind| kind.number).max().unwrap_or(0)
     }
@@ -94,13 +94,24 @@ impl Catalog {
         (1..=self.last_number()).map(|number| looks(number).unwrap_or_default()).collect()
     }
 
-    /// The kind of `event`. One that is closed refines its kind, or starts a new one.
-    pub(super) fn assign_and_learn(&mut self, event: &Event) -> Option<Assignment> {
+    /// The kind of `event`, by a user's `describer` if there is one. One that is closed refines its kind, or starts
+    /// a new one.
+    pub(super) fn assign_and_learn(
+        &mut self,
+        event: &Event,
+        describer: Option<&dyn Describer>,
+    ) -> Option<Assignment> {
         let excerpt = excerpt(event)?;
-        if event.status != Status::Closed {
-            return self.memberships(excerpt, event.status).first().copied();
+        let described =
+            describer.map(|describer| describer.describe(std::slice::from_ref(excerpt)).concat());
+        match (described, event.status) {
+            (Some(vector), Status::Closed) => self.kinds.learn(&vector, &vector).ok(),
+            (Some(vector), _) => self.kinds.memberships(&vector).first().copied(),
+            (None, Status::Closed) => {
+                self.kinds.learn(&self.describe(excerpt), &self.description.opening(excerpt)).ok()
+            }
+            (None, status) => self.memberships(excerpt, status).first().copied(),
         }
-        self.kinds.learn(&self.describe(excerpt), &self.description.opening(excerpt)).ok()
     }
 
     pub(super) fn current(&self, number: usize) -> Option<usize> {

@@ -49,6 +49,7 @@ struct Kind {
     example: String,
     #[serde(default)]
     events: usize,
+    /// Zero for a kind that was learned from the vectors of a user's describer, which may have any length.
     channels: usize,
     reach: f64,
     centre: Vec<f64>,
@@ -174,7 +175,7 @@ impl Catalog {
         }
         let (steady, bins) =
             (self.steady_opening(), channels.saturating_mul(self.description.bins));
-        let length = bins.saturating_add(steady.len());
+        let length = if channels == 0 { centre.len() } else { bins.saturating_add(steady.len()) };
         // A kind of version 1 is taken to open as it goes on.
         let opening =
             opening.unwrap_or_else(|| centre.iter().take(bins).copied().chain(steady).collect());
@@ -197,13 +198,15 @@ impl Catalog {
     fn written(&self, kind: &OnlineCluster) -> Kind {
         let Caption { name, looks, example } =
             self.captions.get(&kind.number).cloned().unwrap_or_default();
+        let bins = kind.centre.len().checked_sub(self.steady_opening().len());
+        let bins = bins.filter(|bins| bins.is_multiple_of(self.description.bins));
         Kind {
             number: kind.number,
             name,
             looks,
             example,
             events: kind.members,
-            channels: (kind.centre.len() - self.steady_opening().len()) / self.description.bins,
+            channels: bins.unwrap_or(0) / self.description.bins,
             reach: kind.reach,
             centre: kind.centre.clone(),
             opening: Some(kind.opening.clone()),

@@ -2,13 +2,14 @@
 //! the others are tried on its history.
 
 mod review;
+mod schedule;
 
 use std::ops::RangeInclusive;
 
 use anomalon_core::{Explanation, Forecast, Observation, Span, StageError};
 use serde::{Deserialize, Serialize};
 
-use self::review::Reviews;
+use self::schedule::Reviews;
 use super::context::Context;
 use super::cycling::{Heights, Pulses, Swings};
 use super::profile::Profile;

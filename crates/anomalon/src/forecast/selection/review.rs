@@ -5,22 +5,19 @@
 
 use anomalon_core::{Forecast, Span};
 use anomalon_support::robust;
-use serde::{Deserialize, Serialize};
 
+use super::schedule::{REVIEW_ROWS, loss};
 use super::{Model, Selection};
 use crate::forecast::context::Context;
 use crate::forecast::cycling::{Heights, Pulses, Swings};
 use crate::forecast::profile::Profile;
-use crate::forecast::structural::{self, Chosen, Design};
+use crate::forecast::structural::{self, Chosen};
 use crate::forecast::words::Drift;
 
-/// The choice is made again when the rows have grown by this share, within these bounds. For rows of a
+/// The choice is made again when the rows have grown by this share, within `REVIEW_ROWS`. For rows of a
 /// day or more, it is made at least once in so many days.
 const REVIEW_SHARE: f64 = 0.25;
-const REVIEW_ROWS: (u64, u64) = (12, 2048);
 const REVIEW_DAYS: f64 = 91.0;
-/// It waits this many rows after an anomaly, which until then could pass for a lasting change.
-const CALM_ROWS: u64 = 6;
 /// The rows in which machines' cycles are looked for. A structural model that has lost is tried again
 /// when the rows have doubled, or after as many.
 const LONG_LOOK: usize = 8192;
@@ -38,58 +35,9 @@ const SMALLEST_SQUARE: f64 = 1e-250;
 /// The calendar's periods in days.
 const CALENDAR: [f64; 3] = [1.0, 7.0, 365.2425];
 
-#[derive(Serialize, Deserialize)]
-pub(super) struct Reviews {
-    /// The rows with values so far, and the counts at which to look again, and to search again.
-    rows: u64,
-    next_look: u64,
-    next_search: u64,
-    /// The last structural design, from which the next search starts.
-    design: Option<Design>,
-    /// The slot from which the profile's losses have been added up, their sum, and their count.
-    losses: (u64, f64, f64),
-}
-
-/// What an `error` counts for when models are compared. A root keeps a few faults from deciding.
-fn loss(error: f64) -> f64 {
-    error.abs().sqrt()
-}
-
 /// That of `values` on average, given `forecasts` that end where they do.
 fn mean_loss(values: &[f64], forecasts: &[Forecast]) -> Option<f64> {
     robust::mean(values.iter().rev().zip(forecasts.iter().rev()).map(|(v, f)| loss(v - f.expected)))
-}
-
-impl Reviews {
-    pub(super) fn after(values: &[f64]) -> Self {
-        let rows = values.iter().filter(|value| value.is_finite()).count() as u64;
-        Self { rows, next_look: 0, next_search: 0, design: None, losses: (0, 0.0, 0.0) }
-    }
-
-    /// Takes the `value` at `slot`, where the profile `expected` this.
-    pub(super) fn count(&mut self, slot: u64, value: f64, expected: f64) {
-        self.rows += u64::from(value.is_finite());
-        let (since, sum, count) = self.losses;
-        // Only the rows that a search will look at are compared.
-        if self.rows + (structural::ROWS as u64) < self.next_search.max(self.next_look) {
-            self.losses = (slot + 1, 0.0, 0.0);
-        } else if (value - expected).is_finite() {
-            self.losses = (since, sum + loss(value - expected), count + 1.0);
-        }
-    }
-
-    /// Whether it is time for one, after a row that `is_calm` or not.
-    pub(super) fn is_due(&mut self, is_calm: bool) -> bool {
-        if !is_calm {
-            self.next_look = self.next_look.max(self.rows + CALM_ROWS);
-        }
-        self.rows >= self.next_look
-    }
-
-    /// Brings the next one forward.
-    pub(super) fn hasten(&mut self) {
-        self.next_look = self.rows + REVIEW_ROWS.0;
-    }
 }
 
 impl Selection {

@@ -3,11 +3,10 @@
 use super::datum::{is_data, is_datum};
 use super::layout::opening_lines;
 use super::lines::Lines;
-use super::separator::{self, Separator};
-use super::splitter::Splitter;
-use crate::read::numbers::Habit;
+use super::separator;
+use super::splitter::{Separator, Splitter};
 use crate::read::records::{Record, Records};
-use crate::read::source::Source;
+use crate::read::source::{Habit, Source};
 use crate::read::{Error, Options, limits, roles, times};
 
 /// A quoted cell may run over this many more lines.

@@ -8,9 +8,9 @@ use super::first_table::{FEWEST_ROWS, is_break, is_heading};
 use super::layout::{Layout, opening_lines};
 use super::summary::is_summary;
 use crate::read::ahead::Ahead;
-use crate::read::numbers::{self, Habit};
+use crate::read::numbers;
 use crate::read::records::{Record, Records};
-use crate::read::source::{Opened, Schema, Source};
+use crate::read::source::{Habit, Opened, Schema, Source};
 use crate::read::tally::Tally;
 use crate::read::{Error, Options, roles, times};
 

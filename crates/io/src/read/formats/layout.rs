@@ -3,9 +3,8 @@
 use super::datum::is_data;
 use super::first_table::{FEWEST_ROWS, first_table};
 use super::header::{self, Above};
-use crate::read::numbers::Habit;
 use crate::read::records::{Record, Records};
-use crate::read::source::Schema;
+use crate::read::source::{Habit, Schema};
 use crate::read::{Options, numbers, roles, times};
 
 /// The separator and the header are judged from this many lines.

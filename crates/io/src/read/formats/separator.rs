@@ -2,18 +2,9 @@
 
 use super::datum::is_data;
 use super::first_table::first_table;
-use super::splitter::Splitter;
+use super::splitter::{Separator, Splitter};
 use crate::read::records::Records;
 use crate::read::{Decimal, numbers};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Separator {
-    Character(char),
-    /// At least this many spaces. Two leave room for one within a name or a time.
-    Spaces(usize),
-    /// There is one column.
-    None,
-}
 
 /// Of equals the first is taken. Commas come late, as they may be decimal marks.
 const CHARACTERS: [char; 4] = ['\t', ';', '|', ','];

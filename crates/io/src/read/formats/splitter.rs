@@ -7,11 +7,19 @@ use std::borrow::Cow;
 
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder, Terminator};
 
-use super::separator::Separator;
 use crate::read::records::Records;
 
 /// The parser takes one byte as its delimiter. ASCII's unit separator stands in for any longer one.
 const STAND_IN: &str = "\x1f";
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Separator {
+    Character(char),
+    /// At least this many spaces. Two leave room for one within a name or a time.
+    Spaces(usize),
+    /// There is one column.
+    None,
+}
 
 pub(super) struct Splitter {
     pub separator: Separator,

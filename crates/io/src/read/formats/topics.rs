@@ -7,9 +7,8 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::datum::{is_data, is_datum};
-use crate::read::numbers::Habit;
 use crate::read::records::Records;
-use crate::read::source::{Kind, Schema, Source};
+use crate::read::source::{Habit, Kind, Schema, Source};
 use crate::read::{Error, times};
 
 /// More lines than any format reads ahead.

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::spelling::{Spelling, looks_numeric};
 use crate::read::sample::Sample;
+use crate::read::source::Habit;
 use crate::read::{Decimal, Error};
 
 /// A column's say is this many cells that can be read in only one way.
@@ -11,18 +12,6 @@ const ENOUGH: usize = 200;
 
 const EITHER: &str = "could have a decimal mark or a thousands separator, and no other number \
                       tells which; pass --decimal point or --decimal comma";
-
-/// What the rest of a file suggests about its numbers.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(in crate::read) enum Habit {
-    /// The format has numbers of its own, which arrive here with a point.
-    Typed,
-    /// Commas separate the cells, as they do where the decimal mark is a point.
-    Commas,
-    /// Semicolons do, as they do where it is a comma.
-    Semicolons,
-    Unknown,
-}
 
 /// The only decimal mark with which `cell` can be read. `None` if it has no mark, `Some(None)` if
 /// either would do, as with `1,234`.
@@ -34,6 +23,12 @@ pub(super) fn shown_by(cell: &str) -> Option<Option<Decimal>> {
         [false, true] => Some(Some(Decimal::Comma)),
         [false, false] => None,
     }
+}
+
+/// The number in `cell`, which has no unit, as a programming language spells it.
+pub(in crate::read) fn plain(cell: &str, decimal: Decimal) -> Option<String> {
+    let spelling = Spelling::of(cell).filter(|spelling| spelling.unit.is_empty())?;
+    spelling.plain(shown_by(cell).flatten().unwrap_or(decimal))
 }
 
 /// The mark that most cells of `columns` show, if any does.

@@ -1,5 +1,6 @@
 //! Cells into numbers.
 
+mod blanks;
 mod decimal;
 mod extremes;
 mod missing;
@@ -12,11 +13,12 @@ use std::ops::Range;
 use super::error::excerpt;
 use super::records::Record;
 use super::sample::Sample;
+use super::source::Habit;
 use super::tally::{Tally, counted};
 use super::{Decimal, Error, Options, limits};
-pub(super) use decimal::Habit;
+use blanks::Blanks;
+pub(super) use decimal::plain;
 use extremes::Extremes;
-use missing::Blanks;
 pub(super) use missing::is_missing;
 use spelling::Spelling;
 pub(super) use spelling::looks_numeric;
@@ -27,12 +29,6 @@ const OTHER_MARK: &str = "has another decimal mark than the numbers before it; c
                           pass --decimal point or --decimal comma";
 const LONE_GROUP: &str = "could have a thousands separator, which no other number has, or the \
                           wrong decimal mark; correct it, or pass --decimal to read it as thousands";
-
-/// The number in `cell`, which has no unit, as a programming language spells it.
-pub(super) fn plain(cell: &str, decimal: Decimal) -> Option<String> {
-    let spelling = Spelling::of(cell).filter(|spelling| spelling.unit.is_empty())?;
-    spelling.plain(decimal::shown_by(cell).flatten().unwrap_or(decimal))
-}
 
 /// How the values of a table are spelled.
 #[derive(Debug)]

@@ -6,11 +6,11 @@ use std::collections::HashMap;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use super::numbers::Habit;
 use super::records::Records;
 use super::source::{Kind, Schema, Source};
 use super::tally::{counted, line_in_part};
 use super::{Error, Options, formats, limits};
+use crate::read::source::Habit;
 
 /// The column that holds the name of each row's file.
 const FILE: &str = "file";

@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::guess::{is_called, is_numeric};
+use super::guess::is_numeric;
 use super::identifiers::{self, ROWS_PER_SERIES};
 use super::names;
+use super::names::is_called;
 use crate::read::sample::Sample;
 use crate::read::source::Kind;
 use crate::read::times;

@@ -4,6 +4,7 @@ use anomalon_support::robust;
 
 use super::identifiers::{is_identifier, repeats_the_time};
 use super::names;
+use super::names::is_called;
 use crate::read::error::excerpt;
 use crate::read::sample::Sample;
 use crate::read::source::Kind;
@@ -14,10 +15,6 @@ use crate::read::{Error, numbers, times};
 const NUMERIC_SHARE: f64 = 0.25;
 /// Fewer changes than this show nothing of whether numbers that repeat are times.
 const FEWEST_STEPS: usize = 5;
-
-pub(super) fn is_called(sample: &Sample<'_>, column: usize, names: &str) -> bool {
-    names::is_among(&sample.names[column], names)
-}
 
 fn is_number(cell: &str) -> bool {
     numbers::looks_numeric(cell) && !times::looks_like_time(cell)

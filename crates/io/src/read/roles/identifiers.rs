@@ -3,8 +3,8 @@
 use anomalon_core::{Span, Time};
 use anomalon_support::robust;
 
-use super::guess::is_called;
 use super::names;
+use super::names::is_called;
 use crate::read::sample::Sample;
 use crate::read::times;
 

@@ -2,8 +2,9 @@
 
 use anomalon_core::Header;
 
-use super::guess::{is_called, is_numeric};
+use super::guess::is_numeric;
 use super::identifiers::{ROWS_PER_SERIES, is_identifier};
+use super::names::is_called;
 use super::{Roles, names};
 use crate::read::sample::Sample;
 use crate::read::source::Kind;

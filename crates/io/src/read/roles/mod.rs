@@ -3,7 +3,7 @@
 mod by;
 mod guess;
 mod identifiers;
-mod live;
+pub(super) mod live;
 mod names;
 mod tags;
 mod time;
@@ -13,8 +13,6 @@ use std::collections::HashSet;
 use super::sample::Sample;
 use super::source::Kind;
 use super::{ColumnRoles, Columns, Error, limits};
-pub(super) use live::{Candidate, is_late_value};
-pub use names::column_role;
 pub(super) use names::{DAYS_OF_THE_YEAR, QUARTERS, WEEKS, YEARS, is_among, names_a_time};
 pub(super) use tags::Tag;
 
@@ -83,7 +81,7 @@ impl Roles {
             .first()
             .map_or_else(|| time::complete(sample, &free, time), |tag| tag.time.clone());
         let is_label =
-            |c: usize| sample.kind(c) != Kind::Label && guess::is_called(sample, c, names::LABELS);
+            |c: usize| sample.kind(c) != Kind::Label && names::is_called(sample, c, names::LABELS);
         free.retain(|&column| !time.contains(&column) && !is_label(column));
         if by.is_empty() {
             by = by::columns(sample, &free, &time);

@@ -1,5 +1,7 @@
 //! What the name of a column says about it. Each list is of words with spaces between.
 
+use crate::read::sample::Sample;
+
 const TIMES: &str = "time timestamp timestamps datetime date ts t ds epoch \
     unixtime timestep year zeit datum zeitstempel fecha";
 /// Within a name, these suggest a time, as in `time_ms`; but `response_time` is a quantity.
@@ -51,6 +53,10 @@ pub(super) const CALENDAR_FIELDS: &str = "year quarter month week day doy dayofy
 pub(in crate::read) fn is_among(name: &str, names: &str) -> bool {
     let plain: String = without_unit(name).chars().filter(|c| c.is_alphanumeric()).collect();
     is_listed(&plain.to_ascii_lowercase(), names)
+}
+
+pub(super) fn is_called(sample: &Sample<'_>, column: usize, names: &str) -> bool {
+    is_among(&sample.names[column], names)
 }
 
 fn without_unit(name: &str) -> &str {
@@ -123,11 +129,4 @@ pub(super) fn names_a_second_time(name: &str) -> bool {
 
 pub(in crate::read) fn names_a_time(name: &str) -> bool {
     is_among(name, TIMES)
-}
-
-/// What a column's `name` says that it is, if not values: `time`, `label` or `index`. For front ends
-/// whose tables are in memory already.
-pub fn column_role(name: &str) -> Option<&'static str> {
-    let roles = [("time", TIMES), ("label", LABELS), ("index", INDEXES)];
-    roles.into_iter().find(|(_, names)| is_among(name, names)).map(|(role, _)| role)
 }

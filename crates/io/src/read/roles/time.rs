@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::guess::{is_called, is_steady, plain_numbers};
-use super::names::{self, names_a_time};
+use super::guess::{is_steady, plain_numbers};
+use super::names::{self, is_called, names_a_time};
 use crate::read::sample::Sample;
 use crate::read::source::Kind;
 use crate::read::times::{self, ClockColumn};

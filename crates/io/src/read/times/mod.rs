@@ -20,7 +20,7 @@ use super::{DateOrder, Decimal, Error, Options, numbers};
 pub(super) use clock_column::{ClockColumn, is_marked_clock};
 use date::Date;
 use place::Place;
-pub(super) use place::is_ordinal;
+pub(super) use place::{is_missing, is_ordinal};
 use repeated_hour::RepeatedHour;
 use spelling::Spelling;
 use written::Written;
@@ -57,12 +57,6 @@ pub(super) fn looks_like_date(cell: &str) -> bool {
 pub(super) fn is_date(cell: &str) -> bool {
     Written::parse(cell)
         .is_some_and(|time| time.hour.is_none_or(|hour| hour == 0) && time.date.is_some())
-}
-
-/// Whether `cell` stands for no time.
-#[inline]
-pub(super) fn is_missing(cell: &str) -> bool {
-    !cell.starts_with(|c: char| c.is_ascii_digit()) && numbers::is_missing(cell)
 }
 
 /// The time that each row has in `columns`, unless the spelling of those is in doubt.

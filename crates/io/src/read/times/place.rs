@@ -7,6 +7,7 @@ use jiff::civil::{Date, ISOWeekDate, Weekday};
 
 use super::clock_column::ClockColumn;
 use super::date::full_year;
+use crate::read::numbers;
 use crate::read::records::Record;
 use crate::read::roles::{DAYS_OF_THE_YEAR, QUARTERS, WEEKS, YEARS, is_among};
 use crate::read::sample::Sample;
@@ -66,7 +67,7 @@ impl Place {
 
     /// Whether `record` has anything where its time should be.
     pub(super) fn is_filled(&self, record: Record<'_>) -> bool {
-        !super::is_missing(record.cell(self.columns[0]))
+        !is_missing(record.cell(self.columns[0]))
     }
 
     #[inline]
@@ -104,6 +105,12 @@ impl Place {
         }
         text
     }
+}
+
+/// Whether `cell` stands for no time.
+#[inline]
+pub(in crate::read) fn is_missing(cell: &str) -> bool {
+    !cell.starts_with(|c: char| c.is_ascii_digit()) && numbers::is_missing(cell)
 }
 
 /// The date of the day with this `count` in the `year`. Its fraction is the time of day if it `is_alone`.

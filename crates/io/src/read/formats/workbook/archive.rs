@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Cursor, Read};
 
 use zip::ZipArchive;
 
-use super::WHAT;
+use super::sheet::WHAT;
 use crate::read::{Error, limits};
 
 pub(super) type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;

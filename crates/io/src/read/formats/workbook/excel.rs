@@ -7,8 +7,7 @@ use calamine::{
     Data, DataRef, Dimensions, ExcelDateTime, Reader, SheetVisible, Xls, Xlsx, XlsxError,
 };
 
-use super::sheet::{Block, Sheet};
-use super::{Sheets, WHAT};
+use super::sheet::{Block, Sheet, Sheets, WHAT};
 use crate::read::Error;
 
 pub(super) fn listed(sheets: &[calamine::Sheet]) -> Sheets {

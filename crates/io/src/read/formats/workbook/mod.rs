@@ -14,16 +14,12 @@ use super::guard::guarded;
 use crate::read::source::Opened;
 use crate::read::{Error, limits};
 use archive::Archive;
-use sheet::Sheet;
+use sheet::{Sheet, Sheets, WHAT};
 
-const WHAT: &str = "the workbook";
 /// A table is looked for in this many visible sheets.
 const MOST_TRIED: usize = 20;
 /// An xls parser holds whole grids, empty cells and all, at 32 bytes a cell.
 const MOST_XLS_CELLS: usize = 1 << 24;
-
-/// The name of each sheet, and whether it is visible.
-type Sheets = Vec<(String, bool)>;
 
 /// Opens xlsx or ods.
 pub(super) fn open_zip(bytes: &[u8], asked: Option<&str>) -> Opened<'static> {

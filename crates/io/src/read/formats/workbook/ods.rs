@@ -8,8 +8,7 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion, escape};
 
 use super::archive::Archive;
-use super::sheet::{Block, Sheet};
-use super::{Sheets, WHAT};
+use super::sheet::{Block, Sheet, Sheets, WHAT};
 use crate::read::{Error, limits};
 
 pub(super) const CONTENT: &str = "content.xml";

@@ -8,10 +8,14 @@ use crate::read::records::Records;
 use crate::read::source::Source;
 use crate::read::{Error, limits};
 
+pub(super) const WHAT: &str = "the workbook";
 /// Whether a sheet holds a table is judged from this many rows.
 const OPENING_ROWS: usize = 1000;
 /// As many as LibreOffice's largest sheets have.
 const MOST_ROWS: u32 = 1 << 24;
+
+/// The name of each sheet, and whether it is visible.
+pub(super) type Sheets = Vec<(String, bool)>;
 
 #[derive(Debug, Default)]
 pub(super) struct Sheet {
