@@ -17,14 +17,13 @@ pub(crate) enum Stored {
         fuzziness: f64,
         /// Each fitted vector's cluster and membership.
         assignments: Vec<(usize, f64)>,
-        #[serde(with = "Report1")]
-        report: FitReport,
+        report: Report1,
     },
 }
 
 #[derive(Serialize, Deserialize)]
-#[serde(remote = "FitReport", deny_unknown_fields)]
-struct Report1 {
+#[serde(deny_unknown_fields)]
+pub(crate) struct Report1 {
     objective: f64,
     iterations: usize,
     converged: bool,
@@ -33,13 +32,14 @@ struct Report1 {
 
 impl From<Clusters> for Stored {
     fn from(Clusters { centres, reaches, fuzziness, assignments, report }: Clusters) -> Self {
+        let FitReport { objective, iterations, converged, collapsed } = report;
         Self::Version1 {
             centres,
             // JSON has no infinity.
             reaches: reaches.iter().map(|reach| reach.min(f64::MAX)).collect(),
             fuzziness,
             assignments: assignments.iter().map(|own| (own.cluster, own.membership)).collect(),
-            report,
+            report: Report1 { objective, iterations, converged, collapsed },
         }
     }
 }
@@ -63,6 +63,8 @@ impl TryFrom<Stored> for Clusters {
             Ok(Assignment::new(cluster, membership))
         };
         let assignments = assignments.into_iter().map(assignment).collect::<Result<_, Error>>()?;
+        let Report1 { objective, iterations, converged, collapsed } = report;
+        let report = FitReport { objective, iterations, converged, collapsed };
         Ok(Self { centres, reaches, fuzziness, assignments, report })
     }
 }

@@ -11,7 +11,6 @@ const LARGEST: f64 = 1e50;
 /// Brings one series to about zero mean and unit variance. This only reparametrises the network,
 /// but makes the starting weights and the damping independent of units.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Scaling {
     pub centre: f64,
     pub scale: f64,

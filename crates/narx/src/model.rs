@@ -13,11 +13,6 @@ pub(crate) const MOST_WEIGHTS: usize = 5000;
 /// With the `serde` feature it can be saved. The saved form has a version, is checked on loading, and loads
 /// in every later release.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(into = "crate::stored::Stored", try_from = "crate::stored::Stored")
-)]
 pub struct Narx {
     pub(crate) network: Network,
     pub(crate) weights: Vec<f64>,

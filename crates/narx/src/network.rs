@@ -16,7 +16,6 @@ const BLOCK_ROWS: usize = 192;
 /// The layout of a weight vector: each unit's input weights, the units' biases, their output
 /// weights, the bypass weights if there are any, and last the output bias.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Network {
     pub inputs: usize,
     pub hidden: usize,

@@ -9,7 +9,7 @@ const HORIZON: usize = 256;
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Predictor {
-    #[cfg_attr(feature = "snapshot", serde(with = "crate::stored::Version1"))]
+    #[cfg_attr(feature = "snapshot", serde(with = "crate::stored::version_1"))]
     narx: Narx,
     /// The network's scaled inputs: the target's lags, then each exogenous series', newest first.
     inputs: Vec<f64>,

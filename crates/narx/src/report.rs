@@ -1,6 +1,5 @@
 /// How much of the network was worth keeping.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum Form {
     /// Nothing predicted the held-out rows better than a constant: the series is white noise.
@@ -13,7 +12,6 @@ pub enum Form {
 
 /// Why training stopped.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub enum StopReason {
     /// No step lowers the cost by a useful amount.
@@ -26,7 +24,6 @@ pub enum StopReason {
 
 /// How a fit went.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct FitReport {
     /// The form that was kept. The iterations and the stop reason are those of its training.

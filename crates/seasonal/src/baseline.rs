@@ -37,11 +37,6 @@ const PULL_SIGMAS: f64 = 3.0;
 /// With the `serde` feature it can be saved. The saved form has a version, is checked on loading, and loads
 /// in every later release.
 #[derive(Debug, Clone)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(into = "crate::stored::Stored", try_from = "crate::stored::Stored")
-)]
 pub struct Baseline {
     pub(crate) params: Params,
     /// Periods that the calendar suggests.

@@ -8,7 +8,6 @@ const FEWEST_ROUNDED: usize = 512;
 const HARMLESS: f64 = 0.25;
 
 #[derive(Debug, Clone)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) enum Bins {
     Exact(Box<[f64]>),
     Rounded {

@@ -13,11 +13,6 @@ const FEWEST_ROWS: usize = 8192;
 const CYCLES_KEPT: f64 = 4.0;
 
 #[derive(Debug, Clone)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(into = "crate::stored::StoredHistory", try_from = "crate::stored::StoredHistory")
-)]
 pub(crate) struct History {
     /// The number of the next row.
     pub end: u64,

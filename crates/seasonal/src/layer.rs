@@ -17,7 +17,6 @@ const FLAGGED_VOTE: f64 = 0.55;
 const FLAGGED_WEIGHT: f64 = 0.1;
 
 #[derive(Debug, Clone)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Layer {
     pub period: f64,
     /// Values at even steps through the cycle, the first at row 0.

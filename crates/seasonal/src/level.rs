@@ -10,7 +10,6 @@ const STRAINED: f64 = 0.3;
 
 /// The tracker, and what it takes to move it when the series has moved for good.
 #[derive(Debug, Clone, Default)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Level {
     pub tracker: Option<Tracker>,
     /// The first row of the present level.

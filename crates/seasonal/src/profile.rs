@@ -21,7 +21,6 @@ const CLEAR_SIGMAS: f64 = 4.0;
 const HEIGHT_RANGE: f64 = 3.0;
 
 #[derive(Debug, Clone, Default)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Profile {
     pub layers: Vec<Layer>,
     /// The root mean square of the layers' sum.

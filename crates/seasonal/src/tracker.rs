@@ -23,15 +23,14 @@ const NOISE_MEMORIES: f64 = 8.0;
 const MOST_DOUBT: f64 = 1.0;
 
 #[derive(Debug, Clone)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Tracker {
-    level: f64,
-    height: f64,
+    pub level: f64,
+    pub height: f64,
     /// The variances of level and height, and their covariance.
-    doubt: [f64; 3],
+    pub doubt: [f64; 3],
     /// The variance of ordinary errors.
-    noise: f64,
-    memory: f64,
+    pub noise: f64,
+    pub memory: f64,
 }
 
 impl Tracker {

@@ -9,7 +9,6 @@ use std::sync::Arc;
 
 use anomalon_core::{Event, Header, Mark, Reading, Span, Time};
 use anomalon_support::robust;
-use serde::{Deserialize, Serialize};
 
 use super::FEWEST_PEERS;
 use super::member::{Load, Member, OPENING_ROWS};
@@ -36,7 +35,7 @@ const LONGEST_FAULT: f64 = 0.75;
 const LEAST_LEVEL: f64 = 0.5;
 
 /// The loads of one round.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(super) struct Loads {
     pub start: Time,
     pub channels: Vec<Load>,
@@ -45,19 +44,19 @@ pub(super) struct Loads {
 }
 
 /// What is known of the load besides its stream.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(super) struct Common {
-    channels: Vec<Channel>,
-    fault: Option<Fault>,
+    pub channels: Vec<Channel>,
+    pub fault: Option<Fault>,
 }
 
-#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
-struct Fault {
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Fault {
     /// The rows that it has lasted, and how many ordinary ones there have just been.
-    rows: u64,
-    calm_rows: u64,
+    pub rows: u64,
+    pub calm_rows: u64,
     /// The furthest departure of any channel as it began, in standard deviations of one step.
-    opening: f64,
+    pub opening: f64,
 }
 
 impl Fault {
@@ -79,15 +78,15 @@ impl Fault {
     }
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-struct Channel {
-    last: Option<f64>,
+#[derive(Debug, Clone, Default)]
+pub(super) struct Channel {
+    pub last: Option<f64>,
     /// The latest loads that were not at fault, less their cycles.
-    sound: VecDeque<f64>,
+    pub sound: VecDeque<f64>,
     /// The mean size of the series' implied loads, and the rounds that it stands for.
-    typical: f64,
-    rounds: f64,
-    forecast_errors: Scatter,
+    pub typical: f64,
+    pub rounds: f64,
+    pub forecast_errors: Scatter,
 }
 
 /// The stages for the load of a group whose series have `stages`. It is a rate already, and a fault of it

@@ -3,7 +3,6 @@
 use std::collections::VecDeque;
 
 use anomalon_core::Span;
-use serde::{Deserialize, Serialize};
 
 use crate::engine::{PeerHistory, PeerRow};
 
@@ -12,12 +11,12 @@ const ROWS: (usize, usize) = (1024, 160);
 /// One series gives this many rows in a run, so that they show how its deviations persist.
 const RUN: usize = 64;
 
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Default)]
 pub(super) struct History {
-    rows: VecDeque<Vec<f64>>,
+    pub rows: VecDeque<Vec<f64>>,
     /// The series whose turn it is, and the rows that it has given.
-    series: String,
-    run: usize,
+    pub series: String,
+    pub run: usize,
 }
 
 impl History {

@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use anomalon_core::{Clock, Event, EventKind, Span, Status, Time};
-use serde::{Deserialize, Serialize};
 
 /// Events are together if they begin, or come to light, within this many steps or this long.
 const STEPS: f64 = 2.0;
@@ -22,16 +21,16 @@ pub struct Incidents {
     pub(super) open: BTreeMap<String, String>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(super) struct Recent {
-    id: String,
-    group: String,
-    is_of_gaps: bool,
+    pub id: String,
+    pub group: String,
+    pub is_of_gaps: bool,
     /// When its first event began, and when the first and the last came to light.
-    start: Time,
-    seen: (Time, Time),
+    pub start: Time,
+    pub seen: (Time, Time),
     /// Its series, while it has only one.
-    lone: Option<String>,
+    pub lone: Option<String>,
 }
 
 /// What decides which incident a new event is in.

@@ -2,7 +2,6 @@
 //! follows that.
 
 use anomalon_support::robust;
-use serde::{Deserialize, Serialize};
 
 use super::scatter::{MEMORY, Scatter, TIE};
 use crate::forecast::Reference;
@@ -25,7 +24,7 @@ const LATITUDE: f64 = 1.5;
 const MEDIAN_TO_MEAN: f64 = 1.183;
 
 /// One channel's load in one round.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy)]
 pub(super) struct Load {
     /// The median of the series' values, each over its size.
     pub observed: f64,
@@ -40,13 +39,13 @@ pub(super) struct Load {
 }
 
 /// What the series of a group have in common in one channel, besides their load.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Norms {
-    scatter: Scatter,
+    pub scatter: Scatter,
     /// The smallest step of any value, such as 1 for counts.
-    resolution: Option<f64>,
+    pub resolution: Option<f64>,
     /// The least and the greatest size.
-    sizes: Option<(f64, f64)>,
+    pub sizes: Option<(f64, f64)>,
 }
 
 impl Norms {
@@ -61,19 +60,19 @@ impl Norms {
     }
 }
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(super) struct Member {
     /// The values that it has had.
     pub rows: u32,
-    size: f64,
+    pub size: f64,
     /// The first ratios, and then how many rows the running mean stands for.
-    ratios: Vec<f64>,
-    weight: f64,
-    is_newcomer: bool,
-    scatter: Scatter,
-    last: Option<f64>,
+    pub ratios: Vec<f64>,
+    pub weight: f64,
+    pub is_newcomer: bool,
+    pub scatter: Scatter,
+    pub last: Option<f64>,
     /// That of its last row from the load, as a share of its level, if it could be learned from.
-    deviation: Option<f64>,
+    pub deviation: Option<f64>,
 }
 
 impl Member {

@@ -1,6 +1,7 @@
 //! Many series together: judging each against its peers, and joining their events into incidents.
 
 mod common;
+mod format;
 mod headline;
 mod history;
 mod incidents;

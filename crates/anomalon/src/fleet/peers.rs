@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use anomalon_core::{Clock, Header, Mark, Time};
-use serde::{Deserialize, Serialize};
 
 use super::common::{self, Common, Loads};
 use super::history::History;
@@ -13,7 +12,7 @@ use super::rounds::{Round, Rounds, Waiting};
 use crate::engine::{PeerRow, Stages, Stream};
 use crate::error::Error;
 use crate::forecast::Comparison;
-use crate::time::{Counter, Doubts};
+use crate::time::Counter;
 
 /// A row may be this many rounds late.
 const ROUNDS_KEPT: usize = 256;
@@ -61,40 +60,22 @@ impl std::fmt::Debug for Peers {
     }
 }
 
-#[derive(Serialize, Deserialize)]
 pub(super) struct Group {
     pub is_of_counters: bool,
-    series: BTreeMap<String, Series>,
-    rounds: Rounds,
-    common: Common,
+    pub series: BTreeMap<String, Series>,
+    pub rounds: Rounds,
+    pub common: Common,
     /// For each channel.
-    norms: Vec<Norms>,
+    pub norms: Vec<Norms>,
     /// Those of the latest rounds, oldest first.
-    loads: VecDeque<Loads>,
-    history: History,
+    pub loads: VecDeque<Loads>,
+    pub history: History,
 }
 
-#[derive(Serialize, Deserialize)]
-struct Series {
-    counter: Option<Counter>,
+pub(super) struct Series {
+    pub counter: Option<Counter>,
     /// For each channel, once a row has been compared.
-    members: Vec<Member>,
-}
-
-impl Group {
-    /// What each series' counter knows of its wrong polls, in order of name.
-    pub(super) fn doubts(&self) -> Vec<Vec<Doubts>> {
-        self.series
-            .values()
-            .filter_map(|series| series.counter.as_ref())
-            .map(Counter::doubts)
-            .collect()
-    }
-
-    pub(super) fn set_doubts(&mut self, doubts: Vec<Vec<Doubts>>) {
-        let counters = self.series.values_mut().filter_map(|series| series.counter.as_mut());
-        counters.zip(doubts).for_each(|(counter, doubts)| counter.set_doubts(doubts));
-    }
+    pub members: Vec<Member>,
 }
 
 impl Peers {

@@ -6,7 +6,6 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use anomalon_core::{Span, Time};
-use serde::{Deserialize, Serialize};
 
 /// A round lasts this share of a step from its first row, which leaves the rest for jitter.
 const WINDOW: f64 = 0.9;
@@ -16,7 +15,7 @@ const PATIENCE: (usize, usize) = (4, 32);
 /// The step is the median of this many of the latest steps of any series.
 const STEPS: usize = 31;
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(super) struct Waiting {
     pub row: u64,
     pub time: Time,
@@ -30,31 +29,31 @@ pub(super) struct Round {
     pub repeats: Vec<(String, Waiting)>,
 }
 
-#[derive(Debug, Default, Serialize, Deserialize)]
-struct Queue {
-    rows: VecDeque<Waiting>,
-    latest: Option<Time>,
+#[derive(Debug, Default)]
+pub(super) struct Queue {
+    pub rows: VecDeque<Waiting>,
+    pub latest: Option<Time>,
     /// Whether a round waits for it.
-    is_active: bool,
+    pub is_active: bool,
 }
 
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Default)]
 pub(super) struct Rounds {
-    queues: BTreeMap<String, Queue>,
-    steps: VecDeque<Span>,
+    pub queues: BTreeMap<String, Queue>,
+    pub steps: VecDeque<Span>,
     pub step: Option<Span>,
     /// Where the last round ended.
-    end: Option<Time>,
-    tally: Tally,
+    pub end: Option<Time>,
+    pub tally: Tally,
 }
 
 /// Counts of the queues, kept up to date so that a row costs the same in a group of any size.
-#[derive(Debug, Default, Serialize, Deserialize)]
-struct Tally {
-    active: usize,
-    awaited: usize,
+#[derive(Debug, Default)]
+pub(super) struct Tally {
+    pub active: usize,
+    pub awaited: usize,
     /// Those that have run out of each patience.
-    impatient: (usize, usize),
+    pub impatient: (usize, usize),
 }
 
 impl Tally {

@@ -1,7 +1,5 @@
 //! The usual size of deviations, kept up to date and unmoved by faults.
 
-use serde::{Deserialize, Serialize};
-
 /// Running means remember about this many rows: three days of minutes.
 pub(super) const MEMORY: f64 = 4096.0;
 /// A Gaussian's standard deviation, over its mean absolute deviation.
@@ -14,10 +12,10 @@ const PRIOR_WEIGHT: f64 = 16.0;
 /// A relative deviation below this is a tie. The median of a group always ties with one of its series.
 pub(super) const TIE: f64 = 1e-12;
 
-#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Scatter {
-    sigma: f64,
-    count: f64,
+    pub sigma: f64,
+    pub count: f64,
 }
 
 impl Scatter {

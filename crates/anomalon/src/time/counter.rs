@@ -23,20 +23,17 @@ const MOST_AFTER_RESTART: f64 = 4.0;
 /// The rises of such a part have a rate only if it is within this share of the last, and so would be no event.
 const SAME_RATE: f64 = 0.02;
 
-/// It is stored in the snapshot of a group of peers, field by field.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(crate) struct Counter {
     pub channels: Vec<LastTotal>,
     pub restarts: u64,
 }
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct LastTotal {
     /// The last total, and its time.
     pub total: Option<(f64, Time)>,
     pub rate: Option<f64>,
-    /// Snapshots hold it apart, as their first versions had none.
-    #[serde(skip)]
     pub doubts: Doubts,
 }
 
@@ -44,19 +41,19 @@ pub(crate) struct LastTotal {
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Doubts {
     /// The total before it fell, with its time and the rises since, for as long as it may come back.
-    before_fall: Option<(f64, Time, u32)>,
+    pub before_fall: Option<(f64, Time, u32)>,
     /// When the total last moved, and the polls since, if it has been repeated.
-    repeats: Option<(Time, u32)>,
+    pub repeats: Option<(Time, u32)>,
     /// Whether the last rise was too large for a zero to follow by chance.
-    is_busy: bool,
+    pub is_busy: bool,
     /// The most repeats in a row that were made up for.
-    most_stale: u32,
+    pub most_stale: u32,
     /// The repeats before the last rise.
-    last_repeats: u32,
+    pub last_repeats: u32,
 }
 
 impl Doubts {
-    /// Raise it, and the version of the peers' snapshot, with any change to the fields.
+    /// Raise it with any change to the fields.
     pub(crate) const STATE_VERSION: u32 = 1;
 
     fn allowed_repeats(&self) -> u32 {
