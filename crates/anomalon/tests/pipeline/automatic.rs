@@ -57,7 +57,7 @@ fn a_change_of_shape_is_found_each_time_it_comes_and_scores_highest() {
             outline(&detection)
         );
     }
-    // It takes a while to find that the baseline is out of step, and the odd row may still be far from it.
+    // It takes a while to find that the baseline is out of step. The next test counts single points too.
     assert!(
         detection.events.iter().filter(|e| e.start.row > 2500 && e.kind != Point).count() == 3,
         "{:?}",
@@ -70,7 +70,17 @@ fn a_change_of_shape_is_found_each_time_it_comes_and_scores_highest() {
 }
 
 #[test]
-fn of_many_channels_only_those_at_fault_are_named() {
+#[should_panic(expected = "Known failure:")]
+fn uneven_beats_have_no_events_but_their_changes_of_shape() {
+    let events = outline(&detect(&Input::from_values(&beats(&[120, 127, 134]).0)));
+    assert!(
+        events.iter().filter(|event| event.1 > 2500).count() == 3,
+        "Known failure: the forecast keeps to fixed periods, and is far out on a steep slope: {events:?}"
+    );
+}
+
+/// Two of 24 channels shift at row 1500, and another has a spike at row 2400.
+fn many_channels() -> Detection {
     let mut channels: Vec<Vec<f64>> =
         (0..24).map(|seed| noisy(seed, 3000, |row| cycle(row, 100))).collect();
     add(&mut channels[3], 1500..1560, 6.0);
@@ -81,9 +91,24 @@ fn of_many_channels_only_those_at_fault_are_named() {
         let values: Vec<f64> = channels.iter().map(|channel| channel[row]).collect();
         input.push(Mark::new(row as u64, None), &values).unwrap();
     }
-    let mut detection = detect(&input);
+    detect(&input)
+}
+
+#[test]
+#[should_panic(expected = "Known failure:")]
+fn many_channels_have_no_events_but_their_faults() {
+    assert_eq!(
+        outline(&many_channels()),
+        [(Collective, 1500, 1559), (Point, 2400, 2400)],
+        "Known failure: the largest of 72,000 ordinary values is rare enough to open an event"
+    );
+}
+
+#[test]
+fn of_many_channels_only_those_at_fault_are_named() {
+    let mut detection = many_channels();
+    // The test above is of the one false event.
     assert!(detection.events.len() <= 3, "{:?}", outline(&detection));
-    // So many values may have one false event, but no false page.
     assert!(woken(&detection).iter().all(|&row| row >= 1500));
     detection.events.retain(|event| event.start.row >= 1500);
     assert_eq!(outline(&detection), [(Collective, 1500, 1559), (Point, 2400, 2400)]);

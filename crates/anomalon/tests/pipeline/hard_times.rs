@@ -107,21 +107,34 @@ fn quiet_weekends_are_normal_once_two_weeks_have_been_seen() {
     }
 }
 
+/// Checks that in 23 days of rows `step` seconds apart, with quiet weekends, a fault is the only event after `days`.
+fn assert_a_week_is_learned(step: usize, days: usize, failure: &str) {
+    let day = 86_400 / step;
+    let mut values =
+        noisy(1, 23 * day, |row| cycle(row, day) - if row / day % 7 >= 5 { 15.0 } else { 0.0 });
+    let fault = 20 * day + day / 2;
+    add(&mut values, fault..fault + 100, -10.0);
+    let mut pipeline = Pipeline::new(&Config::default()).unwrap().without_rows();
+    let detection = pipeline.detect(&every(step as i64, &values)).unwrap();
+    let notes: Vec<String> = detection.notes.iter().map(Note::to_string).collect();
+    assert!(notes.contains(&"repeats every 1 d and every 7 d".to_owned()), "{notes:?}");
+    let mut events = outline(&detection);
+    // The first two weekends are news, and so is the odd row among so many.
+    events.retain(|&(kind, first, _)| kind != Point && first as usize > days * day);
+    assert_eq!(events, [(Collective, fault as u64, fault as u64 + 99)], "{failure}");
+}
+
 #[test]
 fn a_week_is_learned_from_rows_too_close_for_a_profile_to_hold_one() {
-    for step in [2, 10] {
-        let day = 86_400 / step;
-        let mut values =
-            noisy(1, 23 * day, |row| cycle(row, day) - if row / day % 7 >= 5 { 15.0 } else { 0.0 });
-        let fault = 20 * day + day / 2;
-        add(&mut values, fault..fault + 100, -10.0);
-        let mut pipeline = Pipeline::new(&Config::default()).unwrap().without_rows();
-        let detection = pipeline.detect(&every(step as i64, &values)).unwrap();
-        let mut events = outline(&detection);
-        // The first two weekends are news, and so is the odd row among so many.
-        events.retain(|&(kind, first, _)| kind != Point && first as usize > 18 * day);
-        assert_eq!(events, [(Collective, fault as u64, fault as u64 + 99)], "{step}");
-        let notes: Vec<String> = detection.notes.iter().map(Note::to_string).collect();
-        assert!(notes.contains(&"repeats every 1 d and every 7 d".to_owned()), "{notes:?}");
-    }
+    assert_a_week_is_learned(2, 15, "2 s apart");
+    // The next test has day 15 of these.
+    assert_a_week_is_learned(10, 16, "10 s apart");
+}
+
+#[test]
+#[should_panic(expected = "Known failure:")]
+fn a_week_of_rows_ten_seconds_apart_is_known_after_15_days() {
+    let failure =
+        "Known failure: the forecast steps down at midnight, a day after it has learned the week";
+    assert_a_week_is_learned(10, 15, failure);
 }

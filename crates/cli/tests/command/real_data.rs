@@ -29,9 +29,8 @@ fn share_flagged(rows: &[(bool, bool)], label: bool) -> f64 {
     with_label().filter(|row| row.1).count() as f64 / with_label().count() as f64
 }
 
-#[test]
-#[ignore = "needs the public datasets"]
-fn taxi_has_its_five_events_and_few_others() {
+/// How many of the five labelled windows have an event, and how many events are outside them.
+fn taxi_events() -> (usize, usize) {
     let name = "realKnownCause/nyc_taxi.csv";
     let labels = std::fs::read_to_string(path("nab/labels/combined_windows.json")).unwrap();
     let windows = serde_json::from_str::<Value>(&labels).unwrap()[name].as_array().unwrap().clone();
@@ -42,8 +41,22 @@ fn taxi_has_its_five_events_and_few_others() {
     };
     let found = windows.iter().filter(|window| events.iter().any(|e| overlaps(e, window))).count();
     let others = events.iter().filter(|event| !windows.iter().any(|w| overlaps(event, w))).count();
-    println!("nyc_taxi: {found} of {} windows, {others} events outside them", windows.len());
-    assert!(found >= 4 && others <= 15);
+    (found, others)
+}
+
+#[test]
+#[ignore = "needs the public datasets"]
+fn taxi_has_its_five_events_and_no_more_others_than_the_results_say() {
+    let (found, others) = taxi_events();
+    assert!(found == 5 && others <= 3, "{found} found, and {others} others");
+}
+
+#[test]
+#[ignore = "needs the public datasets"]
+#[should_panic(expected = "Known failure:")]
+fn taxi_has_at_most_two_other_events() {
+    let (_, others) = taxi_events();
+    assert!(others <= 2, "Known failure: one busy half hour is just rare enough to open an event");
 }
 
 #[test]
@@ -64,19 +77,31 @@ fn a_web_metric_has_its_outages_and_little_else() {
     assert!(4 * found >= 3 * runs().count() && normal <= 0.03);
 }
 
-#[test]
-#[ignore = "needs the public datasets"]
-fn a_closing_valve_mostly_shows_in_a_pumps_sensors() {
+/// How many of the 16 closures are mostly in events, and what share of the normal rows is.
+fn valve_closures() -> (usize, f64) {
     let each = |run: usize| {
         let name = format!("skab/valve1/{run}.csv");
         labels_and_flags(&name, ';', 9, &events(&[&path(&name)], ""))
     };
     let runs: Vec<_> = (0..16).map(each).collect();
     let found = runs.iter().filter(|rows| share_flagged(rows, true) > 0.5).count();
-    let normal = share_flagged(&runs.concat(), false);
-    println!("valve1: {found} of 16 closures, {:.1}% of normal rows", 100.0 * normal);
-    // The three that are missed move no statistic far enough, so soon after the warm-up.
-    assert!(found >= 13 && normal <= 0.05);
+    (found, share_flagged(&runs.concat(), false))
+}
+
+#[test]
+#[ignore = "needs the public datasets"]
+fn a_closing_valve_mostly_shows_in_a_pumps_sensors() {
+    let (found, normal) = valve_closures();
+    // The next test asks for all of them.
+    assert!(found >= 14 && normal <= 0.05, "{found} closures, and {normal} of the normal rows");
+}
+
+#[test]
+#[ignore = "needs the public datasets"]
+#[should_panic(expected = "Known failure:")]
+fn every_closing_valve_shows_in_a_pumps_sensors() {
+    let (found, _) = valve_closures();
+    assert_eq!(found, 16, "Known failure: the forecast follows a slight fall in the flow");
 }
 
 #[test]
