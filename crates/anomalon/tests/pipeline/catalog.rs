@@ -42,6 +42,38 @@ fn a_catalogue_of_version_1_means_what_it_meant() {
 }
 
 #[test]
+fn a_catalogue_that_a_release_wrote_knows_its_kinds_and_takes_more() {
+    for text in [
+        include_str!("../fixtures/catalog-9ba4e80.toml"),
+        include_str!("../fixtures/catalog-06bed33.toml"),
+    ] {
+        let mut catalog = Catalog::from_toml(text).unwrap();
+        assert_eq!(summary(&catalog, event(97, -20.0, 1.0)), "odd; looks like cluster 2 (1.00)");
+        assert!(summary(&catalog, event(97, 0.0, 6.0)).contains("looks like cluster 1"));
+        let mut events = [event(100, 20.0, 1.0)];
+        let pipeline = Pipeline::new(&Config::default()).unwrap();
+        pipeline.with_catalog(catalog.clone()).cluster(&mut events).unwrap();
+        assert_eq!(catalog.learn(&events), 1);
+        assert!(catalog.to_toml().starts_with(&text.replace("version = 1", "version = 2")));
+    }
+}
+
+#[test]
+fn the_kinds_that_a_release_learned_keep_their_numbers() {
+    let text = include_str!("../fixtures/kinds-06bed33.toml");
+    let mut kinds = Pipeline::new(&Config::default()).unwrap().restore_kinds(text).unwrap();
+    assert_eq!(kinds.to_toml(), text);
+    let number = |shift: f64| {
+        let mut event = event(96, shift, 1.0);
+        event.status = Status::Closed;
+        kinds.assign(&mut event);
+        event.cluster.unwrap().cluster
+    };
+    // Kind 2 was merged into kind 1.
+    assert_eq!([-20.0, -6.0, 20.0, 5.0].map(number), [1, 1, 3, 4]);
+}
+
+#[test]
 fn what_is_saved_is_known_again() {
     let catalog = Catalog::from_toml(&learned().to_toml()).unwrap();
     assert_eq!(summary(&catalog, event(97, -20.0, 1.0)), "odd; looks like cluster 2 (1.00)");

@@ -1,7 +1,8 @@
 //! Configuration as text.
 
+use crate::support::{cycle, every, noisy, outline};
 use anomalon::scapa::Penalty;
-use anomalon::{Config, ConfigError, Method, Preset, Span, Train};
+use anomalon::{Config, ConfigError, EventKind, Method, Pipeline, Preset, Span, Train};
 
 #[test]
 fn a_version_1_file_still_opens() {
@@ -10,6 +11,29 @@ fn a_version_1_file_still_opens() {
     let mut written = Config::preset(Preset::Bt);
     written.events.join_gap = 30;
     assert_eq!(config, written);
+}
+
+#[test]
+fn a_file_that_a_release_wrote_keeps_every_setting() {
+    let mut values = noisy(1, 1200, |row| cycle(row, 24));
+    // It leaves out the first of these, and reports only rises.
+    [(710, 40.0), (900, -40.0), (1000, 40.0)].into_iter().for_each(|(row, by)| values[row] += by);
+    for text in [
+        include_str!("../fixtures/config-9ba4e80.toml"),
+        include_str!("../fixtures/config-06bed33.toml"),
+    ] {
+        // The preset differs in many keys, so one that is passed over shows.
+        let mut config = Config::preset(Preset::Bt);
+        config.merge_toml(text).unwrap();
+        let written = config.to_toml();
+        for section in text.split("\n\n") {
+            let heading = section.lines().next().unwrap();
+            let kept = written.split("\n\n").find(|kept| kept.starts_with(heading)).unwrap();
+            assert!(section.lines().all(|line| kept.lines().any(|kept| kept == line)), "{kept}");
+        }
+        let detection = Pipeline::new(&config).unwrap().detect(&every(3600, &values)).unwrap();
+        assert_eq!(outline(&detection), [(EventKind::Point, 1000, 1000)]);
+    }
 }
 
 #[test]

@@ -289,13 +289,14 @@ fn a_restart_changes_nothing() {
     assert_eq!(format!("{:?}", live.finish()), format!("{whole:?}"));
 }
 
+fn path(folder: &str, name: &str) -> String {
+    format!("{}/tests/fixtures/peers/{folder}/{name}.bin", env!("CARGO_MANIFEST_DIR"))
+}
+
 /// The fixtures are never changed. For a new version, write its own with `PEER_FIXTURES=VERSION`.
 #[test]
 fn the_snapshots_of_every_version_go_on() {
-    const NEWEST: u32 = 2;
-    let path = |version: u32, name: &str| {
-        format!("{}/tests/fixtures/peers/{version}/{name}.bin", env!("CARGO_MANIFEST_DIR"))
-    };
+    const NEWEST: &str = "2";
     let samples = fleet(|host, row| if host < 2 && row >= 199 + host { 0.5 } else { 1.0 });
     let (before, after) = samples[..210 * HOSTS].split_at(200 * HOSTS + 1);
     if std::env::var("PEER_FIXTURES") == Ok(NEWEST.to_string()) {
@@ -303,7 +304,7 @@ fn the_snapshots_of_every_version_go_on() {
         std::fs::write(path(NEWEST, "peers"), live.peers.snapshot().unwrap()).unwrap();
         std::fs::write(path(NEWEST, "incidents"), live.incidents.snapshot().unwrap()).unwrap();
     }
-    for version in 1..=NEWEST {
+    for version in ["1", "06bed33", NEWEST] {
         let mut live = Live::after(before);
         live.peers =
             pipeline().restore_peers(&std::fs::read(path(version, "peers")).unwrap()).unwrap();
@@ -314,6 +315,35 @@ fn the_snapshots_of_every_version_go_on() {
         assert_eq!(live.output.events[1].incident, live.output.events[0].id);
         assert_eq!(live.streams["h0"].rows(), 210);
     }
+}
+
+/// It was stored in the middle of a round, and of a fault of every host.
+#[test]
+fn a_released_group_of_counters_opens_whole_and_goes_on() {
+    let mut samples = fleet(|_, row| if (197..204).contains(&row) { 0.1 } else { 1.0 });
+    (HOSTS..samples.len()).for_each(|place| samples[place].2 += samples[place - HOSTS].2);
+    let (before, after) = samples.split_at(200 * HOSTS + 1);
+    let mut config = Config::default();
+    config.controls.counter = true;
+    let counters = Pipeline::new(&config).unwrap();
+    let mut live = Live { peers: counters.peers(), ..Live::after(&[]) };
+    live.push(before);
+
+    let [peers, incidents] = ["counters-peers", "counters-incidents"]
+        .map(|name| std::fs::read(path("06bed33", name)).unwrap());
+    live.peers = counters.restore_peers(&peers).unwrap();
+    live.incidents = Incidents::restore(&incidents).unwrap();
+    assert_eq!(live.incidents.snapshot().unwrap(), incidents);
+    // The group lies between the snapshot of its common load, which has its length in front, and the checksum.
+    let load_length = usize::from(u16::from_le_bytes([peers[22], peers[23]]));
+    let group = &peers[24 + load_length..peers.len() - 4];
+    assert!(live.peers.snapshot().unwrap().windows(group.len()).any(|bytes| bytes == group));
+
+    live.push(after);
+    let events = live.finish().events;
+    let closed = events.iter().filter(|event| event.status == Status::Closed);
+    let found: Vec<_> = closed.map(|e| (e.start.row, e.end.row, &*e.incident)).collect();
+    assert_eq!(found, [(197, 203, "499a19fd90f2b70d"); HOSTS]);
 }
 
 #[test]

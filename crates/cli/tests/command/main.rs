@@ -25,6 +25,7 @@ mod watch_prometheus;
 mod watch_queries;
 mod watch_rewording;
 mod watch_rotation;
+mod watch_second_release;
 mod watch_secure;
 mod watch_servers;
 mod watch_state;

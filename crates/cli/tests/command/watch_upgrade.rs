@@ -1,8 +1,8 @@
 //! `anomalon watch` on the state that earlier releases left, and the first save after that.
 //!
-//! `fixtures/fleet-N` and `fixtures/query-N` hold a checkpoint of version N and its `--out` file.
-//! They are never changed. To store those of a new version, add it to `VERSIONS` and run these tests
-//! once with `STORE_FIXTURES_WITH` set to the path of an `anomalon` that writes that version.
+//! `fixtures/fleet-N` and `fixtures/query-N` hold a checkpoint and its `--out` file. N is its version, or the
+//! release that wrote it. They are never changed. To store those of a new release, add it to `VERSIONS` and run
+//! these tests once with `STORE_FIXTURES_WITH` set to the path of its `anomalon`.
 #![cfg(unix)]
 
 use std::fs;
@@ -17,7 +17,7 @@ use crate::support::watching::{Process, eventually, hour_at, hourly_query};
 use crate::support::{START, closed, command, lines, noise};
 use serde_json::Value;
 
-const VERSIONS: [u8; 2] = [1, 2];
+const VERSIONS: [&str; 3] = ["1", "2", "06bed33"];
 /// The fixtures were stored after this many hours, and the tests go on to this many.
 const STORED: usize = 1000;
 const END: usize = 1800;
@@ -75,30 +75,29 @@ fn poll(mut program: Command, place: &Place, end: usize, samples: usize) -> Stri
     watch.err()
 }
 
-fn fixture(name: &str, version: u8) -> PathBuf {
+fn fixture(name: &str, version: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/{name}-{version}"))
 }
 
 /// If asked to, stores the fixture that is missing: what `make` leaves with the given program.
-fn store_if_asked(name: &str, version: u8, make: impl Fn(Command, &Place)) {
+fn store_if_asked(name: &str, version: &str, make: impl Fn(Command, &Place)) {
     let folder = fixture(name, version);
     let Some(program) = std::env::var_os("STORE_FIXTURES_WITH") else { return };
     if !folder.exists() {
         let place = Place::new();
         make(Command::new(program), &place);
-        assert_eq!(version_of(&place, "checkpoint"), version);
         fs::create_dir(&folder).unwrap();
         fs::copy(place.path("state/checkpoint"), folder.join("checkpoint")).unwrap();
         fs::copy(place.path("out.jsonl"), folder.join("out.jsonl")).unwrap();
     }
 }
 
-fn stored_checkpoint(name: &str, version: u8) -> Vec<u8> {
+fn stored_checkpoint(name: &str, version: &str) -> Vec<u8> {
     fs::read(fixture(name, version).join("checkpoint")).unwrap()
 }
 
 /// A place with the `--out` file of a fixture, and these `files` in its state folder.
-fn place_with(name: &str, version: u8, files: &[(&str, &[u8])]) -> Place {
+fn place_with(name: &str, version: &str, files: &[(&str, &[u8])]) -> Place {
     let place = Place::new();
     fs::create_dir(place.path("state")).unwrap();
     fs::copy(fixture(name, version).join("out.jsonl"), place.path("out.jsonl")).unwrap();
@@ -109,7 +108,7 @@ fn place_with(name: &str, version: u8, files: &[(&str, &[u8])]) -> Place {
 }
 
 /// A place that is as that version left it.
-fn restored(name: &str, version: u8) -> Place {
+fn restored(name: &str, version: &str) -> Place {
     let bytes = stored_checkpoint(name, version);
     place_with(name, version, &[("checkpoint", &bytes), ("checkpoint.copy", &bytes)])
 }
@@ -124,7 +123,7 @@ fn version_of(place: &Place, name: &str) -> u8 {
 }
 
 /// The `--out` file after an undisturbed run from the fleet's fixture to the end.
-fn undisturbed(version: u8) -> String {
+fn undisturbed(version: &str) -> String {
     let place = restored("fleet", version);
     assert_eq!(place.run(&FLEET, &table(END)).status, 0);
     place.out()
@@ -205,14 +204,14 @@ fn a_stored_query_goes_on_from_its_next_step() {
 
 #[test]
 fn the_old_checkpoint_is_backed_up_once_and_the_backup_is_never_replaced() {
-    let (place, old) = (restored("fleet", 1), stored_checkpoint("fleet", 1));
+    let (place, old) = (restored("fleet", "1"), stored_checkpoint("fleet", "1"));
     let done = place.run(&FLEET, &table(1100));
     assert!(done.err.contains("is kept as") && done.err.contains("checkpoint.v1;"), "{}", done.err);
     assert_eq!([version_of(&place, "checkpoint"), version_of(&place, "checkpoint.copy")], [2, 2]);
     assert!(!place.run(&FLEET, &table(1200)).err.contains("is kept as"));
 
     // The old release is used for a while, and then there is a second upgrade.
-    let other = stored_checkpoint("state", 1);
+    let other = stored_checkpoint("state", "1");
     fs::write(place.path("state/checkpoint"), &other).unwrap();
     assert_eq!(place.run(&[], "").status, 0);
     assert!(state_file(&place, "checkpoint.v1") == Some(old));
@@ -221,15 +220,15 @@ fn the_old_checkpoint_is_backed_up_once_and_the_backup_is_never_replaced() {
 
 #[test]
 fn a_checkpoint_of_the_same_version_from_another_release_is_backed_up_too() {
-    let place = restored("fleet", 2);
+    let place = restored("fleet", "2");
     assert_eq!(place.run(&FLEET, &table(1100)).status, 0);
-    assert!(state_file(&place, "checkpoint.v2") == Some(stored_checkpoint("fleet", 2)));
+    assert!(state_file(&place, "checkpoint.v2") == Some(stored_checkpoint("fleet", "2")));
 }
 
 #[test]
 fn every_folder_that_an_interrupted_upgrade_can_leave_goes_on() {
-    let (old, expected) = (&stored_checkpoint("fleet", 1)[..], undisturbed(1));
-    let upgraded = restored("fleet", 1);
+    let (old, expected) = (&stored_checkpoint("fleet", "1")[..], undisturbed("1"));
+    let upgraded = restored("fleet", "1");
     upgraded.run(&FLEET, &table(1100));
     let new = &state_file(&upgraded, "checkpoint").unwrap()[..];
     let (half_old, half_new) = (&old[..old.len() / 2], &new[..new.len() / 2]);
@@ -255,7 +254,7 @@ fn every_folder_that_an_interrupted_upgrade_can_leave_goes_on() {
     for (number, step) in steps.into_iter().enumerate() {
         let files: Vec<_> =
             names.into_iter().zip(step).filter_map(|(n, b)| Some((n, b?))).collect();
-        let place = place_with("fleet", 1, &files);
+        let place = place_with("fleet", "1", &files);
         // Events are written before the checkpoint that covers them.
         fs::write(place.path("out.jsonl"), upgraded.out()).unwrap();
         let done = place.run(&FLEET, &table(END));
@@ -267,7 +266,7 @@ fn every_folder_that_an_interrupted_upgrade_can_leave_goes_on() {
 
 #[test]
 fn kills_during_the_upgrade_lose_and_repeat_nothing() {
-    let (old, expected, whole) = (stored_checkpoint("fleet", 1), undisturbed(1), table(END));
+    let (old, expected, whole) = (stored_checkpoint("fleet", "1"), undisturbed("1"), table(END));
     let options = [&FLEET[..], &["--checkpoint-every", "1ms"]].concat();
     let rest = "time,host,cpu\n".to_owned() + &whole[table(STORED).len()..];
     // Each round waits for one stage of the upgrade to show in the folder, and kills soon after.
@@ -279,7 +278,7 @@ fn kills_during_the_upgrade_lose_and_repeat_nothing() {
     ];
     let mut versions_left = Vec::new();
     for round in 0..60 {
-        let place = restored("fleet", 1);
+        let place = restored("fleet", "1");
         let mut life = Process::start(command().args(place.args(&options)));
         let mut pipe = life.child.stdin.take().unwrap();
         let rest = rest.clone();
@@ -334,7 +333,7 @@ fn a_damaged_copy_of_any_version_is_set_aside_and_two_stop_it() {
                 assert_eq!((done.status, place.out()), (0, expected.clone()));
                 assert!(state_file(&place, "damaged-1").as_ref() == Some(&bad));
                 assert!(
-                    version > 1 || state_file(&place, "checkpoint.v1").as_ref() == Some(&sound)
+                    version != "1" || state_file(&place, "checkpoint.v1").as_ref() == Some(&sound)
                 );
             }
         }
@@ -343,8 +342,8 @@ fn a_damaged_copy_of_any_version_is_set_aside_and_two_stop_it() {
 
 #[test]
 fn with_no_room_for_the_backup_the_only_copy_is_not_replaced() {
-    let old = stored_checkpoint("fleet", 1);
-    let place = place_with("fleet", 1, &[("checkpoint", &old), ("lock", &[])]);
+    let old = stored_checkpoint("fleet", "1");
+    let place = place_with("fleet", "1", &[("checkpoint", &old), ("lock", &[])]);
     let before = place.checkpoints();
     let mut limited = Command::new("sh");
     // The limit is in blocks of 512 bytes.
@@ -360,6 +359,6 @@ fn with_no_room_for_the_backup_the_only_copy_is_not_replaced() {
     assert!(place.checkpoints() == before);
 
     assert_eq!(place.run(&FLEET, &table(END)).status, 0);
-    assert_eq!(place.out(), undisturbed(1));
+    assert_eq!(place.out(), undisturbed("1"));
     assert!(state_file(&place, "checkpoint.v1") == Some(old));
 }

@@ -4,6 +4,7 @@ use anomalon_fcm_ecdf::{Clusters, OnlineClusters, Params};
 use serde_json::{Value, json};
 
 const FITTED_1: &str = include_str!("clusters-1.json");
+const RELEASED: &str = include_str!("clusters-06bed33.json");
 const ONLINE_1: &str = include_str!("online-1.json");
 const POINTS: [[f64; 2]; 5] = [[0.0, 0.1], [5.0, 5.0], [0.1, 0.0], [5.1, 4.9], [0.0, -0.1]];
 
@@ -20,12 +21,17 @@ fn loaded_clusters_are_the_saved_ones() {
 
 #[test]
 fn version_1_loads_and_assigns() {
-    let fitted: Clusters = serde_json::from_str(FITTED_1).unwrap();
-    assert!(fitted.assignments().iter().map(|own| own.cluster).eq([0, 1, 0, 1, 0]));
-    let cluster = |point: [f64; 2]| fitted.assign(&point).unwrap().map(|own| own.cluster);
-    assert_eq!([[0.1, 0.1], [5.0, 4.8], [-9.0, 9.0]].map(cluster), [Some(0), Some(1), None]);
+    let value = |text| serde_json::from_str::<Value>(text).unwrap();
+    for text in [FITTED_1, RELEASED] {
+        let fitted: Clusters = serde_json::from_str(text).unwrap();
+        assert_eq!(json!(fitted), value(text));
+        assert!(fitted.assignments().iter().map(|own| own.cluster).eq([0, 1, 0, 1, 0]));
+        let cluster = |point: [f64; 2]| fitted.assign(&point).unwrap().map(|own| own.cluster);
+        assert_eq!([[0.1, 0.1], [5.0, 4.8], [-9.0, 9.0]].map(cluster), [Some(0), Some(1), None]);
+    }
 
     let mut online: OnlineClusters = serde_json::from_str(ONLINE_1).unwrap();
+    assert_eq!(json!(online), value(ONLINE_1));
     let learn = |point: [f64; 2]| online.learn(&point, &point).unwrap().cluster;
     assert_eq!([[0.1, 0.1], [5.0, 4.8], [-9.0, 9.0]].map(learn), [1, 2, 3]);
 }

@@ -32,6 +32,7 @@ fn a_loaded_network_predicts_as_the_saved_one_did() {
 #[test]
 fn version_1_loads_and_predicts() {
     let narx: Narx = serde_json::from_str(VERSION_1).unwrap();
+    assert_eq!(json!(narx), serde_json::from_str::<Value>(VERSION_1).unwrap());
     assert_eq!((narx.report().form, narx.report().examples), (Form::Network, 598));
     assert!(worst_error(&narx, &tank().0) < 0.01);
 }

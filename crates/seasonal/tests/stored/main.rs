@@ -1,11 +1,15 @@
 //! Saved baselines. The fixtures are never changed or removed.
 
+use std::f64::consts::TAU;
 use std::ops::Range;
 
 use anomalon_seasonal::{Baseline, Params, Span, residuals};
 use serde_json::{Value, json};
 
 const VERSION_1: &str = include_str!("baseline-1.json");
+const RELEASED: &str = include_str!("baseline-06bed33.json");
+/// It has the two rounded forms of a layer.
+const LONG_CYCLES: &str = include_str!("long-cycles-06bed33.json");
 
 fn load(hour: u32) -> f64 {
     50.0 + 30.0 * f64::from((8..18).contains(&(hour % 24)))
@@ -44,12 +48,31 @@ fn one_that_has_had_no_value_is_saved_too() {
     assert!(loaded.predict().value.is_nan() && loaded.latest(9).len() == 4);
 }
 
+fn loaded_whole(text: &str) -> Baseline {
+    let baseline = serde_json::from_str(text).unwrap();
+    assert_eq!(json!(baseline), serde_json::from_str::<Value>(text).unwrap());
+    baseline
+}
+
 #[test]
 fn version_1_loads_and_goes_on() {
-    let mut baseline: Baseline = serde_json::from_str(VERSION_1).unwrap();
-    assert_eq!((baseline.periods(), baseline.latest(usize::MAX).len()), (&[24.0][..], 400));
-    let expected = run(&mut baseline, 400..1000);
-    assert!((400..).zip(expected).all(|(hour, own)| (own - load(hour)).abs() < 1.0));
+    for text in [VERSION_1, RELEASED] {
+        let mut baseline = loaded_whole(text);
+        assert_eq!((baseline.periods(), baseline.latest(usize::MAX).len()), (&[24.0][..], 400));
+        let expected = run(&mut baseline, 400..1000);
+        assert!((400..).zip(expected).all(|(hour, own)| (own - load(hour)).abs() < 1.0));
+    }
+}
+
+#[test]
+fn long_cycles_of_version_1_load_and_go_on() {
+    let mut baseline = loaded_whole(LONG_CYCLES);
+    for row in 4200..6300 {
+        let wave = |period: f64| (TAU * f64::from(row) / period).sin();
+        let clean = 9.0 * wave(525.0) + 5.0 * wave(2100.0);
+        assert!((baseline.predict().value - clean).abs() < 1.0, "{row}");
+        baseline.observe(clean + f64::from(row * row % 1009).sin(), false);
+    }
 }
 
 #[test]
