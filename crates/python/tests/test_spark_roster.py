@@ -1,7 +1,7 @@
 """When a Spark stream looks at a series, and what it then finds. These need no running Spark."""
 
-import json
 from datetime import timedelta
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -58,9 +58,10 @@ def test_only_a_series_that_is_idle_by_both_clocks_is_removed():
 
 
 def test_a_version_1_roster_goes_on_and_a_later_one_is_refused():
-    entries = {"a": [DAY, HOUR, False], "b": [DAY, None, True]}
-    saved = {"version": 1, "entries": entries, "progress": [[DAY, SEARCH_ROWS - 1]]}
-    roster = Roster.restore(json.dumps(saved), clock=WEEK)
+    """Both of its keys have reached DAY, only `b` is active, and a search is one row away."""
+    saved = Path(__file__).with_name("roster-1.json").read_text()
+    roster = Roster.restore(saved, clock=WEEK)
+    assert list(roster.entries) == ["a", "b"]
     assert due(roster, DAY, rows=1) == ["a"]
     roster.put_off("a", None)
     assert (roster.take_expired(WEEK), roster.take_expired(WEEK + 1)) == ([], ["a"])
