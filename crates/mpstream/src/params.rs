@@ -82,7 +82,21 @@ pub struct Params {
     pub differenced_similarity: f64,
 }
 
-anomalon_support::setters!(Params { with_window(window: usize) });
+anomalon_support::setters!(Params {
+    with_window(window: usize),
+    with_history(history: usize),
+    with_distance(distance: Distance),
+    with_manager(manager: Manager),
+    with_streams(streams: Streams),
+    with_neighbour(neighbour: usize),
+    with_discords(discords: usize),
+    with_store(store: usize),
+    with_similarity(similarity: f64),
+    with_confidence(confidence: f64),
+    with_differenced_window(differenced_window: usize),
+    with_differenced_history(differenced_history: usize),
+    with_differenced_similarity(differenced_similarity: f64),
+});
 
 impl Default for Params {
     fn default() -> Self {

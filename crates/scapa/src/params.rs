@@ -87,7 +87,17 @@ pub struct Params {
     pub row_penalty: f64,
 }
 
-anomalon_support::setters!(Params { with_min_len(min_len: usize), with_max_len(max_len: usize) });
+anomalon_support::setters!(Params {
+    with_cost(cost: Cost),
+    with_collective_penalty(collective_penalty: impl Into<Penalty>),
+    with_point_penalty(point_penalty: f64),
+    with_min_len(min_len: usize),
+    with_max_len(max_len: usize),
+    with_patience(patience: usize),
+    with_standardize(standardize: bool),
+    with_calibrate(calibrate: bool),
+    with_row_penalty(row_penalty: f64),
+});
 
 impl Default for Params {
     fn default() -> Self {

@@ -23,6 +23,12 @@ pub struct Params {
     pub memory: Option<usize>,
 }
 
+anomalon_support::setters!(Params {
+    with_periods(periods: Vec<f64>),
+    with_cycles(cycles: usize),
+    with_memory(memory: usize),
+});
+
 impl Default for Params {
     fn default() -> Self {
         Self { periods: None, cycles: 8, memory: None }

@@ -234,11 +234,12 @@ impl Live {
         }
     }
 
-    /// Has the series called `name` do as [`Stream::adopt_change`].
+    /// Takes the anomaly that is under way in the series called `name` as its new normal. Returns what
+    /// [`undo_adoption`](Self::undo_adoption) needs, or `None` if it is too soon.
     ///
     /// # Errors
     ///
-    /// As for that.
+    /// If a stage fails, or cannot be saved.
     pub fn adopt_change(&mut self, name: &str) -> Result<Option<Vec<u8>>, Error> {
         let Some(series) = self.series.get_mut(name) else { return Ok(None) };
         let mut results = Results::default();
@@ -247,11 +248,11 @@ impl Live {
         before
     }
 
-    /// Has the series called `name` do as [`Stream::undo_adoption`].
+    /// Has the series called `name` learn again as it would have with no change adopted, from its state `before` that.
     ///
     /// # Errors
     ///
-    /// As for that.
+    /// If that state is damaged, or a stage fails.
     pub fn undo_adoption(&mut self, name: &str, before: &[u8]) -> Result<(), Error> {
         let Some(series) = self.series.get_mut(name) else { return Ok(()) };
         let mut results = Results::default();
