@@ -40,7 +40,7 @@ pub fn work() -> Result<Work> {
             "start": starting_weights(inputs, &params),
             "iterations": ITERATIONS,
         }),
-        // A tile of 24 sums reads ten numbers from the first cache.
+        // faer's tile of 24 sums reads ten numbers from the first cache.
         load: Some(Load {
             operations: (ROWS * sums) as f64,
             bytes: (ROWS * sums) as f64 * 80.0 / 24.0,

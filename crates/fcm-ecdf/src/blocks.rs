@@ -3,12 +3,12 @@
 //! The points lie across the lanes of a vector, so any number of clusters and coordinates fills them.
 
 use aligned_vec::{AVec, CACHELINE_ALIGN, avec};
-use pulp::bytemuck::cast_slice;
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatRef, Par};
 use pulp::{Arch, Simd, WithSimd};
 
 use crate::lanes::{BLOCK, Lanes, each_pair};
 use crate::points::Points;
-use crate::products::{GROUP, LINE, SIDE, add_weighted};
 use crate::squares::Centres;
 use crate::weights::weigh;
 
@@ -17,10 +17,8 @@ const NO_WEIGHT: f64 = 1e-200;
 
 pub(crate) struct Blocks {
     /// For each block: each coordinate of its points from the origin, then a 1 for each point, which sums
-    /// its weights, and zeros up to a whole tile. The last block repeats the last point.
+    /// its weights, and its squared distance from the origin. The last block repeats the last point.
     coordinates: AVec<Lanes>,
-    /// Each point's squared distance from the origin.
-    norms: AVec<Lanes>,
     greatest_norm: f64,
     origin: Vec<f64>,
     len: usize,
@@ -31,9 +29,8 @@ impl Blocks {
     pub(crate) fn new(points: &Points<'_>) -> Self {
         let (origin, len) = (origin(points), points.len());
         let (width, count) = (origin.len(), len.div_ceil(BLOCK));
-        let mut coordinates = AVec::with_capacity(CACHELINE_ALIGN, height(width) * count);
-        let mut norms = AVec::with_capacity(CACHELINE_ALIGN, count);
-        let mut own = vec![[0.0; BLOCK]; height(width)];
+        let mut coordinates = AVec::with_capacity(CACHELINE_ALIGN, (width + 2) * count);
+        let (mut own, mut greatest_norm) = (vec![[0.0; BLOCK]; width + 2], 0.0);
         own[width] = [1.0; BLOCK];
         for block in points.chunks(BLOCK) {
             for lane in 0..BLOCK {
@@ -46,11 +43,11 @@ impl Blocks {
             for along in &own[..width] {
                 norm.iter_mut().zip(along).for_each(|(norm, x)| *norm += x * x);
             }
+            own[width + 1] = norm;
             coordinates.extend_from_slice(&own);
-            norms.push(norm);
+            greatest_norm = norm.into_iter().fold(greatest_norm, f64::max);
         }
-        let greatest_norm = norms.as_flattened().iter().copied().fold(0.0, f64::max);
-        Self { coordinates, norms, greatest_norm, origin, len }
+        Self { coordinates, greatest_norm, origin, len }
     }
 
     /// The objective at `centres`, and the centres that their memberships call for. A cluster that
@@ -58,11 +55,6 @@ impl Blocks {
     pub(crate) fn step(&self, arch: Arch, centres: &[Vec<f64>], m: f64) -> (f64, Vec<Vec<f64>>) {
         arch.dispatch(Step { blocks: self, centres, m })
     }
-}
-
-/// The rows of a block of points that have `width` coordinates.
-fn height(width: usize) -> usize {
-    (width + 1).next_multiple_of(SIDE)
 }
 
 /// A place among the points, so that a large level costs no precision. Along each axis it is 0 unless all
@@ -85,6 +77,11 @@ fn origin(points: &Points<'_>) -> Vec<f64> {
     lows.into_iter().zip(highs).map(middle).collect()
 }
 
+/// A matrix with a row for each point of a block.
+fn matrix(columns: &[Lanes]) -> MatRef<'_, f64> {
+    MatRef::from_column_major_slice(columns.as_flattened(), BLOCK, columns.len())
+}
+
 struct Step<'a> {
     blocks: &'a Blocks,
     centres: &'a [Vec<f64>],
@@ -96,39 +93,33 @@ impl WithSimd for Step<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let Self { blocks: Blocks { coordinates, norms, greatest_norm, origin, len }, centres, m } =
-            self;
-        let (width, height) = (origin.len(), height(origin.len()));
+        let Self { blocks: Blocks { coordinates, greatest_norm, origin, len }, centres, m } = self;
+        let width = origin.len();
         let mut from_origin = Centres::new(centres, origin, *len);
         let most = 2.0 * (greatest_norm + from_origin.greatest_norm());
-        let groups = centres.len().div_ceil(GROUP);
-        let mut weights = avec![[0.0; BLOCK]; groups * GROUP];
-        // For each group of clusters, their weighted sums of each row of the blocks.
-        let mut sums = avec![[simd.splat_f64s(0.0); GROUP]; groups * height];
-        let share = (height * BLOCK / LINE).div_ceil(groups);
+        let mut weights = avec![[0.0; BLOCK]; centres.len().next_multiple_of(2)];
+        // For each cluster, the weighted sum along each axis, and then that of the weights.
+        let mut sums = Mat::zeros(centres.len(), width + 1);
         let mut objective = [0.0; BLOCK];
-        for (block, (points, norms)) in
-            coordinates.chunks_exact(height).zip(norms.iter()).enumerate()
-        {
-            let least = from_origin.squares(simd, &points[..width], norms, &mut weights);
-            let parts =
-                weigh(simd, &mut weights[..centres.len()], (&least, most), m, len - block * BLOCK);
+        for (block, points) in coordinates.chunks_exact(width + 2).enumerate() {
+            let next =
+                coordinates[(block + 1) * (width + 2)..].get(..width + 2).unwrap_or_default();
+            let least = from_origin.squares(
+                simd,
+                (&points[..width], &points[width + 1]),
+                next,
+                &mut weights,
+            );
+            let weights = &mut weights[..centres.len()];
+            let parts = weigh(simd, weights, (&least, most), m, len - block * BLOCK);
             objective = each_pair!(simd.add_f64s, objective, parts);
-            let later = coordinates[(block + 1) * height..].as_flattened();
-            let mut ahead = later[..later.len().min(height * BLOCK)].as_chunks().0.chunks(share);
-            for (weights, sums) in weights.as_chunks().0.iter().zip(sums.chunks_exact_mut(height)) {
-                let ahead = ahead.next().unwrap_or_default();
-                add_weighted(simd, points.as_chunks().0, weights, sums.as_chunks_mut().0, ahead);
-            }
+            let (weights, points) = (matrix(weights).transpose(), matrix(&points[..=width]));
+            matmul(&mut sums, Accum::Add, weights, points, 1.0, Par::Seq);
         }
         let moved = |(cluster, centre): (usize, &Vec<f64>)| {
-            let sum = |row: usize| -> f64 {
-                cast_slice::<_, f64>(&[sums[cluster / GROUP * height + row][cluster % GROUP]])
-                    .iter()
-                    .sum()
-            };
-            let total = sum(width);
-            let means = origin.iter().enumerate().map(|(axis, from)| from + sum(axis) / total);
+            let total: f64 = sums[(cluster, width)];
+            let means =
+                origin.iter().enumerate().map(|(axis, from)| from + sums[(cluster, axis)] / total);
             if total > NO_WEIGHT { means.collect() } else { centre.clone() }
         };
         (objective.iter().sum(), centres.iter().enumerate().map(moved).collect())

@@ -31,6 +31,7 @@ pub(crate) fn memberships(
 }
 
 /// As [`memberships`], with `out` holding the squared distances at first.
+#[inline(always)]
 pub(crate) fn memberships_from(out: &mut [f64], m: f64) -> (Assignment, f64) {
     let (cluster, least) = points::least(out.iter().copied());
     // Ratios to the least distance are at most 1, so nothing overflows however near m is to 1,

@@ -4,48 +4,32 @@
 //! [`squared_distance`](crate::points::squared_distance), so a fitted vector that is assigned again gets the same
 //! answer to the last bit.
 
-use pulp::{Arch, Simd, WithSimd};
+use pulp::Simd;
 
 /// The centres that are measured together.
 const LANES: usize = 8;
 
 pub(crate) struct CentreColumns {
-    arch: Arch,
     /// For each group of centres, their coordinates along each axis. The last group repeats the last centre.
     groups: Vec<Vec<[f64; LANES]>>,
     count: usize,
 }
 
 impl CentreColumns {
-    pub(crate) fn new(arch: Arch, centres: &[Vec<f64>]) -> Self {
+    pub(crate) fn new(centres: &[Vec<f64>]) -> Self {
         let columns = |group: &[Vec<f64>]| {
             let along = |axis| std::array::from_fn(|lane| group[lane.min(group.len() - 1)][axis]);
             (0..group[0].len()).map(along).collect()
         };
-        Self { arch, groups: centres.chunks(LANES).map(columns).collect(), count: centres.len() }
+        Self { groups: centres.chunks(LANES).map(columns).collect(), count: centres.len() }
     }
 
     /// Writes the squared distance from `point` to each centre.
-    pub(crate) fn squares(&self, point: &[f64], out: &mut Vec<f64>) {
-        out.resize(self.groups.len() * LANES, 0.0);
-        self.arch.dispatch(Squares { groups: &self.groups, point, out });
-        out.truncate(self.count);
-    }
-}
-
-struct Squares<'a> {
-    groups: &'a [Vec<[f64; LANES]>],
-    point: &'a [f64],
-    out: &'a mut [f64],
-}
-
-impl WithSimd for Squares<'_> {
-    type Output = ();
-
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let (fours, rest) = self.point.as_chunks::<4>();
-        for (group, out) in self.groups.iter().zip(self.out.as_chunks_mut::<LANES>().0) {
+    pub(crate) fn squares<S: Simd>(&self, simd: S, point: &[f64], out: &mut Vec<f64>) {
+        out.resize(self.groups.len() * LANES, 0.0);
+        let (fours, rest) = point.as_chunks::<4>();
+        for (group, out) in self.groups.iter().zip(out.as_chunks_mut::<LANES>().0) {
             let (group_fours, group_rest) = group.as_chunks::<4>();
             let mut sums = [[0.0; LANES]; 4];
             for (point, centres) in fours.iter().zip(group_fours) {
@@ -60,6 +44,7 @@ impl WithSimd for Squares<'_> {
                 add_squares(simd, x, centres, out);
             }
         }
+        out.truncate(self.count);
     }
 }
 
@@ -73,22 +58,34 @@ fn add_squares<S: Simd>(simd: S, x: f64, centres: &[f64; LANES], sums: &mut [f64
 
 #[cfg(test)]
 mod tests {
+    use pulp::{Arch, WithSimd};
+
     use super::*;
     use crate::points::squared_distance;
 
-    #[test]
-    fn the_squares_are_those_of_the_plain_twin_to_the_last_bit() {
-        let vector = |seed: usize, width: usize| -> Vec<f64> {
-            (0..width).map(|axis| ((seed * 31 + axis) as f64).sin()).collect()
-        };
-        for (count, width) in [(1, 0), (1, 1), (3, 4), (8, 7), (19, 22)] {
-            let centres: Vec<Vec<f64>> = (0..count).map(|seed| vector(seed, width)).collect();
-            let (point, mut fast) = (vector(100, width), Vec::new());
-            let plain: Vec<f64> = centres.iter().map(|own| squared_distance(&point, own)).collect();
-            for arch in [Arch::new(), Arch::Scalar] {
-                CentreColumns::new(arch, &centres).squares(&point, &mut fast);
+    struct Check;
+
+    impl WithSimd for Check {
+        type Output = ();
+
+        fn with_simd<S: Simd>(self, simd: S) {
+            let vector = |seed: usize, width: usize| -> Vec<f64> {
+                (0..width).map(|axis| ((seed * 31 + axis) as f64).sin()).collect()
+            };
+            for (count, width) in [(1, 0), (1, 1), (3, 4), (8, 7), (19, 22)] {
+                let centres: Vec<Vec<f64>> = (0..count).map(|seed| vector(seed, width)).collect();
+                let (point, mut fast) = (vector(100, width), Vec::new());
+                let plain: Vec<f64> =
+                    centres.iter().map(|own| squared_distance(&point, own)).collect();
+                CentreColumns::new(&centres).squares(simd, &point, &mut fast);
                 assert_eq!(fast, plain);
             }
         }
+    }
+
+    #[test]
+    fn the_squares_are_those_of_the_plain_twin_to_the_last_bit() {
+        Arch::new().dispatch(Check);
+        Arch::Scalar.dispatch(Check);
     }
 }

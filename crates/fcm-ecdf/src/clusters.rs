@@ -29,11 +29,6 @@ pub struct FitReport {
 /// With the `serde` feature it can be saved. The saved form has a version, is checked on loading, and loads
 /// in every later release.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(into = "crate::stored::Stored", try_from = "crate::stored::Stored")
-)]
 pub struct Clusters {
     pub(crate) centres: Vec<Vec<f64>>,
     /// How far from each centre a vector can be and still be of its kind.

@@ -74,13 +74,6 @@ pub struct Description {
     pub shape: bool,
 }
 
-anomalon_support::setters!(Description {
-    with_summary(summary: Summary),
-    with_spacing(spacing: Spacing),
-    with_bins(bins: usize),
-    with_shape(shape: bool),
-});
-
 impl Default for Description {
     fn default() -> Self {
         Self { summary: Summary::Ecdf, spacing: Spacing::Stretched, bins: 32, shape: true }

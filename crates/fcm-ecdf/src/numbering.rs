@@ -1,6 +1,7 @@
 //! Numbering the clusters in the order of their first members.
 
 use anomalon_core::Assignment;
+use pulp::{Simd, WithSimd};
 
 use crate::c_means::memberships_from;
 use crate::centre_columns::CentreColumns;
@@ -13,33 +14,46 @@ pub(crate) fn by_first_member(
     centres: &[Vec<f64>],
     m: f64,
 ) -> (Vec<Vec<f64>>, Vec<(Assignment, f64)>) {
-    let columns = CentreColumns::new(pulp::Arch::new(), centres);
-    let (mut squares, mut shares) = (Vec::new(), vec![0.0; centres.len()]);
-    let mut assign = |squares: &[f64], order: &[usize]| {
-        shares.iter_mut().zip(order).for_each(|(share, &own)| *share = squares[own]);
-        memberships_from(&mut shares, m)
-    };
-    // The order is usually settled within a few points, and only those are measured twice.
-    let mut order: Vec<usize> = (0..centres.len()).collect();
-    let (mut placed, mut unsettled) = (0, 0);
-    let mut nearest = Vec::with_capacity(points.len());
-    for (index, point) in points.iter().enumerate() {
-        columns.squares(point, &mut squares);
-        let own = assign(&squares, &order);
-        if order[placed..].iter().any(|&other| squares[other] == own.1) {
-            let first = least(squares.iter().copied()).0;
-            if let Some(place) = order[placed..].iter().position(|&other| other == first) {
-                order[placed..=placed + place].rotate_right(1);
-                (placed, unsettled) = (placed + 1, index + 1);
+    pulp::Arch::new().dispatch(Numbering { points, centres, m })
+}
+
+/// [`by_first_member`], compiled for each instruction set.
+struct Numbering<'a> {
+    points: &'a Points<'a>,
+    centres: &'a [Vec<f64>],
+    m: f64,
+}
+
+impl WithSimd for Numbering<'_> {
+    type Output = (Vec<Vec<f64>>, Vec<(Assignment, f64)>);
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+        let Self { points, centres, m } = self;
+        let (columns, mut squares) = (CentreColumns::new(centres), Vec::new());
+        // The order is usually settled within a few points, and only those are measured twice.
+        let mut order = Vec::new();
+        for point in points {
+            columns.squares(simd, point, &mut squares);
+            let nearest = least(squares.iter().copied()).0;
+            order.extend((!order.contains(&nearest)).then_some(nearest));
+            if order.len() == centres.len() {
+                break;
             }
         }
-        nearest.push(own);
+        for centre in 0..centres.len() {
+            order.extend((!order.contains(&centre)).then_some(centre));
+        }
+        let ordered: Vec<Vec<f64>> =
+            order.into_iter().map(|centre| centres[centre].clone()).collect();
+        let (columns, mut nearest) =
+            (CentreColumns::new(&ordered), Vec::with_capacity(points.len()));
+        for point in points {
+            columns.squares(simd, point, &mut squares);
+            nearest.push(memberships_from(&mut squares, m));
+        }
+        (ordered, nearest)
     }
-    for (own, point) in nearest.iter_mut().zip(&points[..unsettled]) {
-        columns.squares(point, &mut squares);
-        *own = assign(&squares, &order);
-    }
-    (order.into_iter().map(|own| centres[own].clone()).collect(), nearest)
 }
 
 #[cfg(test)]
@@ -56,7 +70,7 @@ mod tests {
 
         /// Small whole coordinates make ties, and centres with no member.
         #[test]
-        fn one_pass_agrees_with_ordering_and_then_assigning(
+        fn it_agrees_with_plainly_ordering_and_then_assigning(
             points in prop::collection::vec([-3..3i32, -3..3i32], 1..40),
             centres in prop::collection::vec([-3..3i32, -3..3i32], 1..12),
         ) {

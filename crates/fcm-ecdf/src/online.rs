@@ -29,11 +29,6 @@ const NEAREST: f64 = 1e-4;
 /// With the `serde` feature it can be saved. The saved form has a version, is checked on loading, and loads
 /// in every later release.
 #[derive(Debug, Clone, Default, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(into = "crate::stored::StoredOnline", try_from = "crate::stored::StoredOnline")
-)]
 pub struct OnlineClusters {
     pub(crate) params: Params,
     clusters: Vec<OnlineCluster>,
@@ -55,6 +50,7 @@ impl OnlineClusters {
     /// # Errors
     ///
     /// If its centre and opening differ in length, or hold NaN or a number beyond ±1e100.
+    #[doc(hidden)]
     pub fn insert(&mut self, cluster: OnlineCluster) -> Result<(), Error> {
         check(cluster.number, &cluster.centre, cluster.centre.len())?;
         check(cluster.number, &cluster.opening, cluster.centre.len())?;

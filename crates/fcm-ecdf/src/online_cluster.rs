@@ -35,6 +35,7 @@ pub struct OnlineCluster {
 impl OnlineCluster {
     /// The cluster of `members`, each given whole and by its opening. It reaches all of them, and at least as
     /// far as `least_reach`.
+    #[doc(hidden)]
     pub fn of<V: AsRef<[f64]>>(number: usize, members: &[(V, V)], least_reach: f64) -> Self {
         let centre = mean(members.iter().map(|own| own.0.as_ref()));
         let squares = members.iter().map(|own| squared_distance(&centre, own.0.as_ref()));

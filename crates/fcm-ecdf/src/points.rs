@@ -15,7 +15,7 @@ pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// The place and the value of the least of `distances`; the first, if several are equal.
-#[inline]
+#[inline(always)]
 pub(crate) fn least(distances: impl Iterator<Item = f64>) -> (usize, f64) {
     // Distances are never negative, so their bits are in the same order, and quicker to compare.
     let (place, bits) =

@@ -5,8 +5,8 @@
 
 use pulp::Simd;
 
+use crate::expansion::expanded_squares;
 use crate::lanes::{BLOCK, Lanes, each_pair};
-use crate::products::expanded_squares;
 
 /// The least share of a point's squared norm that its squared distances may be in the expanded form. Since |c|
 /// is at most |x| plus the distance, they then lose no more than 12 of their 53 bits.
@@ -49,20 +49,21 @@ impl Centres {
     }
 
     /// Writes the squared distances of `points` to each centre, and returns the least for each point. `out` has
-    /// room for whole pairs.
+    /// room for whole pairs. The `next` block is asked for, so that it is in the cache for its turn.
     #[inline(always)]
     pub(crate) fn squares<S: Simd>(
         &mut self,
         simd: S,
-        points: &[Lanes],
-        norms: &Lanes,
+        (points, norms): (&[Lanes], &Lanes),
+        next: &[Lanes],
         out: &mut [Lanes],
     ) -> Lanes {
         if self.patience > 0 {
             let mut least = [f64::INFINITY; BLOCK];
+            let mut ahead = next.as_flattened().as_chunks().0.iter();
             let pairs = self.factors.chunks_exact(points.len() + 1);
             for (out, factors) in out.as_chunks_mut().0.iter_mut().zip(pairs) {
-                expanded_squares(simd, (points, norms), factors, out, &mut least);
+                expanded_squares(simd, (points, norms), factors, out, &mut least, &mut ahead);
             }
             if least
                 .iter()

@@ -2,7 +2,7 @@
 //! needs a new variant.
 
 use anomalon_core::{Assignment, ParamError};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::clusters::check;
 use crate::{Clusters, Error, FitReport, OnlineCluster, OnlineClusters, Params};
@@ -56,7 +56,7 @@ impl TryFrom<Stored> for Clusters {
         }
         ParamError::require(reaches.len() == count, "the number of reaches", reaches.len(), count)?;
         reaches.iter().try_for_each(|&reach| check_distance("a reach", reach))?;
-        Params::default().with_fuzziness(fuzziness).check()?;
+        Params { fuzziness, ..Params::default() }.check()?;
         let assignment = |(cluster, membership)| {
             ParamError::within("an assignment's cluster", cluster, 0..=count - 1)?;
             ParamError::within("a membership", membership, 0.0..=1.0)?;
@@ -118,6 +118,30 @@ impl TryFrom<StoredOnline> for OnlineClusters {
             all.insert(OnlineCluster { number, centre, opening, radius, reach, members, merged })?;
         }
         Ok(all)
+    }
+}
+
+impl Serialize for Clusters {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        Stored::from(self.clone()).serialize(to)
+    }
+}
+
+impl<'de> Deserialize<'de> for Clusters {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        Stored::deserialize(from)?.try_into().map_err(de::Error::custom)
+    }
+}
+
+impl Serialize for OnlineClusters {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        StoredOnline::from(self.clone()).serialize(to)
+    }
+}
+
+impl<'de> Deserialize<'de> for OnlineClusters {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        StoredOnline::deserialize(from)?.try_into().map_err(de::Error::custom)
     }
 }
 

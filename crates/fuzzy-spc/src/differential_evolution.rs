@@ -1,7 +1,8 @@
-//! Storn and Price's differential evolution (DE/rand/1/bin) within bounds.
+//! Storn and Price's differential evolution (DE/rand/1/bin) within bounds, as an argmin solver.
 
 use std::ops::RangeInclusive;
 
+use argmin::core::{Error, Executor, IterState, KV, Problem, Solver};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
@@ -13,6 +14,7 @@ const CROSSOVER: f64 = 0.9;
 const GENERATIONS: u64 = 40;
 
 type Cost<'a, const N: usize> = &'a dyn Fn([f64; N]) -> f64;
+type Progress<const N: usize> = IterState<[f64; N], (), (), (), (), f64>;
 
 struct Evolution<const N: usize> {
     bounds: RangeInclusive<f64>,
@@ -33,30 +35,41 @@ pub(crate) fn minimise<const N: usize>(
         (point, cost(point))
     };
     let members = (0..MEMBERS_PER_UNKNOWN * N).map(|_| member()).collect();
-    let mut evolution = Evolution { bounds, members, rng };
-    let mut best = ([high; N], f64::INFINITY);
-    for _ in 0..GENERATIONS {
-        evolution.breed(cost);
-        best = evolution
-            .members
-            .iter()
-            .fold(best, |best, &own| if own.1 < best.1 { own } else { best });
+    let executor = Executor::new(cost, Evolution { bounds, members, rng });
+    let run =
+        executor.configure(|state| state.max_iters(GENERATIONS)).ctrlc(false).timer(false).run();
+    // The solver has no way to fail, and neither has an executor with no observers.
+    run.ok().and_then(|done| done.state.best_param).unwrap_or([high; N])
+}
+
+impl<'a, const N: usize> Solver<Cost<'a, N>, Progress<N>> for Evolution<N> {
+    fn name(&self) -> &str {
+        "differential evolution"
     }
-    best.0
+
+    /// One generation: each member gives way to its rival, unless that costs more.
+    fn next_iter(
+        &mut self,
+        problem: &mut Problem<Cost<'a, N>>,
+        state: Progress<N>,
+    ) -> Result<(Progress<N>, Option<KV>), Error> {
+        let cost = problem.problem.ok_or_else(|| Error::msg("the cost is gone"))?;
+        let mut best = ([*self.bounds.end(); N], f64::INFINITY);
+        for member in 0..self.members.len() {
+            let trial = self.trial(member);
+            let trial = (trial, cost(trial));
+            if trial.1 <= self.members[member].1 {
+                self.members[member] = trial;
+            }
+            if self.members[member].1 < best.1 {
+                best = self.members[member];
+            }
+        }
+        Ok((state.param(best.0).cost(best.1), None))
+    }
 }
 
 impl<const N: usize> Evolution<N> {
-    /// One generation: each member gives way to its rival, unless that costs more.
-    fn breed(&mut self, cost: Cost<'_, N>) {
-        for own in 0..self.members.len() {
-            let trial = self.trial(own);
-            let trial = (trial, cost(trial));
-            if trial.1 <= self.members[own].1 {
-                self.members[own] = trial;
-            }
-        }
-    }
-
     /// A rival for member `own`: one member moved by the difference of two more, crossed with it.
     fn trial(&mut self, own: usize) -> [f64; N] {
         let mut chosen = vec![own];

@@ -46,6 +46,7 @@ impl Monitor {
     }
 
     /// The rows in a window.
+    #[doc(hidden)]
     pub fn window(&self) -> usize {
         self.window
     }

@@ -74,7 +74,7 @@ impl FuzzyThreshold {
             Form::Published => {
                 let sigma = deviation();
                 let [a, b] = minimise(
-                    &|[a, b]| Self { a, b, sigma }.entropy_of_sorted(&sorted),
+                    &|[a, b]| Self { a, b, sigma }.entropy(&sorted),
                     at(0.0)?..=at(1.0)?,
                     seed,
                 );
@@ -104,8 +104,7 @@ impl FuzzyThreshold {
     ) -> Self {
         let reach = sigma * LN_2.sqrt();
         let at = |crossing: f64| Self { a: crossing - reach, b: crossing + reach, sigma };
-        let [crossing] =
-            minimise(&|[crossing]| at(crossing).entropy_of_sorted(sorted), bounds, seed);
+        let [crossing] = minimise(&|[crossing]| at(crossing).entropy(sorted), bounds, seed);
         at(crossing)
     }
 
@@ -131,12 +130,8 @@ impl FuzzyThreshold {
         Degrees { normal: bell(score - self.a), abnormal: bell(self.b - score) }
     }
 
-    /// The fuzzy entropy of `scores`: 0 when each is wholly in or out of both sets, and 2 at most.
-    pub fn entropy(&self, scores: &[f64]) -> f64 {
-        self.entropy_of_sorted(&sorted(scores))
-    }
-
-    fn entropy_of_sorted(&self, sorted: &[f64]) -> f64 {
+    /// The fuzzy entropy of the `sorted` scores: 0 when each is wholly in or out of both sets, and 2 at most.
+    fn entropy(&self, sorted: &[f64]) -> f64 {
         let shannon =
             |x: f64| if x > 0.0 && x < 1.0 { -x * x.ln() - (1.0 - x) * (-x).ln_1p() } else { 0.0 };
         let [from, to] =
@@ -166,6 +161,6 @@ mod tests {
         let at_limit = sets.degrees(3.0);
         assert!((at_limit.normal - 0.5).abs() < 1e-12 && (at_limit.abnormal - 0.5).abs() < 1e-12);
         assert_eq!((sets.degrees(1.0).normal, sets.degrees(5.0).abnormal), (1.0, 1.0));
-        assert!((sets.entropy(&[3.0, -100.0, 100.0, f64::NAN]) - 2.0 / 3.0).abs() < 1e-12);
+        assert!((sets.entropy(&sorted(&[3.0, -100.0, 100.0, f64::NAN])) - 2.0 / 3.0).abs() < 1e-12);
     }
 }

@@ -1,9 +1,9 @@
 //! Series turned into scaled rows of inputs and targets.
 
 use anomalon_support::robust;
+use faer::Mat;
 
 use crate::Params;
-use crate::matrix::Matrix;
 
 /// Scaled values are clipped here, so that no sum of their squares overflows.
 const LARGEST: f64 = 1e50;
@@ -42,14 +42,19 @@ impl Scaling {
 /// Some examples: for each of the `targets` a row of `inputs`, from row `first` on.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Batch<'a> {
-    pub inputs: &'a Matrix,
+    pub inputs: &'a Mat<f64>,
     pub first: usize,
     pub targets: &'a [f64],
 }
 
-impl Batch<'_> {
+impl<'a> Batch<'a> {
     pub(crate) fn len(self) -> usize {
         self.targets.len()
+    }
+
+    /// One input of every example.
+    pub(crate) fn input(self, column: usize) -> &'a [f64] {
+        &self.inputs.col_as_slice(column)[self.first..][..self.len()]
     }
 
     pub(crate) fn rows(self, rows: std::ops::Range<usize>) -> Self {
@@ -61,7 +66,7 @@ impl Batch<'_> {
 /// series', newest first.
 #[derive(Debug)]
 pub(crate) struct Examples {
-    inputs: Matrix,
+    inputs: Mat<f64>,
     targets: Vec<f64>,
 }
 
@@ -81,7 +86,7 @@ impl Examples {
             .flat_map(|input| (0..=params.exogenous_lags).map(move |lag| (input, lag)));
         let columns: Vec<(usize, usize)> = own.chain(others).collect();
         Self {
-            inputs: Matrix::from_fn(rows.len(), columns.len(), |row, column| {
+            inputs: Mat::from_fn(rows.len(), columns.len(), |row, column| {
                 let (input, lag) = columns[column];
                 filled[input][rows[row] - lag]
             }),

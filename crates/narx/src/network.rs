@@ -3,15 +3,16 @@
 //! The paper's text calls the output "softmax", which its equation 4 contradicts and which would
 //! be constant for a single output.
 
+use faer::linalg::matmul::matmul;
+use faer::{Accum, ColMut, ColRef, Mat, MatRef, Par};
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
 use crate::examples::Batch;
-use crate::matrix::Matrix;
 use crate::sigmoid::{activate, sigmoid};
 
-/// A pass takes this many rows at a time, whose inputs then stay in the nearest cache.
-const BLOCK_ROWS: usize = 192;
+/// A pass takes this many rows at a time, which then stay in the cache.
+const BLOCK_ROWS: usize = 480;
 
 /// The layout of a weight vector: each unit's input weights, the units' biases, their output
 /// weights, the bypass weights if there are any, and last the output bias.
@@ -27,7 +28,7 @@ pub(crate) struct Pass {
     /// Target minus output.
     pub errors: Vec<f64>,
     /// A column for each hidden unit.
-    pub activations: Matrix,
+    pub activations: Mat<f64>,
 }
 
 struct Parts<'a> {
@@ -78,37 +79,32 @@ impl Network {
 
     /// Runs the network on many rows.
     pub(crate) fn pass(self, weights: &[f64], batch: Batch<'_>) -> Pass {
-        pulp::Arch::new().dispatch(Forward { network: self, weights, batch })
-    }
-}
-
-/// [`Network::pass`], compiled for each instruction set.
-struct Forward<'a> {
-    network: Network,
-    weights: &'a [f64],
-    batch: Batch<'a>,
-}
-
-impl pulp::WithSimd for Forward<'_> {
-    type Output = Pass;
-
-    #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, _: S) -> Pass {
-        let Self { network, weights, batch } = self;
-        let parts = network.parts(weights);
-        let mut activations = Matrix::filled(batch.len(), network.hidden, 0.0);
-        let mut errors = vec![parts.bias; batch.len()];
-        for (first, outputs) in (0..).step_by(BLOCK_ROWS).zip(errors.chunks_mut(BLOCK_ROWS)) {
-            let rows = first..first + outputs.len();
-            for (unit, weights) in parts.units.chunks_exact(network.inputs).enumerate() {
-                let sums = &mut activations.column_mut(unit)[rows.clone()];
-                batch.inputs.add_columns(batch.first + first, weights, sums);
-                activate(sums, parts.biases[unit]);
+        let parts = self.parts(weights);
+        let units = MatRef::from_column_major_slice(parts.units, self.inputs, self.hidden);
+        let mut activations = Mat::zeros(batch.len(), self.hidden);
+        let mut errors: Vec<f64> = batch.targets.iter().map(|target| target - parts.bias).collect();
+        for (first, errors) in (0..).step_by(BLOCK_ROWS).zip(errors.chunks_mut(BLOCK_ROWS)) {
+            let (rows, inputs) = (
+                first..first + errors.len(),
+                batch.inputs.subrows(batch.first + first, errors.len()),
+            );
+            matmul(
+                activations.get_mut(rows.clone(), ..),
+                Accum::Replace,
+                inputs,
+                units,
+                1.0,
+                Par::Seq,
+            );
+            for (unit, &bias) in parts.biases.iter().enumerate() {
+                activate(&mut activations.col_as_slice_mut(unit)[rows.clone()], bias);
             }
-            activations.add_columns(first, parts.outputs, outputs);
-            batch.inputs.add_columns(batch.first + first, parts.bypass, outputs);
-            for (output, target) in outputs.iter_mut().zip(&batch.targets[rows]) {
-                *output = target - *output;
+            let (hidden, bypassed) =
+                (activations.get(rows, ..), inputs.subcols(0, parts.bypass.len()));
+            for (layer, weights) in [(hidden, parts.outputs), (bypassed, parts.bypass)] {
+                let (errors, weights) =
+                    (ColMut::from_slice_mut(errors), ColRef::from_slice(weights));
+                matmul(errors, Accum::Add, layer, weights, -1.0, Par::Seq);
             }
         }
         Pass { errors, activations }

@@ -3,6 +3,9 @@
 //! It is Tsay's test (1986), with cubes added: how much of the linear model's errors the products of its inputs
 //! explain. The inputs are first made uncorrelated, so that their products nearly are and the shares add up.
 
+use faer::linalg::matmul::dot::inner_prod;
+use faer::{ColRef, Conj, RowRef};
+
 use crate::examples::Batch;
 
 /// An input of which the earlier ones leave less than this share of the variance adds nothing to them.
@@ -29,8 +32,8 @@ pub(crate) fn share(batch: Batch<'_>, errors: &[f64], huber: f64) -> f64 {
 /// The inputs of `batch`, each less what the earlier ones say of it and with a variance of 1 (Gram–Schmidt).
 fn uncorrelated(batch: Batch<'_>) -> Vec<Vec<f64>> {
     let (mut done, rows) = (Vec::<Vec<f64>>::new(), batch.len());
-    for column in 0..batch.inputs.columns() {
-        let mut own = centred(batch.inputs.column(column)[batch.first..][..rows].to_vec());
+    for column in 0..batch.inputs.ncols() {
+        let mut own = centred(batch.input(column).to_vec());
         let whole = dot(&own, &own);
         for earlier in &done {
             let weight = dot(&own, earlier) / rows as f64;
@@ -50,23 +53,13 @@ fn times(a: &[f64], b: &[f64]) -> Vec<f64> {
 }
 
 fn centred(mut values: Vec<f64>) -> Vec<f64> {
-    let mean = sum(&values, &values, |own, _| own) / values.len() as f64;
+    let mean = ColRef::from_slice(&values).sum() / values.len() as f64;
     values.iter_mut().for_each(|value| *value -= mean);
     values
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
-    sum(a, b, |a, b| a * b)
-}
-
-/// In lanes that the compiler turns into vectors.
-fn sum(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
-    let ((a_lanes, a_rest), (b_lanes, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut sums = [0.0; 8];
-    for (a, b) in a_lanes.iter().zip(b_lanes) {
-        sums = std::array::from_fn(|lane| sums[lane] + term(a[lane], b[lane]));
-    }
-    sums.into_iter().chain(a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b))).sum()
+    inner_prod(RowRef::from_slice(a), Conj::No, ColRef::from_slice(b), Conj::No)
 }
 
 #[cfg(test)]
@@ -75,7 +68,6 @@ mod tests {
     use rand::{RngExt, SeedableRng};
 
     use super::*;
-    use crate::matrix::Matrix;
 
     #[test]
     fn it_is_the_share_that_a_product_explains_even_among_inputs_that_are_nearly_alike() {
@@ -84,7 +76,7 @@ mod tests {
         let rows: Vec<[f64; 4]> = (0..4000).map(|_| std::array::from_fn(|_| noise())).collect();
         // The last input repeats the first.
         let input = |row: usize, column: usize| 100.0 * rows[row][0] + rows[row][column % 3];
-        let inputs = Matrix::from_fn(rows.len(), 4, input);
+        let inputs = faer::Mat::from_fn(rows.len(), 4, input);
         for (weight, expected) in [(0.0, 0.0), (0.25, 1.0 / 17.0), (1.0, 0.5)] {
             let errors: Vec<f64> = rows.iter().map(|x| weight * x[1] * x[2] + x[3]).collect();
             let batch = Batch { inputs: &inputs, first: 0, targets: &errors };

@@ -81,6 +81,7 @@ impl Params {
     }
 
     /// The fewest training rows that [`Narx::fit`](crate::Narx::fit) accepts.
+    #[doc(hidden)]
     pub fn rows_needed(&self) -> usize {
         self.lead_in() + FEWEST_EXAMPLES
     }

@@ -38,6 +38,7 @@ impl Predictor {
     }
 
     /// The network behind it.
+    #[doc(hidden)]
     pub fn narx(&self) -> &Narx {
         &self.narx
     }
@@ -95,6 +96,7 @@ impl Predictor {
     /// Like [`observe`](Self::observe), but first moves the replaced lags toward `value`, by the
     /// share of its error that had built up while they stood in. Otherwise the step from them to
     /// it would look like a sudden move of the series.
+    #[doc(hidden)]
     pub fn rejoin(&mut self, value: f64) {
         if let Some(scaled) = self.narx.scalings[0].apply(value).filter(|_| self.replaced > 0) {
             let built_up = (scaled - self.prediction) * (1.0 - self.free_growth().powi(-2));
@@ -105,6 +107,7 @@ impl Predictor {
     }
 
     /// Adds `offset` to every lag, as when the level that the series is measured from has moved.
+    #[doc(hidden)]
     pub fn shift_lags(&mut self, offset: f64) {
         let offset = offset / self.narx.scalings[0].scale;
         if offset.is_finite() && offset != 0.0 {

@@ -35,11 +35,15 @@ pub(crate) fn sigmoid(x: f64) -> f64 {
 }
 
 /// Turns each of `sums` into the sigmoid of itself plus `bias`.
-#[inline(always)]
 pub(crate) fn activate(sums: &mut [f64], bias: f64) {
-    for sum in sums {
-        *sum = sigmoid(*sum + bias);
-    }
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        move || {
+            for sum in sums {
+                *sum = sigmoid(*sum + bias);
+            }
+        },
+    );
 }
 
 #[cfg(test)]

@@ -19,7 +19,7 @@ const WORTHWHILE_ERRORS: f64 = 2.0;
 const EXAMPLES_PER_WEIGHT: usize = 4;
 
 pub(crate) fn train(params: &Params, training: Batch<'_>, holdout: Batch<'_>) -> (Form, Solution) {
-    let inputs = training.inputs.columns();
+    let inputs = training.inputs.ncols();
     let huber = |errors: &[f64]| match robust::sigma(errors) {
         Some(sigma) if params.robust && sigma > 0.0 => HUBER_SIGMAS * sigma,
         _ => f64::INFINITY,

@@ -1,5 +1,6 @@
 //! The bytes that something holds on the heap as it takes rows, counted by the allocator.
 
+use anomalon::narx::{Narx, Params};
 use anomalon::simulate::Traffic;
 use anomalon::{Clock, Config, Event, Header, Mark, Pipeline, Stream, Time};
 use anyhow::Result;
@@ -25,6 +26,9 @@ pub(super) fn held<T>(
     start: impl FnOnce() -> Result<T>,
     mut take: impl FnMut(&mut T, usize) -> Result<()>,
 ) -> Result<Held> {
+    // A thread's first large product reserves faer's scratch space, which belongs to no series.
+    let ramp: Vec<f64> = (0..1000).map(f64::from).collect();
+    Narx::fit(&Params::default(), &ramp, &[])?;
     let (mut bytes, thing) = counted(start);
     let (mut thing, mut sum, mut most) = (thing?, 0.0, 0.0_f64);
     for row in 0..rows {

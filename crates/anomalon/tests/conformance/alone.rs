@@ -6,22 +6,23 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-/// Each crate, and which of the workspace's crates and of [`HEAVY`] it may bring in beside `core`.
+/// Each crate, and which of the workspace's crates and of [`HEAVY`] it may bring in beside `core` and `support`.
 const ALGORITHMS: [(&str, &[&str]); 10] = [
     ("core", &[]),
     ("baselines", &[]),
     ("eval", &[]),
-    ("fcm-ecdf", &[]),
-    ("fuzzy-spc", &["rayon"]),
+    ("fcm-ecdf", &["faer"]),
+    ("fuzzy-spc", &["argmin", "faer", "rayon"]),
     ("mpstream", &["anomalon-seasonal", "rayon", "rustfft"]),
-    ("narx", &[]),
+    ("narx", &["argmin", "faer"]),
     ("scapa", &[]),
     ("seasonal", &["rustfft"]),
     ("simulate", &[]),
 ];
 const OTHERS: [&str; 9] =
     ["anomalon", "cli", "io", "prometheus", "python", "report", "suites", "support", "watch"];
-const HEAVY: [&str; 7] = ["bincode", "jiff", "parquet", "rayon", "rustfft", "tokio", "ureq"];
+const HEAVY: [&str; 9] =
+    ["argmin", "bincode", "faer", "jiff", "parquet", "rayon", "rustfft", "tokio", "ureq"];
 const FORBIDDEN: [&str; 14] = [
     "std::fs",
     "std::io",
@@ -91,7 +92,8 @@ fn an_algorithm_brings_in_only_what_it_needs() {
         assert_eq!(packages.next(), Some(format!("anomalon-{name}").as_str()));
         let is_notable = |package: &&str| {
             HEAVY.contains(package)
-                || package.starts_with("anomalon") && *package != "anomalon-core"
+                || package.starts_with("anomalon")
+                    && !["anomalon-core", "anomalon-support"].contains(package)
         };
         let notable: BTreeSet<&str> = packages.filter(is_notable).collect();
         assert_eq!(notable, allowed.iter().copied().collect(), "{name}");

@@ -21,6 +21,7 @@ mod alone;
 mod any_input;
 mod bounded;
 mod causal;
+mod libraries;
 mod one_engine;
 mod replay;
 mod restore;

@@ -1,7 +1,6 @@
 //! Exact K-nearest-neighbour search.
 
 mod nearest;
-mod products;
 mod shapes;
 mod tiles;
 
@@ -9,21 +8,9 @@ use anomalon_core::ParamError;
 use anomalon_support::threads;
 
 use crate::Error;
-pub(crate) use nearest::{Nearest, squared_distance, squared_distance_where_present};
+pub use nearest::Neighbour;
+pub(crate) use nearest::{LARGEST, Nearest, squared_distance, squared_distance_where_present};
 use shapes::Shape;
-
-/// Values beyond this count as missing, as their squares would overflow.
-pub(crate) const LARGEST: f64 = 1e100;
-
-/// An item near another.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Neighbour {
-    /// Its position among the vectors, or the row at which its window starts.
-    pub index: usize,
-    /// The distance to it: Euclidean, except between [shapes](Neighbours::of_shapes).
-    pub distance: f64,
-}
 
 /// The K nearest neighbours of each item, nearest first, with ties going to the earlier.
 ///

@@ -1,6 +1,17 @@
 //! The best few candidates for one item.
 
-use super::Neighbour;
+/// Values beyond this count as missing, as their squares would overflow.
+pub(crate) const LARGEST: f64 = 1e100;
+
+/// An item near another.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Neighbour {
+    /// Its position among the vectors, or the row at which its window starts.
+    pub index: usize,
+    /// The distance to it: Euclidean, except between [shapes](crate::Neighbours::of_shapes).
+    pub distance: f64,
+}
 
 #[derive(Debug, Clone)]
 pub(crate) struct Nearest {

@@ -1,7 +1,6 @@
 //! A distance between short series that goes by their shapes.
 
-use super::LARGEST;
-use super::nearest::squared_distance;
+use super::nearest::{LARGEST, squared_distance};
 
 /// One series may be shifted against the other by one part in so many of their length.
 const SHIFT_PARTS: usize = 20;

@@ -4,16 +4,20 @@
 //! each distance, which allows for their rounding. The few pairs that it cannot rule out are then
 //! measured exactly, so the result owes nothing to single precision.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anomalon_support::{robust, threads};
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, Par};
 use pulp::{Simd, WithSimd};
 
-use super::products::{FEW, Strip};
-use super::{LARGEST, Nearest, squared_distance};
+use super::nearest::{LARGEST, Nearest, squared_distance};
 
 /// Items in a strip, which then fits in the second-level cache.
 const SIDE: usize = 384;
+/// The later items that are multiplied by a strip at once.
+const LATER: usize = 96;
 /// The centre is read from this many items.
 const SAMPLE: usize = 101;
 /// Bounds are looked through in blocks, most of which hold no candidate.
@@ -54,13 +58,15 @@ impl<'a> Items<'a> {
         Self { rows, norms: rows.iter().map(norm).collect(), centre, scale }
     }
 
-    /// The item at `place`, as its products are taken.
+    /// Fills the first columns of `out` with the items at `places`, as their products are taken.
     #[inline(always)]
-    fn scaled(&self, place: usize) -> impl Iterator<Item = f32> {
-        self.rows[place]
-            .iter()
-            .zip(&self.centre)
-            .map(|(value, centre)| ((value - centre) * self.scale) as f32)
+    fn scale_into(&self, places: Range<usize>, out: &mut Mat<f32>) {
+        for (column, row) in self.rows[places].iter().enumerate() {
+            let values = row.iter().zip(&self.centre);
+            for (to, (value, centre)) in out.col_as_slice_mut(column).iter_mut().zip(values) {
+                *to = ((value - centre) * self.scale) as f32;
+            }
+        }
     }
 }
 
@@ -113,22 +119,22 @@ impl WithSimd for Sweep<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
+    fn with_simd<S: Simd>(self, _: S) {
         let Self { items, found, top, apart } = self;
         let (len, dimensions) = (items.rows.len(), items.centre.len());
-        let mut strip = Strip::new(SIDE, dimensions);
-        (top..len.min(top + SIDE)).for_each(|own| strip.set(own - top, items.scaled(own)));
-        let (mut few, mut products) = (vec![[0.0; FEW]; dimensions], [[0.0; SIDE]; FEW]);
-        for first in (top + apart..len).step_by(FEW) {
-            let later = first..len.min(first + FEW);
-            for own in later.clone() {
-                few.iter_mut()
-                    .zip(items.scaled(own))
-                    .for_each(|(to, value)| to[own - first] = value);
-            }
-            strip.multiply(simd, &few, &mut products);
-            for (own, products) in later.zip(&products) {
-                found.scan(items, own, top, &products[..SIDE.min(own + 1 - apart - top)]);
+        let side = SIDE.min(len - top);
+        let mut strip = Mat::zeros(dimensions, side);
+        items.scale_into(top..top + side, &mut strip);
+        // A product is quickest when the same coordinate of neighbouring items lies together.
+        let strip = strip.transpose().to_owned();
+        let (mut later, mut products) = (Mat::zeros(dimensions, LATER), Mat::zeros(side, LATER));
+        for first in (top + apart..len).step_by(LATER) {
+            let places = first..len.min(first + LATER);
+            items.scale_into(places.clone(), &mut later);
+            matmul(&mut products, Accum::Replace, &strip, &later, 1.0, Par::Seq);
+            for place in places {
+                let allowed = side.min(place + 1 - apart - top);
+                found.scan(items, place, top, &products.col_as_slice(place - first)[..allowed]);
             }
         }
     }

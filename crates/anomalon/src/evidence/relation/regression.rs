@@ -1,6 +1,10 @@
 //! One channel as a weighted sum of a few others.
 
 use anomalon_support::{robust, threads};
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::{factor, solve};
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, Par};
 use serde::{Deserialize, Serialize};
 
 use super::selection::Correlations;
@@ -135,31 +139,25 @@ fn error(weights: &[f64], row: &[f64]) -> f64 {
 
 /// Least squares, and then again without the rows that that fits badly.
 fn trimmed_fit(rows: &[&[f64]]) -> Option<Vec<f64>> {
-    let first = least_squares(rows.iter().copied())?;
+    let first = least_squares(rows)?;
     let usual = robust::mad_sigma(rows.iter().map(|row| error(&first, row)), 0.0)?.max(FINEST);
-    least_squares(rows.iter().copied().filter(|row| error(&first, row).abs() <= OUTLIER * usual))
+    let kept = rows.iter().copied().filter(|row| error(&first, row).abs() <= OUTLIER * usual);
+    least_squares(&kept.collect::<Vec<_>>())
 }
 
 /// The weights that best give the last cell of each row from the others. There are at most five, of
 /// standard scores, so the normal equations with a slight ridge are exact enough.
-fn least_squares<'a>(rows: impl Iterator<Item = &'a [f64]>) -> Option<Vec<f64>> {
-    let mut rows = rows.peekable();
-    let width = rows.peek()?.len();
-    let mut equations = vec![vec![0.0; width]; width - 1];
-    for row in rows {
-        for (equation, own) in equations.iter_mut().zip(row) {
-            equation.iter_mut().zip(row).for_each(|(sum, other)| *sum += own * other);
-        }
-    }
-    for place in 0..width - 1 {
-        equations[place][place] += 1e-6;
-        let pivot: Vec<f64> =
-            equations[place].iter().map(|own| own / equations[place][place]).collect();
-        for equation in &mut equations {
-            let factor = equation[place];
-            equation.iter_mut().zip(&pivot).for_each(|(own, part)| *own -= factor * part);
-        }
-        equations[place] = pivot;
-    }
-    Some(equations.iter().map(|equation| equation[width - 1]).collect())
+fn least_squares(rows: &[&[f64]]) -> Option<Vec<f64>> {
+    let count = rows.first()?.len() - 1;
+    let cells = Mat::from_fn(count + 1, rows.len(), |cell, row| rows[row][cell]);
+    let mut equations = Mat::from_fn(count, count + 1, |a, b| if a == b { 1e-6 } else { 0.0 });
+    matmul(&mut equations, Accum::Add, cells.subrows(0, count), cells.transpose(), 1.0, Par::Seq);
+    let (mut products, mut weights) = equations.split_at_col_mut(count);
+    let scratch = factor::cholesky_in_place_scratch::<f64>(count, Par::Seq, Default::default());
+    let mut scratch = MemBuffer::new(scratch);
+    let (stack, exact) = (MemStack::new(&mut scratch), Default::default());
+    factor::cholesky_in_place(products.as_mut(), exact, Par::Seq, stack, Default::default())
+        .ok()?;
+    solve::solve_in_place(products.as_ref(), weights.as_mut(), Par::Seq, stack);
+    Some(equations.col_as_slice(count).to_vec())
 }

@@ -1,5 +1,8 @@
 //! Choosing the few channels that best predict each channel, by forward selection.
 
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, Par};
+
 /// The most predictors of a channel.
 const MOST_PREDICTORS: usize = 4;
 /// Each must explain this share of the variance that those before it leave.
@@ -8,53 +11,36 @@ const LEAST_GAIN: f64 = 0.1;
 /// It would tell nothing, and would hide the relations that do.
 const COPY: f64 = 1e-4;
 
-/// The correlation of each pair of channels.
-pub(super) struct Correlations {
-    width: usize,
-    /// Row after row. Those of a channel that is constant or missing are zero.
-    cells: Vec<f32>,
-}
+/// The correlation of each pair of channels. Those of a channel that is constant or missing are zero.
+pub(super) struct Correlations(Mat<f64>);
 
 impl Correlations {
-    /// Of `columns` that are centred, and in which NaN is missing.
+    /// Of `columns` of one length that are centred, and in which NaN is missing. There must be one.
     pub(super) fn of(columns: &[Vec<f64>]) -> Self {
-        let unit = |column: &Vec<f64>| -> Vec<f32> {
-            let length = column.iter().filter(|z| z.is_finite()).map(|z| z * z).sum::<f64>().sqrt();
-            column
-                .iter()
-                .map(|z| z / length)
-                .map(|z| if z.is_finite() { z as f32 } else { 0.0 })
-                .collect()
+        let length = |column: &Vec<f64>| {
+            column.iter().filter(|z| z.is_finite()).map(|z| z * z).sum::<f64>().sqrt()
         };
-        let (units, width): (Vec<_>, _) = (columns.iter().map(unit).collect(), columns.len());
-        let mut cells = vec![0.0; width * width];
-        for (a, b) in (0..width).flat_map(|a| (0..=a).map(move |b| (a, b))) {
-            cells[a * width + b] = dot(&units[a], &units[b]);
-            cells[b * width + a] = cells[a * width + b];
-        }
-        Self { width, cells }
-    }
-
-    fn row(&self, channel: usize) -> Vec<f64> {
-        self.cells[channel * self.width..][..self.width].iter().copied().map(f64::from).collect()
+        let (lengths, width): (Vec<f64>, _) = (columns.iter().map(length).collect(), columns.len());
+        let units = Mat::from_fn(columns[0].len(), width, |row, channel| {
+            Some(columns[channel][row] / lengths[channel]).filter(|z| z.is_finite()).unwrap_or(0.0)
+        });
+        let mut cells = Mat::zeros(width, width);
+        matmul(&mut cells, Accum::Replace, units.transpose(), &units, 1.0, Par::Seq);
+        Self(cells)
     }
 
     /// The channels to predict `target` from, the best first.
     pub(super) fn predictors(&self, target: usize) -> Vec<usize> {
+        let (Self(cells), width) = (self, self.0.ncols());
         // What the predictors so far leave of each channel's variance, and of its covariance with the target.
-        let mut covariances = self.row(target);
-        let mut variances: Vec<f64> = (0..self.width)
-            .map(|own| {
-                if 1.0 - covariances[own].powi(2) < COPY {
-                    0.0
-                } else {
-                    self.cells[own * (self.width + 1)].into()
-                }
-            })
-            .collect();
-        let (mut chosen, mut factors) = (Vec::new(), Vec::<Vec<f64>>::new());
+        let mut covariances = cells.col_as_slice(target).to_vec();
+        let is_copy = |channel: usize| 1.0 - covariances[channel].powi(2) < COPY;
+        let variance = |channel| if is_copy(channel) { 0.0 } else { cells[(channel, channel)] };
+        let mut variances: Vec<f64> = (0..width).map(variance).collect();
+        // For each predictor, every channel's covariance with what the earlier ones leave of it, at unit variance.
+        let (mut chosen, mut loadings) = (Vec::new(), Mat::zeros(width, MOST_PREDICTORS));
         while chosen.len() < MOST_PREDICTORS {
-            let gains = (0..self.width)
+            let gains = (0..width)
                 .filter(|&own| variances[own] > COPY)
                 .map(|own| (own, covariances[own].powi(2) / variances[own]));
             let best = gains.max_by(|a, b| a.1.total_cmp(&b.1));
@@ -63,34 +49,25 @@ impl Correlations {
             else {
                 break;
             };
-            // One more column of a Cholesky factor.
-            let (mut factor, length) = (self.row(best), variances[best].sqrt());
-            for earlier in &factors {
-                factor
-                    .iter_mut()
-                    .zip(earlier)
-                    .for_each(|(own, other)| *own -= earlier[best] * other);
-            }
-            factor.iter_mut().for_each(|own| *own /= length);
-            for (own, part) in factor.iter().enumerate() {
-                variances[own] -= part * part;
-                covariances[own] -= part * factor[target];
+            let (mut left, length) = (cells.col(best).to_owned(), variances[best].sqrt());
+            matmul(
+                &mut left,
+                Accum::Add,
+                &loadings,
+                loadings.row(best).transpose(),
+                -1.0,
+                Par::Seq,
+            );
+            for channel in 0..width {
+                let loading = left[channel] / length;
+                variances[channel] -= loading * loading;
+                covariances[channel] -= loading * (left[target] / length);
+                loadings[(channel, chosen.len())] = loading;
             }
             chosen.push(best);
-            factors.push(factor);
         }
         chosen
     }
-}
-
-/// In lanes that the compiler turns into vectors, with the same result on every processor.
-fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let ((a_lanes, a_rest), (b_lanes, b_rest)) = (a.as_chunks::<16>(), b.as_chunks::<16>());
-    let mut sums = [0.0; 16];
-    for (a, b) in a_lanes.iter().zip(b_lanes) {
-        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
-    }
-    sums.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
 }
 
 #[cfg(test)]
@@ -114,7 +91,7 @@ mod tests {
         let correlations = Correlations::of(&columns);
         for (a, b) in (0..5).flat_map(|a| (0..5).map(move |b| (a, b))) {
             let plain = product(a, b) / (product(a, a) * product(b, b)).sqrt();
-            assert!((correlations.row(a)[b] - plain).abs() < 1e-5);
+            assert!((correlations.0[(a, b)] - plain).abs() < 1e-12);
         }
     }
 

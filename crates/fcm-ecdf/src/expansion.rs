@@ -1,23 +1,20 @@
-//! The two matrix products of an iteration, on tiles that stay in registers.
+//! Squared distances as |x|² − 2x·c + |c|², on tiles that stay in registers.
 //!
-//! Each vector that is loaded serves several multiply-adds, so that these set the pace and the loads do not.
+//! faer could take the product. This also adds the norms, keeps each point's least distance and fetches the next
+//! block as it goes, and `benches/fused.rs` times it beside faer.
 
 use pulp::Simd;
 
-use crate::lanes::{BLOCK, Lanes};
+use crate::lanes::Lanes;
 
-/// A tile of sums is this many clusters by this many axes. With its operands, it fills 16 registers.
-pub(crate) const GROUP: usize = 4;
-pub(crate) const SIDE: usize = 3;
 /// A tile of distances is two centres by this many vectors, which is a whole block of the widest.
 const VECTORS: usize = 6;
-/// The numbers in a line of the cache.
-pub(crate) const LINE: usize = 8;
 
-type Line = [f64; LINE];
+/// A line of the cache.
+pub(crate) type Line = [f64; 8];
 
 /// Writes the expanded squared distances of `points` to two centres, and lowers the `least` to them.
-/// The `factors` are −2c along each axis, and then |c|².
+/// The `factors` are −2c along each axis, and then |c|². Meanwhile it asks for the lines `ahead`, one at a time.
 #[inline(always)]
 pub(crate) fn expanded_squares<S: Simd>(
     simd: S,
@@ -25,6 +22,7 @@ pub(crate) fn expanded_squares<S: Simd>(
     factors: &[[f64; 2]],
     out: &mut [Lanes; 2],
     least: &mut Lanes,
+    ahead: &mut std::slice::Iter<'_, Line>,
 ) {
     let least = S::as_mut_simd_f64s(least).0;
     for tile in 0..least.len() / VECTORS {
@@ -36,6 +34,9 @@ pub(crate) fn expanded_squares<S: Simd>(
             }
         }
         for (along, factors) in points.iter().zip(factors) {
+            if let Some(line) = ahead.next() {
+                prefetch(line);
+            }
             for (v, &x) in S::as_simd_f64s(along).0[at..at + VECTORS].iter().enumerate() {
                 for (sums, &factor) in sums.iter_mut().zip(factors) {
                     sums[v] = simd.mul_add_e_f64s(x, simd.splat_f64s(factor), sums[v]);
@@ -50,35 +51,8 @@ pub(crate) fn expanded_squares<S: Simd>(
     }
 }
 
-/// Adds the `points`, with the `weights` of a group of clusters, to those clusters' `sums` along each axis.
-/// Meanwhile it asks for `ahead` a little at a time, so that the next block is in the cache for its turn.
 #[inline(always)]
-pub(crate) fn add_weighted<S: Simd>(
-    simd: S,
-    points: &[[Lanes; SIDE]],
-    weights: &[Lanes; GROUP],
-    sums: &mut [[[S::f64s; GROUP]; SIDE]],
-    ahead: &[Line],
-) {
-    let mut ahead = ahead.chunks(ahead.len().div_ceil(points.len()).max(1));
-    for (axes, out) in points.iter().zip(sums) {
-        ahead.next().unwrap_or_default().iter().for_each(prefetch);
-        let mut sums = *out;
-        for at in 0..BLOCK / S::F64_LANES {
-            for own in 0..GROUP {
-                let weight = S::as_simd_f64s(&weights[own]).0[at];
-                for axis in 0..SIDE {
-                    let along = S::as_simd_f64s(&axes[axis]).0[at];
-                    sums[axis][own] = simd.mul_add_e_f64s(along, weight, sums[axis][own]);
-                }
-            }
-        }
-        *out = sums;
-    }
-}
-
-#[inline(always)]
-fn prefetch(line: &Line) {
+pub(crate) fn prefetch(line: &Line) {
     cfg_select! {
         target_arch = "x86_64" => if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
             sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(line.as_ptr().cast());
