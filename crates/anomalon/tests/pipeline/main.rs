@@ -3,6 +3,7 @@
 mod automatic;
 mod catalog;
 mod channels;
+mod circles;
 mod configuration;
 mod controls;
 mod everyday;
