@@ -58,7 +58,11 @@ fn the_state_is_no_larger_after_more_rows_and_more_events() {
             // The next test has the whole stretch.
             earlier.truncate(earlier.len() / 2);
         }
-        let (earlier, later) = (least(&earlier), least(&later));
+        // `bt` flags nearly every row of this series, so its least size is a matter of when an event happens to
+        // close. Its greatest is that of the longest event, and a leak would raise that as much.
+        let greatest = |sizes: &[usize]| *sizes.iter().max().unwrap();
+        let size = if subject.name == "bt" { greatest } else { least };
+        let (earlier, later) = (size(&earlier), size(&later));
         assert!(later < earlier + SLACK, "{earlier} bytes, and then {later}");
     });
 }
