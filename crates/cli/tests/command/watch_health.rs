@@ -61,11 +61,13 @@ fn an_alertmanager_that_fails_shows_before_any_alert_and_does_not_hold_up_anothe
         if row == 700 { 50.0 } else { 0.0 }
     });
     watch.child.stdin.as_mut().unwrap().write_all(input.as_bytes()).unwrap();
-    // The alert, its resolution, and that again with the same end.
-    let posts = eventually("three posts", || {
-        Some(posts.lock().unwrap().clone()).filter(|all| all.len() >= 3)
+    // The alert, with a later end each time that it is sent; then its resolution, and that again with the same end.
+    let posts = eventually("a post that is repeated", || {
+        Some(posts.lock().unwrap().clone())
+            .filter(|all| matches!(&all[..], [_, .., one, other] if one == other))
     });
-    assert!(posts[0]["endsAt"] != posts[1]["endsAt"] && posts[1] == posts[2], "{posts:?}");
+    let end = |post: &Value| post["endsAt"].as_str().unwrap().parse::<jiff::Timestamp>().unwrap();
+    assert!(end(&posts[posts.len() - 1]) < end(&posts[0]), "{posts:?}");
 }
 
 #[test]
