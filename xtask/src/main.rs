@@ -1,7 +1,11 @@
 //! `cargo xtask`: fetches the data and regenerates every result.
 
+mod bands;
 mod bench;
+mod corpus;
 mod datasets;
+mod dice;
+mod fit;
 mod repository;
 mod reproduce;
 mod simulate;
@@ -19,6 +23,8 @@ enum Task {
     Datasets(datasets::Args),
     /// Write the simulated series that the experiments use
     Simulate(simulate::Args),
+    /// Train the forecast's network, and write its weights
+    Fit(fit::Args),
     /// Run the experiments, and write their tables and figures under docs/results
     Reproduce(reproduce::Args),
     /// Time our kernels beside other tools, and write docs/speed.md
@@ -29,6 +35,7 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Datasets(args) => datasets::run(&args),
         Task::Simulate(args) => simulate::run(&args),
+        Task::Fit(args) => fit::run(&args),
         Task::Bench(args) => bench::run(&args),
         Task::Reproduce(args) => reproduce::run(&args),
     };

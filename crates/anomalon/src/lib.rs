@@ -7,7 +7,7 @@
 mod config;
 mod diagnosis;
 mod error;
-mod short;
+
 mod sink;
 mod time;
 

@@ -22,6 +22,9 @@ pub(crate) struct ControlArgs {
     /// The values are running totals: judge their rate, and allow for restarts
     #[arg(long)]
     counter: bool,
+    /// The values are angles or the like, and this one is the same as 0, such as 360
+    #[arg(long, value_name = "PERIOD", allow_negative_numbers = true)]
+    wrap: Option<f64>,
     /// The zone whose clock the series keeps to, such as Europe/Paris
     #[arg(long, value_name = "ZONE")]
     tz: Option<String>,
@@ -50,6 +53,7 @@ impl ControlArgs {
             })?;
         }
         controls.counter |= self.counter;
+        controls.wrap = self.wrap.unwrap_or(controls.wrap);
         controls.tz = self.tz.clone().unwrap_or_else(|| controls.tz.clone());
         controls.exclude.extend_from_slice(&self.exclude);
         for given in &self.holidays {

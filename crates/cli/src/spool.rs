@@ -11,9 +11,9 @@ use crate::progress::Done;
 /// The file is in memory up to this size. Each series writes to it in blocks of about this size.
 const MOST_IN_MEMORY: usize = 16 << 20;
 const BLOCK: usize = 4096;
-/// A row has its number, time, flag, alert and score, and then eight figures for each channel.
+/// A row has its number, time, flag, alert and score, and then ten figures for each channel.
 const HEAD: usize = 8 + 16 + 1 + 2 * 8;
-const READING: usize = 8 * 8;
+const READING: usize = 10 * 8;
 /// Every thread adds to one count of progress, which would be slow for each row.
 const COUNTED_AT_ONCE: usize = 64;
 
@@ -77,7 +77,18 @@ impl Rows {
         self.tail.extend(row.at.time.map_or(0, Time::nanos).to_ne_bytes());
         self.tail.push(row.anomaly.into());
         let readings = row.readings.iter().flat_map(|r| {
-            [r.value, r.expected, r.lower, r.upper, r.statistic, r.trend, r.season, r.score]
+            [
+                r.value,
+                r.expected,
+                r.lower,
+                r.upper,
+                r.statistic,
+                r.trend,
+                r.season,
+                r.score,
+                r.usual_low,
+                r.usual_high,
+            ]
         });
         for figure in [Some(row.alert), row.score].into_iter().chain(readings) {
             self.tail.extend(figure.unwrap_or(f64::NAN).to_ne_bytes());
@@ -95,8 +106,18 @@ impl Rows {
         let mut row = Row::unjudged(Mark::new(u64::from_ne_bytes(*number), time), blanks);
         (row.anomaly, row.alert, row.score) = (anomaly == 1, next().unwrap_or(0.0), next());
         for r in &mut row.readings {
-            [r.value, r.expected, r.lower, r.upper, r.statistic, r.trend, r.season, r.score] =
-                std::array::from_fn(|_| next());
+            [
+                r.value,
+                r.expected,
+                r.lower,
+                r.upper,
+                r.statistic,
+                r.trend,
+                r.season,
+                r.score,
+                r.usual_low,
+                r.usual_high,
+            ] = std::array::from_fn(|_| next());
         }
         Some(row)
     }

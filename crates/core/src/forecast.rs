@@ -6,6 +6,8 @@ use crate::{Sample, Series, StageError};
 /// From this share of the way from the origin, a skewed scale goes on as a straight line. Values at
 /// the origin and below it then have residuals too.
 const KNEE: f64 = 0.1;
+/// It does so on its other side too, from this residual, so that no limit is astronomical.
+const FAR: f64 = 5.0;
 
 /// What a [`Forecaster`] expects of one channel in one row.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -35,11 +37,18 @@ pub struct Forecast {
     /// level. The built-in sources of evidence then look at the residuals, and not at the values.
     #[cfg_attr(feature = "snapshot", serde(skip))]
     pub is_complete: bool,
+    /// The range that holds 99 ordinary values in 100, if the forecaster knows it. If not, its errors are taken
+    /// to be Gaussian.
+    #[cfg_attr(feature = "snapshot", serde(skip))]
+    pub usual: Option<[f64; 2]>,
 }
 
 impl Forecast {
     /// No forecast. The row gets no score.
     pub const NONE: Self = Self::new(f64::NAN);
+
+    /// Of Gaussian noise, 99 values in 100 are within this many standard deviations.
+    pub const USUAL_SIGMAS: f64 = 2.575_829_303_548_901;
 
     /// A forecast whose errors are the same size everywhere.
     pub const fn new(expected: f64) -> Self {
@@ -52,6 +61,7 @@ impl Forecast {
             skew: 0.0,
             adjustment: 0.0,
             is_complete: false,
+            usual: None,
         }
     }
 
@@ -76,6 +86,20 @@ impl Forecast {
         self
     }
 
+    /// Sets [`usual`](Self::usual).
+    #[must_use]
+    pub const fn with_usual(mut self, usual: [f64; 2]) -> Self {
+        self.usual = Some(usual);
+        self
+    }
+
+    /// The same forecast, of a series that is higher `by` so much.
+    #[must_use]
+    pub fn shifted(self, by: f64) -> Self {
+        let usual = self.usual.map(|range| range.map(|edge| edge + by));
+        Self { expected: self.expected + by, baseline: self.baseline + by, usual, ..self }
+    }
+
     /// Observed minus expected, in units of the spread, and allowing for the [`skew`](Self::skew).
     #[inline]
     pub fn residual(&self, observed: f64) -> f64 {
@@ -84,7 +108,10 @@ impl Forecast {
         match () {
             () if error.abs() <= self.resolution => 0.0,
             () if self.skew == 0.0 => error / self.spread,
-            () if share >= KNEE - 1.0 => share.ln_1p() / self.skew / self.spread,
+            () if share >= KNEE - 1.0 => {
+                let (log, far) = (share.ln_1p(), FAR * (self.skew * self.spread).abs());
+                (if log > far { far + (log - far).exp_m1() } else { log }) / self.skew / self.spread
+            }
             () => (KNEE.ln() + (share + 1.0 - KNEE) / KNEE) / self.skew / self.spread,
         }
     }
@@ -92,10 +119,12 @@ impl Forecast {
     /// The value that would have this [`residual`](Self::residual).
     #[inline]
     pub fn value_at(&self, residual: f64) -> f64 {
-        let log = residual * self.spread * self.skew;
+        let (log, far) =
+            (residual * self.spread * self.skew, FAR * (self.skew * self.spread).abs());
         self.expected
             + match () {
                 () if self.skew == 0.0 => residual * self.spread,
+                () if log > far => (far + (log - far).ln_1p()).exp_m1() / self.skew,
                 () if log >= KNEE.ln() => log.exp_m1() / self.skew,
                 () => (KNEE * (log - KNEE.ln()) + KNEE - 1.0) / self.skew,
             }

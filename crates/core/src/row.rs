@@ -12,6 +12,10 @@ pub struct Reading {
     pub lower: Option<f64>,
     /// The highest such value.
     pub upper: Option<f64>,
+    /// The bottom of the range that holds 99 ordinary values in 100. It is not below `lower`.
+    pub usual_low: Option<f64>,
+    /// The top of that range. It is not above `upper`.
+    pub usual_high: Option<f64>,
     /// What the segmenter judged: the residual, or the score of the window that ends here.
     pub statistic: Option<f64>,
     /// The slow part of what was expected.

@@ -21,6 +21,11 @@ impl Time {
     pub const fn nanos(self) -> i128 {
         self.0
     }
+
+    /// Its day, counted from 1970, and held within some eight thousand years of that.
+    pub fn day(self) -> i64 {
+        self.0.div_euclid(Span::DAY.0).clamp(-2_900_000, 2_900_000) as i64
+    }
 }
 
 /// The distance between two moments. It prints in its two largest units, as in `2 h 30 min`

@@ -10,6 +10,7 @@ mod normal_equations;
 mod params;
 mod prediction;
 mod predictor;
+mod quantile;
 mod report;
 mod sigmoid;
 #[cfg(feature = "serde")]
@@ -22,4 +23,5 @@ pub use model::Narx;
 pub use params::Params;
 pub use prediction::residuals;
 pub use predictor::Predictor;
+pub use quantile::{QuantileNetwork, QuantileParams};
 pub use report::{FitReport, Form, StopReason};

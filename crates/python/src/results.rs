@@ -14,11 +14,13 @@ use crate::error::refused;
 use crate::settings::{Settings, json_lines};
 
 type Figure = fn(&Reading) -> Option<f64>;
-const FIGURES: [(&str, Figure); 4] = [
+const FIGURES: [(&str, Figure); 6] = [
     ("value", |r| r.value),
     ("expected", |r| r.expected),
     ("lower", |r| r.lower),
     ("upper", |r| r.upper),
+    ("usual_low", |r| r.usual_low),
+    ("usual_high", |r| r.usual_high),
 ];
 
 /// Each figure of each of `channels` under its name in `--rows`, with the place of its channel.

@@ -35,7 +35,7 @@ def test_values_events_and_pages_are_drawn_at_their_rows():
     np.testing.assert_array_equal(parts["value"].get_ydata(), values)
     np.testing.assert_array_equal(parts["page"].get_offsets(), [[700, values[700]]])
     assert parts["event"].get_x() == 700
-    assert {"band", "expected"} <= set(parts)
+    assert {"band", "usual", "expected"} <= set(parts)
 
 
 def test_a_quiet_series_and_a_method_with_no_band_are_drawn_too():

@@ -45,8 +45,8 @@ function element(tag, properties = {}, ...children) {
 }
 
 /**
- * A trace's positions, then in the order they are drawn its band's upper and lower edge, what was
- * expected and its values. Null stands for what is missing.
+ * A trace's positions, then in the order they are drawn its limits and its usual range, each top
+ * first, what was expected and its values. Null stands for what is missing.
  * @param {Trace} trace
  * @returns {(?number)[][]}
  */
@@ -57,7 +57,7 @@ function unpack(trace) {
     const packed = new Float32Array(bytes(text));
     return x.map((_, i) => (Number.isFinite(packed[i]) ? trace.origin + trace.unit * packed[i] : null));
   };
-  return [x, ...trace.figures.slice(0, 4).map(column).reverse()];
+  return [x, ...trace.figures.slice(0, 6).map(column).reverse()];
 }
 
 /** How each part of a row follows from its value, its trend, and its trend with its season. */
@@ -72,10 +72,10 @@ const PARTS = {
  * @param {Trace} trace @param {string} part
  */
 function unpackPart(trace, part) {
-  const [value, , , , trend, both] = trace.figures;
+  const [value, trend, both] = [trace.figures[0], ...trace.figures.slice(6)];
   const [x, none, ...own] = unpack({ ...trace, figures: [both, trend, value, ""] });
   const rows = x.map((_, i) => own.map((column) => column[i]));
-  return [x, none, none, none, rows.map((row) => (row.includes(null) ? null : PARTS[part](...row)))];
+  return [x, ...Array(5).fill(none), rows.map((row) => (row.includes(null) ? null : PARTS[part](...row)))];
 }
 
 /** @param {number[]} values */

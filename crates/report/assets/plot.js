@@ -23,7 +23,7 @@ const dataClock = (seconds) => uPlot.tzDate(new Date(1000 * seconds), "Etc/UTC")
  * @param {uPlot} plot @param {?number} least @param {?number} most @param {number[]} included
  */
 function verticalRange(plot, least, most, included) {
-  const [, , , expected, values] = plot.series;
+  const [expected, values] = plot.series.slice(-2);
   const known = [values.min, values.max, expected.min, expected.max, ...included].filter(Number.isFinite);
   if (!known.length) return [0, 1];
   const [low, high] = [Math.min(...known), Math.max(...known)];
@@ -72,7 +72,7 @@ function makePlot({ series, columns, events, isOwn, limit, height, hasAxis, hold
   const describe = (plot) => {
     const at = plot.cursor.idx;
     const step = (plot.scales.y.max - plot.scales.y.min) / 100;
-    const [x, , , expected, value] = columns.map((column) => column[at] ?? null);
+    const [x, , , , , expected, value] = columns.map((column) => column[at] ?? null);
     const parts = [moment(series, x), value === null ? "no value" : toStep(value, step)];
     if (expected !== null) parts.push(`expected ${toStep(expected, step)}`);
     readout.textContent = x === null ? "" : parts.join("  ·  ");
@@ -103,8 +103,11 @@ function makePlot({ series, columns, events, isOwn, limit, height, hasAxis, hold
       { ...axis, space: 90, size: hasAxis ? (hasCalendar(series) ? 40 : 26) : 0, values: hasAxis ? labels : () => [] },
       { ...axis, space: 22, size: 64, values: numbers(tickText) },
     ],
-    series: [{}, line("--band", 0), line("--band", 0), line("--expected", 1.5), line("--line", 1)],
-    bands: [{ series: [1, 2], fill: () => colour("--band") }],
+    series: [{}, ...[1, 2, 3, 4].map(() => line("--band", 0)), line("--expected", 1.5), line("--line", 1)],
+    bands: [
+      { series: [1, 2], fill: () => colour("--limits") },
+      { series: [3, 4], fill: () => colour("--band") },
+    ],
     hooks: {
       drawAxes: [(plot) => shadeEvents(plot, events, isOwn)],
       draw: [inFront],

@@ -25,8 +25,8 @@ class SeriesCard {
       parts.ariaPressed = String(parts.ariaPressed !== "true");
       this.element.querySelectorAll(".part").forEach((part) => (part.hidden = parts.ariaPressed !== "true"));
     });
-    Object.assign(parts, { ariaPressed: "false", hidden: !has(4), title: "Trend, season and remainder" });
-    const key = [["value", "", 0], ["expected", "expected", 1], ["normal range", "band", 2]]
+    Object.assign(parts, { ariaPressed: "false", hidden: !has(6), title: "Trend, season and remainder" });
+    const key = [["value", "", 0], ["expected", "expected", 1], ["usual range", "band", 2], ["limits", "limits", 4]]
       .filter(([, , figure]) => has(figure))
       .map(([text, className]) => element("span", { className }, text));
     const bar = element(
@@ -79,7 +79,7 @@ class SeriesCard {
     };
     const own = specs.map((spec, place) => figure(spec, place === specs.length - 1 || place % 4 === 3));
     const parts = (spec) =>
-      Object.keys(spec.trace.figures[4] ? PARTS : {}).map((part) =>
+      Object.keys(spec.trace.figures[6] ? PARTS : {}).map((part) =>
         figure({ ...spec, part, name: `${spec.name} ${part}`.trim(), isOwn: () => false, height: 92 }, false));
     return [new Map(specs.map((spec, place) => [spec.channel, own[place]])), specs.flatMap((spec, place) => [own[place], ...parts(spec)])];
   }

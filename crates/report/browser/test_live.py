@@ -41,7 +41,7 @@ def test_an_event_marked_as_normal_stops_its_like_and_no_other(start, page):
     page.goto(eventually(watch.paged)[0]["link"])
     expect(page.locator("h1")).to_have_text(HOST)
     expect(page.locator(".uplot")).to_have_count(1)
-    expect(page.locator(".key")).to_contain_text("normal range")
+    expect(page.locator(".key")).to_contain_text("usual range")
     expect(page.locator("#open .state")).to_have_text("paging")
 
     page.get_by_role("button", name="This was normal").click()

@@ -8,22 +8,25 @@ use serde::Serialize;
 
 use crate::page::shown;
 
-const FIGURES: usize = 6;
+const FIGURES: usize = 8;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Point {
     pub x: f64,
-    /// The value, what was expected, the band's lower and upper edge, the trend, and the trend with the
-    /// season; NaN where there is none.
+    /// The value, what was expected, the bottom and the top of the usual range, the lower and the upper limit,
+    /// the trend, and the trend with the season; NaN where there is none.
     pub figures: [f64; FIGURES],
 }
 
 impl Point {
     pub(crate) fn of(x: f64, reading: &Reading) -> Self {
-        let Reading { value, expected, lower, upper, trend, season, .. } = *reading;
+        let Reading { value, expected, usual_low, usual_high, lower, upper, trend, season, .. } =
+            *reading;
         let figures = [
             value,
             expected,
+            usual_low,
+            usual_high,
             lower,
             upper,
             trend,

@@ -129,8 +129,7 @@ impl Baseline {
 
     /// How large the cycle now is: the root mean square of [`season`](Self::season).
     #[inline]
-    #[doc(hidden)]
-    pub fn height(&self) -> f64 {
+    fn height(&self) -> f64 {
         self.level.tracker.as_ref().map_or(0.0, |own| own.height())
     }
 

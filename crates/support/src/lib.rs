@@ -8,6 +8,7 @@ pub mod queues;
 pub mod robust;
 mod rounded;
 mod setters;
+mod short;
 pub mod spool;
 #[cfg(feature = "state")]
 pub mod state;
@@ -16,3 +17,4 @@ pub mod windows;
 
 pub use inert::inert;
 pub use rounded::Rounded;
+pub use short::Short;

@@ -17,11 +17,17 @@ pub(crate) const ALERTMANAGER_FAILING: &str = "alertmanager_failing";
 
 type Figure<T> = (&'static str, &'static str, fn(&T) -> Option<f64>);
 
-const OF_CHANNELS: [Figure<Reading>; 4] = [
+const OF_CHANNELS: [Figure<Reading>; 6] = [
     ("anomalon_value", "The latest value.", |reading| reading.value),
     ("anomalon_expected", "The value that was expected.", |reading| reading.expected),
-    ("anomalon_lower", "The lowest value that would be ordinary.", |reading| reading.lower),
-    ("anomalon_upper", "The highest value that would be ordinary.", |reading| reading.upper),
+    ("anomalon_lower", "A lone value below this is an anomaly.", |reading| reading.lower),
+    ("anomalon_upper", "A lone value above this is an anomaly.", |reading| reading.upper),
+    ("anomalon_usual_low", "The bottom of the range of 99 ordinary values in 100.", |reading| {
+        reading.usual_low
+    }),
+    ("anomalon_usual_high", "The top of the range of 99 ordinary values in 100.", |reading| {
+        reading.usual_high
+    }),
 ];
 const OF_SERIES: [Figure<Watched>; 3] = [
     ("anomalon_alert", "The strongest alert of the anomaly under way, from 0 to 1.", |series| {

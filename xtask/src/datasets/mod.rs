@@ -17,7 +17,7 @@ pub(crate) const FOLDER: &str = "datasets/public";
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
-    /// Only these datasets, such as nab or skab [default: all]
+    /// Only these datasets, such as nab, corpus or corpus/ausgrid [default: all]
     #[arg(value_name = "NAME")]
     names: Vec<String>,
     /// Take the files from a local copy instead of downloading them
@@ -36,10 +36,16 @@ pub(crate) fn run(args: &Args) -> Result<()> {
         &args.manifest.clone().unwrap_or_else(|| in_repository("datasets/manifest.toml")),
     )?;
     let known: Vec<&str> = datasets.iter().map(|dataset| dataset.name.as_str()).collect();
-    if let Some(name) = args.names.iter().find(|name| !known.contains(&name.as_str())) {
+    let is_in =
+        |dataset: &str, name: &String| Path::new(dataset).starts_with(name) && !name.is_empty();
+    if let Some(name) =
+        args.names.iter().find(|name| !known.iter().any(|dataset| is_in(dataset, name)))
+    {
         bail!("there is no dataset {name:?}; choose from {}", known.join(", "));
     }
-    datasets.retain(|dataset| args.names.is_empty() || args.names.contains(&dataset.name));
+    datasets.retain(|dataset| {
+        args.names.is_empty() || args.names.iter().any(|name| is_in(&dataset.name, name))
+    });
 
     let folder = args.to.clone().unwrap_or_else(|| in_repository(FOLDER));
     let style = ProgressStyle::with_template("{bar:30} {bytes}/{total_bytes} {wide_msg}")?;

@@ -8,10 +8,10 @@ use anomalon::{Clock, Config, EventKind, Header, Input, Mark, Pipeline, Time};
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::dice::Dice;
 use super::lab::{Lab, SEEDS};
 use super::page::Page;
 use super::text::Text;
+use crate::dice::Dice;
 
 const HOSTS: usize = 20;
 const DAY: usize = 288;

@@ -3,12 +3,12 @@
 
 mod ablation;
 mod automatic;
+mod bands;
 mod benchmarks;
 mod channels;
 mod clustering;
 mod demonstrations;
 mod detection;
-mod dice;
 mod discords;
 mod everyday;
 mod fleets;
@@ -38,7 +38,7 @@ struct Experiment {
     run: fn(&Lab) -> Result<Page>,
 }
 
-const EXPERIMENTS: [Experiment; 13] = [
+const EXPERIMENTS: [Experiment; 14] = [
     Experiment {
         name: "detection",
         about: "Tables 1 to 3 of He, Leslie and Grant, and other daily curves",
@@ -100,6 +100,11 @@ const EXPERIMENTS: [Experiment; 13] = [
         about: "The same on made-up fleets of hosts, judged as peers",
         run: fleets::run,
     },
+    Experiment {
+        name: "bands",
+        about: "The forecast and its usual range, on real series that its weights have not seen",
+        run: bands::run,
+    },
 ];
 
 #[derive(Debug, clap::Args)]
@@ -107,9 +112,9 @@ pub(crate) struct Args {
     /// One experiment [default: all]
     #[arg(value_parser = EXPERIMENTS.map(|experiment| experiment.name))]
     name: Option<String>,
-    /// Leave out this one
+    /// Leave out this one; may be repeated
     #[arg(long, value_name = "NAME", value_parser = EXPERIMENTS.map(|experiment| experiment.name))]
-    skip: Option<String>,
+    skip: Vec<String>,
     /// Write nothing, and fail if the results that are there are stale
     #[arg(long)]
     check: bool,
@@ -141,7 +146,7 @@ pub(crate) fn run(args: &Args) -> Result<()> {
     deliver("README.md", &index())?;
     let is_wanted = |own: &&Experiment| {
         args.name.as_ref().is_none_or(|name| name == own.name)
-            && args.skip.as_deref() != Some(own.name)
+            && !args.skip.iter().any(|name| name == own.name)
     };
     for experiment in EXPERIMENTS.iter().filter(is_wanted) {
         eprintln!("{}: {}", experiment.name, experiment.about);

@@ -36,6 +36,8 @@ pub struct Controls {
     /// Whether the values are running totals, whose rise per second is to be judged, or per row
     /// if they have no times. A fall is a restart. Default: false.
     pub counter: bool,
+    /// If the values are angles or the like, the one that is the same as 0, such as 360. Default: none, as 0.
+    pub wrap: f64,
     /// The zone whose clock the series keeps to, such as `Europe/Paris`. Default: none, as `""`.
     pub tz: String,
     /// Stretches that are neither learned from nor judged, each `FIRST..LAST` in dates, times or
@@ -54,6 +56,7 @@ impl Default for Controls {
             min_size: 0.0,
             min_percent: 0.0,
             counter: false,
+            wrap: 0.0,
             tz: String::new(),
             exclude: Vec::new(),
             holidays: Vec::new(),
@@ -64,9 +67,18 @@ impl Default for Controls {
 impl Controls {
     pub(super) fn check(&self) -> Result<(), ParamError> {
         ParamError::within("sensitivity", self.sensitivity, 0.1..=10.0)?;
-        for (name, size) in [("min_size", self.min_size), ("min_percent", self.min_percent)] {
+        let sizes =
+            [("min_size", self.min_size), ("min_percent", self.min_percent), ("wrap", self.wrap)];
+        for (name, size) in sizes {
             ParamError::require((0.0..f64::INFINITY).contains(&size), name, size, "0 or more")?;
         }
+        let holds = self.wrap == 0.0 || !self.counter;
+        ParamError::require(
+            holds,
+            "wrap",
+            self.wrap,
+            "0 for a counter, whose restarts are found without it",
+        )?;
         Holidays::parse(&self.holidays)?;
         Calendar::new(&self.tz, &self.exclude, anomalon_core::Clock::Utc).map(drop)
     }

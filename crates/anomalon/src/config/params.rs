@@ -52,8 +52,8 @@ pub enum Preset {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ForecastKind {
-    /// A seasonal baseline that follows drift, and a NARX network for what it leaves over. The
-    /// automatic method chooses between that and models of its own.
+    /// A seasonal baseline that follows drift, and a NARX network for what it leaves over. Under
+    /// the automatic method, the forecast of `anomalon-forecast`, which has that baseline among its experts.
     #[default]
     SeasonalNarx,
     /// A NARX network on the values and the time of day, trained once, as published.
@@ -188,6 +188,7 @@ impl Config {
         let shift_after = self.events.shift_after.unwrap_or(SOONEST_SHIFT);
         let sections = [
             ("controls", self.controls.check()),
+            ("controls", self.check_wrap()),
             ("auto", self.auto.check()),
             ("seasonal", self.seasonal.check()),
             ("narx", self.narx.check()),
@@ -202,6 +203,13 @@ impl Config {
             ("clusters", self.clusters.check()),
         ];
         sections.into_iter().try_for_each(|(name, result)| result.map_err(|e| e.in_section(name)))
+    }
+
+    fn check_wrap(&self) -> Result<(), ParamError> {
+        let holds =
+            self.controls.wrap == 0.0 || matches!(self.method, Method::Auto | Method::NarxScapa);
+        let wanted = "0, unless the method is auto or narx-scapa, which judge a forecast's errors";
+        ParamError::require(holds, "wrap", self.controls.wrap, wanted)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Paging during the warm-up.
 //!
 //! The stages need days of rows to know a daily cycle, but a gross fault cannot wait. So provisional
-//! stages are fitted to the first hundred rows, and go on learning. Only their pages are heard. When
+//! stages are fitted to the first twenty rows, and again to the first hundred, and go on learning. Only their pages are heard. When
 //! the warm-up ends and its rows are searched in hindsight, each page is put back on its row.
 //!
 //! A series that joins a group of peers does not wait even that long. Its provisional stages are fitted

@@ -106,7 +106,7 @@ impl Stream {
     /// The open gap that there would be if no value came up to `time`. It has the id of the gap that a
     /// later row would close. The stream is not changed, so earlier rows may still come.
     pub(crate) fn gap_until(&self, time: Time) -> Option<Event> {
-        let engine = self.engine()?;
+        let engine = self.step().and(self.engine())?;
         let slot = engine.grid?.slot(engine.calendar.wall(time));
         let gap = engine.gaps.until(slot.saturating_add(1))?;
         let at = Mark::new(gap.before.row, Some(time));

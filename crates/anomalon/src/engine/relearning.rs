@@ -95,7 +95,10 @@ impl Engine {
     /// Each stage learns from those before it, so all are fitted, and the stale ones are replaced.
     fn fit_again(&mut self, stale: Stale, past: &[Past]) -> Result<(), Error> {
         let ordinary = self.rows_before_open_events(past);
-        let (fresh, mut entries) = self.hindcast(past, ordinary)?;
+        let (mut fresh, mut entries) = self.hindcast(past, ordinary)?;
+        if let Some(moved) = self.at_the_last_level(past, &entries) {
+            (fresh, entries) = self.hindcast(&moved, ordinary)?;
+        }
         if !stale.forecaster && fresh.scorer.is_none() {
             self.match_spreads(&mut entries);
         }
@@ -115,6 +118,32 @@ impl Engine {
         }
         self.train_sources(stale.sources, &entries);
         Ok(())
+    }
+
+    /// `past` with its earlier rows moved to the level of the last ones, in each channel where the earlier forecaster
+    /// had taken up a new level, as when a user says so, and the new one's `entries` have not. `None` if there is none.
+    fn at_the_last_level(&self, past: &[Past], entries: &[Entry]) -> Option<Vec<Past>> {
+        /// So many rows are more than a spike, and so many standard deviations more than noise.
+        const LEAST: (usize, f64) = (5, 4.0);
+        let shift = |channel: usize| {
+            let seen = || entries.iter().map(|entry| entry.cells[channel].seen(&entry.head)).rev();
+            let errors = || seen().map(|seen| seen.value - seen.forecast.expected);
+            let (sigma, side) = (robust::mad_sigma(errors(), 0.0)?, errors().next()?.signum());
+            let rows = errors().take_while(|error| side * error > LEAST.1 * sigma).count();
+            let size = robust::median(errors().take(rows))?;
+            let then =
+                self.buffer.seen(channel, self.buffer.end().checked_sub(1)?, u64::MAX).next()?;
+            let had_followed = 2.0 * (then.value - then.forecast.expected).abs() < size.abs();
+            (rows >= LEAST.0 && had_followed).then_some((channel, rows, size))
+        };
+        let mut moved = None;
+        for (channel, rows, size) in
+            (0..self.flagged.len()).filter(|_| self.episodes.pending.is_empty()).filter_map(shift)
+        {
+            let earlier = moved.get_or_insert_with(|| past.to_vec()).iter_mut().rev().skip(rows);
+            earlier.for_each(|row| row.1[channel] += size);
+        }
+        moved
     }
 
     /// How many rows of `past` to fit to. An anomaly that is under way must not pass for the series'

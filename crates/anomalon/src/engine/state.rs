@@ -8,7 +8,7 @@ use anomalon_core::{Header, Mark};
 use super::inputs::Inputs;
 use super::stages::Stages;
 use crate::alerting::{Alerts, Pager};
-use crate::events::{Episodes, EventBuilder, Filter, Raise, RowBuffer, lasting_change};
+use crate::events::{Bounds, Episodes, EventBuilder, Filter, Raise, RowBuffer, lasting_change};
 use crate::evidence::{Basis, Context, Segments, SourceModel};
 use crate::fusion::Fusion;
 use crate::time::{Calendar, Gaps, Grid, History};
@@ -103,6 +103,7 @@ impl Engine {
             stages,
         };
         engine.allow_for_the_scorer();
+        engine.free_angles();
         engine
     }
 
@@ -112,6 +113,14 @@ impl Engine {
         self.episodes.set_window(window);
         let rows = || lasting_change::rows(events, *max_len, self.builder.step, window);
         self.shift_after = events.join.then(rows);
+    }
+
+    /// An angle has no bounds: its range may reach a little way into the turn before.
+    pub(crate) fn free_angles(&mut self) {
+        if self.stages.controls.wrap > 0.0 {
+            self.buffer.bounds.fill(Bounds::NONE);
+            self.builder.wrap = Some(self.stages.controls.wrap);
+        }
     }
 
     /// False only while a restored stream waits for enough history to learn from.

@@ -8,7 +8,7 @@ use super::ending::Ending;
 use super::peer_row::{PeerHistory, PeerRow};
 use super::stages::Stages;
 use super::state::{EarlyPage, Engine};
-use super::warm_up::{HeldRow, WarmUp};
+use super::warm_up::{HeldRow, STEP_ROWS, WarmUp};
 use crate::config::Train;
 use crate::error::Error;
 use crate::sink::{Note, Sink};
@@ -119,6 +119,13 @@ impl Stream {
         sink: &mut dyn Sink,
     ) -> Result<(), Error> {
         self.header.admit(at, values)?;
+        let wrap = self.stages.controls.wrap;
+        ParamError::require(
+            wrap == 0.0 || !is_among_peers,
+            "controls.wrap",
+            wrap,
+            "0 among peers",
+        )?;
         if !self.calendar.can_follow(self.last_time, at.time) {
             return Err(Error::OutOfOrder { row: at.row });
         }
@@ -189,7 +196,10 @@ impl Stream {
 
     /// The time between its rows, once that is known.
     pub fn step(&self) -> Option<Span> {
-        Some(self.engine()?.grid?.step)
+        // The first few rows may be the end of a backfill, or have a hole among them.
+        let is_known =
+            !self.is_warming_up() || self.is_among_peers || self.rows >= STEP_ROWS as u64;
+        Some(self.engine().filter(|_| is_known)?.grid?.step)
     }
 
     /// The engine that judges its rows, which is a provisional one during the warm-up.
@@ -211,7 +221,7 @@ impl Stream {
     }
 
     /// What can be said of the last row so far, for a live display. `None` until rows are
-    /// judged: after the warm-up, or under the automatic method from the hundredth row.
+    /// judged: after the warm-up, or under the automatic method from the twentieth row.
     ///
     /// Its alert is final. It is an `anomaly` if an open event reaches it, and it has no score yet.
     pub fn latest(&self) -> Option<Row> {

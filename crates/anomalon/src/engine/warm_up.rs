@@ -19,7 +19,9 @@ use crate::sink::{Note, Sink};
 use crate::time::{Calendar, Grid, Marks, Placed, clipped, training};
 
 /// The step is first read from this many rows.
-const STEP_ROWS: usize = 100;
+pub(super) const STEP_ROWS: usize = 100;
+/// Rows are judged from this one on, while the warm-up goes on.
+const FIRST_JUDGED: usize = 20;
 /// An automatic warm-up that has this many rows without enough values gives up.
 const MOST_ROWS: usize = 1 << 20;
 
@@ -81,13 +83,22 @@ impl WarmUp {
         }
         self.hold(at, values);
         self.comparisons.extend(comparison.clone());
-        if let Some(engine) = &mut self.provisional {
-            let (page, event) = engine.push_early(at, values, comparison)?;
+        let paged =
+            self.provisional.as_mut().and_then(|engine| engine.push_early(at, values, comparison));
+        if let Some((page, event)) = paged {
             self.pages.push(page);
             return event;
         }
-        let enough = STEP_ROWS.max(self.stages.rows_needed());
-        if pages_early && before < enough && self.with_values == enough {
+        // The first rows say little of the step and the noise, so it starts once more, unless that would page twice.
+        let is_due = |rows: usize| {
+            before < self.with_values && self.with_values == rows.max(self.stages.rows_needed())
+        };
+        let is_borrowed = self.provisional.as_ref().is_some_and(|engine| engine.borrowed_rows > 0);
+        if pages_early
+            && self.pages.is_empty()
+            && !is_borrowed
+            && (is_due(FIRST_JUDGED) || is_due(STEP_ROWS))
+        {
             self.provisional = self.start(header, false, &mut Opened::default()).ok().map(Box::new);
             self.provisional.iter_mut().for_each(|engine| engine.is_provisional = true);
         }

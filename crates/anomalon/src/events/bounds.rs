@@ -7,24 +7,31 @@ pub(crate) struct Bounds {
     pub is_signed: bool,
     /// Its highest value, or zero.
     pub highest: f64,
+    /// Whether it has had a value that is not a whole number.
+    pub has_fractions: bool,
 }
 
 impl Bounds {
+    /// Those of a channel that has no limits.
+    pub(crate) const NONE: Self = Self { is_signed: true, highest: f64::MAX, has_fractions: true };
+
     pub(super) fn observe(&mut self, value: f64) {
         if value.is_finite() {
             (self.is_signed, self.highest) =
                 (self.is_signed || value < 0.0, self.highest.max(value));
+            self.has_fractions = self.has_fractions || value.fract() != 0.0;
         }
     }
 
-    /// `figure` within the limits, in a row where this much is `expected`. A series that has never been
-    /// negative is not expected to be. Nor is one expected to pass 1 or 100, if it has reached that
-    /// exactly and gone no further, and is mostly above the half.
-    pub(super) fn keep(self, figure: f64, expected: f64) -> f64 {
-        let is_a_share = [1.0, 100.0].contains(&self.highest) && expected > self.highest / 2.0;
+    /// `figure` within the limits. A series that has never been negative is not expected to be. Nor is one
+    /// expected to pass 1 or 100, if it has reached that exactly and gone no further. That is no accident among
+    /// fractions, but a count may do it by chance.
+    pub(super) fn keep(self, figure: f64) -> f64 {
         match figure {
             ..0.0 if !self.is_signed => 0.0,
-            _ if is_a_share => figure.min(self.highest),
+            _ if self.has_fractions && [1.0, 100.0].contains(&self.highest) => {
+                figure.min(self.highest)
+            }
             _ => figure,
         }
     }

@@ -12,7 +12,7 @@ use super::features::Features;
 use super::row_buffer::{LEAD_IN, RowBuffer};
 use super::{blame, summary};
 use crate::evidence::{Basis, Evidence};
-use crate::forecast::{Cell, Head};
+use crate::forecast::{Cell, Head, whole_turns};
 use crate::time::{Calendar, clipped};
 
 /// What the forecaster can say of an anomaly once its rows have come.
@@ -34,12 +34,14 @@ pub(crate) struct EventBuilder {
     pub header: Header,
     /// The time between rows, if they have times in the calendar.
     pub step: Option<Span>,
+    /// The value that is the same as 0, if the values are angles.
+    pub wrap: Option<f64>,
     calendar: Calendar,
 }
 
 impl EventBuilder {
     pub(crate) fn new(header: Header, step: Option<Span>, calendar: Calendar) -> Self {
-        Self { header, step, calendar }
+        Self { header, step, wrap: None, calendar }
     }
 
     /// A gap of `steps` slots, from the row `before` it to the one at which it was seen.
@@ -179,8 +181,15 @@ impl EventBuilder {
         let pairs = pairs.map(|((seen, &own), head)| {
             (clipped(head.given(main, seen)), head.in_own_unit(main, own))
         });
-        let rows: Vec<_> =
-            pairs.map(|(seen, own)| (seen, buffer.bounds[main].keep(own, own))).collect();
+        let mut rows: Vec<_> =
+            pairs.map(|(seen, own)| (seen, buffer.bounds[main].keep(own))).collect();
+        if let Some((period, &(first, _))) = self.wrap.zip(rows.first()) {
+            // The mean of 359 and 1 is not 180.
+            for (seen, expected) in &mut rows {
+                let turns = whole_turns(first - *seen, period);
+                (*seen, *expected) = (*seen + turns, *expected + turns);
+            }
+        }
         event.observed = robust::mean(rows.iter().map(|row| row.0));
         event.expected = robust::mean(rows.iter().map(|row| row.1));
         let was_flat = buffer.cells(main, first, first).all(|cell| cell.is_flat());
@@ -278,5 +287,14 @@ fn scale(before: &[Observation], first: &Cell, residuals: &[f64]) -> f64 {
     let own = || {
         robust::mean(residuals.iter().map(|r| r.abs() / FROM_FLAT)).filter(|size| size.is_normal())
     };
-    first.scale().or_else(from_before).or_else(own).unwrap_or(1.0)
+    // A forecast with a usual range has a second measure of that size, unless the tails are heavy.
+    let spread = first.forecast.spread;
+    let is_spread =
+        |scale: f64| first.forecast.usual.is_some() && (0.75..1.25).contains(&(scale / spread));
+    first
+        .scale()
+        .map(|scale| if is_spread(scale) { scale.midpoint(spread) } else { scale })
+        .or_else(from_before)
+        .or_else(own)
+        .unwrap_or(1.0)
 }

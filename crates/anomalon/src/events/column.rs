@@ -1,11 +1,11 @@
-//! One channel of the rows in the buffer, in 40 bytes each.
+//! One channel of the rows in the buffer, in 56 bytes each.
 
 use anomalon_core::{Forecast, Noise};
 
 use super::chunks::Chunks;
 use super::runs::Runs;
 use crate::forecast::Cell;
-use crate::short::Short;
+use anomalon_support::Short;
 
 #[derive(Debug, Clone)]
 pub(super) struct Column {
@@ -23,6 +23,10 @@ struct Small {
     spread: Short,
     season: Short,
     adjustment: Short,
+    resolution: Short,
+    skew: Short,
+    /// The usual range less what was expected, or NaN.
+    usual: [Short; 2],
     input: Short,
     added_score: f32,
 }
@@ -31,8 +35,7 @@ struct Small {
 #[derive(Debug, Clone, Copy, PartialEq)]
 struct Setting {
     noise: Option<Noise>,
-    resolution: f64,
-    skew: f64,
+
     is_complete: bool,
 }
 
@@ -47,9 +50,8 @@ impl Column {
         let Forecast { expected, resolution, skew, is_complete, .. } = forecast;
         let spread = Short::from(forecast.spread);
         let unit = unit(spread.get());
-        let [resolution, skew] =
-            [lesser(resolution, unit), lesser(skew, unit.recip())].map(Short::get);
-        let setting = Setting { noise, resolution, skew, is_complete };
+
+        let setting = Setting { noise, is_complete };
         if self.settings.newest() != Some(&setting) {
             self.settings.start(self.small.held().end, setting);
         }
@@ -60,6 +62,9 @@ impl Column {
             spread,
             season: lesser(forecast.season, unit),
             adjustment: lesser(forecast.adjustment, unit),
+            resolution: lesser(resolution, unit),
+            skew: lesser(skew, unit.recip()),
+            usual: beside(forecast.usual, expected),
             input: input.into(),
             added_score,
         };
@@ -78,9 +83,11 @@ impl Column {
         let mut forecast = Forecast::new(own.expected)
             .with_baseline(own.expected - own.dynamics.get())
             .with_spread(own.spread.get())
-            .with_resolution(setting.resolution);
+            .with_resolution(own.resolution.get());
         (forecast.season, forecast.adjustment) = (own.season.get(), own.adjustment.get());
-        (forecast.skew, forecast.is_complete) = (setting.skew, setting.is_complete);
+        (forecast.skew, forecast.is_complete) = (own.skew.get(), setting.is_complete);
+        forecast.usual = Some(own.usual.map(|edge| own.expected + edge.get()))
+            .filter(|usual| !usual[0].is_nan());
         let Small { raw, added_score, .. } = own;
         Cell { raw, forecast, added_score, input: own.input.get(), noise: setting.noise }
     }
@@ -91,12 +98,21 @@ impl Column {
         let own = &mut self.small[index];
         own.expected = ordinary - cell.bias();
         own.dynamics = (own.expected - cell.forecast.baseline).into();
+        self.set_usual(index, cell.forecast.usual);
+    }
+
+    pub(super) fn set_usual(&mut self, index: u64, usual: Option<[f64; 2]>) {
+        self.small[index].usual = beside(usual, self.small[index].expected);
     }
 
     /// Adds `amount` to the scores of the latest so many `rows`.
     pub(super) fn add_to_scores(&mut self, rows: usize, amount: f32) {
         self.small.change_latest(rows as u64, |own| own.added_score += amount);
     }
+}
+
+fn beside(usual: Option<[f64; 2]>, expected: f64) -> [Short; 2] {
+    usual.unwrap_or([f64::NAN; 2]).map(|edge| (edge - expected).into())
 }
 
 /// That in which a snapshot has the lesser figures of a forecast with this `spread`.

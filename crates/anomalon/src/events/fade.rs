@@ -3,6 +3,8 @@
 //! SCAPA gives a segment one mean and variance, so it lets go of a fading anomaly once the rest is
 //! nearer to normal than to that average. A straight fade, fitted to the whole, shows where it ends.
 
+use anomalon_support::robust;
+
 use super::episode::Episode;
 use super::row_buffer::RowBuffer;
 
@@ -38,6 +40,13 @@ pub(crate) fn end(buffer: &RowBuffer, episode: &Episode, limit: u64) -> u64 {
     };
     let channels: Vec<Vec<f64>> = episode.channels().into_iter().map(standardised).collect();
     let (found, most) = ((last - first + 1) as usize, (furthest - first + 1) as usize);
+    // One wild row at the start of a steady anomaly would otherwise pass for the top of a fade.
+    let size = |rows: &[f64]| robust::median(rows.iter().map(|z| z.abs())).unwrap_or(0.0);
+    let is_gross_to_the_end =
+        |z: &Vec<f64>| size(&z[found - found.div_ceil(4)..found]) > CONVINCING;
+    if channels.iter().any(is_gross_to_the_end) {
+        return last;
+    }
     let total = |left: Vec<f64>| channels.iter().map(|z| cost(z, &left)).sum::<f64>();
     let steady = total((0..most).map(|row| f64::from(row < found)).collect());
     let fading =

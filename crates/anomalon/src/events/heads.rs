@@ -8,7 +8,7 @@ use anomalon_support::queues::{append, drop_oldest};
 
 use super::runs::{LastRun, Runs};
 use crate::forecast::{Comparison, Head};
-use crate::short::Short;
+use anomalon_support::Short;
 
 const HAS_VALUE: u8 = 1;
 const IS_LEFT_OUT: u8 = 2;

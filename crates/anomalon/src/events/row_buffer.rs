@@ -132,6 +132,12 @@ impl RowBuffer {
         rows.for_each(|(index, &value)| self.columns[channel].set_ordinary(index, value));
     }
 
+    /// Gives the rows that are held of `channel` these usual `ranges`, from the oldest on.
+    pub(crate) fn set_usual(&mut self, channel: usize, ranges: &[Option<[f64; 2]>]) {
+        let rows = self.held(0, u64::MAX).zip(ranges);
+        rows.for_each(|(index, &usual)| self.columns[channel].set_usual(index, usual));
+    }
+
     /// The same as the stages saw it.
     pub(crate) fn seen(
         &self,
@@ -203,17 +209,17 @@ impl RowBuffer {
         for (channel, (reading, cell)) in row.readings.iter_mut().zip(cells()).enumerate() {
             let own =
                 |figure: f64| Some(head.in_own_unit(channel, figure)).filter(|own| own.is_finite());
-            let expected = head.in_own_unit(channel, cell.forecast.expected);
-            let figure = |value: f64| Some(self.bounds[channel].keep(own(value)?, expected));
+
+            let figure = |value: f64| Some(self.bounds[channel].keep(own(value)?));
             reading.expected = figure(cell.ordinary());
             reading.statistic = Some(cell.input).filter(|input| input.is_finite());
             reading.score = reading.statistic.map(|_| f64::from(cell.added_score));
             let forecast = cell.forecast;
             reading.trend = own(forecast.baseline - forecast.season + cell.bias());
             reading.season = reading.trend.map(|_| forecast.season * head.unit(channel));
-            if let Some(noise) = &cell.noise {
-                let edge = |edge: f64| figure(forecast.value_at(edge));
-                (reading.lower, reading.upper) = (edge(noise.lower), edge(noise.upper));
+            if let Some(([lower, upper], [low, high])) = cell.ranges() {
+                (reading.lower, reading.upper) = (figure(lower), figure(upper));
+                (reading.usual_low, reading.usual_high) = (figure(low), figure(high));
             }
         }
         row

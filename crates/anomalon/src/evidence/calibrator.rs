@@ -11,7 +11,7 @@ use std::f64::consts::LN_10;
 
 use serde::{Deserialize, Serialize};
 
-use crate::short::Short;
+use anomalon_support::Short;
 
 /// The rows in a block, unless the statistic's window is longer.
 pub(super) const BLOCK: usize = 16;

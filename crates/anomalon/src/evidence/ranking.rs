@@ -6,7 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::sampled_quantiles::SampledQuantiles;
-use crate::short::Short;
+use anomalon_support::Short;
 
 /// Statistics are remembered for about this many rows.
 const SPAN: usize = 8192;

@@ -6,10 +6,10 @@ use std::collections::VecDeque;
 use anomalon_support::robust;
 use serde::{Deserialize, Serialize};
 
-use super::autoregression::{Autoregression, REMAINDERS_KEPT};
+use super::autoregression::Autoregression;
 use crate::narx;
 use crate::seasonal::NoiseCycle;
-use crate::short::Short;
+use anomalon_support::Short;
 
 /// A value that leaps this many standard deviations from its prediction is replaced in the lags.
 /// Otherwise the network would follow a shift and hide it, and echo a spike. One that creeps that
@@ -24,19 +24,6 @@ const RENEW_EVERY: u64 = 128;
 /// After a lasting change the network is kept if its errors are within this factor of what they
 /// were. It has learned from far more rows than the change has.
 const ALIKE: f64 = 1.5;
-/// Remainders that are w times the size of their one-step errors take some 4w² rows to forget
-/// where they were. With fewer than this many rows for each w², the network has seen too few
-/// excursions to know that they end, and a slow one is no anomaly. It is then followed over so many
-/// rows.
-const ROWS_PER_WANDER: f64 = 100.0;
-const DRIFT_ROWS: f64 = 10.0;
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct Settings {
-    pub narx: narx::Params,
-    /// Whether remainders that wander are followed as they drift.
-    pub follows_drift: bool,
-}
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Dynamics {
@@ -47,8 +34,8 @@ pub(super) struct Dynamics {
     pub sigma: f64,
     /// The last error, or `None` if that row was replaced.
     last_error: Option<f64>,
-    /// The recent mean error, if the remainders wander. It is added to each prediction.
-    drift: Option<f64>,
+    /// Always `None`. Stored states have it.
+    spare: Option<f64>,
 }
 
 /// A prediction of the remainder, and how large its error is likely to be beside the average.
@@ -62,19 +49,19 @@ impl Dynamics {
     /// Learns from `remainders`, which start at slot `first`, and returns its predictions for them.
     /// The noise `cycle` is learned too, unless one is given.
     pub(super) fn fit(
-        settings: &Settings,
+        params: &narx::Params,
         remainders: &[f64],
         first: u64,
         period: Option<f64>,
         cycle: Option<NoiseCycle>,
     ) -> Result<(Self, Vec<Prediction>), narx::Error> {
         let mut fresh = Self {
-            network: Autoregression::fit(&settings.narx, remainders, first, period)?,
+            network: Autoregression::fit(params, remainders, first, period)?,
             cycle: NoiseCycle::fit(&[], first, None),
             errors: VecDeque::new(),
             sigma: f64::INFINITY,
             last_error: None,
-            drift: None,
+            spare: None,
         };
         // A first pass, with no gate, shows how large the errors are.
         let (_, predictions) = fresh.rerun(remainders, first);
@@ -87,10 +74,6 @@ impl Dynamics {
         let even: Vec<f64> =
             (first..).zip(errors).map(|(slot, e)| e / fresh.cycle.at(slot)).collect();
         fresh.sigma = robust::sigma(&even).unwrap_or(0.0);
-        let wander = robust::sigma(remainders).unwrap_or(0.0) / fresh.sigma;
-        let rows = remainders.len().min(REMAINDERS_KEPT) as f64;
-        fresh.drift =
-            (settings.follows_drift && wander.powi(2) * ROWS_PER_WANDER > rows).then_some(0.0);
         Ok(fresh.rerun(remainders, first))
     }
 
@@ -112,8 +95,9 @@ impl Dynamics {
             cycle: self.cycle.clone(),
             errors: VecDeque::new(),
             sigma: self.sigma,
-            drift: self.drift.map(|_| 0.0),
+
             last_error: None,
+            spare: None,
         };
         let step = |(slot, &remainder): (u64, &f64)| {
             let prediction = copy.predict(slot);
@@ -126,10 +110,7 @@ impl Dynamics {
 
     pub(super) fn predict(&mut self, slot: u64) -> Prediction {
         let (remainder, growth) = self.network.as_mut().map_or((0.0, 1.0), |f| f.predict(slot));
-        Prediction {
-            remainder: remainder + self.drift.unwrap_or(0.0),
-            spread: growth * self.cycle.at(slot),
-        }
+        Prediction { remainder, spread: growth * self.cycle.at(slot) }
     }
 
     /// Takes the `remainder` of the row for which `prediction` was made.
@@ -151,12 +132,8 @@ impl Dynamics {
 
     /// The standard deviation of the latest ordinary errors.
     pub(super) fn recent_sigma(&self) -> f64 {
-        robust::sigma(&self.errors().collect::<Vec<_>>()).unwrap_or(0.0)
-    }
-
-    /// The latest ordinary errors, each divided by its expected relative size.
-    pub(super) fn errors(&self) -> impl ExactSizeIterator<Item = f64> + Clone {
-        self.errors.iter().map(|own| own.get())
+        robust::sigma(&self.errors.iter().map(|error| error.get()).collect::<Vec<_>>())
+            .unwrap_or(0.0)
     }
 
     /// Moves the lags on, and returns the error in units of its spread.
@@ -165,9 +142,6 @@ impl Dynamics {
         let is_far = |size: f64| size.abs() > GATE * self.sigma;
         let is_replaced = is_far(error) && self.last_error.is_none_or(|last| is_far(error - last));
         self.last_error = (error.is_finite() && !is_replaced).then_some(error);
-        if let Some(drift) = self.drift.as_mut().filter(|_| self.last_error.is_some()) {
-            *drift += (remainder - prediction.remainder) / DRIFT_ROWS;
-        }
         if let Some(network) = &mut self.network {
             network.observe(if is_replaced { f64::NAN } else { remainder });
         }

@@ -106,6 +106,20 @@ impl Cell {
         self.noise.map(|noise| noise.scale * self.forecast.spread).filter(|s| s.is_normal())
     }
 
+    /// The values that are no point anomaly, and within those the range that holds 99 ordinary ones in 100.
+    pub(crate) fn ranges(&self) -> Option<([f64; 2], [f64; 2])> {
+        let (forecast, noise) = (&self.forecast, self.noise?);
+        let [lower, upper] = [noise.lower, noise.upper].map(|edge| forecast.value_at(edge));
+        Some(match forecast.usual {
+            Some([low, high]) => ([lower.min(low), upper.max(high)], [low, high]),
+            None => {
+                let side = Forecast::USUAL_SIGMAS * noise.scale;
+                let [low, high] = [-side, side].map(|side| forecast.value_at(noise.centre + side));
+                ([lower, upper], [low.max(lower), high.min(upper)])
+            }
+        })
+    }
+
     /// Whether the channel had shown no noise at all.
     pub(crate) fn is_flat(&self) -> bool {
         self.noise.is_some_and(|noise| noise.scale == 0.0)
@@ -139,12 +153,4 @@ impl Entry {
     pub(crate) fn inputs(&self) -> Vec<f64> {
         self.cells.iter().map(|cell| cell.input).collect()
     }
-}
-
-/// `forecast`, made so that the sources of evidence see a `value` as far from the `ordinary` forecast as
-/// it is from this one.
-pub(super) fn in_place_of(ordinary: &Forecast, mut forecast: Forecast, value: f64) -> Forecast {
-    let adjustment = value - ordinary.value_at(forecast.residual(value));
-    forecast.adjustment = if adjustment.is_finite() { adjustment } else { 0.0 };
-    forecast
 }

@@ -5,7 +5,7 @@ use std::any::Any;
 use anomalon_core::Forecaster;
 use anomalon_support::packed::Packed;
 
-use super::{automatic, seasonal_narx};
+use super::seasonal_narx;
 
 /// What `forecaster` holds of `channel`, if that ends with the last so many `slots` that it has learned from.
 pub(crate) fn held_history(
@@ -14,7 +14,7 @@ pub(crate) fn held_history(
     slots: u64,
 ) -> Option<&Packed> {
     let forecaster: &dyn Any = forecaster;
-    match forecaster.downcast_ref::<automatic::Running>() {
+    match forecaster.downcast_ref::<anomalon_forecast::Running>() {
         Some(automatic) => automatic.history(channel, slots),
         None => forecaster.downcast_ref::<seasonal_narx::Running>()?.history(channel),
     }

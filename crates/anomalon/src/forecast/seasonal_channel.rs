@@ -5,7 +5,8 @@ use anomalon_support::packed::{Grain, Packed};
 use serde::{Deserialize, Serialize};
 
 use super::autoregression::REMAINDERS_KEPT;
-use super::dynamics::{Dynamics, Prediction, Settings};
+use super::dynamics::{Dynamics, Prediction};
+use crate::narx;
 use crate::seasonal::{self, Baseline, Expectation};
 
 /// The network is trained again whenever the rows since the last lasting change have quadrupled,
@@ -29,19 +30,11 @@ pub(super) struct SeasonalChannel {
     last: Option<(Expectation, Prediction)>,
 }
 
-/// The `periods` of several channels, shortest first, with those that are alike taken as one.
-pub(super) fn shared_periods(periods: impl Iterator<Item = f64>) -> Vec<f64> {
-    let mut periods: Vec<f64> = periods.collect();
-    periods.sort_by(f64::total_cmp);
-    periods.dedup_by(|a, b| *a < 1.01 * *b);
-    periods
-}
-
 impl SeasonalChannel {
     /// Learns from `values`, which start at slot 0 and are `step` apart, and gives its hindcast.
     pub(super) fn fit(
         params: &seasonal::Params,
-        settings: &Settings,
+        settings: &narx::Params,
         values: &[f64],
         step: Option<Span>,
     ) -> Result<(Self, Vec<Forecast>), StageError> {
@@ -81,26 +74,17 @@ impl SeasonalChannel {
         self.forecast(slot, pair)
     }
 
-    /// Takes the `value` of the `slot` just predicted. A fit that is due waits, unless it `may_refit`.
-    pub(super) fn learn(
-        &mut self,
-        slot: u64,
-        value: f64,
-        flagged: bool,
-        settings: &Settings,
-        may_refit: bool,
-    ) {
+    /// Takes the `value` of the `slot` just predicted.
+    pub(super) fn learn(&mut self, slot: u64, value: f64, flagged: bool, settings: &narx::Params) {
         let Some((expectation, prediction)) = self.last.take() else { return };
         let remainder = value - expectation.value;
         self.dynamics.learn(slot, remainder, prediction, flagged);
         self.keep(if flagged { f64::NAN } else { remainder });
-        if !may_refit {
-            self.baseline.put_off_refit();
-        }
+
         self.baseline.observe(value, flagged);
         self.age += u64::from(value.is_finite());
         if !flagged && value.is_finite() {
-            self.retrain_if_due(settings, slot + 1, may_refit);
+            self.retrain_if_due(settings, slot + 1);
         }
     }
 
@@ -121,7 +105,7 @@ impl SeasonalChannel {
         &mut self,
         change: &[Observation],
         next_slot: u64,
-        settings: &Settings,
+        settings: &narx::Params,
     ) -> Option<Vec<Forecast>> {
         let expectations =
             self.baseline.adopt(next_slot.checked_sub(change.first()?.slot)? as usize);
@@ -144,11 +128,6 @@ impl SeasonalChannel {
             self.forecast(first + place as u64, (expectations[place], predictions[place]))
         };
         Some(change.iter().map(|seen| place(seen).map_or(Forecast::NONE, forecast)).collect())
-    }
-
-    /// Its latest ordinary residuals.
-    pub(super) fn residuals(&self) -> impl ExactSizeIterator<Item = f64> + Clone {
-        self.dynamics.errors().map(|error| error / self.unit)
     }
 
     fn forecast(
@@ -192,14 +171,13 @@ impl SeasonalChannel {
         }
     }
 
-    fn retrain_if_due(&mut self, settings: &Settings, next_slot: u64, may_refit: bool) {
+    fn retrain_if_due(&mut self, settings: &narx::Params, next_slot: u64) {
         let periods = self.baseline.periods();
         let alike = |(a, b): (&f64, &f64)| (a / b - 1.0).abs() < 0.01;
         let same_season =
             periods.len() == self.periods.len() && periods.iter().zip(&self.periods).all(alike);
         // While the series is flat there is nothing to improve on.
-        if (same_season && (self.age < self.retrain_at || !may_refit)) || self.dynamics.sigma == 0.0
-        {
+        if (same_season && self.age < self.retrain_at) || self.dynamics.sigma == 0.0 {
             return;
         }
         self.periods = periods.to_vec();

@@ -55,7 +55,9 @@ impl Pipeline {
     /// Forecasts with `model` instead.
     #[must_use]
     pub fn with_forecaster(mut self, model: impl ForecastModel + 'static) -> Self {
-        Arc::make_mut(&mut self.stages).forecaster = Some(Stage::custom(Arc::new(model)));
+        let stages = Arc::make_mut(&mut self.stages);
+        stages.forecaster =
+            Some(methods::wrapped(Stage::custom(Arc::new(model)), &stages.controls));
         self
     }
 

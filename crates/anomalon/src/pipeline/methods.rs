@@ -5,12 +5,12 @@ use std::sync::Arc;
 use anomalon_core::{ForecastModel, ScoreModel, SegmentModel};
 
 use super::sources::sources;
-use crate::config::{Config, EventParams, ForecastKind, Method};
+use crate::config::{Config, Controls, EventParams, ForecastKind, Method};
 use crate::engine::{Stage, Stages};
 #[cfg(feature = "fuzzy-spc")]
 use crate::evidence::FuzzyMonitors;
 use crate::evidence::{Basis, Primed};
-use crate::forecast::{Automatic, PlainNarx, SeasonalNarx, Settings};
+use crate::forecast::{PlainNarx, SeasonalNarx, Wrapped};
 use crate::seasonal::find_periods;
 use crate::time::Holidays;
 #[cfg(feature = "mpstream")]
@@ -41,7 +41,8 @@ pub(super) fn stages(config: &Config) -> Stages {
         train: config.train,
         shows_a_cycle: None,
         rates_by_surprise: false,
-        forecaster: forecaster(config, holidays.clone()),
+        forecaster: forecaster(config, holidays.clone())
+            .map(|stage| wrapped(stage, &config.controls)),
         holidays,
         scorer: scorer(config),
         segmenter: segmenter(config),
@@ -83,28 +84,32 @@ fn forecaster(config: &Config, holidays: Arc<Holidays>) -> Option<Stage<dyn Fore
             })
         }
         (Method::Auto, ForecastKind::SeasonalNarx) => {
-            let (seasonal, dynamics) =
-                (config.seasonal.clone(), Settings { narx, follows_drift: true });
-            let model = Automatic {
-                seasonal,
-                dynamics,
-                holidays,
-                has_zone: !config.controls.tz.is_empty(),
-            };
+            let model = anomalon_forecast::Model::default()
+                .with_seasonal(config.seasonal.clone())
+                .with_holidays(move |day| holidays.on(day))
+                .with_local_times(!config.controls.tz.is_empty());
             Stage::built_in(Arc::new(model), |key| {
-                shapes_the_seasonal_forecast(key) || key == "controls.holidays"
+                ["forecast", "controls.holidays"].contains(&key) || is_learned(key, "seasonal.")
             })
         }
         (_, ForecastKind::SeasonalNarx) => {
-            let dynamics = Settings { narx, follows_drift: false };
-            let model = SeasonalNarx { seasonal: config.seasonal.clone(), dynamics };
-            Stage::built_in(Arc::new(model), shapes_the_seasonal_forecast)
+            let model = SeasonalNarx { seasonal: config.seasonal.clone(), narx };
+            Stage::built_in(Arc::new(model), |key| {
+                key == "forecast" || is_learned(key, "narx.") || is_learned(key, "seasonal.")
+            })
         }
     })
 }
 
-fn shapes_the_seasonal_forecast(key: &str) -> bool {
-    key == "forecast" || is_learned(key, "narx.") || is_learned(key, "seasonal.")
+/// `stage`, made to forecast angles if `controls` say that the values wrap round.
+pub(super) fn wrapped(
+    stage: Stage<dyn ForecastModel>,
+    controls: &Controls,
+) -> Stage<dyn ForecastModel> {
+    match controls.wrap {
+        0.0 => stage,
+        period => Stage { model: Arc::new(Wrapped { inner: stage.model, period }), ..stage },
+    }
 }
 
 fn scorer(config: &Config) -> Option<Stage<dyn ScoreModel>> {

@@ -6,6 +6,7 @@
 mod among_peers;
 mod events;
 mod format;
+mod ranges;
 mod reconcile;
 mod record;
 mod sections;

@@ -156,8 +156,13 @@ fn restore_engine(
     (engine.history.runs, engine.history.channels) = (history.runs.into(), history.values);
     engine.buffer.bounds = channels
         .iter()
-        .map(|&Channel { is_signed, highest, .. }| Bounds { is_signed, highest })
+        .map(|&Channel { is_signed, highest, .. }| Bounds {
+            is_signed,
+            highest,
+            has_fractions: false,
+        })
         .collect();
+    engine.free_angles();
     events::restore_rows(&mut engine.buffer, rows, comparisons);
     events::restore_events(&mut engine.episodes, events);
     engine

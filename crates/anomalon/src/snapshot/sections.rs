@@ -4,7 +4,10 @@ use anomalon_core::StageError;
 use anomalon_support::state::{decode, encode};
 use serde::de::DeserializeOwned;
 
-use super::format::{ALERTING, COUNTER, FORECASTER, FUSION, PAGER, SCORER, SEGMENTER, Section};
+use super::format::{
+    ALERTING, COUNTER, FORECASTER, FUSION, PAGER, RANGES, SCORER, SEGMENTER, Section,
+};
+use super::ranges::Ranges;
 use crate::alerting::{Alerts, Pager};
 use crate::config::Settings;
 use crate::engine::{Engine, Stage, Stages, Stale};
@@ -14,7 +17,7 @@ use crate::fusion::Weighing;
 use crate::time::{Counter, Doubts};
 
 /// These change the rows that every stage sees, or what it is there for.
-const SHARED: [&str; 3] = ["method", "controls.tz", "controls.counter"];
+const SHARED: [&str; 4] = ["method", "controls.tz", "controls.counter", "controls.wrap"];
 
 /// The settings that any of `stages` learns under.
 pub(super) fn settings(stages: &Stages) -> Settings {
@@ -69,6 +72,7 @@ pub(super) fn save(engine: &Engine) -> Result<Vec<Section>, Error> {
     add(ALERTING, ALERTING, Alerts::STATE_VERSION, 0, encode(&engine.alerts))?;
     add(FUSION, FUSION, Weighing::STATE_VERSION, 0, encode(&fusion.weighing))?;
     add(PAGER, PAGER, Pager::STATE_VERSION, 0, encode(&engine.pager))?;
+    add(RANGES, RANGES, Ranges::VERSION, 0, encode(&Ranges::of(engine)))?;
     Ok(sections)
 }
 
@@ -141,6 +145,7 @@ pub(super) fn restore(
     engine.alerts = stored.or_default(ALERTING, Alerts::STATE_VERSION);
     engine.fusion.weighing = stored.or_default(FUSION, Weighing::STATE_VERSION);
     engine.pager = stored.or_default(PAGER, Pager::STATE_VERSION);
+    stored.or_default::<Ranges>(RANGES, Ranges::VERSION).restore(engine);
     Stale { forecaster, scorer, segmenter: has_new_input || !engine.has_stages(), sources, cause }
 }
 

@@ -80,7 +80,9 @@ fn a_stage_without_its_section_learns_again_and_so_do_only_those_that_learn_from
             let mut stream = resume(&whole.stages, snapshot).unwrap();
             assert_eq!(relearned(&mut stream).0, stale);
             for (old, new) in stored(&whole).sections.iter().zip(stored(&stream).sections) {
-                assert!(old.state == new.state || old.name == name || stale.contains(&&*old.name));
+                // The range of the newest slot is the forecaster's to give.
+                let owner = if old.name == format::RANGES { FORECASTER } else { &old.name };
+                assert!(old.state == new.state || old.name == name || stale.contains(&owner));
             }
 
             let mut events = Vec::<Event>::new();
@@ -103,8 +105,8 @@ fn a_stage_without_its_section_learns_again_and_so_do_only_those_that_learn_from
 fn a_release_with_other_defaults_or_other_keys_refuses_nothing() {
     let (whole, _) = running("auto");
     let mut snapshot = stored(&whole);
-    snapshot.record.settings.remove("narx.lags").unwrap();
-    snapshot.record.settings.insert("narx.since_removed".to_owned(), "1".to_owned());
+    snapshot.record.settings.remove("seasonal.cycles").unwrap();
+    snapshot.record.settings.insert("seasonal.since_removed".to_owned(), "1".to_owned());
     assert!(resume(&whole.stages, snapshot).unwrap().notes.is_empty());
 
     let mut snapshot = stored(&whole);

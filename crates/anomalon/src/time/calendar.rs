@@ -10,7 +10,7 @@ use jiff::Timestamp;
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone, TimeZoneDatabase};
 
 use super::exclusion::Exclusion;
-use super::holidays::{Holidays, day_of};
+use super::holidays::Holidays;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Calendar {
@@ -67,7 +67,7 @@ impl Calendar {
 
     /// The first holiday in the week from a row's time `start`, up to `end`, and whether it is the only day.
     pub(crate) fn holiday(&self, start: Time, end: Time) -> Option<(String, bool)> {
-        let [first, last] = [start, end].map(|time| day_of(self.wall(time)));
+        let [first, last] = [start, end].map(|time| self.wall(time).day());
         Some(((first..=last).take(7).find_map(|day| self.holidays.on(day))?, first == last))
     }
 

@@ -2,18 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use anomalon_core::{ParamError, Span, Time};
+use anomalon_core::ParamError;
 use holidays_rs::{Calendar, Country, Date};
 
 use super::countries::COUNTRIES;
-
-/// Days are held within this many of 1970: some eight thousand years.
-const FURTHEST_DAY: i128 = 2_900_000;
-
-/// The day of a reading of the wall clock, counted from 1970.
-pub(crate) fn day_of(wall: Time) -> i64 {
-    wall.nanos().div_euclid(Span::DAY.nanos()).clamp(-FURTHEST_DAY, FURTHEST_DAY) as i64
-}
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Holidays {
@@ -90,7 +82,7 @@ mod tests {
         assert!(COUNTRIES.is_sorted_by(|a, b| a.0 < b.0));
         let all = Holidays::parse(&COUNTRIES.map(|own| own.0.to_owned())).unwrap();
         for nanos in [i128::MIN, i128::MAX] {
-            let day = day_of(Time::from_nanos(nanos));
+            let day = anomalon_core::Time::from_nanos(nanos).day();
             assert!((day..day + 366).any(|day| all.on(day).is_some()));
         }
     }

@@ -20,7 +20,7 @@ pub use duration::parse_duration;
 pub(crate) use gaps::{Gap, Gaps, SHORTEST as SHORTEST_GAP};
 pub(crate) use grid::Grid;
 pub(crate) use history::History;
-pub(crate) use holidays::{Holidays, day_of};
+pub(crate) use holidays::Holidays;
 pub(crate) use marks::Marks;
 pub(crate) use stray::is_stray_time;
 pub(crate) use training::clipped;

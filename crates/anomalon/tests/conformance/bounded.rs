@@ -1,7 +1,5 @@
 //! The state of a stream stops growing. Its snapshot, which holds all that it knows, is the measure.
 
-use std::cell::OnceCell;
-
 use crate::series::with_faults;
 use crate::subjects::{Form, Subject, each};
 use crate::transcript::Transcript;
@@ -11,8 +9,6 @@ const STEP: i64 = 300;
 const STRETCHES: [std::ops::Range<usize>; 2] = [10_000..16_000, 34_000..40_000];
 /// A leak of two bits for each row between the stretches would be this many bytes.
 const SLACK: usize = (STRETCHES[1].start - STRETCHES[0].start) / 4;
-/// The subject of the known failure below.
-const WITH_CONTROLS: &str = "auto with controls";
 
 /// The sizes of its state in each stretch, if it has a state.
 fn sizes(subject: &Subject) -> Option<[Vec<usize>; 2]> {
@@ -53,11 +49,7 @@ fn least(sizes: &[usize]) -> usize {
 #[test]
 fn the_state_is_no_larger_after_more_rows_and_more_events() {
     each(|subject| {
-        let Some([mut earlier, later]) = sizes(subject) else { return };
-        if subject.name == WITH_CONTROLS {
-            // The next test has the whole stretch.
-            earlier.truncate(earlier.len() / 2);
-        }
+        let Some([earlier, later]) = sizes(subject) else { return };
         // `bt` flags nearly every row of this series, so its least size is a matter of when an event happens to
         // close. Its greatest is that of the longest event, and a leak would raise that as much.
         let greatest = |sizes: &[usize]| *sizes.iter().max().unwrap();
@@ -65,21 +57,4 @@ fn the_state_is_no_larger_after_more_rows_and_more_events() {
         let (earlier, later) = (size(&earlier), size(&later));
         assert!(later < earlier + SLACK, "{earlier} bytes, and then {later}");
     });
-}
-
-#[test]
-#[should_panic(expected = "Known failure:")]
-fn the_state_with_controls_is_no_larger_than_at_any_time_before() {
-    let found = OnceCell::new();
-    each(|subject| {
-        if subject.name == WITH_CONTROLS {
-            found.get_or_init(|| sizes(subject).unwrap());
-        }
-    });
-    let [earlier, later] = found.get().unwrap().each_ref().map(|sizes| least(sizes));
-    assert!(
-        later < earlier + SLACK,
-        "Known failure: a change of the forecast's model empties the sources of evidence, which fill \
-         again: {earlier} bytes, and then {later}"
-    );
 }

@@ -57,9 +57,9 @@ fn a_change_of_shape_is_found_each_time_it_comes_and_scores_highest() {
             outline(&detection)
         );
     }
-    // It takes a while to find that the baseline is out of step. The next test counts single points too.
+    // It takes a while to find that the baseline is out of step.
     assert!(
-        detection.events.iter().filter(|e| e.start.row > 2500 && e.kind != Point).count() == 3,
+        detection.events.iter().filter(|e| e.start.row > 2500).count() == 3,
         "{:?}",
         outline(&detection)
     );
@@ -67,16 +67,6 @@ fn a_change_of_shape_is_found_each_time_it_comes_and_scores_highest() {
     let top =
         detection.rows.iter().max_by(|a, b| a.score.unwrap().total_cmp(&b.score.unwrap())).unwrap();
     assert!(odd.iter().any(|&start| (start..start + 80).contains(&top.at.row)), "{top:?}");
-}
-
-#[test]
-#[should_panic(expected = "Known failure:")]
-fn uneven_beats_have_no_events_but_their_changes_of_shape() {
-    let events = outline(&detect(&Input::from_values(&beats(&[120, 127, 134]).0)));
-    assert!(
-        events.iter().filter(|event| event.1 > 2500).count() == 3,
-        "Known failure: the forecast keeps to fixed periods, and is far out on a steep slope: {events:?}"
-    );
 }
 
 /// Two of 24 channels shift at row 1500, and another has a spike at row 2400.

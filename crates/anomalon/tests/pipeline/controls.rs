@@ -245,3 +245,35 @@ fn a_control_that_cannot_be_met_says_why() {
         assert!(error.to_string().contains(words), "{error}");
     }
 }
+
+#[test]
+fn an_angle_that_wraps_has_no_event_at_north_and_its_fault_is_found_across_a_restore() {
+    let heading = |row: usize| {
+        355.0 + cycle(row, 288) - cycle(0, 288)
+            + if (3000..3040).contains(&row) { 90.0 } else { 0.0 }
+    };
+    let values: Vec<f64> =
+        noisy(1, 4000, heading).iter().map(|value| value.rem_euclid(360.0)).collect();
+    assert!(values.iter().any(|&value| value < 1.0) && values.iter().any(|&value| value > 359.0));
+    let (input, mut config) = (every(300, &values), Config::default());
+    config.controls.wrap = 360.0;
+    let mut pipeline = Pipeline::new(&config).unwrap();
+    let detection = pipeline.detect(&input).unwrap();
+    assert_eq!(outline(&detection), [(Collective, 3000, 3039)]);
+    for reading in detection.rows.iter().filter(|row| !row.anomaly).map(|row| row.readings[0]) {
+        assert!((reading.value.unwrap() - reading.expected.unwrap()).abs() < 6.0, "{reading:?}");
+        assert!(reading.usual_high.unwrap() - reading.usual_low.unwrap() < 15.0, "{reading:?}");
+    }
+
+    let (mut stream, mut events) =
+        (pipeline.start(input.header().clone()).unwrap(), Vec::<anomalon::Event>::new());
+    for (at, values) in input.rows() {
+        stream.push(at, values, &mut events).unwrap();
+        if at.row == 3010 {
+            stream = pipeline.restore(&stream.snapshot().unwrap()).unwrap();
+        }
+    }
+    assert_eq!(events.last().unwrap().summary, detection.events[0].summary);
+    config.controls.counter = true;
+    assert!(Pipeline::new(&config).unwrap_err().to_string().contains("controls.wrap"));
+}

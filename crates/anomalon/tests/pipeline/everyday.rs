@@ -286,3 +286,43 @@ fn a_model_that_is_chosen_just_after_a_fault_does_not_take_that_for_the_level() 
         }
     }
 }
+
+#[test]
+fn a_punctual_job_is_no_event_however_brief() {
+    for (step, rows) in [(60, 1), (60, 12), (300, 1), (300, 12)] {
+        let (day, sizes) = (DAY as usize / step, noisy(3, 21 * 1440, |_| 0.0));
+        let job = |row: usize| {
+            f64::from((30..30 + rows).contains(&(row % day))) * (200.0 + 10.0 * sizes[row])
+        };
+        let values = noisy(1, 21 * day, |row| {
+            50.0 + 20.0 * (TAU * row as f64 / day as f64).sin() + job(row)
+        });
+        let events = outline(&detect(&every(step as i64, &values)));
+        assert!(
+            events.iter().all(|event| !(29..=31 + rows).contains(&(event.1 as usize % day))),
+            "{step}, {rows}: {events:?}"
+        );
+    }
+}
+
+#[test]
+fn the_usual_range_is_within_the_limits_and_a_count_is_no_percentage() {
+    let shares: Vec<f64> = noisy(1, 2000, |_| 98.5).iter().map(|value| value.min(100.0)).collect();
+    let counts = shares.iter().map(|value| value.round()).collect();
+    // Five standard deviations of its logarithm reach 2,000.
+    let river = noisy(2, 2000, |_| 0.0).iter().map(|z| 5.0 * (1.2 * z).exp()).collect();
+    for (values, top) in
+        [(shares, 100.0..=100.0), (counts, 100.5..=120.0), (river, 1000.0..=15_000.0)]
+    {
+        let detection = detect(&every(3600, &values));
+        let edges = detection.rows[600..].iter().map(|row| {
+            let r = row.readings[0];
+            let edges =
+                [Some(0.0), r.lower, r.usual_low, r.usual_high, r.upper].map(Option::unwrap);
+            assert!(edges.is_sorted(), "{row:?}");
+            edges[4]
+        });
+        let highest = edges.fold(0.0, f64::max);
+        assert!(top.contains(&highest), "{highest}");
+    }
+}

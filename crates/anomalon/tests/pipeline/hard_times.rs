@@ -108,7 +108,7 @@ fn quiet_weekends_are_normal_once_two_weeks_have_been_seen() {
 }
 
 /// Checks that in 23 days of rows `step` seconds apart, with quiet weekends, a fault is the only event after `days`.
-fn assert_a_week_is_learned(step: usize, days: usize, failure: &str) {
+fn assert_a_week_is_learned(step: usize, days: usize) {
     let day = 86_400 / step;
     let mut values =
         noisy(1, 23 * day, |row| cycle(row, day) - if row / day % 7 >= 5 { 15.0 } else { 0.0 });
@@ -121,20 +121,11 @@ fn assert_a_week_is_learned(step: usize, days: usize, failure: &str) {
     let mut events = outline(&detection);
     // The first two weekends are news, and so is the odd row among so many.
     events.retain(|&(kind, first, _)| kind != Point && first as usize > days * day);
-    assert_eq!(events, [(Collective, fault as u64, fault as u64 + 99)], "{failure}");
+    assert_eq!(events, [(Collective, fault as u64, fault as u64 + 99)], "{step} s apart");
 }
 
 #[test]
 fn a_week_is_learned_from_rows_too_close_for_a_profile_to_hold_one() {
-    assert_a_week_is_learned(2, 15, "2 s apart");
-    // The next test has day 15 of these.
-    assert_a_week_is_learned(10, 16, "10 s apart");
-}
-
-#[test]
-#[should_panic(expected = "Known failure:")]
-fn a_week_of_rows_ten_seconds_apart_is_known_after_15_days() {
-    let failure =
-        "Known failure: the forecast steps down at midnight, a day after it has learned the week";
-    assert_a_week_is_learned(10, 15, failure);
+    assert_a_week_is_learned(2, 15);
+    assert_a_week_is_learned(10, 15);
 }

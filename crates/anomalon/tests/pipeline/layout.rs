@@ -3,8 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const ORDER: [&str; 17] = [
-    "short",
+const ORDER: [&str; 16] = [
     "time",
     "config",
     "error",

@@ -92,7 +92,7 @@ fn what_affects_learning_is_learned_again_while_an_event_stays_open() {
         ["forecaster", "segmenter"].into_iter().chain(sources.iter().map(String::as_str)).collect();
     for (settings, stages, cause) in [
         ("seasonal.periods = [24]", &all[..], "seasonal.periods was \"auto\" and is now [24.0]"),
-        ("narx.lags = 3", &all, "narx.lags was 10 and is now 3"),
+        ("seasonal.cycles = 6", &all, "seasonal.cycles was 8 and is now 6"),
         ("controls.tz = 'Asia/Kolkata'", &all, "controls.tz was \"\" and is now \"Asia/Kolkata\""),
         ("method = 'narx-scapa'", &all[..2], "method was \"auto\" and is now \"narx-scapa\""),
         ("scapa.max_len = 100", &all[1..2], "scapa.max_len was 250 and is now 100"),

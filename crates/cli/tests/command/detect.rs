@@ -63,7 +63,7 @@ fn rows_has_a_line_for_each_row_and_no_score_in_the_warm_up() {
     let lines: Vec<Vec<&str>> = text.lines().map(|line| line.split(',').collect()).collect();
     assert_eq!(
         lines[0].join(","),
-        "row,time,value,expected,lower,upper,alert,score,anomaly,cluster"
+        "row,time,value,expected,lower,upper,alert,score,anomaly,cluster,usual_low,usual_high"
     );
     assert_eq!(lines.len(), 1501);
     for (row, cells) in lines[1..].iter().enumerate() {

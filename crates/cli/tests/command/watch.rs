@@ -149,7 +149,7 @@ fn a_catalogue_names_its_kinds_and_new_ones_are_numbered_after_them() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("kinds.toml");
     let name = path.to_str().unwrap();
-    assert_eq!(run(&["detect", SAMPLE, "--save-catalog", name], "").status, 0);
+    assert_eq!(run(&["detect", SAMPLE, "--clusters", "8", "--save-catalog", name], "").status, 0);
     let text = std::fs::read_to_string(&path).unwrap();
     std::fs::write(&path, text.replace("name = \"\"", "name = \"fibre cut\"")).unwrap();
     let known = text.matches("[[kind]]").count() as u64;

@@ -37,7 +37,7 @@ impl Output {
             // With a column added, such as labels, it is the user's work.
             let mut header = String::new();
             opening.as_slice().chain(file).take(LONGEST_HEADER).read_line(&mut header).ok()?;
-            header.trim_end().ends_with(&super::rows::VERDICTS.join(",")).then_some(Self::Rows)
+            super::rows::ends_as_rows(header.trim_end()).then_some(Self::Rows)
         } else {
             None
         }

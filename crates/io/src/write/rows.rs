@@ -6,13 +6,24 @@ use anomalon_core::{Header, Reading, Row};
 use super::cells::{number, plain, text, time_text};
 
 const FIGURES: [&str; 4] = ["value", "expected", "lower", "upper"];
-/// The last columns, by which a file of rows is known.
-pub(super) const VERDICTS: [&str; 4] = ["alert", "score", "anomaly", "cluster"];
+const VERDICTS: [&str; 4] = ["alert", "score", "anomaly", "cluster"];
+/// These come last, so that the others keep their places.
+const USUAL: [&str; 2] = ["usual_low", "usual_high"];
+
+/// Whether a line of `titles` ends as those of a file of rows do, with no column added.
+pub(super) fn ends_as_rows(titles: &str) -> bool {
+    let Some((_, rest)) = titles.rsplit_once(&VERDICTS.join(",")) else { return false };
+    let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(rest.as_bytes());
+    let is_usual = |title: &str| USUAL.iter().any(|figure| title.starts_with(figure));
+    let is_whole =
+        |rest: csv::StringRecord| rest[0].is_empty() && rest.iter().skip(1).all(is_usual);
+    reader.records().next().is_none_or(|rest| rest.is_ok_and(is_whole))
+}
 
 /// Writes a header and one line per row. `series` lists every series that `rows` belong to.
 ///
 /// With several series there is a `series` column. If any has several channels, each channel has
-/// its own `value_NAME`, `expected_NAME`, `lower_NAME` and `upper_NAME`.
+/// its own `value_NAME`, `expected_NAME`, and so on.
 ///
 /// # Errors
 ///
@@ -36,16 +47,15 @@ pub fn write_rows_csv<'a, R: Borrow<Row>>(
     let mut writer = csv::Writer::from_writer(out);
     let mut cells: Vec<String> = vec!["row".into(), "time".into()];
     cells.extend(names_series.then(|| "series".into()));
-    for channel in &channels {
-        cells.extend(
-            FIGURES.map(|figure| {
-                channel.map_or(figure.into(), |name| text(&format!("{figure}_{name}")))
-            }),
-        );
-    }
+    let title = |figure: &str, channel: &Option<&String>| {
+        channel.map_or(figure.into(), |name| text(&format!("{figure}_{name}")))
+    };
+    cells.extend(channels.iter().flat_map(|channel| FIGURES.map(|figure| title(figure, channel))));
     cells.extend(VERDICTS.map(String::from));
+    cells.extend(channels.iter().flat_map(|channel| USUAL.map(|figure| title(figure, channel))));
     writer.write_record(cells.drain(..)).map_err(plain)?;
 
+    let mut usual = Vec::new();
     for (header, row) in rows {
         let row: &Row = row.borrow();
         cells.push(row.at.row.to_string());
@@ -58,9 +68,10 @@ pub fn write_rows_csv<'a, R: Borrow<Row>>(
                 true => Some(column),
                 false => header.channels.iter().position(|own| Some(own) == *channel),
             };
-            let Reading { value, expected, lower, upper, .. } =
+            let Reading { value, expected, lower, upper, usual_low, usual_high, .. } =
                 place.and_then(|place| row.readings.get(place)).copied().unwrap_or_default();
             cells.extend([value, expected, lower, upper].map(number));
+            usual.extend([usual_low, usual_high].map(number));
         }
         cells.extend([
             number(Some(row.alert)),
@@ -68,6 +79,7 @@ pub fn write_rows_csv<'a, R: Borrow<Row>>(
             u8::from(row.anomaly).to_string(),
         ]);
         cells.push(row.cluster.map(|cluster| cluster.to_string()).unwrap_or_default());
+        cells.append(&mut usual);
         writer.write_record(cells.drain(..)).map_err(plain)?;
     }
     writer.flush()

@@ -1,6 +1,6 @@
 //! Saved networks. The fixtures are never changed or removed.
 
-use anomalon_narx::{Form, Narx, Params};
+use anomalon_narx::{Form, Narx, Params, QuantileNetwork};
 use serde_json::{Value, json};
 
 const VERSION_1: &str = include_str!("narx-1.json");
@@ -86,4 +86,14 @@ fn damaged(saved: &str) -> Vec<Value> {
         odd.map(|odd| with(&pointer, odd)).into_iter().chain([emptied])
     };
     numbers(&whole, "").into_iter().flat_map(each).collect()
+}
+
+#[test]
+fn version_1_of_a_quantile_network_loads_and_predicts() {
+    let text = include_str!("quantile-1.json");
+    let network: QuantileNetwork = serde_json::from_str(text).unwrap();
+    let quantiles = |input: f32| network.predict(&[input]).unwrap().collect::<Vec<_>>();
+    assert_eq!([quantiles(2.0), quantiles(-2.0)], [[1.0, 5.0], [0.0, 7.0]]);
+    let error = serde_json::from_str::<QuantileNetwork>(&text.replace("[2]", "[3]")).unwrap_err();
+    assert!(error.to_string().starts_with("the number of weights is 4, but must be 6"), "{error}");
 }

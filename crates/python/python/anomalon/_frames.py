@@ -78,6 +78,8 @@ def rows(results: _native.Results) -> pd.DataFrame:
     columns |= dict(own["figures"])
     columns["anomaly"] = own["anomaly"]
     columns["cluster"] = pd.arrays.IntegerArray(own["cluster"], own["cluster"] == 0)
+    for name in [name for name in columns if name.startswith("usual_")]:
+        columns[name] = columns.pop(name)  # These come last, as in `--rows`.
     return pd.DataFrame(columns, copy=False)
 
 

@@ -25,6 +25,7 @@ class Options(TypedDict, total=False):
     direction: Literal["up", "down", "both"]
     min_size: float | str
     counter: bool
+    wrap: float
     tz: str
     exclude: str | Sequence[str]
     holidays: str | Sequence[str] | Mapping[date, str]
@@ -52,7 +53,7 @@ class Recipe(NamedTuple):
 
 # The years that a mapping of holidays is asked about, if it may not list them all.
 _YEARS = range(1970, 2070)
-_CONTROLS = ("sensitivity", "direction", "min_size", "counter", "tz", "exclude")
+_CONTROLS = ("sensitivity", "direction", "min_size", "counter", "wrap", "tz", "exclude")
 _KEYS = {"method": "method", "train": "train", "clusters": "clusters.count"} | {
     name: f"controls.{name}" for name in _CONTROLS
 }

@@ -36,7 +36,9 @@ def plot(
     ax = _new_axes() if ax is None else ax
     lower, upper = rows[f"lower{suffix}"], rows[f"upper{suffix}"]
     if lower.notna().any():
-        ax.fill_between(x, lower, upper, color="C0", alpha=0.2, lw=0, label="band")
+        low, high = rows[f"usual_low{suffix}"], rows[f"usual_high{suffix}"]
+        ax.fill_between(x, lower, upper, color="C0", alpha=0.12, lw=0, label="band")
+        ax.fill_between(x, low, high, color="C0", alpha=0.2, lw=0, label="usual")
     ax.plot(x, value, color="0.25", lw=0.6, label="value")
     ax.plot(x, rows[f"expected{suffix}"], color="C0", lw=1, label="expected")
     ends = ["start", "end"] if place == "time" else ["start_row", "end_row"]
@@ -52,7 +54,7 @@ def plot(
     ax.set_title(title, loc="left", parse_math=False, usetex=False)
     _label_x_axis(ax, x)
     ax.margins(x=0)
-    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False)
+    ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=6, frameon=False)
     return ax
 
 

@@ -4,7 +4,7 @@ use jiff::civil::{DateTime, Weekday, date};
 use jiff::{SignedDuration, ToSpan};
 
 use super::story::{DAY, HOUR, Recipe, Story, clock, clock_from, daytime, week, weekday};
-use crate::reproduce::dice::Dice;
+use crate::dice::Dice;
 
 pub(super) const FIRST: [Recipe; 8] = [
     ("Daily sales dip on 25 December in each of five years", |dice| {

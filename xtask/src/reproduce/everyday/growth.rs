@@ -1,7 +1,7 @@
 //! Growth, years, random walks and short files.
 
 use super::story::{DAY, HOUR, Recipe, Story, clock, months, summer, week, weekday};
-use crate::reproduce::dice::Dice;
+use crate::dice::Dice;
 
 pub(super) const FIRST: [Recipe; 14] = [
     ("Daily orders grow steadily for two years", linear),

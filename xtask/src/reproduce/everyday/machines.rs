@@ -6,7 +6,7 @@ use std::ops::Range;
 use jiff::civil::date;
 
 use super::story::{Recipe, Story, clock, clock_from, daytime, hour};
-use crate::reproduce::dice::Dice;
+use crate::dice::Dice;
 
 pub(super) const FIRST: [Recipe; 10] = [
     ("A roof makes no power at night, and less on cloudy days", solar),

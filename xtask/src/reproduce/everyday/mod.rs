@@ -11,10 +11,10 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use self::story::Recipe;
-use super::dice::Dice;
 use super::lab::{Lab, SEEDS};
 use super::page::Page;
 use super::text::Text;
+use crate::dice::Dice;
 
 /// The kinds of story that the method was designed on, and those that were written afterwards.
 const FIRST: [&[Recipe]; 4] =

@@ -1,7 +1,7 @@
 //! Counts, latencies and traffic.
 
 use super::story::{HOUR, Recipe, Story, clock, daytime};
-use crate::reproduce::dice::Dice;
+use crate::dice::Dice;
 
 pub(super) const FIRST: [Recipe; 8] = [
     ("An error count is nearly always zero", errors),

@@ -8,7 +8,7 @@ use anyhow::Result;
 use jiff::civil::{DateTime, date};
 use jiff::{SignedDuration, ToSpan};
 
-use crate::reproduce::dice::Dice;
+use crate::dice::Dice;
 
 /// From Monday to Sunday.
 const WEEK: [f64; 7] = [1.05, 1.10, 1.10, 1.05, 1.00, 0.75, 0.70];

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::channels::Statistic;
 use super::ranking::MEASUREMENTS;
 use super::sampled_quantiles::SampledQuantiles;
-use crate::short::Short;
+use anomalon_support::Short;
 use windows::{MEMORY, Windows};
 
 /// The window is a cycle if one is within these lengths. A longer one blurs short anomalies.
