@@ -66,9 +66,12 @@ impl Pulses {
             }
             let slots: Vec<_> =
                 switches.iter().map(|own| (first + own.0 as u64, (own.2 > 0.0) == is_up)).collect();
-            // A profile takes a brief pulse for an outlier, however punctual it is. Whole days are the calendar's.
+            // A profile takes a brief pulse that dwarfs the rest for an outlier, however punctual it is. Whole days are the calendar's.
             let on = slots.windows(2).filter(|pair| pair[0].1).map(|pair| pair[1].0 - pair[0].0);
-            let is_brief = cadence.is_none_or(|cadence| cadence.step() < Span::DAY)
+            let [lowest, highest] = [1.0 - ORDERLY, ORDERLY]
+                .map(|share| robust::quantile(values.iter().copied(), share));
+            let is_brief = size > 2.0 * (highest? - lowest?)
+                && cadence.is_none_or(|cadence| cadence.step() < Span::DAY)
                 && (on.sum::<u64>() as f64) < SLIGHT / 2.0 * values.len() as f64;
             let mut timing = Timing::fit(&slots, cadence, periods, 1.0, is_brief)?;
             timing.start_afresh(first);
@@ -87,7 +90,7 @@ impl Pulses {
             let height = robust::median(heights.iter().copied())?;
             let sigma = robust::mad_sigma(heights.iter().copied(), height)?;
             // Noise that leaves a pulse in doubt, or a state that is no plateau.
-            let is_level = OUTLIER * sigma < height.abs() / if is_brief { 1.0 } else { 2.0 };
+            let is_level = OUTLIER * sigma < height.abs() / 2.0;
             // Under four rows that the series' own range dwarfs may as well be a glitch that recurs.
             let [low, high] =
                 [0.05, 0.95].map(|share| robust::quantile(background.iter().copied(), share));

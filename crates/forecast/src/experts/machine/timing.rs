@@ -103,9 +103,11 @@ impl Timing {
             };
             later.clone().filter(recurs).count() as f64 >= MOSTLY * later.count() as f64
         };
-        // Punctual switches are a rhythm after half as many cycles.
+        // Even switches are a rhythm after half as many cycles.
+        let is_even =
+            switches.len() >= FEWEST_CYCLES && timing.lengths[0].sigma() < MOST_SCATTER / 10.0;
         let is_needed = match periods.iter().any(is_punctual) {
-            true => is_brief && (timing.has_a_rhythm() || switches.len() >= FEWEST_CYCLES),
+            true => is_brief && (timing.has_a_schedule() || is_even),
             false => timing.has_a_rhythm(),
         };
         is_needed.then_some(timing)

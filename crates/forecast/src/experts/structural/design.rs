@@ -128,7 +128,7 @@ impl Design {
         self.cycles.iter().filter(|own| own.1 > 0).map(|own| own.0)
     }
 
-    fn harmonics(&self) -> impl Iterator<Item = (f64, usize)> {
+    pub(super) fn harmonics(&self) -> impl Iterator<Item = (f64, usize)> {
         self.cycles.iter().map(|&(period, own)| (period, HARMONICS[own].min(period as usize / 2)))
     }
 

@@ -60,6 +60,15 @@ impl Kalman {
         }
     }
 
+    /// The sum of the squares of these `states`, each in standard errors for a noise of one.
+    pub(super) fn evidence(&self, states: std::ops::Range<usize>) -> f64 {
+        states
+            .map(|state| {
+                self.state[state].powi(2) / self.covariance[state * (self.state.len() + 1)]
+            })
+            .sum()
+    }
+
     /// Moves on a row.
     pub(super) fn advance(&mut self) {
         let size = self.state.len();

@@ -4,12 +4,12 @@ use anomalon_core::{Forecast, Span};
 use anomalon_support::robust;
 use serde::{Deserialize, Serialize};
 
-use super::design::{Design, Extent};
+use super::design::{Design, Extent, FIRST_HARMONIC};
 use super::kalman::{Kalman, SHORT};
 use super::search;
 use super::trial::{Estimate, Intervention, LEAST_NOISE, Stretch, stretch_at};
 use crate::context::Context;
-use crate::statistics::{MEMORY, OUTLIER, follow};
+use crate::statistics::{FAR, MEMORY, OUTLIER, follow};
 use crate::words::Drift;
 
 /// A change is followed after this many rows, if it has not been adopted as a level shift by then. That is a quarter
@@ -187,7 +187,14 @@ impl Structural {
         }
     }
 
+    /// Those of its cycles that chance would not give. A design may keep one that only just pays its way.
     pub(crate) fn periods(&self) -> Vec<f64> {
-        self.design.periods().collect()
+        let mut next = FIRST_HARMONIC;
+        let is_real = |&(_, harmonics): &(f64, usize)| {
+            let (first, states) = (next, 2.0 * harmonics as f64);
+            next += 2 * harmonics;
+            self.filter.evidence(first..next) > (states + FAR * (2.0 * states).sqrt()) * self.noise
+        };
+        self.design.harmonics().filter(is_real).map(|cycle| cycle.0).collect()
     }
 }
