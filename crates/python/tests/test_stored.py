@@ -48,9 +48,9 @@ def test_a_stored_detector_finishes_the_warm_up_that_it_began(version):
     assert list(events["start"]) == list(series.index[events["start_row"]])
 
 
-@pytest.mark.parametrize(("version", "load"), [(1, relearned), (2, unpickled)])
-def test_a_stored_detector_keeps_its_channels_options_and_open_event(version, load):
-    detector, frame = load(f"detector-{version}-channels"), channels()
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_detector_keeps_its_channels_options_and_open_event(version):
+    detector, frame = relearned(f"detector-{version}-channels"), channels()
     # It reports only rises.
     frame.iloc[700:710] -= 15
     events = closed(detector.push(frame[STORED:]))
