@@ -102,6 +102,9 @@ impl Ordinary {
         let rows: Vec<_> = (0..values.len()).map(row).collect();
         self.set_periods(context, first);
         self.combination.rehearse(&rows);
+        // This is settled only here, as the sources of evidence start afresh when it changes.
+        self.glides =
+            self.glides || (self.profile.periods().is_empty() && self.combination.glides());
         rows
     }
 
@@ -196,8 +199,6 @@ impl Ordinary {
             .with_usual([expected - sides[0], expected + sides[1]]);
         let leading = opinions.leading();
 
-        self.glides =
-            self.glides || (self.profile.periods().is_empty() && self.combination.glides());
         let is_daily = |period: f64| context.calendar_periods().next() == Some(period);
         self.height_varies = self.height_varies
             || (self.structural.is_none() && self.combination.shape().is_some_and(is_daily));

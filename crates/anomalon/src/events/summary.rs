@@ -45,7 +45,7 @@ pub(super) fn sentence(
     let level = (if is_constant { median } else { mean(|row| row.0) }, mean(|row| row.1));
 
     // What is expected of noise around zero is no figure to take a multiple of.
-    let least = if was_flat { 0.0 } else { features.scale / 2.0 };
+    let least = if was_flat { 0.0 } else { features.scale };
     let mut parts = match () {
         () if kind == EventKind::Point => return peaked(peak, least).join(", "),
         () if is_constant && !was_flat && !(median == 0.0 && features.has_moved()) => {

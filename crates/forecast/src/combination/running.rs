@@ -261,7 +261,14 @@ impl Combination {
             return self.lags = Lags::at(f64::NAN);
         }
         let outcome = if self.doubts(draft, value, outcome) { Outcome::Flagged } else { outcome };
-        let is_back = 2.0 * (value - base).abs() < (draft.centre - base).abs();
+        // A fault that has been followed may end. But it is no return to a forecast that is always that far out.
+        let usual = NEAR
+            * self.errors.guesses[usize::from(draft.opinions.structural.is_some())][0]
+            * draft.noisiness;
+        let distance = (draft.centre - base).abs();
+        let is_back = outcome == Outcome::Flagged
+            && 2.0 * (value - base).abs() < distance
+            && (usual < distance || self.shape().is_some());
         let is_near =
             self.error_of(draft.centre, draft, value).abs() <= NEAR * SIZE_TO_SIGMA * draft.scale;
         let wanders = self.persistence(draft.opinions.structural.is_some()) > 0.5;
