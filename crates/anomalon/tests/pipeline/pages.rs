@@ -128,8 +128,7 @@ fn a_count_that_is_one_now_and_then_does_not() {
     assert!(pages(&detect(&every(60, &values))).len() <= 1);
 }
 
-/// Checks an outage on the first day, and returns how many rows after its first it pages.
-fn delay_on_the_first_day(seed: u64) -> u64 {
+fn assert_a_first_day_outage_pages(seed: u64, failure: &str) {
     let (mut values, first) = (traffic(seed, 4), 300 + 130 * seed as usize);
     values[first..first + 30].fill(0.0);
     assert_pages(&values[..DAY], std::slice::from_ref(&(first..first + 30)), &[]);
@@ -137,38 +136,35 @@ fn delay_on_the_first_day(seed: u64) -> u64 {
     let (input, pipeline) = (every(60, &values), Pipeline::new(&Config::default()).unwrap());
     let (mut stream, mut events) =
         (pipeline.start(input.header().clone()).unwrap(), Vec::<Event>::new());
-    let (first, mut paged) = (first as u64, None);
-    for (at, values) in input.rows() {
+    for (row, (at, values)) in input.rows().enumerate() {
         stream.push(at, values, &mut events).unwrap();
-        if at.row >= first && paged.is_none() && stream.latest().unwrap().alert >= 0.5 {
+        if row == first {
             assert!(stream.is_warming_up());
+            assert!(stream.latest().unwrap().alert >= 0.5, "{failure}");
             assert!(
                 events
                     .last()
                     .is_some_and(|event| event.status == Status::Open && event.alert == at)
             );
-            (stream, paged) =
-                (pipeline.restore(&stream.snapshot().unwrap()).unwrap(), Some(at.row));
+            stream = pipeline.restore(&stream.snapshot().unwrap()).unwrap();
         }
     }
-    let opened: Vec<_> = events.iter().filter(|event| Some(event.alert.row) == paged).collect();
+    let opened: Vec<_> = events.iter().filter(|event| event.alert.row == first as u64).collect();
     let [open, closed] = opened[..] else { panic!("{opened:?}") };
     assert!(closed.id == open.id && closed.status == Status::Closed);
-    assert_eq!((closed.start.row, closed.end.row), (first, first + 29));
-    paged.unwrap() - first
+    assert_eq!((closed.start.row, closed.end.row), (first as u64, first as u64 + 29));
 }
 
 #[test]
 fn an_outage_on_the_first_day_pages_as_it_happens_and_its_event_is_closed() {
-    // The next test asks for no delay at all.
-    let delays: Vec<u64> = (1..=4).into_par_iter().map(delay_on_the_first_day).collect();
-    assert!(delays.iter().sum::<u64>() <= 1, "{delays:?}");
+    // The next test has the third seed.
+    [1, 2, 4].into_iter().for_each(|seed| assert_a_first_day_outage_pages(seed, "no page"));
 }
 
 #[test]
 #[should_panic(expected = "Known failure:")]
 fn an_outage_on_the_first_day_pages_on_its_first_row() {
-    assert_eq!(delay_on_the_first_day(3), 0, "Known failure: a lone row waits for the next");
+    assert_a_first_day_outage_pages(3, "Known failure: a lone row waits for the next");
 }
 
 #[test]
