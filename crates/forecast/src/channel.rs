@@ -167,7 +167,8 @@ impl Channel {
         let (forecast, prediction, role) =
             self.judge(context, slot, opinions, value - season, true);
         self.pending = Some((prediction, role));
-        with_season(forecast, season)
+        // Nothing is known yet of its noise, and wild residuals would teach a segmenter to overlook real ones.
+        if self.was_empty { Forecast::NONE } else { with_season(forecast, season) }
     }
 
     /// What the network would see of the next `slot`, and the centre and the scale that it would answer in.
@@ -224,7 +225,7 @@ impl Channel {
         let (machine, background) =
             Machine::fit(context, first, &values, self.ordinary.profile.periods()).unzip();
         // A channel that was empty when it was fitted is studied once it has enough rows.
-        let was_empty = self.was_empty && self.reviews.rows >= 2 * PAUSE;
+        let was_empty = self.was_empty && self.reviews.rows >= PAUSE;
         if machine.is_none() && !was_empty {
             return;
         }
