@@ -238,9 +238,10 @@ def troubled_batches():
     rng, hour = np.random.default_rng(6), np.tile(np.arange(ROWS), 4)
     host = np.repeat(["late", "stops", "empties", "bursts"], ROWS)
     values = rng.normal(size=len(hour)) + 30 * np.isin(hour, [398, 580, 780, 1500])
-    # Short bursts raise events that turn out to be part of another.
-    bursts = 4 * ((hour % 300 > 250) & (hour % 10 < 5)) + 2 * (hour % 300 > 240)
-    values += bursts * (host == "bursts")
+    # A short burst, and a lull that only the long burst after it shows to be brief.
+    phase = hour % 300
+    bursts = 20 * (((phase >= 230) & (phase < 234)) | ((phase >= 244) & (phase < 290)))
+    values += bursts * (host == "bursts") * (hour > 600)
     values[(host == "empties") & (hour >= 600) & (hour < 900)] = np.nan
     is_late = (host == "late") & np.isin(hour, [398, 780])
     is_wrong = (host == "late") & (hour >= 1192) & (hour < 1200)
