@@ -18,8 +18,6 @@ pub enum Suite {
     Web,
     /// Production metrics of a cloud, most of them hourly, for the same.
     Cloud,
-    /// Metrics of an airline, a power grid and a telephone company, for the same.
-    Industry,
     /// The Application Server Dataset: servers of 19 metrics each, for the same.
     Asd,
     /// The Tennessee Eastman process: a simulated chemical plant with 52 sensors.
@@ -28,7 +26,7 @@ pub enum Suite {
 
 impl Suite {
     /// Every suite.
-    pub(crate) const ALL: [Self; 11] = [
+    pub(crate) const ALL: [Self; 10] = [
         Self::Simulation,
         Self::Nab,
         Self::Skab,
@@ -37,7 +35,6 @@ impl Suite {
         Self::Kpi,
         Self::Web,
         Self::Cloud,
-        Self::Industry,
         Self::Asd,
         Self::Tep,
     ];
@@ -53,7 +50,6 @@ impl Suite {
             Self::Kpi => "kpi",
             Self::Web => "web",
             Self::Cloud => "cloud",
-            Self::Industry => "industry",
             Self::Asd => "asd",
             Self::Tep => "tep",
         }

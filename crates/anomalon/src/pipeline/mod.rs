@@ -11,6 +11,7 @@ mod methods;
 mod order;
 mod replay;
 mod runs;
+mod sources;
 mod stopped;
 
 pub use build::Pipeline;

@@ -4,7 +4,6 @@ use anomalon_core::{Event, Input, Status};
 
 use super::format::{FORECASTER, SCORER, SEGMENTER};
 use super::*;
-use crate::engine::EVIDENCE;
 use crate::{Config, Note, Pipeline};
 
 const CUT: usize = 1500;
@@ -42,12 +41,29 @@ fn relearned(stream: &mut Stream) -> (Vec<String>, String) {
 
 #[test]
 fn a_stage_without_its_section_learns_again_and_so_do_only_those_that_learn_from_it() {
-    let all = [FORECASTER, SEGMENTER, EVIDENCE];
+    let sources = [
+        "change",
+        "spike",
+        "noise",
+        "range",
+        "level",
+        "shape",
+        "absence",
+        "repeats",
+        "step",
+        "departure",
+        "scatter",
+        "relation",
+    ]
+    .map(|own| format!("{own} evidence"));
+    let all: Vec<&str> =
+        [FORECASTER, SEGMENTER].into_iter().chain(sources.iter().map(String::as_str)).collect();
     for (method, name, stale) in [
         ("auto", FORECASTER, &all[..]),
         ("auto", SEGMENTER, &[SEGMENTER]),
-        ("auto", EVIDENCE, &[EVIDENCE]),
+        ("auto", "level evidence", &["level evidence"]),
         ("auto", format::ALERTING, &[]),
+        ("auto", format::FUSION, &[]),
         ("auto", format::PAGER, &[]),
         ("mpstream", FORECASTER, &[FORECASTER]),
         ("mpstream", SCORER, &[SCORER, SEGMENTER]),

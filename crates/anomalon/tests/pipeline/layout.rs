@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const ORDER: [&str; 15] = [
+const ORDER: [&str; 16] = [
     "time",
     "config",
     "error",
@@ -11,7 +11,8 @@ const ORDER: [&str; 15] = [
     "sink",
     "forecast",
     "evidence",
-    "decision",
+    "fusion",
+    "alerting",
     "events",
     "cluster",
     "engine",

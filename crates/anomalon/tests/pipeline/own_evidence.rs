@@ -122,23 +122,17 @@ fn each_ablation_lacks_the_evidence_that_it_names() {
     };
     let names = [
         "change",
-        "jump",
-        "step",
-        "shift",
         "spike",
-        "departure",
-        "scatter",
-        "season",
-        "schedule",
-        "edge",
+        "noise",
         "range",
         "level",
         "shape",
         "absence",
         "repeats",
-        "novelty",
+        "step",
+        "departure",
+        "scatter",
         "relation",
-        "segment",
         "stuck",
     ];
     let expected =

@@ -20,7 +20,6 @@ _TYPES = {
     "number": "double",
     "time": "long",
     "list": "array<string>",
-    "flag": "boolean",
     "shares": "array<struct<channel:string,share:double>>",
 }
 SCHEMA = ", ".join(
