@@ -1,6 +1,7 @@
 //! Why a row was flagged, or was not.
 
 use anomalon_core::{Mark, Span};
+use anomalon_evidence::Measurement;
 
 /// What the stages made of one row when it came. [`Pipeline::explaining`](crate::Pipeline::explaining) asks
 /// for one. Later rows may still add the row to an event, or take it out of one.
@@ -17,35 +18,12 @@ pub struct Diagnosis {
     pub score: Option<f64>,
     /// If the segmenter had the row in a segment: its evidence, as a multiple of the least that makes one.
     pub strength: Option<f64>,
-    /// What each source of evidence measured, in the channel where that was rarest.
+    /// What each source of evidence measured, in the channel that came nearest to a page.
     pub sources: Vec<Measurement>,
+    /// The odds of an incident, as a multiple of those that a page needs. They are 0 if no source found the row unusual.
+    pub odds: f64,
     /// What came of all that.
     pub decision: Decision,
-}
-
-/// What one source of evidence made of a row.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Measurement {
-    /// The source's name.
-    pub source: String,
-    /// The channel. For a source that judges the channels together, it is the one furthest out.
-    pub channel: usize,
-    /// How many of the latest rows the statistic is of.
-    pub window: usize,
-    /// How many rows ago it was measured. A source with a long window measures only every few rows.
-    pub age: usize,
-    /// The statistic, if the source has one.
-    pub statistic: Option<f64>,
-    /// The series gives so high a statistic once in this many rows. `None` until that has been learned.
-    pub once_in: Option<f64>,
-    /// How many times more surprising it is than a page needs; under 1 is too little. It is 0 for a source
-    /// that never pages, and until `once_in` is known.
-    pub margin: f64,
-    /// Whether it is only one row, which pages at this margin only if the rows around it are disturbed too.
-    pub needs_corroboration: bool,
-    /// Whether it is higher than any that the series has given in the last weeks.
-    pub is_record: bool,
 }
 
 /// What was done about a row when it came.
@@ -54,7 +32,7 @@ pub struct Measurement {
 pub enum Decision {
     /// Neither the segmenter nor any source found it anomalous.
     Ordinary,
-    /// The segmenter did, but the series gives its like too often for it to open an event.
+    /// The segmenter did, but the evidence was too slight to open an event.
     Routine,
     /// It was anomalous, but on the wrong side or too small for the [`Controls`](crate::Controls).
     Filtered,

@@ -11,13 +11,12 @@ mod error;
 mod sink;
 mod time;
 
-// The stages: forecast → evidence → fusion → alerting → events → cluster.
-mod alerting;
+// The stages: forecast → evidence → decision → events → cluster.
 mod cluster;
+mod decision;
 mod events;
 mod evidence;
 mod forecast;
-mod fusion;
 
 // What drives them, stores them, and chooses them.
 mod engine;
@@ -34,6 +33,7 @@ pub use anomalon_core::{
     Sample, ScoreModel, Scorer, Segment, SegmentKind, SegmentModel, Segmenter, Series, Span,
     StageError, Status, Time, Verdict,
 };
+pub use anomalon_evidence::Measurement;
 pub use anomalon_fcm_ecdf as fcm_ecdf;
 #[cfg(feature = "fuzzy-spc")]
 pub use anomalon_fuzzy_spc as fuzzy_spc;
@@ -49,7 +49,7 @@ pub use config::{
     AutoParams, Config, ConfigError, Controls, Direction, EventParams, ForecastKind, Method,
     Preset, Train,
 };
-pub use diagnosis::{Decision, Diagnosis, Measurement};
+pub use diagnosis::{Decision, Diagnosis};
 pub use engine::{PeerRow, Stream};
 pub use error::Error;
 pub use fleet::{Incident, Incidents, Likeness, Peers};

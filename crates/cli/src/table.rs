@@ -29,16 +29,17 @@ pub(crate) fn write(mut out: impl Write, findings: &Findings) -> io::Result<()> 
         event.start.time.map(|time| anomalon_io::time_text(time, clock))
     };
     let whole_minutes = events().filter_map(start).all(|text| without_seconds(&text).is_some());
-    let columns: [Option<Column>; 7] = [
+    let columns: [Option<Column>; 8] = [
         (outcomes.len() > 1).then_some(("series", false)),
         events().any(|event| start(event).is_some()).then_some(("start", false)),
         Some(("rows", true)),
         Some(("observed", true)),
         Some(("expected", true)),
+        events().any(|(event, _)| event.paged).then_some(("paged", false)),
         Some(("evidence", false)),
         Some(("what happened", false)),
     ];
-    let shown = |cells: [String; 7]| {
+    let shown = |cells: [String; 8]| {
         cells.into_iter().zip(columns).filter_map(|(cell, c)| c.map(|_| inert(&cell))).collect()
     };
 
@@ -60,6 +61,7 @@ pub(crate) fn write(mut out: impl Write, findings: &Findings) -> io::Result<()> 
             rows,
             observed,
             expected,
+            if event.paged { "page".to_owned() } else { String::new() },
             event.evidence.join("+"),
             event.summary.clone(),
         ]);

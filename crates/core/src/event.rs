@@ -150,6 +150,12 @@ pub struct Event {
     pub cluster_name: Option<String>,
     /// One plain sentence.
     pub summary: String,
+    /// Whether any of its rows had an alert of 0.5 or more.
+    pub paged: bool,
+    /// The highest alert of its rows.
+    pub strength: f64,
+    /// Why it was raised, in plain words.
+    pub reason: String,
     /// Its residuals, for describing and clustering it.
     pub excerpt: Option<Excerpt>,
 }
@@ -177,6 +183,9 @@ impl Event {
             cluster: None,
             cluster_name: None,
             summary: String::new(),
+            paged: false,
+            strength: 0.0,
+            reason: String::new(),
             excerpt: None,
         }
     }

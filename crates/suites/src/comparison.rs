@@ -71,7 +71,7 @@ fn headlines(suite: Suite) -> Vec<Figure> {
             vec![("F1 of rows", 3, |own| own.rows.f1()), false_alarms]
         }
         Suite::TsbAd => vec![("VUS-PR", 3, |own| Some(own.mean_vus()?.1))],
-        Suite::Kpi | Suite::Web | Suite::Cloud | Suite::Asd => vec![
+        Suite::Kpi | Suite::Web | Suite::Cloud | Suite::Industry | Suite::Asd => vec![
             ("F1 of pages", 3, |own| own.incidents.as_ref()?.f1()),
             ("false pages a week", 2, |own| own.incidents.as_ref()?.false_pages_a_week()),
         ],

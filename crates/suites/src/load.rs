@@ -40,6 +40,13 @@ const CLOUD_FILES: [(&str, u8); 5] = [
     ("ecommerce-api-incoming-rps/api", 1),
     ("middle-tier-api-dependency-latency/outbound", 8),
 ];
+/// Each owner, the numbers of its files, and their rows.
+const INDUSTRY_FILES: [(&str, std::ops::RangeInclusive<u8>, u16); 4] = [
+    ("airline", 1..=2, 8353),
+    ("airline", 3..=8, 8640),
+    ("grid", 1..=2, 10108),
+    ("telecom", 1..=6, 12672),
+];
 /// Each file, and the window that TSB-AD 1.5 takes from its autocorrelation.
 const TSB_AD_FILES: &str = include_str!("tsb-ad-windows.tsv");
 
@@ -95,6 +102,14 @@ impl Suite {
                 .map(|number| {
                     labelled(&folder.join("incidents/web"), &format!("{number}.csv"), "label", 0)
                 })
+                .map(|case| case.map(once_at_each_time))
+                .collect(),
+            Self::Industry => INDUSTRY_FILES
+                .iter()
+                .flat_map(|(owner, files, rows)| {
+                    files.clone().map(move |n| format!("{owner}_{n}_{rows}.csv"))
+                })
+                .map(|name| labelled(&folder.join("incidents/industry"), &name, "label", 0))
                 .map(|case| case.map(once_at_each_time))
                 .collect(),
             Self::Cloud => CLOUD_FILES

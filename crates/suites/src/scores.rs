@@ -45,8 +45,11 @@ impl Suite {
             events: EventCounts::default(),
             vus: Vec::new(),
             nab,
-            incidents: matches!(self, Self::Kpi | Self::Web | Self::Cloud | Self::Asd)
-                .then(Default::default),
+            incidents: matches!(
+                self,
+                Self::Kpi | Self::Web | Self::Cloud | Self::Industry | Self::Asd
+            )
+            .then(Default::default),
         };
         for (case, verdicts) in cases.iter().zip(verdicts) {
             scores.add(case, &verdicts).map_err(|cause| blame(case, cause))?;

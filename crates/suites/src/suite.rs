@@ -18,6 +18,8 @@ pub enum Suite {
     Web,
     /// Production metrics of a cloud, most of them hourly, for the same.
     Cloud,
+    /// Metrics of an airline, a power grid and a telephone company, for the same.
+    Industry,
     /// The Application Server Dataset: servers of 19 metrics each, for the same.
     Asd,
     /// The Tennessee Eastman process: a simulated chemical plant with 52 sensors.
@@ -26,7 +28,7 @@ pub enum Suite {
 
 impl Suite {
     /// Every suite.
-    pub(crate) const ALL: [Self; 10] = [
+    pub(crate) const ALL: [Self; 11] = [
         Self::Simulation,
         Self::Nab,
         Self::Skab,
@@ -35,6 +37,7 @@ impl Suite {
         Self::Kpi,
         Self::Web,
         Self::Cloud,
+        Self::Industry,
         Self::Asd,
         Self::Tep,
     ];
@@ -50,6 +53,7 @@ impl Suite {
             Self::Kpi => "kpi",
             Self::Web => "web",
             Self::Cloud => "cloud",
+            Self::Industry => "industry",
             Self::Asd => "asd",
             Self::Tep => "tep",
         }

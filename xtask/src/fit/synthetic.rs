@@ -37,7 +37,7 @@ pub(super) fn series(dice: &mut Dice) -> Grid {
 }
 
 /// A function of the phase, from 0 to 1, that lies between those too.
-fn shape(dice: &mut Dice) -> Box<dyn Fn(f64) -> f64> {
+pub(super) fn shape(dice: &mut Dice) -> Box<dyn Fn(f64) -> f64> {
     let (start, width, power) =
         (dice.uniform(0.0..1.0), dice.spread(0.01..0.6), dice.pick(&[1, 1, 2, 3]));
     if dice.chance(0.25) {
@@ -59,7 +59,7 @@ fn shape(dice: &mut Dice) -> Box<dyn Fn(f64) -> f64> {
 }
 
 /// Cycles of the calendar or of any length, and perhaps a job on top of them.
-fn seasons(dice: &mut Dice, rows: usize, step: i64) -> Vec<f64> {
+pub(super) fn seasons(dice: &mut Dice, rows: usize, step: i64) -> Vec<f64> {
     let day = DAY as f64 / step as f64;
     let mut periods: Vec<f64> =
         [day, 7.0 * day, 365.2425 * day].into_iter().filter(|&rows| rows > 3.0).collect();
@@ -94,7 +94,7 @@ fn seasons(dice: &mut Dice, rows: usize, step: i64) -> Vec<f64> {
 }
 
 /// A cycle that comes to rest, with a height of its own each time.
-fn sunshine(dice: &mut Dice, rows: usize, step: i64) -> Vec<f64> {
+pub(super) fn sunshine(dice: &mut Dice, rows: usize, step: i64) -> Vec<f64> {
     let (day, night) = ((DAY / step).clamp(24, 1440) as usize, dice.uniform(-0.5..0.5));
     let (clouds, cloudy) = (dice.wander(rows, 0.8, 1.0), dice.spread(0.02..0.4));
     let skies: Vec<f64> = (0..=rows / day).map(|_| dice.uniform(0.25..1.2).min(1.0)).collect();
@@ -136,7 +136,7 @@ fn sawtooth(dice: &mut Dice, rows: usize) -> Vec<f64> {
 }
 
 /// A waveform whose cycles vary in length.
-fn beats(dice: &mut Dice, rows: usize) -> Vec<f64> {
+pub(super) fn beats(dice: &mut Dice, rows: usize) -> Vec<f64> {
     let (shape, period, varies) = (shape(dice), dice.spread(12.0..300.0), dice.spread(0.005..0.1));
     let paces = dice.wander(rows, 1.0 - period.recip(), varies);
     let advance = |phase: &mut f64, pace: f64| {
@@ -147,7 +147,7 @@ fn beats(dice: &mut Dice, rows: usize) -> Vec<f64> {
 }
 
 /// Factors for growth, decay or a random walk.
-fn trend(dice: &mut Dice, rows: usize, step: i64) -> Vec<f64> {
+pub(super) fn trend(dice: &mut Dice, rows: usize, step: i64) -> Vec<f64> {
     let is_flat = dice.chance(if step < DAY { 0.75 } else { 0.3 });
     let (kind, total, middle) = (dice.whole(0..4), dice.uniform(-1.5..3.0), dice.uniform(0.2..0.8));
     let (walk, mut level) = (dice.spread(0.1..1.0) / (rows as f64).sqrt(), 0.0);
@@ -166,7 +166,7 @@ fn trend(dice: &mut Dice, rows: usize, step: i64) -> Vec<f64> {
 }
 
 /// Noise of about unit size: with light tails or heavy, with a memory or none, in spells or even.
-fn noise(dice: &mut Dice, rows: usize) -> Vec<f64> {
+pub(super) fn noise(dice: &mut Dice, rows: usize) -> Vec<f64> {
     let (kind, tail) = (dice.whole(0..10), dice.uniform(0.3..1.1));
     let memory = if dice.chance(0.6) { 0.0 } else { 1.0 - dice.spread(0.001..0.8) };
     let (roughness, on_top) =
@@ -186,7 +186,7 @@ fn noise(dice: &mut Dice, rows: usize) -> Vec<f64> {
 }
 
 /// Values about `mean`, as an instrument or a count would give them.
-fn observed(dice: &mut Dice, mean: &[f64], step: i64) -> Vec<f64> {
+pub(super) fn observed(dice: &mut Dice, mean: &[f64], step: i64) -> Vec<f64> {
     let (noise, size) =
         (noise(dice, mean.len()), dice.spread(0.005..0.3) * dice.pick(&[0.1, 1.0, 1.0, 1.0]));
     let (day, noisy_hours) = ((DAY as f64 / step as f64).max(7.0), shape(dice));

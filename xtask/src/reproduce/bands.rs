@@ -10,7 +10,7 @@ use super::page::Page;
 use super::text::Text;
 use crate::bands::{Figures, figures, mean};
 use crate::corpus::{SOURCES, Source};
-use crate::fit::{Curriculum, SEED};
+use crate::fit::forecast::{Curriculum, SEED};
 
 const FOLDS: usize = 3;
 /// The most series that are scored from one source.

@@ -28,12 +28,20 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
     let mut page = Page::new("Public benchmarks");
     page.say(
         "The default detector, with one configuration throughout, by [each benchmark's protocol](../../crates/suites/README.md). \
-         Its defaults were chosen with all of this data but `kpi` in view, so those figures are fitted: expect less on other data. The data and their \
+         All of this data but `kpi` was trained on or in view, so those figures are fitted: see [the ones that are held out](incidents.md). The data and their \
          labels are the work of those credited in [the manifest](../../datasets/manifest.toml).",
     );
     let (mut rows, mut headlines, mut taxi) = (Vec::new(), Vec::new(), None);
     let mut incidents = Vec::new();
-    for suite in [Suite::Kpi, Suite::Web, Suite::Cloud, Suite::Nab, Suite::Skab, Suite::TsbAd] {
+    for suite in [
+        Suite::Kpi,
+        Suite::Web,
+        Suite::Cloud,
+        Suite::Industry,
+        Suite::Nab,
+        Suite::Skab,
+        Suite::TsbAd,
+    ] {
         let cases = suite.load(&lab.data)?;
         let scores = suite.score(&cases, &pipeline)?;
         let plain = suite.score(&cases, &PlainRule::default())?;
@@ -128,7 +136,7 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
     page.heading("Incidents");
     page.say(
         "A page is an alert of 0.5 or more, and [an incident is found](../command-line.md#scoring-against-labels) if one \
-         comes during it or just after. No constant was chosen on `kpi`, though six of its nine series come from the same \
+         comes during it or just after. Nothing was trained or chosen on `kpi`, though six of its nine series come from the same \
          collection as `web`. The plain rule's one limit was chosen on `web` and `cloud` too.",
     );
     page.table(

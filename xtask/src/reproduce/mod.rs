@@ -12,6 +12,7 @@ mod detection;
 mod discords;
 mod everyday;
 mod fleets;
+mod incidents;
 mod lab;
 mod online;
 mod page;
@@ -38,7 +39,7 @@ struct Experiment {
     run: fn(&Lab) -> Result<Page>,
 }
 
-const EXPERIMENTS: [Experiment; 14] = [
+const EXPERIMENTS: [Experiment; 15] = [
     Experiment {
         name: "detection",
         about: "Tables 1 to 3 of He, Leslie and Grant, and other daily curves",
@@ -104,6 +105,11 @@ const EXPERIMENTS: [Experiment; 14] = [
         name: "bands",
         about: "The forecast and its usual range, on real series that its weights have not seen",
         run: bands::run,
+    },
+    Experiment {
+        name: "incidents",
+        about: "The decision to page, on labelled incidents that its weights have not seen",
+        run: incidents::run,
     },
 ];
 

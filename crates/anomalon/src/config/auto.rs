@@ -6,11 +6,6 @@ use serde::{Deserialize, Serialize};
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct AutoParams {
-    /// Whether departures that are rare for the series raise events, and set their alerts. If not,
-    /// alerts come from SCAPA's evidence alone. Default: true.
-    pub records: bool,
-    /// Whether a window unlike all recent ones raises an event. Default: true.
-    pub discords: bool,
     /// What the distance to the nearest earlier window counts for in `score`. Default: 1.
     pub shape_weight: f64,
     /// What a row's own distance from the median counts for. Default: 1.
@@ -29,8 +24,6 @@ pub struct AutoParams {
 impl Default for AutoParams {
     fn default() -> Self {
         Self {
-            records: true,
-            discords: true,
             shape_weight: 1.0,
             row_weight: 1.0,
             level_weight: 1.0,

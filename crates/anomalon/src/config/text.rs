@@ -6,6 +6,8 @@ use super::Config;
 
 /// The version of the file format. A file without one is read as version 1.
 const VERSION: i64 = 1;
+/// Keys that a stored file may have, and that no longer do anything.
+const RETIRED: [&str; 2] = ["auto.records", "auto.discords"];
 
 /// Why a setting or a configuration file cannot be used.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -69,7 +71,7 @@ impl Config {
             Some(name) => Self::preset(name.clone().try_into().map_err(misfit("preset", &name))?),
             None => self.clone(),
         };
-        for (key, value) in flattened(table) {
+        for (key, value) in flattened(table).into_iter().filter(|own| !RETIRED.contains(&&*own.0)) {
             config.assign(&key, value)?;
         }
         *self = config;

@@ -3,23 +3,28 @@
 use anomalon_core::{Findings, SegmentKind};
 
 use super::state::Engine;
+use crate::decision::Verdict;
 use crate::error::Error;
 use crate::events::{Episode, Retrospect, fade, lasting_change, trim};
 use crate::sink::Sink;
 
 impl Engine {
     /// Closes the running episode as a level shift, if it is time to, and learns the new normal.
-    pub(super) fn adopt_if_due(&mut self, sink: &mut dyn Sink) -> Result<(), Error> {
+    pub(super) fn adopt_if_due(
+        &mut self,
+        verdict: &Verdict,
+        sink: &mut dyn Sink,
+    ) -> Result<(), Error> {
         if let Some((rows, episode)) =
             self.shift_after.zip(self.episodes.running(self.buffer.end()))
         {
             let mut astray = self.flagged.clone();
-            let windows = self.fusion.windows().iter();
+            let windows = verdict.windows.iter();
             windows.flat_map(|(window, _)| &window.channels).for_each(|&c| astray[c] = true);
             let changed = lasting_change::due(&self.buffer, episode, rows, &astray);
             if !changed.is_empty() {
                 self.flush(true, sink)?;
-                changed.into_iter().for_each(|channel| self.adopt(channel, rows, None));
+                changed.into_iter().for_each(|channel| self.adopt(channel, rows));
             }
         }
         Ok(())
@@ -27,7 +32,7 @@ impl Engine {
 
     /// Closes the episodes that nothing can change any more, and gives out the rows before them.
     pub(super) fn close_settled(&mut self, sink: &mut dyn Sink) {
-        let past_windows = self.buffer.end().saturating_sub(self.fusion.lag());
+        let past_windows = self.buffer.end().saturating_sub(self.decider.lag());
         while let Some(episode) = self.episodes.pop_settled(past_windows) {
             self.close(episode, false, sink);
         }
@@ -54,15 +59,14 @@ impl Engine {
         }
     }
 
-    /// Makes the latest rows of `channel` its new normal. Unless the `growth` of its noise is given, what
-    /// is worth a page has to be learned again first.
-    pub(super) fn adopt(&mut self, channel: usize, shift_after: u64, growth: Option<f64>) {
+    /// Makes the latest rows of `channel` its new normal.
+    pub(super) fn adopt(&mut self, channel: usize, shift_after: u64) {
         let (first, last) = lasting_change::new_normal(&self.buffer, shift_after);
         let change: Vec<_> = self.buffer.seen(channel, first, last).collect();
         let as_they_were = || self.buffer.cells(channel, first, last).map(|c| c.input).collect();
         let inputs = self.inputs.adopt(channel, &change).unwrap_or_else(as_they_were);
         self.segments.adopt(channel, &inputs);
-        self.fusion.adopt(channel, shift_after as usize, growth);
+        self.decider.adopt(channel, shift_after as usize);
     }
 
     /// The row at which the forecaster says that the anomaly in these `channels` of `episode` began, as

@@ -9,17 +9,14 @@
 
 use std::sync::Arc;
 
-use anomalon_core::{Event, EventKind, Mark, Row, Span, Status};
+use anomalon_core::{Event, EventKind, Mark, Row, Status};
 
 use super::state::{EarlyPage, Engine};
-use crate::alerting::PAGE;
+use crate::decision::PAGE;
 use crate::events::Raise;
+use crate::evidence::{Basis, Evidence};
 use crate::forecast::Comparison;
 use crate::sink::Sink;
-
-/// About the same time is within this share of a day, and like values are within this share of their range.
-const PLAY: f64 = 1.0 / 24.0;
-const ALIKE: f64 = 0.25;
 
 /// Keeps the events that open, and nothing else.
 #[derive(Default)]
@@ -47,33 +44,16 @@ impl Engine {
     ) -> Option<(EarlyPage, Option<Event>)> {
         let mut opened = Opened::default();
         // A stage that fails will do so again when the warm-up ends, and be reported then.
-        self.push(at, values, comparison, &mut opened).ok()?;
+        let verdict = self.push(at, values, comparison, &mut opened).ok()?;
         let alert = Some(self.buffer.newest()?.alert()).filter(|&alert| alert >= PAGE)?;
-        let (window, basis) = self.fusion.windows().first()?;
+        let (window, bases) = verdict.windows.first()?;
+        let basis = bases.first().unwrap_or(&Basis::BuiltIn(Evidence::Residual));
         let event = opened.0.pop();
         let raise = event.as_ref().map(|_| Raise { is_hindsight: true, ..self.raise(at) });
         let [first, row] =
             [window.first, window.last].map(|own| own.saturating_sub(self.borrowed_rows));
         let channel = window.channels[0];
         Some((EarlyPage { row, alert, first, channel, basis: basis.clone(), raise }, event))
-    }
-
-    /// Whether the values of the newest window are like those of about the same time a day ago. A nightly
-    /// job is no fault, though it is too soon for the forecaster to know that.
-    pub(super) fn did_the_same_yesterday(&self) -> bool {
-        let (Some((window, _)), Some(step)) = (self.fusion.windows().first(), self.builder.step)
-        else {
-            return false;
-        };
-        let (channel, day) = (window.channels[0], Span::DAY.ratio(step));
-        let is_then =
-            |slot: u64| ((self.inputs.next_slot - 1 - slot) as f64 / day - 1.0).abs() <= PLAY;
-        let values = self.history.channels[channel].to_vec();
-        let rows = self.history.slots().zip(&values);
-        let then = rows.filter(|row| day >= PLAY.recip() && is_then(row.0)).map(|row| *row.1);
-        let (low, high) = (then.clone().fold(f64::NAN, f64::min), then.fold(f64::NAN, f64::max));
-        let alike = low - ALIKE * (high - low)..=high + ALIKE * (high - low);
-        self.buffer.seen(channel, window.first, window.last).all(|seen| alike.contains(&seen.value))
     }
 
     /// The newest row as it was judged provisionally.

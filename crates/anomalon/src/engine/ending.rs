@@ -3,6 +3,7 @@
 use anomalon_core::{Event, Mark, Time};
 
 use super::state::Engine;
+use super::timeline::Timeline;
 use crate::events::{EventBuilder, Raise};
 use crate::time::{Calendar, Gaps, Grid};
 
@@ -14,7 +15,9 @@ pub(crate) struct Ending {
 }
 
 impl Ending {
-    pub(super) fn of(Engine { gaps, grid, calendar, builder, .. }: Engine) -> Self {
+    pub(super) fn of(
+        Engine { timeline: Timeline { gaps, grid, calendar, .. }, builder, .. }: Engine,
+    ) -> Self {
         Self { gaps, grid, calendar, builder }
     }
 

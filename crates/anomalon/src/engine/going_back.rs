@@ -62,7 +62,7 @@ impl Stream {
     /// Keeps the next row from ending a gap, unless it is warming up.
     pub(crate) fn forget_last_value(&mut self) {
         if let Phase::Running(engine) = &mut self.phase {
-            engine.gaps.last = None;
+            engine.timeline.gaps.last = None;
         }
     }
 

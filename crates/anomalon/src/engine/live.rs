@@ -1,10 +1,10 @@
 //! What a service that runs many streams for operators needs of one, beside judging its rows.
 
 use anomalon_core::{Clock, Event, Mark, Row, Span, Status, Time};
-use anomalon_support::robust;
+
+use anomalon_evidence::Pager;
 
 use super::stream::{Phase, Stream};
-use crate::alerting::{Alerts, Pager};
 use crate::config::{SOONEST_SHIFT, Train};
 use crate::error::Error;
 use crate::sink::Sink;
@@ -50,7 +50,8 @@ impl Stream {
     /// The rows of its history, with rounded values and the times of their slots. Their numbers are not kept,
     /// so each has that of the oldest row that is held whole.
     pub(super) fn history(&self) -> Vec<(Mark, Vec<f64>)> {
-        let Some((engine, grid)) = self.engine().and_then(|engine| Some((engine, engine.grid?)))
+        let Some((engine, grid)) =
+            self.engine().and_then(|engine| Some((engine, engine.timeline.grid?)))
         else {
             return Vec::new();
         };
@@ -67,7 +68,7 @@ impl Stream {
     pub(crate) fn rows_with_values(&self) -> u64 {
         match &self.phase {
             Phase::WarmingUp(warm_up) => warm_up.valued.0,
-            Phase::Running(engine) => engine.gaps.rows,
+            Phase::Running(engine) => engine.timeline.gaps.rows,
         }
     }
 
@@ -75,7 +76,7 @@ impl Stream {
     pub(crate) fn last_value_time(&self) -> Option<Time> {
         match &self.phase {
             Phase::WarmingUp(warm_up) => warm_up.valued.1,
-            Phase::Running(engine) => engine.gaps.last?.0.time,
+            Phase::Running(engine) => engine.timeline.gaps.last?.0.time,
         }
     }
 
@@ -86,7 +87,7 @@ impl Stream {
             Phase::WarmingUp(warm_up) => warm_up.provisional.as_mut(),
             Phase::Running(engine) => Some(engine),
         };
-        if let Some(gaps) = engine.map(|engine| &mut engine.gaps) {
+        if let Some(gaps) = engine.map(|engine| &mut engine.timeline.gaps) {
             let borrowed = gaps.rows.saturating_sub(rows);
             gaps.holes.retain(|(before, _)| !holes.iter().any(|hole| hole + borrowed == *before));
         }
@@ -107,10 +108,10 @@ impl Stream {
     /// later row would close. The stream is not changed, so earlier rows may still come.
     pub(crate) fn gap_until(&self, time: Time) -> Option<Event> {
         let engine = self.step().and(self.engine())?;
-        let slot = engine.grid?.slot(engine.calendar.wall(time));
-        let gap = engine.gaps.until(slot.saturating_add(1))?;
+        let slot = engine.timeline.grid?.slot(engine.timeline.calendar.wall(time));
+        let gap = engine.timeline.gaps.until(slot.saturating_add(1))?;
         let at = Mark::new(gap.before.row, Some(time));
-        let gap = engine.real(gap, at)?;
+        let gap = engine.timeline.real(gap, at)?;
         Some(engine.builder.open_gap(gap.before, gap.steps, engine.raise(at)))
     }
 
@@ -139,22 +140,12 @@ impl Stream {
         let Some(episode) = running.filter(|own| end - own.first >= SOONEST_SHIFT as u64) else {
             return Ok(None);
         };
-        let (first, rows) = (episode.first, end - episode.first);
-        // Steps between rows, since the forecasts are still those of the old level.
-        let noise = |channel: usize, first: u64, last: u64| {
-            let values: Vec<f64> =
-                engine.buffer.seen(channel, first, last).map(|own| own.value).collect();
-            robust::median(values.windows(2).map(|pair| (pair[1] - pair[0]).abs()))
-        };
-        let growth = |channel: usize| {
-            let ratio = noise(channel, first, end)? / noise(channel, 0, first.checked_sub(1)?)?;
-            Some(ratio.max(1.0)).filter(|own| own.is_finite())
-        };
-        let channels: Vec<_> = episode.joined.keys().map(|&own| (own, growth(own))).collect();
+        let (rows, channels): (_, Vec<usize>) =
+            (end - episode.first, episode.joined.keys().copied().collect());
         engine.flush(true, sink)?;
         let before = self.snapshot()?;
         if let Phase::Running(engine) = &mut self.phase {
-            channels.into_iter().for_each(|(channel, growth)| engine.adopt(channel, rows, growth));
+            channels.into_iter().for_each(|channel| engine.adopt(channel, rows));
         }
         Ok(Some(before))
     }
@@ -170,9 +161,12 @@ impl Stream {
         };
         engine.flush(false, sink)?;
         // The rows since then were no gap, and the alerts of then must not keep it from paging.
-        (old.gaps, old.is_silent, old.calendar) =
-            (engine.gaps.clone(), engine.is_silent, engine.calendar.clone());
-        (old.pager, old.alerts) = (Pager::default(), Alerts::default());
+        (old.timeline.gaps, old.timeline.is_silent, old.timeline.calendar) = (
+            engine.timeline.gaps.clone(),
+            engine.timeline.is_silent,
+            engine.timeline.calendar.clone(),
+        );
+        (old.decider.pager, old.decider.by_strength) = (Pager::warned(), Default::default());
         *engine = old;
         Ok(())
     }

@@ -1,7 +1,6 @@
 //! One series, one row at a time. This is the only engine: `detect` replays its input through it.
 //! It drives whatever stages it is given, and knows no method by name.
 
-mod after_a_hole;
 mod borrowing;
 mod closing;
 mod early;
@@ -19,13 +18,14 @@ mod running;
 mod stages;
 mod state;
 mod stream;
+mod timeline;
 mod warm_up;
 
 pub(crate) use ending::Ending;
 pub(crate) use inputs::Inputs;
 pub(crate) use peer_row::PeerHistory;
 pub use peer_row::PeerRow;
-pub(crate) use relearning::Stale;
+pub(crate) use relearning::{EVIDENCE, Stale};
 pub(crate) use stages::{Stage, Stages};
 pub(crate) use state::{EarlyPage, Engine};
 pub(crate) use stream::Phase;

@@ -84,14 +84,14 @@ impl Engine {
                 forecaster.describe(own).into_iter().for_each(|words| sink.note(note(words)));
             }
         }
-        if self.gaps.rows < FEW_ROWS && self.stages.rates_by_surprise {
-            sink.note(Note::FewRows(self.gaps.rows));
+        if self.timeline.gaps.rows < FEW_ROWS && self.stages.decision.is_some() {
+            sink.note(Note::FewRows(self.timeline.gaps.rows));
         }
-        if self.shared_steps > 0 {
-            sink.note(Note::SharedSteps(self.shared_steps));
+        if self.timeline.shared_steps > 0 {
+            sink.note(Note::SharedSteps(self.timeline.shared_steps));
         }
-        if self.left_out > 0 {
-            sink.note(Note::LeftOut(self.left_out));
+        if self.timeline.left_out > 0 {
+            sink.note(Note::LeftOut(self.timeline.left_out));
         }
     }
 }

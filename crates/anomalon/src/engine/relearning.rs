@@ -9,22 +9,27 @@ use anomalon_support::robust;
 use super::inputs::Inputs;
 use super::state::Engine;
 use crate::error::Error;
-use crate::evidence::{Calibrated, Segments};
+use crate::evidence::Segments;
 use crate::forecast::Entry;
-use crate::fusion::Fusion;
 use crate::sink::{Note, Sink};
 use crate::time::{Grid, training};
+use anomalon_evidence::{Added, Assessor};
 
 /// A slot of the history, and its values.
 type Past = (u64, Vec<f64>);
+
+type Sources = (Option<Assessor>, Vec<Option<Added>>);
+
+/// The name of the built-in sources in notes and snapshots.
+pub(crate) const EVIDENCE: &str = "evidence";
 
 /// The stages that have to learn again, and why.
 pub(crate) struct Stale {
     pub forecaster: bool,
     pub scorer: bool,
     pub segmenter: bool,
-    /// Each source of evidence, or `None` if it is stale.
-    pub sources: Vec<Option<Calibrated>>,
+    /// The built-in sources of evidence, and each that is added, or `None` if it is stale.
+    pub sources: Sources,
     pub cause: String,
 }
 
@@ -48,7 +53,7 @@ impl Engine {
             return Some(Note::Relearned { stages, cause, rows });
         }
         self.inputs = Inputs::new(self.flagged.len(), self.inputs.next_slot);
-        self.fusion = Fusion::default();
+        (self.decider.assessor, self.decider.added) = (None, Vec::new());
         self.replace_segmenter(Segments::default());
         (rows < needed).then_some(Note::HistoryTooShort { cause, needed, found: rows })
     }
@@ -65,7 +70,7 @@ impl Engine {
             forecaster: true,
             scorer: true,
             segmenter: true,
-            sources: self.stages.sources.iter().map(|_| None).collect(),
+            sources: (None, self.stages.sources.iter().map(|_| None).collect()),
             cause: "there is now enough history".to_owned(),
         };
         let (stages, cause) = (self.names(&stale), stale.cause.clone());
@@ -76,8 +81,11 @@ impl Engine {
 
     /// The history, less the stretches of time that are now excluded.
     fn past(&self) -> Vec<Past> {
-        let is_excluded =
-            |slot| self.grid.is_some_and(|g| self.calendar.excludes_reading(g.time(slot)));
+        let is_excluded = |slot| {
+            self.timeline
+                .grid
+                .is_some_and(|g| self.timeline.calendar.excludes_reading(g.time(slot)))
+        };
         self.history.rows().into_iter().filter(|&(slot, _)| !is_excluded(slot)).collect()
     }
 
@@ -86,9 +94,10 @@ impl Engine {
             ("forecaster", stale.forecaster && self.stages.forecaster.is_some()),
             ("scorer", stale.scorer && self.stages.scorer.is_some()),
             ("segmenter", stale.segmenter),
+            (EVIDENCE, stale.sources.0.is_none() && self.stages.decision.is_some()),
         ];
         let roles = roles.into_iter().filter(|role| role.1).map(|role| role.0.to_owned());
-        let sources = self.stages.sources.iter().zip(&stale.sources);
+        let sources = self.stages.sources.iter().zip(&stale.sources.1);
         roles.chain(sources.filter(|own| own.1.is_none()).map(|own| own.0.section())).collect()
     }
 
@@ -163,12 +172,12 @@ impl Engine {
     fn hindcast(&self, past: &[Past], ordinary: usize) -> Result<(Inputs, Vec<Entry>), Error> {
         let (channels, clock) = (self.flagged.len(), self.builder.header.clock);
         let slots: Vec<u64> = past.iter().map(|row| row.0).collect();
-        let places = training::places(&slots, self.grid, clock);
+        let places = training::places(&slots, self.timeline.grid, clock);
         let origin = slots.last().zip(places.last()).map_or(0, |(slot, place)| slot - place);
         let rows = || places.iter().zip(past).map(|(&place, row)| (place, &row.1[..]));
 
         let len = places[..ordinary].last().map_or(0, |&last| last as usize + 1);
-        let cadence = self.grid.map(|grid| grid.later_by(origin)).and_then(Grid::cadence);
+        let cadence = self.timeline.grid.map(|grid| grid.later_by(origin)).and_then(Grid::cadence);
         let series = training::even(channels, len, rows().take(ordinary))
             .with_cadence(cadence.filter(|_| clock.has_calendar()));
         // No stage sees where a row came from, and the history does not say.
@@ -226,16 +235,14 @@ impl Engine {
     }
 
     /// Completes the sources with new ones in place of those that are `None`, trained on `entries`.
-    fn train_sources(&mut self, sources: Vec<Option<Calibrated>>, entries: &[Entry]) {
+    fn train_sources(&mut self, (assessor, added): Sources, entries: &[Entry]) {
         self.allow_for_the_scorer();
-        let models = self.stages.sources.iter().zip(&sources).filter(|own| own.1.is_none());
-        let mut fresh = self.start_sources(models.map(|own| own.0));
-        let first = self.buffer.end().saturating_sub(entries.len() as u64);
-        (first..).zip(entries).for_each(|(row, entry)| {
-            fresh.observe(row, entry, &self.flagged_at(entry.head.slot), self.builder.step)
-        });
-        let mut fresh = fresh.sources.into_iter();
-        self.fusion.sources =
-            sources.into_iter().filter_map(|own| own.or_else(|| fresh.next())).collect();
+        let models = self.stages.sources.iter().zip(&added).filter(|own| own.1.is_none());
+        let mut fresh = self.start_sources(assessor.is_none(), models.map(|own| own.0));
+        entries.iter().for_each(|entry| _ = fresh.decide(0, entry, None, self.builder.step));
+        self.decider.assessor = assessor.or(fresh.assessor);
+        let mut fresh = fresh.added.into_iter();
+        self.decider.added =
+            added.into_iter().filter_map(|own| own.or_else(|| fresh.next())).collect();
     }
 }

@@ -6,6 +6,7 @@ use anomalon_core::{Mark, Row};
 
 use super::ending::Ending;
 use super::state::Engine;
+use crate::decision::Verdict;
 use crate::error::Error;
 use crate::forecast::{Comparison, Entry, held_history};
 use crate::sink::Sink;
@@ -32,7 +33,7 @@ impl Engine {
         sink: &mut dyn Sink,
     ) -> Result<(), Error> {
         let heads = past.iter().map(|entry| &entry.head).filter(|head| head.has_value);
-        self.gaps = Gaps::knowing(&heads.map(|head| head.slot).collect::<Vec<_>>());
+        self.timeline.gaps = Gaps::knowing(&heads.map(|head| head.slot).collect::<Vec<_>>());
         self.hindsight = past.last().map(|entry| entry.head.at);
         for mut entry in past {
             if opening == Opening::Searched {
@@ -40,9 +41,11 @@ impl Engine {
             } else {
                 self.segments.push(&entry).map_err(Error::of("segmenter"))?;
                 if entry.head.has_value {
-                    self.gaps.arrive(entry.head.at, entry.head.slot);
+                    self.timeline.gaps.arrive(entry.head.at, entry.head.slot);
                 }
+                self.timeline.count(&entry.head, self.buffer.newest_place());
                 self.add_noise(&mut entry);
+                self.decider.decide(self.buffer.end(), &entry, None, self.builder.step);
                 self.enter(entry);
                 self.episodes.settle_all(self.buffer.end());
             }
@@ -61,26 +64,26 @@ impl Engine {
         values: &[f64],
         comparison: Option<Arc<Comparison>>,
         sink: &mut dyn Sink,
-    ) -> Result<(), Error> {
-        let placed = self.calendar.place(at);
-        let on_grid = self.grid.zip(placed.wall).map(|(grid, wall)| grid.slot(wall));
+    ) -> Result<Verdict, Error> {
+        let placed = self.timeline.calendar.place(at);
+        let on_grid = self.timeline.grid.zip(placed.wall).map(|(grid, wall)| grid.slot(wall));
         let slot = on_grid.unwrap_or(self.inputs.next_slot);
         let mut entry = self.inputs.take(at, slot, placed.is_left_out, values);
         entry.head.comparison = comparison;
-        self.judge(entry, sink)?;
+        let verdict = self.judge(entry, sink)?;
         self.inputs.learn(&self.flagged);
         let held = |channel, slots| held_history(self.inputs.forecaster()?, channel, slots);
         self.history.share(self.inputs.next_slot, held);
         self.note_advice(sink);
         if self.buffer.end().is_multiple_of(PERIODS_EVERY) {
-            self.fusion.set_periods(&self.periods(), self.buffer.end());
+            self.decider.set_periods(&self.periods(), self.buffer.end());
         }
-        self.adopt_if_due(sink)?;
+        self.adopt_if_due(&verdict, sink)?;
         if !self.has_stages() {
             self.learn_if_ready(sink)?;
         }
         self.close_settled(sink);
-        Ok(())
+        Ok(verdict)
     }
 
     pub(super) fn finish(mut self, sink: &mut dyn Sink) -> Result<Ending, Error> {
@@ -88,8 +91,11 @@ impl Engine {
         self.buffer.release(self.buffer.end(), sink);
         self.inputs.check_length()?;
         if let Some(last) = self.buffer.newest().filter(|head| !head.has_value)
-            && let Some(gap) =
-                self.gaps.until(last.slot + 1).and_then(|gap| self.real(gap, last.at))
+            && let Some(gap) = self
+                .timeline
+                .gaps
+                .until(last.slot + 1)
+                .and_then(|gap| self.timeline.real(gap, last.at))
         {
             sink.event(self.builder.gap(gap.before, gap.steps, self.raise(last.at)));
         }

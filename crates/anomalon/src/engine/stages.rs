@@ -6,10 +6,10 @@ use anomalon_core::{ForecastModel, ScoreModel, SegmentModel, Segmenter};
 
 use super::opening_length::CycleTest;
 use crate::config::{Controls, EventParams, Settings, Train};
+use crate::decision::ScoreRule;
 use crate::error::Error;
 use crate::evidence::SourceModel;
 use crate::forecast::Entry;
-use crate::fusion::ScoreRule;
 use crate::time::{Holidays, training};
 
 /// A model, and which settings shape what it learns.
@@ -48,10 +48,10 @@ pub(crate) struct Stages {
     pub forecaster: Option<Stage<dyn ForecastModel>>,
     pub scorer: Option<Stage<dyn ScoreModel>>,
     pub segmenter: Stage<dyn SegmentModel>,
+    /// The built-in sources of evidence and the trained decision. They say which segments are events and set every alert,
+    /// during an automatic warm-up too.
+    pub decision: Option<anomalon_evidence::Model>,
     pub sources: Vec<SourceModel>,
-    /// Whether the sources speak for the segmenter's events too: they say which are routine, and set
-    /// every alert. They then page during an automatic warm-up as well.
-    pub rates_by_surprise: bool,
     pub score_rule: ScoreRule,
     pub events: EventParams,
     /// Whether the slight ends of an event are left out of it.

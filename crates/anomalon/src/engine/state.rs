@@ -7,11 +7,11 @@ use anomalon_core::{Header, Mark};
 
 use super::inputs::Inputs;
 use super::stages::Stages;
-use crate::alerting::{Alerts, Pager};
+use super::timeline::Timeline;
+use crate::decision::Decider;
 use crate::events::{Bounds, Episodes, EventBuilder, Filter, Raise, RowBuffer, lasting_change};
 use crate::evidence::{Basis, Context, Segments, SourceModel};
-use crate::fusion::Fusion;
-use crate::time::{Calendar, Gaps, Grid, History};
+use crate::time::{Calendar, Grid, History};
 
 /// A page that was given during the warm-up.
 #[derive(Debug, Clone)]
@@ -30,22 +30,11 @@ pub(crate) struct EarlyPage {
 pub(crate) struct Engine {
     pub stages: Arc<Stages>,
 
-    pub calendar: Calendar,
-    pub grid: Option<Grid>,
-    pub gaps: Gaps,
-    /// Whether a gap has been opened, and not yet closed.
-    pub is_silent: bool,
+    pub timeline: Timeline,
     pub history: History,
-    /// How many earlier rows had the newest row's time.
-    pub repeat: u64,
-    pub shared_steps: u64,
-    pub left_out: u64,
-
     pub inputs: Inputs,
     pub segments: Segments,
-    pub fusion: Fusion,
-    pub alerts: Alerts,
-    pub pager: Pager,
+    pub decider: Decider,
     /// The channels in which the segmenter finds the newest row anomalous.
     pub(super) flagged: Vec<bool>,
 
@@ -77,19 +66,12 @@ impl Engine {
         let channels = header.channels.len();
         let step = grid.map(|grid| grid.step).filter(|_| header.clock.has_calendar());
         let mut engine = Self {
-            calendar: calendar.clone(),
-            grid,
-            gaps: Gaps::default(),
-            is_silent: false,
+            timeline: Timeline::new(calendar.clone(), grid),
             history: History::new(channels, step, stages.rows_needed()),
-            repeat: 0,
-            shared_steps: 0,
-            left_out: 0,
+
             inputs,
             segments: Segments::default(),
-            fusion: Fusion::default(),
-            alerts: Alerts::default(),
-            pager: Pager::default(),
+            decider: Decider::default(),
             flagged: vec![false; channels],
             buffer: RowBuffer::new(channels, grid.map(|grid| grid.step), stages.score_rule),
             episodes: Episodes::new(&stages.events),
@@ -131,7 +113,7 @@ impl Engine {
     /// What a source of evidence may know of the series.
     pub(crate) fn context(&self) -> Context {
         let (channels, step) = (self.flagged.len(), self.builder.step);
-        Context { channels, step, budget: self.stages.controls.sensitivity }
+        Context { channels, step, sensitivity: self.stages.controls.sensitivity }
     }
 
     /// The periods that the forecaster has found.
@@ -139,13 +121,21 @@ impl Engine {
         self.inputs.forecaster().map(|forecaster| forecaster.periods()).unwrap_or_default()
     }
 
-    /// The sources of these `models`, ready for their first row.
+    /// The built-in sources, if the method has them and they are wanted, and those `added`, ready for their first row.
     pub(super) fn start_sources<'a>(
         &self,
-        models: impl Iterator<Item = &'a SourceModel>,
-    ) -> Fusion {
-        let mut fusion = Fusion::new(models.map(|model| model.start(self.context())).collect());
-        fusion.set_periods(&self.periods(), self.inputs.next_slot);
-        fusion
+        built_in: bool,
+        added: impl Iterator<Item = &'a SourceModel>,
+    ) -> Decider {
+        let assessor = self
+            .stages
+            .decision
+            .as_ref()
+            .filter(|_| built_in)
+            .map(|model| model.start(self.context()));
+        let mut decider =
+            Decider::new(assessor, added.map(|model| model.start(self.context())).collect());
+        decider.set_periods(&self.periods(), self.inputs.next_slot);
+        decider
     }
 }

@@ -157,7 +157,7 @@ impl Stream {
                 warm_up.push(&self.header, row).into_iter().for_each(|own| sink.event(own));
                 Ok(())
             }
-            Phase::Running(engine) => engine.push(row.0, row.1, row.2, sink),
+            Phase::Running(engine) => engine.push(row.0, row.1, row.2, sink).map(drop),
         }
     }
 
@@ -199,7 +199,7 @@ impl Stream {
         // The first few rows may be the end of a backfill, or have a hole among them.
         let is_known =
             !self.is_warming_up() || self.is_among_peers || self.rows >= STEP_ROWS as u64;
-        Some(self.engine().filter(|_| is_known)?.grid?.step)
+        Some(self.engine().filter(|_| is_known)?.timeline.grid?.step)
     }
 
     /// The engine that judges its rows, which is a provisional one during the warm-up.

@@ -73,7 +73,7 @@ impl WarmUp {
         (at, values, comparison): HeldRow<'_>,
     ) -> Option<Event> {
         let before = self.with_values;
-        let pages_early = self.stages.rates_by_surprise && self.stages.train == Train::Auto;
+        let pages_early = self.stages.decision.is_some() && self.stages.train == Train::Auto;
         if let Some((history, first)) = self.peer_history.as_ref().zip(at.time)
             && pages_early
             && self.marks.is_empty()
@@ -218,7 +218,7 @@ impl WarmUp {
             sink.note(Note::Trained { rows: trained, step, looked_back });
         }
         let mut engine = Engine::new(self.stages.clone(), header.clone(), calendar, grid, inputs);
-        engine.fusion = engine.start_sources(self.stages.sources.iter());
+        engine.decider = engine.start_sources(true, self.stages.sources.iter());
         engine.early_pages = self.pages.iter().cloned().collect();
         engine.segments = segments;
         let opening = if looked_back { Opening::Searched } else { Opening::Trusted };

@@ -11,6 +11,7 @@ use super::episode::{Episode, Raise};
 use super::features::Features;
 use super::row_buffer::{LEAD_IN, RowBuffer};
 use super::{blame, summary};
+use crate::decision::PAGE;
 use crate::evidence::{Basis, Evidence};
 use crate::forecast::{Cell, Head, whole_turns};
 use crate::time::{Calendar, clipped};
@@ -49,6 +50,7 @@ impl EventBuilder {
         let mut event = self.event(EventKind::Gap, before, raise.seen, raise);
         event.channels.clone_from(&self.header.channels);
         event.evidence = vec![Evidence::Missing.name().to_owned()];
+        event.reason = summary::reason(&[&Basis::BuiltIn(Evidence::Missing)]);
         // Where a gap will be seen to end is not known when it opens.
         event.id = self.id(true, before, 0);
         event.incident.clone_from(&event.id);
@@ -160,6 +162,8 @@ impl EventBuilder {
         let peers = is_unlike_its_peers(&heads).then_some(Basis::BuiltIn(Evidence::Peers));
         let mut evidence: Vec<&Basis> = episode.evidence.iter().chain(&peers).collect();
         evidence.sort();
+        event.strength = heads.iter().map(Head::alert).fold(0.0, f64::max);
+        (event.paged, event.reason) = (event.strength >= PAGE, summary::reason(&evidence));
         let name = |basis: &&Basis| basis.name().to_owned();
         event.evidence = evidence.iter().map(name).collect();
         event.sources =

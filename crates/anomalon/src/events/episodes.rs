@@ -103,7 +103,7 @@ impl Episodes {
     }
 
     /// Takes a `window`, up to the newest row, that is strange as a whole.
-    pub(crate) fn add_window(&mut self, window: &Segment, basis: Basis, raise: Raise) {
+    pub(crate) fn add_window(&mut self, window: &Segment, bases: &[Basis], raise: Raise) {
         let first = window.first.max(self.free).max(self.flushed);
         let last = self.pending.back();
         let goes_on = last.is_some_and(|episode| first <= episode.reach + 1 + ALWAYS_JOINED);
@@ -121,7 +121,7 @@ impl Episodes {
             window.channels.clone(),
             window.strength,
         ));
-        episode.evidence.insert(basis);
+        episode.evidence.extend(bases.iter().cloned());
     }
 
     /// The episode of `segment`, taken from row `first`: the last if it `goes_on`, or a new one.

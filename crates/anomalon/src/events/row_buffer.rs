@@ -7,9 +7,9 @@ use anomalon_core::{Mark, Observation, Row, Span};
 use super::bounds::Bounds;
 use super::column::Column;
 use super::heads::Heads;
+use crate::decision::ScoreRule;
 use crate::evidence::Share;
 use crate::forecast::{Cell, Entry, Head};
-use crate::fusion::ScoreRule;
 use crate::sink::Sink;
 
 /// Rows kept after they are final, to show what led up to an event.
@@ -181,7 +181,7 @@ impl RowBuffer {
 
     /// Adds `shares` to the scores of the latest rows.
     pub(crate) fn add_to_scores(&mut self, shares: &[Share]) {
-        for &Share { channel, rows, amount } in shares {
+        for &Share { channel, rows, amount, .. } in shares {
             self.columns[channel].add_to_scores(rows, amount as f32);
         }
     }

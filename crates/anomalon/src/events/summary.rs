@@ -4,6 +4,7 @@ use anomalon_core::EventKind;
 use anomalon_support::{Rounded, robust};
 
 use super::features::{ENOUGH_ROWS, Features};
+use crate::evidence::{Basis, Evidence};
 
 /// A series is stuck when this share of an anomaly's rows have one value.
 const STUCK_SHARE: f64 = 0.9;
@@ -72,6 +73,35 @@ pub(super) fn sentence(
         _ => (features.fades && !is_peak && !is_constant).then(|| "fading".to_owned()),
     });
     parts.join(", ")
+}
+
+/// Why an event that rests on this `evidence` was raised.
+pub(super) fn reason(evidence: &[&Basis]) -> String {
+    let words = |basis: &Basis| match basis {
+        Basis::Source(name) => format!("the source {name} found it rare"),
+        Basis::BuiltIn(own) => match own {
+            Evidence::Residual => "it did not follow the forecast",
+            Evidence::Shape => "it had a shape that the series has not had lately",
+            Evidence::Record => "it went further than ever before",
+            Evidence::Missing => "values were missing",
+            Evidence::Change => "it changed suddenly",
+            Evidence::Level => "it left its usual level",
+            Evidence::Relation => "it was out of line with the other channels",
+            Evidence::Peers => "it was unlike its peers",
+        }
+        .to_owned(),
+    };
+    let mut all = evidence.to_vec();
+    all.sort_by_key(|&own| {
+        (*own != Basis::BuiltIn(Evidence::Change), *own == Basis::BuiltIn(Evidence::Record))
+    });
+    match &all.into_iter().map(words).collect::<Vec<_>>()[..] {
+        [] => String::new(),
+        [only] => only.clone(),
+        [others @ .., last] => format!("{} and {last}", others.join(", "))
+            .replace(", it ", ", ")
+            .replace("and it ", "and "),
+    }
 }
 
 /// The forecaster's own `summary` of an event of `kind`.

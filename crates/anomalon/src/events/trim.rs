@@ -9,7 +9,7 @@ use anomalon_support::robust;
 
 use super::episode::Episode;
 use super::row_buffer::{LEAD_IN, RowBuffer};
-use crate::alerting::PAGE;
+use crate::decision::PAGE;
 
 /// The size of an episode is the most that this many of its rows reach, so that a spike in a long
 /// anomaly does not set it. A shorter episode is left whole.

@@ -83,7 +83,7 @@ impl Pipeline {
     #[must_use]
     pub fn with_evidence(mut self, source: impl EvidenceSource + Clone + Sync + 'static) -> Self {
         let (sources, model) =
-            (&mut Arc::make_mut(&mut self.stages).sources, SourceModel::added(source));
+            (&mut Arc::make_mut(&mut self.stages).sources, SourceModel::of(source));
         sources.retain(|other| other.section() != model.section());
         sources.push(model);
         self
@@ -92,13 +92,28 @@ impl Pipeline {
     /// For each source of evidence, its name and this method without it. Score
     /// each as you would the pipeline, to see what that evidence is worth.
     pub fn ablations(&self) -> Vec<(String, impl Detector + use<>)> {
-        let without = |(place, source): (usize, &SourceModel)| {
-            let mut stages = Stages::clone(&self.stages);
-            stages.sources.remove(place);
-            // A detector's verdicts have no clusters, so it does not matter how it would cluster.
-            (source.name.clone(), Self::of(stages, &Config::default()))
-        };
-        self.stages.sources.iter().enumerate().map(without).collect::<Vec<_>>()
+        let stages = || Stages::clone(&self.stages);
+        let built_in = self.stages.decision.iter().flat_map(anomalon_evidence::Model::ablations);
+        let built_in = built_in
+            .map(|(name, own)| (name.to_owned(), Stages { decision: Some(own), ..stages() }));
+        let added = (0..self.stages.sources.len()).map(|place| {
+            let mut stages = stages();
+            (stages.sources.remove(place).name, stages)
+        });
+        // A detector's verdicts have no clusters, so it does not matter how it would cluster.
+        built_in
+            .chain(added)
+            .map(|(name, stages)| (name, Self::of(stages, &Config::default())))
+            .collect::<Vec<_>>()
+    }
+
+    /// Has `decision` take the place of the built-in one, if the method has that.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_decision(mut self, decision: Arc<dyn anomalon_evidence::Decide>) -> Self {
+        let model = &mut Arc::make_mut(&mut self.stages).decision;
+        *model = model.take().map(|own| own.with_decision(decision));
+        self
     }
 
     /// Describes events with `describer` instead.

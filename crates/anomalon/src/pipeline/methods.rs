@@ -4,18 +4,17 @@ use std::sync::Arc;
 
 use anomalon_core::{ForecastModel, ScoreModel, SegmentModel};
 
-use super::sources::sources;
 use crate::config::{Config, Controls, EventParams, ForecastKind, Method};
 use crate::engine::{Stage, Stages};
 #[cfg(feature = "fuzzy-spc")]
 use crate::evidence::FuzzyMonitors;
-use crate::evidence::{Basis, Primed};
+use crate::evidence::{Basis, Primed, SourceModel};
 use crate::forecast::{PlainNarx, SeasonalNarx, Wrapped};
 use crate::seasonal::find_periods;
 use crate::time::Holidays;
+use crate::{decision, scapa};
 #[cfg(feature = "mpstream")]
-use crate::{evidence::Threshold, mpstream};
-use crate::{fusion, scapa};
+use crate::{evidence::Threshold, evidence::WindowSource, mpstream};
 
 /// Branco's managers raise an alarm or do not. At this strength each is worth waking someone.
 #[cfg(feature = "mpstream")]
@@ -40,14 +39,14 @@ pub(super) fn stages(config: &Config) -> Stages {
         controls: config.controls.clone(),
         train: config.train,
         shows_a_cycle: None,
-        rates_by_surprise: false,
+        decision: None,
         forecaster: forecaster(config, holidays.clone())
             .map(|stage| wrapped(stage, &config.controls)),
         holidays,
         scorer: scorer(config),
         segmenter: segmenter(config),
         sources: Vec::new(),
-        score_rule: fusion::sum,
+        score_rule: decision::sum,
         events: EventParams { join, ..config.events.clone() },
         trims_events: false,
         max_len: config.scapa.max_len,
@@ -56,9 +55,13 @@ pub(super) fn stages(config: &Config) -> Stages {
     match config.method {
         Method::Auto => Stages {
             shows_a_cycle: Some(|values| !find_periods(values, &[]).is_empty()),
-            sources: sources(config),
-            rates_by_surprise: config.auto.records,
-            score_rule: fusion::blend,
+            sources: window_sources(config),
+            decision: Some(anomalon_evidence::Model::default().with_score_weights([
+                config.auto.shape_weight,
+                config.auto.row_weight,
+                config.auto.level_weight,
+            ])),
+            score_rule: decision::blend,
             trims_events: true,
             ..paper
         },
@@ -66,11 +69,23 @@ pub(super) fn stages(config: &Config) -> Stages {
     }
 }
 
+/// The methods that compare windows, as far as `config` has them for sources of evidence.
+#[cfg_attr(not(feature = "mpstream"), expect(unused_variables, reason = "there are none"))]
+fn window_sources(config: &Config) -> Vec<SourceModel> {
+    let sources: [Option<SourceModel>; _] = [
+        #[cfg(feature = "mpstream")]
+        config.auto.mpstream.then(|| WindowSource::model(&config.mpstream)),
+        #[cfg(feature = "fuzzy-spc")]
+        config.auto.fuzzy_spc.then(|| WindowSource::model(&config.fuzzy_spc)),
+    ];
+    sources.into_iter().flatten().collect()
+}
+
 /// Takes out of `stages` what the automatic method adds to a paper's. Added sources stay.
 pub(super) fn leave_out_the_automatic_parts(stages: &mut Stages) {
     stages.sources.retain(|source| matches!(source.basis, Basis::Source(_)));
-    stages.rates_by_surprise = false;
-    (stages.shows_a_cycle, stages.trims_events, stages.score_rule) = (None, false, fusion::sum);
+    stages.decision = None;
+    (stages.shows_a_cycle, stages.trims_events, stages.score_rule) = (None, false, decision::sum);
 }
 
 fn forecaster(config: &Config, holidays: Arc<Holidays>) -> Option<Stage<dyn ForecastModel>> {
@@ -139,8 +154,8 @@ fn segmenter(config: &Config) -> Stage<dyn SegmentModel> {
         #[cfg(feature = "fuzzy-spc")]
         Method::FuzzySpc => threshold(1.0, 1.0, sensitivity),
         Method::Auto | Method::NarxScapa | Method::Scapa => {
-            // Where surprise sets the alerts, the sensitivity applies there and only there.
-            let is_applied = config.method == Method::Auto && config.auto.records;
+            // Where a trained decision sets the alerts, the sensitivity applies there and only there.
+            let is_applied = config.method == Method::Auto;
             let params =
                 sensitised(config.scapa.clone(), if is_applied { 1.0 } else { sensitivity });
             let is_standard =

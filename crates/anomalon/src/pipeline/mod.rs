@@ -11,7 +11,6 @@ mod methods;
 mod order;
 mod replay;
 mod runs;
-mod sources;
 mod stopped;
 
 pub use build::Pipeline;

@@ -13,7 +13,6 @@ pub(super) const FORECASTER: &str = "forecaster";
 pub(super) const SCORER: &str = "scorer";
 pub(super) const SEGMENTER: &str = "segmenter";
 pub(super) const ALERTING: &str = "alerting";
-pub(super) const FUSION: &str = "fusion";
 pub(super) const PAGER: &str = "pager";
 pub(super) const RANGES: &str = "usual ranges";
 pub(super) const COUNTER: &str = "counter";

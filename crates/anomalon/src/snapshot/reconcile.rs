@@ -16,10 +16,12 @@ pub(super) fn zone(stream: &mut Stream, learned_under: &Settings) {
     if old == stream.stages.controls.tz || stream.header.clock != Clock::Utc {
         return;
     }
-    let (Some(last), Some(latest)) = (stream.last_time, engine.calendar.latest) else { return };
-    let (calendar, next_slot) = (&mut engine.calendar, engine.inputs.next_slot);
+    let (Some(last), Some(latest)) = (stream.last_time, engine.timeline.calendar.latest) else {
+        return;
+    };
+    let (calendar, next_slot) = (&mut engine.timeline.calendar, engine.inputs.next_slot);
     calendar.latest = Some(calendar.wall(last));
-    let Some(before) = engine.grid else { return };
+    let Some(before) = engine.timeline.grid else { return };
     let grid = Grid { origin: before.origin + (calendar.wall(last) - latest), ..before };
     // A zone that has since been dropped from the database is taken as a fixed offset.
     if let Ok(old) = Calendar::new(old, &[], Clock::Civil) {
@@ -28,7 +30,7 @@ pub(super) fn zone(stream: &mut Stream, learned_under: &Settings) {
             (slot < next_slot).then_some((slot, values))
         });
     }
-    engine.grid = Some(grid);
+    engine.timeline.grid = Some(grid);
 }
 
 /// Turns the stored totals of `stream` into rates, if it is now a counter and was not.
@@ -53,7 +55,7 @@ pub(super) fn counter(stream: &mut Stream, was_counter: bool) -> Result<(), Erro
             warm_up.marks.iter().zip(values).collect()
         }
         Phase::Running(engine) => {
-            let (mut counter, grid) = (Counter::new(channels), engine.grid);
+            let (mut counter, grid) = (Counter::new(channels), engine.timeline.grid);
             let zone = Calendar::new(&stream.stages.controls.tz, &[], Clock::Civil)?;
             engine.history.rewrite(|slot, totals| {
                 let by_row = Some(Time::from_seconds(slot as i64));

@@ -46,20 +46,20 @@ pub(super) fn save(stream: &Stream) -> Record {
 }
 
 fn save_engine(engine: &Engine) -> Running {
-    let Engine { gaps, history, inputs, buffer, .. } = engine;
+    let (Engine { history, inputs, buffer, .. }, gaps) = (engine, &engine.timeline.gaps);
     let timeline = Timeline {
-        grid: engine.grid.map(|grid| (grid.origin, grid.step)),
-        latest_wall_time: engine.calendar.latest,
+        grid: engine.timeline.grid.map(|grid| (grid.origin, grid.step)),
+        latest_wall_time: engine.timeline.calendar.latest,
         next_slot: inputs.next_slot,
         forecast_from: inputs.forecast_from,
         last_value: gaps.last.map(|(at, slot)| (place(at), slot)),
         rows_with_values: gaps.rows,
         holes: gaps.holes.iter().copied().collect(),
         holes_known_to: gaps.known_ahead,
-        is_silent: engine.is_silent,
-        repeat: engine.repeat,
-        shared_steps: engine.shared_steps,
-        left_out: engine.left_out,
+        is_silent: engine.timeline.is_silent,
+        repeat: engine.timeline.repeat,
+        shared_steps: engine.timeline.shared_steps,
+        left_out: engine.timeline.left_out,
     };
     let channel = |(channel, own): (usize, &Forecast)| Channel {
         is_signed: buffer.bounds[channel].is_signed,
@@ -144,15 +144,16 @@ fn restore_engine(
     let grid = timeline.grid.map(|(origin, step)| Grid { origin, step });
     let (stages, header) = (stream.stages.clone(), stream.header.clone());
     let mut engine = Engine::new(stages, header, stream.calendar.clone(), grid, inputs);
-    engine.calendar.latest = timeline.latest_wall_time;
-    engine.gaps = Gaps {
+    engine.timeline.calendar.latest = timeline.latest_wall_time;
+    engine.timeline.gaps = Gaps {
         last: timeline.last_value.map(|(at, slot)| (mark(at), slot)),
         rows: timeline.rows_with_values,
         holes: timeline.holes.into(),
         known_ahead: timeline.holes_known_to,
     };
-    (engine.is_silent, engine.repeat) = (timeline.is_silent, timeline.repeat);
-    (engine.shared_steps, engine.left_out) = (timeline.shared_steps, timeline.left_out);
+    (engine.timeline.is_silent, engine.timeline.repeat) = (timeline.is_silent, timeline.repeat);
+    (engine.timeline.shared_steps, engine.timeline.left_out) =
+        (timeline.shared_steps, timeline.left_out);
     (engine.history.runs, engine.history.channels) = (history.runs.into(), history.values);
     engine.buffer.bounds = channels
         .iter()

@@ -4,17 +4,15 @@ use anomalon_core::StageError;
 use anomalon_support::state::{decode, encode};
 use serde::de::DeserializeOwned;
 
-use super::format::{
-    ALERTING, COUNTER, FORECASTER, FUSION, PAGER, RANGES, SCORER, SEGMENTER, Section,
-};
+use super::format::{ALERTING, COUNTER, FORECASTER, PAGER, RANGES, SCORER, SEGMENTER, Section};
 use super::ranges::Ranges;
-use crate::alerting::{Alerts, Pager};
 use crate::config::Settings;
-use crate::engine::{Engine, Stage, Stages, Stale};
+use crate::decision::Alerts;
+use crate::engine::{EVIDENCE, Engine, Stage, Stages, Stale};
 use crate::error::Error;
 use crate::evidence::Segments;
-use crate::fusion::Weighing;
 use crate::time::{Counter, Doubts};
+use anomalon_evidence::{Model, Pager};
 
 /// These change the rows that every stage sees, or what it is there for.
 const SHARED: [&str; 4] = ["method", "controls.tz", "controls.counter", "controls.wrap"];
@@ -38,7 +36,7 @@ fn settings_of<M: ?Sized>(stages: &Stages, role: &str, stage: Option<&Stage<M>>)
 }
 
 pub(super) fn save(engine: &Engine) -> Result<Vec<Section>, Error> {
-    let Engine { stages, inputs, segments, fusion, .. } = engine;
+    let Engine { stages, inputs, segments, decider, .. } = engine;
     let mut sections = Vec::new();
     let mut add = |role, name: &str, version, origin, state: Result<Vec<u8>, StageError>| {
         let state = state.map_err(Error::of(role))?;
@@ -66,12 +64,14 @@ pub(super) fn save(engine: &Engine) -> Result<Vec<Section>, Error> {
             own.save(),
         )?;
     }
-    for (model, own) in stages.sources.iter().zip(&fusion.sources) {
+    if let Some(own) = &decider.assessor {
+        add(EVIDENCE, EVIDENCE, Model::STATE_VERSION, 0, own.save())?;
+    }
+    for (model, own) in stages.sources.iter().zip(&decider.added) {
         add("evidence source", &model.section(), model.state_version, 0, own.save())?;
     }
-    add(ALERTING, ALERTING, Alerts::STATE_VERSION, 0, encode(&engine.alerts))?;
-    add(FUSION, FUSION, Weighing::STATE_VERSION, 0, encode(&fusion.weighing))?;
-    add(PAGER, PAGER, Pager::STATE_VERSION, 0, encode(&engine.pager))?;
+    add(ALERTING, ALERTING, Alerts::STATE_VERSION, 0, encode(&engine.decider.by_strength))?;
+    add(PAGER, PAGER, Pager::STATE_VERSION, 0, encode(&engine.decider.pager))?;
     add(RANGES, RANGES, Ranges::VERSION, 0, encode(&Ranges::of(engine)))?;
     Ok(sections)
 }
@@ -127,9 +127,12 @@ pub(super) fn restore(
         engine.segments = own.map_or_else(Segments::default, |(own, at)| Segments::new(own, at));
     }
 
+    let assessor = stages.decision.as_ref().filter(|_| !forecaster).and_then(|model| {
+        stored.open(EVIDENCE, Model::STATE_VERSION, |state| model.restore(engine.context(), state))
+    });
     let mut sources = Vec::new();
     for model in &stages.sources {
-        let restore = |state: &[u8]| model.restore(engine.context(), state);
+        let restore = |state: &[u8]| model.start(engine.context()).restore(state);
         let own =
             (!forecaster).then(|| stored.open(&model.section(), model.state_version, restore));
         sources.push(own.flatten().map(|(own, _)| own));
@@ -142,11 +145,16 @@ pub(super) fn restore(
     });
     let cause = stored.causes.join("; ");
     // These cannot be had from the history, and without them at worst one alert is off.
-    engine.alerts = stored.or_default(ALERTING, Alerts::STATE_VERSION);
-    engine.fusion.weighing = stored.or_default(FUSION, Weighing::STATE_VERSION);
-    engine.pager = stored.or_default(PAGER, Pager::STATE_VERSION);
+    engine.decider.by_strength = stored.or_default(ALERTING, Alerts::STATE_VERSION);
+    engine.decider.pager = stored.or_default(PAGER, Pager::STATE_VERSION);
     stored.or_default::<Ranges>(RANGES, Ranges::VERSION).restore(engine);
-    Stale { forecaster, scorer, segmenter: has_new_input || !engine.has_stages(), sources, cause }
+    Stale {
+        forecaster,
+        scorer,
+        segmenter: has_new_input || !engine.has_stages(),
+        sources: (assessor.map(|own| own.0), sources),
+        cause,
+    }
 }
 
 /// The sections of a snapshot, and why any could not be used.

@@ -4,6 +4,7 @@ use anomalon_core::{Event, Input, Status};
 
 use super::format::{FORECASTER, SCORER, SEGMENTER};
 use super::*;
+use crate::engine::EVIDENCE;
 use crate::{Config, Note, Pipeline};
 
 const CUT: usize = 1500;
@@ -41,29 +42,12 @@ fn relearned(stream: &mut Stream) -> (Vec<String>, String) {
 
 #[test]
 fn a_stage_without_its_section_learns_again_and_so_do_only_those_that_learn_from_it() {
-    let sources = [
-        "change",
-        "spike",
-        "noise",
-        "range",
-        "level",
-        "shape",
-        "absence",
-        "repeats",
-        "step",
-        "departure",
-        "scatter",
-        "relation",
-    ]
-    .map(|own| format!("{own} evidence"));
-    let all: Vec<&str> =
-        [FORECASTER, SEGMENTER].into_iter().chain(sources.iter().map(String::as_str)).collect();
+    let all = [FORECASTER, SEGMENTER, EVIDENCE];
     for (method, name, stale) in [
         ("auto", FORECASTER, &all[..]),
         ("auto", SEGMENTER, &[SEGMENTER]),
-        ("auto", "level evidence", &["level evidence"]),
+        ("auto", EVIDENCE, &[EVIDENCE]),
         ("auto", format::ALERTING, &[]),
-        ("auto", format::FUSION, &[]),
         ("auto", format::PAGER, &[]),
         ("mpstream", FORECASTER, &[FORECASTER]),
         ("mpstream", SCORER, &[SCORER, SEGMENTER]),

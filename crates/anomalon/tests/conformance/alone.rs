@@ -7,11 +7,12 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 /// Each crate, and which of the workspace's crates and of [`HEAVY`] it may bring in beside `core` and `support`.
-const ALGORITHMS: [(&str, &[&str]); 11] = [
+const ALGORITHMS: [(&str, &[&str]); 12] = [
     ("core", &[]),
     ("baselines", &[]),
     ("eval", &[]),
     ("fcm-ecdf", &["faer"]),
+    ("evidence", &["bincode", "faer"]),
     ("forecast", &["anomalon-narx", "anomalon-seasonal", "argmin", "bincode", "faer", "rustfft"]),
     ("fuzzy-spc", &["argmin", "faer", "rayon"]),
     ("mpstream", &["anomalon-seasonal", "rayon", "rustfft"]),

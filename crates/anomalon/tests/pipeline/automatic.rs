@@ -85,22 +85,9 @@ fn many_channels() -> Detection {
 }
 
 #[test]
-#[should_panic(expected = "Known failure:")]
-fn many_channels_have_no_events_but_their_faults() {
-    assert_eq!(
-        outline(&many_channels()),
-        [(Collective, 1500, 1559), (Point, 2400, 2400)],
-        "Known failure: the largest of 72,000 ordinary values is rare enough to open an event"
-    );
-}
-
-#[test]
 fn of_many_channels_only_those_at_fault_are_named() {
-    let mut detection = many_channels();
-    // The test above is of the one false event.
-    assert!(detection.events.len() <= 3, "{:?}", outline(&detection));
+    let detection = many_channels();
     assert!(woken(&detection).iter().all(|&row| row >= 1500));
-    detection.events.retain(|event| event.start.row >= 1500);
     assert_eq!(outline(&detection), [(Collective, 1500, 1559), (Point, 2400, 2400)]);
     assert_eq!(detection.events[0].channels, ["c3", "c17"]);
     assert_eq!(detection.events[0].main_channel.as_deref(), Some("c17"));
@@ -161,18 +148,19 @@ fn with_no_times_it_waits_for_a_long_cycle_and_for_nothing_else() {
 #[test]
 fn the_two_window_methods_can_be_sources_of_evidence() {
     let (values, odd) = beats(&[120]);
-    for key in ["auto.mpstream", "auto.fuzzy_spc"] {
+    for (key, name) in [("auto.mpstream", "mpstream"), ("auto.fuzzy_spc", "fuzzy-spc")] {
         let mut config = Config::default();
-        config.auto.discords = false;
-        let has_shape = |config: &Config| {
-            let events =
-                Pipeline::new(config).unwrap().detect(&Input::from_values(&values)).unwrap().events;
-            events
-                .iter()
-                .any(|e| e.start.row.abs_diff(odd[0]) < 100 && e.evidence.contains(&"shape".into()))
+        let weight = |config: &Config| {
+            let mut pipeline = Pipeline::new(config).unwrap().explaining(odd[0] + 70);
+            let notes = pipeline.detect(&Input::from_values(&values)).unwrap().notes;
+            let mut sources = notes.into_iter().flat_map(|note| match note {
+                Note::Explained(diagnosis) => diagnosis.sources,
+                _ => Vec::new(),
+            });
+            sources.find(|own| own.source == name).map(|own| own.weight)
         };
-        assert!(!has_shape(&config));
+        assert_eq!(weight(&config), None);
         config.set(key, "true").unwrap();
-        assert!(has_shape(&config), "{key}");
+        assert!(weight(&config) > Some(0.0), "{key} is worth no page");
     }
 }

@@ -29,7 +29,11 @@ fn a_file_that_a_release_wrote_keeps_every_setting() {
         for section in text.split("\n\n") {
             let heading = section.lines().next().unwrap();
             let kept = written.split("\n\n").find(|kept| kept.starts_with(heading)).unwrap();
-            assert!(section.lines().all(|line| kept.lines().any(|kept| kept == line)), "{kept}");
+            // These two keys no longer do anything.
+            let mut lines = section
+                .lines()
+                .filter(|line| !["records = true", "discords = true"].contains(line));
+            assert!(lines.all(|line| kept.lines().any(|kept| kept == line)), "{kept}");
         }
         let detection = Pipeline::new(&config).unwrap().detect(&every(3600, &values)).unwrap();
         assert_eq!(outline(&detection), [(EventKind::Point, 1000, 1000)]);

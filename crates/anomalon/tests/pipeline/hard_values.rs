@@ -36,10 +36,9 @@ fn carry(share: f64) -> Vec<f64> {
 }
 
 #[test]
-#[should_panic(expected = "Known failure:")]
 fn correlated_noise_has_few_rows_in_events() {
     let flagged = detect(&every(60, &carry(0.95))).rows.iter().filter(|row| row.anomaly).count();
-    assert!(flagged <= 60, "Known failure: a record in `level` pages, and flags {flagged} rows");
+    assert!(flagged <= 60, "{flagged} rows");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const ORDER: [&str; 16] = [
+const ORDER: [&str; 15] = [
     "time",
     "config",
     "error",
@@ -11,8 +11,7 @@ const ORDER: [&str; 16] = [
     "sink",
     "forecast",
     "evidence",
-    "fusion",
-    "alerting",
+    "decision",
     "events",
     "cluster",
     "engine",

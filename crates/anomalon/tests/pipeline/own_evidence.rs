@@ -122,17 +122,23 @@ fn each_ablation_lacks_the_evidence_that_it_names() {
     };
     let names = [
         "change",
+        "jump",
+        "step",
+        "shift",
         "spike",
-        "noise",
+        "departure",
+        "scatter",
+        "season",
+        "schedule",
+        "edge",
         "range",
         "level",
         "shape",
         "absence",
         "repeats",
-        "step",
-        "departure",
-        "scatter",
+        "novelty",
         "relation",
+        "segment",
         "stuck",
     ];
     let expected =

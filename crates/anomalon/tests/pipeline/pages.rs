@@ -5,6 +5,8 @@ use std::ops::Range;
 use crate::support::{add, cycle, detect, every, noisy, outline};
 use anomalon::simulate::Clean;
 use anomalon::{Config, Detection, Event, Pipeline, Status};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 use rayon::prelude::*;
 
 const DAY: usize = 1440;
@@ -128,7 +130,7 @@ fn a_count_that_is_one_now_and_then_does_not() {
     assert!(pages(&detect(&every(60, &values))).len() <= 1);
 }
 
-fn assert_a_first_day_outage_pages(seed: u64, failure: &str) {
+fn assert_a_first_day_outage_pages(seed: u64) {
     let (mut values, first) = (traffic(seed, 4), 300 + 130 * seed as usize);
     values[first..first + 30].fill(0.0);
     assert_pages(&values[..DAY], std::slice::from_ref(&(first..first + 30)), &[]);
@@ -140,7 +142,7 @@ fn assert_a_first_day_outage_pages(seed: u64, failure: &str) {
         stream.push(at, values, &mut events).unwrap();
         if row == first {
             assert!(stream.is_warming_up());
-            assert!(stream.latest().unwrap().alert >= 0.5, "{failure}");
+            assert!(stream.latest().unwrap().alert >= 0.5);
             assert!(
                 events
                     .last()
@@ -157,14 +159,7 @@ fn assert_a_first_day_outage_pages(seed: u64, failure: &str) {
 
 #[test]
 fn an_outage_on_the_first_day_pages_as_it_happens_and_its_event_is_closed() {
-    // The next test has the third seed.
-    [1, 2, 4].into_iter().for_each(|seed| assert_a_first_day_outage_pages(seed, "no page"));
-}
-
-#[test]
-#[should_panic(expected = "Known failure:")]
-fn an_outage_on_the_first_day_pages_on_its_first_row() {
-    assert_a_first_day_outage_pages(3, "Known failure: a lone row waits for the next");
+    each_seed(assert_a_first_day_outage_pages);
 }
 
 #[test]
@@ -208,4 +203,78 @@ fn false_pages_follow_the_sensitivity_and_keep_to_its_budget() {
         rate
     });
     assert!(a_week[1] > 3.0 * a_week[0] && a_week[2] > 3.0 * a_week[1], "{a_week:?}");
+}
+
+/// A steady series, in which each of `troubles` is a kind, a place from 0 to 1, a length and a size.
+fn with_a_past(seed: u64, rows: usize, troubles: &[(u8, f64, usize, f64)]) -> Vec<f64> {
+    let mut values = noisy(seed, rows, |_| 50.0);
+    for &(kind, place, length, size) in troubles {
+        let first = 100 + (place * (rows - 300) as f64) as usize;
+        match kind {
+            0 => values[first..].iter_mut().for_each(|value| *value *= size),
+            1 => values[first..][..length.min(2)].iter_mut().for_each(|value| *value *= 1e3 * size),
+            _ => values[first..][..length].fill(0.0),
+        }
+    }
+    values
+}
+
+fn pages_in(values: &[f64], step: i64, rows: Range<usize>) -> bool {
+    pages(&detect(&every(step, values))).iter().any(|row| rows.contains(row))
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 60, failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn a_steady_series_that_drops_to_zero_pages_whatever_came_before(
+        seed in 0..1000u64,
+        step in prop::sample::select(vec![60, 300, 3600]),
+        rows in 600..7000usize,
+        troubles in prop::collection::vec((0..6u8, 0.0..1.0, 1..40usize, 0.6..2.0), 0..14),
+    ) {
+        let mut values = with_a_past(seed, rows, &troubles);
+        values[rows - 30..][..10].fill(0.0);
+        prop_assert!(pages_in(&values, step, rows - 30..rows - 20));
+    }
+
+    #[test]
+    fn a_fault_that_pages_still_does_when_it_is_larger(
+        seed in 0..1000u64,
+        step in prop::sample::select(vec![60, 300, 3600]),
+        (length, size, growth) in (1..30usize, -20.0..20.0, 1.2..50.0),
+    ) {
+        let pages = |size: f64| {
+            let mut values = noisy(seed, 2500, |row| cycle(row, 86_400 / step as usize));
+            add(&mut values, 2400..2400 + length, size);
+            pages_in(&values, step, 2400..2400 + length)
+        };
+        prop_assert!(!pages(size) || pages(size * growth));
+    }
+}
+
+#[test]
+fn each_of_56_outages_a_few_hours_apart_pages() {
+    let mut values = traffic(5, 18);
+    let faults: Vec<_> = (0..56)
+        .map(|count| 7 * DAY + 270 * count + count * count * 37 % 140)
+        .map(|first| first..first + 10)
+        .collect();
+    faults.iter().for_each(|fault| values[fault.clone()].fill(0.0));
+    assert_pages(&values, &faults, &[]);
+}
+
+#[test]
+fn an_event_says_whether_it_paged_and_why() {
+    let mut values = noisy(3, 6000, |_| 50.0);
+    add(&mut values, 5000..5080, 3.5);
+    values[5500..5510].fill(0.0);
+    let detection = detect(&every(60, &values));
+    let [slight, outage] = &detection.events[..] else { panic!("{:?}", outline(&detection)) };
+    assert!(!slight.paged && slight.strength > 0.0 && slight.strength < 0.5, "{slight:?}");
+    assert!(outage.paged && outage.strength == detection.rows[5500].alert);
+    assert!(
+        outage.reason.starts_with("it changed suddenly, ")
+            && outage.reason.ends_with(" and went further than ever before")
+    );
 }

@@ -27,10 +27,7 @@ fn what_to_report_changes_at_once_and_nothing_is_learned_again() {
             "clusters.count = 3\ntrain = 99\nauto.row_weight = 2\nmpstream.window = 9",
             vec![first, second],
         ),
-        (
-            "scapa.point_penalty = 1e9\nscapa.collective_penalty = 1e12\nauto.records = false\nauto.discords = false",
-            vec![],
-        ),
+        ("scapa.point_penalty = 9\nscapa.collective_penalty = 90", vec![first, second]),
     ] {
         let rest = changed(&story, "", settings);
         assert_eq!((rest.spans(), rest.relearned()), (spans, None), "{settings}");
@@ -73,23 +70,7 @@ fn a_new_sensitivity_sets_the_next_alert_as_it_would_have_from_the_start() {
 #[test]
 fn what_affects_learning_is_learned_again_while_an_event_stays_open() {
     let story = story("auto");
-    let sources = [
-        "change",
-        "spike",
-        "noise",
-        "range",
-        "level",
-        "shape",
-        "absence",
-        "repeats",
-        "step",
-        "departure",
-        "scatter",
-        "relation",
-    ]
-    .map(|own| format!("{own} evidence"));
-    let all: Vec<&str> =
-        ["forecaster", "segmenter"].into_iter().chain(sources.iter().map(String::as_str)).collect();
+    let all = ["forecaster", "segmenter", "evidence"];
     for (settings, stages, cause) in [
         ("seasonal.periods = [24]", &all[..], "seasonal.periods was \"auto\" and is now [24.0]"),
         ("seasonal.cycles = 6", &all, "seasonal.cycles was 8 and is now 6"),

@@ -11,6 +11,9 @@ use anomalon_support::{Rounded, inert};
 const PAGE: f64 = 0.5;
 /// Of a series' channels, this many are shown.
 const MOST_CHANNELS: usize = 5;
+/// So many of the sources are shown, and none that is as large once in fewer rows than the second figure.
+const MOST_SOURCES: usize = 5;
+const OFTEN: f64 = 30.0;
 /// A stranger row is looked for this many rows to either side.
 const NEARBY: usize = 30;
 /// A calibrator extrapolates, and beyond this many times a page, or rows, its figure means only "a lot".
@@ -73,7 +76,7 @@ impl Story<'_> {
         };
         vec![
             format!("Row {name} is in an event {span}: {}.", event.summary),
-            format!("The event was raised at row {}.", self.name(event.alert)),
+            format!("The event was raised at row {}, as {}.", self.name(event.alert), event.reason),
             match page {
                 Some(row) => {
                     format!("It paged at row {}, with an alert of {:.2}.", row.at.row, row.alert)
@@ -120,26 +123,44 @@ impl Story<'_> {
         lines
     }
 
+    /// The few that counted most towards a page.
     fn sources(&self, diagnosis: &Diagnosis) -> Vec<String> {
         let has_channels = self.header.channels.len() > 1;
         let line = |own: &Measurement| {
             let mut cells = vec![
                 own.source.clone(),
-                own.window.to_string(),
-                own.statistic.map(|figure| Rounded::new(figure, 3).to_string()).unwrap_or_default(),
+                meaning(&own.source).to_owned(),
+                Rounded::new(own.statistic, 3).to_string(),
                 match own.once_in {
-                    Some(_) if is_often(own) => "often".to_owned(),
-                    rows => rows.map(|rows| interval(rows, diagnosis.step)).unwrap_or_default(),
+                    None => "it is still learning".to_owned(),
+
+                    Some(rows) => interval(rows, diagnosis.step),
                 },
-                verdict(own),
+                format!("×{}", Rounded::new(own.weight.exp().min(VAST), 2)),
             ];
-            cells.splice(1..1, has_channels.then(|| self.header.channels[own.channel].clone()));
+            let channel = own.channel.map_or("all", |own| &self.header.channels[own]);
+            cells.splice(1..1, has_channels.then(|| channel.to_owned()));
             cells
         };
-        let mut titles =
-            vec!["source", "rows", "statistic", "so high once in", "enough for a page?"];
+        let mut sources: Vec<&Measurement> = diagnosis
+            .sources
+            .iter()
+            .filter(|own| own.once_in.is_none_or(|rows| rows >= OFTEN))
+            .collect();
+        sources.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+        let mut titles = vec!["source", "what it measures", "size", "so large once in", "odds"];
         titles.splice(1..1, has_channels.then_some("channel"));
-        table(&titles, diagnosis.sources.iter().map(line).collect())
+        let mut lines = table(&titles, sources.into_iter().take(MOST_SOURCES).map(line).collect());
+        lines.extend((!diagnosis.sources.is_empty()).then(|| match diagnosis.odds {
+            1.0.. => "Together they are enough for a page.".to_owned(),
+            _ if lines.is_empty() => "No source of evidence found it unusual.".to_owned(),
+            ..0.1 => "They are far from enough for a page.".to_owned(),
+            odds => format!(
+                "They are not enough for a page, but would be at {} times this --sensitivity.",
+                Rounded::new((1.05 / odds).max(1.1), 2)
+            ),
+        }));
+        lines
     }
 
     fn reasons(&self, event: Option<&Event>) -> Vec<String> {
@@ -168,7 +189,7 @@ impl Story<'_> {
         let decision = match (diagnosis.decision, event.is_some()) {
             (Decision::Opened, true) => "This is the row that opened the event.",
             (Decision::Continued, true) => {
-                "The event was open already. It pages at most once for each sudden change or record."
+                "The event was open already. It pages again only if the series moves to a new level."
             }
             (Decision::Opened | Decision::Continued, false) => {
                 "It was in an open event, but later rows showed that it was no part of one."
@@ -177,7 +198,7 @@ impl Story<'_> {
                 "That was too little to open an event. It joined this one because of the rows around it."
             }
             (Decision::Routine, _) => {
-                "But no source found it rare, so it is routine for this series. A higher --sensitivity reports more."
+                "But the evidence was too slight for an event. A higher --sensitivity reports more."
             }
             (Decision::Filtered, _) => {
                 "It was anomalous, but --direction or --min-size left it out."
@@ -185,7 +206,7 @@ impl Story<'_> {
             _ => "Nothing found it anomalous.",
         };
         lines.push(decision.to_owned());
-        let hindsight = "It is in the warm-up, which is searched only once it is over. Only a sudden change pages there.";
+        let hindsight = "It is in the warm-up, which is searched only once it is over. Its pages came from a first forecast, which knew no cycle yet.";
         lines.extend(diagnosis.is_hindsight.then(|| hindsight.to_owned()));
 
         let nearby = &self.rows
@@ -210,9 +231,28 @@ fn reach(reading: &Reading) -> f64 {
     share().filter(|own| !own.is_nan()).unwrap_or(0.0)
 }
 
-/// A calibrator knows only the peaks of blocks of 16 rows or more, and cannot tell apart what most blocks have.
-fn is_often(own: &Measurement) -> bool {
-    own.once_in.is_some_and(|rows| rows < 2.0 * own.window.max(16) as f64)
+/// What the built-in `source` of this name measures.
+fn meaning(source: &str) -> &'static str {
+    match source {
+        "change" => "distance from the last 15 rows",
+        "jump" => "sudden change, less the season",
+        "shift" => "a change that holds for 3 rows",
+        "step" => "distance from the row before",
+        "spike" => "forecast's error, in its spreads",
+        "departure" => "forecast's mean error over 5 rows",
+        "scatter" => "size of its errors over 16 rows",
+        "season" => "distance from the seasonal profile",
+        "schedule" => "beyond earlier cycles at this time",
+        "novelty" => "beyond this hour's range, in widths",
+        "edge" => "beyond the usual range of values",
+        "range" => "distance from the median",
+        "level" => "the same over 64 rows",
+        "shape" => "distance to the most similar window",
+        "absence" => "shortfall from earlier cycles",
+        "repeats" => "rows with the same value",
+        "relation" => "distance from what the others imply",
+        _ => "",
+    }
 }
 
 /// The time that so many `rows` take.
@@ -232,21 +272,6 @@ fn interval(rows: f64, step: Option<Span>) -> String {
         100.0.. if unit == "years" => "over 100 years".to_owned(),
         count => format!("{} {unit}", Rounded::new(count, if count < 10.0 { 1 } else { 2 })),
     }
-}
-
-fn verdict(own: &Measurement) -> String {
-    let words = match own.margin {
-        _ if own.statistic.is_none() => "it has not measured these rows".to_owned(),
-        _ if own.once_in.is_none() => "no, it is still learning what is usual".to_owned(),
-        _ if own.needs_corroboration => "only if the rows around it are disturbed too".to_owned(),
-        1.0.. => "yes".to_owned(),
-        margin if margin > VAST.recip() && !is_often(own) => format!(
-            "no, it needs {} times the surprise",
-            Rounded::new(own.margin.recip().max(1.1), 2)
-        ),
-        _ => "no".to_owned(),
-    };
-    if own.is_record { format!("{words}; a record") } else { words }
 }
 
 /// The lines of a table, or none if it has no `rows`.

@@ -33,6 +33,7 @@ fn events_have_the_promised_fields_in_every_format() {
             && (observed - 20.0).abs() < 1.0
             && summary.ends_with(" above expected")
     );
+    let strength = event["strength"].as_f64().filter(|&own| (0.75..1.0).contains(&own));
     let promised = json!({
         "id": "79b76318013fcdd8", "series": "value", "status": "closed", "kind": "point",
         "start_row": 1200, "end_row": 1200, "alert_row": 1200, "start": null, "end": null, "alert": null,
@@ -40,6 +41,8 @@ fn events_have_the_promised_fields_in_every_format() {
         "cluster": null, "membership": null, "summary": summary, "cluster_name": null,
         "evidence": ["residual", "record", "change", "level"], "merged": [],
         "blame": [{"channel": "value", "share": 1.0}], "incident": "79b76318013fcdd8",
+        "paged": true, "strength": strength,
+        "reason": "it changed suddenly, did not follow the forecast, left its usual level and went further than ever before",
     });
     assert_eq!(event, &promised);
 

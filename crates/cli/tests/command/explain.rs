@@ -59,16 +59,19 @@ fn it_gives_each_reason_for_an_event_or_for_none() {
 }
 
 #[test]
-fn a_source_says_yes_only_where_it_would_page() {
-    let spike = |row| {
-        explain(&["--row", row], &table())
-            .lines()
-            .find(|own| own.starts_with("  spike"))
-            .unwrap()
-            .to_owned()
-    };
-    assert!(spike("1000").ends_with("yes; a record"), "{}", spike("1000"));
-    assert!(spike("990").ends_with("no"), "{}", spike("990"));
+fn it_shows_the_few_sources_that_counted_most_and_whether_they_were_enough() {
+    let [spike, ordinary] = ["1000", "990"].map(|row| explain(&["--row", row], &table()));
+    let factor = |line: &str| line.rsplit_once('×')?.1.parse::<f64>().ok();
+    let factors: Vec<f64> = spike.lines().filter_map(factor).collect();
+    assert!(
+        factors.len() == 5 && factors.is_sorted_by(|a, b| a >= b) && factors[4] > 1.0,
+        "{spike}"
+    );
+    assert!(
+        spike.contains("they are enough for a page") && spike.contains(", as it changed suddenly"),
+        "{spike}"
+    );
+    assert!(ordinary.contains("No source of evidence found it unusual"), "{ordinary}");
 }
 
 #[test]

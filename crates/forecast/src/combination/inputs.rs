@@ -1,6 +1,6 @@
 //! The network's inputs. Each is a distance from the centre or a size, in units of the scale, or has no unit at all.
 //!
-//! Any change here needs new weights, from `cargo xtask fit`. A further expert, such as one on other series that drive
+//! Any change here needs new weights, from `cargo xtask fit forecast`. A further expert, such as one on other series that drive
 //! this one, is one more guess, and gets its inputs with the rest.
 
 use anomalon_core::Span;

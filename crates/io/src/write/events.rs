@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::cells::{inert_json, number, plain, text, time_text};
 
 const FIELDS: &str = "id,series,status,kind,start_row,end_row,alert_row,start,end,alert,channels,\
-    main_channel,expected,observed,cluster,membership,summary,cluster_name,evidence,merged,blame,incident";
+    main_channel,expected,observed,cluster,membership,summary,cluster_name,evidence,merged,blame,incident,paged,strength,reason";
 
 /// An event's fields, in the order of [`FIELDS`].
 #[derive(Serialize)]
@@ -34,6 +34,9 @@ struct Line<C, N> {
     merged: C,
     blame: C,
     incident: String,
+    paged: bool,
+    strength: N,
+    reason: String,
 }
 
 impl<C, N> Line<C, N> {
@@ -69,6 +72,9 @@ impl<C, N> Line<C, N> {
             evidence: list(event.evidence.iter().map(String::as_str).collect()),
             blame: blame(&event.blame),
             incident: text(&event.incident),
+            paged: event.paged,
+            strength: number(Some(event.strength)),
+            reason: text(&event.reason),
         }
     }
 }

@@ -33,12 +33,16 @@ EVENT_FIELDS = {
     "merged": "list",
     "blame": "shares",
     "incident": "text",
+    "paged": "flag",
+    "strength": "number",
+    "reason": "text",
 }
 _DTYPES = {
     "text": "string",
     "count": "int64",
     "count or none": "Int64",
     "number": "float64",
+    "flag": "bool",
     "list": "object",
     "shares": "object",
 }

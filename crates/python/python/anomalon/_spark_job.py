@@ -20,6 +20,7 @@ _TYPES = {
     "number": "double",
     "time": "long",
     "list": "array<string>",
+    "flag": "boolean",
     "shares": "array<struct<channel:string,share:double>>",
 }
 SCHEMA = ", ".join(

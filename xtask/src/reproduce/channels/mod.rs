@@ -3,10 +3,12 @@
 mod data;
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 use std::time::Duration;
 
 use anomalon::{Clock, Config, Detection, EventKind, Header, Input, Mark, Pipeline, Time, Train};
 use anomalon_eval::{Areas, IncidentCounts};
+use anomalon_evidence::Weights;
 use anomalon_suites::{Case, Suite};
 use anomalon_support::robust::mean;
 use anyhow::{Context, Result};
@@ -24,7 +26,7 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
          work of those credited in [the manifest](../../datasets/manifest.toml).",
     );
     let sets = [
-        ("ASD: 12 servers, 19 metrics", servers(lab)?),
+        ("ASD: 12 servers, 19 metrics", servers(lab, |_| Arc::default())?),
         ("Tennessee Eastman: 52 sensors, 21 faults", plant(lab)?),
         ("Sock Shop: 38 metrics, 20 faults", shop(lab)?),
     ];
@@ -46,11 +48,13 @@ pub(super) fn run(lab: &Lab) -> Result<Page> {
 }
 
 /// Its name, its value, and how far that may move on another processor.
-type Figure = (&'static str, Option<f64>, f64);
+pub(super) type Figure = (&'static str, Option<f64>, f64);
 
 /// What is found in `input`, which begins with `train` rows to learn from.
-fn detect(input: &Input, train: usize) -> Result<Detection> {
-    Ok(Pipeline::new(&Config::default().with_train(Train::Rows(train)))?.detect(input)?)
+fn detect(input: &Input, train: usize, weights: Arc<Weights>) -> Result<Detection> {
+    Ok(Pipeline::new(&Config::default().with_train(Train::Rows(train)))?
+        .with_decision(weights)
+        .detect(input)?)
 }
 
 /// The channels blamed by the event that overlaps `rows` most.
@@ -68,12 +72,18 @@ fn blamed(detection: &Detection, rows: RangeInclusive<usize>) -> Vec<&str> {
         .collect()
 }
 
-fn servers(lab: &Lab) -> Result<Vec<Figure>> {
+/// The figures on ASD, with these `weights` for the server in each place.
+pub(super) fn servers(
+    lab: &Lab,
+    weights: impl Fn(usize) -> Arc<Weights> + Sync,
+) -> Result<Vec<Figure>> {
     const STEP: u64 = 300;
-    let server = |case: &Case| {
+    let server = |(place, case): (usize, &Case)| {
         let (known, labels) = (case.train, case.labels().split_off(case.train));
-        let (found, faults) =
-            (detect(&case.input, known)?, format!("channels/asd/{}.txt", case.name));
+        let (found, faults) = (
+            detect(&case.input, known, weights(place))?,
+            format!("channels/asd/{}.txt", case.name),
+        );
 
         let scores: Vec<f64> =
             found.rows[known..].iter().map(|row| row.score.unwrap_or(0.0)).collect();
@@ -106,7 +116,8 @@ fn servers(lab: &Lab) -> Result<Vec<Figure>> {
             data::text(lab, &faults)?.split_whitespace().map(named).collect();
         Ok((precision, flagged, incidents, named.context(faults)?))
     };
-    let all: Vec<_> = Suite::Asd.load(&lab.data)?.par_iter().map(server).collect::<Result<_>>()?;
+    let all: Vec<_> =
+        Suite::Asd.load(&lab.data)?.par_iter().enumerate().map(server).collect::<Result<_>>()?;
     Ok(vec![
         ("average precision", mean(all.iter().map(|own| own.0)), 0.01),
         ("incident F1", all.iter().map(|own| own.2.clone()).sum::<IncidentCounts>().f1(), 0.02),
@@ -140,7 +151,7 @@ fn shop(lab: &Lab) -> Result<Vec<Figure>> {
             input
                 .push(Mark::new(row as u64, Some(Time::from_seconds(start + row))), &values[1..])?;
         }
-        let found = detect(&input, known - JUDGED)?;
+        let found = detect(&input, known - JUDGED, Arc::default())?;
         let first =
             blamed(&found, known..=rows.len()).first().and_then(|own| own.split('_').next());
         Ok(f64::from(first == Some(service)))

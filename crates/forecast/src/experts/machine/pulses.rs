@@ -67,15 +67,20 @@ impl Pulses {
             let slots: Vec<_> =
                 switches.iter().map(|own| (first + own.0 as u64, (own.2 > 0.0) == is_up)).collect();
             // A profile takes a brief pulse that dwarfs the rest for an outlier, however punctual it is. Whole days are the calendar's.
-            let on = slots.windows(2).filter(|pair| pair[0].1).map(|pair| pair[1].0 - pair[0].0);
+            let on_slots: u64 =
+                slots.windows(2).filter(|pair| pair[0].1).map(|pair| pair[1].0 - pair[0].0).sum();
             let [lowest, highest] = [1.0 - ORDERLY, ORDERLY]
                 .map(|share| robust::quantile(values.iter().copied(), share));
             let is_brief = size > 2.0 * (highest? - lowest?)
                 && cadence.is_none_or(|cadence| cadence.step() < Span::DAY)
-                && (on.sum::<u64>() as f64) < SLIGHT / 2.0 * values.len() as f64;
+                && (on_slots as f64) < SLIGHT / 2.0 * values.len() as f64;
             let mut timing = Timing::fit(&slots, cadence, periods, 1.0, is_brief)?;
+            // Brief drops that come at no fixed times are outages, however often they come.
+            let is_seldom = (on_slots as f64) < SLIGHT / 2.0 * values.len() as f64;
+            if !is_up && is_seldom && !timing.is_punctual() {
+                return None;
+            }
             timing.start_afresh(first);
-
             let (mut background, mut heights) = (values.to_vec(), Vec::new());
             for (place, (own, &(_, starts))) in switches.iter().zip(&slots).enumerate() {
                 let end = switches.get(place + 1);

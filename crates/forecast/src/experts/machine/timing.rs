@@ -123,6 +123,11 @@ impl Timing {
                 || self.lengths.iter().all(|own| own.len() >= FEWEST_CYCLES && is_regular(own)))
     }
 
+    /// Whether it keeps to the clock, or its rests are all much the same length.
+    pub(super) fn is_punctual(&self) -> bool {
+        self.has_a_schedule() || self.lengths[0].sigma() < MOST_SCATTER / 5.0
+    }
+
     pub(super) fn has_a_schedule(&self) -> bool {
         self.schedule.is_some()
     }
