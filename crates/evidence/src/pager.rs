@@ -37,6 +37,8 @@ pub struct Pager {
     fault: Option<Fault>,
     /// The rows in which any segment is still worth a page.
     warned: u64,
+    /// The rows since the last that was worth a page, if any was.
+    since_worthy: Option<usize>,
 }
 
 impl Pager {
@@ -46,7 +48,7 @@ impl Pager {
     /// One that has been told that the series is at fault, as when a user takes back a new level. That is no longer sudden,
     /// so it pages for any segment in the next few rows.
     pub fn warned() -> Self {
-        Self { fault: None, warned: QUIET_ROWS }
+        Self { warned: QUIET_ROWS, ..Self::default() }
     }
 
     /// The page that the next row deserves, if any, given its `assessment` and whether a segmenter `is_flagging` it.
@@ -60,15 +62,16 @@ impl Pager {
                 if departure(finding).is_some_and(|own| own.is_record) { RECORD } else { PAGE };
             grade + (RECORD - PAGE) * finding.margin.min(1e3) / (finding.margin.min(1e3) + 2.0)
         };
+        // A long window is measured only now and then, and holds a fault long after it has paged.
+        let since = self.since_worthy.map(|rows| rows + 1);
+        self.since_worthy = findings.iter().any(|own| own.margin >= 0.0).then_some(0).or(since);
+        let is_worthy = |own: &&Finding| {
+            own.margin >= 0.0 && since.is_none_or(|rows| own.rows <= rows.max(QUIET_ROWS as usize))
+        };
         let Some(fault) = &mut self.fault else {
             let least = (self.warned > 0 && is_flagging).then_some(PAGE);
             self.warned = self.warned.saturating_sub(1);
-            return findings
-                .iter()
-                .filter(|own| own.margin >= 0.0)
-                .map(alert)
-                .chain(least)
-                .reduce(f64::max);
+            return findings.iter().filter(is_worthy).map(alert).chain(least).reduce(f64::max);
         };
         let is_sudden =
             |own: &Finding| own.rows == 1 && !matches!(own.bases[..], [Basis::Source(_)]);
@@ -81,7 +84,7 @@ impl Pager {
                 .zip(fault.errors.get(own.channels[0]))
                 .is_some_and(|(own, &errors)| is_a_new_level(own, errors))
         };
-        let page = paging().filter(is_new).map(alert).reduce(f64::max);
+        let page = paging().filter(is_worthy).filter(is_new).map(alert).reduce(f64::max);
         let page =
             page.filter(|&own| fault.age >= QUIET_ROWS || (own >= RECORD && fault.alert < RECORD));
         fault.age += 1;
@@ -156,6 +159,22 @@ mod tests {
             pages(&[(10, 0.0), (50, 9.0), (20, 10.0), (20, 20.0), (20, -5.0), (9, 0.0)]),
             [10, 80, 100]
         );
+    }
+
+    #[test]
+    fn windows_that_overlap_page_once_though_each_row_is_as_expected() {
+        let mut pager = Pager::default();
+        let pages = |row: &usize| {
+            let mut assessment = Assessment::default();
+            assessment.departures.push(Departure { error: 0.0, noise: 2.0, is_record: false });
+            let finding = Finding { channels: vec![0], rows: 100, margin: 1.0, bases: Vec::new() };
+            assessment.findings.extend([30, 60, 90, 300, 330].contains(row).then_some(finding));
+            pager
+                .propose(&mut assessment, false)
+                .inspect(|&own| pager.paged(own, &assessment))
+                .is_some()
+        };
+        assert_eq!((0..400).filter(pages).collect::<Vec<_>>(), [30, 300]);
     }
 
     #[test]
