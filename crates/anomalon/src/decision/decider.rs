@@ -6,7 +6,7 @@ use anomalon_evidence::{
 };
 
 use super::strength::Alerts;
-use crate::forecast::Entry;
+use crate::forecast::{Entry, unwrapped};
 
 /// What has been made of one row.
 pub(crate) struct Verdict {
@@ -35,19 +35,23 @@ impl Decider {
         Self { assessor, added, ..Self::default() }
     }
 
-    /// The verdict on the `entry` with this `index`, which may be in a `segment`, in a series with this `step`.
+    /// The verdict on the `entry` with this `index`, which may be in a `segment`, in a series with this `step`. Its values may
+    /// `wrap` round, as angles do.
     pub(crate) fn decide(
         &mut self,
         index: u64,
         entry: &Entry,
         segment: Option<&Segment>,
-        step: Option<Span>,
+        (step, wrap): (Option<Span>, Option<f64>),
     ) -> Verdict {
         if self.assessor.is_none() && self.added.is_empty() {
             return Verdict { windows: Vec::new(), is_news: true, page: None };
         }
         self.observations.clear();
         self.observations.extend(entry.cells.iter().map(|cell| cell.seen(&entry.head)));
+        if let Some(period) = wrap {
+            self.observations.iter_mut().for_each(|own| *own = unwrapped(*own, period));
+        }
         let (row, assessment) = (ObservedRow::new(&self.observations, step), &mut self.assessment);
         assessment.clear();
         self.assessor.iter_mut().for_each(|own| own.observe(row, segment, assessment));

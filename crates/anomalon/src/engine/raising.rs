@@ -20,8 +20,12 @@ impl Engine {
     ) -> Result<Verdict, Error> {
         let raise = self.arrive(&mut entry.head, sink)?;
         let segment = self.segment(&mut entry, raise)?;
-        let verdict =
-            self.decider.decide(self.buffer.end(), &entry, segment.as_ref(), self.builder.step);
+        let verdict = self.decider.decide(
+            self.buffer.end(),
+            &entry,
+            segment.as_ref(),
+            (self.builder.step, self.builder.wrap),
+        );
         let score = entry.head.score;
         self.enter(entry);
         let decision = self.announce(segment.as_ref(), &verdict, raise, sink);

@@ -239,7 +239,9 @@ impl Engine {
         self.allow_for_the_scorer();
         let models = self.stages.sources.iter().zip(&added).filter(|own| own.1.is_none());
         let mut fresh = self.start_sources(assessor.is_none(), models.map(|own| own.0));
-        entries.iter().for_each(|entry| _ = fresh.decide(0, entry, None, self.builder.step));
+        entries.iter().for_each(|entry| {
+            _ = fresh.decide(0, entry, None, (self.builder.step, self.builder.wrap))
+        });
         self.decider.assessor = assessor.or(fresh.assessor);
         let mut fresh = fresh.added.into_iter();
         self.decider.added =

@@ -45,7 +45,12 @@ impl Engine {
                 }
                 self.timeline.count(&entry.head, self.buffer.newest_place());
                 self.add_noise(&mut entry);
-                self.decider.decide(self.buffer.end(), &entry, None, self.builder.step);
+                self.decider.decide(
+                    self.buffer.end(),
+                    &entry,
+                    None,
+                    (self.builder.step, self.builder.wrap),
+                );
                 self.enter(entry);
                 self.episodes.settle_all(self.buffer.end());
             }

@@ -16,4 +16,4 @@ pub(crate) use entry::{Cell, Entry, Head};
 pub(crate) use held_history::held_history;
 pub(crate) use plain_narx::PlainNarx;
 pub(crate) use seasonal_narx::SeasonalNarx;
-pub(crate) use wrapped::{Wrapped, whole_turns};
+pub(crate) use wrapped::{Wrapped, unwrapped, whole_turns};

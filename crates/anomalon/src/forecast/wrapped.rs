@@ -38,6 +38,14 @@ fn as_given(forecast: Forecast, unwrapped: f64, value: f64, period: f64) -> Fore
     forecast
 }
 
+/// What was `seen`, back on the turn where the forecaster saw it.
+pub(crate) fn unwrapped(seen: Observation, period: f64) -> Observation {
+    let turns = whole_turns(seen.forecast.adjustment, period);
+    let mut forecast = seen.forecast.shifted(-turns);
+    forecast.adjustment = seen.forecast.adjustment - turns;
+    Observation::new(seen.slot, seen.value - turns, forecast)
+}
+
 pub(crate) struct Wrapped {
     pub inner: Arc<dyn ForecastModel>,
     pub period: f64,

@@ -277,3 +277,20 @@ fn an_angle_that_wraps_has_no_event_at_north_and_its_fault_is_found_across_a_res
     config.controls.counter = true;
     assert!(Pipeline::new(&config).unwrap_err().to_string().contains("controls.wrap"));
 }
+
+#[test]
+fn an_angle_that_seldom_passes_north_is_no_sudden_change_there() {
+    let values: Vec<f64> =
+        noisy(1, 4000, |_| 357.0).iter().map(|own| own.rem_euclid(360.0)).collect();
+    let row = (2000..4000).find(|&row| values[row] < 5.0).unwrap();
+    let mut config = Config::default();
+    config.controls.wrap = 360.0;
+    let mut pipeline = Pipeline::new(&config).unwrap().explaining(row as u64);
+    let notes = pipeline.detect(&every(300, &values)).unwrap().notes;
+    let Some(Note::Explained(found)) = notes.iter().find(|own| matches!(own, Note::Explained(_)))
+    else {
+        panic!()
+    };
+    let mut distances = found.sources.iter().map(|own| own.statistic.abs());
+    assert!(found.sources.len() > 9 && distances.all(|own| own < 10.0), "{found:?}");
+}
