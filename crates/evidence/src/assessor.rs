@@ -188,10 +188,11 @@ impl Assessor {
         candidate
     }
 
-    /// A higher sensitivity is as good as higher odds.
+    /// A higher sensitivity is as good as higher odds. False pages grow more slowly than the odds, which therefore grow
+    /// faster than it.
     fn odds(&self, candidate: &Candidate, output: Output) -> Odds {
         let odds = self.model.decision.odds(candidate, output);
-        Odds { margin: odds.margin + self.context.sensitivity.ln(), ..odds }
+        Odds { margin: odds.margin + 1.5 * self.context.sensitivity.ln(), ..odds }
     }
 
     /// Hardly any labelled incident is only a new shape or a broken relation. So these two sources also page through their

@@ -70,6 +70,12 @@ impl Channel {
         self.since_segment[0] < self.track(Source::Shape).window
     }
 
+    /// How far the newest row, which was `seen` so, is beyond all that these hours have had, in widths of that.
+    pub(crate) fn novelty_for_the_hours(&self, seen: Observation) -> f64 {
+        let resolution = self.values.of_mean(seen, 1);
+        self.statistics.schedule.novelty_for_the_hours(seen.value, resolution).map_or(0.0, f64::abs)
+    }
+
     /// The length in slots of a hole that has just ended, or zero.
     pub(crate) fn recent_hole(&self) -> u64 {
         if self.rows - self.hole.0 < AFTER_A_HOLE { self.hole.1 } else { 0 }

@@ -343,8 +343,8 @@ fn a_released_group_of_counters_opens_whole_and_goes_on() {
     let events = live.finish().events;
     let closed = events.iter().filter(|event| event.status == Status::Closed);
     assert_eq!(
-        closed.clone().map(|e| (e.start.row, e.end.row)).collect::<Vec<_>>(),
-        [(197, 203); HOSTS]
+        closed.clone().map(|e| (e.start.row, e.end.row, e.alert.row)).collect::<Vec<_>>(),
+        [(197, 203, 197); HOSTS]
     );
     // The streams are this release's. An event's id comes from the row of its page, so only some are the stored ones.
     let stored =

@@ -11,15 +11,15 @@ use crate::sources::{SOURCES, Source};
 /// The groups of figures: one for each source of the channel, and one for each that is pooled.
 pub(crate) const GROUPS: usize = SOURCES.len() + POOLED.len();
 /// The inputs that follow those, in the order in which [`Candidate::of`] gives them.
-const CONTEXT: [Trend; 14] = {
+const CONTEXT: [Trend; 16] = {
     use Trend::{Falling, Free, Rising};
     [
-        Rising, Rising, Rising, Rising, Rising, Falling, Falling, Free, Free, Free, Free, Free,
-        Free, Free,
+        Rising, Rising, Rising, Rising, Rising, Rising, Rising, Falling, Falling, Free, Free, Free,
+        Free, Free, Free, Free,
     ]
 };
 /// The place of the logarithm of the series' age in rows.
-const AGE: usize = GROUPS * FIGURES + 9;
+const AGE: usize = GROUPS * FIGURES + 11;
 /// How many inputs there are.
 pub const INPUTS: usize = GROUPS * FIGURES + CONTEXT.len();
 
@@ -101,10 +101,14 @@ impl Candidate {
         let usual = |source| channel.track(source).calibrator.usual().unwrap_or([f64::INFINITY; 3]);
         let (range, step) =
             (usual(Source::Range)[1], context.step.unwrap_or(Span::from_seconds(60)));
+        // A job or a rush moves far, but little of that is beyond what its time of day usually has.
+        let moved = size(Source::Change).max((seen.value - seen.forecast.expected).abs());
         let log = |count: f64| count.ln_1p() as f32;
         rest.copy_from_slice(&[
             log(size(Source::Segment)),
             log_ratio(size(Source::Novelty), 1.0),
+            log_ratio(channel.novelty_for_the_hours(seen), 1.0),
+            log_ratio(size(Source::Schedule), moved).min(0.0),
             log_ratio(outside(seen), 1.0),
             log_ratio(size(Source::Change), usual(Source::Edge)[2].min(f64::MAX)),
             log_ratio(size(Source::Step), range),

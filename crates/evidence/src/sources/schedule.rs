@@ -54,10 +54,9 @@ impl Schedule {
         Some([edge(0, f64::min)?, edge(1, f64::max)?])
     }
 
-    /// In the first cycle it is the range so far.
-    fn widest(&self) -> Option<[f64; 2]> {
-        let reach = if self.parts() < 24 { 0 } else { 1 };
-        let around = |cycles: usize| {
+    /// The range of each earlier cycle within `reach` parts of this one.
+    fn around(&self, reach: usize) -> impl Iterator<Item = [f64; 2]> {
+        let range = move |cycles: usize| {
             let own = self.ranges.len().checked_sub(1 + cycles * self.parts())?;
             Some(
                 self.ranges
@@ -65,8 +64,12 @@ impl Schedule {
                     .fold([f64::NAN; 2], joined),
             )
         };
-        let each: Vec<[f64; 2]> =
-            (1..=CYCLES).filter_map(around).filter(|own| !own[0].is_nan()).collect();
+        (1..=CYCLES).filter_map(range).filter(|own| !own[0].is_nan())
+    }
+
+    /// In the first cycle it is the range so far.
+    fn widest(&self) -> Option<[f64; 2]> {
+        let each: Vec<[f64; 2]> = self.around(usize::from(self.parts() >= 24)).collect();
         let edge = |side: usize| {
             let mut edges: Vec<f64> = each.iter().map(|own| own[side]).collect();
             edges.sort_unstable_by(f64::total_cmp);
@@ -84,14 +87,20 @@ impl Schedule {
     /// How far `value` is beyond nearly all that this time of the cycle has had, in widths of that. The width is at least
     /// `resolution`. Hours that are always wild have a wide range, and calm ones a narrow one.
     pub(crate) fn novelty(&self, value: f64, resolution: f64) -> Option<f64> {
-        let [low, high] = self.widest?;
-        let beyond = value - value.max(low).min(high);
-        Some(if beyond == 0.0 {
-            0.0
-        } else {
-            (beyond / (high - low + resolution)).clamp(-1e4, 1e4)
-        })
+        Some(widths_beyond(self.widest?, value, resolution))
     }
+
+    /// The same beside all that earlier cycles had within an eighth of a cycle, so that even one wild row in a night says
+    /// that the nights are wild.
+    pub(crate) fn novelty_for_the_hours(&self, value: f64, resolution: f64) -> Option<f64> {
+        let range = self.around(self.parts() / 8).reduce(|all, own| joined(all, &own));
+        Some(widths_beyond(range.or(self.widest)?, value, resolution))
+    }
+}
+
+fn widths_beyond([low, high]: [f64; 2], value: f64, resolution: f64) -> f64 {
+    let beyond = value - value.max(low).min(high);
+    if beyond == 0.0 { 0.0 } else { (beyond / (high - low + resolution)).clamp(-1e4, 1e4) }
 }
 
 fn joined([low, high]: [f64; 2], other: &[f64; 2]) -> [f64; 2] {

@@ -55,16 +55,26 @@ pub(super) fn traffic(dice: &mut Dice, grid: &Grid) -> Vec<f64> {
 /// could know the runs of its first day from faults.
 pub(super) fn scheduled(dice: &mut Dice, grid: &Grid, excused: &mut Vec<Fault>) -> Vec<f64> {
     let (mut values, day) = (traffic(dice, grid), periods(grid.step)[0]);
+    if dice.chance(0.35) {
+        let unit = dice.spread(1.0..60.0);
+        values.iter_mut().for_each(|own| *own = unit * dice.count(*own / unit));
+    }
     let period = (day / dice.pick(&[1, 1, 1, 1, 2, 4, 24])).max(day.min(24));
     let (length, late) = (
         dice.spread(1.0..2.0 + period as f64 / 16.0) as usize,
         dice.pick(&[0, 0, 1]) * period / 40,
     );
     let (height, varies, each_row) =
-        (100.0 * dice.spread(1.0..200.0), dice.spread(0.02..0.6), dice.spread(0.01..0.3));
+        (100.0 * dice.spread(1.0..2000.0), dice.spread(0.04..0.7), dice.spread(0.01..0.3));
     let (is_pause, drains) = (dice.chance(0.15), dice.chance(0.25));
     for (run, first) in (dice.whole(0..period)..values.len()).step_by(period).enumerate() {
         let (first, size) = (first + dice.whole(0..late + 1), height * dice.jitter(varies));
+        // A queue drains at its own pace, so a larger batch takes longer.
+        let length = if drains && !is_pause {
+            (1 + (3.0 * length as f64 * size / height) as usize).min(3 * period / 4)
+        } else {
+            length
+        };
         for (row, value) in values.iter_mut().skip(first).take(length).enumerate() {
             let left = if drains { 1.0 - row as f64 / length as f64 } else { 1.0 };
             *value = if is_pause { 0.0 } else { *value + size * left * dice.jitter(each_row) };
@@ -102,10 +112,10 @@ pub(super) fn spiky(dice: &mut Dice, grid: &Grid) -> Vec<f64> {
 /// The share of requests that fail, which is wild at the hours that have few.
 pub(super) fn error_rate(dice: &mut Dice, grid: &Grid) -> Vec<f64> {
     let (level, power, share) =
-        (daily_level(dice, grid), dice.pick(&[1, 2, 3]), dice.spread(0.003..0.1));
+        (daily_level(dice, grid), dice.pick(&[1, 2, 3]), dice.spread(0.003..0.05));
     let (top, fewest, most) = (
         level.iter().copied().fold(1.0, f64::max),
-        dice.spread(1.0..50.0),
+        dice.spread(1.0..20.0),
         dice.spread(200.0..1e4),
     );
     let each = |level: &f64| {
@@ -143,4 +153,49 @@ pub(super) fn surges(dice: &mut Dice, grid: &Grid) -> Vec<f64> {
         Some(2.0 + *flow)
     };
     (0..grid.values.len()).scan(0.0, next).collect()
+}
+
+/// It climbs until it is emptied, as a heap or a disk does, or sinks until it is filled. Nobody could know its first
+/// two returns from faults.
+pub(super) fn sawtooth(dice: &mut Dice, grid: &Grid, excused: &mut Vec<Fault>) -> Vec<f64> {
+    let tooth = dice.spread(8.0..(grid.values.len() as f64 / 10.0).clamp(9.0, 600.0));
+    let (varies, noise, shape) =
+        (dice.spread(0.003..0.3), dice.spread(1e-4..0.03), dice.spread(0.05..50.0));
+    let (floor, side) = (dice.spread(1.2..40.0), dice.pick(&[1.0, 1.0, 1.0, -1.0]));
+    let (mut values, mut height) = (Vec::new(), 0.0);
+    for count in 0..grid.values.len() {
+        let rows = ((tooth * dice.jitter(varies)) as usize).min(grid.values.len() - values.len());
+        excused.extend(
+            (1..3).contains(&count).then(|| Fault::excusing(values.len()..values.len() + 20)),
+        );
+        // A row that is a mean may catch it on its way.
+        let mut left = if dice.chance(0.2) { height * dice.uniform(0.0..1.0) } else { 0.0 };
+        height = dice.normal(0.0, varies / 3.0);
+        values.extend((0..rows).map(|_| {
+            height += dice.gamma(shape, tooth.recip());
+            100.0 * (floor + side * dice.normal(height + std::mem::take(&mut left), noise))
+        }));
+    }
+    values
+}
+
+/// Idle but for bursts that come often and by chance, as a disk's writes do. The first few could be faults.
+pub(super) fn bursts(dice: &mut Dice, grid: &Grid, excused: &mut Vec<Fault>) -> Vec<f64> {
+    let (idle, apart, length) =
+        (dice.pick(&[0.0, 0.0, 0.001, 0.02]), dice.spread(10.0..90.0), dice.spread(1.0..5.0));
+    let (varies, most) = (dice.spread(0.1..1.5), dice.spread(1.0..4.0));
+    let mut values: Vec<f64> =
+        grid.values.iter().map(|_| 100.0 * idle * dice.jitter(0.2)).collect();
+    let mut first = 0;
+    for count in 0..values.len() {
+        first += (apart * dice.jitter(1.0)) as usize + 1;
+        let rows = (length * dice.jitter(0.5)).ceil() as usize;
+        values
+            .iter_mut()
+            .skip(first)
+            .take(rows)
+            .for_each(|own| *own += 100.0 * dice.jitter(varies).min(most));
+        excused.extend((count < 8).then(|| Fault::excusing(first..first + rows + 20)));
+    }
+    values
 }

@@ -6,8 +6,8 @@ use anomalon::Train;
 use anomalon_support::robust;
 
 use super::kinds::{
-    DAY, daily_level, empty_grid, error_rate, few_counts, periods, scheduled, spiky, surges,
-    traffic, uneven,
+    DAY, bursts, daily_level, empty_grid, error_rate, few_counts, periods, sawtooth, scheduled,
+    spiky, surges, traffic, uneven,
 };
 use super::lesson::{Fault, Lesson};
 use super::planting::{KINDS, Kind, Planter, plant_a_history};
@@ -33,6 +33,8 @@ pub(super) fn single(dice: &mut Dice) -> Lesson {
         7..12 => grid.values = scheduled(dice, &grid, &mut excused),
         12..16 => grid.values = few_counts(dice, &grid),
         16..18 => grid.values = uneven(dice, &grid, 0.5),
+        28 => grid.values = sawtooth(dice, &grid, &mut excused),
+        29 => grid.values = bursts(dice, &grid, &mut excused),
         18 => grid.values = surges(dice, &grid),
         19..21 => {
             grid.values.fill(dice.pick(&[0.0, 0.0, 1.0, 100.0]));
@@ -67,22 +69,39 @@ pub(super) fn single(dice: &mut Dice) -> Lesson {
     Lesson { step, ..Lesson::of(Grid { values: planter.values, ..grid }, planter.faults) }
 }
 
-/// A long series in which nothing is wrong, of a kind whose tallest rows look as if something were.
-pub(super) fn troublesome(dice: &mut Dice) -> Lesson {
-    let kind = dice.whole(0..12);
-    let mut grid = empty_grid(
-        dice,
-        if kind < 9 { &[60, 60, 300, 300, 600] } else { &[300, 900, 3600, DAY, DAY] },
-    );
-    grid.values.resize(grid.values.len() * 2, 0.0);
-    let mut excused = Vec::new();
-    grid.values = match kind {
-        0..4 => scheduled(dice, &grid, &mut excused),
-        4..7 => error_rate(dice, &grid),
-        7 | 8 | 11 => uneven(dice, &grid, 0.5),
-        _ => surges(dice, &grid),
-    };
+/// A long series at one of these `steps` in which nothing is wrong, of a `kind` whose tallest rows look as if something were.
+fn troublesome(
+    dice: &mut Dice,
+    steps: &[i64],
+    kind: fn(&mut Dice, &Grid, &mut Vec<Fault>) -> Vec<f64>,
+) -> Lesson {
+    let (mut grid, mut excused) = (empty_grid(dice, steps), Vec::new());
+    grid.values.resize(grid.values.len() * if grid.step == DAY { 4 } else { 2 }, 0.0);
+    grid.values = kind(dice, &grid, &mut excused);
     Lesson::of(grid, excused)
+}
+
+pub(super) fn jobs(dice: &mut Dice) -> Lesson {
+    troublesome(dice, &[60, 300, 300, 300, 600], scheduled)
+}
+
+pub(super) fn wild_hours(dice: &mut Dice) -> Lesson {
+    troublesome(dice, &[60, 300, 300, 300, 600], |dice, grid, _| error_rate(dice, grid))
+}
+
+/// Moves that are large and come often, but at no set time.
+pub(super) fn habits(dice: &mut Dice) -> Lesson {
+    match dice.whole(0..12) {
+        10.. => troublesome(dice, &[300, 900, 900, 3600], |dice, grid, _| {
+            synthetic::sunshine(dice, grid.values.len(), grid.step)
+        }),
+        0..2 => {
+            troublesome(dice, &[60, 300, 600, 3600, DAY], |dice, grid, _| uneven(dice, grid, 0.5))
+        }
+        2..5 => troublesome(dice, &[300, 3600, DAY, DAY, DAY], |dice, grid, _| surges(dice, grid)),
+        5..8 => troublesome(dice, &[60, 300, 300, 900], sawtooth),
+        _ => troublesome(dice, &[60, 300, 300, 900], bursts),
+    }
 }
 
 /// A fault that is small beside what the series does at other times: in one state of a machine, at the calm hours of an
@@ -235,6 +254,18 @@ pub(super) fn plain(dice: &mut Dice) -> Lesson {
     Lesson::of(grid, Vec::new())
 }
 
+/// Plain noise that adds up, as in a random walk.
+pub(super) fn wandering(dice: &mut Dice) -> Lesson {
+    let mut grid = empty_grid(dice, &[60, 60, 60, 300, 3600]);
+    let (memory, noise) = (1.0 - dice.spread(1e-5..0.1), dice.pick(&[0.0, 0.0, 0.3, 1.0]));
+    let next = |level: &mut f64, _| {
+        *level = dice.normal(memory * *level, 1.0);
+        Some(dice.normal(*level, noise))
+    };
+    grid.values = (0..grid.values.len().min(6000)).scan(0.0, next).collect();
+    Lesson::of(grid, Vec::new())
+}
+
 /// Plain noise with faults of eight standard deviations or more, which must page on their first row.
 pub(super) fn clear(dice: &mut Dice) -> Lesson {
     let mut grid = Grid {
@@ -287,7 +318,7 @@ pub(super) fn bad_days(dice: &mut Dice) -> Lesson {
     }
     let apart = dice.spread(if is_flat { 220.0 } else { 60.0 }..300.0 + rows as f64 / 6.0);
     let length = dice.spread(4.0..40.0);
-    let (factor, is_mixed) = (dice.pick(&[0.0, 0.0, 0.0, 0.1, 0.3, 3.0]), dice.chance(0.5));
+    let (factor, is_mixed) = (dice.pick(&[0.0, 0.0, 0.0, 0.1, 0.4, 2.0, 3.0]), dice.chance(0.5));
     let (mut first, mut faults) = (dice.whole(100..2 * rows / 3), Vec::new());
     while first + 60 < rows {
         let span = first
@@ -301,8 +332,10 @@ pub(super) fn bad_days(dice: &mut Dice) -> Lesson {
                 faults.push(Fault::excusing(first..first + 1000));
             }
             0..3 => {
-                grid.values[first] = (1.0 + grid.values[first]) * dice.spread(10.0..1e4);
-                faults.push(Fault::excusing(first..first + 20));
+                let (code, rows) =
+                    (dice.pick(&[-9999.0, 65_535.0, 1e7]), dice.pick(&[1, 1, span.len()]));
+                grid.values[first..][..rows].fill(code);
+                faults.push(Fault::excusing(first..first + rows + 20));
             }
             // A flicker in the last digit is worth knowing of, and no page.
             3 if is_flat && faults.is_empty() => {
@@ -326,9 +359,12 @@ pub(super) fn bad_days(dice: &mut Dice) -> Lesson {
 pub(super) fn out_of_step(dice: &mut Dice) -> Lesson {
     let mut grid =
         Grid { values: vec![0.0; dice.whole(3000..6000)], ..empty_grid(dice, &[10, 60, 60, 300]) };
-    let (rows, kind, noise) = (grid.values.len(), dice.whole(0..4), dice.spread(0.003..0.03));
+    let (rows, kind, noise) =
+        (grid.values.len(), dice.whole(0..6).min(3), dice.spread(0.003..0.03));
     let (period, spells) =
         (dice.spread(30.0..200.0), [dice.spread(6.0..40.0), dice.spread(6.0..60.0)]);
+    let power = dice.pick(&[0, 1]);
+    let about = |dice: &mut Dice, level: f64| dice.normal(level, noise * level.powi(power));
     grid.values = match kind {
         0 | 1 => {
             let (shape, varies, mut phase) =
@@ -356,7 +392,7 @@ pub(super) fn out_of_step(dice: &mut Dice) -> Lesson {
                 vec![[1.0, 0.05][state]; (spells[state] * dice.uniform(0.75..1.25)) as usize]
             };
             let levels: Vec<f64> = (0..2).cycle().flat_map(spell).take(rows).collect();
-            levels.iter().map(|level| level * dice.jitter(noise)).collect()
+            levels.iter().map(|&level| about(dice, level)).collect()
         }
     };
     let (longest_run, mut faults) =
@@ -374,7 +410,7 @@ pub(super) fn out_of_step(dice: &mut Dice) -> Lesson {
             *value = match kind {
                 0 | 1 => *value + size * angle.sin().powi(2) * (2.0 * waves * angle).sin(),
                 2 => held,
-                _ => held * dice.jitter(noise),
+                _ => about(dice, if held < 0.5 { 0.05 } else { 1.0 }),
             };
         }
         let plain_by = [
@@ -385,7 +421,7 @@ pub(super) fn out_of_step(dice: &mut Dice) -> Lesson {
         ][kind];
         let soon = Some(first..first + plain_by);
         faults.push(Fault {
-            page: soon.clone().filter(|_| kind != 2),
+            page: soon.clone().filter(|_| kind > 2),
             event: soon,
             rows: first..first + length + 300,
         });

@@ -26,7 +26,7 @@ pub(crate) const SEED: u64 = 1;
 /// The stretches that are cut from each source of the corpus.
 const STRETCHES: usize = 16;
 /// The chance of a fault that is enough for a page, and for an event.
-const ENOUGH: [f64; 2] = [0.33, 0.15];
+const ENOUGH: [f64; 2] = [0.14, 0.12];
 
 /// Where a group of series comes from.
 #[derive(Clone, Copy)]
@@ -40,30 +40,41 @@ enum Origin {
     MadeUp(fn(&mut Dice) -> Lesson, usize),
 }
 
-/// Each group, and for a page and then for an event: what all its faults together count for, and what an ordinary row does
-/// beside one fault. A group with no faults counts as having one. NAB asks for a page at lower odds than the others do.
-const GROUPS: [(Origin, [(f64, f64); 2]); 20] = [
-    (Origin::Labelled(Suite::Web), [(300.0, 1.0), (100.0, 1.0)]),
-    (Origin::Planted(Suite::Web), [(150.0, 1.0), (100.0, 1.0)]),
-    (Origin::Labelled(Suite::Cloud), [(300.0, 1.0), (100.0, 1.0)]),
-    (Origin::Planted(Suite::Cloud), [(150.0, 1.0), (100.0, 1.0)]),
-    (Origin::Labelled(Suite::Industry), [(300.0, 1.0), (50.0, 1.0)]),
-    (Origin::Planted(Suite::Industry), [(150.0, 1.0), (100.0, 1.0)]),
-    (Origin::Labelled(Suite::Nab), [(1200.0, 0.12), (100.0, 1.0)]),
-    (Origin::Labelled(Suite::Asd), [(150.0, 1.0), (100.0, 1.0)]),
-    (Origin::Corpus, [(100.0, 1.0), (200.0, 1.0)]),
-    (Origin::MadeUp(made_up::single, 2100), [(1500.0, 1.0), (6000.0, 1.0)]),
-    (Origin::MadeUp(made_up::several, 90), [(120.0, 0.5), (300.0, 1.0)]),
-    (Origin::MadeUp(made_up::troublesome, 330), [(1.0, 0.15), (1.0, 0.4)]),
-    (Origin::MadeUp(made_up::heavy_tails, 130), [(1.0, 2.0), (1.0, 1.2)]),
-    (Origin::MadeUp(made_up::masked, 300), [(300.0, 0.5), (900.0, 0.5)]),
-    (Origin::MadeUp(made_up::plain, 400), [(1.0, 3.0), (1.0, 6.0)]),
-    (Origin::MadeUp(made_up::short, 400), [(50.0, 2.0), (300.0, 1.0)]),
-    (Origin::MadeUp(made_up::bad_days, 250), [(1400.0, 1.0), (400.0, 1.0)]),
-    (Origin::MadeUp(made_up::out_of_step, 240), [(300.0, 0.5), (900.0, 0.5)]),
-    (Origin::MadeUp(made_up::clear, 300), [(600.0, 1.0), (200.0, 1.0)]),
-    (Origin::MadeUp(made_up::new_job, 250), [(1.0, 0.5), (1.0, 0.3)]),
-];
+/// What a group counts for in one output: all its faults together, and an ordinary row beside one fault. A group with no
+/// faults counts as having one.
+type Share = (f64, f64);
+
+/// Each group, its share of a page and of an event, and what is left of the latter for an ordinary row in a run of
+/// segments. Such runs come where the forecast fails, and most made-up series are chosen to make it fail. NAB asks for a
+/// page at lower odds than the others do.
+const GROUPS: [(Origin, [Share; 2], f64); 23] = {
+    use Origin::{Corpus, Labelled, MadeUp, Planted};
+    [
+        (Labelled(Suite::Web), [(300.0, 0.5), (100.0, 1.0)], 0.3),
+        (Planted(Suite::Web), [(150.0, 0.5), (100.0, 1.0)], 0.3),
+        (Labelled(Suite::Cloud), [(300.0, 0.5), (100.0, 1.0)], 0.3),
+        (Planted(Suite::Cloud), [(150.0, 0.5), (100.0, 1.0)], 0.3),
+        (Labelled(Suite::Industry), [(300.0, 0.5), (50.0, 1.0)], 0.3),
+        (Planted(Suite::Industry), [(150.0, 0.5), (100.0, 1.0)], 0.3),
+        (Labelled(Suite::Nab), [(4200.0, 0.04), (100.0, 1.0)], 0.3),
+        (Labelled(Suite::Asd), [(150.0, 1.0), (100.0, 0.12)], 0.3),
+        (Corpus, [(100.0, 0.5), (200.0, 1.0)], 0.3),
+        (MadeUp(made_up::single, 2100), [(1500.0, 1.0), (6000.0, 1.0)], 0.03),
+        (MadeUp(made_up::several, 90), [(120.0, 0.5), (300.0, 0.3)], 0.03),
+        (MadeUp(made_up::jobs, 200), [(1.0, 3.0), (1.0, 2.5)], 0.5),
+        (MadeUp(made_up::heavy_tails, 130), [(1.0, 5.0), (1.0, 1.2)], 0.03),
+        (MadeUp(made_up::masked, 300), [(800.0, 0.3), (1500.0, 0.3)], 0.03),
+        (MadeUp(made_up::plain, 400), [(1.0, 4.0), (1.0, 6.0)], 0.03),
+        (MadeUp(made_up::short, 400), [(50.0, 2.0), (300.0, 1.0)], 0.03),
+        (MadeUp(made_up::bad_days, 250), [(3500.0, 0.5), (400.0, 1.0)], 0.03),
+        (MadeUp(made_up::out_of_step, 240), [(600.0, 0.5), (900.0, 0.5)], 0.03),
+        (MadeUp(made_up::clear, 300), [(1500.0, 1.0), (200.0, 1.0)], 0.03),
+        (MadeUp(made_up::new_job, 250), [(1.0, 4.5), (1.0, 1.5)], 0.5),
+        (MadeUp(made_up::wild_hours, 110), [(1.0, 3.0), (1.0, 1.5)], 0.5),
+        (MadeUp(made_up::habits, 360), [(1.0, 3.0), (1.0, 1.5)], 0.3),
+        (MadeUp(made_up::wandering, 120), [(1.0, 4.0), (1.0, 3.0)], 0.1),
+    ]
+};
 
 /// For each group, the examples of its series, each with its place in its source.
 pub(crate) struct Curriculum {
@@ -137,21 +148,14 @@ impl Origin {
         }
     }
 
-    /// What an ordinary row at this `step` in seconds counts for in `output`, and what one in a run of segments does beside
-    /// that.
-    fn worth(self, step: i64, output: Output) -> [f64; 2] {
-        match (self, output) {
-            (Self::Labelled(_), Output::Page) => [1.0; 2],
-            // Faults are planted by the row, but real ones come by the day, and false pages are counted by the week.
-            (_, Output::Page) => match step {
-                ..300 => [1.5, 1.0],
-                300..900 | 86_400.. => [1.0; 2],
-                900..3600 => [0.5, 1.0],
-                _ => [0.05, 1.0],
-            },
-            // Such runs come where the forecast fails, and made-up series are chosen to make it fail.
-            (Self::MadeUp(..), Output::Event) => [1.0, 0.03],
-            (_, Output::Event) => [1.0, 0.3],
+    /// What an ordinary row at this `step` in seconds counts for in `output`. Faults are planted by the row, but real ones
+    /// come by the day, and false pages are counted by the week.
+    fn worth(self, step: i64, output: Output) -> f64 {
+        match (self, output, step) {
+            (Self::Labelled(_), ..) | (_, Output::Event, _) | (.., 300..900 | 86_400..) => 1.0,
+            (.., ..300) => 1.5,
+            (.., 900..3600) => 0.5,
+            _ => 0.05,
         }
     }
 }
@@ -160,7 +164,7 @@ impl Curriculum {
     pub(crate) fn gather(data: &Path, seed: u64) -> Result<Self> {
         let groups = (0..)
             .zip(GROUPS)
-            .map(|(number, (origin, _))| origin.gather(data, (seed << 8) + number));
+            .map(|(number, (origin, ..))| origin.gather(data, (seed << 8) + number));
         Ok(Self { groups: groups.collect::<Result<_>>()?, seed })
     }
 
@@ -180,24 +184,21 @@ impl Curriculum {
     pub(crate) fn fit(&self, wanted: impl Fn(Suite, usize) -> bool + Sync) -> Result<Weights> {
         let trees = |output: Output| {
             let mut all = Vec::new();
-            for (group, (origin, weights)) in self.groups.iter().zip(GROUPS) {
+            for (group, (origin, shares, in_a_segment)) in self.groups.iter().zip(GROUPS) {
                 let is_wanted = |own: &&(usize, Examples)| match origin {
                     Origin::Labelled(suite) | Origin::Planted(suite) => wanted(suite, own.0),
                     _ => true,
                 };
                 let series = || group.iter().filter(is_wanted).map(|own| &own.1);
-                let (of_all, of_a_row) = weights[output as usize];
+                let (of_all, of_a_row) = shares[output as usize];
                 let of_a_fault = of_all
                     / series().map(|own| own.faults[output as usize].len()).sum::<usize>().max(1)
                         as f64;
-                all.extend(series().map(|examples| {
-                    let [row, segment] = origin.worth(examples.step, output);
-                    Weighted {
-                        examples,
-                        of_a_fault,
-                        of_a_row: of_a_fault * of_a_row * row,
-                        of_a_segment: segment,
-                    }
+                all.extend(series().map(|examples| Weighted {
+                    examples,
+                    of_a_fault,
+                    of_a_row: of_a_fault * of_a_row * origin.worth(examples.step, output),
+                    of_a_segment: if output == Output::Event { in_a_segment } else { 1.0 },
                 }));
             }
             trees::fit(&all, output, ENOUGH[output as usize], self.seed)

@@ -11,7 +11,7 @@ use super::lesson::Examples;
 use crate::dice::Dice;
 
 /// The trees, the leaves of each and the learning rate, in each round. A round's trees choose the next one's examples.
-const ROUNDS: [(usize, usize, f32); 3] = [(30, 8, 0.3), (60, 16, 0.2), (250, 20, 0.07)];
+const ROUNDS: [(usize, usize, f32); 3] = [(30, 8, 0.3), (60, 16, 0.2), (350, 20, 0.08)];
 
 /// The most ranges that an input is cut into.
 const BINS: usize = 48;
@@ -155,8 +155,8 @@ fn boosted(
         .set_max_depth(8)
         .set_learning_rate(rate)
         .set_max_delta_step(2.0)
-        .set_l2(5.0)
-        .set_min_leaf_weight(2.0)
+        .set_l2(12.0)
+        .set_min_leaf_weight(4.0)
         .set_colsample_bytree(0.3)
         .set_nbins(2 * BINS as u16)
         .set_allow_missing_splits(false)
