@@ -117,7 +117,7 @@ impl Assessor {
             assessment.departures.push(channel.departure(seen));
         }
         for place in self.gate() {
-            let candidate = self.candidate(row, place);
+            let candidate = self.candidate(row, place, segment);
             let is_young = self.channels[place].rows < YOUNGEST;
             let page = if is_young { Odds::NONE } else { self.odds(&candidate, Output::Page) };
             let event = self.odds(&candidate, Output::Event);
@@ -177,10 +177,17 @@ impl Assessor {
         passed
     }
 
-    fn candidate(&self, row: ObservedRow<'_>, place: usize) -> Candidate {
+    fn candidate(
+        &self,
+        row: ObservedRow<'_>,
+        place: usize,
+        segment: Option<&Segment>,
+    ) -> Candidate {
+        let segment = segment.filter(|_| is_in_a_segment(&self.channels[place]));
         let mut candidate = Candidate::of(
             (place, &self.channels[place]),
             row.channels[place],
+            segment.map_or(0, |own| own.last.saturating_sub(own.first) + 1),
             self.pool(),
             self.context,
         );
@@ -259,7 +266,8 @@ impl Assessor {
 
     /// What each source made of the newest `row`, in the channel that came nearest to a page.
     pub fn explain(&self, row: ObservedRow<'_>) -> Vec<Measurement> {
-        let odds = |place: usize| (place, self.odds(&self.candidate(row, place), Output::Page));
+        let odds =
+            |place: usize| (place, self.odds(&self.candidate(row, place, None), Output::Page));
         let all =
             (0..self.channels.len()).filter(|&own| !row.channels[own].value.is_nan()).map(odds);
         let Some((channel, odds)) = all.max_by(|a, b| a.1.margin.total_cmp(&b.1.margin)) else {

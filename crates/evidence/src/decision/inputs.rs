@@ -11,15 +11,15 @@ use crate::sources::{SOURCES, Source};
 /// The groups of figures: one for each source of the channel, and one for each that is pooled.
 pub(crate) const GROUPS: usize = SOURCES.len() + POOLED.len();
 /// The inputs that follow those, in the order in which [`Candidate::of`] gives them.
-const CONTEXT: [Trend; 16] = {
+const CONTEXT: [Trend; 17] = {
     use Trend::{Falling, Free, Rising};
     [
-        Rising, Rising, Rising, Rising, Rising, Rising, Rising, Falling, Falling, Free, Free, Free,
-        Free, Free, Free, Free,
+        Rising, Rising, Rising, Rising, Rising, Rising, Rising, Rising, Falling, Falling, Free,
+        Free, Free, Free, Free, Free, Free,
     ]
 };
 /// The place of the logarithm of the series' age in rows.
-const AGE: usize = GROUPS * FIGURES + 11;
+const AGE: usize = GROUPS * FIGURES + 12;
 /// How many inputs there are.
 pub const INPUTS: usize = GROUPS * FIGURES + CONTEXT.len();
 
@@ -52,7 +52,7 @@ impl Trend {
             None if output == Output::Page && input / FIGURES == Source::Segment as usize => {
                 Self::None
             }
-            Some(0) if output == Output::Page => Self::None,
+            Some(0 | 1) if output == Output::Page => Self::None,
             None => Self::Rising,
             Some(place) => CONTEXT[place],
         }
@@ -77,11 +77,12 @@ pub struct Candidate {
 }
 
 impl Candidate {
-    /// The newest row of the `channel` in this `place`, which was `seen` so. The series may have a `pool` of so many
-    /// channels.
+    /// The newest row of the `channel` in this `place`, which was `seen` so, and ends a segment of so many rows or of
+    /// none. The series may have a `pool` of so many channels.
     pub(crate) fn of(
         (place, channel): (usize, &Channel),
         seen: Observation,
+        segment_rows: u64,
         pool: Option<(&Pool, usize)>,
         context: Context,
     ) -> Self {
@@ -106,6 +107,7 @@ impl Candidate {
         let log = |count: f64| count.ln_1p() as f32;
         rest.copy_from_slice(&[
             log(size(Source::Segment)),
+            log(segment_rows as f64),
             log_ratio(size(Source::Novelty), 1.0),
             log_ratio(channel.novelty_for_the_hours(seen), 1.0),
             log_ratio(size(Source::Schedule), moved).min(0.0),

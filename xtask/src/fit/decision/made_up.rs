@@ -236,6 +236,32 @@ pub(super) fn several(dice: &mut Dice) -> Lesson {
     }
 }
 
+/// A rig's sensors, which drift and may be coarse. One or two are slightly off for minutes, which is worth an event.
+pub(super) fn sensors(dice: &mut Dice) -> Lesson {
+    let grid =
+        Grid { values: vec![0.0; dice.whole(1000..1500)], ..empty_grid(dice, &[1, 1, 10, 60]) };
+    let (rows, first, faulty) = (grid.values.len(), dice.whole(520..700), dice.whole(1..3));
+    let span = first..first + dice.whole(80..300);
+    let sensor = |channel: usize| {
+        let (drift, unit) = (dice.spread(0.05..2.0), dice.pick(&[0.01, 0.01, 1.0, 2.0]));
+        let offset =
+            if channel < faulty { dice.spread(0.8..3.0) * dice.pick(&[-1.0, 1.0]) } else { 0.0 };
+        let each = |(row, level): (usize, f64)| {
+            (dice.normal(level + if span.contains(&row) { offset } else { 0.0 }, 1.0) / unit)
+                .round()
+        };
+        Dice::new((rows * first + channel) as u64)
+            .wander(rows, 0.995, drift)
+            .into_iter()
+            .enumerate()
+            .map(each)
+            .collect()
+    };
+    let channels = (0..1 + first % 10).map(sensor).collect();
+    let fault = Fault { page: None, event: Some(span.clone()), rows: first..span.end + 100 };
+    Lesson { channels, ..Lesson::of(grid, vec![fault]) }
+}
+
 /// Gaussian noise of this relative `size`, about a level that may be steady.
 fn gaussian(dice: &mut Dice, grid: &Grid, size: Range<f64>) -> Vec<f64> {
     let level =
@@ -250,7 +276,10 @@ fn gaussian(dice: &mut Dice, grid: &Grid, size: Range<f64>) -> Vec<f64> {
 /// Plain noise, in which nothing is worth an event.
 pub(super) fn plain(dice: &mut Dice) -> Lesson {
     let mut grid = empty_grid(dice, &[900, 1800, 3600, 3600, 3600, 3600, DAY]);
-    grid.values = gaussian(dice, &grid, 0.005..0.15);
+    grid.values = match dice.whole(0..5) {
+        0 => grid.values.iter().map(|_| dice.uniform(0.0..1.0)).collect(),
+        _ => gaussian(dice, &grid, 0.005..0.15),
+    };
     Lesson::of(grid, Vec::new())
 }
 

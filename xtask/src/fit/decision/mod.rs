@@ -26,7 +26,7 @@ pub(crate) const SEED: u64 = 1;
 /// The stretches that are cut from each source of the corpus.
 const STRETCHES: usize = 16;
 /// The chance of a fault that is enough for a page, and for an event.
-const ENOUGH: [f64; 2] = [0.14, 0.12];
+const ENOUGH: [f64; 2] = [0.14, 0.08];
 
 /// Where a group of series comes from.
 #[derive(Clone, Copy)]
@@ -47,32 +47,33 @@ type Share = (f64, f64);
 /// Each group, its share of a page and of an event, and what is left of the latter for an ordinary row in a run of
 /// segments. Such runs come where the forecast fails, and most made-up series are chosen to make it fail. NAB asks for a
 /// page at lower odds than the others do.
-const GROUPS: [(Origin, [Share; 2], f64); 23] = {
+const GROUPS: [(Origin, [Share; 2], f64); 24] = {
     use Origin::{Corpus, Labelled, MadeUp, Planted};
     [
-        (Labelled(Suite::Web), [(300.0, 0.5), (100.0, 1.0)], 0.3),
-        (Planted(Suite::Web), [(150.0, 0.5), (100.0, 1.0)], 0.3),
-        (Labelled(Suite::Cloud), [(300.0, 0.5), (100.0, 1.0)], 0.3),
-        (Planted(Suite::Cloud), [(150.0, 0.5), (100.0, 1.0)], 0.3),
-        (Labelled(Suite::Industry), [(300.0, 0.5), (50.0, 1.0)], 0.3),
-        (Planted(Suite::Industry), [(150.0, 0.5), (100.0, 1.0)], 0.3),
-        (Labelled(Suite::Nab), [(4200.0, 0.04), (100.0, 1.0)], 0.3),
-        (Labelled(Suite::Asd), [(150.0, 1.0), (100.0, 0.12)], 0.3),
-        (Corpus, [(100.0, 0.5), (200.0, 1.0)], 0.3),
-        (MadeUp(made_up::single, 2100), [(1500.0, 1.0), (6000.0, 1.0)], 0.03),
-        (MadeUp(made_up::several, 90), [(120.0, 0.5), (300.0, 0.3)], 0.03),
-        (MadeUp(made_up::jobs, 200), [(1.0, 3.0), (1.0, 2.5)], 0.5),
-        (MadeUp(made_up::heavy_tails, 130), [(1.0, 5.0), (1.0, 1.2)], 0.03),
+        (Labelled(Suite::Web), [(300.0, 0.5), (100.0, 1.0)], 0.1),
+        (Planted(Suite::Web), [(150.0, 0.5), (100.0, 1.0)], 0.1),
+        (Labelled(Suite::Cloud), [(300.0, 0.5), (100.0, 1.0)], 0.1),
+        (Planted(Suite::Cloud), [(150.0, 0.5), (100.0, 1.0)], 0.1),
+        (Labelled(Suite::Industry), [(300.0, 0.5), (50.0, 1.0)], 0.1),
+        (Planted(Suite::Industry), [(150.0, 0.5), (100.0, 1.0)], 0.1),
+        (Labelled(Suite::Nab), [(2400.0, 0.06), (100.0, 1.0)], 0.1),
+        (Labelled(Suite::Asd), [(150.0, 1.0), (100.0, 0.3)], 0.02),
+        (Corpus, [(100.0, 0.5), (200.0, 1.0)], 0.1),
+        (MadeUp(made_up::single, 2100), [(1500.0, 1.0), (6000.0, 1.2)], 0.005),
+        (MadeUp(made_up::several, 90), [(120.0, 0.5), (300.0, 1.5)], 0.003),
+        (MadeUp(made_up::jobs, 200), [(1.0, 3.0), (1.0, 3.0)], 0.5),
+        (MadeUp(made_up::heavy_tails, 130), [(1.0, 5.0), (1.0, 2.0)], 0.03),
         (MadeUp(made_up::masked, 300), [(800.0, 0.3), (1500.0, 0.3)], 0.03),
-        (MadeUp(made_up::plain, 400), [(1.0, 4.0), (1.0, 6.0)], 0.03),
-        (MadeUp(made_up::short, 400), [(50.0, 2.0), (300.0, 1.0)], 0.03),
-        (MadeUp(made_up::bad_days, 250), [(3500.0, 0.5), (400.0, 1.0)], 0.03),
-        (MadeUp(made_up::out_of_step, 240), [(600.0, 0.5), (900.0, 0.5)], 0.03),
-        (MadeUp(made_up::clear, 300), [(1500.0, 1.0), (200.0, 1.0)], 0.03),
-        (MadeUp(made_up::new_job, 250), [(1.0, 4.5), (1.0, 1.5)], 0.5),
+        (MadeUp(made_up::plain, 400), [(1.0, 4.0), (1.0, 16.0)], 0.03),
+        (MadeUp(made_up::short, 400), [(50.0, 2.0), (300.0, 1.5)], 0.03),
+        (MadeUp(made_up::bad_days, 250), [(3500.0, 0.5), (400.0, 1.5)], 0.03),
+        (MadeUp(made_up::out_of_step, 240), [(600.0, 0.5), (900.0, 0.8)], 0.03),
+        (MadeUp(made_up::clear, 300), [(1500.0, 1.0), (200.0, 1.5)], 0.03),
+        (MadeUp(made_up::new_job, 250), [(1.0, 4.5), (1.0, 2.0)], 0.5),
         (MadeUp(made_up::wild_hours, 110), [(1.0, 3.0), (1.0, 1.5)], 0.5),
-        (MadeUp(made_up::habits, 360), [(1.0, 3.0), (1.0, 1.5)], 0.3),
-        (MadeUp(made_up::wandering, 120), [(1.0, 4.0), (1.0, 3.0)], 0.1),
+        (MadeUp(made_up::habits, 360), [(1.0, 3.0), (1.0, 1.5)], 0.15),
+        (MadeUp(made_up::wandering, 120), [(1.0, 4.0), (1.0, 5.0)], 0.03),
+        (MadeUp(made_up::sensors, 200), [(1.0, 1.0), (200.0, 12.0)], 0.001),
     ]
 };
 
@@ -155,6 +156,7 @@ impl Origin {
             (Self::Labelled(_), ..) | (_, Output::Event, _) | (.., 300..900 | 86_400..) => 1.0,
             (.., ..300) => 1.5,
             (.., 900..3600) => 0.5,
+            (Self::MadeUp(..), ..) => 0.15,
             _ => 0.05,
         }
     }
