@@ -18,7 +18,7 @@ pub(crate) const LONGEST_HOLE: u64 = 2;
 impl Statistic for Step {
     fn measure(&mut self, Observation { slot, value, .. }: Observation) -> Option<f64> {
         let (then, last) = value.is_finite().then(|| self.last.replace((slot, value)))??;
-        (slot.saturating_sub(then) <= LONGEST_HOLE + 1).then(|| value - last)
+        (slot.saturating_sub(then) <= LONGEST_HOLE + 1).then_some(value - last)
     }
 
     fn adopt(&mut self, _rows: usize) {

@@ -115,16 +115,18 @@ fn stretch(series: &[Rows], number: usize, dice: &mut Dice) -> Option<Lesson> {
     planted(&Lesson::of(grid, Vec::new()), 1, false, dice)
 }
 
+/// Makes the lesson of some number, and gives its place in its source.
+type Make<'a> = dyn Fn(usize, &mut Dice) -> Option<(usize, Lesson)> + Sync + 'a;
+
 impl Origin {
     /// The examples of its series, each with its place in its source.
     fn gather(self, data: &Path, seed: u64) -> Result<Vec<(usize, Examples)>> {
-        let gathered =
-            |count: usize, make: &(dyn Fn(usize, &mut Dice) -> Option<(usize, Lesson)> + Sync)| {
-                let numbers = (0..count).into_par_iter().with_max_len(1);
-                let lessons =
-                    numbers.filter_map(|own| make(own, &mut Dice::new((seed << 20) + own as u64)));
-                lessons.map(|(place, lesson)| Ok((place, lesson.examples()?))).collect()
-            };
+        let gathered = |count: usize, make: &Make<'_>| {
+            let numbers = (0..count).into_par_iter().with_max_len(1);
+            let lessons =
+                numbers.filter_map(|own| make(own, &mut Dice::new((seed << 20) + own as u64)));
+            lessons.map(|(place, lesson)| Ok((place, lesson.examples()?))).collect()
+        };
         match self {
             Self::Labelled(suite) => {
                 let cases = suite.load(data)?;
