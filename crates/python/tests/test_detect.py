@@ -135,7 +135,7 @@ def test_arrays_of_any_layout_and_times_in_any_zone():
     zoned = pl.DataFrame({"at": times.tz_localize(None).to_numpy(), "x": values}).head(
         0
     )
-    assert anomalon.Detector().push(zoned).shape == (0, 22)
+    assert anomalon.Detector().push(zoned).shape == (0, 25)
 
 
 @pytest.mark.parametrize(

@@ -60,6 +60,14 @@ impl Norms {
     }
 }
 
+/// The `resolution` once a value has moved by `step`. Counts move by whole multiples of it. Measurements do not, and what is
+/// left over shows within a few rows that they are finer than any step so far.
+fn finer(resolution: Option<f64>, step: f64) -> f64 {
+    let Some(unit) = resolution.filter(|&own| own < step) else { return step };
+    let rest = (step - (step / unit).round() * unit).abs();
+    if rest > unit / 10.0 && step < 100.0 * unit { rest } else { unit }
+}
+
 #[derive(Debug, Clone)]
 pub(super) struct Member {
     /// The values that it has had.
@@ -107,7 +115,7 @@ impl Member {
         if seen.is_finite() {
             let step =
                 self.last.replace(seen).map(|last| (seen - last).abs()).filter(|&own| own > 0.0);
-            norms.resolution = norms.resolution.into_iter().chain(step).reduce(f64::min);
+            norms.resolution = step.map(|own| finer(norms.resolution, own)).or(norms.resolution);
             // The stages tell counts from measurements by their ties, so both figures are whole steps.
             if let Some(step) =
                 norms.resolution.filter(|step| ((seen.abs() + scale) / step).is_finite())
@@ -144,5 +152,17 @@ impl Member {
             let change = deviation.clamp(-CLIP * sigma, CLIP * sigma) * load.observed / load.level;
             self.size += self.size.abs().max(IDLE) * change / self.weight;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn large_steps_do_not_make_counts_of_measurements() {
+        let after = |steps: &[f64]| steps.iter().fold(None, |own, &step| Some(finer(own, step)));
+        assert_eq!(after(&[4.0, 6.0, 9.0, 30.0, 7.0]), Some(1.0));
+        assert!(after(&[4.312, 6.907, 9.154, 3.771, 7.028, 5.483]) < Some(0.2));
     }
 }

@@ -21,7 +21,7 @@ impl Odds {
     }
 }
 
-/// Decides on the rows that pass the gate. [`Weights`] do, and so may something that only records them, to train on.
+/// Decides on the rows that pass the gate. [`Weights`](crate::Weights) do, and so may something that only records them, to train on.
 pub trait Decide: Send + Sync {
     /// The odds of that `output` for `candidate`.
     fn odds(&self, candidate: &Candidate, output: Output) -> Odds;
