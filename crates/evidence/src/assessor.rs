@@ -164,7 +164,7 @@ impl Assessor {
         self.several.as_ref().map(|own| (&own.1, count())).filter(|own| own.1 > 1)
     }
 
-    /// The channels that could matter in the newest row: a few in a hundred.
+    /// The channels that could matter in the newest row.
     fn gate(&self) -> Vec<usize> {
         let passes =
             |own: &Channel| own.tracks.iter().any(Track::stands_out) || is_in_a_segment(own);

@@ -1,6 +1,7 @@
 //! Alerts by the strength of a segment. Being abnormal makes an event; being unusual even beside
 //! the series' earlier anomalies makes it worth waking someone.
 
+use anomalon_evidence::PAGE;
 use serde::{Deserialize, Serialize};
 
 /// Before any anomaly has been seen, one needs this many times the least evidence to be unusual.
@@ -11,7 +12,6 @@ const FIRST_RECORD: f64 = 3.0;
 const RECORD_KEPT: f64 = 0.9;
 /// An event has got markedly worse when its evidence has grown by this factor.
 const WORSE: f64 = 4.0;
-const WAKE: f64 = 0.5;
 /// The most that a departure from a perfectly flat series gets: there is no telling a fault from
 /// a flicker in the last decimal place.
 const WITHOUT_SCALE: f64 = 0.25;
@@ -40,8 +40,8 @@ impl Alerts {
         let alert = strength / (strength + self.record.max(FIRST_RECORD));
         let alert = if has_scale { alert } else { alert.min(WITHOUT_SCALE) };
         let is_worse = strength >= WORSE * self.last.0 && alert > self.last.1;
-        let now_wakes = alert >= WAKE && self.last.1 < WAKE;
-        if is_new || (self.last.1 < WAKE && is_worse) || now_wakes {
+        let now_wakes = alert >= PAGE && self.last.1 < PAGE;
+        if is_new || (self.last.1 < PAGE && is_worse) || now_wakes {
             self.last = (strength, alert);
             alert
         } else {
